@@ -1,0 +1,5 @@
+import sys
+
+from p300d.cli import main
+
+sys.exit(main())

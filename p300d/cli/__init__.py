@@ -1,0 +1,60 @@
+"""The command line. Each command is a module with `add_arguments(parser)` and `run(arguments) -> int`."""
+
+import argparse
+import importlib
+import logging
+import os
+import sys
+from collections.abc import Sequence
+
+from p300d.errors import InputError
+from p300d.files import reason
+
+COMMANDS = {
+    "demo": "watch a simulated person use the real daemon",
+    "run": "run the daemon",
+    "check": "validate a config file and print it as understood",
+    "train": "make a model from recordings",
+    "decode": "print what a model chooses in a recording",
+    "replay": "play a recording through BrainFlow and publish its choices",
+}
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version  # slow to import, and rarely wanted
+
+        print(f"p300d {version('p300d')}")
+        parser.exit()
+
+
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="p300d", description="Work your home and write, by attention alone.")
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
+        if words and words[0] == name:  # only the command in use pays for its imports
+            module = importlib.import_module(f"p300d.cli.{name}_" if name == "import" else f"p300d.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser.parse_args(words)
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    # Our matrices are small: more BLAS threads only spin, and would take the cores that timing needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    logging.basicConfig(format="%(message)s", level=logging.WARNING)
+    logging.getLogger("p300d").setLevel(logging.INFO)
+    try:
+        arguments = _parse(sys.argv[1:] if words is None else words)
+        return int(arguments.run(arguments))
+    except InputError as error:
+        print(f"p300d: {error}", file=sys.stderr)
+    except BrokenPipeError:  # as under `| head`; without the redirection Python complains again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        print(f"p300d: {error.filename or 'the system says'}: {reason(error)}.", file=sys.stderr)
+    except KeyboardInterrupt:
+        return 130
+    return 1

@@ -1,0 +1,81 @@
+"""Reading files as people save them, and writing files that survive a power cut."""
+
+import codecs
+import os
+import tempfile
+from pathlib import Path
+
+from p300d.errors import InputError
+
+_BYTE_ORDER_MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, what: str, limit_bytes: int) -> bytes:
+    """The content of a file that a person named. `what` says in messages what it was to be."""
+    try:
+        with path.open("rb") as file:
+            fits = os.fstat(file.fileno()).st_size <= limit_bytes
+            content = file.read(limit_bytes + 1) if fits else b""
+    except FileNotFoundError:
+        raise InputError(f"The {what} {path} does not exist. Check its name and folder.") from None
+    except IsADirectoryError:
+        raise InputError(f"{path} is a folder. Name the {what} itself.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read the {what} {path}: {reason(error)}. Check its name and permissions.") from None
+    if not fits or len(content) > limit_bytes:
+        raise InputError(
+            f"The {what} {path} is larger than the limit of {limit_bytes / 2**20:g} MB. Is it the right file?"
+        )
+    return content
+
+
+def read_text(path: Path, what: str, limit_bytes: int) -> str:
+    """A text file in UTF-8, -16, -32 or Windows-1252, with its line ends made plain."""
+    try:
+        return decode_text(read_bytes(path, what, limit_bytes))
+    except UnicodeDecodeError:
+        raise InputError(f"The {what} {path} is not text in an encoding we know. Save it as UTF-8.") from None
+
+
+def decode_text(content: bytes) -> str:
+    """Raises UnicodeDecodeError where no encoding fits."""
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
+    if encoding is None and b"\0" in content[:2] and content[:2] != b"\0\0":
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise
+        text = content.decode("cp1252")
+    # A power cut can leave a file's tail as zeros, and DOS editors end a file with Ctrl-Z.
+    return text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Afterwards `path` is the old file or the whole new one, whenever the power fails. Only its owner can read it."""
+    handle, scratch = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.", suffix=".part")
+    try:
+        with os.fdopen(handle, "wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        Path(scratch).replace(path)
+    finally:
+        Path(scratch).unlink(missing_ok=True)
+    folder = os.open(path.parent, os.O_RDONLY)
+    try:
+        os.fsync(folder)
+    finally:
+        os.close(folder)
+
+
+def reason(error: Exception) -> str:
+    """An error's own words, without the errno and the repeated file name."""
+    return str(getattr(error, "strerror", None) or error)

@@ -1,0 +1,109 @@
+"""Reads the table of flashes, also after it has been through a spreadsheet."""
+
+import csv
+import io
+import logging
+import math
+import re
+import unicodedata
+from pathlib import Path
+
+from p300d.errors import InputError
+from p300d.files import read_text
+from p300d.recording.brainvision import MAX_TEXT_BYTES
+from p300d.recording.types import IDLE, UNKNOWN, Flash
+
+log = logging.getLogger(__name__)
+
+COLUMNS = ("onset", "duration", "selection", "items", "target")
+_HEADER_WITHIN_LINES = 20  # a spreadsheet may put a title above it
+
+
+def events_path(header_path: Path) -> Path:
+    return header_path.with_name(header_path.stem.removesuffix("_eeg") + "_events.tsv")
+
+
+def read_events(path: Path) -> tuple[Flash, ...]:
+    return parse_events(read_text(path, "table of flashes", MAX_TEXT_BYTES), str(path))
+
+
+def parse_events(text: str, source: str) -> tuple[Flash, ...]:
+    """The flashes in order of onset. `source` names the table in messages."""
+    lines = unicodedata.normalize("NFC", text).split("\n")
+    header_at, delimiter, names = _find_header(lines, source)
+    rows = csv.reader(io.StringIO("\n".join(lines[header_at + 1 :])), delimiter=delimiter, skipinitialspace=True)
+    flashes = []
+    try:
+        for cells in rows:
+            number = header_at + 1 + rows.line_num
+            if not "".join(cells).strip() or cells[0].startswith("#"):
+                continue
+            if number == len(lines) and len(cells) < len(names):
+                log.warning("%s ends in the middle of a row, as after a power cut. Using the rows before it.", source)
+                break
+            row = dict(zip(names, map(str.strip, cells), strict=False))
+            flashes.append(_parse_row(row, f"{source}, line {number}"))
+    except csv.Error as error:
+        raise InputError(f"{source}, line {header_at + 1 + rows.line_num}: {error}. Mend that line.") from None
+    if len(flashes) > 1 and lines[-1] and _target_was_cut(*flashes[-2:]):
+        flashes.pop()
+    return _with_one_target_each(sorted(flashes, key=lambda flash: flash.onset_s), source)
+
+
+def _target_was_cut(before: Flash, last: Flash) -> bool:
+    return before.selection == last.selection and before.target != last.target and before.target.startswith(last.target)
+
+
+def _find_header(lines: list[str], source: str) -> tuple[int, str, list[str]]:
+    for index, line in enumerate(lines[:_HEADER_WITHIN_LINES]):
+        for delimiter in "\t;,|":
+            names = [name.strip().strip('"').strip().casefold() for name in line.split(delimiter)]
+            if "onset" in names and len(names) > 1:
+                missing = [name for name in ("selection", "items") if name not in names]
+                if missing:
+                    raise InputError(f'{source} has no "{missing[0]}" column. It needs: {", ".join(COLUMNS)}.')
+                while not names[-1]:
+                    names.pop()
+                return index, delimiter, names
+    raise InputError(f"{source} has no header row. Its first line must name the columns: {', '.join(COLUMNS)}.")
+
+
+def _parse_row(row: dict[str, str], place: str) -> Flash:
+    def number(column: str, low: float = 0) -> float:
+        text = row.get(column, "")
+        try:
+            value = float(re.sub(r"^(-?\d+),(\d+)$", r"\1.\2", text.lstrip("'").replace("−", "-")))
+        except ValueError:
+            value = math.nan
+        if not low <= value < 1e9:
+            raise InputError(f'{place}: {column} is "{text[:40]}". Write a plain number, such as 2 or 2.6.')
+        return value
+
+    selection = number("selection")
+    if not selection.is_integer():
+        raise InputError(f'{place}: selection is "{row["selection"][:40]}". Write a whole number.')
+    items = tuple(dict.fromkeys(row.get("items", "").split()))
+    if not items:
+        raise InputError(f"{place}: items is empty. List the ids that were lit, with spaces between them.")
+    duration_s = 0.0 if row.get("duration", "").casefold() in ("", UNKNOWN) else number("duration")
+    return Flash(number("onset", low=-1), duration_s, int(selection), items, row.get("target") or UNKNOWN)
+
+
+def _with_one_target_each(flashes: list[Flash], source: str) -> tuple[Flash, ...]:
+    """Spells each target as the items do, and gives it to every row of its selection."""
+    candidates: dict[int, set[str]] = {}
+    written: dict[int, set[str]] = {}
+    for flash in flashes:
+        candidates.setdefault(flash.selection, set()).update(flash.items)
+        written.setdefault(flash.selection, set()).add(flash.target)
+    targets = {}
+    for selection, items in candidates.items():
+        spelling = {item.casefold(): item for item in items} | {IDLE: IDLE, UNKNOWN: UNKNOWN, "#n/a": UNKNOWN}
+        named = {t if t in items else spelling.get(t.casefold(), t) for t in written[selection]} - {UNKNOWN}
+        if len(named) > 1:
+            raise InputError(
+                f"{source}: selection {selection} has several targets ({', '.join(sorted(named)[:5])}). "
+                "Give all its rows the same one."
+            )
+        targets[selection] = named.pop() if named else UNKNOWN
+    return tuple(Flash(f.onset_s, f.duration_s, f.selection, f.items, targets[f.selection]) for f in flashes)

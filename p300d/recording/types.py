@@ -1,0 +1,57 @@
+"""A recording in memory."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from p300d.arrays import Floats
+
+IDLE = "none"  # the target of a selection in which the person is known not to be choosing
+UNKNOWN = "n/a"
+
+
+@dataclass(frozen=True, slots=True)
+class Flash:
+    onset_s: float  # from the first sample, counting straight through the segments
+    duration_s: float
+    selection: int
+    items: tuple[str, ...]
+    target: str = UNKNOWN  # an item's id, IDLE or UNKNOWN
+
+
+@dataclass(frozen=True)
+class Selection:
+    number: int
+    flashes: tuple[Flash, ...]
+
+    @property
+    def candidates(self) -> tuple[str, ...]:
+        return tuple(sorted({item for flash in self.flashes for item in flash.items}))
+
+    @property
+    def target(self) -> str:
+        return self.flashes[0].target
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """`samples_uv` is (samples, channels). `segment_starts` begins with 0. `flashes` are in order of onset."""
+
+    channels: tuple[str, ...]
+    rate_hz: float
+    samples_uv: Floats
+    segment_starts: tuple[int, ...] = (0,)
+    flashes: tuple[Flash, ...] = ()
+    name: str = "recording"
+
+    def segments(self) -> Iterator[Floats]:
+        """Each continuous stretch, as (samples, channels)."""
+        for start, end in pairwise((*self.segment_starts, len(self.samples_uv))):
+            yield self.samples_uv[start:end]
+
+    def selections(self) -> list[Selection]:
+        """In the order in which they began."""
+        grouped: dict[int, list[Flash]] = {}
+        for flash in self.flashes:
+            grouped.setdefault(flash.selection, []).append(flash)
+        return [Selection(number, tuple(flashes)) for number, flashes in grouped.items()]

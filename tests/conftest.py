@@ -1,0 +1,21 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads: the live tests need the other core
+
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.register_profile("fuzz", deadline=None, database=None, max_examples=5000)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real EEG."""
+    folder = Path(os.environ.get("P300D_DATA") or Path(__file__).parents[2] / "shared" / "data")
+    if not (folder / "panel7").is_dir():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"no real EEG in {folder}; set P300D_DATA")
+    return folder
