@@ -1,0 +1,1 @@
+"""The panel: one protocol over serial, MQTT and WebSocket."""
