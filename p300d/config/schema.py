@@ -1,0 +1,233 @@
+"""Every setting, with its default and its limits. docs/config.md describes them, and a test keeps it in step."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    SecretStr,
+    SkipValidation,
+    ValidationInfo,
+    field_validator,
+)
+
+from p300d.config.boards import board_name, channel_names
+from p300d.config.values import (
+    LONGEST_NAME,
+    Address,
+    Exact,
+    Location,
+    Number,
+    Whole,
+    Words,
+    choice,
+    is_loopback,
+    slug,
+    split_address,
+)
+from p300d.errors import InputError
+from p300d.files import read_text
+from p300d.language.alphabets import language_code
+from p300d.menus import Item
+
+VERSION = 1
+FASTEST_INTERVAL_MS = 150
+SHORTEST_DARK_MS = 30  # a frame of the slowest tablet: without it, two flashes run together
+MOST_PHRASES = 48
+LONGEST_PHRASE = 200
+CREDENTIAL = "mqtt-password"
+
+
+class Section(BaseModel):
+    """A check that needs another setting reads it from `info.data`, which holds the valid ones declared above it."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", validate_default=True, allow_inf_nan=False, hide_input_in_errors=True
+    )
+
+
+class AmplifierSettings(Section):
+    board: Annotated[str, AfterValidator(board_name)] = "cyton"
+    port: Exact = ""
+    channels: Annotated[tuple[Words, ...], BeforeValidator(channel_names)] = ()
+    driver: Annotated[Literal["auto", "brainflow", "serial"], choice("auto", "brainflow", "serial")] = "auto"
+    serial_number: Exact = ""
+    mac_address: Exact = ""
+    ip_address: Exact = ""
+    ip_port: Annotated[Whole, Field(ge=0, le=65535)] = 0
+    file: Location | None = None
+    master_board: Annotated[str, AfterValidator(board_name)] = "cyton"
+
+
+class PanelSettings(Section):
+    kind: Annotated[Literal["tablet", "serial", "mqtt"], choice("tablet", "serial", "mqtt")] = "tablet"
+    port: Exact = ""
+    baud: Annotated[Whole, Field(ge=9600, le=4_000_000)] = 115200
+    listen: Address = "0.0.0.0:8300"
+    certificate: Location | None = None
+    key: Location | None = None
+    interval_ms: Annotated[Whole, Field(le=1000)] = 175
+    flash_ms: Annotated[Whole, Field(ge=30)] = 100
+    flashing: Annotated[Literal["adaptive", "rows-columns"], choice("adaptive", "rows-columns")] = "adaptive"
+
+    @field_validator("interval_ms")
+    @classmethod
+    def _safe(cls, interval_ms: int) -> int:
+        if interval_ms < FASTEST_INTERVAL_MS:
+            raise ValueError(
+                f"flashing this fast is unsafe: it can bring on a seizure. Use {FASTEST_INTERVAL_MS} or more."
+            )
+        return interval_ms
+
+    @field_validator("flash_ms")
+    @classmethod
+    def _ends_in_time(cls, flash_ms: int, info: ValidationInfo) -> int:
+        longest_ms = info.data.get("interval_ms", 1000) - SHORTEST_DARK_MS
+        if flash_ms > longest_ms:
+            raise ValueError(
+                f"a flash must end before the next begins. Use at most {longest_ms}, or raise interval_ms."
+            )
+        return flash_ms
+
+    @property
+    def address(self) -> tuple[str, int]:
+        return split_address(self.listen, 8300)
+
+
+def _credential() -> Path | None:
+    """The password file that systemd handed to the service. An empty one stands for no password."""
+    folder = os.environ.get("CREDENTIALS_DIRECTORY")
+    try:
+        return Path(folder, CREDENTIAL) if folder and Path(folder, CREDENTIAL).read_bytes().strip() else None
+    except OSError:
+        return None
+
+
+class MqttSettings(Section):
+    broker: Address = "embedded"
+    username: Exact = ""
+    password: SecretStr = SecretStr("")
+    password_file: Location | None = None
+    listen: Exact = ""
+    tls: bool = False
+    ca_file: Location | None = None
+    home_assistant: bool = True
+
+    @field_validator("listen")
+    @classmethod
+    def _open_only_with_credentials(cls, listen: str, info: ValidationInfo) -> str:
+        given = info.data
+        has_password = given.get("password") or given.get("password_file") or _credential()
+        if not listen:
+            return "0.0.0.0:1883" if given.get("username") and has_password else "127.0.0.1:1883"
+        # The password may be a systemd credential, which `check` cannot see; secret() insists on it.
+        if not is_loopback(split_address(listen.lower(), 1883)[0]) and given.get("username") == "":
+            raise ValueError(
+                'anyone on the network could work the devices. Set username and password, or use "127.0.0.1:1883".'
+            )
+        return listen.lower()
+
+    @property
+    def embedded(self) -> bool:
+        return self.broker == "embedded"
+
+    @property
+    def listen_address(self) -> tuple[str, int]:
+        """Where the embedded broker listens."""
+        return split_address(self.listen, 1883)
+
+    @property
+    def address(self) -> tuple[str, int]:
+        """Where to connect."""
+        if not self.embedded:
+            return split_address(self.broker, 8883 if self.tls else 1883)
+        host, port = self.listen_address
+        return {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host), port
+
+    def secret(self) -> str:
+        """The password, read afresh so that a changed file takes effect at the next attempt to connect."""
+        password = self.password.get_secret_value()
+        if not password and (path := self.password_file or _credential()):
+            password = read_text(path, "password file", 2**16).strip("\n")
+        if not password and self.embedded and not is_loopback(self.listen_address[0]):
+            raise InputError(
+                f"The embedded broker may not listen on {self.listen} without a password. "
+                "Set password or password_file under [mqtt]."
+            )
+        return password
+
+
+def _model(model: str, info: ValidationInfo) -> str:
+    if model.lower() in ("", "starter"):
+        return model.lower()
+    return str(((info.context or {}).get("folder", Path()) / os.path.expanduser(model)).absolute())  # noqa: PTH111
+
+
+class DecoderSettings(Section):
+    model: Annotated[Exact, AfterValidator(_model)] = ""
+    learn: bool = True
+
+
+def _phrases(phrases: tuple[str, ...]) -> tuple[str, ...]:
+    if len(phrases) > MOST_PHRASES:
+        raise ValueError(f"these are {len(phrases)} phrases, and there is room for {MOST_PHRASES}. Remove some.")
+    if any(len(phrase) > LONGEST_PHRASE for phrase in phrases):
+        raise ValueError(f"a phrase may have {LONGEST_PHRASE} characters at most. Shorten it.")
+    return tuple(dict.fromkeys(filter(None, phrases)))
+
+
+class SpellerSettings(Section):
+    language: Annotated[str, AfterValidator(language_code)] = "en"
+    predict: bool = True
+    phrases: Annotated[tuple[Words, ...], AfterValidator(_phrases)] = ()
+    speech: Annotated[Literal["auto", "tablet", "device", "off"], choice("auto", "tablet", "device", "off")] = "auto"
+
+
+class SleepSettings(Section):
+    after_s: Annotated[Number, Field(ge=0)] = 120
+    at_start: bool = False
+
+
+class RecordingSettings(Section):
+    keep: Annotated[Literal["calibration", "all"], choice("calibration", "all")] = "calibration"
+    limit_mb: Annotated[Number, Field(gt=0)] = 500
+
+
+def _known_version(version: int) -> int:
+    if version > VERSION:
+        raise ValueError(f"the file is for a newer p300d; this one reads version {VERSION}. Upgrade p300d.")
+    return version
+
+
+def _name(name: str) -> str:
+    if set(name) & set("+#/"):
+        raise ValueError("the name is part of every MQTT topic, so it cannot hold a wildcard (+ or #) or a slash.")
+    if not 0 < len(slug(name)) <= LONGEST_NAME:
+        raise ValueError(f'it needs 1 to {LONGEST_NAME} letters or digits, such as "bedroom".')
+    return slug(name)
+
+
+def _default_state_dir(given: dict[str, Any]) -> Path:
+    if from_systemd := os.environ.get("STATE_DIRECTORY"):
+        return Path(from_systemd.split(":")[0])
+    base = os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")  # noqa: PTH111 (never raises)
+    return Path(base, "p300d", given.get("name", "")).absolute()
+
+
+class Config(Section):
+    version: Annotated[Whole, Field(ge=1), AfterValidator(_known_version)] = VERSION
+    name: Annotated[Words, AfterValidator(_name)] = "p300d"
+    state_dir: Location = Field(default_factory=_default_state_dir)
+    amplifier: AmplifierSettings = Field(default_factory=AmplifierSettings)
+    panel: PanelSettings = Field(default_factory=PanelSettings)
+    mqtt: MqttSettings = Field(default_factory=MqttSettings)
+    decoder: DecoderSettings = Field(default_factory=DecoderSettings)
+    speller: SpellerSettings = Field(default_factory=SpellerSettings)
+    sleep: SleepSettings = Field(default_factory=SleepSettings)
+    recording: RecordingSettings = Field(default_factory=RecordingSettings)
+    menus: SkipValidation[dict[str, tuple[Item, ...]]] = Field(default_factory=dict)  # from the [[menu.NAME]] tables

@@ -1,0 +1,120 @@
+"""The kinds of value in a config. Each check raises ValueError with words that follow "key = value:"."""
+
+import ipaddress
+import re
+import unicodedata
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, ValidationInfo
+
+from p300d.errors import did_you_mean
+
+CURLY_QUOTES = "“”„‟‘’‚‛«»″"
+LONGEST_NAME = 60
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u00ad"))  # picked up by pasting from a web page
+
+
+def tidy(text: str) -> str:
+    """Text as it looks: accents composed, and single plain spaces between words."""
+    return " ".join(unicodedata.normalize("NFC", text.translate(_INVISIBLE)).split())
+
+
+def fold(name: str) -> str:
+    """What is left of a name when letter case, spaces, hyphens and underscores do not count."""
+    return re.sub(r"[ _-]", "", tidy(name).casefold())
+
+
+def slug(text: str) -> str:
+    """An id for words in any script: "Open the door!" gives "open-the-door"."""
+    # Marks are kept: they are the vowels of Indic scripts.
+    kept = (c if unicodedata.category(c)[0] in "LMN" or c == "_" else " " for c in tidy(text).lower())
+    return "-".join("".join(kept).replace("\ufe0f", "").split())
+
+
+def one_of(word: object, known: Iterable[str], what: str = "") -> str:
+    """The known word that was meant, however it was capitalised or spaced."""
+    by_folded = {fold(name): name for name in known}
+    if isinstance(word, str) and fold(word) in by_folded:
+        return by_folded[fold(word)]
+    guess = did_you_mean(word, by_folded.values()) if isinstance(word, str) else ""
+    listed = ", ".join(f'"{name}"' for name in by_folded.values())
+    if what:
+        raise ValueError(f"there is no such {what}.{guess or f' There are: {listed}.'}")
+    raise ValueError(f"it must be one of {listed}.{guess}")
+
+
+def choice(*known: str) -> BeforeValidator:
+    return BeforeValidator(lambda word: one_of(word, known))
+
+
+def split_address(text: str, default_port: int) -> tuple[str, int]:
+    """HOST, HOST:PORT, an IPv6 address or [IPV6]:PORT."""
+    found = re.fullmatch(r"\[([0-9A-Fa-f:.]+)\](?::([0-9]{1,5}))?", text) or re.fullmatch(
+        r"((?:[\w-]{1,63}\.){0,20}[\w-]{1,63}\.?)(?::([0-9]{1,5}))?", text
+    )
+    if found and int(found[2] or 0) < 2**16:
+        return found[1], int(found[2] or default_port)
+    try:
+        return str(ipaddress.IPv6Address(text)), default_port
+    except ValueError:
+        raise ValueError(
+            'write HOST or HOST:PORT and nothing more, such as "homeassistant.local:1883". Ports go up to 65535.'
+        ) from None
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def printable(text: str) -> str:
+    if any(unicodedata.category(c) in ("Cc", "Cs") or ord(c) & 0xFFFE == 0xFFFE for c in text):
+        raise ValueError("it holds an invisible control character. Type it again; write a backslash as \\\\.")
+    return text
+
+
+def _words(text: str) -> str:
+    return printable(tidy(text))
+
+
+def _exact(text: str) -> str:
+    text = printable(text.translate(_INVISIBLE).strip())
+    if any(quote in text[:1] for quote in CURLY_QUOTES):
+        raise ValueError("it has curly quotes inside the straight ones. Delete the curly quotes.")
+    return text
+
+
+def _address(text: str) -> str:
+    split_address(text, 0)
+    return text.lower()
+
+
+def _path(value: object, info: ValidationInfo) -> object:
+    """Relative paths start at the config's own folder, wherever the daemon was started."""
+    if not isinstance(value, str):
+        return value
+    if not value.strip():
+        raise ValueError("it is empty. Name a path, or delete the line.")
+    try:
+        path = Path(_exact(value)).expanduser()
+    except RuntimeError:
+        raise ValueError('there is no such home folder. Write the whole path, without "~".') from None
+    return ((info.context or {}).get("folder", Path()) / path).absolute()
+
+
+def _number(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("it must be a number.")
+    return value
+
+
+Words = Annotated[str, AfterValidator(_words)]  # read by people
+Exact = Annotated[str, AfterValidator(_exact)]  # read by a device: only its ends are trimmed
+Address = Annotated[Exact, AfterValidator(_address)]
+Location = Annotated[Path, BeforeValidator(_path)]
+Whole = Annotated[int, BeforeValidator(_number)]
+Number = Annotated[float, BeforeValidator(_number)]

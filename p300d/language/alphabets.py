@@ -1,0 +1,58 @@
+"""The languages that the speller can write: those of wordfreq's lists whose alphabet fits on one screen."""
+
+from dataclasses import dataclass
+
+from p300d.errors import did_you_mean
+
+_LATIN = "abcdefghijklmnopqrstuvwxyz"
+
+
+@dataclass(frozen=True, slots=True)
+class Alphabet:
+    names: tuple[str, ...]  # in English, then in the language itself
+    letters: str  # lower case, in the order of the keys
+    more: str = ""  # rare letters, on the page of digits and punctuation
+
+
+ALPHABETS = {
+    "bg": Alphabet(("Bulgarian", "български"), "абвгдежзийклмнопрстуфхцчшщъьюя"),
+    "ca": Alphabet(("Catalan", "català"), _LATIN + "àçéèíóòú", "ïü·"),
+    "cs": Alphabet(("Czech", "čeština"), _LATIN + "áčéěířšůýž", "ďňóťú"),
+    "da": Alphabet(("Danish", "dansk"), _LATIN + "æøå", "é"),
+    "de": Alphabet(("German", "Deutsch"), _LATIN + "äöüß", "é"),
+    "el": Alphabet(("Greek", "ελληνικά"), "αβγδεζηθικλμνξοπρστυφχψωάέήίόύώ", "ϊϋ"),
+    "en": Alphabet(("English",), _LATIN, "é"),
+    "es": Alphabet(("Spanish", "español"), _LATIN + "ñáéíóú", "ü¿¡"),
+    "fi": Alphabet(("Finnish", "suomi"), _LATIN + "åäö", "šž"),
+    "fr": Alphabet(("French", "français"), _LATIN + "àçéèê", "âëîïôœùûü"),
+    "hu": Alphabet(("Hungarian", "magyar"), _LATIN + "áéíóöőúüű"),
+    "id": Alphabet(("Indonesian", "bahasa Indonesia"), _LATIN),
+    "is": Alphabet(("Icelandic", "íslenska"), _LATIN + "áðéíóúýþæö"),
+    "it": Alphabet(("Italian", "italiano"), _LATIN + "àèéìòù"),
+    "lt": Alphabet(("Lithuanian", "lietuvių"), _LATIN + "ąčęėįšųūž"),
+    "lv": Alphabet(("Latvian", "latviešu"), _LATIN + "āēīļņšūž", "čģķ"),
+    "mk": Alphabet(("Macedonian", "македонски"), "абвгдѓежзѕијклљмнњопрстќуфхцчџш"),
+    "ms": Alphabet(("Malay", "bahasa Melayu"), _LATIN),
+    "nb": Alphabet(("Norwegian", "norsk", "no"), _LATIN + "æøå", "é"),
+    "nl": Alphabet(("Dutch", "Nederlands"), _LATIN, "éèëïöü"),
+    "pl": Alphabet(("Polish", "polski"), _LATIN + "ąćęłńóśźż"),
+    "pt": Alphabet(("Portuguese", "português"), _LATIN + "áãçéêíóõú", "àâô"),
+    "ro": Alphabet(("Romanian", "română"), _LATIN + "ăâîșț"),
+    "ru": Alphabet(("Russian", "русский"), "абвгдеёжзийклмнопрстуфхцчшщъыьэюя"),
+    "sk": Alphabet(("Slovak", "slovenčina"), _LATIN + "áčéíľšťúýž", "äďĺňóôŕ"),
+    "sl": Alphabet(("Slovenian", "slovenščina"), _LATIN + "čšž", "ćđ"),
+    "sv": Alphabet(("Swedish", "svenska"), _LATIN + "åäö", "é"),
+    "tr": Alphabet(("Turkish", "Türkçe"), _LATIN + "çğıöşü", "âîû"),
+    "uk": Alphabet(("Ukrainian", "українська"), "абвгґдеєжзиіїйклмнопрстуфхцчшщьюя"),
+}
+
+
+def language_code(name: str) -> str:
+    """The code for "es", "es-MX", "Spanish" or "Español". Raises ValueError for a language we lack."""
+    codes = {known.casefold(): code for code, alphabet in ALPHABETS.items() for known in (code, *alphabet.names)}
+    wanted = name.strip().casefold().replace("_", "-").partition("-")[0]
+    if wanted not in codes:
+        raise ValueError(
+            f"the speller has no such language.{did_you_mean(wanted, codes)} It has: {', '.join(ALPHABETS)}."
+        )
+    return codes[wanted]
