@@ -17,6 +17,7 @@ COMMANDS = {
     "train": "make a model from recordings",
     "decode": "print what a model chooses in a recording",
     "replay": "play a recording through BrainFlow and publish its choices",
+    "import": "convert another program's file into a recording",
 }
 
 

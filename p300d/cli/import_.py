@@ -1,0 +1,61 @@
+"""p300d import: convert another program's file into a recording."""
+
+import argparse
+import logging
+from pathlib import Path
+
+from p300d.errors import InputError
+from p300d.recording.importers.convert import dead_channels, read_foreign, save_imported, with_channels, with_targets
+from p300d.recording.types import UNKNOWN, Recording
+
+log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        type=Path,
+        metavar="FILE",
+        help="BCI2000 .dat, BCI Competition II or III .mat, BrainVision .vhdr, or OpenBCI GUI or BrainFlow text",
+    )
+    parser.add_argument("--out", type=Path, required=True, metavar="FOLDER", help="where to put the recording")
+    parser.add_argument("--targets", metavar="ID,ID,...", help="what was attended in each selection: HAM, or 6,none,2")
+    parser.add_argument("--channels", metavar="NAME,NAME,...", help='name each channel in order; "-" leaves one out')
+    parser.add_argument("--board", metavar="NAME", help="the board that wrote a BrainFlow file, where it is unclear")
+    parser.add_argument(
+        "--pause",
+        type=float,
+        metavar="SECONDS",
+        help="a longer pause between BrainVision markers starts a new selection (default: five usual intervals)",
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.pause is not None and not arguments.pause > 0:
+        raise InputError(f"--pause is {arguments.pause:g}. Give a number of seconds above 0.")
+    recording = read_foreign(arguments.file, board=arguments.board, pause_s=arguments.pause)
+    if arguments.channels is not None:
+        recording = with_channels(recording, [name.strip() for name in arguments.channels.split(",")])
+    if arguments.targets is not None:
+        recording = with_targets(recording, arguments.targets)
+    path = save_imported(recording, arguments.file, arguments.out)
+    _describe(recording)
+    print(path)
+    return 0
+
+
+def _describe(recording: Recording) -> None:
+    length_s = len(recording.samples_uv) / recording.rate_hz
+    log.info("%d channels at %g Hz, %.1f s.", len(recording.channels), recording.rate_hz, length_s)
+    if dead := dead_channels(recording):
+        log.warning('These channels never change: %s. A "-" in --channels leaves one out.', ", ".join(dead))
+    if recording.channels[0] == "Ch1":
+        log.info("The file does not name its electrodes. Models match them by name, so name them with --channels.")
+    selections = recording.selections()
+    if not selections:
+        log.info("It has no flashes: it can be played back, but not trained on or decoded.")
+        return
+    known = sum(selection.target != UNKNOWN for selection in selections)
+    log.info("Flashes: %d. Selections: %d, of which %d have a target.", len(recording.flashes), len(selections), known)
+    if not known:
+        log.info("To train on it, say what was attended with --targets.")

@@ -1,0 +1,113 @@
+"""Recognises a file by its content, adds what the person knows about it, and saves it as a recording."""
+
+import re
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from p300d.errors import InputError, did_you_mean
+from p300d.files import decode_text, read_bytes
+from p300d.recording.importers.bci2000 import parse_bci2000
+from p300d.recording.importers.competition import parse_competition
+from p300d.recording.importers.markers import read_marked
+from p300d.recording.importers.stimuli import plain_names
+from p300d.recording.importers.text import parse_brainflow, parse_openbci
+from p300d.recording.types import IDLE, UNKNOWN, Recording
+from p300d.recording.writer import recording_files, write_recording
+
+MAX_FILE_BYTES = 512 * 2**20
+UNUSED = "-"
+
+
+def read_foreign(path: Path, *, board: str | None = None, pause_s: float | None = None) -> Recording:
+    """`board` is for BrainFlow's text, and `pause_s` for BrainVision's markers."""
+    if path.suffix.casefold() in (".vhdr", ".vmrk", ".eeg"):
+        header = path if path.suffix.casefold() == ".vhdr" else path.with_suffix(".vhdr")
+        return read_marked(header, pause_s)
+    if pause_s is not None:
+        raise InputError(f"--pause is for BrainVision's markers, and {path} has none. Leave it out.")
+    return parse_foreign(read_bytes(path, "file", MAX_FILE_BYTES), str(path), board)
+
+
+def parse_foreign(content: bytes, source: str, board: str | None = None) -> Recording:
+    if content.startswith((b"BCI2000V=", b"HeaderLen=")):
+        return parse_bci2000(content, source)
+    if content.startswith(b"MATLAB"):
+        return parse_competition(content, source)
+    try:
+        text = decode_text(content)
+    except UnicodeDecodeError:
+        text = ""
+    if re.match(r'\s*"?%', text):
+        return parse_openbci(text, source)
+    if re.match(r'\s*"?-?[0-9][0-9.]*"?[\t,;]', text):
+        return parse_brainflow(text, source, board)
+    raise InputError(
+        f"{source} is {'in no format that p300d knows' if content else 'empty'}. It imports BCI2000 .dat, "
+        "BCI Competition II and III .mat, BrainVision .vhdr, and text from the OpenBCI GUI or BrainFlow."
+    )
+
+
+def with_channels(recording: Recording, names: Sequence[str]) -> Recording:
+    """Names each channel in order, and drops those named "-"."""
+    if len(names) != len(recording.channels):
+        raise InputError(
+            f"The file has {len(recording.channels)} channels, but --channels names {len(names)}. "
+            f'Name each in order, with "{UNUSED}" for one to leave out.'
+        )
+    kept = [column for column, name in enumerate(names) if name != UNUSED]
+    channels = tuple(names[column] for column in kept)
+    if not channels or channels != plain_names(channels, "Ch"):
+        raise InputError("--channels must give at least one name, each a single word and none twice: Fz,Cz,Pz.")
+    return replace(recording, channels=channels, samples_uv=recording.samples_uv[:, kept])
+
+
+def with_targets(recording: Recording, written: str) -> Recording:
+    """`written` is one item for each selection, with commas between them, or a word of one-letter items."""
+    selections = recording.selections()
+    words = [word.strip() for word in written.split(",")]
+    if len(words) == 1 and len(selections) > 1:
+        words = list(written)
+    if len(words) != len(selections):
+        raise InputError(
+            f"The file has {len(selections)} selections, but --targets names {len(words)}. "
+            f'Give one for each, with "{UNKNOWN}" where you do not know.'
+        )
+    targets = {}
+    for selection, word in zip(selections, words, strict=True):
+        spelling = {item.casefold(): item for item in (*selection.candidates, IDLE, UNKNOWN)}
+        if word.casefold() not in spelling:
+            raise InputError(
+                f'--targets: "{word}" never flashes in selection {selection.number}.'
+                f"{did_you_mean(word, selection.candidates)} Its items are: {' '.join(selection.candidates)}"
+            )
+        targets[selection.number] = spelling[word.casefold()]
+    return replace(recording, flashes=tuple(replace(f, target=targets[f.selection]) for f in recording.flashes))
+
+
+def dead_channels(recording: Recording) -> list[str]:
+    """Those that never change."""
+    signal = recording.samples_uv
+    dead = np.all((signal == signal[0]) | np.isnan(signal), axis=0)
+    return [name for name, is_dead in zip(recording.channels, dead, strict=True) if is_dead]
+
+
+def save_imported(recording: Recording, original: Path, folder: Path) -> Path:
+    """The path of the new .vhdr. Nothing is overwritten, and a failure leaves nothing behind."""
+    stem = re.sub(r"[^\w.-]+", "_", original.stem.removesuffix("_eeg"))[:100].strip("._") or "imported"
+    path = folder / f"{stem}_eeg.vhdr"
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give --out a folder.")
+    for file in recording_files(path):
+        if file.exists():
+            raise InputError(f"{file} already exists. Give --out another folder, or move that recording away.")
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder, prefix=".import-") as scratch:
+        with np.errstate(over="ignore"):  # beyond float32 is no EEG, and is stored as infinite
+            write_recording(recording, Path(scratch, path.name))
+        for file in recording_files(path):
+            Path(scratch, file.name).rename(file)
+    return path
