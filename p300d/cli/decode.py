@@ -1,0 +1,54 @@
+"""p300d decode: print what a model chooses in a recording."""
+
+import argparse
+import json
+from pathlib import Path
+
+from p300d.decoding.evidence import POLICIES
+from p300d.decoding.model_file import load_model
+from p300d.decoding.offline import Result, decode_recording
+from p300d.errors import InputError
+from p300d.recording.reader import read_recording
+
+
+def add_decoding_arguments(parser: argparse.ArgumentParser) -> None:
+    """Those that `replay` has too: recording, model, policy (a key of POLICIES) and json."""
+    parser.add_argument("recording", metavar="REC", type=Path, help="the recording's .vhdr")
+    parser.add_argument("--model", metavar="MODEL", required=True, help='a model file, or "starter"')
+    parser.add_argument(
+        "--as", dest="policy", choices=POLICIES, default="command", help="how sure to be (default: command)"
+    )
+    parser.add_argument("--json", action="store_true", help="print a line of JSON for each selection")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_decoding_arguments(parser)
+    parser.add_argument("--repetitions", metavar="N", type=int, help="force a choice after exactly N rounds")
+
+
+def print_result(result: Result, *, as_json: bool) -> None:
+    if as_json:
+        fields: dict[str, object] = {
+            "selection": result.selection,
+            "item": result.item,
+            "flashes": result.flashes,
+            "seconds": round(result.seconds, 3),
+            "confidence": round(result.confidence, 6),
+        }
+        if result.scores is not None:
+            fields["scores"] = [round(score, 5) for score in result.scores]
+        line = json.dumps(fields)
+    else:
+        choice = "nothing chosen" if result.item is None else f"{result.item} (confidence {result.confidence:.4f})"
+        line = f"selection {result.selection}: {choice} after {result.flashes} flashes, {result.seconds:.1f} s"
+    print(line, flush=True)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.repetitions is not None and arguments.repetitions < 1:
+        raise InputError(f"--repetitions is {arguments.repetitions}. Give 1 or more.")
+    model = load_model(arguments.model)
+    recording = read_recording(arguments.recording)
+    for result in decode_recording(recording, model, POLICIES[arguments.policy], repetitions=arguments.repetitions):
+        print_result(result, as_json=arguments.json)
+    return 0

@@ -1,0 +1,51 @@
+"""What a model sees of a flash: the filtered signal after it, averaged into bins."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from p300d.arrays import Floats
+from p300d.decoding.filtering import Band
+from p300d.errors import InputError
+
+
+@dataclass(frozen=True)
+class FrontEnd:
+    """Bins are laid out by time, not by sample, so that a model works at any sampling rate."""
+
+    band: Band
+    bin_hz: float
+    bins: int
+    start_s: float = 0.0
+
+    @property
+    def edges_s(self) -> Floats:
+        """(bins + 1,), from the flash's onset."""
+        return self.start_s + np.arange(self.bins + 1) / self.bin_hz
+
+    def check_rate(self, rate_hz: float) -> None:
+        needed_hz = max(self.bin_hz, 2.5 * self.band.high_hz)
+        if not rate_hz >= needed_hz:
+            raise InputError(
+                f"A sampling rate of {rate_hz:g} Hz is too low. Record at {max(needed_hz, 125):g} Hz or more."
+            )
+
+
+def edge_positions(front_end: FrontEnd, onsets_s: Floats, rate_hz: float) -> Floats:
+    """The bins' edges in samples, (onsets, bins + 1). Sample k covers the positions from k to k + 1."""
+    return (onsets_s[:, None] + front_end.edges_s) * rate_hz + 0.5
+
+
+def bin_means(filtered_uv: Floats, positions: Floats) -> Floats:
+    """(epochs, channels, bins) from (samples, channels) and positions (epochs, bins + 1) within those samples."""
+    sample = np.minimum(positions.astype(np.int64), len(filtered_uv) - 1)
+    integral = np.cumsum(filtered_uv, axis=0)[sample] - (sample + 1 - positions)[..., None] * filtered_uv[sample]
+    means = (integral[:, 1:] - integral[:, :-1]) / (positions[:, 1:] - positions[:, :-1])[..., None]
+    return np.ascontiguousarray(means.transpose(0, 2, 1))
+
+
+def find_channels(wanted: Sequence[str], present: Sequence[str]) -> list[int | None]:
+    """Where each wanted channel is among those present, whatever its letter case."""
+    columns = {name.strip().casefold(): column for column, name in enumerate(present)}
+    return [columns.get(name.strip().casefold()) for name in wanted]

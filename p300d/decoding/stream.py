@@ -1,0 +1,78 @@
+"""Keeps the last seconds of signal, and filters them only when an epoch is asked for."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+
+import numpy as np
+
+from p300d.arrays import Bools, Floats
+from p300d.decoding.epochs import FrontEnd, bin_means, edge_positions
+from p300d.decoding.filtering import BandPass
+
+HISTORY_S = 6.0  # a flash may be reported 5 s late
+_UNFILTERED_S = 2.0  # bounds both the memory while nothing flashes and the work left for the next epoch
+
+
+class EpochStream:
+    """Times are signal time: samples pushed over the rate, straight through segments."""
+
+    def __init__(self, front_end: FrontEnd, rate_hz: float, columns: Sequence[int], delays_s: Floats) -> None:
+        self.count = 0
+        self._front_end, self._rate_hz, self._columns, self._delays_s = front_end, rate_hz, list(columns), delays_s
+        self._filter = BandPass(front_end.band, rate_hz, len(columns))
+        self._unfiltered: list[Floats] = []
+        self._filtered_uv = np.empty((0, len(columns)))
+        self._missing = np.empty((0, len(columns)), bool)
+        self._first = 0  # the number of the oldest sample kept
+        self._breaks: list[int] = []
+        self._tidied_at = 0
+        self._reach_s = float(delays_s[0] + front_end.edges_s[0]), float(delays_s[-1] + front_end.edges_s[-1])
+
+    def span(self, onset_s: float) -> tuple[int, int]:
+        """The first sample that a flash's epochs need, and the one after the last."""
+        start, end = ((onset_s + reach_s) * self._rate_hz + 0.5 for reach_s in self._reach_s)
+        return math.floor(start), math.ceil(end)
+
+    def push(self, samples_uv: Floats, new_segment: bool, needed_from: float) -> None:
+        """`needed_from` is the oldest sample that must be kept, however long ago it came."""
+        if new_segment or self.count - self._tidied_at > _UNFILTERED_S * self._rate_hz:
+            self._catch_up()
+            self._forget(int(min(needed_from, self.count - HISTORY_S * self._rate_hz)))
+        if new_segment:
+            self._filter = BandPass(self._front_end.band, self._rate_hz, len(self._columns))
+            if self.count not in self._breaks[-1:]:
+                self._breaks.append(self.count)
+        if len(samples_uv):
+            self._unfiltered.append(np.array(samples_uv, np.float64))
+            self.count += len(samples_uv)
+
+    def cut(self, onset_s: float) -> tuple[Floats, Bools] | None:
+        """The epoch at each delay, (delays, channels, bins), and which channels lacked a sample in it, (channels,).
+
+        None where the signal is broken, forgotten or not here yet.
+        """
+        start, end = self.span(onset_s)
+        if start < self._first or end > self.count:
+            return None
+        if bisect_right(self._breaks, start) != bisect_right(self._breaks, end - 1):
+            return None
+        self._catch_up()
+        rows = slice(start - self._first, end - self._first)
+        positions = edge_positions(self._front_end, onset_s + self._delays_s, self._rate_hz) - start
+        return bin_means(self._filtered_uv[rows], positions), self._missing[rows].any(axis=0)
+
+    def _catch_up(self) -> None:
+        if self._unfiltered:
+            filtered_uv, missing = self._filter.apply(np.concatenate(self._unfiltered)[:, self._columns])
+            self._filtered_uv = np.concatenate([self._filtered_uv, filtered_uv])
+            self._missing = np.concatenate([self._missing, missing])
+            self._unfiltered.clear()
+
+    def _forget(self, before: int) -> None:
+        self._tidied_at = self.count
+        if before > self._first:
+            self._filtered_uv = self._filtered_uv[before - self._first :]
+            self._missing = self._missing[before - self._first :]
+            self._breaks = self._breaks[bisect_right(self._breaks, before) :]
+            self._first = before

@@ -1,0 +1,1 @@
+"""Making models from recordings. Nothing here is imported to decode."""
