@@ -77,4 +77,6 @@ def _elements(content: memoryview, order: str) -> Iterator[tuple[int, memoryview
 
 
 def _too_large(source: str) -> InputError:
-    return InputError(f"{source} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB. Split it into runs.")
+    return InputError(
+        f"{source} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB. Split it into runs."
+    )

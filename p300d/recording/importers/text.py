@@ -136,7 +136,7 @@ def _numbers(lines: Sequence[str], first: int, source: str, width: int | None = 
 def _recording(table: Floats, layout: _Layout, source: str) -> Recording:
     breaks = [] if layout.counter is None else _breaks(table[:, layout.counter])
     if breaks:
-        log.warning("%s lost packets in %d places. Each begins a new segment.", source, len(breaks))
+        log.warning("%s lost packets. A new segment begins at each gap (%d in all).", source, len(breaks))
     channels = plain_names([""] * len(layout.columns), "Ch")
     return Recording(channels, layout.rate_hz, table[:, layout.columns], (0, *breaks))
 
