@@ -1,0 +1,111 @@
+"""Reads any board through BrainFlow."""
+
+import contextlib
+import os
+import time
+from pathlib import Path
+
+from p300d.amplifier.arrivals import Arrivals
+from p300d.amplifier.cyton import UNPLUGGED, open_cyton
+from p300d.amplifier.driver import AmplifierFault, Batch
+from p300d.amplifier.library import load_brainflow, new_board
+from p300d.config.boards import BOARDS
+from p300d.config.schema import AmplifierSettings
+from p300d.errors import InputError
+
+_POLL_S = 0.01  # BrainFlow has no way to wait for a sample
+_BUFFER_S = 20
+_LOOK_FOR_PORT_S = 0.1
+_MENDS = {
+    "INVALID_ARGUMENTS_ERROR": "Check that [amplifier] has the port, address or file that this board needs.",
+    "UNABLE_TO_OPEN_PORT_ERROR": "Check that it is plugged in, that port is right and that this user may open it.",
+    "ANOTHER_BOARD_IS_CREATED_ERROR": "It is already in use.",
+    "UNSUPPORTED_BOARD_ERROR": "This build of BrainFlow lacks that board.",
+}
+
+
+class BrainFlowDriver:
+    def __init__(self, settings: AmplifierSettings) -> None:
+        shim = load_brainflow()
+        self._settings = settings
+        self._error = shim.BrainFlowError
+        self._codes = shim.BrainFlowExitCodes
+        kind = settings.master_board if settings.board == "playback" else settings.board
+        try:
+            description = shim.BoardShim.get_board_descr(BOARDS[kind].id)
+        except self._error:
+            raise InputError(f'The installed BrainFlow does not know the board "{kind}". Upgrade it.') from None
+        if not description.get("eeg_channels"):
+            raise InputError(f'The board "{kind}" has no EEG inputs. Name another in [amplifier].')
+        self.rate_hz = float(description["sampling_rate"])
+        self.inputs = len(description["eeg_channels"])
+        self._eeg_rows = description["eeg_channels"]
+        self._counter_row = description.get("package_num_channel", 0)
+        self._stamp_row = description["timestamp_channel"]
+
+        parameters = shim.BrainFlowInputParams()
+        parameters.serial_port = settings.port
+        parameters.serial_number = settings.serial_number
+        parameters.mac_address = settings.mac_address
+        parameters.ip_address = settings.ip_address
+        parameters.ip_port = settings.ip_port
+        if settings.board == "playback":
+            parameters.file = str(settings.file or "")
+            parameters.master_board = BOARDS[kind].id
+        if settings.board in ("playback", "synthetic"):
+            parameters.other_info = f"p300d {id(self)}"  # sessions are told apart by their parameters
+        self._board = new_board(BOARDS[settings.board].id, parameters)
+        self._polled_s = self._heard_s = 0.0
+        self._arrivals = Arrivals(0.0, 0.0)
+        self._node: os.stat_result | None = None
+
+    def open(self) -> None:
+        settings = self._settings
+        if settings.board in ("cyton", "cyton_daisy"):
+            # BrainFlow would take 6 s to miss a board that is off, not say why, and not notice a Daisy.
+            open_cyton(settings.port, daisy=settings.board == "cyton_daisy").close()
+        if settings.board == "playback" and not (settings.file and os.access(settings.file, os.R_OK)):
+            raise AmplifierFault(f"Cannot read the playback file {settings.file}. Correct file in [amplifier].")
+        self._node = self._port_node()
+        try:
+            self._board.prepare_session()
+            self._polled_s = self._heard_s = time.monotonic()
+            self._arrivals = Arrivals(self._polled_s, time.time())
+            self._board.start_stream(round(_BUFFER_S * self.rate_hz))
+        except self._error as error:
+            raise self._fault(error.exit_code) from None
+
+    def read(self) -> Batch | None:
+        time.sleep(_POLL_S)
+        since_s, self._polled_s = self._polled_s, time.monotonic()
+        try:
+            table = self._board.get_board_data() if self._board.get_board_data_count() else None
+        except self._error as error:
+            raise self._fault(error.exit_code) from None
+        if table is None:
+            # An unplugged port raises nothing, and BrainFlow's thread spins on it until the session is released.
+            if self._node and self._polled_s - self._heard_s > _LOOK_FOR_PORT_S:
+                self._heard_s = self._polled_s
+                node = self._port_node()
+                if not node or (node.st_ino, node.st_ctime_ns) != (self._node.st_ino, self._node.st_ctime_ns):
+                    raise AmplifierFault(UNPLUGGED)
+            return None
+        self._heard_s = time.monotonic()
+        arrivals_s = self._arrivals.convert(table[self._stamp_row].tolist(), since_s, self._heard_s, time.time())
+        return Batch(table[self._counter_row], arrivals_s, table.take(self._eeg_rows, axis=0).T)
+
+    def close(self) -> None:
+        with contextlib.suppress(self._error):  # this stops the stream too; stop_stream raises once unplugged
+            self._board.release_session()
+
+    def _port_node(self) -> os.stat_result | None:
+        """A port that is plugged in again is a new file, whatever its name."""
+        try:
+            return Path(self._settings.port).stat() if self._settings.port else None
+        except (OSError, ValueError):
+            return None
+
+    def _fault(self, code: int) -> AmplifierFault:
+        name = next((known.name for known in self._codes if known == code), str(code))
+        mend = _MENDS.get(name, "Check that it is switched on, charged and connected.")
+        return AmplifierFault(f"The amplifier cannot be read. {mend} (BrainFlow: {name})")

@@ -1,0 +1,213 @@
+"""Gives each sample the time at which it was taken, from its packet counter and its arrival. No I/O, no clock.
+
+A batch is a handful of samples, for which plain Python is several times quicker than NumPy.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from p300d.amplifier.envelope import Envelope
+from p300d.arrays import Floats
+
+LONGEST_BRIDGE_S = 0.02  # of lost signal that is filled in; the decoder's band ends at 16 Hz
+STALE_S = 2.0  # a sample that arrives later than this could only make a late command
+_ON_TIME_S = 0.03
+_STEADY_S = 0.2  # a backlog shrinks; lateness that stays the same for this long is a loss
+_LASTING_S = 1.6  # with no sample on time for this long, the line is in the wrong place
+_LONGEST_BURST_S = 0.9
+_UNCOUNTED_MEMORY_S = 4.0  # without a counter, each small loss moves the line, which must follow soon
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class SampleBlock:
+    """`times_s` is (samples,), `samples_uv` is (samples, channels). Not `continuous`: a break comes before it."""
+
+    times_s: Floats
+    samples_uv: Floats
+    continuous: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Counter:
+    """How a board numbers its samples: up by `step`, modulo `modulus`, each number used `repeats` times."""
+
+    modulus: int = 256
+    step: int = 1
+    repeats: int = 1
+
+    @property
+    def wrap(self) -> int:
+        """The samples in one turn."""
+        return self.modulus // self.step * self.repeats
+
+    def advance(self, before: int, after: int) -> int:
+        """The fewest sample periods that can lie between two samples with these numbers."""
+        steps = (after - before) % self.modulus // self.step
+        if steps == 0:
+            return 1 if self.repeats > 1 else self.wrap
+        return 1 + (steps - 1) * self.repeats
+
+
+CYTON, DAISY, GANGLION = Counter(), Counter(step=2), Counter(modulus=100, repeats=2)
+
+
+class SampleClock:
+    """A sample whose time is in doubt is held until it is sure, or else dropped. So is the first half second."""
+
+    def __init__(self, rate_hz: float, counter: Counter | None = CYTON) -> None:
+        """With no `counter`, a loss shows only by the lateness of what follows."""
+        self.rate_hz = rate_hz
+        self.received = 0
+        self.lost = 0  # as far as the counter tells
+        self._counter = counter
+        self._line = Envelope() if counter else Envelope(_UNCOUNTED_MEMORY_S)
+        # A sample cannot arrive before it is taken: one that is less than a turn late hides no lost turn.
+        self._doubt_s = max(_ON_TIME_S, 0.9 * counter.wrap / rate_hz) if counter else _ON_TIME_S
+        self._number: int | None = None
+        self._index = 0
+        self._arrival_s = -math.inf
+        self._usual_lateness_s = 0.0
+        self._late_since_s: float | None = None
+        self._suspected = (0, 0.0)  # lost turns, and since when
+        self._held: list[tuple[int, float, Floats]] = []  # index, arrival, sample
+        self._given: tuple[int, Floats] | None = None  # the last sample given out, unless a break has followed it
+        self._given_s = -math.inf
+
+    @property
+    def measured_rate_hz(self) -> float:
+        slope = self._line.wrong_slope
+        return self.rate_hz / max(1 + (self._line.slope if slope is None else slope), 1e-3)
+
+    @property
+    def wrong_rate(self) -> bool:
+        """While this is so, no samples are given out."""
+        return self._line.wrong_slope is not None
+
+    def add(self, counters: ArrayLike, arrivals_s: ArrayLike, samples_uv: Floats) -> list[SampleBlock]:
+        """`counters` and `arrivals_s` are (samples,), `samples_uv` is (samples, channels)."""
+        if not len(samples_uv):
+            return []
+        self.received += len(samples_uv)
+        indices, arrivals, samples_uv = self._count(
+            np.asarray(counters).tolist(), np.asarray(arrivals_s).tolist(), samples_uv
+        )
+        if not indices:
+            return []
+        now_s, line = arrivals[-1], self._line
+        waited_s, self._arrival_s = now_s - self._arrival_s, now_s
+        lateness = list(map(self._lateness_s, indices, arrivals))
+        least_s = min(lateness)
+        earliest = lateness.index(least_s)
+
+        if line.locked and least_s > _ON_TIME_S:
+            if self._late_since_s is None or waited_s > _LONGEST_BURST_S:
+                self._late_since_s = now_s
+        else:
+            self._late_since_s = None
+        lasting = self._late_since_s is not None and now_s - self._late_since_s > _LASTING_S
+        if (lasting or least_s < -_ON_TIME_S) if line.locked else waited_s > _LONGEST_BURST_S:
+            line.restart()
+
+        if line.locked and least_s > self._doubt_s:
+            self._held += zip(indices, arrivals, samples_uv, strict=True)
+            del self._held[: -math.ceil(2 * STALE_S * self.rate_hz)]
+            return self._release() if self._found_lost_turns(least_s, now_s) else []
+        if not line.locked or least_s <= _ON_TIME_S:
+            line.add(indices[earliest] / self.rate_hz, arrivals[earliest])
+        if not line.locked:
+            self._held, self._given, self._late_since_s = [], None, None
+            return []
+        if self._held or lateness[0] > self._doubt_s:
+            self._held += zip(indices, arrivals, samples_uv, strict=True)
+            return self._release()
+        self._usual_lateness_s = max(lateness[0], self._usual_lateness_s - 0.05 * waited_s)
+        return self._blocks(indices, samples_uv)
+
+    def _lateness_s(self, index: int, arrival_s: float) -> float:
+        return arrival_s - self._line.offset_s - index * (1 + self._line.slope) / self.rate_hz
+
+    def _count(
+        self, numbers: list[float], arrivals: list[float], samples_uv: Floats
+    ) -> tuple[list[int], list[float], Floats]:
+        """Numbers the samples straight through, leaving out those whose counter cannot be true."""
+        counter, indices, kept = self._counter, [], []
+        for row, value in enumerate(numbers):
+            advance = 1
+            if counter:
+                number = int(value) if math.isfinite(value) else 0
+                if self._number is not None:
+                    advance = counter.advance(self._number, number)
+                if advance > 1 and self._is_from_the_future(self._index + advance, arrivals[row]):
+                    continue  # a doubled packet, or garbage that looked like one
+                self._number = number
+                self.lost += advance - 1
+            self._index += advance
+            indices.append(self._index)
+            kept.append(row)
+        if len(kept) < len(numbers):
+            return indices, [arrivals[row] for row in kept], samples_uv[kept]
+        return indices, arrivals, samples_uv
+
+    def _is_from_the_future(self, index: int, arrival_s: float) -> bool:
+        if self._line.locked:
+            return self._lateness_s(index, arrival_s) < -_ON_TIME_S
+        return (index - self._index) / self.rate_hz > arrival_s - self._arrival_s + _LONGEST_BURST_S
+
+    def _found_lost_turns(self, lateness_s: float, now_s: float) -> bool:
+        """Once the lateness is steady at whole turns of the counter, renumbers the held samples."""
+        if not self._counter:
+            return False
+        wrap = self._counter.wrap
+        turn_s = wrap * (1 + self._line.slope) / self.rate_hz
+        turns = round(lateness_s / turn_s)
+        if abs(lateness_s - turns * turn_s) > _ON_TIME_S:
+            return False
+        if turns != self._suspected[0]:
+            self._suspected = turns, now_s
+        if now_s - self._suspected[1] < _STEADY_S:
+            return False
+        # What comes before another gap, or is late even now, may be from before the loss: a buffer that overflowed.
+        held = [(index + turns * wrap, arrival_s, sample) for index, arrival_s, sample in self._held]
+        start = max((row for row in range(1, len(held)) if held[row][0] - held[row - 1][0] > 1), default=0)
+        limit_s = self._usual_lateness_s + _ON_TIME_S
+        while start < len(held) and self._lateness_s(*held[start][:2]) > limit_s:
+            start += 1
+        self._held = held[start:]
+        self._index += turns * wrap
+        self.lost += turns * wrap
+        self._late_since_s = None
+        return True
+
+    def _release(self) -> list[SampleBlock]:
+        fresh = [row for row in self._held if self._lateness_s(row[0], self._arrival_s) <= STALE_S]
+        self._held, self._suspected = [], (0, 0.0)
+        return self._blocks([row[0] for row in fresh], np.array([row[2] for row in fresh])) if fresh else []
+
+    def _blocks(self, indices: list[int], samples_uv: Floats) -> list[SampleBlock]:
+        count = len(indices)
+        if indices[-1] - indices[0] == count - 1:
+            return [self._block(indices[0], samples_uv)]
+        starts = [0, *(row for row in range(1, count) if indices[row] - indices[row - 1] > 1), count]
+        return [self._block(indices[start], samples_uv[start:end]) for start, end in pairwise(starts)]
+
+    def _block(self, first: int, samples_uv: Floats) -> SampleBlock:
+        """Of samples with no gap among them."""
+        continuous = False
+        if self._given:
+            missing = first - self._given[0] - 1
+            continuous = missing <= LONGEST_BRIDGE_S * self.rate_hz
+            if continuous and missing:
+                with np.errstate(invalid="ignore"):
+                    bridge_uv = np.linspace(self._given[1], samples_uv[0], missing + 2)[1:-1]
+                first, samples_uv = first - missing, np.concatenate((bridge_uv, samples_uv))
+        period_s = (1 + self._line.slope) / self.rate_hz
+        start_s = self._line.offset_s + first * period_s
+        times = [start_s + row * period_s for row in range(len(samples_uv))]
+        if start_s < self._given_s + period_s / 4:  # the line has moved down, but time never runs backwards
+            times = [max(time_s, self._given_s + row * period_s / 4) for row, time_s in enumerate(times, 1)]
+        self._given, self._given_s = (first + len(times) - 1, samples_uv[-1]), times[-1]
+        return SampleBlock(np.array(times), samples_uv, continuous)

@@ -1,0 +1,115 @@
+"""Reads a Cyton, with or without a Daisy, through pyserial alone: for machines on which BrainFlow cannot load."""
+
+import contextlib
+import errno
+import os
+import select
+import termios
+import time
+
+import serial
+
+from p300d.amplifier.driver import AmplifierFault, Batch
+from p300d.amplifier.packets import PacketParser
+
+UNPLUGGED = "The amplifier's USB dongle is unplugged. Plug it in again."
+NO_ANSWER = "The amplifier does not answer. Switch it on (to PC), and check its battery and that it is near its dongle."
+_PORT_ERRORS = (OSError, termios.error)  # pyserial's own are OSErrors, but it lets termios's through
+_ANSWER_S = 2.0  # a reset takes the board about a second
+_REST_S = 0.008  # between reads: the dongle can deliver a thousand times a second
+
+
+def open_cyton(path: str, *, daisy: bool) -> serial.Serial:
+    """The port, once the right board has answered on it. That board is reset, and not streaming."""
+    try:
+        port = serial.Serial(path, 115200, timeout=0, write_timeout=1, exclusive=True)
+    except (*_PORT_ERRORS, ValueError) as error:
+        raise AmplifierFault(_why_not_open(path, error)) from None
+    try:
+        with contextlib.suppress(ValueError, NotImplementedError):  # only a USB adapter has a latency timer
+            port.set_low_latency_mode(True)
+        has_daisy = b"Daisy" in _ask(port, b"v")
+        if has_daisy and not daisy:  # its packets would be taken for every other sample
+            raise AmplifierFault('The Cyton has a Daisy on it. Set board = "cyton_daisy", or take the Daisy off.')
+        if daisy and not has_daisy and b"no daisy" in _ask(port, b"C"):
+            raise AmplifierFault('The Cyton has no Daisy on it. Press the Daisy on firmly, or set board = "cyton".')
+    except AmplifierFault:
+        port.close()
+        raise
+    return port
+
+
+def _why_not_open(path: str, error: Exception) -> str:
+    number = getattr(error, "errno", None)
+    if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO):
+        return f"The amplifier is not at {path}. Plug in its USB dongle, or correct port in [amplifier]."
+    if number in (errno.EACCES, errno.EPERM):
+        return f"No permission to open the amplifier's port {path}. Add this user to the group dialout."
+    if number in (errno.EBUSY, errno.EAGAIN):
+        return f"Another program is using the amplifier's port {path}. Close that program."
+    return f"{path} is not a serial port. Correct port in [amplifier]."
+
+
+def _take(port: serial.Serial, wait_s: float) -> bytes:
+    """Whatever comes first. Serial.read would wait for a given count, or cost three times as much."""
+    try:
+        if not select.select([port.fileno()], [], [], max(0.0, wait_s))[0]:
+            return b""
+        content = os.read(port.fileno(), 65536)
+    except BlockingIOError:
+        return b""
+    except _PORT_ERRORS:
+        raise AmplifierFault(UNPLUGGED) from None
+    if not content:  # ready, yet empty: the port has hung up
+        raise AmplifierFault(UNPLUGGED)
+    return content
+
+
+def _tell(port: serial.Serial, command: bytes) -> None:
+    try:
+        port.write(command)
+    except _PORT_ERRORS:
+        raise AmplifierFault(UNPLUGGED) from None
+
+
+def _ask(port: serial.Serial, command: bytes) -> bytes:
+    _tell(port, command)
+    answer, deadline_s = b"", time.monotonic() + _ANSWER_S
+    while not answer.rstrip().endswith(b"$$$"):
+        content = _take(port, deadline_s - time.monotonic())
+        answer = (answer + content)[-1024:]  # a board that was left streaming sends packets first
+        if time.monotonic() > deadline_s and not answer.rstrip().endswith(b"$$$"):
+            raise AmplifierFault(NO_ANSWER)
+    if b"Failure" in answer:  # the dongle's own answer, when it cannot reach the board
+        raise AmplifierFault(NO_ANSWER)
+    return answer
+
+
+class SerialCyton:
+    def __init__(self, path: str, *, daisy: bool) -> None:
+        self._path = path
+        self._daisy = daisy
+        self._port: serial.Serial | None = None
+        self._parser = PacketParser(daisy=daisy)
+
+    def open(self) -> None:
+        self._port = open_cyton(self._path, daisy=self._daisy)
+        self._parser = PacketParser(daisy=self._daisy)
+        _ask(self._port, b"d")  # the default gain, which the scale assumes
+        _tell(self._port, b"b")
+
+    def read(self) -> Batch | None:
+        assert self._port
+        time.sleep(_REST_S)
+        content = _take(self._port, 0.1)
+        arrival_s = time.monotonic()
+        counters, samples_uv = self._parser.feed(content)
+        return Batch(counters, [arrival_s] * len(counters), samples_uv) if counters else None
+
+    def close(self) -> None:
+        if self._port:
+            with contextlib.suppress(AmplifierFault):
+                _tell(self._port, b"s")
+            with contextlib.suppress(*_PORT_ERRORS):
+                self._port.close()
+            self._port = None

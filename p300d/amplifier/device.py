@@ -1,0 +1,141 @@
+"""The amplifier as the daemon sees it: timed samples, or a fault in words. It reconnects for ever."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+
+from p300d.amplifier.brainflow import BrainFlowDriver
+from p300d.amplifier.clock import CYTON, DAISY, GANGLION, SampleBlock, SampleClock
+from p300d.amplifier.cyton import SerialCyton
+from p300d.amplifier.driver import AmplifierFault, Driver
+from p300d.amplifier.library import brainflow_trouble
+from p300d.amplifier.packets import INPUTS, PACKET_RATE_HZ
+from p300d.config.boards import BOARDS, UNUSED
+from p300d.config.schema import AmplifierSettings
+from p300d.errors import InputError, did_you_mean
+
+log = logging.getLogger(__name__)
+
+SERIAL_BOARDS = ("cyton", "cyton_daisy")  # those that can be read without BrainFlow
+SILENT = "No signal comes from the amplifier. Check that it is switched on, charged and near its dongle."
+UNSTEADY = "The amplifier's signal keeps breaking up. Bring it nearer to its dongle, and check its battery."
+_ENDED = "No signal comes from the playback file: it has ended, or is not of the master_board in [amplifier]."
+# The boards whose counters we have read the drivers of. The others are timed by their arrivals alone.
+_COUNTERS = {
+    "cyton": CYTON,
+    "cyton_wifi": CYTON,
+    "cyton_daisy": DAISY,
+    "ganglion": GANGLION,
+    "ganglion_native": GANGLION,
+}
+_SILENCE_S = 2.0  # longer than a lost turn of the counter and a burst together
+_UNSTEADY_S = 2.75
+_GIVE_UP_S = 6.0  # on a stream that yields nothing, before the board is reset
+_RETRY_S = 0.5
+_LONGEST_TURN_S = 0.25  # of the reading loop; any more, and it was we who were away
+
+
+class Amplifier:
+    """`on_block` and `on_fault` are called on the amplifier's own thread."""
+
+    def __init__(
+        self, settings: AmplifierSettings, on_block: Callable[[SampleBlock], None], on_fault: Callable[[str], None]
+    ) -> None:
+        self._driver, self.rate_hz, inputs = _choose_driver(settings)
+        if not settings.channels:
+            raise InputError("[amplifier] names no channels. List the electrodes in the order of the inputs.")
+        if len(settings.channels) > inputs:
+            raise InputError(
+                f"[amplifier] names {len(settings.channels)} channels, but that board has {inputs} EEG inputs. "
+                "Name fewer, or correct board."
+            )
+        self.channels = tuple(name for name in settings.channels if name != UNUSED)
+        self.driver = "serial" if isinstance(self._driver, SerialCyton) else "brainflow"
+        used = [column for column, name in enumerate(settings.channels) if name != UNUSED]
+        self._columns = slice(len(used)) if used[-1] == len(used) - 1 else used
+        self._counter = _COUNTERS.get(settings.board)
+        self.clock = SampleClock(self.rate_hz, self._counter)  # that of the present connection
+        self._silent = _ENDED if settings.board == "playback" else SILENT
+        self._on_block = on_block
+        self._on_fault = on_fault
+        self._fault: str | None = None
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="amplifier", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        """Nothing is reported after this. A driver that is stuck in opening is left to close when it returns."""
+        self._stopping.set()
+        if self._thread.is_alive():
+            self._thread.join(timeout=8)
+
+    def _run(self) -> None:
+        while not self._stopping.is_set():
+            try:
+                self._driver.open()
+                self._stream()
+            except AmplifierFault as fault:
+                self._report(str(fault))
+            except Exception as error:  # whatever it was, the person must not be left without a signal
+                words = f"Reading the amplifier failed ({type(error).__name__}). Trying again."
+                if words != self._fault:
+                    log.exception("Reading the amplifier failed")
+                self._report(words)
+            finally:
+                self._driver.close()
+            self._stopping.wait(_RETRY_S)
+
+    def _stream(self) -> None:
+        clock = self.clock = SampleClock(self.rate_hz, self._counter)
+        then_s, silent_s, barren_s = time.monotonic(), 0.0, 0.0
+        while not self._stopping.is_set():
+            batch = self._driver.read()
+            now_s = time.monotonic()
+            turn_s, then_s = min(now_s - then_s, _LONGEST_TURN_S), now_s
+            silent_s, barren_s = 0.0 if batch else silent_s + turn_s, barren_s + turn_s
+            if batch:
+                for block in clock.add(batch.counters, batch.arrivals_s, batch.samples_uv[:, self._columns]):
+                    barren_s = 0.0
+                    self._report("")
+                    self._on_block(block)
+            if silent_s > _SILENCE_S:
+                raise AmplifierFault(self._silent)
+            if clock.wrong_rate:
+                self._report_rate(clock.measured_rate_hz)
+            elif barren_s > _UNSTEADY_S:
+                self._report(UNSTEADY)
+            if barren_s > _GIVE_UP_S:
+                return
+
+    def _report_rate(self, measured_hz: float) -> None:
+        start = "The amplifier sends about "
+        if not (self._fault or "").startswith(start):  # the estimate wavers, but it is the same fault
+            self._report(
+                f"{start}{measured_hz:.0f} samples a second instead of {self.rate_hz:g}. "
+                "Correct board in [amplifier], or switch the amplifier off and on to restore its own rate."
+            )
+
+    def _report(self, words: str) -> None:
+        if words != self._fault and not self._stopping.is_set():
+            self._fault = words
+            self._on_fault(words)
+
+
+def _choose_driver(settings: AmplifierSettings) -> tuple[Driver, float, int]:
+    """The driver, the sample rate and the number of EEG inputs."""
+    board = settings.board
+    if board not in BOARDS:
+        raise InputError(f'There is no board "{board}".{did_you_mean(board, BOARDS)} Correct board in [amplifier].')
+    if board in SERIAL_BOARDS:
+        if not settings.port:
+            raise InputError('[amplifier] names no port. Add the dongle\'s, such as port = "/dev/ttyUSB0".')
+        if settings.driver == "serial" or (settings.driver == "auto" and brainflow_trouble()):
+            boards = 2 if board == "cyton_daisy" else 1
+            return SerialCyton(settings.port, daisy=boards == 2), PACKET_RATE_HZ / boards, INPUTS * boards
+    elif settings.driver == "serial":
+        raise InputError(f'driver = "serial" reads only a Cyton, not "{board}". Remove that line from [amplifier].')
+    driver = BrainFlowDriver(settings)
+    return driver, driver.rate_hz, driver.inputs

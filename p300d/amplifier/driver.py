@@ -1,0 +1,27 @@
+"""What the device asks of a driver."""
+
+from typing import NamedTuple, Protocol
+
+from p300d.arrays import Floats
+
+
+class AmplifierFault(Exception):
+    """The amplifier cannot be read for now. The message names the cause and the mend, in a caregiver's words."""
+
+
+class Batch(NamedTuple):
+    counters: Floats | list[int]  # (samples,)
+    arrivals_s: list[float]  # (samples,), monotonic
+    samples_uv: Floats  # (samples, the board's EEG inputs)
+
+
+class Driver(Protocol):
+    """Used from one thread, and opened again after each fault. `open` and `read` raise AmplifierFault."""
+
+    def open(self) -> None: ...
+
+    def read(self) -> Batch | None:
+        """What has arrived, after waiting for it no more than a moment."""
+
+    def close(self) -> None:
+        """Never raises, whatever the state."""

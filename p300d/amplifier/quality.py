@@ -1,0 +1,84 @@
+"""Judges each electrode from its raw signal. No I/O, no clock."""
+
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from p300d.arrays import Floats
+
+WORDS = GOOD, HUM, NOISY, FLAT, RAILED = ("good", "hum", "noisy", "flat", "railed")  # the mildest first
+# Hum is filtered out and noisy epochs weigh little, so those only warn: a restless person stays in control.
+UNUSABLE = frozenset({FLAT, RAILED})
+
+WINDOW_S = 0.5
+_WINDOWS_TO_CHANGE = 3  # so that a blink or a cough changes nothing
+_MAINS_HZ = (50, 60)
+_FLAT_UV = 0.5  # peak to peak: less than an amplifier's own noise
+_RAIL_UV = 100_000.0  # a constant this far out is the end of the range; a Cyton's is 187,500
+_OPEN_INPUT_UV = 5_000.0  # RMS: no scalp gives this
+_HUM_UV = 50.0  # RMS
+_NOISY_UV = 75.0  # RMS, without offset, drift and hum
+
+
+class SignalQuality:
+    def __init__(self, channels: Sequence[str], rate_hz: float) -> None:
+        self.channels = tuple(channels)
+        self.words: dict[str, str] = {}  # the last judgement
+        self._length = max(8, round(WINDOW_S * rate_hz))
+        self._chunks: list[Floats] = []
+        self._count = 0
+        self._recent: deque[list[int]] = deque(maxlen=_WINDOWS_TO_CHANGE)
+        times_s = np.arange(self._length) / rate_hz
+        waves = [wave(2 * np.pi * hz * times_s) for hz in _MAINS_HZ if 2 * hz < rate_hz for wave in (np.sin, np.cos)]
+        # Orthonormal rows: offset, drift, then the mains.
+        self._basis = np.linalg.qr(np.column_stack([np.ones(self._length), times_s, *waves]))[0].T.copy()
+
+    def push(self, samples_uv: Floats) -> dict[str, str] | None:
+        """`samples_uv` is (samples, channels). Returns a word for every channel, when any has changed."""
+        self._chunks.append(samples_uv)
+        self._count += len(samples_uv)
+        if self._count < self._length:
+            return None
+        signal_uv = np.concatenate(self._chunks)
+        self._count %= self._length
+        whole = len(signal_uv) - self._count
+        self._chunks = [signal_uv[whole:]]
+        before = self.words
+        for start in range(0, whole, self._length):
+            self._recent.append(self._judge(signal_uv[start : start + self._length]))
+            self.words = {
+                channel: self._settle(channel, ranks)
+                for channel, ranks in zip(self.channels, zip(*self._recent, strict=True), strict=True)
+            }
+        return dict(self.words) if self.words != before else None
+
+    def _settle(self, channel: str, ranks: Sequence[int]) -> str:
+        """A word stands as long as any recent window bears it out."""
+        word = self.words.get(channel)
+        return word if word and WORDS.index(word) in ranks else WORDS[min(ranks)]
+
+    def _judge(self, window_uv: Floats) -> list[int]:
+        """Each channel's place in WORDS, from (samples, channels)."""
+        with np.errstate(invalid="ignore", over="ignore"):
+            centred_uv = window_uv - window_uv[0]
+            parts = (self._basis @ centred_uv) ** 2 / self._length
+            hum = parts[2:].sum(axis=0)
+            rest = np.einsum("ij,ij->j", centred_uv, centred_uv) / self._length - parts.sum(axis=0)
+        high, low = window_uv.max(axis=0), window_uv.min(axis=0)
+        measures = zip(high.tolist(), low.tolist(), hum.tolist(), rest.tolist(), strict=True)
+        return [WORDS.index(_word(window_uv[:, column], *values)) for column, values in enumerate(measures)]
+
+
+def _word(signal_uv: Floats, high_uv: float, low_uv: float, hum_uv2: float, rest_uv2: float) -> str:
+    if not high_uv - low_uv < np.inf:  # NaN too
+        return FLAT
+    if max(high_uv, -low_uv) >= _RAIL_UV and np.mean((signal_uv == high_uv) | (signal_uv == low_uv)) > 0.3:
+        return RAILED
+    if high_uv - low_uv < _FLAT_UV:
+        return FLAT
+    if not hum_uv2 + rest_uv2 < _OPEN_INPUT_UV**2:
+        return RAILED
+    if hum_uv2 > max(_HUM_UV**2, rest_uv2):
+        return HUM
+    return NOISY if rest_uv2 > _NOISY_UV**2 else GOOD
