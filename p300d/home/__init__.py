@@ -1,0 +1,1 @@
+"""The home: the broker link, commands and Home Assistant discovery."""

@@ -1,0 +1,129 @@
+"""The device as Home Assistant's MQTT discovery describes it."""
+
+import hashlib
+import re
+from typing import Any
+
+from p300d.menus import Item, Menus
+
+Config = dict[str, Any]
+
+_PAUSED = "{{ 'ON' if value_json.state == 'paused' else 'OFF' }}"
+_CHANNELS = "value_json.get('quality') or {}"
+_GOOD_SHARE = (
+    f"{{% set words = ({_CHANNELS}).values() | list %}}"
+    "{{ (100 * (words | select('eq', 'good') | list | length) / (words | length)) | round | int if words else None }}"
+)
+
+
+def pattern(name: str) -> str:
+    """Matches every discovery topic of this daemon, and no other's."""
+    return _topic(name, "+", "+")
+
+
+def describe(name: str, prefix: str, menus: Menus) -> dict[str, Config]:
+    """The discovery payloads by topic."""
+    node = _node(name)
+    device = {"identifiers": [node], "name": f"p300d {name}", "model": "P300 brain-computer interface"}
+    common = {"device": device, "origin": {"name": "p300d"}}
+    entities = _fixed(prefix)
+    configs = {}
+    # Items that only lead elsewhere publish no selection.
+    for item in {item.id: item for items in menus.values() for item in items if not item.opens}.values():
+        key = "item_" + _slug(item.id)
+        entities["event", key] = _event(prefix, item)
+        configs[_topic(name, "device_automation", key)] = _trigger(prefix, item) | common
+    for (platform, key), config in entities.items():
+        own = {"unique_id": f"{node}/{key}"}
+        if platform != "event":  # an event that comes back from "unavailable" looks like a new one to a state trigger
+            own["availability_topic"] = prefix + "availability"
+        configs[_topic(name, platform, key)] = config | own | common
+    return configs
+
+
+def _fixed(prefix: str) -> dict[tuple[str, str], Config]:
+    def shows(name: str, template: str, attributes: str = "", topic: str = "status", **more: object) -> Config:
+        config = {"name": name, "state_topic": prefix + topic, "value_template": template, **more}
+        if attributes:
+            config["json_attributes_topic"] = prefix + topic
+            config["json_attributes_template"] = "{{ (" + attributes + ") | tojson }}"
+        return config
+
+    def button(name: str, word: str, icon: str, **more: object) -> Config:
+        return {"name": name, "command_topic": prefix + "control", "payload_press": word, "icon": icon, **more}
+
+    return {
+        ("sensor", "state"): shows(
+            "State", "{{ value_json.state }}", "{'words': value_json.get('words')}", icon="mdi:brain"
+        ),
+        ("sensor", "signal_quality"): shows(
+            "Signal quality", _GOOD_SHARE, _CHANNELS, unit_of_measurement="%", icon="mdi:sine-wave"
+        ),
+        # A state holds at most 255 characters, so the whole text goes into an attribute.
+        ("sensor", "last_message"): shows(
+            "Last message", "{{ value[:255] }}", "{'text': value}", topic="message", icon="mdi:message-text"
+        ),
+        ("binary_sensor", "help"): shows(
+            "Help", "{{ 'ON' if value_json.get('help') else 'OFF' }}", device_class="safety"
+        ),
+        ("binary_sensor", "fault"): shows(
+            "Fault",
+            "{{ 'ON' if value_json.get('fault') else 'OFF' }}",
+            "{'words': value_json.get('fault')}",
+            device_class="problem",
+        ),
+        ("switch", "pause"): shows(
+            "Pause",
+            _PAUSED,
+            command_topic=prefix + "control",
+            payload_on="pause",
+            payload_off="resume",
+            state_on="ON",
+            state_off="OFF",
+            icon="mdi:pause",
+        ),
+        ("button", "calibrate"): button("Calibrate", "calibrate", "mdi:target"),
+        ("button", "acknowledge"): button("Acknowledge call", "acknowledge", "mdi:bell-check"),
+        ("button", "rollback"): button("Undo calibration", "rollback", "mdi:undo", entity_category="config"),
+    }
+
+
+def _event(prefix: str, item: Item) -> Config:
+    event = "dict(event_type='chosen', id=value_json.id, confidence=value_json.confidence, expires=value_json.expires)"
+    return {
+        "name": item.label,
+        "state_topic": prefix + "selection",
+        "event_types": ["chosen"],
+        "value_template": "{{ " + f"{event} | tojson if {_is(item)} else '{{}}'" + " }}",  # {} is no event
+    }
+
+
+def _trigger(prefix: str, item: Item) -> Config:
+    return {
+        "automation_type": "trigger",
+        "type": "chosen",
+        "subtype": item.id,
+        "topic": prefix + "selection",
+        "value_template": "{{ " + f"'chosen' if {_is(item)} else 'other'" + " }}",
+        "payload": "chosen",
+    }
+
+
+def _is(item: Item) -> str:
+    """A template's test for this item, with the id escaped so that none of it can be read as template."""
+    escaped = re.sub(r"[^A-Za-z0-9_-]", lambda found: f"\\U{ord(found[0]):08x}", item.id)
+    return f"value_json['item'] == '{escaped}'"
+
+
+def _topic(name: str, platform: str, key: str) -> str:
+    return f"homeassistant/{platform}/{_node(name)}/{key}/config"
+
+
+def _node(name: str) -> str:
+    return "p300d_" + _slug(name)
+
+
+def _slug(text: str) -> str:
+    """Discovery topics allow only these characters. The hash keeps apart the ids that lose theirs."""
+    plain = re.sub(r"[^A-Za-z0-9_-]", "_", text)
+    return text if plain == text else f"{plain}-{hashlib.sha256(text.encode()).hexdigest()[:8]}"

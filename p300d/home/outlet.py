@@ -1,0 +1,90 @@
+"""What the daemon says to the home, and the few words it takes from it. docs/mqtt.md lists the topics."""
+
+import json
+import logging
+import time
+import uuid
+from collections.abc import Callable, Mapping
+from datetime import UTC, datetime, timedelta
+
+from p300d.home.broker import BrokerLink
+from p300d.home.delivery import LIFETIME_S
+from p300d.home.discovery import Discovery
+from p300d.menus import Command, Menus
+
+log = logging.getLogger(__name__)
+
+CONTROLS = ("pause", "resume", "calibrate", "acknowledge", "rollback")
+
+
+class Home:
+    """No method blocks. The link is started and stopped by its owner."""
+
+    def __init__(self, link: BrokerLink, on_control: Callable[[str], None]) -> None:
+        self._link = link
+        self._on_control = on_control
+        self._status = ""
+        self._discovery = Discovery(link)
+        link.subscribe(link.prefix + "control", self._control)
+
+    def act(
+        self,
+        item_id: str,
+        confidence: float,
+        command: Command | None,
+        on_settled: Callable[[bool], None],
+        *,
+        chosen_s: float,
+        message: str | None = None,
+    ) -> None:
+        """Publishes the device's command, the message and the selection: at most once, within 2 s or never.
+
+        `on_settled(True)` means that the broker passed on all of them.
+        """
+        chosen = datetime.now(UTC) - timedelta(seconds=time.monotonic() - chosen_s)
+        selection = {
+            "id": uuid.uuid4().hex,
+            "item": item_id,
+            "confidence": round(float(confidence), 6),
+            "time": _iso(chosen),
+            "expires": _iso(chosen + timedelta(seconds=LIFETIME_S)),
+        }
+        texts = [(command.topic, command.payload)] if command else []
+        if message is not None:
+            texts.append((self._link.prefix + "message", message))
+        texts.append((self._link.prefix + "selection", json.dumps(selection)))
+        self._link.deliver([(topic, text.encode(errors="replace")) for topic, text in texts], chosen_s, on_settled)
+
+    def text(self, text: str) -> None:
+        self._link.publish(self._link.prefix + "text", text)
+
+    def status(self, status: Mapping[str, object]) -> None:
+        payload = json.dumps(status)
+        if payload != self._status:
+            self._status = payload
+            self._link.publish(self._link.prefix + "status", payload, retain=True)
+
+    def help(self, calling: bool) -> None:
+        """Not retained, so that an old call alarms nobody; `status` holds the standing state."""
+        self._link.publish(
+            self._link.prefix + "help", json.dumps({"calling": calling, "time": _iso(datetime.now(UTC))})
+        )
+
+    def announce(self, menus: Menus) -> None:
+        """Tells Home Assistant of these items, and withdraws any others."""
+        self._discovery.announce(menus)
+
+    def stop(self) -> None:
+        self._link.unsubscribe(self._link.prefix + "control", self._control)
+        self._discovery.stop()
+
+    def _control(self, payload: bytes) -> None:
+        word = payload.decode(errors="replace").strip().lower()
+        if word in CONTROLS:
+            self._on_control(word)
+        elif word:  # an empty one is somebody clearing a retained message
+            log.warning("Ignored a message on %scontrol: it takes only %s", self._link.prefix, ", ".join(CONTROLS))
+
+
+def _iso(moment: datetime) -> str:
+    return moment.isoformat(timespec="milliseconds")
