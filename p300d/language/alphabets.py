@@ -56,3 +56,19 @@ def language_code(name: str) -> str:
             f"the speller has no such language.{did_you_mean(wanted, codes)} It has: {', '.join(ALPHABETS)}."
         )
     return codes[wanted]
+
+
+def capital(letter: str, language: str) -> str:
+    """A letter's capital, which is always one letter."""
+    if language == "tr" and letter == "i":
+        return "İ"
+    return letter.upper() if len(letter.upper()) == 1 else letter
+
+
+def small(text: str, language: str) -> str:
+    return (text.replace("I", "ı") if language == "tr" else text).replace("İ", "i").lower()
+
+
+def folded(text: str, language: str) -> str:
+    """Text as the word lists spell it: in small letters, with ss for ß and σ for ς."""
+    return small(text, language).casefold()

@@ -1,0 +1,145 @@
+"""Which cells flash next: one by one, by rows and columns, or in groups chosen to settle the choice soonest."""
+
+import math
+from abc import ABC, abstractmethod
+from collections import deque
+
+import numpy as np
+
+from p300d.arrays import Bools, Floats
+
+MOST_SINGLES = 9
+REST_S = 0.5  # a flash that follows another of the same cell sooner than this draws a weak response
+SAFE_WINDOW_S = 1.1  # holds three flashes of a cell at most: a second, and room for a panel that lights one late
+_NEVER = -(10**6)
+
+Group = tuple[int, ...]
+
+
+class Planner(ABC):
+    """Plans one selection. `round_length` is the number of flashes in which each cell has, on average, its turn."""
+
+    round_length: int
+
+    def __init__(self, count: int, interval_s: float, rng: np.random.Generator) -> None:
+        self._rng = rng
+        self._slot = 0
+        self._lit = np.full((3, count), _NEVER)  # the slots of each cell's last three flashes, newest first
+        self._rest_slots = math.ceil(REST_S / interval_s)
+        self._safe_slots = math.ceil(SAFE_WINDOW_S / interval_s)
+
+    def next(self, posterior: Floats | None = None) -> Group:
+        """The cells of the next slot; none, where any would flash too often.
+
+        posterior: (count,) the belief in each cell. What it lacks of 1 is the belief that nobody is choosing.
+        """
+        group = self._choose(posterior, safe=self._slot - self._lit[2] >= self._safe_slots)
+        cells = list(group)
+        self._lit[1:, cells] = self._lit[:2, cells]
+        self._lit[0, cells] = self._slot
+        self._slot += 1
+        return group
+
+    @abstractmethod
+    def _choose(self, posterior: Floats | None, safe: Bools) -> Group: ...
+
+
+class Rounds(Planner):
+    """Flashes each group once a round: block after block, and within a block in random order.
+
+    With the rows as one block and the columns as another, a cell flashes twice running only where the blocks meet.
+    """
+
+    def __init__(self, count: int, blocks: list[list[Group]], interval_s: float, rng: np.random.Generator) -> None:
+        super().__init__(count, interval_s, rng)
+        self.round_length = sum(map(len, blocks))
+        self._blocks = deque(blocks)
+        self._waiting: list[Group] = []
+        # Leave a choice of two, or a small menu would flash in an order that the person can foresee.
+        self._rest_slots = min(self._rest_slots, max(2, self.round_length - 1))
+
+    def _choose(self, posterior: Floats | None, safe: Bools) -> Group:
+        if not self._waiting:
+            block = self._blocks[0]
+            self._blocks.rotate(-1)
+            self._waiting = [block[index] for index in self._rng.permutation(len(block))]
+        tired = self._slot - self._lit[0] < self._rest_slots
+        allowed = [group for group in self._waiting if safe[list(group)].all()]
+        if not allowed:
+            return ()
+        group = min(allowed, key=lambda group: int(tired[list(group)].sum()))
+        self._waiting.remove(group)
+        return group
+
+
+class Adaptive(Planner):
+    """Flashes the group that best parts the likely cells from each other, and from "nobody is choosing".
+
+    Two hypotheses are told apart only by a flash that lights one without the other. The chance of confusing them is
+    at most sqrt(p q) (Bhattacharyya's bound), and each such flash cuts that by a factor. So a group is grown greedily
+    to part the pairs with the greatest bounds, counting the flashes whose evidence is still on its way.
+
+    A leader gains nothing by being flashed often: when nobody attends, each of its flashes is evidence against it.
+    """
+
+    LAG_S = 1.05  # from planning a flash to its evidence: the panel's lead and one epoch
+    PARTED = 0.6  # what a flash leaves of the bound, exp(-d'²/8) at an AUC of 0.92
+    RARE_S = 1.9  # holds three flashes of a cell at most, so that even the leader's flash stays a rare event
+    NEGLECT_S = 4.0  # however unlikely a cell seems, the person must see it flash
+    JITTER = 0.2  # of each weight, so that the order cannot be foreseen
+
+    def __init__(self, count: int, columns: int, interval_s: float, rng: np.random.Generator) -> None:
+        super().__init__(count, interval_s, rng)
+        self.round_length = math.ceil(count / columns) + min(columns, count)
+        self._largest = math.ceil(count / 4)
+        self._rare_slots = math.ceil(self.RARE_S / interval_s)
+        self._neglect_slots = math.ceil(self.NEGLECT_S / interval_s)
+        self._pending: deque[Bools] = deque(maxlen=math.ceil(self.LAG_S / interval_s))
+        row, column = np.divmod(np.arange(count), columns)
+        # The eye is drawn to a flash next door, so a cell never shares a flash with the one beside, above or below it.
+        self._apart: Bools = np.abs(row[:, None] - row) + np.abs(column[:, None] - column) > 1
+
+    def _bounds(self, posterior: Floats | None) -> Floats:
+        """(count + 1, count + 1): how easily each pair is still confused. The last is "nobody", which never flashes."""
+        count = len(self._apart)
+        if posterior is None or not np.isfinite(posterior).all():
+            posterior = np.full(count, 0.5 / count)
+        weights = np.sqrt(np.append(posterior, 1 - posterior.sum()).clip(1e-12))
+        weights *= self._rng.uniform(1 - self.JITTER, 1 + self.JITTER, count + 1)
+        lit = np.array(self._pending, dtype=float).reshape(-1, count + 1)
+        parted = lit.T @ (1 - lit)
+        bounds: Floats = np.outer(weights, weights) * self.PARTED ** (parted + parted.T)
+        np.fill_diagonal(bounds, 0)
+        return bounds
+
+    def _choose(self, posterior: Floats | None, safe: Bools) -> Group:
+        bounds = self._bounds(posterior)
+        waited = self._slot - self._lit
+        free = safe & (waited[0] >= self._rest_slots) & (waited[2] >= self._rare_slots)
+        overdue = np.minimum(waited[0], self._slot) >= self._neglect_slots
+        gains = bounds.sum(axis=1)[:-1]
+        lit = np.zeros(len(bounds), dtype=bool)
+        for _ in range(self._largest):
+            wanted = free & overdue
+            if not wanted.any():
+                wanted = free & (gains > 0)
+            if not wanted.any():
+                break
+            cell = int(np.where(wanted, gains, -np.inf).argmax())
+            lit[cell] = True
+            free &= self._apart[cell]
+            gains -= 2 * bounds[cell, :-1]  # a cell that joined it would no longer be parted from it
+        self._pending.append(lit)
+        return tuple(np.flatnonzero(lit).tolist())
+
+
+def make_planner(count: int, columns: int, *, interval_s: float, adaptive: bool, rng: np.random.Generator) -> Planner:
+    """For `count` cells laid out row by row, with a flash every `interval_s`."""
+    if count <= MOST_SINGLES:
+        return Rounds(count, [[(cell,) for cell in range(count)]], interval_s, rng)
+    if adaptive:
+        return Adaptive(count, columns, interval_s, rng)
+    if not 1 < columns < count:  # a single line has no rows to cross its columns, so fold it
+        columns = math.ceil(math.sqrt(count))
+    rows = [tuple(range(first, min(first + columns, count))) for first in range(0, count, columns)]
+    return Rounds(count, [rows, [tuple(range(first, count, columns)) for first in range(columns)]], interval_s, rng)

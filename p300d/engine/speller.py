@@ -1,0 +1,157 @@
+"""Writing: the keys to show, how likely each is, and what choosing one does."""
+
+from collections import deque
+from dataclasses import dataclass
+from typing import Literal
+
+from p300d.config.schema import SpellerSettings
+from p300d.engine import speller_text as edit
+from p300d.engine.speller_keys import LEAVE, PRINTED_CELLS, Keyboard, Page, sheet
+from p300d.engine.speller_priors import forecast, prior
+from p300d.language import keys
+from p300d.language.alphabets import folded, small
+from p300d.language.lexicon import Lexicon
+from p300d.menus import Item
+
+LONGEST_TEXT = 2000
+_UNDO_STEPS = 50
+
+Request = Literal["speak", "send", "leave"]
+
+
+@dataclass(frozen=True, slots=True)
+class Board:
+    """Cells whose id begins with "~" are blank: they keep the others in their places, and do nothing."""
+
+    items: tuple[Item, ...]
+    columns: int
+    prior: dict[str, float]
+
+
+def can_spell(capacity: int, labelled: bool) -> bool:
+    """Whether a panel has cells enough to write on. One that has not is offered "leave" alone."""
+    return capacity >= (4 if labelled else PRINTED_CELLS)
+
+
+class Speller:
+    def __init__(self, lexicon: Lexicon, settings: SpellerSettings, text: str = "") -> None:
+        self._lexicon = lexicon
+        self._language = lexicon.language
+        self._predict = settings.predict
+        self._keyboard = Keyboard(lexicon.language, settings.phrases)
+        self._earlier: deque[str] = deque(maxlen=_UNDO_STEPS)
+        self._labelled = True
+        self.text = text
+
+    @property
+    def text(self) -> str:
+        return self._text
+
+    @text.setter
+    def text(self, text: str) -> None:
+        self._text = text[:LONGEST_TEXT]
+        self._earlier.clear()
+        self._turn_to(keys.LETTERS)
+
+    def board(self, capacity: int, labelled: bool) -> Board:
+        """The keys for a panel of `capacity` cells. Where labels are printed rather than shown, they never change."""
+        self._labelled = labelled
+        weights: dict[str, float] = {}
+        completions = None
+        if self._predict and self._page == keys.LETTERS:
+            stem = self._stem()
+            ahead = forecast(self._lexicon, self._fold(stem), self._keyboard.characters, completing=labelled)
+            weights = ahead.weights
+            completions = [self._completed(stem, word).split()[-1] for word in ahead.completions]
+        if not can_spell(capacity, labelled):
+            page = Page((LEAVE,), 1)
+        elif not labelled:
+            page = self._keyboard.printed(shifted=self._page == keys.SYMBOLS)
+        elif self._page == keys.LETTERS:
+            page = self._keyboard.letters(completions)
+        else:
+            page = self._keyboard.symbols() if self._page == keys.SYMBOLS else self._keyboard.stock_phrases()
+        page = sheet(page, max(capacity, 1), self._sheet)
+        return Board(page.items, page.columns, prior([item.id for item in page.items], weights))
+
+    def press(self, item_id: str) -> Request | None:
+        """Carries out a key, or returns what it asks of the engine. There is no speaking or sending of nothing."""
+        if item_id == keys.NEXT_KEYS:
+            self._sheet += 1
+            return None
+        if item_id in (keys.LETTERS, keys.SYMBOLS, keys.PHRASES):
+            self._turn_to(item_id)
+            return None
+        # A number seldom has one digit. But printed keys cannot show which page is up, so there it never stays.
+        in_number = self._page == keys.SYMBOLS and self._labelled and item_id in (*keys.DIGITS, keys.DELETE)
+        if not in_number:
+            self._turn_to(keys.LETTERS)
+        match item_id:
+            case keys.LEAVE:
+                return "leave"
+            case keys.SPEAK:
+                return "speak" if self._text.strip() else None
+            case keys.SEND:
+                self.text = edit.finished(self._text.strip(), self._language)
+                return "send" if self._text else None
+            case keys.DELETE:  # takes back a whole completion or phrase, so that any mistake costs one key
+                self._text = self._earlier.pop() if self._earlier else self._text[:-1]
+            case keys.DELETE_WORD:
+                self.text = edit.without_word(self._text)
+            case _:
+                typed = self._typed(item_id)
+                if typed != self._text and len(typed) <= LONGEST_TEXT:
+                    self._earlier.append(self._text)
+                    self._text = typed
+        return None
+
+    def undoes(self, item_id: str) -> bool:
+        """Whether this key says that the one before it was a mistake."""
+        return item_id in (keys.DELETE, keys.DELETE_WORD)
+
+    def sent(self) -> None:
+        """The text went out: learn its words and start afresh."""
+        self._lexicon.learn(
+            self._usual_form(word) if by_place else word for word, by_place in edit.words_to_learn(self._text)
+        )
+        self.text = ""
+
+    def _usual_form(self, word: str) -> str:
+        known = self._lexicon.written(self._fold(word))
+        return known if known[0].isupper() else small(word, self._language)
+
+    def _turn_to(self, page: str) -> None:
+        self._page, self._sheet = page, 0
+
+    def _fold(self, text: str) -> str:
+        return folded(text, self._language)
+
+    def _stem(self) -> str:
+        """The beginning of a word that the text ends in. The lists have "don't" whole, but "l'eau" as two words."""
+        word = edit.last_word(self._text)
+        elided = self._language in ("ca", "fr", "it") and not self._lexicon.share(self._fold(word))
+        return word.rpartition("'")[2] if elided else word
+
+    def _completed(self, stem: str, word: str) -> str:
+        written = self._lexicon.written(word)
+        if written == word:  # the lists have no ß, so keep what was typed
+            written = stem + word[len(self._fold(stem)) :]
+        return edit.with_word(self._text, stem, written, self._language)
+
+    def _typed(self, item_id: str) -> str:
+        text, language, keyboard = self._text, self._language, self._keyboard
+        if item_id in keyboard.characters:
+            return edit.with_character(text, keyboard.characters[item_id], language)
+        if item_id in keyboard.phrases:
+            return edit.with_phrase(text, keyboard.phrases[item_id], language)
+        if item_id == keys.SPACE:
+            return edit.with_space(text, language)
+        if item_id == keys.CAPITAL:
+            return edit.with_other_case(text, language)
+        if self._predict and item_id.startswith("word-"):
+            stem = self._stem()
+            offered = forecast(self._lexicon, self._fold(stem), {}, completing=True).completions
+            for number, word in enumerate(offered, 1):
+                if item_id == f"word-{number}":
+                    return self._completed(stem, word)
+        return text

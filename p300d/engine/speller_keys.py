@@ -1,0 +1,95 @@
+"""Where the speller's keys lie. A key never moves, so the person learns where to look."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from p300d.language import keys
+from p300d.language.alphabets import ALPHABETS, capital
+from p300d.menus import Item
+
+COMPLETIONS = 6
+PRINTED_CELLS = 36
+_FEWEST_CELLS = 6  # a P300 needs the wanted flash to be rare
+
+SPACE = Item(keys.SPACE, "Space", "space")
+DELETE = Item(keys.DELETE, "Delete", "delete")
+DELETE_WORD = Item(keys.DELETE_WORD, "Delete word", "delete-word")
+SPEAK = Item(keys.SPEAK, "Speak", "speak")
+SEND = Item(keys.SEND, "Send", "send")
+LEAVE = Item(keys.LEAVE, "Leave", "leave")
+CAPITAL = Item(keys.CAPITAL, "Aa")
+LETTERS = Item(keys.LETTERS, "Letters", "back")
+SYMBOLS = Item(keys.SYMBOLS, "123")
+PHRASES = Item(keys.PHRASES, "Phrases")
+NEXT_KEYS = Item(keys.NEXT_KEYS, "More keys", "down")
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    items: tuple[Item, ...]
+    columns: int
+
+
+def _filled(items: Sequence[Item], count: int, name: str = "blank") -> list[Item]:
+    return [*items, *(Item(f"~{name}-{number}", "") for number in range(len(items), count))]
+
+
+def _square(items: Sequence[Item]) -> Page:
+    return Page(tuple(items), math.ceil(math.sqrt(len(items))))
+
+
+class Keyboard:
+    """The pages of keys for one language."""
+
+    def __init__(self, language: str, phrases: Sequence[str]) -> None:
+        alphabet = ALPHABETS[language]
+
+        def key(character: str) -> Item:
+            label = capital(character, language)
+            return Item(keys.PUNCTUATION.get(character, label), label)
+
+        self._letters = [key(letter) for letter in alphabet.letters]
+        self._rare_letters = [key(letter) for letter in alphabet.more]
+        self._digits = [key(digit) for digit in keys.DIGITS]
+        self._marks = [key(mark) for mark in keys.PUNCTUATION]
+        self._phrases = [Item(f"phrase-{number}", phrase) for number, phrase in enumerate(phrases, 1)]
+        typed = alphabet.letters + alphabet.more + keys.DIGITS + "".join(keys.PUNCTUATION)
+        self.characters = {key(character).id: character for character in typed}  # what each of those keys types
+        self.phrases = {item.id: item.label for item in self._phrases}
+
+    def letters(self, completions: Sequence[str] | None) -> Page:
+        """Completions on top, if they are in use; then the letters; then, furthest from the words, send and leave."""
+        columns = 7 if len(self._letters) <= 33 else 8
+        if completions is None:
+            items = [*self._letters, SPACE]
+        else:
+            words = [Item(f"word-{number}", word) for number, word in enumerate(completions, 1)]
+            items = [*_filled(words, columns - 1, "word"), SPACE, *self._letters]
+        controls = [DELETE, DELETE_WORD, SYMBOLS, *([PHRASES] if self._phrases else []), SPEAK, SEND, LEAVE]
+        marks = 2 + -(len(items) + 2 + len(controls)) % columns  # . and ?, and as many more as fill the grid
+        return Page((*items, *self._marks[:marks], *controls), columns)
+
+    def symbols(self) -> Page:
+        return _square([*self._digits, *self._marks, *self._rare_letters, CAPITAL, SPACE, DELETE, LETTERS])
+
+    def stock_phrases(self) -> Page:
+        return _square(_filled([*self._phrases, LETTERS], _FEWEST_CELLS))
+
+    def printed(self, shifted: bool) -> Page:
+        """The 6×6 of a panel without a screen. Each cell has a second legend, for the one key after "123"."""
+        if shifted:
+            rest = [*self._digits, *self._letters[26:], *self._rare_letters, *self._marks[2:]]
+            items = _filled(rest[:29], 29)
+        else:
+            items = [*self._letters[:26], *self._marks[:2], self._marks[3]]
+        return Page((*items, SPACE, DELETE, DELETE_WORD, LETTERS if shifted else SYMBOLS, SPEAK, SEND, LEAVE), 6)
+
+
+def sheet(page: Page, capacity: int, number: int) -> Page:
+    """The page; or, on a screen too small for it, its `number`th part with a key that leads to the next."""
+    if len(page.items) <= capacity:
+        return page
+    size = capacity - 1
+    first = number % math.ceil(len(page.items) / size) * size
+    return _square([*_filled(page.items[first : first + size], size, "gap"), NEXT_KEYS])

@@ -1,0 +1,71 @@
+"""What the person is likely to write next, as completions to offer and a prior for each key."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from p300d.engine.speller_keys import COMPLETIONS
+from p300d.language import keys
+from p300d.language.alphabets import folded
+from p300d.language.lexicon import Lexicon
+
+FLOOR = 0.2  # of an even share: the least that any key gets, so that any name can be spelt
+_TAKEN = 0.85  # how often a person whose word is on offer takes it, rather than spelling on
+_UNLISTED = 0.03  # of words are in no list
+_UNLISTED_LETTER = 0.1  # the chance that such a word goes on with any one given letter
+_ENDINGS = {keys.SPACE: 0.86, "full-stop": 0.07, "comma": 0.04, "question-mark": 0.03}
+# In even shares, whatever the text. A mistake here costs the most, so none has more than it would without a model.
+_FIXED = {keys.SEND: 0.5, keys.LEAVE: 0.5, keys.SPEAK: 0.5, keys.DELETE_WORD: 0.5}
+_FIXED |= {keys.DELETE: 1.5, keys.SYMBOLS: 0.5, keys.PHRASES: 1.0, keys.NEXT_KEYS: 1.0}
+
+
+@dataclass(frozen=True, slots=True)
+class Forecast:
+    completions: list[str]  # folded, best first
+    weights: dict[str, float]  # by key id, not normalised
+
+
+def _offers(lexicon: Lexicon, prefix: str) -> tuple[list[str], set[str]]:
+    """The words to offer now, and those passed over at earlier letters, which come back only if there is room."""
+    passed: set[str] = set()
+    offers: list[str] = []
+    for length in range(len(prefix) + 1):
+        passed = {word for word in (*passed, *offers) if word.startswith(prefix[:length])}
+        likeliest = lexicon.completions(prefix[:length], COMPLETIONS + len(passed))
+        offers = sorted(likeliest, key=passed.__contains__)[:COMPLETIONS]
+        if not offers:
+            break
+    return offers, {word for word in passed if word.startswith(prefix)}
+
+
+def forecast(lexicon: Lexicon, prefix: str, characters: Mapping[str, str], *, completing: bool) -> Forecast:
+    """After the folded `prefix` of a word. `characters` is what each key types."""
+    offers, passed = _offers(lexicon, prefix) if completing else ([], set())
+    # What is left of a word's probability, once the person has or would have seen it on offer and spelt on.
+    left = {word: lexicon.probability(word) * (1 - _TAKEN if word in passed else 1) for word in (*passed, *offers)}
+    weights = {f"word-{number}": left[word] * _TAKEN for number, word in enumerate(offers, 1)}
+    spent = {word: lexicon.probability(word) - left[word] * (1 - _TAKEN if word in offers else 1) for word in left}
+
+    unlisted = _UNLISTED * _UNLISTED_LETTER ** min(len(prefix), 20)
+    odds = lexicon.spelling_odds(prefix)
+    for key, character in characters.items():
+        if character in odds:
+            longer = prefix + folded(character, lexicon.language)
+            listed = lexicon.share(longer) - sum(share for word, share in spent.items() if word.startswith(longer))
+            weights[key] = max(listed, 0) + unlisted * odds[character]
+    if prefix:
+        ending = max(lexicon.probability(prefix) - spent.get(prefix, 0), 0) + unlisted * odds[" "]
+        weights |= {key: ending * share for key, share in _ENDINGS.items()}
+    else:  # a completion brings its own space, so a mark may well come now
+        weights |= {key: share for key, share in _ENDINGS.items() if key != keys.SPACE}
+    return Forecast(offers, weights)
+
+
+def prior(ids: Sequence[str], weights: Mapping[str, float]) -> dict[str, float]:
+    """A probability for each key shown: the floor, or its fixed share, and the rest by weight. Even without weights."""
+    even = 1 / len(ids)
+    total = sum(weights.get(key, 0) for key in ids)
+    if not total:
+        return dict.fromkeys(ids, even)
+    least = {key: _FIXED.get(key, FLOOR) * even for key in ids}
+    spare = 1 - sum(least.values())
+    return {key: least[key] + spare * weights.get(key, 0) / total for key in ids}

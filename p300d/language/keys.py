@@ -1,0 +1,33 @@
+"""The ids of the speller's keys. They are published like those of menu items, so a config may not reuse them."""
+
+import re
+
+SPACE, DELETE, DELETE_WORD, CAPITAL = "space", "delete", "delete-word", "capital"
+SPEAK, SEND, LEAVE = "speak", "send", "leave"
+LETTERS, SYMBOLS, PHRASES, NEXT_KEYS = "letters", "symbols", "phrases", "next-keys"  # these turn the page
+DIGITS = "1234567890"
+PUNCTUATION = {  # the most needed first
+    ".": "full-stop",
+    "?": "question-mark",
+    "'": "apostrophe",
+    ",": "comma",
+    "!": "exclamation-mark",
+    "-": "hyphen",
+    ":": "colon",
+    ";": "semicolon",
+    "@": "at-sign",
+    "/": "slash",
+    '"': "quotation-mark",
+    "(": "open-bracket",
+    ")": "close-bracket",
+    "+": "plus-sign",
+    "%": "percent-sign",
+}
+_NAMED = {SPACE, DELETE, DELETE_WORD, CAPITAL, SPEAK, SEND, LEAVE, LETTERS, SYMBOLS, PHRASES, NEXT_KEYS}
+
+
+def is_key(item_id: str) -> bool:
+    """Whether the speller has, or in some language could have, a key with this id."""
+    if len(item_id) == 1:
+        return item_id.isupper() or item_id in DIGITS + "ß·¿¡"
+    return item_id in _NAMED or item_id in PUNCTUATION.values() or bool(re.fullmatch(r"(word|phrase)-\d+", item_id))
