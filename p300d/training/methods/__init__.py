@@ -1,0 +1,1 @@
+"""The published methods that `train --method` offers beside our own (docs/methods.md)."""
