@@ -14,6 +14,8 @@ COMMANDS = {
     "demo": "watch a simulated person use the real daemon",
     "run": "run the daemon",
     "check": "validate a config file and print it as understood",
+    "pair": "print the links and QR codes for the tablet and the caregiver",
+    "panel": "serve the tablet page here and relay it over MQTT",
     "train": "make a model from recordings",
     "decode": "print what a model chooses in a recording",
     "replay": "play a recording through BrainFlow and publish its choices",

@@ -1,0 +1,74 @@
+"""p300d panel: serve the tablet page here, for a daemon elsewhere whose panel is of kind "mqtt"."""
+
+import argparse
+import logging
+import signal
+import threading
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from p300d.cli.pair import print_link
+from p300d.config.schema import Config
+from p300d.errors import InputError
+from p300d.home.broker import BrokerLink
+from p300d.panel.tablet.pairing import pairing_token, stored_token
+from p300d.panel.tablet.relay import Relay
+from p300d.panel.tablet.server import TabletServer
+
+log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--broker", required=True, metavar="HOST[:PORT]", help="the daemon's MQTT broker")
+    parser.add_argument("--name", help='the name in the daemon\'s config file (default: "p300d")')
+    parser.add_argument("--username", help="to log in to the broker")
+    parser.add_argument("--password-file", metavar="FILE", help="holds the broker password")
+    parser.add_argument("--tls", action="store_true", help="reach the broker over TLS")
+    parser.add_argument("--ca-file", metavar="FILE", help="the authority that signed the broker's certificate")
+    parser.add_argument("--listen", metavar="HOST:PORT", help="where to serve the page (default: 0.0.0.0:8300)")
+    parser.add_argument("--certificate", metavar="FILE", help="serve HTTPS with this certificate")
+    parser.add_argument("--key", metavar="FILE", help="the certificate's key")
+    parser.add_argument("--state-dir", metavar="FOLDER", help="keeps the token (default: ~/.local/state/p300d/NAME)")
+    parser.add_argument("--renew", action="store_true", help="make a new token, which ends the earlier link")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    config = _settings(arguments)
+    config.mqtt.secret()  # a password file that cannot be read is refused now
+    stored_token(config.state_dir, renew=arguments.renew)
+    server = TabletServer(config.panel, lambda: pairing_token(config.state_dir), None)
+    broker = BrokerLink(
+        config.mqtt, config.name, lambda fault: log.info("%s", fault or "Connected to the broker."), announce=False
+    )
+    stopping = threading.Event()
+    signal.signal(signal.SIGTERM, lambda *_: stopping.set())
+    relay = Relay(server, broker)
+    relay.start()
+    try:
+        if server.listening_trouble:
+            raise InputError(server.listening_trouble.partition(". ")[0] + ". Check --listen, --certificate and --key.")
+        print_link(f'The panel of "{config.name}"', server.url)
+        stopping.wait()
+    finally:
+        relay.stop()
+    return 0
+
+
+def _settings(arguments: argparse.Namespace) -> Config:
+    """The options, checked as the same settings are in a config file."""
+
+    def given(*names: str) -> dict[str, Any]:
+        return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+    sections = {
+        "mqtt": given("broker", "username", "password_file", "tls", "ca_file"),
+        "panel": given("listen", "certificate", "key"),
+    }
+    try:
+        return Config.model_validate(given("name", "state_dir") | sections, context={"folder": Path.cwd()})
+    except ValidationError as error:
+        first = error.errors()[0]
+        option = str(first["loc"][-1]).replace("_", "-")
+        raise InputError(f"--{option}: {first['msg'].removeprefix('Value error, ')}") from None

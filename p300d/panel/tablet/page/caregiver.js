@@ -1,0 +1,96 @@
+// The caregiver view. Whatever the daemon sends is set as text, never as markup.
+
+import { drawHead } from "./head.js";
+import { Link } from "./link.js";
+import * as sound from "./sound.js";
+
+const ADVICE = new Map(Object.entries({
+  flat: "no signal. Check its lead.",
+  railed: "no contact. Press it down and add gel.",
+  hum: "mains hum. Add gel, and move power cables away.",
+  noisy: "noisy. Check that it sits still, and add gel.",
+}));
+const QUESTIONS = {
+  calibrate: "Start calibration? The person must watch the panel for a few minutes.",
+  rollback: "Go back to the calibration before this one?",
+};
+const LOST = "No connection to p300d: what you see is old, and a call for help will not show here. Trying again…";
+const UNPAIRED = "This screen is no longer paired. Run “p300d pair” and scan the new code.";
+
+const byId = (id) => document.getElementById(id);
+const link = new Link("socket/caregiver", {}, (message) => draw(JSON.parse(message)), (why) => {
+  setOffline(why === "unpaired" ? UNPAIRED : LOST);
+});
+
+function element(tag, textContent, className = "") {
+  return Object.assign(document.createElement(tag), { textContent, className });
+}
+
+function list(id, rows) {
+  byId(id).textContent = "";
+  byId(id).append(...rows);
+}
+
+function setOffline(words) {
+  byId("link").textContent = words;
+  document.body.classList.toggle("offline", Boolean(words));
+  for (const button of document.querySelectorAll("button")) button.disabled = Boolean(words);
+}
+
+function draw({ status, recent }) {
+  setOffline("");
+  byId("words").textContent = status.words;
+  const faults = Object.values(status.faults || {}).filter((words) => words !== status.words);
+  list("faults", faults.map((words) => element("li", words)));
+  byId("help").hidden = !status.help;
+  document.title = status.help ? "Calling for help" : "p300d caregiver";
+  sound.ring(Boolean(status.help));
+  byId("pause").hidden = status.state === "paused";
+  byId("resume").hidden = status.state !== "paused";
+  drawElectrodes(status.quality || {});
+  drawCalibration(status.model || {}, status.calibration || {});
+  drawRecent(recent);
+}
+
+function drawElectrodes(quality) {
+  drawHead(byId("sites"), quality);
+  const poor = Object.entries(quality).filter(([, word]) => word !== "good");
+  const rows = poor.map(([name, word]) => element("li", `${name}: ${ADVICE.get(word) || word}`, "trouble"));
+  const count = Object.keys(quality).length;
+  list("advice", [element("li", count ? `${count - poor.length} of ${count} are good.` : "No signal yet."), ...rows]);
+}
+
+function drawCalibration(model, calibration) {
+  const words = [model.personal ? "Calibrated for this person." : "Not calibrated yet: choosing is slower."];
+  if (model.personal && model.seconds_per_command) {
+    words.push(`About ${Math.round(model.seconds_per_command)} s a command.`);
+  }
+  if (model.personal && model.channels) {
+    words.push(`The electrodes that matter most: ${model.channels.slice(0, 4).join(", ")}.`);
+  }
+  byId("model").textContent = words.join(" ");
+  byId("calibration").textContent = calibration.words || "";
+  Object.assign(byId("progress"), { hidden: !calibration.running, value: calibration.progress || 0 });
+  byId("calibrate").disabled = Boolean(calibration.running);
+  byId("rollback").disabled = Boolean(calibration.running) || !model.personal;
+}
+
+function drawRecent(recent) {
+  const newestFirst = [...recent].sort((a, b) => new Date(b.time) - new Date(a.time));
+  const rows = newestFirst.map(({ time, label, ok }) => {
+    const row = element("li", "", ok ? "" : "trouble");
+    const clock = new Date(time).toLocaleTimeString([], { hour: "2-digit", minute: "2-digit" });
+    row.append(element("time", clock), element("span", label), element("span", ok ? "sent" : "failed"));
+    return row;
+  });
+  list("recent", rows.length ? rows : [element("li", "None yet.", "quiet")]);
+}
+
+for (const button of document.querySelectorAll("button")) {
+  button.onclick = () => {
+    if (!QUESTIONS[button.id] || confirm(QUESTIONS[button.id])) link.send(button.id);
+  };
+}
+const soundChanged = () => (byId("tap").hidden = sound.isAllowed());
+sound.prepare(soundChanged);
+soundChanged();

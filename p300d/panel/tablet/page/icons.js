@@ -1,0 +1,54 @@
+// Line drawings on a 48 × 48 square, each one SVG path.
+
+const circle = (x, y, r) => `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
+const box = (x, y, w, h, r = 3) =>
+  `M${x + r} ${y}h${w - 2 * r}q${r} 0 ${r} ${r}v${h - 2 * r}q0 ${r} ${-r} ${r}` +
+  `h${2 * r - w}q${-r} 0 ${-r} ${-r}v${2 * r - h}q0 ${-r} ${r} ${-r}z`;
+const KEY = "M16 11h25q3 0 3 3v20q0 3-3 3H16L4 24z";
+const BULB = "M19 35c0-5-6-7-6-14a11 11 0 0 1 22 0c0 7-6 9-6 14zM20 40h8M22 44h4";
+
+const PATHS = new Map(Object.entries({
+  lamp: "M16 5h16l7 20H9zM24 25v17M15 43h18M33 25v7",
+  tv: box(4, 13, 40, 26) + "M16 44h16M16 4l8 9 8-9",
+  radio: box(4, 16, 40, 26) + circle(16, 29, 6.5) + "M10 16L37 5M29 24h9M29 29h9M29 34h9",
+  window: box(8, 5, 32, 35, 2) + "M24 5v35M8 22h32M4 44h40",
+  phone: "M10 6h7l4 10-5 4q4 8 12 12l4-5 10 4v7q0 4-5 4C20 41 7 28 6 11q0-5 4-5z",
+  door: "M12 43V7q0-2 2-2h20q2 0 2 2v36M5 43h38" + circle(29.5, 25, 1.2),
+  fan: circle(24, 24, 3) + "M22 21C13 11 19 4 25 4s9 8 1 17M27 22c10-9 17-3 17 3s-8 9-17 1" +
+    "M26 27c9 10 3 17-3 17s-9-8-1-17M21 26C11 35 4 29 4 23s8-9 17-1",
+  heat: "M13 5c-8 10 8 17 0 29M25 5c-8 10 8 17 0 29M37 5c-8 10 8 17 0 29M7 42h34",
+  bed: "M4 10v30M4 33h40M44 40V26q0-6-6-6H22v13" + circle(13, 25, 4),
+  curtain: "M3 6h42M7 6v37h9q0-10-5-15 11-7 12-22M41 6v37h-9q0-10 5-15-11-7-12-22M7 28h4M37 28h4",
+  music: circle(12, 37, 6) + circle(34, 33, 6) + "M18 37V10l22-5v28M18 18l22-5",
+  up: "M24 42V7M9 22L24 7l15 15",
+  down: "M24 6v35M9 26l15 15 15-15",
+  on: BULB + "M24 2v3M8 8l3 3M40 8l-3 3M3 22h4M41 22h4",
+  off: BULB + "M7 7l34 33",
+  lock: box(9, 21, 30, 22) + "M15 21v-7a9 9 0 0 1 18 0v7M24 29v6",
+  write: "M6 42l3-11L33 7q2-2 4 0l4 4q2 2 0 4L17 39zM29 11l8 8M9 31l8 8M27 43h16",
+  back: "M17 7L6 18l11 11M6 18h24a11.5 11.5 0 0 1 0 23H18",
+  sleep: "M20 7a18 18 0 1 0 21 22A16 16 0 0 1 20 7zM32 7h9l-9 10h9",
+  help: "M8 36q5-4 5-15a11 11 0 0 1 22 0q0 11 5 15zM20 41q4 5 8 0M24 10V5M4 18q0-7 5-11M44 18q0-7-5-11",
+  menu: box(6, 6, 15, 15) + box(27, 6, 15, 15) + box(6, 27, 15, 15) + box(27, 27, 15, 15),
+  yes: "M7 26l12 12L41 11",
+  no: "M10 10l28 28M38 10L10 38",
+  wake: circle(24, 24, 9) + "M24 3v6M24 39v6M3 24h6M39 24h6M9 9l4 4M35 35l4 4M39 9l-4 4M13 35l-4 4",
+  space: "M6 22v11h36V22",
+  delete: KEY + "M23 18l12 12M35 18L23 30",
+  "delete-word": KEY + "M26 18l-6 6 6 6M36 18l-6 6 6 6",
+  speak: "M5 18h8L24 8v32L13 30H5zM31 17q5 7 0 14M37 11q10 13 0 26",
+  send: "M43 5L4 21l16 7 7 16zM20 28L43 5",
+  leave: "M26 14V6H7v36h19v-8M18 24h26M36 16l8 8-8 8",
+}));
+
+/** An <svg>, or null for a name that has no drawing. */
+export function icon(name) {
+  if (!PATHS.has(name)) return null;
+  const drawing = document.createElementNS("http://www.w3.org/2000/svg", "svg");
+  const path = document.createElementNS(drawing.namespaceURI, "path");
+  drawing.setAttribute("viewBox", "0 0 48 48");
+  drawing.setAttribute("aria-hidden", "true");
+  path.setAttribute("d", PATHS.get(name));
+  drawing.append(path);
+  return drawing;
+}

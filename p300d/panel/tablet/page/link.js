@@ -1,0 +1,68 @@
+// A WebSocket to the server that served this page. It comes back by itself and never reloads the page, because a
+// reload would need another tap for sound and full screen.
+
+const DEAD_AFTER_MS = 3500; // the server beats once a second
+const RETRY_MS = { lost: 700, busy: 2000, unpaired: 3000 };
+
+export class Link {
+  /** `onLost` gets "lost", "busy" (another panel is in use) or "unpaired". */
+  constructor(path, query, onMessage, onLost) {
+    this.url = new URL(path, location.href);
+    this.url.protocol = location.protocol.replace("http", "ws");
+    this.url.search = new URLSearchParams({ ...query, token: new URLSearchParams(location.search).get("token") });
+    this.onMessage = onMessage;
+    this.onLost = onLost;
+    this.socket = null;
+    this.unpaired = false;
+    document.addEventListener("visibilitychange", () => this.connect());
+    this.connect();
+  }
+
+  /** Whether it could be sent. */
+  send(message) {
+    const open = this.socket !== null && this.socket.readyState === WebSocket.OPEN;
+    if (open) this.socket.send(message);
+    return open;
+  }
+
+  connect() {
+    if (this.socket || document.hidden) return; // a hidden page must not take the place of one in sight
+    this.socket = new WebSocket(this.url);
+    this.socket.onmessage = (event) => this.hear(event.data);
+    this.socket.onclose = () => this.drop("lost");
+    this.after(DEAD_AFTER_MS, () => this.drop("lost"));
+  }
+
+  hear(message) {
+    this.unpaired = false;
+    this.after(DEAD_AFTER_MS, () => this.drop("lost"));
+    if (message === "busy") this.drop("busy");
+    else if (message !== "beat") this.onMessage(message);
+    else if (!document.hidden) this.send("beat");
+  }
+
+  drop(why) {
+    this.socket.onmessage = this.socket.onclose = null; // closing a stalled socket can take minutes
+    this.socket.close();
+    this.socket = null;
+    if (why === "lost") this.checkPairing();
+    if (this.unpaired) why = "unpaired";
+    this.after(RETRY_MS[why], () => this.connect());
+    this.onLost(why);
+  }
+
+  /** A refused WebSocket does not say why, but the page's own address does. */
+  checkPairing() {
+    const request = new AbortController();
+    setTimeout(() => request.abort(), DEAD_AFTER_MS);
+    fetch(location.href, { method: "HEAD", signal: request.signal }).then(
+      (response) => (this.unpaired = response.status === 403),
+      () => (this.unpaired = false),
+    );
+  }
+
+  after(delayMs, work) {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(work, delayMs);
+  }
+}

@@ -1,0 +1,147 @@
+// The panel's end of docs/panel-protocol.md.
+
+import { keepAwake } from "./awake.js";
+import { Flasher } from "./flasher.js";
+import { Link } from "./link.js";
+import * as screen from "./screen.js";
+import * as sound from "./sound.js";
+
+const BOOT = [...crypto.getRandomValues(new Uint32Array(2))].map((number) => number.toString(16)).join("");
+const MOST_CELLS = 64;
+const SILENCE_MS = 2000;
+const STATES = ["ready", "asleep", "cue", "chose", "failed", "paused", "fault"];
+const DARK = {
+  lost: ["No connection", "Trying again. If this lasts, check the Wi-Fi and that the p300d computer is on."],
+  silent: ["Waiting for p300d", "It is not answering. This screen comes back by itself."],
+  busy: ["Another panel is in use", "Close the other one, and this screen takes over."],
+  unpaired: ["This screen is no longer paired", "Run “p300d pair” and scan the new code."],
+};
+
+const shown = { view: {}, state: "ready", cell: -1, asleep: false, alarm: false, dark: DARK.silent };
+let passedOver = false; // the daemon's pings name another panel
+let announced = "";
+let silence = null;
+let stale = false;
+
+const link = new Link("socket/panel", { boot: BOOT }, hear, goDark);
+const flasher = new Flasher(screen.light, (flash, shownMs) => {
+  tell(`lit ${BOOT} ${flash.number} ${shownMs.toFixed(1)} ${flash.mask}`);
+});
+
+const greeting = () => `hello 1 ${BOOT} ${MOST_CELLS} text${sound.canSpeak() ? " speech" : ""}`;
+const isWhole = (...words) => words.every((word) => /^\d{1,15}$/.test(word));
+
+// Each returns true if the screen must be drawn again. A panel that is passed over still notes what is shown, in
+// the dark, so that it is right from the moment it is named.
+const OBEY = new Map(Object.entries({
+  hello,
+  ping([number, boot]) {
+    if (!isWhole(number) || !boot) return;
+    passedOver = boot !== BOOT;
+    if (!passedOver) tell(`pong ${BOOT} ${number} ${performance.now().toFixed(1)}`);
+  },
+  layout([rows, columns, count]) {
+    if (!isWhole(rows, columns, count) || Math.max(rows, columns, count) > MOST_CELLS || count > rows * columns) return;
+    flasher.clear();
+    screen.arrange(Number(rows), Number(columns), Number(count));
+    shown.view = { ...shown.view, cells: [] };
+    shown.cell = -1;
+    return true;
+  },
+  show([state, cell]) {
+    if (!STATES.includes(state)) return;
+    shown.asleep = state === "asleep" || (shown.asleep && state === "chose"); // the choice is shown where it was made
+    Object.assign(shown, { state, cell: isWhole(cell) ? Number(cell) : -1 });
+    if (state === "paused" || state === "fault") flasher.clear();
+    return true;
+  },
+  flash([number, at, duration, mask = ""]) {
+    const inSight = !document.hidden && !passedOver && shown.state !== "paused" && shown.state !== "fault";
+    if (inSight && isWhole(number, at, duration) && /^[0-9a-f]{1,16}$/i.test(mask)) {
+      flasher.add({ number, atMs: Number(at), durationMs: Number(duration), mask });
+    }
+  },
+  clear: () => flasher.clear(),
+  alarm([on]) {
+    if (on === "0" || on === "1") shown.alarm = on === "1";
+    return true;
+  },
+  view(words) {
+    shown.view = parseObject(words) || shown.view;
+    return true;
+  },
+  say(words) {
+    const speech = parseObject(words);
+    if (speech && !passedOver) sound.say(speech);
+  },
+}));
+
+function parseObject(words) {
+  try {
+    const value = JSON.parse(words.join(" "));
+    return typeof value === "object" ? value : null;
+  } catch (notJson) {
+    return null;
+  }
+}
+
+function tell(line) {
+  if (!document.hidden) link.send(line + "\n");
+}
+
+function hello() {
+  announced = greeting();
+  tell(announced);
+}
+
+function hear(message) {
+  if (message === "seated") {
+    passedOver = false;
+    goDark("silent");
+    hello();
+    return;
+  }
+  for (const line of message.split(/\r?\n/)) {
+    const [verb, ...words] = line.split(" ");
+    if (OBEY.has(verb) && OBEY.get(verb)(words)) redraw();
+  }
+  sound.ring(shown.alarm && !passedOver);
+  if (passedOver) goDark("busy");
+  else if (shown.dark) {
+    shown.dark = null;
+    redraw();
+  }
+  clearTimeout(silence);
+  silence = setTimeout(() => goDark("silent"), SILENCE_MS);
+}
+
+function goDark(why) {
+  clearTimeout(silence);
+  flasher.clear();
+  shown.dark = DARK[why];
+  redraw();
+}
+
+/** Once for all the lines that come within a frame. */
+function redraw() {
+  if (stale) return;
+  stale = true;
+  requestAnimationFrame(() => {
+    stale = false;
+    screen.draw(shown);
+  });
+}
+
+function soundChanged() {
+  document.getElementById("tap").hidden = sound.isAllowed();
+  if (announced && announced !== greeting()) hello();
+}
+
+document.addEventListener("visibilitychange", () => {
+  flasher.clear();
+  if (document.hidden) link.send(`hidden ${BOOT}\n`);
+  else hello();
+});
+sound.prepare(soundChanged);
+soundChanged();
+keepAwake();

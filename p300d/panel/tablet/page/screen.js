@@ -1,0 +1,128 @@
+// Draws the panel. Whatever the daemon sends is set as text, never as markup.
+
+import { icon } from "./icons.js";
+
+const [grid, notice, progress] = ["grid", "notice", "progress"].map((id) => document.getElementById(id));
+const MARKS = new Map([["cue", null], ["chose", "yes"], ["failed", "no"]]);
+const SMALLEST_PX = 9;
+
+let shape = { rows: 1, columns: 1 };
+let drawnCells = "";
+
+export function arrange(rows, columns, count) {
+  shape = { rows, columns };
+  drawnCells = "";
+  grid.textContent = "";
+  grid.classList.toggle("dense", count > 16);
+  for (let index = 0; index < count; index++) grid.append(element("div", "cell"));
+}
+
+/** Lights the cells whose bits are set in a hexadecimal mask; null lights none. */
+export function light(mask) {
+  [...grid.children].forEach((cell, index) => {
+    const digit = mask ? parseInt(mask.charAt(mask.length - 1 - (index >> 2)), 16) : 0;
+    cell.classList.toggle("lit", Boolean((digit >> (index & 3)) & 1));
+  });
+}
+
+/** `dark` is null, or the heading and words that explain why nothing else is shown. */
+export function draw({ view, state, cell, asleep, alarm, dark }) {
+  document.body.dataset.state = dark ? "dark" : state;
+  document.body.classList.toggle("asleep", asleep);
+  write("title", view.title);
+  write("note", view.note || (state === "failed" ? "That did not go out." : ""));
+  write("text", view.text);
+  write("fault", view.fault).hidden = !view.fault || Boolean(dark) || state === "fault";
+  document.getElementById("writing").hidden = typeof view.text !== "string";
+  document.getElementById("alarm").hidden = !alarm;
+  progress.hidden = typeof view.progress !== "number";
+  progress.firstChild.style.width = `${100 * Math.min(view.progress, 1)}%`;
+  const [heading, words] =
+    dark || (state === "paused" ? ["Paused", "A caregiver can resume it."] : ["Something needs mending", view.fault]);
+  notice.firstChild.textContent = heading;
+  notice.lastChild.textContent = words || "";
+  fill(Array.isArray(view.cells) ? view.cells : []);
+  mark(state, cell);
+  fit();
+}
+
+function element(tag, className) {
+  return Object.assign(document.createElement(tag), { className });
+}
+
+function write(id, text) {
+  return Object.assign(document.getElementById(id), { textContent: text || "" });
+}
+
+function fill(cells) {
+  if (JSON.stringify(cells) === drawnCells) return;
+  drawnCells = JSON.stringify(cells);
+  delete grid.dataset.fitted;
+  [...grid.children].forEach((cell, index) => {
+    const { id = "", label = "", icon: name } = cells[index] || {};
+    cell.textContent = "";
+    cell.dataset.id = id;
+    cell.classList.toggle("filler", !label);
+    if (!label) return;
+    const drawing = icon(name);
+    if (drawing) cell.append(drawing);
+    cell.append(Object.assign(element("div", "label"), { textContent: label, dir: "auto" }));
+  });
+}
+
+function mark(state, marked) {
+  grid.querySelectorAll(".badge").forEach((badge) => badge.remove());
+  [...grid.children].forEach((cell, index) => {
+    for (const name of MARKS.keys()) cell.classList.toggle(name, name === state && index === marked);
+    if (index === marked && MARKS.get(state)) {
+      cell.appendChild(element("div", "badge")).append(icon(MARKS.get(state))); // for eyes that confuse the colours
+    }
+  });
+}
+
+/** Sizes the cells' contents to the screen. */
+function fit() {
+  const { clientWidth, clientHeight, children } = grid;
+  if (children.length) {
+    // Cells that flash singly have no rows to keep, so on an upright screen they may stand in fewer columns.
+    const turned = children.length <= 9 && innerHeight > innerWidth && shape.columns > shape.rows;
+    grid.style.setProperty("--rows", turned ? shape.columns : shape.rows);
+    grid.style.setProperty("--columns", turned ? shape.rows : shape.columns);
+    const size = `${clientWidth} ${clientHeight}`;
+    if (grid.dataset.fitted !== size) fitLabels(children[0].clientWidth, children[0].clientHeight);
+    grid.dataset.fitted = size;
+  }
+  for (const line of [document.getElementById("note"), document.getElementById("fault")]) {
+    line.style.fontSize = "";
+    shrink([line]);
+  }
+}
+
+function fitLabels(widthPx, heightPx) {
+  const sidePx = Math.min(widthPx, heightPx);
+  grid.style.setProperty("--side", `${sidePx}px`);
+  grid.style.setProperty("--height", `${heightPx}px`);
+  const labels = [...grid.querySelectorAll(".label")];
+  const dense = grid.classList.contains("dense");
+  for (const label of labels) {
+    const alone = [...label.textContent].length === 1 ? 0.66 : dense ? 0.4 : 0.26;
+    const share = label.previousSibling ? (dense ? 0.26 : 0.16) : alone;
+    label.style.fontSize = `${Math.max(SMALLEST_PX, sidePx * share)}px`;
+    label.classList.remove("breaking");
+  }
+  const stubborn = shrink(labels);
+  for (const label of stubborn) label.classList.add("breaking");
+}
+
+/** Makes each element's letters smaller until they fit, all in step to spare layouts. Returns those that never do. */
+function shrink(elements) {
+  const overflowing = (text) => text.scrollWidth > text.clientWidth || text.scrollHeight > text.clientHeight + 1;
+  for (;;) {
+    elements = elements.filter(overflowing);
+    const sizesPx = elements.map((text) => parseFloat(getComputedStyle(text).fontSize));
+    if (sizesPx.every((sizePx) => sizePx <= SMALLEST_PX)) return elements;
+    elements.forEach((text, index) => (text.style.fontSize = `${Math.max(SMALLEST_PX, sizesPx[index] * 0.9)}px`));
+  }
+}
+
+addEventListener("resize", fit);

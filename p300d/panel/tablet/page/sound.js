@@ -1,0 +1,59 @@
+// The alarm and speech. Browsers allow both only after a tap, unless they run as a kiosk.
+
+const audio = new (window.AudioContext || window.webkitAudioContext)();
+const speech = window.speechSynthesis;
+let ringing = null;
+
+export const isAllowed = () => audio.state === "running";
+
+// Other voices would send the person's words to a server.
+const ownVoices = () => (speech ? speech.getVoices().filter((voice) => voice.localService) : []);
+
+export const canSpeak = () => isAllowed() && ownVoices().length > 0;
+
+/** Calls `changed` whenever `isAllowed` or `canSpeak` may have. */
+export function prepare(changed) {
+  audio.onstatechange = changed;
+  if (speech) speech.onvoiceschanged = changed;
+  if (navigator.audioSession) navigator.audioSession.type = "playback"; // or an iPad's silent mode mutes the alarm
+  addEventListener("click", () => audio.resume());
+  addEventListener("click", () => speech && speech.speak(new SpeechSynthesisUtterance("")), { once: true });
+  document.addEventListener("visibilitychange", () => audio.resume());
+}
+
+export function ring(on) {
+  if (on && !ringing) {
+    audio.resume();
+    ringing = Object.assign(audio.createBufferSource(), { buffer: chime(), loop: true }); // needs no timer when hidden
+    ringing.connect(audio.destination);
+    ringing.start();
+  } else if (!on && ringing) {
+    ringing.stop();
+    ringing = null;
+  }
+}
+
+/** Two tones and a rest. */
+function chime() {
+  const rateHz = audio.sampleRate;
+  const buffer = audio.createBuffer(1, 2 * rateHz, rateHz);
+  const samples = buffer.getChannelData(0);
+  const length = Math.floor(0.45 * rateHz);
+  [988, 784].forEach((pitchHz, tone) => {
+    for (let index = 0; index < length; index++) {
+      const loudness = 0.9 * Math.min(1, index / 400, (length - index) / 4000);
+      samples[tone * length + index] = loudness * Math.sin((2 * Math.PI * pitchHz * index) / rateHz);
+    }
+  });
+  return buffer;
+}
+
+export function say({ text, language }) {
+  const voices = ownVoices();
+  if (!voices.length) return;
+  const tongue = (tag) => String(tag).toLowerCase().split(/[-_]/)[0];
+  const fitting = voices.filter((voice) => tongue(voice.lang) === tongue(language));
+  const voice = fitting.find((candidate) => candidate.default) || fitting[0] || voices[0];
+  speech.cancel(); // an utterance that never ends would block all later ones
+  speech.speak(Object.assign(new SpeechSynthesisUtterance(text), { voice, lang: voice.lang }));
+}

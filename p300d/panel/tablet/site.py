@@ -1,0 +1,143 @@
+"""What is served, and to whom."""
+
+import logging
+import re
+import secrets
+import time
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+
+from aiohttp import web
+
+from p300d.panel.tablet.connection import BEAT, Connection
+from p300d.panel.tablet.seat import Seat
+
+log = logging.getLogger(__name__)
+
+CONTROLS = ("pause", "resume", "calibrate", "acknowledge", "rollback")
+MOST_CONNECTIONS = 32
+CAREGIVER_SILENCE_S = 30.0
+_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Referrer-Policy": "no-referrer",  # the address holds the token
+    "X-Content-Type-Options": "nosniff",
+}
+# Older Safari does not count a WebSocket to the same host as 'self'.
+_POLICY = "default-src 'self'; connect-src 'self' ws://{0} wss://{0}; frame-ancestors 'none'; base-uri 'none'"
+
+
+class Site:
+    """Without a `seat` there is no panel, and without `on_control` no caregiver view. It lives on one event loop."""
+
+    def __init__(self, token: Callable[[], str], seat: Seat | None, on_control: Callable[[str], None] | None) -> None:
+        self._token = token
+        self._seat = seat
+        self._on_control = on_control
+        self._connections: set[Connection] = set()
+        self._caregivers: set[Connection] = set()
+        self._report = ""
+        # Read once and looked up by name, so that no request ever names a path.
+        folder = Path(__file__).with_name("page")
+        self._files = {path.name: path.read_bytes() for path in folder.iterdir() if path.suffix in _TYPES}
+
+    def application(self) -> web.Application:
+        application = web.Application(client_max_size=1024)
+        routes = application.router
+        routes.add_get("/page/{name}", self._part)
+        if self._seat:
+            routes.add_get("/", self._page("panel.html"))
+            routes.add_get("/socket/panel", self._socket(self._serve_panel))
+        if self._on_control:
+            routes.add_get("/caregiver", self._page("caregiver.html"))
+            routes.add_get("/socket/caregiver", self._socket(self._serve_caregiver))
+        return application
+
+    def report(self, report: str) -> None:
+        """What the caregiver view shows from now on, as JSON."""
+        if report != self._report:
+            self._report = report
+            for page in self._caregivers:
+                page.send(report)
+
+    def beat(self) -> None:
+        """Once a second: shows each page that its link lives, and drops those that were unpaired or have left."""
+        token = self._token() if self._connections else ""
+        for page in self._connections:
+            gone = page in self._caregivers and time.monotonic() - page.heard_s > CAREGIVER_SILENCE_S
+            if gone or page.token != token:
+                page.cut()
+            else:
+                page.send(BEAT)
+
+    def close(self) -> None:
+        for page in self._connections:
+            page.cut()
+
+    def _file(self, request: web.Request, name: str, status: int = 200) -> web.Response:
+        host = request.host if re.fullmatch(r"[\w.:-]+", request.host, re.ASCII) else "localhost"
+        return web.Response(
+            body=self._files[name],
+            status=status,
+            content_type=_TYPES[Path(name).suffix],
+            charset="utf-8",
+            headers=_HEADERS | {"Content-Security-Policy": _POLICY.format(host)},
+        )
+
+    def _is_paired(self, request: web.Request) -> bool:
+        offered = request.query.get("token", "")
+        return bool(offered) and secrets.compare_digest(offered.encode(errors="replace"), self._token().encode())
+
+    async def _part(self, request: web.Request) -> web.Response:
+        """Scripts and styles, which are the same for everyone."""
+        name = request.match_info["name"]
+        if name not in self._files or name.endswith(".html"):
+            raise web.HTTPNotFound
+        return self._file(request, name)
+
+    def _page(self, name: str) -> Callable[[web.Request], Awaitable[web.Response]]:
+        async def handle(request: web.Request) -> web.Response:
+            return self._file(request, name) if self._is_paired(request) else self._file(request, "unpaired.html", 403)
+
+        return handle
+
+    def _socket(
+        self, serve: Callable[[Connection, web.Request], Awaitable[None]]
+    ) -> Callable[[web.Request], Awaitable[web.StreamResponse]]:
+        async def handle(request: web.Request) -> web.StreamResponse:
+            origin = request.headers.get("Origin")  # browsers always send it; other programs need the token alone
+            ours = origin is None or origin.partition("://")[2].lower() == request.host.lower()
+            if not (ours and self._is_paired(request)):
+                raise web.HTTPForbidden
+            if serve == self._serve_caregiver and len(self._caregivers) >= MOST_CONNECTIONS // 2:
+                raise web.HTTPServiceUnavailable  # the other half is kept for the panel
+            if len(self._connections) >= MOST_CONNECTIONS:
+                raise web.HTTPServiceUnavailable
+            page = Connection(request)
+            socket = await page.open()
+            self._connections.add(page)
+            try:
+                await serve(page, request)
+            except Exception:
+                log.exception("A page's connection failed; it will reconnect.")
+            finally:
+                self._connections.discard(page)
+            return socket
+
+        return handle
+
+    async def _serve_panel(self, page: Connection, request: web.Request) -> None:
+        assert self._seat
+        boot = request.query.get("boot", "")
+        await self._seat.serve(page, boot if re.fullmatch(r"[0-9A-Za-z]{1,16}", boot) else "")
+
+    async def _serve_caregiver(self, page: Connection, _: web.Request) -> None:
+        assert self._on_control
+        self._caregivers.add(page)
+        page.send(self._report or BEAT)
+        try:
+            async for word in page.messages():
+                if word in CONTROLS:
+                    self._on_control(word)
+        finally:
+            self._caregivers.discard(page)

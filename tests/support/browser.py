@@ -1,0 +1,69 @@
+"""Debian's Chromium, kept off the network, and what a person would see in it."""
+
+import shutil
+from contextlib import contextmanager
+
+from playwright.sync_api import sync_playwright
+
+from tests.support.waiting import wait_until
+
+TABLET, PHONE = {"width": 1024, "height": 768}, {"width": 390, "height": 780}
+LAN_NAME = "tablet.test"  # loopback under a name that, like a LAN address, makes no secure context
+_ARGUMENTS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-domain-reliability",
+    "--disable-sync",
+    "--disable-features=MediaRouter,DialMediaRouteProvider,NetworkTimeServiceQuerying",
+    "--no-pings",
+    "--no-proxy-server",
+    f"--host-resolver-rules=MAP {LAN_NAME} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--disable-gpu",
+    "--autoplay-policy=document-user-activation-required",
+]
+
+# A headless tab is never hidden, so this does what the browser would.
+_SET_HIDDEN = """hidden => {
+  Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
+  document.dispatchEvent(new Event("visibilitychange"));
+}"""
+
+
+@contextmanager
+def chromium():
+    path = shutil.which("chromium")
+    assert path, "chromium is not installed: run `make tools`"
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=_ARGUMENTS)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+@contextmanager
+def open_page(browser, url, *, size=TABLET, script=None):
+    """`script` runs before the page's own. A script error, or a request to another host, fails the test."""
+    context = browser.new_context(viewport=size, ignore_https_errors=True)
+    page = context.new_page()
+    errors, requests = [], []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("request", lambda request: requests.append(request.url))
+    if script:
+        page.add_init_script(script)
+    try:
+        page.goto(url)
+        yield page
+    finally:
+        context.close()
+    assert not errors
+    assert {request.split("/")[2] for request in requests} == {url.split("/")[2]}
+
+
+def set_hidden(page, hidden):
+    page.evaluate(_SET_HIDDEN, hidden)
+
+
+def wait_for_words(page, words, timeout_s=30.0):
+    """Until they are in sight."""
+    wait_until(lambda: words in page.inner_text("body"), timeout_s, lambda: f"{words!r} in {page.inner_text('body')!r}")
