@@ -1,18 +1,19 @@
 """The broker for homes that have none: amqtt, on a thread of its own."""
 
 import asyncio
+import contextlib
 import errno
 import hmac
+import io
 import logging
 import socket
 import threading
 from concurrent.futures import Future
-from dataclasses import dataclass
 from typing import Any
 
 from amqtt.adapters import StreamReaderAdapter, StreamWriterAdapter
 from amqtt.broker import Broker
-from amqtt.plugins.base import BaseAuthPlugin
+from amqtt.mqtt.connect import ConnectPacket
 
 from p300d.config.schema import MqttSettings
 from p300d.files import reason
@@ -20,57 +21,92 @@ from p300d.home.connection import BrokerError
 
 PACKET_LIMIT_BYTES = 4 * 2**20  # Zigbee2MQTT's list of devices is the largest that homes send
 MOST_CLIENTS = 200
+LOGIN_S = 5.0
 _STOP_S = 1.0
+_NOT_AUTHORISED = b"\x20\x02\x00\x05"  # CONNACK
+# amqtt never gives up on a silent client, so the kernel must: idle seconds, seconds between probes, limit in ms.
+_TCP_OPTIONS = {"TCP_NODELAY": 1, "TCP_KEEPIDLE": 30, "TCP_KEEPINTVL": 5, "TCP_USER_TIMEOUT": 10_000}
 
 
-class Login(BaseAuthPlugin):  # type: ignore[misc]
-    """One user name and password, or none at all."""
+class _Reader(StreamReaderAdapter):  # type: ignore[misc]
+    """Refuses oversized packets, and can give its first bytes a second time."""
 
-    @dataclass
-    class Config:
-        username: str = ""
-        password: str = ""
-
-    async def authenticate(self, *, session: Any) -> bool:
-        if not self.config.username:
-            return True
-        offered = (session.password or "").encode()
-        return hmac.compare_digest(offered, self.config.password.encode()) and session.username == self.config.username
-
-
-class _LimitedReader(StreamReaderAdapter):  # type: ignore[misc]
-    def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    def __init__(self, reader: asyncio.StreamReader) -> None:
         super().__init__(reader)
-        self._transport = writer.transport
+        self._first = io.BytesIO()
+        self._rewound = False
+
+    def rewind(self) -> None:
+        self._first.seek(0)
+        self._rewound = True
 
     async def read(self, n: int = -1) -> Any:
         if n > PACKET_LIMIT_BYTES:
-            self._transport.abort()
-            raise ConnectionResetError
-        return await super().read(n)
+            raise ConnectionAbortedError
+        if self._rewound:
+            return self._first.read(n) or await super().read(n)
+        content = await super().read(n)
+        self._first.write(content)
+        return content
 
 
 class _Broker(Broker):  # type: ignore[misc]
-    def __init__(self, login: dict[str, str]) -> None:
+    """Checks logins before amqtt sees them: it would end a client's session for a namesake with a wrong password."""
+
+    def __init__(self, username: str, password: str) -> None:
         listeners = {"default": {"type": "external"}}  # left to itself, amqtt listens on every interface
-        super().__init__({"listeners": listeners, "plugins": {f"{__name__}.Login": login}})
+        plugins = {"amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}}
+        super().__init__({"listeners": listeners, "plugins": plugins})
+        self._username, self._password = username, password.encode()
+        self._clients: dict[str, tuple[asyncio.StreamWriter, asyncio.Event]] = {}
         self.writers: set[asyncio.StreamWriter] = set()
 
     async def add_subscription(self, subscription: tuple[str, int], session: Any) -> Any:
         # amqtt raises a message to its subscriber's QoS, and would then keep a command for a device that is away.
         return await super().add_subscription((subscription[0], 0), session)
 
-    async def serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    async def _publish_retained_messages_for_subscription(self, subscription: tuple[str, int], session: Any) -> None:
+        # amqtt sends a new client what is retained for anybody's subscriptions: another device's command, perhaps.
+        if any(holder is session for holder, _ in self.subscriptions.get(subscription[0], ())):
+            await super()._publish_retained_messages_for_subscription(subscription, session)
+
+    async def serve(self, stream: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         self.writers.add(writer)
-        try:
+        # Whatever a client sends, it costs only that client's connection.
+        with contextlib.suppress(Exception, asyncio.CancelledError):
             if len(self.writers) <= MOST_CLIENTS:
-                writer.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                await self.external_connected(_LimitedReader(reader, writer), StreamWriterAdapter(writer), "default")
-        except (Exception, asyncio.CancelledError):  # whatever a client sends, it costs only that client's connection
-            pass
+                _tune(writer.get_extra_info("socket"))
+                reader = _Reader(stream)
+                login = await asyncio.wait_for(ConnectPacket.from_stream(reader), LOGIN_S)
+                reader.rewind()
+                if self._admits(login):
+                    await self._host(login.client_id, reader, writer)
+                else:
+                    writer.write(_NOT_AUTHORISED)
+        self.writers.discard(writer)
+        writer.transport.abort()
+
+    def _admits(self, login: Any) -> bool:
+        right = hmac.compare_digest((login.password or "").encode(), self._password)
+        return not self._username or (right and login.username == self._username)
+
+    async def _host(self, client_id: str, reader: _Reader, writer: asyncio.StreamWriter) -> None:
+        # amqtt leaves a returning device's old connection open, whose will would later call the device offline.
+        while earlier := self._clients.get(client_id):
+            earlier[0].transport.abort()
+            await asyncio.wait_for(earlier[1].wait(), LOGIN_S)
+        self._clients[client_id] = (writer, asyncio.Event())
+        try:
+            await self.external_connected(reader, StreamWriterAdapter(writer), "default")
         finally:
-            self.writers.discard(writer)
-            writer.transport.abort()
+            self._clients.pop(client_id)[1].set()
+
+
+def _tune(connection: socket.socket) -> None:
+    connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+    for name, value in _TCP_OPTIONS.items():
+        if hasattr(socket, name):
+            connection.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
 
 
 class EmbeddedBroker:
@@ -79,8 +115,8 @@ class EmbeddedBroker:
     def __init__(self, settings: MqttSettings) -> None:
         for name in ("amqtt", "transitions"):  # amqtt's log quotes packets, with passwords and written text
             logging.getLogger(name).setLevel(logging.CRITICAL + 1)
-        login = {"username": settings.username, "password": settings.secret() if settings.username else ""}
-        if settings.username and not login["password"]:
+        login = (settings.username, settings.secret())
+        if settings.username and not login[1]:
             raise BrokerError("The built-in MQTT broker has a user name but no password. Give it one under [mqtt].")
         listener = _listen(*settings.listen_address)
         started: Future[None] = Future()
@@ -95,10 +131,10 @@ class EmbeddedBroker:
         self._stopping.set_result(None)
         self._thread.join(2 * _STOP_S)
 
-    async def _serve(self, listener: socket.socket, login: dict[str, str], started: Future[None]) -> None:
+    async def _serve(self, listener: socket.socket, login: tuple[str, str], started: Future[None]) -> None:
         with listener:
             try:
-                broker = _Broker(login)
+                broker = _Broker(*login)
                 await broker.start()
                 server = await asyncio.start_server(broker.serve, sock=listener)
             except Exception as error:

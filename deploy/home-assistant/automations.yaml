@@ -1,0 +1,85 @@
+# Examples for a p300d named "bedroom". Change the entities to your own. docs/home-assistant.md explains them.
+
+- id: p300d_lamp
+  alias: "p300d: lamp"
+  triggers:
+    - trigger: mqtt
+      topic: p300d/bedroom/selection
+      value_template: "{{ value_json.item }}"
+      payload: lamp
+  actions:
+    - action: light.toggle
+      target:
+        entity_id: light.bedroom_lamp
+
+- id: p300d_door
+  alias: "p300d: door"
+  triggers:
+    - trigger: mqtt
+      topic: p300d/bedroom/selection
+      value_template: "{{ value_json.item }}"
+      payload: door
+  conditions:
+    # Refuses a selection that was held up on its way. Both computers must have the right time.
+    - condition: template
+      value_template: "{{ 0 < as_timestamp(trigger.payload_json.expires) - as_timestamp(now()) < 4 }}"
+  actions:
+    - action: lock.unlock
+      target:
+        entity_id: lock.front_door
+
+- id: p300d_tv
+  alias: "p300d: TV"
+  triggers:
+    - trigger: mqtt
+      topic: p300d/bedroom/selection
+      value_template: "{{ value_json.item }}"
+      payload: tv
+  actions:
+    - action: media_player.toggle
+      target:
+        entity_id: media_player.bedroom_tv
+
+- id: p300d_message
+  alias: "p300d: message to the phone"
+  mode: queued
+  triggers:
+    - trigger: mqtt
+      topic: p300d/bedroom/message
+  actions:
+    - action: notify.mobile_app_phone
+      data:
+        title: Bedroom
+        # The quotation marks keep Home Assistant from taking the text for a number, or the app for one of its commands.
+        message: "“{{ trigger.payload }}”"
+
+- id: p300d_help
+  alias: "p300d: call for help to the phone"
+  triggers:
+    # The call repeats until it is acknowledged, and so does this.
+    - trigger: mqtt
+      topic: p300d/bedroom/help
+      value_template: "{{ 'calling' if value_json.calling else 'over' }}"
+      payload: calling
+  actions:
+    - action: notify.mobile_app_phone
+      data:
+        title: Bedroom
+        message: Calling for help
+        data:
+          tag: p300d-help
+          priority: high
+          ttl: 0
+
+- id: p300d_offline
+  alias: "p300d: out of order, to the phone"
+  triggers:
+    - trigger: state
+      entity_id: binary_sensor.p300d_bedroom_fault
+      to: ["on", "unavailable"]
+      for: "00:01:00"
+  actions:
+    - action: notify.mobile_app_phone
+      data:
+        title: Bedroom
+        message: "{{ trigger.to_state.attributes.get('words') or 'p300d is offline' }}"

@@ -1,0 +1,133 @@
+import contextlib
+import socket
+import subprocess
+import sys
+
+import pytest
+from paho.mqtt.client import Client
+from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.publish import single
+
+from p300d.home import embedded
+from p300d.home.embedded import PACKET_LIMIT_BYTES
+from tests.support.home import DOOR, Room
+from tests.support.mosquitto import Subscriber
+from tests.support.waiting import free_port, wait_until
+
+AT = "p300d/bedroom/"
+LOGIN = ("ann", "a secret")
+
+
+@pytest.fixture
+def port():
+    return free_port()
+
+
+@pytest.fixture
+def host(port):
+    with Room("embedded", listen=f"127.0.0.1:{port}", username=LOGIN[0], password=LOGIN[1]) as running:
+        yield running.wait_well()
+
+
+def test_it_carries_commands_controls_and_the_goodbye_then_frees_its_port(port):
+    for _ in range(2):
+        with Room("embedded", listen=f"127.0.0.1:{port}") as room:
+            room.wait_well()
+            with Subscriber(port) as seen:
+                assert room.choose()
+                seen.publish(AT + "control", "pause")
+                assert wait_until(lambda: room.controls) == ["pause"]
+                assert seen.texts(DOOR.topic) == ["OPEN"]
+                room.link.stop()
+                wait_until(lambda: seen.texts(AT + "availability")[-1] == "offline")
+        assert room.faults == [""]
+
+
+@pytest.mark.parametrize("login", [None, ("ann", "wrong"), ("bob", "a secret"), ("ann", None)])
+def test_it_refuses_a_wrong_login(host, port, login, caplog):
+    given = {"username": login[0], "password": login[1] or ""} if login else {}
+    with Room(f"127.0.0.1:{port}", announce=False, **given) as stranger:
+        stranger.wait_fault("refused the login")
+    assert host.choose()
+    assert "secret" not in caplog.text
+
+
+def test_it_keeps_no_command_for_a_device_that_is_away(host, port):
+    with Subscriber(port, DOOR.topic, login=LOGIN, qos=1, session="lock"):
+        pass
+    host.sync()
+    assert host.choose()
+    with Subscriber(port, DOOR.topic, login=LOGIN, qos=1, session="lock") as lock:
+        lock.catch_up()
+        assert not lock.on(DOOR.topic)
+
+
+def test_a_port_in_use_is_named_and_taken_once_free(broker):
+    with Room("embedded", listen=broker.address) as room:
+        room.wait_fault(f"port {broker.port} is in use")
+        assert not room.choose()
+        broker.stop()
+        assert room.wait_well().choose()
+
+
+@pytest.mark.parametrize("sent", [b"", b"GET / HTTP/1.1\r\n\r\n", b"\x10\xff\xff\xff\xff\xff"])
+def test_a_client_that_never_logs_in_is_dropped(host, port, sent, monkeypatch):
+    monkeypatch.setattr(embedded, "LOGIN_S", 0.1)
+    with socket.create_connection(("127.0.0.1", port), timeout=30) as stranger:
+        stranger.sendall(sent)
+        with contextlib.suppress(ConnectionResetError):
+            assert stranger.recv(100) == b""
+    assert host.choose()
+
+
+def test_a_device_that_returns_is_not_called_offline_afterwards(host, port):
+    def device():
+        client = Client(CallbackAPIVersion.VERSION2, "lamp", reconnect_on_failure=False)
+        client.username_pw_set(*LOGIN)
+        client.will_set("lamp/availability", "offline")
+        client.connect("127.0.0.1", port)
+        wait_until(lambda: client.loop(0.05) or client.is_connected())
+        client.publish("lamp/availability", "online")
+        return client
+
+    with Subscriber(port, "lamp/#", login=LOGIN) as seen:
+        before_power_cut = device()
+        seen.wait_for("lamp/availability")
+        after = device()
+        seen.wait_for("lamp/availability", 3)
+        assert seen.texts("lamp/availability") == ["online", "offline", "online"]
+        assert before_power_cut.socket().recv(1) == b""
+        after.disconnect()
+
+
+def test_a_control_from_a_client_that_leaves_at_once_arrives(host, port):
+    for _ in range(10):
+        single(AT + "control", "pause", hostname="127.0.0.1", port=port, auth={"username": "ann", "password": LOGIN[1]})
+    wait_until(lambda: len(host.controls) == 10, what=lambda: host.controls)
+
+
+def test_a_huge_packet_costs_only_its_own_connection(host, port):
+    dropped = []
+    sender = Client(CallbackAPIVersion.VERSION2, reconnect_on_failure=False)
+    sender.username_pw_set(*LOGIN)
+    sender.on_connect = lambda *_: sender.publish("test/huge", bytes(PACKET_LIMIT_BYTES + 1))
+    sender.on_disconnect = lambda *_: dropped.append(True)
+    sender.connect("127.0.0.1", port)
+    wait_until(lambda: sender.loop(0.05) and dropped)
+    assert host.choose()
+    assert host.faults == [""]
+
+
+def test_amqtt_is_imported_only_when_used():
+    code = "import sys, p300d.home.outlet; sys.exit('amqtt' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_client_gets_only_the_retained_messages_it_asked_for(host, port):
+    with Subscriber(port, login=LOGIN), Subscriber(port, AT + "availability", login=LOGIN) as narrow:
+        host.home.status({"state": "asleep"})
+        host.sync()
+        with Subscriber(port, "lamp/set", login=LOGIN) as lamp:
+            lamp.catch_up()
+            assert not lamp.messages
+        assert narrow.texts(AT + "availability") == ["online"]
