@@ -1,35 +1,102 @@
-"""From a config file to a Config."""
+"""From a config file to a Config, or to one message that lists all that is wrong with it."""
 
-import tomllib
+from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
-from p300d.config.schema import Config
-from p300d.config.values import slug
+from p300d.config.boards import BOARDS
+from p300d.config.document import Table, read_document
+from p300d.config.items import Entry
+from p300d.config.menus import read_menus
+from p300d.config.problems import MOST_SHOWN, Problems
+from p300d.config.schema import SECTIONS, Config
+from p300d.config.validation import Validator
 from p300d.errors import InputError
 from p300d.files import read_text
-from p300d.menus import Command, Item
 
 LIMIT_BYTES = 2**20
+TOP_KEYS = ("version", "name", "state_dir")
+CYTONS = ("cyton", "cyton_daisy")
+USUAL_PORTS = {"amplifier": "/dev/ttyUSB0", "panel": "/dev/ttyACM0"}  # of a Cyton's dongle, and of an Arduino Uno
 
 
 def load_config(path: Path) -> Config:
     return parse_config(read_text(path, "config file", LIMIT_BYTES), path)
 
 
-def _item(entry: dict[str, str]) -> Item:
-    command = Command(entry["topic"], entry.get("payload", "")) if "topic" in entry else None
-    if "zigbee2mqtt" in entry:
-        state = entry.get("action", "toggle").upper()
-        command = Command(f"zigbee2mqtt/{entry['zigbee2mqtt']}/set", f'{{"state":"{state}"}}')
-    item_id = entry.get("id") or slug(entry["label"])
-    confirm = bool(entry.get("confirm"))
-    return Item(item_id, entry["label"], entry.get("icon", ""), command, entry.get("opens", ""), confirm)
-
-
 def parse_config(text: str, path: Path) -> Config:
-    try:
-        table = tomllib.loads(text)
-        menus = {name: tuple(map(_item, entries)) for name, entries in table.pop("menu", {}).items()}
-        return Config.model_validate(table | {"menus": menus}, context={"folder": path.absolute().parent})
-    except (ValueError, KeyError) as error:
-        raise InputError(f"{path}: {error}") from None
+    """`path` names the file in messages, and relative paths start at its folder. Nothing is read from it."""
+    _refuse_other_files(text, path)
+    problems = Problems()
+    table = read_document(text, problems)
+    if len(problems) > MOST_SHOWN:
+        problems.raise_any(path)
+    validator = Validator(problems, path.absolute().parent, _homes())
+    menu_tables = table.pop("menu", {})
+    for name, model in SECTIONS.items():
+        section = table.get(name, {})
+        if not isinstance(section, dict):
+            problems.add((name,), f"This is a section: write [{name}] on a line of its own, and its settings below.")
+            section = {}
+        table[name] = validator.section(model, section, (name,))
+    _fill_in_ports(table)
+    config = validator.section(Config, table, (), known=(*TOP_KEYS, *SECTIONS, "menu"))
+    for section, key, other, words in _clashes(config):
+        if (section, other) not in problems:  # else it clashes only with the default that stands in
+            problems.add((section, key), words)
+    menus = read_menus(menu_tables, validator)
+    problems.raise_any(path)
+    return config.model_copy(update={"menus": menus})
+
+
+def _refuse_other_files(text: str, path: Path) -> None:
+    if len(text) > LIMIT_BYTES:
+        raise InputError(f"The config file {path} is larger than the limit of 1 MB. Is it the right file?")
+    if text.startswith(("{\\rtf", "PK\x03\x04", "%PDF")) or "\0" in text:
+        raise InputError(f"The config file {path} is not plain text. Save it as plain text, in UTF-8.")
+
+
+def _homes() -> dict[str, list[str]]:
+    homes = defaultdict(list, {key: ["at the top of the file, above the first heading"] for key in TOP_KEYS})
+    for name, model in SECTIONS.items():
+        for key in model.model_fields:
+            homes[key].append(f"under [{name}]")
+    for key in Entry.model_fields:
+        homes[key].append("under a [[menu.NAME]] heading")
+    return homes
+
+
+def _fill_in_ports(table: Table) -> None:
+    for name, wired in (("amplifier", table["amplifier"].board in CYTONS), ("panel", table["panel"].kind == "serial")):
+        if wired and not table[name].port:
+            table[name] = table[name].model_copy(update={"port": USUAL_PORTS[name]})
+
+
+def _clashes(config: Config) -> Iterator[tuple[str, str, str, str]]:
+    """Settings that are each valid, but not together: the section, the key to mend, the other key, and the words."""
+    amplifier, panel, mqtt = config.amplifier, config.panel, config.mqtt
+    board_key = "master_board" if amplifier.board == "playback" else "board"
+    board = getattr(amplifier, board_key)
+    if not (inputs := BOARDS[board].inputs):
+        yield "amplifier", board_key, board_key, "That board measures no EEG. Name an EEG amplifier."
+    elif len(amplifier.channels) > inputs:
+        words = f'These are {len(amplifier.channels)} channels, but "{board}" has {inputs} inputs. Correct one of them.'
+        yield "amplifier", "channels", board_key, words
+    if amplifier.board == "playback" and not amplifier.file:
+        yield "amplifier", "board", "file", 'Say what to play back: add file = "NAME".'
+    if amplifier.driver == "serial" and amplifier.board not in CYTONS:
+        yield "amplifier", "driver", "board", 'The serial driver reads only "cyton" and "cyton_daisy". Use "auto".'
+    if panel.kind == "serial" and panel.port == amplifier.port and amplifier.board not in ("synthetic", "playback"):
+        yield "panel", "port", "kind", "The amplifier is on that port. Name the one that the panel is plugged into."
+    for key, other in (("certificate", "key"), ("key", "certificate")):
+        if getattr(panel, key) and not getattr(panel, other):
+            yield "panel", key, other, f'HTTPS needs both certificate and key. Add {other} = "FILE".'
+    for key in ("password", "password_file"):
+        if getattr(mqtt, key) and not mqtt.username:
+            yield "mqtt", key, "username", 'A password needs a username. Add username = "NAME".'
+    if mqtt.password and mqtt.password_file:
+        yield "mqtt", "password_file", "password", "There is a password too. Delete one of the two."
+    if mqtt.tls and mqtt.embedded:
+        yield "mqtt", "tls", "broker", "The embedded broker has no TLS. Name another broker, or delete this line."
+    if mqtt.ca_file and not mqtt.tls:
+        yield "mqtt", "ca_file", "tls", "It has no effect without TLS. Add tls = true."

@@ -231,3 +231,10 @@ class Config(Section):
     sleep: SleepSettings = Field(default_factory=SleepSettings)
     recording: RecordingSettings = Field(default_factory=RecordingSettings)
     menus: SkipValidation[dict[str, tuple[Item, ...]]] = Field(default_factory=dict)  # from the [[menu.NAME]] tables
+
+
+SECTIONS: dict[str, type[Section]] = {
+    name: field.annotation
+    for name, field in Config.model_fields.items()
+    if isinstance(field.annotation, type) and issubclass(field.annotation, Section)
+}

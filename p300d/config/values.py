@@ -16,9 +16,13 @@ LONGEST_NAME = 60
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u00ad"))  # picked up by pasting from a web page
 
 
+def visible(text: str) -> str:
+    return text.translate(_INVISIBLE)
+
+
 def tidy(text: str) -> str:
     """Text as it looks: accents composed, and single plain spaces between words."""
-    return " ".join(unicodedata.normalize("NFC", text.translate(_INVISIBLE)).split())
+    return " ".join(unicodedata.normalize("NFC", visible(text)).split())
 
 
 def fold(name: str) -> str:
@@ -82,7 +86,7 @@ def _words(text: str) -> str:
 
 
 def _exact(text: str) -> str:
-    text = printable(text.translate(_INVISIBLE).strip())
+    text = printable(visible(text).strip())
     if any(quote in text[:1] for quote in CURLY_QUOTES):
         raise ValueError("it has curly quotes inside the straight ones. Delete the curly quotes.")
     return text

@@ -1,0 +1,86 @@
+"""`p300d check`: a config as the daemon would understand it. No device is touched."""
+
+import argparse
+import io
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from pydantic import SecretStr
+
+from p300d.config.loading import TOP_KEYS, load_config
+from p300d.config.notes import notes
+from p300d.config.schema import SECTIONS, Config
+from p300d.engine.speller_keys import Keyboard
+from p300d.menus import BACK, HELP, SLEEP, SPELLER, Item
+
+_BUILT_IN = {BACK: "goes back", SPELLER: "opens the speller", SLEEP: "goes to sleep", HELP: "calls for help"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--config", type=Path, required=True, metavar="FILE", help="the config file")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    config = load_config(arguments.config)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a label may be in a script that the terminal lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
+    print(*_settings(config), *_menus(config), *_printed_keys(config), sep="\n")
+    print("", *(f"Note: {note}" for note in notes(config)), "The config is valid.", sep="\n")
+    return 0
+
+
+def _shown(value: object) -> str:
+    return "(set, not shown)" if isinstance(value, SecretStr) else json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _settings(config: Config) -> Iterator[str]:
+    yield from (f"{key} = {_shown(getattr(config, key))}" for key in TOP_KEYS)
+    yield f"MQTT topics are under p300d/{config.name}/"
+    for name in SECTIONS:
+        yield f"\n[{name}]"
+        for key, value in getattr(config, name):
+            if (value or isinstance(value, bool | float)) and _applies(config, name, key):
+                yield f"  {key} = {_shown(value)}"
+
+
+def _applies(config: Config, section: str, key: str) -> bool:
+    return {
+        ("amplifier", "master_board"): config.amplifier.board == "playback",
+        ("panel", "baud"): config.panel.kind == "serial",
+        ("mqtt", "listen"): config.mqtt.embedded,
+    }.get((section, key), True)
+
+
+def _effect(item: Item) -> str:
+    if item.command:
+        does = f"sends {item.command.payload or 'an empty message'} to {item.command.topic}"
+    elif item.opens:
+        does = _BUILT_IN.get(item.opens, f"opens the menu {item.opens}")
+    else:
+        does = "only publishes the selection"
+    return f"asks again, then {does}" if item.confirm else does
+
+
+def _menus(config: Config) -> Iterator[str]:
+    for name, items in config.menus.items():
+        yield f"\nMenu {name}"
+        for number, item in enumerate(items, 1):
+            icon = f", icon {item.icon}" if item.icon else ""
+            yield f"  {number}. {item.label} (id {item.id}{icon}): {_effect(item)}"
+
+
+def _printed_keys(config: Config) -> Iterator[str]:
+    """What to write on a panel of LEDs, which cannot show its own labels."""
+    if config.panel.kind == "tablet" or all(item.opens != SPELLER for menu in config.menus.values() for item in menu):
+        return
+    keyboard = Keyboard(config.speller.language, ())
+    first, second = keyboard.printed(shifted=False), keyboard.printed(shifted=True)
+    legends = [
+        f"{key.label} [{other.label}]" if other.label and other != key else key.label
+        for key, other in zip(first.items, second.items, strict=True)
+    ]
+    yield "\nThe speller on a 6×6 panel of LEDs. For a key in brackets, choose 123 first."
+    for start in range(0, len(legends), first.columns):
+        yield "  " + "".join(f"{legend:15}" for legend in legends[start : start + first.columns]).rstrip()

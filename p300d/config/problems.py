@@ -1,0 +1,92 @@
+"""What is wrong with a config, put so that a caregiver can find it and mend it."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from pathlib import Path
+
+from p300d.errors import InputError
+
+MOST_SHOWN = 50
+_LONGEST_QUOTE = 90
+
+Place = tuple[str | int, ...]  # as in ("menu", "home", 2, "label")
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    line: int
+    text: str  # as it was typed
+
+
+@dataclass
+class Problems:
+    """Gathers the errors of one file. Each place has one at most, since a second would follow from the first."""
+
+    sources: dict[Place, Source] = field(default_factory=dict)
+    _found: list[tuple[int, str]] = field(default_factory=list)
+    _faulty: set[Place] = field(default_factory=set)
+
+    def __contains__(self, place: Place) -> bool:
+        return place in self._faulty
+
+    def __len__(self) -> int:
+        return len(self._found)
+
+    def line(self, place: Place) -> int:
+        return self._source(place).line
+
+    def add(self, place: Place, words: str, source: Source | None = None) -> None:
+        """Without `source`, quotes the line that set `place`, or else the heading that it belongs under."""
+        if source is None and place in self._faulty:
+            return
+        self._faulty.add(place)
+        source = source or self._source(place)
+        quote = _quoted(source.text, secret=place[:1] == ("mqtt",))
+        self._found.append((source.line, f"line {source.line}: {quote}\n    {words}" if source.line else words))
+
+    def raise_any(self, path: Path) -> None:
+        if not self._found:
+            return
+        found = [text for _, text in sorted(self._found, key=lambda problem: problem[0])]
+        count = "1 error" if len(found) == 1 else f"{len(found)} errors"
+        if len(found) > MOST_SHOWN:
+            count, found = f"many errors. The first {MOST_SHOWN} found", found[:MOST_SHOWN]
+        raise InputError(f"{path} has {count}:\n  " + "\n  ".join(found))
+
+    def _source(self, place: Place) -> Source:
+        while place and place not in self.sources:
+            place = place[:-1]
+        return self.sources.get(place, Source(0, ""))
+
+
+def sentence(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
+def listed(names: Iterable[str]) -> str:
+    *first, last = names
+    return f"{', '.join(first)} or {last}" if first else last
+
+
+def _quoted(text: str, secret: bool) -> str:
+    """A line as typed, but short, printable, and without what may be a password: errors reach the log and the status.
+
+    Under [mqtt] (`secret`), only the values of keys known to be harmless are shown.
+    """
+    first, _, more = text.strip().partition("\n")
+    if first.startswith("["):
+        first = first.partition("#")[0].strip()
+    else:
+        key = re.match(r"[\w-]*", first)
+        name = key[0].casefold()[:40] if key else ""
+        harmless = ("broker", "username", "listen", "tls", "password_file", "ca_file", "home_assistant", "port")
+        if secret and name not in harmless:
+            first = f"{name} = (not shown)" if re.match(r"[\w-]{1,16}\s*[=:]", first) else "(not shown)"
+        elif name != "password_file" and get_close_matches(name, ["password"], cutoff=0.7):
+            first = f"{name} = (not shown)"
+        first = re.sub(r"(?i)((?:passw(?:or)?d|secret|token)[\"']?\s*[=:]).*", r"\1 (not shown)", first[:1000])
+        first = re.sub(r"""(["'=/]\s*)[^"'/:\s]*:(?!//)[^"']*@""", r"\1(not shown)@", first)  # user:password@host
+    first = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in first[: _LONGEST_QUOTE + 1])
+    return first[:_LONGEST_QUOTE] + " …" if more or len(first) > _LONGEST_QUOTE else first
