@@ -14,12 +14,13 @@ from p300d.amplifier.envelope import Envelope
 from p300d.arrays import Floats
 
 LONGEST_BRIDGE_S = 0.02  # of lost signal that is filled in; the decoder's band ends at 16 Hz
-STALE_S = 2.0  # a sample that arrives later than this could only make a late command
+STALE_S = 2.5  # a sample that arrives later than this could only make a late command
 _ON_TIME_S = 0.03
 _STEADY_S = 0.2  # a backlog shrinks; lateness that stays the same for this long is a loss
 _LASTING_S = 1.6  # with no sample on time for this long, the line is in the wrong place
 _LONGEST_BURST_S = 0.9
-_UNCOUNTED_MEMORY_S = 4.0  # without a counter, each small loss moves the line, which must follow soon
+
+_Row = tuple[int, float, Floats]  # a sample's index, arrival and values
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -64,16 +65,16 @@ class SampleClock:
         self.received = 0
         self.lost = 0  # as far as the counter tells
         self._counter = counter
-        self._line = Envelope() if counter else Envelope(_UNCOUNTED_MEMORY_S)
+        self._line = Envelope()
         # A sample cannot arrive before it is taken: one that is less than a turn late hides no lost turn.
-        self._doubt_s = max(_ON_TIME_S, 0.9 * counter.wrap / rate_hz) if counter else _ON_TIME_S
+        self._doubt_s = 0.9 * counter.wrap / rate_hz if counter else math.inf
         self._number: int | None = None
         self._index = 0
         self._arrival_s = -math.inf
         self._usual_lateness_s = 0.0
         self._late_since_s: float | None = None
         self._suspected = (0, 0.0)  # lost turns, and since when
-        self._held: list[tuple[int, float, Floats]] = []  # index, arrival, sample
+        self._held: list[_Row] = []
         self._given: tuple[int, Floats] | None = None  # the last sample given out, unless a break has followed it
         self._given_s = -math.inf
 
@@ -106,26 +107,37 @@ class SampleClock:
         if line.locked and least_s > _ON_TIME_S:
             if self._late_since_s is None or waited_s > _LONGEST_BURST_S:
                 self._late_since_s = now_s
-        else:
-            self._late_since_s = None
-        lasting = self._late_since_s is not None and now_s - self._late_since_s > _LASTING_S
-        if (lasting or least_s < -_ON_TIME_S) if line.locked else waited_s > _LONGEST_BURST_S:
+            if now_s - self._late_since_s <= _LASTING_S:
+                return self._hold(list(zip(indices, arrivals, samples_uv, strict=True)), least_s)
             line.restart()
-
-        if line.locked and least_s > self._doubt_s:
-            self._held += zip(indices, arrivals, samples_uv, strict=True)
-            del self._held[: -math.ceil(2 * STALE_S * self.rate_hz)]
-            return self._release() if self._found_lost_turns(least_s, now_s) else []
-        if not line.locked or least_s <= _ON_TIME_S:
-            line.add(indices[earliest] / self.rate_hz, arrivals[earliest])
+        elif least_s < -_ON_TIME_S if line.locked else waited_s > _LONGEST_BURST_S:
+            line.restart()
+        self._late_since_s = None
         if not line.locked:
-            self._held, self._given, self._late_since_s = [], None, None
+            self._held, self._given, self._suspected = [], None, (0, 0.0)
+        line.add(indices[earliest] / self.rate_hz, arrivals[earliest])
+        if not line.locked:
             return []
-        if self._held or lateness[0] > self._doubt_s:
-            self._held += zip(indices, arrivals, samples_uv, strict=True)
-            return self._release()
-        self._usual_lateness_s = max(lateness[0], self._usual_lateness_s - 0.05 * waited_s)
-        return self._blocks(indices, samples_uv)
+        if not self._held and lateness[0] <= _LONGEST_BURST_S:
+            self._usual_lateness_s = max(lateness[0], self._usual_lateness_s - 0.05 * waited_s)
+            return self._blocks(indices, samples_uv)
+        # One sample on time vouches for all before it: they were merely delayed.
+        if self._held and (first_s := self._lateness_s(*self._held[0][:2])) <= _LONGEST_BURST_S:
+            self._usual_lateness_s = max(first_s, self._usual_lateness_s)
+        self._held += zip(indices, arrivals, samples_uv, strict=True)
+        return self._release()
+
+    def _hold(self, rows: list[_Row], lateness_s: float) -> list[SampleBlock]:
+        """Late samples were delayed, or follow a loss. What comes next will tell."""
+        blocks = []
+        if lateness_s > self._doubt_s and self._held and self._lateness_s(*self._held[-1][:2]) <= self._doubt_s:
+            blocks = self._release()  # a burst that the loss cut short
+        self._held += rows
+        del self._held[: -math.ceil(2 * STALE_S * self.rate_hz)]
+        if lateness_s > self._doubt_s and self._found_lost_turns(lateness_s, self._arrival_s):
+            self._line.add(self._index / self.rate_hz, self._arrival_s)
+            blocks += self._release()
+        return blocks
 
     def _lateness_s(self, index: int, arrival_s: float) -> float:
         return arrival_s - self._line.offset_s - index * (1 + self._line.slope) / self.rate_hz
@@ -159,8 +171,7 @@ class SampleClock:
 
     def _found_lost_turns(self, lateness_s: float, now_s: float) -> bool:
         """Once the lateness is steady at whole turns of the counter, renumbers the held samples."""
-        if not self._counter:
-            return False
+        assert self._counter
         wrap = self._counter.wrap
         turn_s = wrap * (1 + self._line.slope) / self.rate_hz
         turns = round(lateness_s / turn_s)

@@ -1,7 +1,7 @@
 """The line under the earliest arrivals. Delay only ever adds, so that line is when the samples were taken.
 
-The fit is that of Moon, Skelly and Towsley, "Estimation and removal of clock skew from network delay measurements"
-(INFOCOM 1999): of all lines under the points, the nearest is the edge of their lower hull at the mean abscissa.
+As in Moon, Skelly and Towsley, "Estimation and removal of clock skew from network delay measurements" (INFOCOM 1999),
+the slope comes from the points' lower hull.
 """
 
 from collections.abc import Sequence
@@ -10,8 +10,11 @@ from itertools import pairwise
 Point = tuple[float, float]  # a sample's time by the declared rate, and its arrival less that time; in seconds
 
 
-def lower_slope(points: Sequence[Point]) -> float:
-    """`points` are in order of their first member."""
+def lower_slope(points: Sequence[Point], expected: float) -> float:
+    """Of the slopes along the middle half of the hull, the nearest to `expected`. `points` are in order of x.
+
+    Bursts make even the earliest arrivals jump by a sample period now and then. One edge would take that for drift.
+    """
     hull: list[Point] = []
     for x, y in points:
         while len(hull) > 1:
@@ -20,8 +23,10 @@ def lower_slope(points: Sequence[Point]) -> float:
                 break
             hull.pop()
         hull.append((x, y))
-    middle = sum(x for x, _ in points) / len(points)
-    return next(((y1 - y0) / (x1 - x0) for (x0, y0), (x1, y1) in pairwise(hull) if x1 > middle), 0.0)
+    margin = (hull[-1][0] - hull[0][0]) / 4
+    start, end = hull[0][0] + margin, hull[-1][0] - margin
+    slopes = [(y1 - y0) / (x1 - x0) for (x0, y0), (x1, y1) in pairwise(hull) if x1 > start and x0 < end]
+    return max(slopes[0], min(slopes[-1], expected))
 
 
 class Envelope:
@@ -31,16 +36,16 @@ class Envelope:
     _WINDOW_S = 60.0
     _SEARCH_WINDOW_S = 4.0
     _LEAST_SPAN_S = 0.4
+    _LONG_GAP_S = 1.0
+    _HEIGHT_POINTS = 7  # so that neither a poor slope nor a small loss that no counter showed lingers
     _NOISE_S = 0.02
     _TRUST_SPAN_S = 2.5  # a slope measured over this long counts half
 
-    def __init__(self, memory_s: float = _WINDOW_S) -> None:
-        """The line's height follows the last `memory_s` seconds."""
+    def __init__(self) -> None:
         self.locked = False
         self.offset_s = 0.0
         self.slope = 0.0
         self.wrong_slope: float | None = None  # the slope, once it is surely more than drift
-        self._memory_s = memory_s
         self._prior_slope = 0.0
         self._points: list[Point] = []
         self._best: Point | None = None
@@ -55,7 +60,10 @@ class Envelope:
     def add(self, x_s: float, arrival_s: float) -> None:
         y_s = arrival_s - x_s
         if self._best and arrival_s >= self._close_at_s:
-            self._points.append(self._best)
+            if not self._points or self._best[0] > self._points[-1][0]:
+                self._points.append(self._best)
+            if self.locked and arrival_s > self._close_at_s + self._LONG_GAP_S:  # too far to extend the line unchecked
+                self._points.append((x_s, y_s))
             self._best = None
             self._fit()
         if self._best is None:
@@ -74,7 +82,7 @@ class Envelope:
         span_s = newest_s - points[0][0] + max(0.0, points[-1][1] - points[0][1])
         if span_s < self._LEAST_SPAN_S:
             return
-        slope = lower_slope(points)
+        slope = lower_slope(points, self._prior_slope)
         excess_s = (abs(slope) - self.MOST_DRIFT) * span_s
         if excess_s <= 0:
             self.locked, self.wrong_slope = True, None
@@ -84,4 +92,4 @@ class Envelope:
             trust = 1 / (1 + (self._TRUST_SPAN_S / span_s) ** 3)
             slope = max(-self.MOST_DRIFT, min(self.MOST_DRIFT, slope))
             self.slope = trust * slope + (1 - trust) * self._prior_slope
-            self.offset_s = min(y - self.slope * x for x, y in points if x >= newest_s - self._memory_s)
+            self.offset_s = min(y - self.slope * x for x, y in points[-self._HEIGHT_POINTS :])

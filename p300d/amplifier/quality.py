@@ -16,7 +16,7 @@ _WINDOWS_TO_CHANGE = 3  # so that a blink or a cough changes nothing
 _MAINS_HZ = (50, 60)
 _FLAT_UV = 0.5  # peak to peak: less than an amplifier's own noise
 _RAIL_UV = 100_000.0  # a constant this far out is the end of the range; a Cyton's is 187,500
-_OPEN_INPUT_UV = 5_000.0  # RMS: no scalp gives this
+_OPEN_NOISE_UV, _OPEN_HUM_UV = 1_000.0, 3_000.0  # RMS: only an input that touches nothing keeps this up
 _HUM_UV = 50.0  # RMS
 _NOISY_UV = 75.0  # RMS, without offset, drift and hum
 
@@ -77,7 +77,7 @@ def _word(signal_uv: Floats, high_uv: float, low_uv: float, hum_uv2: float, rest
         return RAILED
     if high_uv - low_uv < _FLAT_UV:
         return FLAT
-    if not hum_uv2 + rest_uv2 < _OPEN_INPUT_UV**2:
+    if not (rest_uv2 < _OPEN_NOISE_UV**2 and hum_uv2 < _OPEN_HUM_UV**2):
         return RAILED
     if hum_uv2 > max(_HUM_UV**2, rest_uv2):
         return HUM

@@ -1,0 +1,209 @@
+"""Both drivers, live, against the Cyton emulator."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+import serial
+from brainflow.board_shim import BoardShim
+
+from p300d.amplifier.clock import STALE_S
+from p300d.amplifier.cyton import NO_ANSWER, UNPLUGGED
+from p300d.amplifier.device import SILENT
+from p300d.amplifier.packets import encode
+from p300d.simulation.cyton import CytonEmulator
+from tests.support.amplifier import Listener, Rig, clock_signal
+from tests.support.waiting import wait_until
+
+DRIVERS = ["brainflow", "serial"]
+VISIBLE_S, BACK_S = 3.0, 10.0
+
+
+@pytest.fixture(scope="module", params=DRIVERS)
+def connected(request, tmp_path_factory):
+    with Rig(tmp_path_factory.mktemp("rig"), request.param, drift_ppm=200) as rig:
+        assert rig.amplifier.driver == request.param
+        yield rig
+
+
+@pytest.fixture
+def rig(connected):
+    connected.flows()
+    connected.forget()
+    return connected
+
+
+def open_files():
+    return len(list(Path("/proc/self/fd").iterdir()))
+
+
+def test_inputs_come_out_in_microvolts_under_their_names(rig):
+    assert (rig.amplifier.channels, rig.amplifier.rate_hz) == (("Fz", "E3", "E4", "E5", "E6", "E7", "E8"), 250)
+    assert rig.blocks[0].samples_uv[0, 1:] == pytest.approx(np.arange(3000, 9000, 1000), abs=0.05)
+
+
+def test_losses_of_1_255_256_and_258_cost_only_those_samples(rig):
+    lost_before = rig.amplifier.clock.lost
+    for count in (1, 255, 256, 258):
+        rig.cyton.lose(count)
+        rig.flows(count / 250 + 0.1)
+    steps = np.rint(np.diff(rig.true_s) * 250)
+    assert steps[steps != 1] - 1 == pytest.approx([255, 256, 258], abs=8)  # a busy host can cost one burst more
+    assert (rig.amplifier.clock.lost - lost_before, rig.breaks, rig.faults) == (770, 3, [])
+    assert np.percentile(rig.errors_ms, 99) < 8
+
+
+def test_garbage_and_a_stray_packet_shift_nothing(rig):
+    rng = np.random.default_rng(0)
+    for garbage in (rng.bytes(200), b"\xa0" * 5, b"Failure$$$", encode(0, np.zeros(8))[:17]):
+        rig.cyton.inject(garbage)
+        rig.flows(0.1)
+    assert np.percentile(rig.errors_ms, 95) < 8
+    assert rig.faults == []
+
+
+def test_the_wall_clock_can_step_by_hours(rig, monkeypatch):
+    """We may not set the host's clock, so both readers of it are shifted: Python, and BrainFlow's stamps."""
+    steps, wall, get = [], time.time, BoardShim.get_board_data
+
+    def stepped(stamp_s):
+        return stamp_s + sum(step_s * (stamp_s >= at_s) for at_s, step_s in steps)
+
+    def get_stepped(board):
+        table = get(board)
+        table[22] = stepped(table[22])
+        return table
+
+    monkeypatch.setattr(time, "time", lambda: stepped(wall()))
+    monkeypatch.setattr(BoardShim, "get_board_data", get_stepped)
+    for step_s in (7200, -14400, 7200):
+        steps.append((wall() + 0.05, step_s))
+        rig.flows(0.3)
+    assert (rig.breaks, rig.faults) == (0, [])
+    assert np.percentile(rig.errors_ms, 99) < 8
+
+
+def test_unplugged_it_says_so_rests_and_comes_back(rig):
+    files, threads = open_files(), threading.active_count()
+    rig.cyton.unplug()
+    assert wait_until(lambda: rig.faults, VISIBLE_S)[0] == UNPLUGGED
+    began_s, used_s = time.monotonic(), time.process_time()
+    wait_until(lambda: "is not at" in rig.faults[-1])
+    assert time.process_time() - used_s < 0.2 * (time.monotonic() - began_s)
+    rig.cyton.replug()
+    rig.flows(0.2, BACK_S)
+    assert (rig.breaks, rig.faults[-1]) == (1, "")
+    assert np.percentile(rig.errors_ms, 99) < 8
+    assert (open_files(), threading.active_count()) == (files, threads)
+
+
+def test_silent_it_says_so_rests_and_comes_back(rig):
+    began_s, used_s = time.monotonic(), time.process_time()
+    rig.cyton.silence(True)
+    assert rig.fault(VISIBLE_S) == SILENT
+    wait_until(lambda: rig.faults[-1] == NO_ANSWER)
+    assert time.process_time() - used_s < 0.2 * (time.monotonic() - began_s)
+    rig.cyton.silence(False)
+    rig.flows(0.2, BACK_S)
+    assert (rig.breaks, rig.faults[-1]) == (1, "")
+    assert np.percentile(rig.errors_ms, 99) < 8
+
+
+@pytest.mark.parametrize("driver", DRIVERS)
+def test_a_daisy_in_half_second_bursts(driver, tmp_path, capfd):
+    with Rig(tmp_path, driver, daisy=True, burst_s=0.5, drift_ppm=-200) as rig:
+        rig.flows(1)
+        assert rig.amplifier.clock.lost == 0
+        rig.cyton.lose(128)  # a whole turn
+        rig.flows(1.1)
+    assert rig.amplifier.rate_hz == 125
+    assert rig.blocks[0].samples_uv[0, 1:] == pytest.approx(np.arange(3000, 17000, 1000), abs=0.05)
+    assert (rig.amplifier.clock.lost, rig.breaks, rig.faults) == (128, 1, [""])
+    assert rig.errors_ms[-125:].max() < 8
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("driver", DRIVERS)
+def test_another_sample_rate_is_a_fault(driver, tmp_path):
+    with Rig(tmp_path, driver, drift_ppm=-200_000) as rig:
+        wait_until(lambda: rig.cyton.streaming)
+        words = rig.fault(VISIBLE_S)
+    assert "samples a second instead of 250" in words
+    assert rig.amplifier.clock.measured_rate_hz == pytest.approx(200, rel=0.03)
+    assert not rig.blocks
+
+
+@pytest.mark.parametrize("driver", DRIVERS)
+@pytest.mark.parametrize(("daisy", "board", "mend"), [(True, "cyton", "cyton_daisy"), (False, "cyton_daisy", "cyton")])
+def test_a_daisy_that_the_config_disagrees_with_is_a_fault(driver, daisy, board, mend, tmp_path):
+    with CytonEmulator(clock_signal(0, 16), tmp_path / "cyton", daisy=daisy) as cyton:
+        with Listener(board=board, port=cyton.port, channels=["Cz"], driver=driver) as listener:
+            assert f'board = "{mend}"' in listener.fault()
+        assert not listener.blocks
+
+
+@pytest.mark.parametrize("driver", DRIVERS)
+def test_a_wrong_or_busy_port_is_named(driver, tmp_path):
+    (tmp_path / "file").touch()
+    with CytonEmulator(clock_signal(0), tmp_path / "busy") as cyton, serial.Serial(cyton.port, exclusive=True):
+        for name, words in (("none", "is not at"), ("file", "not a serial port"), ("busy", "Another program")):
+            with Listener(port=str(tmp_path / name), channels=["Cz"], driver=driver) as listener:
+                assert words in listener.fault(VISIBLE_S)
+                assert str(tmp_path / name) in listener.fault()
+
+
+PAUSED = """
+import json, sys
+from tests.support.amplifier import Listener
+start_s, folder, *drivers = sys.argv[1:]
+listeners = [Listener(float(start_s), port=f"{folder}/{name}", channels=["Cz"], driver=name) for name in drivers]
+for listener in listeners:
+    listener.amplifier.start()
+for _ in sys.stdin:
+    for listener in listeners:
+        listener.flows(0.3)
+    reports = [[max(one.errors_ms), max(one.delays_s), one.breaks, one.faults] for one in listeners]
+    print(json.dumps(reports), flush=True)
+"""
+
+
+def test_a_process_paused_for_10_s_gives_nothing_stale_or_mistimed(tmp_path):
+    start_s = time.monotonic()
+    with (
+        CytonEmulator(clock_signal(start_s), tmp_path / DRIVERS[0]),
+        CytonEmulator(clock_signal(start_s), tmp_path / DRIVERS[1]),
+        subprocess.Popen(
+            [sys.executable, "-c", PAUSED, str(start_s), tmp_path, *DRIVERS],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            cwd=Path(__file__).parents[2],
+        ) as child,
+    ):
+
+        def report():
+            print(file=child.stdin, flush=True)
+            return json.loads(child.stdout.readline())
+
+        try:
+            report()
+            os.kill(child.pid, signal.SIGSTOP)
+            time.sleep(10)  # the fault itself
+            os.kill(child.pid, signal.SIGCONT)
+            resumed_s = time.monotonic()
+            reports = report()
+        finally:
+            child.kill()
+    assert time.monotonic() - resumed_s < BACK_S
+    for error_ms, delay_s, breaks, faults in reports:
+        assert error_ms < 12
+        assert delay_s < STALE_S + 0.5
+        assert breaks >= 1
+        assert faults == [""]
