@@ -38,8 +38,10 @@ class BrainFlowDriver:
         if not description.get("eeg_channels"):
             raise InputError(f'The board "{kind}" has no EEG inputs. Name another in [amplifier].')
         self.rate_hz = float(description["sampling_rate"])
-        self.inputs = len(description["eeg_channels"])
         self._eeg_rows = description["eeg_channels"]
+        self.inputs = tuple(description.get("eeg_names", "").split(","))
+        if len(self.inputs) != len(self._eeg_rows) or not all(self.inputs):
+            self.inputs = tuple(f"E{number}" for number in range(1, len(self._eeg_rows) + 1))
         self._counter_row = description.get("package_num_channel", 0)
         self._stamp_row = description["timestamp_channel"]
 

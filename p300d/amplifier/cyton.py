@@ -10,10 +10,11 @@ import time
 import serial
 
 from p300d.amplifier.driver import AmplifierFault, Batch
-from p300d.amplifier.packets import PacketParser
+from p300d.amplifier.packets import INPUTS, PACKET_RATE_HZ, PacketParser
 
 UNPLUGGED = "The amplifier's USB dongle is unplugged. Plug it in again."
 NO_ANSWER = "The amplifier does not answer. Switch it on (to PC), and check its battery and that it is near its dongle."
+_NAMES = ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2", "F7", "F8", "F3", "F4", "T7", "T8", "P3", "P4")
 _PORT_ERRORS = (OSError, termios.error)  # pyserial's own are OSErrors, but it lets termios's through
 _ANSWER_S = 2.0  # a reset takes the board about a second
 _REST_S = 0.008  # between reads: the dongle can deliver a thousand times a second
@@ -87,6 +88,8 @@ def _ask(port: serial.Serial, command: bytes) -> bytes:
 
 class SerialCyton:
     def __init__(self, path: str, *, daisy: bool) -> None:
+        self.rate_hz = PACKET_RATE_HZ / (1 + daisy)
+        self.inputs: tuple[str, ...] = _NAMES[: INPUTS * (1 + daisy)]
         self._path = path
         self._daisy = daisy
         self._port: serial.Serial | None = None

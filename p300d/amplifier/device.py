@@ -10,7 +10,6 @@ from p300d.amplifier.clock import CYTON, DAISY, GANGLION, SampleBlock, SampleClo
 from p300d.amplifier.cyton import SerialCyton
 from p300d.amplifier.driver import AmplifierFault, Driver
 from p300d.amplifier.library import brainflow_trouble
-from p300d.amplifier.packets import INPUTS, PACKET_RATE_HZ
 from p300d.config.boards import BOARDS, UNUSED
 from p300d.config.schema import AmplifierSettings
 from p300d.errors import InputError, did_you_mean
@@ -42,17 +41,17 @@ class Amplifier:
     def __init__(
         self, settings: AmplifierSettings, on_block: Callable[[SampleBlock], None], on_fault: Callable[[str], None]
     ) -> None:
-        self._driver, self.rate_hz, inputs = _choose_driver(settings)
-        if not settings.channels:
-            raise InputError("[amplifier] names no channels. List the electrodes in the order of the inputs.")
-        if len(settings.channels) > inputs:
+        self._driver = _choose_driver(settings)
+        self.driver = "serial" if isinstance(self._driver, SerialCyton) else "brainflow"
+        self.rate_hz = self._driver.rate_hz
+        names, inputs = settings.channels or self._driver.inputs, len(self._driver.inputs)
+        if len(names) > inputs:
             raise InputError(
-                f"[amplifier] names {len(settings.channels)} channels, but that board has {inputs} EEG inputs. "
+                f"[amplifier] names {len(names)} channels, but that board has {inputs} EEG inputs. "
                 "Name fewer, or correct board."
             )
-        self.channels = tuple(name for name in settings.channels if name != UNUSED)
-        self.driver = "serial" if isinstance(self._driver, SerialCyton) else "brainflow"
-        used = [column for column, name in enumerate(settings.channels) if name != UNUSED]
+        self.channels = tuple(name for name in names if name != UNUSED)
+        used = [column for column, name in enumerate(names) if name != UNUSED]
         self._columns = slice(len(used)) if used[-1] == len(used) - 1 else used
         self._counter = _COUNTERS.get(settings.board)
         self.clock = SampleClock(self.rate_hz, self._counter)  # that of the present connection
@@ -124,8 +123,7 @@ class Amplifier:
             self._on_fault(words)
 
 
-def _choose_driver(settings: AmplifierSettings) -> tuple[Driver, float, int]:
-    """The driver, the sample rate and the number of EEG inputs."""
+def _choose_driver(settings: AmplifierSettings) -> Driver:
     board = settings.board
     if board not in BOARDS:
         raise InputError(f'There is no board "{board}".{did_you_mean(board, BOARDS)} Correct board in [amplifier].')
@@ -133,9 +131,7 @@ def _choose_driver(settings: AmplifierSettings) -> tuple[Driver, float, int]:
         if not settings.port:
             raise InputError('[amplifier] names no port. Add the dongle\'s, such as port = "/dev/ttyUSB0".')
         if settings.driver == "serial" or (settings.driver == "auto" and brainflow_trouble()):
-            boards = 2 if board == "cyton_daisy" else 1
-            return SerialCyton(settings.port, daisy=boards == 2), PACKET_RATE_HZ / boards, INPUTS * boards
+            return SerialCyton(settings.port, daisy=board == "cyton_daisy")
     elif settings.driver == "serial":
         raise InputError(f'driver = "serial" reads only a Cyton, not "{board}". Remove that line from [amplifier].')
-    driver = BrainFlowDriver(settings)
-    return driver, driver.rate_hz, driver.inputs
+    return BrainFlowDriver(settings)

@@ -18,6 +18,9 @@ class Batch(NamedTuple):
 class Driver(Protocol):
     """Used from one thread, and opened again after each fault. `open` and `read` raise AmplifierFault."""
 
+    rate_hz: float
+    inputs: tuple[str, ...]  # the board's own names for its EEG inputs
+
     def open(self) -> None: ...
 
     def read(self) -> Batch | None:

@@ -26,8 +26,16 @@ def make(**settings):
 
 
 @pytest.mark.parametrize("board", [name for name, board in BOARDS.items() if board.inputs])
-def test_every_board_with_eeg_has_a_rate_before_it_is_opened(board):
-    assert make(board=board, port="unopened", channels=("Cz",)).rate_hz >= 50
+def test_every_board_with_eeg_has_a_rate_and_channels_before_it_is_opened(board):
+    amplifier = make(board=board, port="unopened")
+    assert amplifier.rate_hz >= 50
+    assert len(set(amplifier.channels)) == BOARDS[board].inputs
+
+
+@pytest.mark.parametrize("board", ["cyton", "cyton_daisy"])
+def test_both_drivers_describe_a_cyton_alike(board):
+    ours, theirs = (make(board=board, port="unopened", driver=driver) for driver in ("serial", "brainflow"))
+    assert (ours.channels, ours.rate_hz) == (theirs.channels, theirs.rate_hz)
 
 
 @pytest.mark.parametrize(
@@ -36,7 +44,6 @@ def test_every_board_with_eeg_has_a_rate_before_it_is_opened(board):
         ({"board": "cytron"}, 'Did you mean "cyton"'),
         ({"board": "emotibit"}, "no EEG inputs"),
         ({"board": "ganglion", "channels": tuple("ABCDE")}, "5 channels, but that board has 4"),
-        ({"board": "synthetic", "channels": ()}, "names no channels"),
         ({"board": "synthetic", "driver": "serial"}, "only a Cyton"),
         ({"board": "cyton", "port": ""}, "names no port"),
     ],
