@@ -10,7 +10,7 @@ _TOLERANCE = 1e-5
 
 def regression_targets(is_target: Bools) -> Floats:
     """Labels (n,) of mean 0, onto which least squares gives Fisher's discriminant."""
-    share = is_target.mean()
+    share = float(is_target.mean())
     return np.where(is_target, 1 / share, -1 / (1 - share))
 
 

@@ -1,7 +1,5 @@
 """Support vector machines on scaled amplitudes (Chaurasiya, Londhe and Ghosh, 2015)."""
 
-from itertools import product
-
 import numpy as np
 from sklearn.metrics.pairwise import euclidean_distances
 from sklearn.svm import SVC
@@ -20,8 +18,8 @@ FRONT_END = FrontEnd(Band(0.1, 30, order=4, ripple_db=0.5), bin_hz=30, bins=18)
 _SCALING = {"epoch_range": np.array(1.0)}
 _FOLDS = 5
 # Both grids are relative to the spread of the feature vectors, so that they suit any number of channels.
-_COSTS = (0.3, 3.0, 25.0)
-_WIDTHS = (0.75, 1.5, 3.0)
+_COSTS = (2.0, 6.0, 18.0)
+_WIDTHS = (1.0, 2.0, 4.0)
 _MOST_TUNING_EPOCHS = 2500  # time grows with their square
 _MOST_KERNEL_ROWS = 8000  # half a gigabyte; beyond it libsvm computes the kernel itself, far more slowly
 
@@ -44,14 +42,13 @@ def fit_linear(epochs: Floats, is_target: Bools, selection_ids: Ints) -> Scorer:
 def fit_gaussian(epochs: Floats, is_target: Bools, selection_ids: Ints) -> Scorer:
     features = prepare(_SCALING, epochs)
     few, hit, parts = _tuning_set(features, is_target, selection_ids)
-    sigmas = [width * _variance(features) ** 0.5 for width in _WIDTHS]
-    kernels = {sigma: _gaussian(few, sigma) for sigma in sigmas}
-    sigma, cost = best_setting(
-        list(product(sigmas, _COSTS)),
-        lambda pair, part: _held_out_scores(kernels[pair[0]], hit, pair[1], part),
-        hit,
-        parts,
+    spread = _variance(features) ** 0.5
+    kernels = {width: _gaussian(few, width * spread) for width in _WIDTHS}
+    pairs = [(width, cost * width**2) for width in _WIDTHS for cost in _COSTS]  # a flatter kernel needs a higher cost
+    width, cost = best_setting(
+        pairs, lambda pair, part: _held_out_scores(kernels[pair[0]], hit, pair[1], part), hit, parts
     )
+    sigma = width * spread
     if len(features) <= _MOST_KERNEL_ROWS:
         machine = _machine(cost).fit(_gaussian(features, sigma), is_target)
     else:

@@ -28,5 +28,5 @@ def best_setting(
 
 def balancing_weights(is_target: Bools) -> Floats:
     """Weights (n,) of mean 1 under which both classes count the same, so that a score of 0 is no evidence."""
-    share = is_target.mean()
+    share = float(is_target.mean())
     return np.where(is_target, 0.5 / share, 0.5 / (1 - share))
