@@ -52,11 +52,11 @@ def decode_recording(
     if repetitions:
         policy = replace(policy, confidence=math.inf, idle_prior=0.0)
     for selection in recording.selections():
-        used = repetitions * _round_length(selection) if repetitions else len(selection.flashes)
+        used = repetitions * round_length(selection) if repetitions else len(selection.flashes)
         if used > len(selection.flashes):
             raise InputError(
                 f"Selection {selection.number} of {recording.name} has only "
-                f"{len(selection.flashes) // _round_length(selection)} rounds. Ask for no more repetitions than that."
+                f"{len(selection.flashes) // round_length(selection)} rounds. Ask for no more repetitions than that."
             )
         decoder.begin(selection.candidates, policy)
         for flash in selection.flashes[:used]:
@@ -83,7 +83,7 @@ def _chunks(recording: Recording) -> Iterator[tuple[Floats, bool]]:
             yield segment[start : start + step], start == 0
 
 
-def _round_length(selection: Selection) -> int:
+def round_length(selection: Selection) -> int:
     """The number of groups, where the same ones recur; else as many flashes as rows and columns would take."""
     groups = len({frozenset(flash.items) for flash in selection.flashes})
     count = len(selection.candidates)
