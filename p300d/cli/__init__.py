@@ -19,6 +19,7 @@ COMMANDS = {
     "train": "make a model from recordings",
     "decode": "print what a model chooses in a recording",
     "replay": "play a recording through BrainFlow and publish its choices",
+    "compare": "set methods and channel counts side by side",
     "import": "convert another program's file into a recording",
 }
 

@@ -5,7 +5,15 @@ import logging
 from pathlib import Path
 
 from p300d.errors import InputError
-from p300d.recording.importers.convert import dead_channels, read_foreign, save_imported, with_channels, with_targets
+from p300d.recording.importers.convert import (
+    dead_channels,
+    playback_path,
+    read_foreign,
+    save_imported,
+    with_channels,
+    with_targets,
+)
+from p300d.recording.importers.playback import master_board
 from p300d.recording.types import UNKNOWN, Recording
 
 log = logging.getLogger(__name__)
@@ -39,12 +47,12 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.targets is not None:
         recording = with_targets(recording, arguments.targets)
     path = save_imported(recording, arguments.file, arguments.out)
-    _describe(recording)
+    _describe(recording, path)
     print(path)
     return 0
 
 
-def _describe(recording: Recording) -> None:
+def _describe(recording: Recording, path: Path) -> None:
     length_s = len(recording.samples_uv) / recording.rate_hz
     log.info("%d channels at %g Hz, %.1f s.", len(recording.channels), recording.rate_hz, length_s)
     if dead := dead_channels(recording):
@@ -53,7 +61,10 @@ def _describe(recording: Recording) -> None:
         log.info("The file does not name its electrodes. Models match them by name, so name them with --channels.")
     selections = recording.selections()
     if not selections:
-        log.info("It has no flashes: it can be played back, but not trained on or decoded.")
+        log.info("It has no flashes, so it cannot be trained on or decoded.")
+        if master := master_board(recording):
+            settings = f'board = "playback"\nmaster_board = "{master.name}"\nfile = "{playback_path(path).absolute()}"'
+            log.info("To play it through the daemon, put this under [amplifier], with its channels:\n%s", settings)
         return
     known = sum(selection.target != UNKNOWN for selection in selections)
     log.info("Flashes: %d. Selections: %d, of which %d have a target.", len(recording.flashes), len(selections), known)

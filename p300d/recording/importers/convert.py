@@ -13,6 +13,7 @@ from p300d.files import decode_text, read_bytes
 from p300d.recording.importers.bci2000 import parse_bci2000
 from p300d.recording.importers.competition import parse_competition
 from p300d.recording.importers.markers import read_marked
+from p300d.recording.importers.playback import master_board, write_playback
 from p300d.recording.importers.stimuli import plain_names
 from p300d.recording.importers.text import parse_brainflow, parse_openbci
 from p300d.recording.types import IDLE, UNKNOWN, Recording
@@ -96,18 +97,29 @@ def dead_channels(recording: Recording) -> list[str]:
 
 
 def save_imported(recording: Recording, original: Path, folder: Path) -> Path:
-    """The path of the new .vhdr. Nothing is overwritten, and a failure leaves nothing behind."""
+    """The path of the new .vhdr. Nothing is overwritten, and a failure leaves nothing behind.
+
+    A signal without flashes is also written for BrainFlow's playback board, where that can play it.
+    """
     stem = re.sub(r"[^\w.-]+", "_", original.stem.removesuffix("_eeg"))[:100].strip("._") or "imported"
     path = folder / f"{stem}_eeg.vhdr"
+    master = None if recording.flashes else master_board(recording)
+    files = [*([playback_path(path)] if master else []), *recording_files(path)]
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give --out a folder.")
-    for file in recording_files(path):
+    for file in files:
         if file.exists():
             raise InputError(f"{file} already exists. Give --out another folder, or move that recording away.")
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder, prefix=".import-") as scratch:
         with np.errstate(over="ignore"):  # beyond float32 is no EEG, and is stored as infinite
             write_recording(recording, Path(scratch, path.name))
-        for file in recording_files(path):
+        if master:
+            write_playback(recording, master, playback_path(Path(scratch, path.name)))
+        for file in files:
             Path(scratch, file.name).rename(file)
     return path
+
+
+def playback_path(header_path: Path) -> Path:
+    return header_path.with_name(header_path.stem.removesuffix("_eeg") + "_playback.tsv")
