@@ -31,6 +31,9 @@ fail() {
     exit 1
 }
 
+# False in a chroot, as when an SD card is prepared on another computer.
+booted() { [[ -d /run/systemd/system ]]; }
+
 parse() {
     wheel='' uninstall=''
     while (($#)); do
@@ -118,7 +121,7 @@ switch_to() {
     else
         say "udev is not running, so /dev/p300d-amplifier and /dev/p300d-panel will not appear."
     fi
-    systemctl daemon-reload
+    ! booted || systemctl daemon-reload
     systemctl --quiet enable p300d.service
     sync
 }
@@ -144,7 +147,7 @@ install_service() {
     make_user_and_folders
     build_release
     switch_to "$release"
-    if ! systemctl restart p300d.service; then
+    if booted && ! systemctl restart p300d.service; then
         journalctl --unit p300d.service --lines 20 --no-pager >&2 || true
         [[ -n $previous ]] || fail "the service did not start; see above."
         switch_to "$previous"
@@ -152,20 +155,24 @@ install_service() {
         fail "the new release did not start, so the one before is running again."
     fi
     keep_wheel
-    say "running. Next: edit $SETTINGS/p300d.toml, then: sudo p300d doctor, and: sudo p300d pair"
+    if booted; then say "the service is running."; else say "the service will start at the next boot."; fi
+    say "next: edit $SETTINGS/p300d.toml, then: sudo p300d doctor, and: sudo p300d pair"
 }
 
 uninstall_service() {
-    [[ ! -e $UNIT ]] || systemctl --quiet disable --now p300d.service
+    if [[ -e $UNIT ]]; then
+        systemctl --quiet disable p300d.service
+        ! booted || systemctl stop p300d.service
+    fi
     rm -rf "$UNIT" "$RULES" "$COMMAND" "$PROGRAMS"
-    systemctl daemon-reload
+    ! booted || systemctl daemon-reload
     udevadm control --reload 2>/dev/null || true
     say "removed. Kept: $SETTINGS, $STATE and the user p300d, who owns the models and recordings."
 }
 
 parse "$@"
 ((EUID == 0)) || fail "run this with sudo."
-[[ -d /run/systemd/system ]] || fail "this computer is not running systemd. Start p300d by hand: p300d run --config FILE"
+command -v systemctl >/dev/null || fail "this computer has no systemd. Start p300d by hand: p300d run --config FILE"
 exec 9>/run/p300d-install.lock
 flock --nonblock 9 || fail "another installation is under way."
 if [[ -n $uninstall ]]; then uninstall_service; else install_service; fi

@@ -1,0 +1,185 @@
+"""The daemon's home link and the example automations, before a real Home Assistant and a real mosquitto."""
+
+import json
+import re
+import uuid
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from p300d.menus import Item
+from tests.support.home import Room
+from tests.support.mosquitto import Mosquitto, Subscriber
+from tests.support.waiting import wait_until
+from tests.system.assistant import Assistant
+
+pytestmark = pytest.mark.timeout(1800)  # the first run installs Home Assistant
+
+ODD = Item("it's{{1/0}}é😀", "Odd {{ 1/0 }}")
+ITEMS = (Item("lamp", "Lamp"), Item("door", "Door"), Item("tv", "TV"), Item("fan", "Fan"), ODD)
+STATUS = {
+    "state": "choosing",
+    "words": "Ready",
+    "fault": None,
+    "help": False,
+    "quality": {"Fz": "good", "Cz": "good", "Pz": "good", "Oz": "flat"},
+}
+LAMP = {"action": "light.toggle", "entity_id": ["light.bedroom_lamp"]}
+
+
+@pytest.fixture(scope="module")
+def broker(tmp_path_factory):
+    with Mosquitto(tmp_path_factory.mktemp("broker")) as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def assistant(tmp_path_factory, broker):
+    with Assistant(tmp_path_factory.mktemp("assistant"), broker.port) as running:
+        yield running
+
+
+@pytest.fixture(autouse=True)
+def no_complaints(assistant):
+    yield
+    lines = assistant.log + assistant.look()["log"]
+    assert not [line for line in lines if not line.startswith("WARNING")]
+    assert not [line for line in lines if re.match(r"WARNING \S*(template|automation|sensor|event|discovery)", line)]
+
+
+def begin(room, assistant, items=ITEMS):
+    room.home.announce({"home": items})
+    room.home.status(STATUS)
+    assistant.wait_state("sensor.p300d_bedroom_state", "choosing")
+    return settle(room.wait_well(), assistant)
+
+
+def settle(room, assistant):
+    """Returns once Home Assistant has dealt with all that was sent before."""
+    mark = uuid.uuid4().hex
+    room.home.status(STATUS | {"words": mark})
+    wait_until(lambda: assistant.entity("sensor.p300d_bedroom_state").get("words") == mark, 60, assistant.look)
+    return room
+
+
+def calls(room, assistant):
+    """Those that automations made since we last asked."""
+    settle(room, assistant)
+    return assistant.take_calls()
+
+
+@pytest.fixture
+def room(broker, assistant):
+    with Room(broker.address) as running:
+        begin(running, assistant)
+        assistant.take_calls()
+        yield running
+
+
+def test_one_device_whose_entities_follow_the_status(room, assistant):
+    assert list(assistant.look()["devices"]) == ["p300d bedroom"]
+    quality = assistant.wait_state("sensor.p300d_bedroom_signal_quality", "75")
+    assert quality["Oz"] == "flat"
+    for name in ("binary_sensor.p300d_bedroom_help", "binary_sensor.p300d_bedroom_fault", "switch.p300d_bedroom_pause"):
+        assistant.wait_state(name, "off")
+    room.home.status({"state": "paused", "words": "Paused", "fault": "No signal", "help": True, "quality": {}})
+    assistant.wait_state("switch.p300d_bedroom_pause", "on")
+    assistant.wait_state("binary_sensor.p300d_bedroom_help", "on")
+    assert assistant.wait_state("binary_sensor.p300d_bedroom_fault", "on")["words"] == "No signal"
+    assistant.wait_state("sensor.p300d_bedroom_signal_quality", "unknown")
+
+
+def test_its_controls_reach_the_daemon(room, assistant):
+    assistant.call("switch.turn_on", entity_id="switch.p300d_bedroom_pause")
+    assistant.call("switch.turn_off", entity_id="switch.p300d_bedroom_pause")
+    for button in ("calibrate", "acknowledge_call", "undo_calibration"):
+        assistant.call("button.press", entity_id=f"button.p300d_bedroom_{button}")
+    wait_until(lambda: len(room.controls) == 5, what=lambda: room.controls)
+    assert room.controls == ["pause", "resume", "calibrate", "acknowledge", "rollback"]
+
+
+def test_each_example_fires_once_for_one_selection(room, assistant):
+    for item, call in [
+        ("lamp", LAMP),
+        ("door", {"action": "lock.unlock", "entity_id": ["lock.front_door"]}),
+        ("tv", {"action": "media_player.toggle", "entity_id": ["media_player.bedroom_tv"]}),
+    ]:
+        assert room.choose(item, None)
+        assert calls(room, assistant) == [call]
+    room.home.help(True)
+    room.home.help(False)
+    assert [call["message"] for call in calls(room, assistant)] == ["Calling for help"]
+
+
+def test_the_lock_example_refuses_a_late_selection(broker, room, assistant):
+    with Subscriber(broker.port, "nothing") as other:
+        for left_s in (-0.1, -3600, 3600):  # the last: a sender whose clock runs ahead
+            expires = (datetime.now(UTC) + timedelta(seconds=left_s)).isoformat()
+            late = {"id": "x", "item": "door", "confidence": 1, "expires": expires}
+            other.publish("p300d/bedroom/selection", json.dumps(late))
+    assert calls(room, assistant) == []
+
+
+@pytest.mark.parametrize("text", ["I am cold", "{{ 1/0 }} 'é' \"x\"", "007", "long " * 100 + "end"])
+def test_a_message_stays_text(room, assistant, text):
+    assert room.choose("send", None, message=text)
+    assert [call["message"] for call in calls(room, assistant)] == [f"“{text}”"]
+    sensor = assistant.entity("sensor.p300d_bedroom_last_message")
+    assert (sensor["state"], sensor["text"]) == (text[:255].strip(), text)
+
+
+def test_only_the_chosen_item_s_event_happens(room, assistant):
+    def events():
+        return {name: entity for name, entity in assistant.look()["states"].items() if name.startswith("event.")}
+
+    before = events()
+    assert len(before) == len(ITEMS)
+    assert room.choose(ODD.id, None)
+    settle(room, assistant)
+    (changed,) = [entity for name, entity in events().items() if entity != before[name]]
+    assert (changed["friendly_name"], changed["confidence"]) == (f"p300d bedroom {ODD.label}", 0.9993)
+
+
+def test_restarting_either_side_or_the_broker_fires_nothing(broker, assistant):
+    def choose_each_once(room):
+        assert room.choose("lamp", None) and room.choose("fan", None)
+        assert calls(room, assistant) == [LAMP, {"action": "test.note"}]
+
+    with Room(broker.address) as room:
+        begin(room, assistant)
+        device = assistant.look()["devices"]["p300d bedroom"]
+        trigger = {"trigger": "device", "domain": "mqtt", "device_id": device, "type": "chosen", "subtype": "fan"}
+        assistant.add_automations([{"triggers": [trigger], "actions": [{"action": "test.note"}]}])
+        wait_until(lambda: room.choose("fan", None) and {"action": "test.note"} in calls(room, assistant))
+        assert room.choose("send", None, message="said once")
+        room.home.help(True)
+        assert len(calls(room, assistant)) == 2
+        choose_each_once(room)
+    assistant.wait_state("sensor.p300d_bedroom_state", "unavailable")
+
+    with Room(broker.address) as room:
+        assert calls(begin(room, assistant), assistant) == []
+        choose_each_once(room)
+
+        assistant.stop()
+        with Subscriber(broker.port, "homeassistant/status") as seen:
+            assistant.start()
+            wait_until(lambda: "online" in seen.texts("homeassistant/status"))
+        assert calls(room, assistant) == []
+        choose_each_once(room)
+
+        broker.stop()
+        assistant.wait_state("sensor.p300d_bedroom_state", "unavailable")
+        broker.start()
+        assert calls(room.wait_well(), assistant) == []
+        choose_each_once(room)
+
+
+def test_an_item_removed_while_the_daemon_was_stopped_disappears(broker, assistant):
+    with Room(broker.address) as room:
+        begin(room, assistant)
+        wait_until(lambda: assistant.entity("event.p300d_bedroom_tv"))
+    with Room(broker.address) as room:
+        begin(room, assistant, ITEMS[:1])
+        wait_until(lambda: not assistant.entity("event.p300d_bedroom_tv"))
+        assert assistant.entity("event.p300d_bedroom_lamp")
