@@ -1,0 +1,37 @@
+"""The engine joined to the panel protocol and the signal check: all that the daemon and the simulator share."""
+
+from collections.abc import Callable, Iterable
+
+from p300d.amplifier.clock import SampleBlock
+from p300d.amplifier.quality import UNUSABLE, SignalQuality
+from p300d.engine.effects import Effect
+from p300d.engine.engine import Engine
+from p300d.engine.events import Event, QualityChanged, Samples, Tick
+from p300d.panel.link import PanelLink
+
+
+class Circuit:
+    """No I/O or clock. Every effect goes to the panel link, and then to `carry_out`."""
+
+    def __init__(
+        self, engine: Engine, link: PanelLink, quality: SignalQuality, carry_out: Callable[[Effect], None]
+    ) -> None:
+        self._engine, self._link, self._quality, self._carry_out = engine, link, quality, carry_out
+
+    def handle(self, events: Iterable[Event], now_s: float) -> None:
+        for event in events:
+            for effect in self._engine.handle(event, now_s):
+                self._link.carry_out(effect, now_s)
+                self._carry_out(effect)
+
+    def take(self, block: SampleBlock, now_s: float) -> None:
+        if words := self._quality.push(block.samples_uv):
+            unusable = frozenset(channel for channel, word in words.items() if word in UNUSABLE)
+            self.handle([QualityChanged(words, unusable)], now_s)
+        self.handle([Samples(block.times_s, block.samples_uv, block.continuous)], now_s)
+
+    def hear(self, line: str, arrival_s: float, now_s: float) -> None:
+        self.handle(self._link.hear(line, arrival_s), now_s)
+
+    def tick(self, now_s: float) -> None:
+        self.handle([*self._link.tick(now_s), Tick()], now_s)

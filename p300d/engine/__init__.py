@@ -1,0 +1,1 @@
+"""Turns events into effects. No I/O and no clock."""

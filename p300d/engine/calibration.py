@@ -1,0 +1,176 @@
+"""Calibration: check the electrodes, cue targets, train as the recording grows, and stop once it is good enough."""
+
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+from p300d.arrays import Floats
+from p300d.decoding.model import Model, ModelQuality
+from p300d.engine.effects import Emit, RecordFlash, Train
+from p300d.engine.events import Trained
+from p300d.engine.flashing import Flasher
+from p300d.engine.layouts import FEWEST_CELLS, menu_screen
+from p300d.engine.timeline import Timeline
+from p300d.menus import Item
+from p300d.recording.types import Flash, Recording
+
+_BOARD = menu_screen([Item(str(number), str(number)) for number in range(1, FEWEST_CELLS + 1)], "Calibration")
+_MEND_ELECTRODES_S = 15.0  # then it goes on without them
+_MOST_STALLED_S = 90.0
+_CUE_S, _FIRST_CUE_S, _SETTLE_S, _TAIL_S = 1.3, 4.0, 0.5, 1.0
+_ROUNDS = 6
+_FEWEST_SELECTIONS, _USUAL_SELECTIONS, _MOST_SELECTIONS = 7, 12, 30
+# Early on an estimate is rough, so it must be excellent. Later, more minutes buy little.
+_QUICK_S, _FAIR_S, _USABLE_S = 4.5, 9.0, 45.0
+
+_training_numbers = count()
+
+
+@dataclass(frozen=True)
+class Result:
+    words: str
+    model: Model | None = None  # None: the model in use stays
+
+
+class Calibration:
+    def __init__(
+        self,
+        channels: tuple[str, ...],
+        rival: Model | None,
+        flasher: Flasher,
+        timeline: Timeline,
+        rng: np.random.Generator,
+        emit: Emit,
+        now_s: float,
+    ) -> None:
+        self.screen = replace(_BOARD, note="Checking the electrodes.", progress=0.0)
+        self.result: Result | None = None
+        self.unusable: frozenset[str] | None = None  # None until the signal has been judged
+        self._channels, self._rival = channels, rival
+        self._flasher, self._timeline, self._rng, self._emit = flasher, timeline, rng, emit
+        self._first_sample = timeline.sample_count
+        self._chunks: list[Floats] = []
+        self._segment_starts = {0}
+        self._flashes: list[Flash] = []
+        self._fresh: list[Flash] | None = None  # those of the selection under way
+        self._targets: list[int] = []
+        self._left_out: set[str] = set()
+        self._selections = self._trained_on = 0
+        self._training: int | None = None
+        self._began_s = self._progressed_s = self._cue_ends_s = now_s
+
+    def take(self, samples_uv: Floats, new_segment: bool) -> None:
+        """`samples_uv` is (samples, channels). Call before the timeline has them."""
+        if new_segment:
+            self._segment_starts.add(self._timeline.sample_count - self._first_sample)
+        self._chunks.append(samples_uv)
+
+    def interrupt(self, now_s: float) -> None:
+        """Drops the selection under way: the person may not have seen its cue, or its flashes."""
+        self._flasher.stop()
+        self._fresh = None
+        self.watch(now_s)
+
+    def watch(self, now_s: float) -> None:
+        """The person must not be left in a calibration that cannot go on."""
+        if now_s - self._progressed_s > _MOST_STALLED_S and self.result is None:
+            self.result = Result("Calibration gave up, as it could not go on. Mend any fault shown, and try again.")
+
+    def step(self, now_s: float) -> None:
+        self.watch(now_s)
+        if self._fresh is not None:
+            self._flash(self._fresh, now_s)
+        elif self.unusable is None:
+            return
+        elif self.unusable and not self._selections and now_s - self._began_s < _MEND_ELECTRODES_S:
+            names = ", ".join(name for name in self._channels if name in self.unusable)
+            self.screen = replace(self.screen, note=f"No signal from {names}. Add gel, or press it in place.")
+        elif self._selections < _MOST_SELECTIONS:
+            self._cue(now_s)
+
+    def _cue(self, now_s: float) -> None:
+        self._targets = self._targets or [int(cell) for cell in self._rng.permutation(FEWEST_CELLS)]
+        cell = self._targets.pop()
+        target = _BOARD.cells[cell]
+        note = f"Look at {target.label}, and count its flashes."
+        self.screen = replace(self.screen, state="cue", cell=cell, note=note)
+        self._cue_ends_s = now_s + (_CUE_S if self._selections else _FIRST_CUE_S)
+        self._fresh = []
+        self._flasher.begin(_BOARD, self._cue_ends_s + _SETTLE_S, target.id)
+
+    def _flash(self, fresh: list[Flash], now_s: float) -> None:
+        if self.screen.state == "cue" and now_s >= self._cue_ends_s:
+            self.screen = replace(self.screen, state="ready", cell=None)
+        fresh += self._flasher.placed()
+        if not self._flasher.plan(now_s, _ROUNDS) or self._timeline.latest_s < self._flasher.next_onset_s + _TAIL_S / 2:
+            return
+        if not self._flasher.all_placed and now_s < self._flasher.next_onset_s + _TAIL_S:
+            return
+        self.interrupt(now_s)
+        if len(fresh) < _ROUNDS * FEWEST_CELLS / 2:
+            return
+        for flash in fresh:
+            self._emit(RecordFlash(flash))
+        self._flashes += fresh
+        self._left_out |= self.unusable or set()
+        self._selections += 1
+        self._progressed_s = now_s
+        # It is not known how many selections it will take, so the bar slows as it fills.
+        self.screen = replace(self.screen, progress=round(1 - 0.15 ** (self._selections / _USUAL_SELECTIONS), 2))
+        self._train()
+
+    def _train(self) -> None:
+        if self._training is not None or self._selections < max(_FEWEST_SELECTIONS, self._trained_on + 1):
+            return
+        columns = [column for column, name in enumerate(self._channels) if name not in self._left_out]
+        if not columns:
+            self.result = Result("Calibration failed: no electrode stayed on throughout. Fit the cap, and try again.")
+            return
+        self._chunks = [np.vstack(self._chunks)]
+        start_s = self._first_sample / self._timeline.rate_hz
+        recording = Recording(
+            tuple(self._channels[column] for column in columns),
+            self._timeline.rate_hz,
+            self._chunks[0][:, columns],
+            tuple(sorted(self._segment_starts)),
+            tuple(replace(flash, onset_s=flash.onset_s - start_s) for flash in self._flashes),
+            "calibration",
+        )
+        self._training, self._trained_on = next(_training_numbers), self._selections
+        self._emit(Train(self._training, recording, self._rival))
+
+    def judge(self, trained: Trained) -> None:
+        if trained.number != self._training or self.result:
+            return
+        self._training = None
+        last = self._trained_on >= _MOST_SELECTIONS
+        if trained.model is None:
+            self.result = Result(f"Calibration failed. {trained.problem}")
+            return
+        quality = trained.model.quality
+        enough_s = _USABLE_S if last else _FAIR_S if self._trained_on >= _USUAL_SELECTIONS else _QUICK_S
+        if quality.seconds_per_command > enough_s and not last:
+            self._train()
+        elif not _worse(quality, trained.rival) and quality.seconds_per_command <= enough_s:
+            self.result = Result(f"Calibrated. {_expectations(quality)}", trained.model)
+        elif trained.rival is None or trained.rival.seconds_per_command > _USABLE_S:
+            self.result = Result(
+                "Calibration found no clear response, so nothing has changed. Check the electrodes, "
+                "make sure that the panel is easy to see, and try again after a rest."
+            )
+        elif last or (self._rival is not None and self._rival.personal and self._trained_on >= _USUAL_SELECTIONS):
+            self.result = Result(f"The model in use does better, so it stays. {_expectations(trained.rival)}")
+        else:
+            self._train()
+
+
+def _worse(new: ModelQuality, old: ModelQuality | None) -> bool:
+    return old is not None and new.seconds_per_command > old.seconds_per_command
+
+
+def _expectations(quality: ModelQuality) -> str:
+    return (
+        f"Expect about {quality.seconds_per_command:.0f} s a command. "
+        f"The electrodes that matter most: {', '.join(quality.channel_ranking[:3])}."
+    )

@@ -1,0 +1,148 @@
+"""What the engine asks to have done."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from p300d.arrays import Floats
+from p300d.decoding.model import Model
+from p300d.menus import Command, Item
+from p300d.recording.types import Flash, Recording
+
+
+@dataclass(frozen=True, slots=True)
+class Screen:
+    """All that the panel shows between flashes; docs/panel-protocol.md explains the fields."""
+
+    cells: tuple[Item, ...] = ()
+    columns: int = 1
+    title: str = ""
+    state: str = "ready"
+    cell: int | None = None
+    note: str = ""
+    fault: str = ""
+    text: str | None = None
+    progress: float | None = None
+    alarm: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class ScheduleFlash:
+    number: int
+    onset_s: float
+    duration_s: float
+    cells: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class CancelFlashes:
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Act:
+    """To be carried out at most once, and answered by ActSettled."""
+
+    number: int
+    item: Item
+    confidence: float
+    chosen_s: float
+    message: str | None = None
+
+    @property
+    def command(self) -> Command | None:
+        return self.item.command
+
+
+@dataclass(frozen=True, slots=True)
+class TextChanged:
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Speak:
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class CallForHelp:
+    calling: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Memory:
+    """What must outlast a restart."""
+
+    text: str = ""
+    help: bool = False
+    asleep: bool = False
+    paused: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class WordsLearnt:
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    fields: Mapping[str, Any]  # as published
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Evidence:
+    posterior: Floats  # (cells,); what is missing from 1 says that nobody is choosing
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class RecordSamples:
+    purpose: str  # "calibration" or "use"
+    first_sample: int  # counted from the engine's start, as a recorded flash's onset is
+    samples_uv: Floats
+    new_segment: bool
+
+
+@dataclass(frozen=True, slots=True)
+class RecordFlash:
+    flash: Flash
+
+
+@dataclass(frozen=True, slots=True)
+class EndRecording:
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Train:
+    """To be answered by Trained."""
+
+    number: int
+    recording: Recording
+    rival: Model | None
+
+
+@dataclass(frozen=True, slots=True)
+class KeepModel:
+    model: Model
+    calibrated: bool  # otherwise it is the model in use, with what it has learnt
+
+
+Effect = (
+    Screen
+    | ScheduleFlash
+    | CancelFlashes
+    | Act
+    | TextChanged
+    | Speak
+    | CallForHelp
+    | Memory
+    | WordsLearnt
+    | Status
+    | Evidence
+    | RecordSamples
+    | RecordFlash
+    | EndRecording
+    | Train
+    | KeepModel
+)
+Emit = Callable[[Effect], None]

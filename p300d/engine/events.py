@@ -1,0 +1,96 @@
+"""What the engine is told. Times are on the one monotonic clock."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from p300d.arrays import Floats
+from p300d.config.schema import Config
+from p300d.decoding.model import Model, ModelQuality
+from p300d.engine.speller import Speller
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    """Time has passed. It must come at least five times a second."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Samples:
+    times_s: Floats  # (samples,)
+    samples_uv: Floats  # (samples, channels)
+    continuous: bool  # with the samples before
+
+
+@dataclass(frozen=True, slots=True)
+class QualityChanged:
+    words: Mapping[str, str]  # by channel
+    unusable: frozenset[str]
+
+
+@dataclass(frozen=True, slots=True)
+class PanelReady:
+    """A panel is there and its clock is known. Its loss is a Fault."""
+
+    capacity: int
+    labelled: bool  # it can show words
+
+
+@dataclass(frozen=True, slots=True)
+class FlashLit:
+    number: int
+    onset_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    source: str
+    words: str  # empty once it is over
+
+
+@dataclass(frozen=True, slots=True)
+class Control:
+    word: str
+
+
+@dataclass(frozen=True, slots=True)
+class ActSettled:
+    number: int
+    delivered: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Trained:
+    """The answer to a Train effect. `rival` is how the model in use does on the same recording."""
+
+    number: int
+    model: Model | None
+    rival: ModelQuality | None = None
+    problem: str = ""  # why there is no model
+
+
+@dataclass(frozen=True, slots=True)
+class UseModel:
+    model: Model | None
+
+
+@dataclass(frozen=True, slots=True)
+class Reconfigured:
+    """New menus and habits, on the same devices."""
+
+    config: Config
+    speller: Speller
+
+
+Event = (
+    Tick
+    | Samples
+    | QualityChanged
+    | PanelReady
+    | FlashLit
+    | Fault
+    | Control
+    | ActSettled
+    | Trained
+    | UseModel
+    | Reconfigured
+)

@@ -1,0 +1,84 @@
+"""Runs the flashes of one selection: plans them ahead, and places those that really lit in the signal."""
+
+from itertools import count
+
+import numpy as np
+
+from p300d.arrays import Floats
+from p300d.config.schema import PanelSettings
+from p300d.engine.effects import CancelFlashes, Emit, ScheduleFlash, Screen
+from p300d.engine.events import FlashLit
+from p300d.engine.planner import Planner, make_planner
+from p300d.engine.timeline import Timeline
+from p300d.recording.types import UNKNOWN, Flash
+
+_AHEAD_S = 0.35
+_LEAST_AHEAD_S = 0.02
+
+
+class Flasher:
+    def __init__(self, settings: PanelSettings, timeline: Timeline, rng: np.random.Generator, emit: Emit) -> None:
+        self._settings, self._timeline, self._rng, self._emit = settings, timeline, rng, emit
+        self._numbers = count()
+        self._planner: Planner | None = None
+        self._ids: list[str] = []
+        self._target = UNKNOWN
+        self._selection = -1
+        self._slots = 0
+        self._scheduled: dict[int, tuple[int, ...]] = {}
+        self._lit: list[tuple[float, tuple[int, ...]]] = []  # waiting for their samples
+        self.next_onset_s = 0.0
+
+    def begin(self, screen: Screen, first_onset_s: float, target: str = UNKNOWN) -> None:
+        self.stop()
+        self._planner = make_planner(
+            len(screen.cells),
+            screen.columns,
+            interval_s=self._settings.interval_ms / 1000,
+            adaptive=self._settings.flashing == "adaptive",
+            rng=self._rng,
+        )
+        self._ids = [item.id for item in screen.cells]
+        self._target = target
+        self._selection += 1
+        self._slots = 0
+        self.next_onset_s = first_onset_s
+
+    def stop(self) -> None:
+        if self._scheduled:
+            self._emit(CancelFlashes())
+        self._planner, self._scheduled, self._lit = None, {}, []
+
+    def plan(self, now_s: float, rounds: int, posterior: Floats | None = None) -> bool:
+        """Schedules the flashes that are near. True once `rounds` rounds are scheduled."""
+        assert self._planner is not None
+        while self._slots < rounds * self._planner.round_length:
+            if self.next_onset_s > now_s + _AHEAD_S:
+                return False
+            # After a hiccup the rhythm resumes later: catching up would flash too fast.
+            self.next_onset_s = max(self.next_onset_s, now_s + _LEAST_AHEAD_S)
+            if cells := self._planner.next(posterior):
+                number = next(self._numbers)
+                self._scheduled[number] = cells
+                self._emit(ScheduleFlash(number, self.next_onset_s, self._settings.flash_ms / 1000, cells))
+            self._slots += 1
+            self.next_onset_s += self._settings.interval_ms / 1000
+        return True
+
+    @property
+    def all_placed(self) -> bool:
+        return not self._scheduled and not self._lit
+
+    def report(self, lit: FlashLit) -> None:
+        if (cells := self._scheduled.pop(lit.number, None)) is not None:
+            self._lit.append((lit.onset_s, cells))
+
+    def placed(self) -> list[Flash]:
+        """The flashes whose samples have come since the last call. One that fell in a break is dropped."""
+        flashes = []
+        while self._lit and self._lit[0][0] <= self._timeline.latest_s:
+            onset_s, cells = self._lit.pop(0)
+            if (signal_s := self._timeline.signal_time(onset_s)) is not None:
+                items = tuple(self._ids[cell] for cell in cells)
+                flashes.append(Flash(signal_s, self._settings.flash_ms / 1000, self._selection, items, self._target))
+        return flashes

@@ -1,0 +1,146 @@
+"""The round of everyday use: ask, flash, decide, act, show the outcome, and ask again."""
+
+from dataclasses import replace
+from itertools import count
+
+from p300d.config.schema import Config
+from p300d.decoding.decoder import Decoder, Verdict
+from p300d.engine.dialogue import Dialogue, Outcome, State
+from p300d.engine.effects import Act, Emit, Evidence, RecordFlash, Screen, Speak, TextChanged, WordsLearnt
+from p300d.engine.events import ActSettled
+from p300d.engine.flashing import Flasher
+from p300d.engine.layouts import is_filler
+from p300d.engine.learning import Learner
+from p300d.engine.timeline import Timeline
+
+LEAD_IN_S = 1.2  # to find the wanted cell
+_CUE_GAP_S = 0.3
+_ROUNDS = 10
+_MOST_ROUNDS = 30  # while one item looks promising: a faint response needs more flashes
+_PROMISING = 0.1
+_LAST_EPOCH_S = 2.0  # after the last flash, for its report and samples to come
+_STALE_S = 1.5  # evidence older than this chooses nothing
+_SHOWN_S, _LETTER_SHOWN_S, _FAILURE_SHOWN_S = 1.5, 0.6, 4.0
+_SETTLES_WITHIN_S = 3.0
+
+_act_numbers = count()  # shared, so that no answer to an act from before a reload is taken for a later one's
+
+
+class Selector:
+    def __init__(self, config: Config, dialogue: Dialogue, flasher: Flasher, timeline: Timeline, emit: Emit) -> None:
+        self.dialogue = dialogue
+        self.screen = Screen()
+        self.help_wanted = False  # set here, and cleared by the engine
+        self._config, self._flasher, self._timeline, self._emit = config, flasher, timeline, emit
+        self._decoder: Decoder | None = None
+        self._decoder_start_s = 0.0
+        self._learner: Learner | None = None
+        self._asked_s: float | None = None  # while a question is open
+        self._verdict: Verdict | None = None
+        self._shown_until_s = float("-inf")
+        self._awaited: Act | None = None
+        self._idle_s = 0.0
+
+    def use(self, decoder: Decoder | None, first_sample: int) -> None:
+        """Only while interrupted. The decoder's signal time starts at the timeline's `first_sample`."""
+        self._decoder, self._decoder_start_s = decoder, first_sample / self._timeline.rate_hz
+        self._learner = Learner(decoder, self._emit) if decoder and self._config.decoder.learn else None
+        self.dialogue.may_confirm = decoder is not None and decoder.model.personal
+
+    def start_afresh(self) -> None:
+        self.dialogue.go_home(asleep=False)
+        self._idle_s = 0.0
+
+    def interrupt(self, now_s: float) -> None:
+        """Drops the open question with its evidence."""
+        if self._asked_s is not None:
+            self._flasher.stop()
+            self._idle_s += now_s - self._asked_s
+            self._asked_s = None
+        if self.dialogue.state in (State.WAKING, State.CONFIRMING) and self._learner:
+            self._learner.forget()
+        self.dialogue.unanswered()
+
+    def step(self, now_s: float) -> None:
+        assert self._decoder is not None
+        if self._asked_s is not None:
+            if self.screen.state == "cue" and now_s - self._asked_s > LEAD_IN_S - _CUE_GAP_S:
+                self.screen = replace(self.screen, state="ready", cell=None)
+            self._listen(self._decoder, now_s)
+        elif now_s >= self._shown_until_s + (_SETTLES_WITHIN_S if self._awaited else 0):
+            self._ask(self._decoder, now_s)
+
+    def settle(self, settled: ActSettled, now_s: float) -> None:
+        act = self._awaited
+        if act is None or act.number != settled.number:
+            return
+        self._awaited = None
+        if not settled.delivered:
+            self.screen = replace(self.screen, state="failed", note=f"{act.item.label}: it did not go out. Try again.")
+            self._shown_until_s = now_s + _FAILURE_SHOWN_S
+            return
+        self.screen = replace(self.screen, note=f"{act.item.label}: sent")
+        if act.message is not None:  # only now, so that a message that failed is still there
+            self.dialogue.speller.sent()
+            self._emit(WordsLearnt())
+            self._emit(TextChanged(self.dialogue.speller.text))
+
+    def _ask(self, decoder: Decoder, now_s: float) -> None:
+        self._awaited = None
+        if 0 < self._config.sleep.after_s <= self._idle_s and not self.dialogue.asleep:
+            self.dialogue.go_home(asleep=True)
+        if self._learner:
+            self._learner.rest(now_s)
+        question = self.dialogue.question()
+        self.screen, self._asked_s, self._verdict = question.screen, now_s, None
+        decoder.begin([item.id for item in self.screen.cells], question.policy, question.prior)
+        self._flasher.begin(self.screen, now_s + LEAD_IN_S)
+
+    def _listen(self, decoder: Decoder, now_s: float) -> None:
+        for flash in self._flasher.placed():
+            decoder.flash(flash.onset_s - self._decoder_start_s, flash.items)
+            if self._config.recording.keep == "all":
+                self._emit(RecordFlash(flash))
+        verdict = decoder.advance()
+        if self._verdict is None or verdict.flashes != self._verdict.flashes:
+            self._emit(Evidence(verdict.posterior))
+        self._verdict = verdict
+        if verdict.item is not None:
+            self._decide(verdict, now_s)
+            return
+        rounds = _MOST_ROUNDS if verdict.flashes and verdict.confidence > _PROMISING else _ROUNDS
+        if self._flasher.plan(now_s, rounds, verdict.posterior):
+            waited_s = now_s - self._flasher.next_onset_s
+            if waited_s > _LAST_EPOCH_S or (self._flasher.all_placed and not verdict.pending):
+                self.interrupt(now_s)
+
+    def _decide(self, verdict: Verdict, now_s: float) -> None:
+        cell = [item.id for item in self.screen.cells].index(verdict.item or "")
+        item = self.screen.cells[cell]
+        chosen_s = min(now_s, self._timeline.monotonic_time(self._decoder_start_s + verdict.end_s))
+        if is_filler(item) or now_s - chosen_s > _STALE_S:
+            self.interrupt(now_s)
+            return
+        self._flasher.stop()
+        self._asked_s, self._idle_s = None, 0.0
+        text = self.dialogue.speller.text
+        outcome = self.dialogue.answer(self.screen, cell)
+        if outcome.act:
+            act = Act(next(_act_numbers), outcome.act, verdict.confidence, chosen_s, outcome.message)
+            self._awaited = act if outcome.must_arrive else None
+            self._emit(act)
+        if self.dialogue.speller.text != text:
+            self._emit(TextChanged(self.dialogue.speller.text))
+        if outcome.speech:
+            self._emit(Speak(outcome.speech))
+        self.help_wanted |= outcome.calls_help
+        self._show(outcome, cell, now_s)
+        if self._learner:
+            self._learner.chose(item.id, outcome.undoes, now_s)
+
+    def _show(self, outcome: Outcome, cell: int, now_s: float) -> None:
+        text = None if self.screen.text is None else self.dialogue.speller.text
+        state = "failed" if outcome.refusal else "chose"
+        self.screen = replace(self.screen, state=state, cell=cell, note=outcome.refusal, text=text)
+        shown_s = _SHOWN_S if outcome.must_arrive or outcome.calls_help else _LETTER_SHOWN_S
+        self._shown_until_s = now_s + (_FAILURE_SHOWN_S if outcome.refusal else shown_s)

@@ -1,0 +1,44 @@
+"""The state of things, for the caregiver: the JSON of the `status` topic."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from p300d.decoding.model import Model
+from p300d.engine.faults import Faults
+
+_WORDS = {
+    "choosing": "Ready: the menu is flashing",
+    "confirming": "Asking for a yes or no",
+    "writing": "Writing",
+    "asleep": "Asleep: only the wake choice flashes",
+    "calibrating": "Calibrating",
+    "paused": "Paused by the caregiver",
+}
+
+
+def status_fields(
+    state: str,
+    menu: str,
+    faults: Faults,
+    quality: Mapping[str, str],
+    model: Model | None,
+    calling: bool,
+    calibration: Mapping[str, Any] | None,
+) -> dict[str, Any]:
+    return {
+        "state": state,
+        "words": ("Calling for help. " if calling else "") + (_WORDS.get(state) or faults.gravest),
+        "menu": menu,
+        "fault": faults.gravest or None,
+        "faults": faults.words,
+        "quality": quality,
+        "help": calling,
+        "model": model
+        and {
+            "personal": model.personal,
+            "channels": list(model.quality.channel_ranking or model.channels),
+            "auc": round(model.quality.auc, 3),
+            "seconds_per_command": round(model.quality.seconds_per_command, 1),
+        },
+        "calibration": calibration,
+    }

@@ -1,0 +1,176 @@
+"""The daemon's end of the panel protocol. No I/O or clock of its own: lines and times are handed in."""
+
+import json
+from collections.abc import Callable
+
+from p300d.engine.effects import CancelFlashes, Effect, ScheduleFlash, Screen
+from p300d.engine.events import Event, Fault, FlashLit, PanelReady
+from p300d.panel import protocol
+from p300d.panel.clock import PanelClock
+from p300d.panel.protocol import NUMBERS, Hello, Hidden, Lit, Pong
+
+_HELLO_EVERY_S = 0.5
+_PING_EVERY_S = 0.24
+_QUICK_PINGS = 60  # on every tick, until the clock is well known
+_SILENT_S = 2.0
+_RIVAL_TAKES_OVER_S = 0.75  # a panel that restarted speaks as a stranger, while its old self is silent
+_RIVAL_SHOWN_S = 30.0
+_EARLIEST_S, _LATEST_S = -0.05, 0.15  # a real onset, against the one asked for
+_OVERDUE_S = 1.0
+_FORGOTTEN_S = 3.0
+_MOST_OVERDUE = 6
+
+_ABSENT = "The panel is not answering. Check that it is switched on and connected."
+_HIDDEN = "The panel's page is hidden. Bring it to the front and keep the screen on."
+_SYNCHRONISING = "Connecting to the panel."
+_TWO_PANELS = "A second panel is trying to connect. Switch one of them off."
+_NOT_FLASHING = "The panel answers, but does not report its flashes. Check its link, or restart it."
+
+
+class PanelLink:
+    def __init__(self, send: Callable[[str], None], trouble: Callable[[], str] = str) -> None:
+        """`trouble` gives the transport's own reason for a silence, if it has one."""
+        self._send, self._trouble = send, trouble
+        self._panel: Hello | None = None
+        self._clock = PanelClock()
+        self._screen = Screen()
+        self._shown: dict[str, str] = {}
+        self._pings: dict[int, float] = {}
+        self._ping_number = 0
+        self._screen_ping: int | None = None  # its answer shows that the screen arrived
+        self._flashes: dict[int, ScheduleFlash] = {}
+        self._hidden = False
+        self._heard_s = self._called_s = self._rival_s = self._last_lit_s = float("-inf")
+        self._faults = {"panel": "", "panel link": ""}
+
+    @property
+    def ready(self) -> bool:
+        return self._panel is not None and self._clock.ready
+
+    def carry_out(self, effect: Effect, now_s: float) -> None:
+        """Effects that do not concern the panel are ignored."""
+        if isinstance(effect, Screen):
+            if effect.cells != self._screen.cells:
+                self._shown = {}
+            self._screen = effect
+            self._show(now_s)
+        elif isinstance(effect, ScheduleFlash) and self.ready:
+            number, mask = effect.number % NUMBERS, protocol.mask_of(effect.cells)
+            self._flashes[number] = effect
+            at_ms = round(self._clock.to_panel(effect.onset_s) * 1000)
+            self._send(f"flash {number} {at_ms} {round(effect.duration_s * 1000)} {mask:x}")
+        elif isinstance(effect, CancelFlashes) and self._panel:
+            self._flashes = {number: asked for number, asked in self._flashes.items() if asked.onset_s < now_s}
+            self._send("clear")
+
+    def say(self, text: str, language: str) -> bool:
+        """False if the panel cannot speak."""
+        if self._panel is None or "speech" not in self._panel.features:
+            return False
+        self._send(f"say {json.dumps({'text': text, 'language': language})}")
+        return True
+
+    def hear(self, line: str, now_s: float) -> list[Event]:
+        """`now_s` is when the line arrived."""
+        message = protocol.parse(line)
+        events: list[Event] = []
+        if isinstance(message, Hello):
+            self._greet(message, now_s)
+        elif self._panel is None or message is None or message.boot != self._panel.boot:
+            return []
+        elif isinstance(message, Hidden):
+            self._panel, self._hidden = None, True
+        elif isinstance(message, Pong):
+            self._synchronise(message, now_s)
+        elif lit := self._check(message):
+            events.append(lit)
+        return events + self._changes(now_s)
+
+    def tick(self, now_s: float) -> list[Event]:
+        patience_s = _RIVAL_TAKES_OVER_S if self._rival_s > self._heard_s - _PING_EVERY_S else _SILENT_S
+        if now_s - self._heard_s > patience_s and self._panel:
+            self._panel, self._rival_s = None, float("-inf")
+        if self._panel is None:
+            if now_s - self._called_s >= _HELLO_EVERY_S:
+                self._called_s = now_s
+                self._send("hello")
+        elif self._clock.ping_count < _QUICK_PINGS or now_s - self._called_s >= _PING_EVERY_S:
+            self._ping(now_s)
+            self._pings = {number: sent_s for number, sent_s in self._pings.items() if now_s - sent_s < _SILENT_S}
+            self._flashes = {
+                number: asked for number, asked in self._flashes.items() if now_s - asked.onset_s < _FORGOTTEN_S
+            }
+        return self._changes(now_s)
+
+    def _greet(self, hello: Hello, now_s: float) -> None:
+        if self._panel and hello.boot != self._panel.boot:
+            if now_s - self._rival_s > _SILENT_S:
+                self._rival_s = now_s
+            return
+        if hello != self._panel:
+            self._panel, self._hidden, self._heard_s = hello, False, now_s
+            self._clock, self._pings, self._flashes = PanelClock(), {}, {}
+        self._ping(now_s)  # first, as a panel obeys only once it is named
+        self._shown = {}
+        self._show(now_s)
+
+    def _ping(self, now_s: float) -> int:
+        assert self._panel is not None
+        self._ping_number = (self._ping_number + 1) % NUMBERS
+        self._pings[self._ping_number] = self._called_s = now_s
+        self._send(f"ping {self._ping_number} {self._panel.boot}")
+        return self._ping_number
+
+    def _show(self, now_s: float) -> None:
+        if self._panel is None:
+            return
+        lines = protocol.screen_lines(self._screen)
+        for kind, line in lines.items():
+            if line != self._shown.get(kind) and (kind != "view" or "text" in self._panel.features):
+                self._send(line)
+        self._shown = lines
+        self._screen_ping = self._ping(now_s)
+
+    def _synchronise(self, pong: Pong, now_s: float) -> None:
+        if (sent_s := self._pings.pop(pong.number, None)) is None:
+            return
+        self._heard_s = now_s
+        self._clock.add(sent_s, pong.clock_s, now_s)
+        if pong.number == self._screen_ping:
+            self._screen_ping = None
+        elif self._screen_ping is not None and (pong.number - self._screen_ping) % NUMBERS < NUMBERS // 2:
+            # Lines were lost. Left with an old menu, the person would look at one thing and choose another.
+            self._shown = {}
+            self._show(now_s)
+
+    def _check(self, lit: Lit) -> FlashLit | None:
+        asked = self._flashes.get(lit.number)
+        onset_s = self._clock.to_ours(lit.clock_s)
+        if asked is None or not self.ready or lit.mask != protocol.mask_of(asked.cells):
+            return None
+        if not _EARLIEST_S <= onset_s - asked.onset_s <= _LATEST_S:
+            return None
+        del self._flashes[lit.number]
+        self._last_lit_s = onset_s
+        return FlashLit(asked.number, onset_s)
+
+    def _changes(self, now_s: float) -> list[Event]:
+        events: list[Event] = []
+        if self._panel is None:
+            fault = self._trouble() or (_HIDDEN if self._hidden else _ABSENT)
+        else:
+            fault = "" if self.ready else _SYNCHRONISING
+            if not fault and self._faults["panel"]:
+                events.append(PanelReady(self._panel.capacity, "text" in self._panel.features))
+        for source, words in (("panel", fault), ("panel link", "" if fault else self._warning(now_s))):
+            if words != self._faults[source]:
+                self._faults[source] = words
+                events.append(Fault(source, words))
+        return events
+
+    def _warning(self, now_s: float) -> str:
+        if self._heard_s - self._rival_s > _RIVAL_TAKES_OVER_S and now_s - self._rival_s < _RIVAL_SHOWN_S:
+            return _TWO_PANELS
+        overdue = sum(self._last_lit_s < asked.onset_s < now_s - _OVERDUE_S for asked in self._flashes.values())
+        still = self._faults["panel link"] == _NOT_FLASHING and now_s - self._last_lit_s > _OVERDUE_S
+        return _NOT_FLASHING if still or overdue >= _MOST_OVERDUE else ""

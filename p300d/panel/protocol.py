@@ -1,0 +1,94 @@
+"""The lines of the panel protocol, as docs/panel-protocol.md sets them out."""
+
+import json
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from p300d.engine.effects import Screen
+from p300d.menus import MOST_CELLS
+
+VERSION = 1
+NUMBERS = 65536  # pings and flashes count to here, then wrap
+
+
+@dataclass(frozen=True, slots=True)
+class Hello:
+    boot: str
+    capacity: int
+    features: frozenset[str]
+
+
+@dataclass(frozen=True, slots=True)
+class Pong:
+    boot: str
+    number: int
+    clock_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Lit:
+    boot: str
+    number: int
+    clock_s: float
+    mask: int
+
+
+@dataclass(frozen=True, slots=True)
+class Hidden:
+    boot: str
+
+
+_BOOT = r"([A-Za-z0-9]{1,16})"
+_STAMP = rf"{_BOOT} ([0-9]{{1,5}}) ([0-9]{{1,15}}(?:\.[0-9]+)?)"
+_HELLO, _PONG, _LIT, _HIDDEN = (
+    re.compile(pattern + "(?: (.*))?")
+    for pattern in (
+        rf"hello {VERSION} {_BOOT} ([1-9][0-9]{{0,3}})",
+        rf"pong {_STAMP}",
+        rf"lit {_STAMP} ([0-9a-fA-F]{{1,16}})",
+        rf"hidden {_BOOT}",
+    )
+)
+
+
+def parse(line: str) -> Hello | Pong | Lit | Hidden | None:
+    """A line from a panel; None for one that is not understood."""
+    line = line.strip()
+    if found := _PONG.fullmatch(line):
+        return Pong(found[1], int(found[2]), float(found[3]) / 1000)
+    if found := _LIT.fullmatch(line):
+        return Lit(found[1], int(found[2]), float(found[3]) / 1000, int(found[4], 16))
+    if found := _HELLO.fullmatch(line):
+        return Hello(found[1], min(int(found[2]), MOST_CELLS), frozenset((found[3] or "").split()))
+    if found := _HIDDEN.fullmatch(line):
+        return Hidden(found[1])
+    return None
+
+
+def mask_of(cells: Iterable[int]) -> int:
+    return sum(1 << cell for cell in set(cells))
+
+
+def cells_of(mask: int) -> tuple[int, ...]:
+    return tuple(cell for cell in range(mask.bit_length()) if mask >> cell & 1)
+
+
+def screen_lines(screen: Screen) -> dict[str, str]:
+    """By their first word, in the order to send them."""
+    view = {
+        "title": screen.title,
+        "note": screen.note,
+        "fault": screen.fault,
+        "text": screen.text,
+        "progress": screen.progress,
+        "cells": [{"id": item.id, "label": item.label, "icon": item.icon} for item in screen.cells],
+    }
+    rows = max(1, math.ceil(len(screen.cells) / screen.columns))
+    return {
+        "layout": f"layout {rows} {screen.columns} {len(screen.cells)}",
+        "view": f"view {json.dumps(view)}",  # escaped to ASCII, so no text can end the line
+        "show": f"show {screen.state}" + ("" if screen.cell is None else f" {screen.cell}"),
+        "alarm": f"alarm {int(screen.alarm)}",
+    }
