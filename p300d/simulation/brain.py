@@ -1,0 +1,127 @@
+"""EEG for a simulated person: a background, and a response to each flash that they see."""
+
+import math
+import threading
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from p300d.arrays import Floats
+
+RATE_HZ = 250.0
+RESPONSE_TIMES_S = np.arange(0, 1, 1 / RATE_HZ)
+# Seen from above, in head radii: to the right, and to the nose.
+PLACES = {
+    "Fz": (0.0, 0.5),
+    "Cz": (0.0, 0.0),
+    "P3": (-0.4, -0.5),
+    "Pz": (0.0, -0.5),
+    "P4": (0.4, -0.5),
+    "PO7": (-0.6, -0.8),
+    "Oz": (0.0, -1.0),
+    "PO8": (0.6, -0.8),
+}
+CHANNELS = tuple(PLACES)
+
+
+class Brain(ABC):
+    """It is told only of flashes that really lit, and gives out only samples. Two threads may use it."""
+
+    channels: tuple[str, ...]
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._waves: list[tuple[float, Floats]] = []
+        self._ahead = np.empty((0, len(self.channels)))
+
+    @abstractmethod
+    def _more_background(self) -> Floats:
+        """(samples, channels) in µV at RATE_HZ, joining on to the last."""
+
+    @abstractmethod
+    def see(self, onset_s: float, attended: bool) -> None: ...
+
+    def add(self, onset_s: float, wave_uv: Floats) -> None:
+        """`wave_uv` is (samples, channels) at RATE_HZ."""
+        with self._lock:
+            self._waves.append((onset_s, wave_uv))
+
+    def samples(self, times_s: Floats) -> Floats:
+        """(samples, channels) in µV. The times only ever rise, and lie about 1 / RATE_HZ apart."""
+        with self._lock:
+            while len(self._ahead) < len(times_s):
+                self._ahead = np.vstack([self._ahead, self._more_background()])
+            samples_uv, self._ahead = self._ahead[: len(times_s)].copy(), self._ahead[len(times_s) :]
+            for onset_s, wave_uv in self._waves:
+                first = round((times_s[0] - onset_s) * RATE_HZ)
+                part = wave_uv[max(first, 0) : max(first + len(times_s), 0)]
+                samples_uv[max(-first, 0) :][: len(part)] += part
+            self._waves = [wave for wave in self._waves if wave[0] + len(wave[1]) / RATE_HZ > times_s[-1]]
+            return samples_uv
+
+
+def _bump(centre_s: float, width_s: float) -> Floats:
+    return np.exp(-0.5 * ((RESPONSE_TIMES_S - centre_s) / width_s) ** 2)
+
+
+def _spread(x: float, y: float, reach: float) -> Floats:
+    """(channels,): how strongly a source at that place shows at each electrode."""
+    return np.array([math.exp(-0.5 * (math.dist(place, (x, y)) / reach) ** 2) for place in PLACES.values()])
+
+
+BLINK_UV = np.outer(110 * _bump(0.2, 0.06), _spread(0, 1.1, 0.75))
+_P300, _N200, _ALPHA = _spread(0, -0.3, 0.6), _spread(-0.6, -0.85, 0.4) + _spread(0.6, -0.85, 0.4), _spread(0, -1, 0.6)
+_SEEN_UV = np.outer(0.8 * _bump(0.11, 0.02) - 0.6 * _bump(0.17, 0.025), _ALPHA)
+
+
+class SyntheticBrain(Brain):
+    """1/f noise, alpha, blinks and mains, with an N200 and a P300 to each attended flash.
+
+    At `strength` 1 it is about as hard to decode as the people of the `akimpech` recordings.
+    """
+
+    channels = CHANNELS
+    _BLOCK = 4000  # samples; whole cycles of the mains
+
+    def __init__(self, seed: int, strength: float = 1.0) -> None:
+        super().__init__()
+        self.strength = strength
+        self._noise, self._jitter = np.random.default_rng(seed).spawn(2)
+        self._attended_s = -math.inf
+        mixing = np.array([_spread(*place, 0.5) for place in PLACES.values()]) + 0.35 * np.eye(len(PLACES))
+        self._mixing = mixing / np.linalg.norm(mixing, axis=0)
+        mains = np.sin(2 * np.pi * 50 * np.arange(self._BLOCK) / RATE_HZ)
+        offsets_uv = self._noise.normal(0, 8000, len(PLACES))  # as electrodes give a DC-coupled amplifier
+        self._steady_uv = offsets_uv + np.outer(mains, self._noise.uniform(2, 10, len(PLACES)))
+        self._tail_uv = self._faded_block()[self._BLOCK :]
+
+    def see(self, onset_s: float, attended: bool) -> None:
+        wave_uv = _SEEN_UV
+        if attended:
+            recovered = min(1.0, 0.3 + onset_s - self._attended_s)  # a target soon after another draws less
+            self._attended_s = onset_s
+            gain = self.strength * recovered * max(0.0, self._jitter.normal(1, 0.25))
+            n200 = np.outer(-6.0 * _bump(self._jitter.normal(0.2, 0.006), 0.022), _N200)
+            p300 = np.outer(7.5 * _bump(self._jitter.normal(0.35, 0.03), 0.065), _P300)
+            wave_uv = wave_uv + gain * (n200 + p300)
+        self.add(onset_s, wave_uv)
+
+    def _more_background(self) -> Floats:
+        block_uv = self._faded_block()
+        joined_uv, self._tail_uv = self._tail_uv + block_uv[: self._BLOCK], block_uv[self._BLOCK :]
+        for start in self._noise.integers(self._BLOCK - len(BLINK_UV), size=self._noise.poisson(3)):
+            joined_uv[start : start + len(BLINK_UV)] += self._noise.uniform(0.6, 1.3) * BLINK_UV
+        return joined_uv + self._steady_uv
+
+    def _faded_block(self) -> Floats:
+        """(2 blocks, channels), faded in and out so that overlapping halves keep a constant power."""
+        length = 2 * self._BLOCK
+        hz = np.fft.rfftfreq(length, 1 / RATE_HZ)
+        pink = self._shaped(1 / np.sqrt(np.maximum(hz, 0.3)), len(PLACES)) @ self._mixing
+        alpha = self._shaped(np.exp(-0.5 * ((hz - 10) / 0.8) ** 2), 1) * _ALPHA
+        return np.sin(np.pi * (np.arange(length) + 0.5) / length)[:, None] * (6.5 * pink + 5 * alpha)
+
+    def _shaped(self, spectrum: Floats, sources: int) -> Floats:
+        """(2 blocks, sources) of noise with this spectrum and an RMS of 1."""
+        white = np.fft.rfft(self._noise.normal(size=(2 * self._BLOCK, sources)), axis=0)
+        return np.fft.irfft(white * (spectrum / np.sqrt(np.mean(spectrum**2)))[:, None], axis=0)

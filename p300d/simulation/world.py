@@ -1,0 +1,148 @@
+"""A room in simulated time: the daemon's own engine, sample clock and panel link, without devices or threads."""
+
+import heapq
+import math
+from collections.abc import Callable
+from functools import partial
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from p300d.amplifier.clock import SampleClock
+from p300d.amplifier.quality import SignalQuality
+from p300d.circuit import Circuit
+from p300d.config.schema import Config
+from p300d.decoding.model import Model
+from p300d.engine.effects import Act, Effect, KeepModel, Memory, Status, Train
+from p300d.engine.engine import Engine
+from p300d.engine.events import ActSettled, Control, Event, Fault
+from p300d.engine.speller import Speller
+from p300d.language.loading import load_lexicon
+from p300d.panel.link import PanelLink
+from p300d.simulation.brain import RATE_HZ
+from p300d.simulation.panel import SimulatedPanel
+from p300d.simulation.person import Person
+from p300d.training import job
+
+_TICK_S = 0.12
+_TRAINING_S = 3.0  # as long as it might take beside a running daemon
+_SILENCE_S = 2.0  # before a real amplifier's driver gives up
+
+
+class World:
+    """To cause faults, set `to_lose` (samples), `amplifier_on`, `panel_linked` or `broker_on`."""
+
+    def __init__(
+        self,
+        config: Config,
+        person: Person,
+        model: Model | None,
+        *,
+        seed: int = 0,
+        memory: Memory | None = None,
+        burst_s: float = 0.1,
+        amplifier_drift_ppm: float = 0.0,
+        jitter_s: float = 0.004,
+        observer: Callable[[Effect], None] = lambda effect: None,
+        **panel_options: Any,
+    ) -> None:
+        self.now_s = 0.0
+        self.person, self.model, self.memory = person, model, memory or Memory()
+        self.status: dict[str, Any] = {}
+        self.delivered: list[Act] = []
+        self.to_lose, self.amplifier_on, self.panel_linked, self.broker_on = 0, True, True, True
+        self._observer, self._burst_s, self._jitter_s = observer, burst_s, jitter_s
+        self._period_s = 1 / RATE_HZ / (1 + amplifier_drift_ppm * 1e-6)
+        self._rng, engine_rng = np.random.default_rng(seed).spawn(2)
+        self._agenda: list[tuple[float, int, Callable[[], None]]] = []
+        self._order = count()
+        self._taken, self._sent_s = 0, 0.0
+        self._clock: SampleClock | None = None
+        self._line_due_s = {"to": 0.0, "from": 0.0}
+        channels = person.brain.channels
+        speller = Speller(load_lexicon(config.speller.language, {}), config.speller)
+        engine = Engine(config, channels, RATE_HZ, model, speller, self.memory, engine_rng)
+        link = PanelLink(partial(self._carry, "to"))
+        self._circuit = Circuit(engine, link, SignalQuality(channels, RATE_HZ), self._carry_out)
+        self.panel = SimulatedPanel(person, partial(self._carry, "from"), self.now_s, **panel_options)
+        self._tick()
+        self._after(burst_s, self._burst)
+
+    def run(self, duration_s: float, until: Callable[[], object] = bool) -> bool:
+        """Whether `until` came true before the time was up."""
+        end_s = self.now_s + duration_s
+        while not until():
+            if min(self._agenda[0][0], self.panel.next_onset_s) > end_s:
+                self.now_s = end_s
+                return False
+            if self.panel.next_onset_s <= self._agenda[0][0]:
+                self.now_s = self.panel.next_onset_s
+                self.panel.advance(self.now_s)
+            else:
+                self.now_s, _, happening = heapq.heappop(self._agenda)
+                happening()
+        return True
+
+    def tell(self, event: Event) -> None:
+        self._circuit.handle([event], self.now_s)
+
+    def calibrate(self) -> str:
+        """How it ended, in the caregiver's words."""
+        self.tell(Control("calibrate"))
+        self.run(math.inf, lambda: not self.status["calibration"]["running"])
+        return str(self.status["calibration"]["words"])
+
+    def _after(self, delay_s: float, happening: Callable[[], None]) -> None:
+        heapq.heappush(self._agenda, (self.now_s + delay_s, next(self._order), happening))
+
+    def _tick(self) -> None:
+        self._circuit.tick(self.now_s)
+        self._after(_TICK_S, self._tick)
+
+    def _burst(self) -> None:
+        self._after(self._burst_s, self._burst)
+        numbers = np.arange(self._taken, math.floor(self.now_s / self._period_s) + 1)
+        self._taken += len(numbers)
+        samples_uv = self.person.brain.samples(numbers * self._period_s)
+        if not self.amplifier_on:
+            if self._clock and self.now_s - self._sent_s > _SILENCE_S:
+                self._clock = None
+                self.tell(Fault("amplifier", "No signal comes from the amplifier."))
+            return
+        if self._clock is None:
+            self._clock = SampleClock(RATE_HZ)
+            self.tell(Fault("amplifier", ""))
+        lost = min(self.to_lose, len(numbers))
+        self.to_lose, self._sent_s = self.to_lose - lost, self.now_s
+        arrivals_s = np.full(len(numbers) - lost, self.now_s)
+        for block in self._clock.add(numbers[lost:] % 256, arrivals_s, samples_uv[lost:]):
+            self._circuit.take(block, self.now_s)
+
+    def _carry(self, direction: str, line: str) -> None:
+        """Each line is delayed at random, but none overtakes another."""
+        if self.panel_linked:
+            due_s = max(self._line_due_s[direction], self.now_s + self._jitter_s * self._rng.random())
+            self._line_due_s[direction] = due_s
+            heapq.heappush(self._agenda, (due_s, next(self._order), partial(self._deliver, direction, line)))
+
+    def _deliver(self, direction: str, line: str) -> None:
+        if direction == "to":
+            self.panel.hear(line, self.now_s)
+        else:
+            self._circuit.hear(line, self.now_s, self.now_s)
+
+    def _carry_out(self, effect: Effect) -> None:
+        match effect:
+            case Act():
+                self.delivered += [effect] if self.broker_on else []
+                self._after(0.005, partial(self.tell, ActSettled(effect.number, self.broker_on)))
+            case Train():
+                self._after(_TRAINING_S, partial(self.tell, job.carry_out(effect)))
+            case KeepModel(model):
+                self.model = model
+            case Memory():
+                self.memory = effect
+            case Status(fields):
+                self.status = dict(fields)
+        self._observer(effect)
