@@ -1,0 +1,54 @@
+"""Keeps the caregiver and the technician informed: MQTT, the caregiver view, systemd and the log."""
+
+import logging
+from collections import deque
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from typing import Any
+
+from p300d.daemon.systemd import Notifier
+from p300d.engine.effects import Act
+from p300d.home.outlet import Home
+from p300d.language.keys import is_key
+from p300d.panel.tablet.server import TabletServer
+
+log = logging.getLogger(__name__)
+
+_RECENT_COMMANDS = 20
+
+
+class Reporter:
+    def __init__(self, home: Home, pages: TabletServer, notifier: Notifier) -> None:
+        self.status: Mapping[str, Any] = {"state": "", "faults": {}, "calibration": None, "help": False}
+        self._home, self._pages, self._notifier = home, pages, notifier
+        self._recent: deque[dict[str, object]] = deque(maxlen=_RECENT_COMMANDS)
+
+    def report(self, status: Mapping[str, Any]) -> None:
+        self._log_changes(self.status, status)
+        self.status = status
+        self._home.status(status)
+        self._pages.status(status, self._recent)
+        also = status["fault"] if status["state"] != "fault" else None
+        self._notifier.status(f"{status['words']}. {also}" if also else status["words"])
+
+    def settled(self, act: Act, delivered: bool) -> None:
+        if is_key(act.item.id) and act.message is None:  # keys would spell out what the person wrote
+            return
+        outcome = "sent" if delivered else "did not go out"
+        fields = {"P300D_ITEM": act.item.id, "P300D_DELIVERED": int(delivered)}
+        log.log(logging.INFO if delivered else logging.WARNING, "%s: %s", act.item.id, outcome, extra=fields)
+        self._recent.appendleft({"time": datetime.now(UTC).isoformat(), "label": act.item.label, "ok": delivered})
+        self._pages.status(self.status, self._recent)
+
+    @staticmethod
+    def _log_changes(before: Mapping[str, Any], now: Mapping[str, Any]) -> None:
+        for source in {**before["faults"], **now["faults"]}:
+            if source not in now["faults"]:
+                log.info("%s: in order", source, extra={"P300D_FAULT": source})
+            elif now["faults"][source] != before["faults"].get(source):
+                log.warning("%s: %s", source, now["faults"][source], extra={"P300D_FAULT": source})
+        if now["calibration"] != before["calibration"] and not now["calibration"]["running"]:
+            log.info("%s", now["calibration"]["words"])
+        changed = now["state"] != before["state"] and "confirming" not in (now["state"], before["state"])
+        if (changed and now["state"] != "fault") or now["help"] != before["help"]:
+            log.info("%s", now["words"], extra={"P300D_STATE": now["state"]})

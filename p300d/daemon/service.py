@@ -1,0 +1,174 @@
+"""Wires the devices to the engine. Their threads only post to the inbox; all deciding is on the main loop."""
+
+import contextlib
+import queue
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from p300d.amplifier.device import Amplifier
+from p300d.amplifier.quality import SignalQuality
+from p300d.circuit import Circuit
+from p300d.config.schema import Config
+from p300d.daemon import errands
+from p300d.daemon.disk import Disk
+from p300d.daemon.recorder import Recorder
+from p300d.daemon.reporting import Reporter
+from p300d.daemon.shelf import ModelShelf
+from p300d.daemon.state import Keepsakes, holding
+from p300d.daemon.systemd import Notifier
+from p300d.engine import effects as do
+from p300d.engine.engine import Engine
+from p300d.engine.events import ActSettled, Control, Event, Fault, Reconfigured, UseModel
+from p300d.engine.speller import Speller
+from p300d.home.broker import BrokerLink
+from p300d.home.outlet import Home
+from p300d.language.loading import load_lexicon
+from p300d.panel.link import PanelLink
+from p300d.panel.mqtt import MqttTransport
+from p300d.panel.serial import SerialTransport
+from p300d.panel.tablet.pairing import pairing_token
+from p300d.panel.tablet.server import TabletServer
+from p300d.panel.transport import Transport
+
+_TICK_S, _QUICK_TICK_S = 0.12, 0.05  # the quick one while a panel's clock is being found
+_DEVICE_SETTINGS = ("name", "state_dir", "amplifier", "panel", "mqtt", "decoder", "recording")
+
+
+class Service:
+    """A context manager: nothing is opened before it is entered. `observer` sees every effect, on the main loop."""
+
+    def __init__(
+        self, config: Config, notifier: Notifier, observer: Callable[[do.Effect], None] = lambda effect: None
+    ) -> None:
+        self.config, self._notifier, self._observer = config, notifier, observer
+        self._inbox: queue.SimpleQueue[Callable[[float], None]] = queue.SimpleQueue()
+        self._tick_due_s = 0.0
+        self._running = contextlib.ExitStack()
+        self._amplifier = Amplifier(
+            config.amplifier,
+            lambda block: self._inbox.put(partial(self._circuit.take, block)),
+            partial(self.fault, "amplifier"),
+        )
+        self._disk = Disk(partial(self.fault, "disk"))
+        self._keepsakes = Keepsakes(config.state_dir, self._disk)
+        self._broker = BrokerLink(config.mqtt, config.name, partial(self.fault, "broker"))
+        self._home = Home(self._broker, self.control)
+        token = partial(pairing_token, config.state_dir)
+        self._pages = TabletServer(config.panel, token, self.control, panel=config.panel.kind == "tablet")
+        self._transport: Transport = self._pages
+        if config.panel.kind == "serial":
+            self._transport = SerialTransport(config.panel.port, config.panel.baud)
+        elif config.panel.kind == "mqtt":
+            self._transport = MqttTransport(self._broker)
+        self._link = PanelLink(self._transport.send, lambda: self._transport.trouble)
+        self.reporter = Reporter(self._home, self._pages, notifier)
+        self._page_trouble = ""
+
+    def __enter__(self) -> Self:
+        config, channels, rate_hz = self.config, self._amplifier.channels, self._amplifier.rate_hz
+        with contextlib.ExitStack() as running:
+            running.enter_context(holding(config.state_dir))
+            self._shelf = ModelShelf(config.decoder, config.state_dir, channels, rate_hz)
+            self._recorder = Recorder(
+                config.state_dir / "recordings", channels, rate_hz, config.recording.limit_mb, self._disk
+            )
+            self._lexicon = load_lexicon(config.speller.language, self._keepsakes.own_words())
+            speller, memory = Speller(self._lexicon, config.speller), self._keepsakes.memory()
+            engine = Engine(config, channels, rate_hz, self._shelf.best(), speller, memory, np.random.default_rng())
+            self._circuit = Circuit(engine, self._link, SignalQuality(channels, rate_hz), self._carry_out)
+            self.fault("model", self._shelf.trouble)
+            self._circuit.tick(time.monotonic())  # so that the broker's first word of us is today's status
+            self._home.announce(config.menus)
+            for device in (self._disk, self._amplifier, self._broker):
+                device.start()
+                running.callback(device.stop)
+            running.callback(self._home.stop)
+            for transport in dict.fromkeys((self._pages, self._transport)):
+                transport.start(lambda line, arrival_s: self._inbox.put(partial(self._circuit.hear, line, arrival_s)))
+                running.callback(transport.stop)
+            running.callback(lambda: self._link.carry_out(do.CancelFlashes(), time.monotonic()))
+            self._running = running.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._running.close()
+
+    def turn(self) -> None:
+        """One pass of the main loop. It takes a tick at most."""
+        with contextlib.suppress(queue.Empty):
+            self._inbox.get(timeout=max(0.0, self._tick_due_s - time.monotonic()))(time.monotonic())
+        if (now_s := time.monotonic()) >= self._tick_due_s:
+            self._tick_due_s = now_s + (_TICK_S if self._link.ready else _QUICK_TICK_S)
+            self._circuit.tick(now_s)
+            if self._transport is not self._pages and self._pages.listening_trouble != self._page_trouble:
+                self._page_trouble = self._pages.listening_trouble
+                self.fault("pages", self._page_trouble)
+            self._notifier.alive()
+
+    def reconfigure(self, config: Config) -> bool:
+        """False, with nothing changed, where the new settings need a new Service."""
+        if any(getattr(config, name) != getattr(self.config, name) for name in _DEVICE_SETTINGS):
+            return False
+        if config != self.config:
+            self._lexicon = load_lexicon(config.speller.language, self._lexicon.own_words)
+            self.config = config
+            self._circuit.handle([Reconfigured(config, Speller(self._lexicon, config.speller))], time.monotonic())
+            self._home.announce(config.menus)
+        return True
+
+    def tell(self, event: Event) -> None:
+        """From any thread, as are `fault` and `control`."""
+        self._inbox.put(partial(self._circuit.handle, [event]))
+
+    def fault(self, source: str, words: str) -> None:
+        self.tell(Fault(source, words))
+
+    def control(self, word: str) -> None:
+        if word == "rollback":
+            self._inbox.put(self._roll_back)
+        else:
+            self.tell(Control(word))
+
+    def _roll_back(self, now_s: float) -> None:
+        if self._shelf.roll_back(self._disk):
+            self._circuit.handle([UseModel(self._shelf.best()), Fault("model", self._shelf.trouble)], now_s)
+
+    def _carry_out(self, effect: do.Effect) -> None:
+        match effect:
+            case do.RecordSamples() | do.RecordFlash() | do.EndRecording():
+                self._recorder.take(effect)
+            case do.Act(_, item, confidence, chosen_s, message):
+                settle = partial(self._settle, effect)
+                self._home.act(item.id, confidence, item.command, settle, chosen_s=chosen_s, message=message)
+            case do.Status(fields):
+                self.reporter.report(fields)
+            case do.TextChanged(text):
+                self._home.text(text)
+            case do.CallForHelp(calling):
+                self._home.help(calling)
+            case do.Speak(text):
+                self._speak(text)
+            case do.Memory():
+                self._keepsakes.keep_memory(effect)
+            case do.WordsLearnt():
+                self._keepsakes.keep_own_words(self._lexicon.own_words)
+            case do.Train():
+                errands.train(effect, self.tell)
+            case do.KeepModel(model, calibrated):
+                self._shelf.keep(model, calibrated, self._disk)
+                self.fault("model", self._shelf.trouble)
+        self._observer(effect)
+
+    def _settle(self, act: do.Act, delivered: bool) -> None:
+        self._inbox.put(lambda now_s: self.reporter.settled(act, delivered))
+        self.tell(ActSettled(act.number, delivered))
+
+    def _speak(self, text: str) -> None:
+        where, language = self.config.speller.speech, self.config.speller.language
+        spoken = where in ("auto", "tablet") and self._link.say(text, language)
+        if where in ("auto", "device") and not spoken:
+            errands.speak(text, language, self.tell)

@@ -1,0 +1,86 @@
+"""The state folder: its lock, and the small files that carry the person's text and words over a restart."""
+
+import contextlib
+import fcntl
+import json
+import logging
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from p300d.daemon.disk import Disk
+from p300d.engine.effects import Memory
+from p300d.errors import InputError
+from p300d.files import read_bytes, write_atomically
+
+log = logging.getLogger(__name__)
+
+VERSION = 1
+_LIMIT_BYTES = 4 * 2**20
+
+
+class FolderInUse(InputError):
+    """A daemon is running on this state folder."""
+
+
+def make_private(folder: Path) -> Path:
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return folder
+
+
+@contextlib.contextmanager
+def holding(folder: Path) -> Iterator[None]:
+    """Keeps other daemons off the folder. On a disk that takes no lock file, we go on without."""
+    with contextlib.ExitStack() as stack:
+        try:
+            lock = stack.enter_context((make_private(folder) / "lock").open("a"))
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            for unfinished in folder.rglob(".*.part"):  # left by a power cut
+                unfinished.unlink()
+        except BlockingIOError:
+            raise FolderInUse(
+                f"Another p300d is already running on {folder}. Stop it, or give this one another name."
+            ) from None
+        except OSError:
+            pass  # the first write will report it
+        yield
+
+
+class Keepsakes:
+    def __init__(self, folder: Path, disk: Disk) -> None:
+        self._folder, self._disk = folder, disk
+
+    def memory(self) -> Memory:
+        kinds = {name: type(value) for name, value in asdict(Memory()).items()}
+        stored = self._read("memory", kinds)
+        return Memory(**stored)
+
+    def own_words(self) -> dict[str, int]:
+        return dict(self._read("words", {"words": dict}).get("words", {}))
+
+    def keep_memory(self, memory: Memory) -> None:
+        self._write("the unsent text", "memory", asdict(memory))
+
+    def keep_own_words(self, words: Mapping[str, int]) -> None:
+        self._write("the learnt words", "words", {"words": words})
+
+    def _write(self, what: str, name: str, fields: Mapping[str, Any]) -> None:
+        content = json.dumps({"version": VERSION, **fields}).encode()
+        self._disk.put(what, lambda: write_atomically(make_private(self._folder) / f"{name}.json", content))
+
+    def _read(self, name: str, kinds: Mapping[str, type]) -> dict[str, Any]:
+        """A file that cannot be used is moved aside, so that we do not write over it."""
+        path = self._folder / f"{name}.json"
+        with contextlib.suppress(OSError):
+            if not path.exists():
+                return {}
+            with contextlib.suppress(InputError, ValueError, TypeError, KeyError, RecursionError):
+                stored = json.loads(read_bytes(path, "state file", _LIMIT_BYTES))
+                if stored["version"] == VERSION and all(type(stored[key]) is kind for key, kind in kinds.items()):
+                    return {key: stored[key] for key in kinds}
+            aside = next(other for n in count(1) if not (other := path.with_suffix(f".unreadable-{n}")).exists())
+            log.warning("%s is damaged, or from a newer p300d. It is kept as %s.", path, aside.name)
+            path.rename(aside)
+        return {}

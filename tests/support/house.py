@@ -1,0 +1,157 @@
+"""A whole room in real time: `p300d run`, a person on the Cyton emulator, a panel, and mosquitto with a listener."""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+
+from p300d.config.schema import MqttSettings
+from p300d.decoding.model_file import save_model
+from p300d.simulation.brain import CHANNELS, SyntheticBrain
+from p300d.simulation.cyton import CytonEmulator
+from p300d.simulation.live_panel import MqttPanel, SerialPanel
+from p300d.simulation.person import Person
+from tests.support.cli import P300D
+from tests.support.mosquitto import Mosquitto, Subscriber
+from tests.support.waiting import free_port, wait_until
+from tests.support.world import DOOR, LAMP, MENU, STRENGTH, calibrated_model
+
+__all__ = ["DOOR", "LAMP", "PREFIX", "House"]
+
+PREFIX = "p300d/bedroom/"
+
+
+class House:
+    """`panel` is "serial" or "mqtt" for a simulated one. With "tablet", or a `panel_port`, bring your own.
+
+    Entering it starts everything, unless `running` is off: then call `start`. `settings` are lines to add to sections
+    of the config, as in mqtt='username = "a"'.
+    """
+
+    def __init__(
+        self,
+        folder,
+        *,
+        panel="serial",
+        panel_port=None,
+        calibrated=True,
+        running=True,
+        legend=(),
+        menu=MENU,
+        **settings,
+    ):
+        self.folder, self.state_dir = folder, folder / "state"
+        self.config_path, self.page_port = folder / "p300d.toml", free_port()
+        self.person = Person(SyntheticBrain(1, STRENGTH), legend)
+        self.source = self.person.brain.samples  # replace it to spoil the signal
+        self.amplifier = CytonEmulator(lambda times_s: self.source(times_s), folder / "cyton")
+        self.broker = Mosquitto(folder)
+        self.broker_address = self.broker.address  # what the daemon connects to
+        self.board, self.menu, self.settings = "cyton", menu, settings
+        self.environment = {"XDG_STATE_HOME": str(folder / "xdg")}
+        self.process = self.panel = None
+        self._kind, self._panel_port, self._running = panel, panel_port, running
+        self._stack = contextlib.ExitStack()
+        if calibrated:
+            (self.state_dir / "models").mkdir(parents=True, mode=0o700)
+            save_model(calibrated_model(), self.state_dir / "models" / "0001.model")
+
+    def write_config(self):
+        sections = {
+            "amplifier": f'board = "{self.board}"\nport = "{self.amplifier.port}"\nchannels = {json.dumps(CHANNELS)}',
+            "panel": f'kind = "{self._kind}"\nlisten = "127.0.0.1:{self.page_port}"',
+            "mqtt": f'broker = "{self.broker_address}"',
+        }
+        if self._kind == "serial":
+            sections["panel"] += f'\nport = "{self._panel_port or self.folder / "panel"}"'
+        text = f'name = "bedroom"\nstate_dir = "{self.state_dir}"\n'
+        for name in sections | self.settings:
+            text += f"[{name}]\n{sections.get(name, '')}\n{self.settings.get(name, '')}\n"
+        self.config_path.write_text(text + self.menu)
+
+    def start(self, *, before=(), command="run"):
+        """`before` are words to put ahead of p300d's own."""
+        if not self.config_path.exists():
+            self.write_config()
+        with (self.folder / "log").open("a") as log:
+            self.process = subprocess.Popen(
+                [*before, P300D, command, "--config", self.config_path],
+                stdout=log,
+                stderr=log,
+                env=os.environ | self.environment,
+            )
+
+    def stop(self, how=signal.SIGTERM):
+        """Its exit code."""
+        process, self.process = self.process, None
+        process.send_signal(how)
+        try:
+            return process.wait(30)
+        finally:
+            process.kill()
+
+    @property
+    def log(self):
+        return (self.folder / "log").read_text()
+
+    @property
+    def status(self):
+        statuses = self.listener.on(PREFIX + "status")
+        return statuses[-1].json() if statuses else {"state": "", "faults": {}, "calibration": None}
+
+    def wait(self, condition, timeout_s=60):
+        def holds():
+            assert self.process is None or self.process.poll() is None, self.log
+            return condition()
+
+        return wait_until(holds, timeout_s, lambda: f"{self.status}\n{self.person.chosen}\n{self.log[-3000:]}")
+
+    def wait_state(self, state="choosing", timeout_s=60):
+        self.wait(lambda: self.status["state"] == state, timeout_s)
+
+    def wait_fault(self, source):
+        """Its words."""
+        return self.wait(lambda: self.status["faults"].get(source))
+
+    def wait_well(self):
+        self.wait(lambda: self.status["state"] not in ("", "fault") and not self.status["faults"])
+
+    def control(self, word):
+        self.listener.publish(PREFIX + "control", word)
+
+    @property
+    def selections(self):
+        return [message.json()["item"] for message in self.listener.on(PREFIX + "selection")]
+
+    @property
+    def commands(self):
+        """All that went to devices, as (topic, payload)."""
+        ours = ("p300d/", "homeassistant/")
+        return [(m.topic, m.text) for m in list(self.listener.messages) if not m.topic.startswith(ours)]
+
+    def choose(self, item_id):
+        """Returns once the listener has that selection."""
+        before = self.selections.count(item_id)
+        self.person.wish(item_id)
+        self.wait(lambda: self.selections.count(item_id) > before, 120)
+
+    def __enter__(self):
+        with self._stack as stack:
+            stack.enter_context(self.broker)
+            self.listener = stack.enter_context(Subscriber(self.broker.port))
+            stack.enter_context(self.amplifier)
+            if self._kind == "mqtt":
+                self.panel = stack.enter_context(
+                    MqttPanel(self.person, MqttSettings(broker=self.broker.address), "bedroom")
+                )
+            elif self._kind == "serial" and not self._panel_port:
+                self.panel = stack.enter_context(SerialPanel(self.person, self.folder / "panel"))
+            stack.callback(lambda: self.process and self.stop(signal.SIGKILL))
+            if self._running:
+                self.start()
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *_):
+        self._stack.close()
