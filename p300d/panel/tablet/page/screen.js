@@ -6,11 +6,12 @@ const [grid, notice, progress] = ["grid", "notice", "progress"].map((id) => docu
 const MARKS = new Map([["cue", null], ["chose", "yes"], ["failed", "no"]]);
 const SMALLEST_PX = 9;
 
-let shape = { rows: 1, columns: 1 };
 let drawnCells = "";
 
+/** The same on every screen: the daemon keeps Yes away from where the person was looking. */
 export function arrange(rows, columns, count) {
-  shape = { rows, columns };
+  grid.style.setProperty("--rows", rows);
+  grid.style.setProperty("--columns", columns);
   drawnCells = "";
   grid.textContent = "";
   grid.classList.toggle("dense", count > 16);
@@ -84,10 +85,6 @@ function mark(state, marked) {
 function fit() {
   const { clientWidth, clientHeight, children } = grid;
   if (children.length) {
-    // Cells that flash singly have no rows to keep, so on an upright screen they may stand in fewer columns.
-    const turned = children.length <= 9 && innerHeight > innerWidth && shape.columns > shape.rows;
-    grid.style.setProperty("--rows", turned ? shape.columns : shape.rows);
-    grid.style.setProperty("--columns", turned ? shape.rows : shape.columns);
     const size = `${clientWidth} ${clientHeight}`;
     if (grid.dataset.fitted !== size) fitLabels(children[0].clientWidth, children[0].clientHeight);
     grid.dataset.fitted = size;
@@ -106,7 +103,7 @@ function fitLabels(widthPx, heightPx) {
   const dense = grid.classList.contains("dense");
   for (const label of labels) {
     const alone = [...label.textContent].length === 1 ? 0.66 : dense ? 0.4 : 0.26;
-    const share = label.previousSibling ? (dense ? 0.26 : 0.16) : alone;
+    const share = label.previousSibling ? (dense ? 0.24 : 0.145) : alone;
     label.style.fontSize = `${Math.max(SMALLEST_PX, sidePx * share)}px`;
     label.classList.remove("breaking");
   }

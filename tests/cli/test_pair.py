@@ -1,0 +1,51 @@
+import os
+import re
+import socket
+
+from p300d.panel.tablet.pairing import pairing_token
+from tests.support.cli import refuses, succeeds
+
+
+def write_config(folder, panel=""):
+    path = folder / "p300d.toml"
+    path.write_text(
+        f'state_dir = "state"\n[amplifier]\nboard = "synthetic"\n[panel]\nlisten = "127.0.0.1:8400"\n{panel}\n'
+        '[[menu.home]]\nlabel = "Lamp"\n'
+    )
+    return path
+
+
+def links(output):
+    return re.findall(r"http\S+", output)
+
+
+def test_it_prints_the_daemons_links_with_their_codes(tmp_path):
+    token = pairing_token(tmp_path / "state")
+    output = succeeds("pair", "--config", write_config(tmp_path))
+    assert links(output) == [f"http://127.0.0.1:8400/{page}?token={token}" for page in ("", "caregiver")]
+    assert output.count("▄▄▄▄▄") >= 4  # the codes' corner marks
+    assert "this computer only" in output
+
+
+def test_renewing_changes_the_daemons_token(tmp_path):
+    old = pairing_token(tmp_path / "state")
+    config = write_config(tmp_path, 'kind = "mqtt"')
+    ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
+    output = succeeds("pair", "--config", config, "--renew", "--host", "pi.test", env=ascii_only)
+    assert links(output) == [f"http://pi.test:8400/caregiver?token={pairing_token(tmp_path / 'state')}"]
+    assert old not in output
+
+
+def test_a_state_folder_that_cannot_be_written_is_named(tmp_path):
+    (tmp_path / "state").touch()
+    assert str(tmp_path / "state") in refuses("pair", "--config", write_config(tmp_path))
+
+
+def test_the_relay_refuses_bad_options(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        address = f"127.0.0.1:{other.getsockname()[1]}"
+        relay = ("panel", "--state-dir", tmp_path, "--listen", address, "--broker")
+        assert "--broker" in refuses(*relay, "127.0.0.1:99999")
+        assert "--name" in refuses(*relay, address, "--name", "a/#")
+        assert "does not exist" in refuses(*relay, address, "--password-file", tmp_path / "missing")
+        assert "Another program is using port" in refuses(*relay, address)

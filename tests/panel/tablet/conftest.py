@@ -1,0 +1,16 @@
+import pytest
+
+from tests.support.browser import chromium
+from tests.support.tablet import Served
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def served():
+    with Served() as served:
+        yield served
