@@ -24,8 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     config = load_config(arguments.config)
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a label may be in a script that the terminal lacks
-        sys.stdout.reconfigure(errors="backslashreplace")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # labels come in any script, and a bare locale claims only ASCII
+        encoding = "utf-8" if sys.stdout.encoding == "ascii" else sys.stdout.encoding
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     print(*_settings(config), *_menus(config), *_printed_keys(config), sep="\n")
     print("", *(f"Note: {note}" for note in notes(config)), "The config is valid.", sep="\n")
     return 0

@@ -212,7 +212,7 @@ def _name(name: str) -> str:
     return slug(name)
 
 
-def _default_state_dir(given: dict[str, Any]) -> Path:
+def default_state_dir(given: dict[str, Any]) -> Path:
     if from_systemd := os.environ.get("STATE_DIRECTORY"):
         return Path(from_systemd.split(":")[0])
     base = os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")  # noqa: PTH111 (never raises)
@@ -222,7 +222,7 @@ def _default_state_dir(given: dict[str, Any]) -> Path:
 class Config(Section):
     version: Annotated[Whole, Field(ge=1), AfterValidator(_known_version)] = VERSION
     name: Annotated[Words, AfterValidator(_name)] = "p300d"
-    state_dir: Location = Field(default_factory=_default_state_dir)
+    state_dir: Location = Field(default_factory=default_state_dir)
     amplifier: AmplifierSettings = Field(default_factory=AmplifierSettings)
     panel: PanelSettings = Field(default_factory=PanelSettings)
     mqtt: MqttSettings = Field(default_factory=MqttSettings)

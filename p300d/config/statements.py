@@ -4,8 +4,8 @@ import re
 import tomllib
 from collections.abc import Iterator
 
-from p300d.config.problems import Source
-from p300d.config.values import CURLY_QUOTES, visible
+from p300d.config.problems import Source, sentence
+from p300d.config.values import CURLY_QUOTES, GARBLED, GARBLED_WORDS, visible
 
 _TOKEN = re.compile(
     r'''"""(?:[^\\]|\\.)*?(?:"{3,5}|\Z)'''
@@ -83,6 +83,8 @@ def why_unreadable(text: str) -> str:
     """The likeliest slip in a value that is not TOML."""
     if not text:
         return "The value is missing. Write it after the =, or delete the line."
+    if GARBLED.search(text):
+        return sentence(GARBLED_WORDS)
     if curly := curly_quotes(text):
         return curly
     if text.casefold() in ("yes", "no", "on", "off"):

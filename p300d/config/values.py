@@ -13,6 +13,9 @@ from p300d.errors import did_you_mean
 
 CURLY_QUOTES = "“”„‟‘’‚‛«»″"
 LONGEST_NAME = 60
+# What other code pages, and UTF-8 itself, look like when read as Windows-1252. No language writes like this.
+GARBLED = re.compile("[\u00a1-\u00ffƒŒœŠšŽžŸ†‡‰]{4}|[ÂÃ][\u00a1-\u00bf]|â€|[a-z][¹³¿£¥][a-z]")
+GARBLED_WORDS = "these letters look garbled, as in a file saved in another encoding. Retype them, and save as UTF-8."
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u00ad"))  # picked up by pasting from a web page
 
 
@@ -27,7 +30,7 @@ def tidy(text: str) -> str:
 
 def fold(name: str) -> str:
     """What is left of a name when letter case, spaces, hyphens and underscores do not count."""
-    return re.sub(r"[ _-]", "", tidy(name).casefold())
+    return re.sub(r"[ _-]", "", unicodedata.normalize("NFKC", tidy(name)).casefold())
 
 
 def slug(text: str) -> str:
@@ -76,6 +79,8 @@ def is_loopback(host: str) -> bool:
 
 
 def printable(text: str) -> str:
+    if GARBLED.search(text):
+        raise ValueError(GARBLED_WORDS)
     if any(unicodedata.category(c) in ("Cc", "Cs") or ord(c) & 0xFFFE == 0xFFFE for c in text):
         raise ValueError("it holds an invisible control character. Type it again; write a backslash as \\\\.")
     return text
