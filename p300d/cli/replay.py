@@ -3,7 +3,6 @@
 import argparse
 import logging
 import queue
-import socket
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -64,8 +63,9 @@ def _destination(broker: str | None, name: str) -> tuple[MqttSettings, str]:
     try:
         settings = MqttSettings(broker="embedded" if broker is None else broker)
         if settings.embedded:
-            with socket.create_server(("127.0.0.1", 0)) as probe:
-                settings = MqttSettings(listen=f"127.0.0.1:{probe.getsockname()[1]}")
+            from p300d.home.embedded import free_address
+
+            settings = MqttSettings(listen=free_address())
         return settings, Config(name=name).name
     except ValidationError as error:
         first = error.errors()[0]

@@ -52,10 +52,11 @@ class BrokerLink:
         # so that the broker closes a stalled one, unread, when the next arrives. 23 characters suit every broker.
         self._client_id = "p300d" + secrets.token_hex(9)
         self._callbacks: dict[str, list[Callable[[bytes], None]]] = {}
+        self._retained_wanted: set[str] = set()
         self._surveys: dict[str, Callable[[str], None]] = {}
         self._retained: dict[str, bytes] = {}
         self._deliveries: list[Delivery] = []
-        self._lock = threading.Condition()  # guards the four above, and the connection
+        self._lock = threading.Condition()  # guards the five above, and the connection
         self._connection: Connection | None = None  # only while logged in
         self._embedded: EmbeddedBroker | None = None
         self._waker: socket.socket | None = None
@@ -83,9 +84,10 @@ class BrokerLink:
         if self._thread.is_alive() and threading.current_thread() is not self._thread:
             self._thread.join(LIFETIME_S + CONNECT_S)  # a name look-up can take longer; it then ends by itself
 
-    def subscribe(self, topic: str, callback: Callable[[bytes], None]) -> None:
-        """`topic` has no wildcards. Retained, stale and oversized messages are not passed on."""
+    def subscribe(self, topic: str, callback: Callable[[bytes], None], *, retained: bool = False) -> None:
+        """`topic` has no wildcards. Stale and oversized messages are not passed on, nor retained ones unless asked."""
         with self._lock:
+            self._retained_wanted |= {topic} if retained else set()
             self._callbacks[topic] = [*self._callbacks.get(topic, ()), callback]
             if self._connection:
                 self._connection.subscribe([topic])
@@ -230,7 +232,7 @@ class BrokerLink:
         self, message: MQTTMessage, connection: Connection, presence: Presence, calls: list[Callable[[], None]]
     ) -> None:
         topic, payload = message.topic, bytes(message.payload)
-        if message.retain:
+        if message.retain and topic not in self._retained_wanted:
             calls += [partial(found, topic) for kind, found in self._surveys.items() if topic_matches_sub(kind, topic)]
             return
         any(delivery.saw((topic, payload)) for delivery in self._deliveries)

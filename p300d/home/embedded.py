@@ -28,6 +28,12 @@ _NOT_AUTHORISED = b"\x20\x02\x00\x05"  # CONNACK
 _TCP_OPTIONS = {"TCP_NODELAY": 1, "TCP_KEEPIDLE": 30, "TCP_KEEPINTVL": 5, "TCP_USER_TIMEOUT": 10_000}
 
 
+def free_address() -> str:
+    """A loopback address for a broker that is wanted for one run only."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return f"127.0.0.1:{probe.getsockname()[1]}"
+
+
 class _Reader(StreamReaderAdapter):  # type: ignore[misc]
     """Refuses oversized packets, and can give its first bytes a second time."""
 
