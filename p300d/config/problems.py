@@ -77,7 +77,7 @@ def _quoted(text: str, secret: bool) -> str:
     """
     first, _, more = text.strip().partition("\n")
     if first.startswith("["):
-        first = first.partition("#")[0].strip()
+        first = re.sub(r"(?<=[\]=:])(?!\]).+", " …", first)  # what follows a heading on its line may be a password
     else:
         key = re.match(r"[\w-]*", first)
         name = key[0].casefold()[:40] if key else ""

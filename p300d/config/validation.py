@@ -26,14 +26,14 @@ _WORDS = {  # by the first word of pydantic's name for the error, or by all of i
     "greater_than": "It must be more than {gt:g}.",
     "greater_than_equal": "It must be {ge:g} or more.",
     "less_than_equal": "It must be {le:g} or less.",
-    "string_too_long": "It is too long: the limit is {max_length} characters.",
+    "too_long": "It is too long: the limit is {max_length} characters.",
     "value_error": "{error}",
 }
 _OTHER_WORDS = {"host": "broker", "user": "username", "name": "label", "title": "label", "menu": "opens"}
 
 
 def _in_words(error: ErrorDetails) -> str:
-    kind = error["type"]
+    kind = error["type"].replace("string_too_long", "too_long")
     words = _WORDS.get(kind) or _WORDS.get(kind.partition("_")[0])
     return sentence(words.format(**error.get("ctx", {}))) if words else f"{error['msg']}."
 

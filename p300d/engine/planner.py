@@ -25,7 +25,7 @@ class Planner(ABC):
         self._rng = rng
         self._slot = 0
         self._lit = np.full((3, count), _NEVER)  # the slots of each cell's last three flashes, newest first
-        self._rest_slots = math.ceil(REST_S / interval_s)
+        self._rest_slots = max(math.ceil(REST_S / interval_s), 3)  # slow flashes too must be rare among others
         self._safe_slots = math.ceil(SAFE_WINDOW_S / interval_s)
 
     def next(self, posterior: Floats | None = None) -> Group:
@@ -84,16 +84,14 @@ class Adaptive(Planner):
 
     LAG_S = 1.05  # from planning a flash to its evidence: the panel's lead and one epoch
     PARTED = 0.6  # what a flash leaves of the bound, exp(-d'²/8) at an AUC of 0.92
-    RARE_S = 1.9  # holds three flashes of a cell at most, so that even the leader's flash stays a rare event
-    NEGLECT_S = 4.0  # however unlikely a cell seems, the person must see it flash
+    RARE_SLOTS = 11  # hold three flashes of a cell at most, so that even the leader's flash stays a rare event
+    NEGLECT_SLOTS = 23  # however unlikely a cell seems, the person must see it flash
     JITTER = 0.2  # of each weight, so that the order cannot be foreseen
 
     def __init__(self, count: int, columns: int, interval_s: float, rng: np.random.Generator) -> None:
         super().__init__(count, interval_s, rng)
         self.round_length = math.ceil(count / columns) + min(columns, count)
         self._largest = math.ceil(count / 4)
-        self._rare_slots = math.ceil(self.RARE_S / interval_s)
-        self._neglect_slots = math.ceil(self.NEGLECT_S / interval_s)
         self._pending: deque[Bools] = deque(maxlen=math.ceil(self.LAG_S / interval_s))
         row, column = np.divmod(np.arange(count), columns)
         # The eye is drawn to a flash next door, so a cell never shares a flash with the one beside, above or below it.
@@ -115,8 +113,8 @@ class Adaptive(Planner):
     def _choose(self, posterior: Floats | None, safe: Bools) -> Group:
         bounds = self._bounds(posterior)
         waited = self._slot - self._lit
-        free = safe & (waited[0] >= self._rest_slots) & (waited[2] >= self._rare_slots)
-        overdue = np.minimum(waited[0], self._slot) >= self._neglect_slots
+        free = safe & (waited[0] >= self._rest_slots) & (waited[2] >= self.RARE_SLOTS)
+        overdue = np.minimum(waited[0], self._slot) >= self.NEGLECT_SLOTS
         gains = bounds.sum(axis=1)[:-1]
         lit = np.zeros(len(bounds), dtype=bool)
         for _ in range(self._largest):

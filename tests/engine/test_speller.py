@@ -1,0 +1,158 @@
+from functools import cache
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from p300d.config.schema import SpellerSettings
+from p300d.engine.speller import LONGEST_TEXT, Speller
+from p300d.engine.speller_keys import Keyboard
+from p300d.engine.speller_priors import FLOOR
+from p300d.language.alphabets import ALPHABETS
+from p300d.language.keys import is_key
+from p300d.language.lexicon import Lexicon
+from p300d.language.loading import load_lexicon
+
+
+@cache
+def lexicon(language):
+    return load_lexicon(language, {})
+
+
+def speller(language="en", text="", **settings):
+    return Speller(lexicon(language), SpellerSettings(language=language, **settings), text)
+
+
+def write(speller, keys, capacity=64, labelled=True):
+    """Presses keys by id or by label, each of which must be on the board."""
+    for key in keys.split():
+        items = speller.board(capacity, labelled).items
+        ids = [item.id for item in items if item.id == key] or [item.id for item in items if item.label == key]
+        assert ids, f"{key} is not among {[item.label for item in items]}"
+        speller.press(ids[0])
+    return speller.text
+
+
+@pytest.mark.parametrize(
+    ("language", "keys", "text"),
+    [
+        ("en", "H I . space A M space I space O K ?", "Hi. Am I ok? "),
+        ("en", "S O space I ' M space space U P", "So I'm up"),
+        ("en", "A T space 123 1 0 : 123 3 0 Letters space", "At 10:30 "),
+        ("en", "W A Want 123 , the .", "Want, the. "),
+        ("en", "T O space Z O 123 Aa E", "To Zoe"),
+        ("en", "O N E space T W O space delete-word T delete delete", "One"),
+        ("en", "delete delete-word space", ""),
+        ("es", "123 ¿ A Ñ O ?", "¿Año? "),
+        ("de", "G R Ü ß E", "Grüße"),
+        ("tr", "İ Y İ space I Ş I K", "İyi ışık"),
+        ("el", "Φ Ω Σ space", "Φως "),
+        ("ru", "Д А", "Да"),
+        ("fr", "L ' E A L'eau", "L'eau "),
+    ],
+)
+def test_writing(language, keys, text):
+    assert write(speller(language), keys) == text
+
+
+def test_one_delete_takes_back_a_completion_or_a_phrase():
+    writer = speller(phrases=("Thank you.", "No."))
+    assert write(writer, "W A word-1 delete") == "Wa"
+    assert write(writer, "phrases phrase-1") == "Wa Thank you. "
+    assert write(writer, "delete") == "Wa"
+    assert writer.undoes("delete") and writer.undoes("delete-word") and not writer.undoes("A")
+
+
+def test_requests():
+    writer = speller()
+    assert [writer.press(key) for key in ("speak", "send", "leave")] == [None, None, "leave"]
+    writer.text = "Hello "
+    assert [writer.press(key) for key in ("speak", "send", "leave")] == ["speak", "send", "leave"]
+    assert writer.text == "Hello"  # until it is known to have gone out
+
+
+def test_a_name_is_learnt_with_its_capital_and_offered_after_a_restart():
+    learning = load_lexicon("en", {})
+    writer = Speller(learning, SpellerSettings(), "Call Zbyszek on 0123. Now")
+    assert "Zbyszek" not in [item.label for item in speller(text="Ask z").board(64, True).items]
+    writer.sent()
+    assert writer.text == ""
+    assert learning.own_words == {"call": 1, "Zbyszek": 1, "on": 1, "now": 1}
+    restarted = Speller(load_lexicon("en", learning.own_words), SpellerSettings(), "Ask ")
+    assert write(restarted, "Z Zbyszek") == "Ask Zbyszek "
+
+
+def test_priors_follow_the_language():
+    def likeliest(language, text):
+        prior = speller(language, text).board(36, labelled=False).prior
+        return max(prior, key=prior.get)
+
+    assert [likeliest("en", text) for text in ("Q", "Becaus", "Because", "Xyzq")] == ["U", "E", "space", "U"]
+    assert likeliest("es", "Graci") == "A"
+    plain = speller(text="Q", predict=False).board(64, True)
+    assert len(set(plain.prior.values())) == 1
+    assert "word-1" not in plain.prior
+
+
+def test_a_word_passed_over_makes_room_for_others():
+    assert "the" in [item.label for item in speller(text="In ").board(64, True).items]
+    assert "the" not in [item.label for item in speller(text="In t").board(64, True).items]
+
+
+@pytest.mark.parametrize("labelled", [True, False])
+@pytest.mark.parametrize("language", ALPHABETS)
+def test_every_letter_and_digit_has_a_key(language, labelled):
+    writer = Speller(Lexicon(language, {}, {}), SpellerSettings(phrases=("Yes",)))
+    first = writer.board(64, labelled)
+    writer.press("symbols")
+    second = writer.board(64, labelled)
+    typed = Keyboard(language, ()).characters
+    alphabet = ALPHABETS[language]
+    reachable = {typed.get(item.id) for item in first.items + second.items}
+    assert reachable >= set(alphabet.letters + alphabet.more + "0123456789.,?'")
+    assert {"space", "delete", "delete-word", "speak", "send", "leave", "symbols"} <= set(first.prior)
+    assert all(is_key(item.id) for item in first.items + second.items if item.label)
+    for board in (first, second):
+        assert len(board.prior) == len(board.items) <= 64
+        assert labelled or (len(board.items), board.columns) == (36, 6)
+
+
+def test_printed_keys_shift_for_one_key_only():
+    assert write(speller(), "A 123 1 B", capacity=36, labelled=False) == "A1b"
+
+
+def test_a_small_screen_turns_pages_and_a_tiny_panel_can_be_left():
+    assert write(speller(), "next-keys K A next-keys next-keys delete", capacity=16) == "K"
+    assert [item.id for item in speller().board(8, labelled=False).items] == ["leave"]
+
+
+def test_the_text_has_a_limit_and_can_still_be_mended():
+    writer = speller(text="a" * (LONGEST_TEXT + 5))
+    assert len(write(writer, "B")) == LONGEST_TEXT
+    assert write(writer, "delete B").endswith("ab")
+
+
+@given(
+    st.sampled_from(["en", "de", "tr"]),
+    st.text(max_size=8),
+    st.sampled_from([(64, True), (36, False)]),
+    st.lists(st.integers(0, 63), max_size=10),
+)
+def test_whatever_is_pressed(language, text, panel, cells):
+    writer = speller(language, text, phrases=("Yes.",))
+    places = {}
+    for cell in cells:
+        board = writer.board(*panel)
+        even = 1 / len(board.items)
+        assert list(board.prior) == [item.id for item in board.items]
+        assert sum(board.prior.values()) == pytest.approx(1)
+        assert min(board.prior.values()) >= FLOOR * even
+        assert all(board.prior.get(key, 0) <= even for key in ("send", "leave", "speak", "delete-word"))
+        for place, item in enumerate(board.items):
+            assert places.setdefault((item.id, "letters" in board.prior, len(board.items)), place) == place
+        key, before = board.items[cell % len(board.items)].id, writer.text
+        writer.press(key)
+        if writer.text != before and key not in ("send", "delete", "delete-word"):
+            writer.press("delete")
+            assert writer.text == before
+            writer.press(key)
