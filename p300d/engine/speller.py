@@ -28,11 +28,6 @@ class Board:
     prior: dict[str, float]
 
 
-def can_spell(capacity: int, labelled: bool) -> bool:
-    """Whether a panel has cells enough to write on. One that has not is offered "leave" alone."""
-    return capacity >= (4 if labelled else PRINTED_CELLS)
-
-
 class Speller:
     def __init__(self, lexicon: Lexicon, settings: SpellerSettings, text: str = "") -> None:
         self._lexicon = lexicon
@@ -63,7 +58,7 @@ class Speller:
             ahead = forecast(self._lexicon, self._fold(stem), self._keyboard.characters, completing=labelled)
             weights = ahead.weights
             completions = [self._completed(stem, word).split()[-1] for word in ahead.completions]
-        if not can_spell(capacity, labelled):
+        if capacity < (4 if labelled else PRINTED_CELLS):  # too few cells to write on, but the way out stays
             page = Page((LEAVE,), 1)
         elif not labelled:
             page = self._keyboard.printed(shifted=self._page == keys.SYMBOLS)
@@ -75,7 +70,7 @@ class Speller:
         return Board(page.items, page.columns, prior([item.id for item in page.items], weights))
 
     def press(self, item_id: str) -> Request | None:
-        """Carries out a key, or returns what it asks of the engine. There is no speaking or sending of nothing."""
+        """Carries out a key, or returns what it asks of the engine."""
         if item_id == keys.NEXT_KEYS:
             self._sheet += 1
             return None
@@ -90,10 +85,10 @@ class Speller:
             case keys.LEAVE:
                 return "leave"
             case keys.SPEAK:
-                return "speak" if self._text.strip() else None
+                return "speak"
             case keys.SEND:
-                self.text = edit.finished(self._text.strip(), self._language)
-                return "send" if self._text else None
+                self._text = edit.finished(self._text, self._language)
+                return "send"
             case keys.DELETE:  # takes back a whole completion or phrase, so that any mistake costs one key
                 self._text = self._earlier.pop() if self._earlier else self._text[:-1]
             case keys.DELETE_WORD:

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -36,7 +37,10 @@ class WordList:
 
     def commonest(self, prefix: str, count: int) -> list[str]:
         span = self._span(prefix)
-        return [self.words[span.start + index] for index in np.argsort(-self._weights[span], kind="stable")[:count]]
+        weights = self._weights[span]
+        least = np.partition(weights, -count)[-count] if len(weights) > count else 0
+        best = sorted(np.flatnonzero(weights >= least).tolist(), key=lambda index: -weights[index])
+        return [self.words[span.start + index] for index in best[:count]]
 
 
 class Lexicon:
@@ -46,6 +50,7 @@ class Lexicon:
         self.language = language
         self._common = WordList(frequencies)
         self._running_text = f" {' '.join(self._common.words)} "
+        self._odds_after = lru_cache(maxsize=64)(self._count_followers)
         self._own: dict[str, tuple[str, int]] = {}  # folded word -> as written, and its uses; the latest used is last
         for word, uses in own_words.items():
             if isinstance(uses, int) and uses > 0:  # they come from a file
@@ -95,10 +100,12 @@ class Lexicon:
         """A word as the person last wrote it, capitals and all."""
         return self._own[word][0] if word in self._own else word
 
-    def spelling_odds(self, prefix: str) -> dict[str, float]:
+    def spelling_odds(self, prefix: str) -> Mapping[str, float]:
         """For a word in no list: how likely each letter, or " " for its end, is after the letter before it."""
+        return self._odds_after(f" {prefix}"[-1])
+
+    def _count_followers(self, before: str) -> Mapping[str, float]:
         alphabet = ALPHABETS[self.language]
-        before = f" {prefix}"[-1]
         counts = {
             letter: 1 + self._running_text.count(before + folded(letter, self.language))
             for letter in alphabet.letters + alphabet.more + "' "
