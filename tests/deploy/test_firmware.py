@@ -1,0 +1,194 @@
+"""The firmware alone under simavr. Its times are counted in processor cycles, so load does not change them."""
+
+import random
+import threading
+import time
+from contextlib import contextmanager
+
+import pytest
+import serial
+
+from tests.support.uno import Uno, build
+from tests.support.waiting import wait_until
+
+
+class Host:
+    """Plays the daemon, and pings for as long as `pinging` is set."""
+
+    def __init__(self, uno):
+        self.uno = uno
+        self.heard = []
+        self.pinging = True
+        self.boot = None
+        self._port = serial.Serial(uno.port, 115200, timeout=0.2)
+        self._numbers = iter(range(1000, 65536))
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._listen, daemon=True)
+        self._thread.start()
+        self.boot = wait_until(lambda: self.lines("hello"))[0][2]
+
+    def _listen(self):
+        begun, pinged_s = b"", 0
+        while not self._closing.is_set():
+            *lines, begun = (begun + self._port.read(self._port.in_waiting or 1)).split(b"\n")
+            self.heard += [line.decode().split(" ") for line in lines]
+            if self.pinging and self.boot and time.monotonic() - pinged_s > 0.2:
+                pinged_s = time.monotonic()
+                self.send(f"ping 0 {self.boot}")
+
+    def lines(self, verb):
+        return [words for words in list(self.heard) if words[0] == verb]
+
+    def send(self, *lines):
+        self._port.write(b"".join((line if isinstance(line, bytes) else line.encode()) + b"\n" for line in lines))
+
+    def clock_ms(self):
+        """The panel's clock, once it has obeyed all that was sent."""
+        number = str(next(self._numbers))
+        self.send(f"ping {number} {self.boot}")
+        return int(float(wait_until(lambda: [pong for pong in self.lines("pong") if pong[2] == number])[0][3]))
+
+    def wait_for_clock(self, until_ms):
+        wait_until(lambda: self.clock_ms() > until_ms)
+
+    def lit_now(self):
+        self.clock_ms()
+        now_s = self.uno.starts_s[-1] + self.clock_ms() / 1000
+        return {spell.light for spell in list(self.uno.spells) if (spell.end_s or now_s) > now_s - 0.002}
+
+    def close(self):
+        self._closing.set()
+        self._thread.join()
+        self._port.close()
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    return build(tmp_path_factory.mktemp("firmware"))
+
+
+@contextmanager
+def connected(built, panel):
+    with Uno(built, panel) as uno:
+        host = Host(uno)
+        try:
+            yield host
+        finally:
+            host.close()
+
+
+@pytest.fixture
+def host(built):
+    with connected(built, "single") as host:
+        yield host
+
+
+@pytest.mark.parametrize(("panel", "layout", "count"), [("single", "2 4", 8), ("matrix", "6 6", 36)])
+def test_reported_onsets_lie_within_a_millisecond_of_the_pin_edges(built, panel, layout, count):
+    rng = random.Random(1)
+    masks = [2**count - 1, 1, 1 << count - 1, *(rng.randrange(1, 2**count) for _ in range(13))]
+    with connected(built, panel) as host:
+        assert host.lines("hello") == [["hello", "1", host.boot, str(count)]]
+        host.send(f"layout {layout} {count}", "show ready")
+        asked_ms = []
+        for first in (0, 8):
+            start_ms = host.clock_ms() + 700
+            asked_ms += [start_ms + 75 * step for step in range(8)]
+            host.send(*(f"flash {n} {asked_ms[n]} 40 {masks[n]:x}" for n in range(first, first + 8)))
+            host.wait_for_clock(asked_ms[-1] + 100)  # pings keep it busy meanwhile
+        reports, spells, origin_s = host.lines("lit"), host.uno.spells, host.uno.starts_s[0]
+    assert [(int(lit[2]), int(lit[4], 16)) for lit in reports] == list(enumerate(masks))
+    assert len(spells) == sum(mask.bit_count() for mask in masks)
+    errors_ms = []
+    for lit, at_ms, mask in zip(reports, asked_ms, masks, strict=True):
+        own = [spell for spell in spells if abs((spell.start_s - origin_s) * 1000 - at_ms) < 20]
+        assert sum(1 << spell.light for spell in own) == mask
+        errors_ms += [(spell.start_s - origin_s) * 1000 - float(lit[3]) for spell in own]
+        assert float(lit[3]) == pytest.approx(at_ms, abs=1.5)
+        assert [spell.end_s - spell.start_s for spell in own] == pytest.approx([0.04] * len(own), abs=0.002)
+    print(f"{panel}: {len(errors_ms)} edges lie {min(errors_ms):.2f} to {max(errors_ms):.2f} ms after their reports")
+    assert max(map(abs, errors_ms)) < 1
+
+
+def test_a_small_menu_takes_the_corner_of_the_matrix(built):
+    with connected(built, "matrix") as host:
+        host.send("layout 2 3 6", "show cue 4")
+        wait_until(lambda: host.uno.spells)
+        host.clock_ms()
+        assert {spell.light for spell in host.uno.spells} == {7}
+
+
+def test_it_shows_each_state(host):
+    host.send("layout 2 3 6")
+    for state, lights in {
+        "cue 1": {1},
+        "chose 2": {2, "done"},
+        "failed 3": {3, "fault"},
+        "fault": {"fault"},
+        "paused": {"done", "fault"},
+        "ready": set(),
+    }.items():
+        host.send(f"show {state}")
+        wait_until(lambda lights=lights: host.lit_now() == lights, what=state)
+    host.send("show asleep 5")
+    pulses = wait_until(lambda: host.uno.spells_of(5)[1:21] if len(host.uno.spells_of(5)) > 22 else None)
+    span_s = pulses[-1].end_s - pulses[0].start_s
+    assert sum(pulse.end_s - pulse.start_s for pulse in pulses) / span_s < 0.1  # the wake cell glows
+    assert len(pulses) / span_s > 200  # too fast to flicker
+
+
+def test_it_goes_dark_when_the_daemon_goes_quiet_but_keeps_calling_for_help(host):
+    host.send("alarm 1", "show chose 2")
+    wait_until(lambda: host.lit_now() >= {2, "done"})
+    host.pinging = False
+    dark_s = wait_until(lambda: host.uno.spells_of(2)[-1].end_s)
+    assert dark_s - host.uno.starts_s[0] - float(host.lines("pong")[-1][3]) / 1000 == pytest.approx(2, abs=0.01)
+    wait_until(lambda: host.uno.spells_of("buzzer")[-1].start_s > dark_s)
+    assert host.uno.spells_of("done")[-1].end_s
+    host.send("alarm 0")
+    quiet_ms = host.clock_ms()
+    host.wait_for_clock(quiet_ms + 1100)
+    assert host.uno.spells_of("buzzer")[-1].end_s < host.uno.starts_s[0] + quiet_ms / 1000 + 0.002
+    assert host.lit_now() == {2, "done"}
+
+
+def test_it_skips_what_is_late_far_off_cleared_or_garbled(host):
+    host.send("layout 2 3 6")
+    host.wait_for_clock(100)
+    now_ms = host.clock_ms()
+    host.send(f"flash 1 {now_ms + 1500} 100 1", "clear", f"flash 2 {now_ms - 70} 900 1", f"flash 3 {now_ms + 9000} 9 1")
+    due = f"{now_ms + 1500} 50"
+    noise = random.Random(2).randbytes(600)
+    host.send(noise, f"flash 4 {due}", f"flash 5 {due} xyz", f"flash 6 {due} 40", f"flash 70000 {due} 1")
+    host.send(f"flash 7 {due} 1\0", f"flash 8 {due} {'0' * 300}1", "show cue 99", "show", "view " + "x" * 500)
+    host.send(f"flash 9 {now_ms + 1600} 50 2 {'future words ' * 9}\r")
+    host.wait_for_clock(now_ms + 1700)
+    assert [lit[2] for lit in host.lines("lit")] == ["9"]
+    assert [spell.light for spell in host.uno.spells] == [1]
+
+
+def test_it_stays_dark_while_another_panel_is_named(host):
+    host.pinging = False
+    now_ms = host.clock_ms()
+    host.wait_for_clock(now_ms + 50)  # the last ping of the thread is out
+    host.send("ping 7 other", "show cue 1", f"flash 1 {now_ms + 500} 50 1", "hello")
+    wait_until(lambda: len(host.lines("hello")) == 2)
+    assert not host.uno.spells
+    host.wait_for_clock(now_ms + 600)
+    assert not host.lines("lit")
+    assert "7" not in [pong[2] for pong in host.lines("pong")]
+
+
+def test_opening_the_port_resets_it_and_it_says_so_under_a_new_name(built):
+    with Uno(built, "single") as uno:
+        first = Host(uno)
+        first.send("show cue 1")
+        wait_until(lambda: uno.spells)
+        first.close()
+        wait_until(lambda: uno.spells[0].end_s)
+        second = Host(uno)
+        second.send("show cue 2")
+        wait_until(lambda: second.lit_now() == {2})
+        second.close()
+    assert len(uno.starts_s) == 2
+    assert second.boot != first.boot
