@@ -59,13 +59,15 @@ class BrainFlowDriver:
         self._board = new_board(BOARDS[settings.board].id, parameters)
         self._polled_s = self._heard_s = 0.0
         self._arrivals = Arrivals(0.0, 0.0)
+        self._held = contextlib.ExitStack()
         self._node: os.stat_result | None = None
 
     def open(self) -> None:
         settings = self._settings
         if settings.board in ("cyton", "cyton_daisy"):
-            # BrainFlow would take 6 s to miss a board that is off, not say why, and not notice a Daisy.
-            open_cyton(settings.port, daisy=settings.board == "cyton_daisy").close()
+            # BrainFlow would take 6 s to miss a board that is off, not say why, and not notice a Daisy. Nor does it
+            # lock the port, so ours stays open, unread, to keep others from resetting the board.
+            self._held.enter_context(open_cyton(settings.port, daisy=settings.board == "cyton_daisy"))
         if settings.board == "playback" and not (settings.file and os.access(settings.file, os.R_OK)):
             raise AmplifierFault(f"Cannot read the playback file {settings.file}. Correct file in [amplifier].")
         self._node = self._port_node()
@@ -99,6 +101,8 @@ class BrainFlowDriver:
     def close(self) -> None:
         with contextlib.suppress(self._error):  # this stops the stream too; stop_stream raises once unplugged
             self._board.release_session()
+        with contextlib.suppress(OSError):
+            self._held.close()
 
     def _port_node(self) -> os.stat_result | None:
         """A port that is plugged in again is a new file, whatever its name."""

@@ -16,7 +16,8 @@ UNPLUGGED = "The amplifier's USB dongle is unplugged. Plug it in again."
 NO_ANSWER = "The amplifier does not answer. Switch it on (to PC), and check its battery and that it is near its dongle."
 _NAMES = ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2", "F7", "F8", "F3", "F4", "T7", "T8", "P3", "P4")
 _PORT_ERRORS = (OSError, termios.error)  # pyserial's own are OSErrors, but it lets termios's through
-_ANSWER_S = 2.0  # a reset takes the board about a second
+_RESET_S, _ANSWER_S = 3.0, 1.0  # the longest waits for the board
+_END = b"$$$"  # of an answer
 _REST_S = 0.008  # between reads: the dongle can deliver a thousand times a second
 
 
@@ -29,7 +30,10 @@ def open_cyton(path: str, *, daisy: bool) -> serial.Serial:
     try:
         with contextlib.suppress(ValueError, NotImplementedError):  # only a USB adapter has a latency timer
             port.set_low_latency_mode(True)
-        has_daisy = b"Daisy" in _ask(port, b"v")
+        banner = _ask(port, b"v", _RESET_S)
+        if not banner.rstrip().endswith(_END):
+            raise AmplifierFault(NO_ANSWER)
+        has_daisy = b"Daisy" in banner
         if has_daisy and not daisy:  # its packets would be taken for every other sample
             raise AmplifierFault('The Cyton has a Daisy on it. Set board = "cyton_daisy", or take the Daisy off.')
         if daisy and not has_daisy and b"no daisy" in _ask(port, b"C"):
@@ -54,7 +58,7 @@ def _why_not_open(path: str, error: Exception) -> str:
 def _take(port: serial.Serial, wait_s: float) -> bytes:
     """Whatever comes first. Serial.read would wait for a given count, or cost three times as much."""
     try:
-        if not select.select([port.fileno()], [], [], max(0.0, wait_s))[0]:
+        if not select.select([port.fileno()], [], [], wait_s)[0]:
             return b""
         content = os.read(port.fileno(), 65536)
     except BlockingIOError:
@@ -73,14 +77,12 @@ def _tell(port: serial.Serial, command: bytes) -> None:
         raise AmplifierFault(UNPLUGGED) from None
 
 
-def _ask(port: serial.Serial, command: bytes) -> bytes:
+def _ask(port: serial.Serial, command: bytes, wait_s: float = _ANSWER_S) -> bytes:
+    """As much of the answer as comes: some firmware leaves some commands unanswered."""
     _tell(port, command)
-    answer, deadline_s = b"", time.monotonic() + _ANSWER_S
-    while not answer.rstrip().endswith(b"$$$"):
-        content = _take(port, deadline_s - time.monotonic())
-        answer = (answer + content)[-1024:]  # a board that was left streaming sends packets first
-        if time.monotonic() > deadline_s and not answer.rstrip().endswith(b"$$$"):
-            raise AmplifierFault(NO_ANSWER)
+    answer, deadline_s = b"", time.monotonic() + wait_s
+    while not answer.rstrip().endswith(_END) and (left_s := deadline_s - time.monotonic()) > 0:
+        answer = (answer + _take(port, left_s))[-1024:]  # a board that was left streaming sends packets first
     if b"Failure" in answer:  # the dongle's own answer, when it cannot reach the board
         raise AmplifierFault(NO_ANSWER)
     return answer

@@ -4,9 +4,10 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from p300d.amplifier.brainflow import BrainFlowDriver
-from p300d.amplifier.clock import CYTON, DAISY, GANGLION, SampleBlock, SampleClock
+from p300d.amplifier.clock import CYTON, DAISY, GANGLION, STALE_S, SampleBlock, SampleClock
 from p300d.amplifier.cyton import SerialCyton
 from p300d.amplifier.driver import AmplifierFault, Driver
 from p300d.amplifier.library import brainflow_trouble
@@ -89,7 +90,7 @@ class Amplifier:
 
     def _stream(self) -> None:
         clock = self.clock = SampleClock(self.rate_hz, self._counter)
-        then_s, silent_s, barren_s = time.monotonic(), 0.0, 0.0
+        then_s, silent_s, barren_s, skipped = time.monotonic(), 0.0, 0.0, False
         while not self._stopping.is_set():
             batch = self._driver.read()
             now_s = time.monotonic()
@@ -97,9 +98,12 @@ class Amplifier:
             silent_s, barren_s = 0.0 if batch else silent_s + turn_s, barren_s + turn_s
             if batch:
                 for block in clock.add(batch.counters, batch.arrivals_s, batch.samples_uv[:, self._columns]):
-                    barren_s = 0.0
+                    if block.times_s[0] < time.monotonic() - STALE_S:  # it came on time, but we were held up
+                        skipped = True
+                        continue
                     self._report("")
-                    self._on_block(block)
+                    self._on_block(replace(block, continuous=False) if skipped else block)
+                    barren_s, skipped = 0.0, False
             if silent_s > _SILENCE_S:
                 raise AmplifierFault(self._silent)
             if clock.wrong_rate:

@@ -3,6 +3,7 @@
 import importlib.util
 import platform
 import sys
+import warnings
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -15,6 +16,7 @@ _PROCESSORS = {3: "32-bit x86", 40: "32-bit ARM", 62: "x86-64", 183: "64-bit ARM
 
 def load_brainflow() -> ModuleType:
     """`brainflow.board_shim`, with its native library loaded and its log off. Raises InputError."""
+    warnings.filterwarnings("ignore", "pkg_resources is deprecated")  # BrainFlow's use of it is nobody's to mend
     try:
         shim = importlib.import_module("brainflow.board_shim")
         shim.BoardShim.disable_board_logger()  # the first call loads the library

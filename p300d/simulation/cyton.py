@@ -1,12 +1,8 @@
 """An OpenBCI Cyton and its dongle on a pseudo-terminal, which BrainFlow's own driver opens as it would the real one."""
 
-import contextlib
 import math
-import os
-import select
 import threading
 import time
-import tty
 from collections.abc import Callable
 from pathlib import Path
 from typing import Self
@@ -15,6 +11,7 @@ import numpy as np
 
 from p300d.amplifier.packets import INPUTS, PACKET_RATE_HZ, encode
 from p300d.arrays import Floats
+from p300d.simulation.terminal import PseudoPort
 
 _LONGEST_WAIT_S = 0.05  # before a stop or an unplugging is noticed
 
@@ -42,7 +39,7 @@ class CytonEmulator:
         self._lock = threading.Lock()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="cyton emulator", daemon=True)
-        self._ends: tuple[int, int] | None = None  # holding the far end too spares us a hang-up at each close
+        self._terminal = PseudoPort(link)
         self._silent = False
         self._to_lose = 0
         self._streaming = False
@@ -73,22 +70,12 @@ class CytonEmulator:
 
     def unplug(self) -> None:
         with self._lock:
-            if self._ends:
-                Path(self.port).unlink(missing_ok=True)
-                for end in self._ends:
-                    os.close(end)
-            self._ends, self._streaming = None, False
+            self._terminal.unplug()
+            self._streaming = False
 
     def replug(self) -> None:
         with self._lock:
-            if not self._ends:
-                ours, theirs = self._ends = os.openpty()
-                tty.setraw(theirs)
-                os.set_blocking(ours, False)
-                link = Path(self.port)
-                if link.is_symlink():
-                    link.unlink()
-                link.symlink_to(os.ttyname(theirs))
+            self._terminal.plug()
 
     def silence(self, silent: bool) -> None:
         """Out of radio range: the board goes on sampling, but nothing passes either way."""
@@ -107,28 +94,17 @@ class CytonEmulator:
     def _run(self) -> None:
         while not self._stopping.is_set():
             wait_s = self._burst_at_s - time.monotonic() if self._streaming else math.inf
-            ends = self._ends
-            with contextlib.suppress(OSError):  # unplugged meanwhile
-                select.select(ends[:1] if ends else [], [], [], max(0.0, min(wait_s, _LONGEST_WAIT_S)))
+            self._terminal.wait(min(wait_s, _LONGEST_WAIT_S))
             with self._lock:
-                for command in self._read():
-                    self._obey(chr(command))
+                for command in self._terminal.read():
+                    if not self._silent:
+                        self._obey(chr(command))
             if self._streaming and time.monotonic() >= self._burst_at_s:
                 self._send_burst()
 
-    def _read(self) -> bytes:
-        try:
-            commands = os.read(self._ends[0], 256) if self._ends else b""
-        except BlockingIOError:
-            return b""
-        return b"" if self._silent else commands
-
     def _write(self, content: bytes) -> None:
-        if self._ends and content and not self._silent:
-            with contextlib.suppress(
-                BlockingIOError
-            ):  # nobody is reading: what does not fit is lost, as on a real port
-                os.write(self._ends[0], content)
+        if content and not self._silent:
+            self._terminal.write(content)
 
     def _obey(self, command: str) -> None:
         if command == "v":

@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -109,6 +110,25 @@ def test_an_error_in_a_callback_does_not_end_the_reading():
         amplifier.stop()
     assert "ZeroDivisionError" in faults[1]
     assert not calls[1].continuous
+
+
+def test_what_piles_up_while_we_are_held_up_is_dropped(monkeypatch):
+    monkeypatch.setattr("p300d.amplifier.device.STALE_S", 0.3)
+    blocks = []
+
+    def on_block(block):
+        blocks.append(block)
+        if len(blocks) == 1:
+            time.sleep(0.5)  # the fault itself
+
+    amplifier = Amplifier(AmplifierSettings(board="synthetic", channels=["Cz"]), on_block, lambda words: None)
+    amplifier.start()
+    try:
+        wait_until(lambda: len(blocks) > 1)
+    finally:
+        amplifier.stop()
+    assert blocks[1].times_s[0] - blocks[0].times_s[-1] > 0.15
+    assert not blocks[1].continuous
 
 
 ON_ANOTHER_PROCESSOR = """

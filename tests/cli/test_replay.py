@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from p300d.cli import main
 from p300d.recording.reader import read_recording
 from p300d.recording.writer import write_recording
-from tests.support.cli import P300D, p300d, refuses, succeeds
+from tests.support.cli import P300D, p300d, succeeds
 from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.waiting import free_port
 
@@ -37,7 +38,7 @@ def decoded(run, model):
     return lines(succeeds("decode", run, "--model", model, "--json"))
 
 
-@pytest.mark.parametrize("speed", [80, 10_000])
+@pytest.mark.parametrize("speed", [200, 10_000])
 def test_a_subscriber_gets_the_choices_of_decode_once_each(run, model, decoded, speed, tmp_path):
     with Mosquitto(tmp_path) as broker, Subscriber(broker.port) as subscriber:
         output = succeeds("replay", run, "--model", model, "--broker", broker.address, "--speed", speed, "--json")
@@ -73,7 +74,7 @@ def test_without_a_broker_it_brings_its_own_and_any_montage_plays(run, model, de
 
 def test_a_broker_that_goes_away_is_a_failure(run, model, tmp_path):
     with Mosquitto(tmp_path) as broker:
-        words = [P300D, "replay", run, "--model", model, "--broker", broker.address, "--speed", "150"]
+        words = [P300D, "replay", run, "--model", model, "--broker", broker.address, "--speed", "300"]
         with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as replay:
             replay.stdout.readline()
             broker.stop()
@@ -92,5 +93,6 @@ def test_a_broker_that_goes_away_is_a_failure(run, model, tmp_path):
         ("--name", "a/#", "wildcard"),
     ],
 )
-def test_bad_options_are_refused(run, option, value, words):
-    assert words in refuses("replay", run, "--model", "starter", option, value or f"127.0.0.1:{free_port()}")
+def test_bad_options_are_refused(run, option, value, words, capsys):
+    assert main(["replay", str(run), "--model", "starter", option, value or f"127.0.0.1:{free_port()}"]) == 1
+    assert words in capsys.readouterr().err
