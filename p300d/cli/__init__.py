@@ -13,9 +13,11 @@ from p300d.files import reason
 COMMANDS = {
     "demo": "watch a simulated person use the real daemon",
     "run": "run the daemon",
+    "calibrate": "teach the daemon this person's response",
     "check": "validate a config file and print it as understood",
     "pair": "print the links and QR codes for the tablet and the caregiver",
     "panel": "serve the tablet page here and relay it over MQTT",
+    "doctor": "try each device and the broker, and say what to mend",
     "train": "make a model from recordings",
     "decode": "print what a model chooses in a recording",
     "replay": "play a recording through BrainFlow and publish its choices",
