@@ -22,7 +22,7 @@ from p300d.daemon.state import Keepsakes, holding
 from p300d.daemon.systemd import Notifier
 from p300d.engine import effects as do
 from p300d.engine.engine import Engine
-from p300d.engine.events import ActSettled, Control, Event, Fault, Reconfigured, UseModel
+from p300d.engine.events import ActSettled, Control, Event, Fault, Reconfigured, RolledBack
 from p300d.engine.speller import Speller
 from p300d.home.broker import BrokerLink
 from p300d.home.outlet import Home
@@ -58,14 +58,14 @@ class Service:
         self._broker = BrokerLink(config.mqtt, config.name, partial(self.fault, "broker"))
         self._home = Home(self._broker, self.control)
         token = partial(pairing_token, config.state_dir)
-        self._pages = TabletServer(config.panel, token, self.control, panel=config.panel.kind == "tablet")
-        self._transport: Transport = self._pages
+        self.pages = TabletServer(config.panel, token, self.control, panel=config.panel.kind == "tablet")
+        self._transport: Transport = self.pages
         if config.panel.kind == "serial":
             self._transport = SerialTransport(config.panel.port, config.panel.baud)
         elif config.panel.kind == "mqtt":
             self._transport = MqttTransport(self._broker)
         self._link = PanelLink(self._transport.send, lambda: self._transport.trouble)
-        self.reporter = Reporter(self._home, self._pages, notifier)
+        self.reporter = Reporter(self._home, self.pages, notifier)
         self._page_trouble = ""
 
     def __enter__(self) -> Self:
@@ -87,7 +87,7 @@ class Service:
                 device.start()
                 running.callback(device.stop)
             running.callback(self._home.stop)
-            for transport in dict.fromkeys((self._pages, self._transport)):
+            for transport in dict.fromkeys((self.pages, self._transport)):
                 transport.start(lambda line, arrival_s: self._inbox.put(partial(self._circuit.hear, line, arrival_s)))
                 running.callback(transport.stop)
             running.callback(lambda: self._link.carry_out(do.CancelFlashes(), time.monotonic()))
@@ -104,8 +104,8 @@ class Service:
         if (now_s := time.monotonic()) >= self._tick_due_s:
             self._tick_due_s = now_s + (_TICK_S if self._link.ready else _QUICK_TICK_S)
             self._circuit.tick(now_s)
-            if self._transport is not self._pages and self._pages.listening_trouble != self._page_trouble:
-                self._page_trouble = self._pages.listening_trouble
+            if self._transport is not self.pages and self.pages.listening_trouble != self._page_trouble:
+                self._page_trouble = self.pages.listening_trouble
                 self.fault("pages", self._page_trouble)
             self._notifier.alive()
 
@@ -134,8 +134,8 @@ class Service:
             self.tell(Control(word))
 
     def _roll_back(self, now_s: float) -> None:
-        if self._shelf.roll_back(self._disk):
-            self._circuit.handle([UseModel(self._shelf.best()), Fault("model", self._shelf.trouble)], now_s)
+        changed = self._shelf.roll_back(self._disk)
+        self._circuit.handle([RolledBack(self._shelf.best(), changed), Fault("model", self._shelf.trouble)], now_s)
 
     def _carry_out(self, effect: do.Effect) -> None:
         match effect:

@@ -4,6 +4,7 @@ import contextlib
 import fcntl
 import json
 import logging
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from itertools import count
@@ -35,7 +36,8 @@ def holding(folder: Path) -> Iterator[None]:
     """Keeps other daemons off the folder. On a disk that takes no lock file, we go on without."""
     with contextlib.ExitStack() as stack:
         try:
-            lock = stack.enter_context((make_private(folder) / "lock").open("a"))
+            lock = os.open(make_private(folder) / "lock", os.O_RDONLY | os.O_CREAT, 0o600)
+            stack.callback(os.close, lock)
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             for unfinished in folder.rglob(".*.part"):  # left by a power cut
                 unfinished.unlink()

@@ -27,6 +27,8 @@ from p300d.menus import HOME
 _HELP_EVERY_S = 10.0
 _ABSENCE_S = 1.5  # between events: the process was held up, and what was under way is stale
 _RESULT_SHOWN_S = 5.0
+_ROLLED_BACK = "The last calibration was undone. The model from before it is in use."
+_NOT_ROLLED_BACK = "No calibration is in use, so there is none to undo."
 
 
 class Engine:
@@ -103,8 +105,9 @@ class Engine:
                 self._selector.settle(event, self._now_s)
             case on.Trained() if self._calibration:
                 self._calibration.judge(event)
-            case on.UseModel(model):
-                self._end_calibration(Result("Calibration was stopped, as the model was changed."))
+            case on.RolledBack(model, changed):
+                self._end_calibration(Result("Calibration was stopped."))
+                self._conclude(_ROLLED_BACK if changed else _NOT_ROLLED_BACK, changed)
                 self._use(model)
             case on.Reconfigured(config, speller):
                 self._interrupt()
@@ -193,14 +196,18 @@ class Engine:
             return
         self._interrupt()
         self._calibration = None
-        self._calibrated = {"running": False, "progress": 1.0, "words": result.words, "changed": bool(result.model)}
-        self._notice = (Screen(title="Calibration", note=result.words), self._now_s + _RESULT_SHOWN_S)
+        self._conclude(result.words, changed=result.model is not None)
         self._effects.append(do.EndRecording())
         self._selector.start_afresh()
         if result.model:
             self._effects.append(do.KeepModel(result.model, calibrated=True))
             self._use(result.model)
         self._check_electrodes()
+
+    def _conclude(self, words: str, changed: bool) -> None:
+        number = self._calibrated["number"] + 1 if self._calibrated else 1
+        self._calibrated = {"running": False, "progress": 1.0, "words": words, "changed": changed, "number": number}
+        self._notice = (Screen(title="Calibration", note=words), self._now_s + _RESULT_SHOWN_S)
 
     def _step(self) -> None:
         if self._halted:
@@ -221,7 +228,7 @@ class Engine:
         state = "asleep" if dialogue.asleep else dialogue.state.value
         if self._calibration:
             screen, state = self._calibration.screen, "calibrating"
-            calibration = {"running": True, "progress": screen.progress, "words": screen.note, "changed": False}
+            calibration = {"running": True, "progress": screen.progress, "words": screen.note}
         if self._halted:
             state = "paused" if self._paused else "fault"
             screen = replace(screen, state=state, cell=None, note="")

@@ -69,8 +69,9 @@ class Trained:
 
 
 @dataclass(frozen=True, slots=True)
-class UseModel:
-    model: Model | None
+class RolledBack:
+    model: Model | None  # to be used from now on
+    changed: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,6 +92,6 @@ Event = (
     | Control
     | ActSettled
     | Trained
-    | UseModel
+    | RolledBack
     | Reconfigured
 )

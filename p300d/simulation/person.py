@@ -31,6 +31,7 @@ class Person:
         self._cued: int | None = None
         self._attending: int | None = None  # at the last flash
         self._meant_last = False
+        self._granted: str | None = None  # the wish last chosen
 
     def wish(self, *item_ids: str) -> None:
         """Every step is named, such as "write" or "send", but for waking and confirming."""
@@ -49,7 +50,11 @@ class Person:
         self._cued = None
 
     def see_view(self, view: Mapping[str, Any]) -> None:
+        was_confirming = self._confirming
         self._ids = [cell["id"] for cell in view["cells"]]
+        if was_confirming and not self._confirming and self._granted:  # their yes was missed, so they start again
+            self._wishes.appendleft(self._granted)
+            self._granted = None
         self._labels = [cell["label"] for cell in view["cells"]]
         self._text = view["text"]
         wish = self._wishes[0] if self._wishes else None
@@ -75,13 +80,17 @@ class Person:
             return self._cued
         if self._state == "asleep":
             return self._marked if self._wishes else None
-        if {"yes", "no"} <= set(self._ids):
+        if self._confirming:
             return self._ids.index("yes" if self._meant_last else "no")
         if not self._wishes:
             return None
         wish = self._wishes[0]
         wanted = self._keys_for(wish.text) if isinstance(wish, _Writing) else [wish, keys.LETTERS, keys.LEAVE, "back"]
         return next((self._ids.index(item_id) for item_id in wanted if item_id in self._ids), None)
+
+    @property
+    def _confirming(self) -> bool:
+        return "yes" in self._ids and "no" in self._ids
 
     def _see_choice(self, cell: int) -> None:
         self._meant_last = self.looking and cell == self._attending
@@ -96,6 +105,9 @@ class Person:
         self._cued = None
         if self._wishes and self._wishes[0] == item_id:
             self._wishes.popleft()
+            self._granted = item_id
+        elif item_id != "no" or self._meant_last:
+            self._granted = None
 
     def _keys_for(self, goal: str) -> list[str]:
         """The keys that would help, best first."""

@@ -74,7 +74,7 @@ class RecordedBrain(Brain):
 
 
 def _steady_mean(epochs_uv: Floats) -> Floats:
-    """Of (epochs, samples, channels), weighted by inverse variance: one swing of millivolts would swamp a plain mean."""
+    """Of (epochs, samples, channels), by inverse variance: one swing of millivolts would swamp a plain mean."""
     epochs_uv = epochs_uv - epochs_uv.mean(axis=1, keepdims=True)
     variances = epochs_uv.var(axis=(1, 2))
     mean_uv: Floats = np.average(epochs_uv, axis=0, weights=1 / np.maximum(variances, np.median(variances)))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 class PseudoPort:
-    """`link` leads to it while it is plugged in, as a udev name would. The caller keeps threads apart, but for `wait`."""
+    """`link` leads to it while it is plugged in, as a udev name would. Only `wait` is safe without a lock."""
 
     def __init__(self, link: Path) -> None:
         self._link = link

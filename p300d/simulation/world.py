@@ -94,7 +94,10 @@ class World:
         return str(self.status["calibration"]["words"])
 
     def _after(self, delay_s: float, happening: Callable[[], None]) -> None:
-        heapq.heappush(self._agenda, (self.now_s + delay_s, next(self._order), happening))
+        self._at(self.now_s + delay_s, happening)
+
+    def _at(self, time_s: float, happening: Callable[[], None]) -> None:
+        heapq.heappush(self._agenda, (time_s, next(self._order), happening))
 
     def _tick(self) -> None:
         self._circuit.tick(self.now_s)
@@ -104,7 +107,7 @@ class World:
         self._after(self._burst_s, self._burst)
         numbers = np.arange(self._taken, math.floor(self.now_s / self._period_s) + 1)
         self._taken += len(numbers)
-        samples_uv = self.person.brain.samples(numbers * self._period_s)
+        samples_uv = self.person.brain.samples(numbers.astype(np.float64) * self._period_s)
         if not self.amplifier_on:
             if self._clock and self.now_s - self._sent_s > _SILENCE_S:
                 self._clock = None
@@ -124,7 +127,7 @@ class World:
         if self.panel_linked:
             due_s = max(self._line_due_s[direction], self.now_s + self._jitter_s * self._rng.random())
             self._line_due_s[direction] = due_s
-            heapq.heappush(self._agenda, (due_s, next(self._order), partial(self._deliver, direction, line)))
+            self._at(due_s, partial(self._deliver, direction, line))
 
     def _deliver(self, direction: str, line: str) -> None:
         if direction == "to":

@@ -1,0 +1,32 @@
+"""p300d calibrate"""
+
+import argparse
+import logging
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--config", type=Path, required=True, metavar="FILE")
+    parser.add_argument("--rollback", action="store_true", help="go back to the model from before the last calibration")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Exits 1 unless the model changed."""
+    from p300d.daemon.calibrating import command_daemon
+
+    logging.getLogger("p300d").setLevel(logging.ERROR)  # the progress lines name the faults
+    shown = [""]
+
+    def show(status: Mapping[str, Any]) -> None:
+        if calibration := status["calibration"]:
+            words = status["fault"] if status["state"] == "fault" else calibration["words"]
+            if (line := f"{calibration['progress']:4.0%}  {words}") != shown[0]:
+                shown[0] = line
+                print(line, file=sys.stderr, flush=True)
+
+    outcome = command_daemon(arguments.config, "rollback" if arguments.rollback else "calibrate", show)
+    print(outcome["words"])
+    return 0 if outcome["changed"] else 1

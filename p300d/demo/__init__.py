@@ -1,0 +1,1 @@
+"""The demo: a simulated person in front of the real daemon."""

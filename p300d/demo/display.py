@@ -1,0 +1,48 @@
+"""Draws the demo in the terminal: the panel as it is lit, and the evidence for each cell."""
+
+import time
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from p300d.engine.effects import Effect, Evidence, Screen
+from p300d.simulation.panel import SimulatedPanel
+from p300d.simulation.person import Person
+
+_MARKS = {"chose": "bold black on green", "failed": "bold black on yellow", "cue": "bold black on cyan"}
+
+
+class Display:
+    def __init__(self, panel: SimulatedPanel, person: Person) -> None:
+        self._panel, self._person = panel, person
+        self._screen = Screen()
+        self._posterior: list[float] = []
+
+    def notice(self, effect: Effect) -> None:
+        if isinstance(effect, Evidence):
+            self._posterior = effect.posterior.tolist()
+        elif isinstance(effect, Screen):
+            self._posterior = self._posterior if effect.cells == self._screen.cells else []
+            self._screen = effect
+
+    def __rich__(self) -> RenderableType:
+        screen = self._screen
+        lit, until_s = self._panel.lit
+        width = max(5, 60 // screen.columns - 3)
+        grid = Table(box=box.ROUNDED, show_header=False, show_lines=len(screen.cells) <= 9, title=screen.title)
+        cells: list[RenderableType] = []
+        for cell, item in enumerate(screen.cells):
+            style = "bold black on white" if cell in lit and time.monotonic() < until_s else ""
+            style = _MARKS.get(screen.state, style) if cell == screen.cell else style
+            belief = self._posterior[cell] if cell < len(self._posterior) else 0.0
+            bar = ProgressBar(1.0, belief, width, complete_style="cyan", finished_style="green")
+            cells.append(Group(Text(item.label[:width].center(width), style), bar))
+        for first in range(0, len(cells), screen.columns):
+            grid.add_row(*cells[first : first + screen.columns])
+        target = self._person.target
+        gaze = screen.cells[target].label if target is not None and target < len(screen.cells) else "nothing"
+        lines = [f"The person attends to {gaze}. The bars show the evidence.", screen.fault or screen.note]
+        return Group(grid, *map(Text, lines), Text("" if screen.text is None else f"> {screen.text}_", "bold"))

@@ -1,0 +1,32 @@
+"""Shows the demo's panel on the tablet page, for an onlooker. What the page reports is no evidence."""
+
+import queue
+import time
+from typing import Self
+
+from p300d.config.schema import PanelSettings
+from p300d.engine.effects import Effect
+from p300d.panel.link import PanelLink
+from p300d.panel.tablet.server import TabletServer
+
+
+class Mirror:
+    def __init__(self, token: str) -> None:
+        self.server = TabletServer(PanelSettings(listen="127.0.0.1:0"), token, None)
+        self._link = PanelLink(self.server.send)
+        self._heard: queue.SimpleQueue[tuple[str, float]] = queue.SimpleQueue()
+
+    def show(self, effect: Effect) -> None:
+        self._link.carry_out(effect, time.monotonic())
+
+    def turn(self) -> None:
+        while not self._heard.empty():
+            self._link.hear(*self._heard.get())
+        self._link.tick(time.monotonic())
+
+    def __enter__(self) -> Self:
+        self.server.start(lambda line, arrival_s: self._heard.put((line, arrival_s)))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.server.stop()

@@ -1,0 +1,131 @@
+"""Runs the demo: calibration in simulated time, then the real daemon on emulated devices."""
+
+import contextlib
+import json
+import logging
+import queue
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from rich.console import Console
+from rich.live import Live
+
+from p300d.config.schema import Config
+from p300d.daemon.service import Service
+from p300d.daemon.state import make_private
+from p300d.daemon.systemd import Notifier
+from p300d.decoding.model_file import save_model
+from p300d.demo.display import Display
+from p300d.demo.mirror import Mirror
+from p300d.demo.room import Errand, demo_config
+from p300d.engine.effects import Effect
+from p300d.errors import InputError
+from p300d.home.broker import BrokerLink
+from p300d.home.embedded import free_address
+from p300d.language import keys
+from p300d.panel.tablet.pairing import pairing_token
+from p300d.simulation.brain import SyntheticBrain
+from p300d.simulation.cyton import CytonEmulator
+from p300d.simulation.live_panel import SerialPanel
+from p300d.simulation.person import Person
+from p300d.simulation.world import World
+
+_CALIBRATION_SEED, _LIVE_SEED = 1, 2  # the same kind of brain, and other noise
+_BROKER_PATIENCE_S = 5.0
+_PATIENCE_S = 180.0  # for one choice
+_FRAME_S = 0.04
+
+OnPublished = Callable[[str, str], None]  # a topic and its payload, as a separate client heard them
+
+
+def run_demo(errand: Errand, broker: str | None, stay: bool, on_published: OnPublished, console: Console) -> None:
+    logging.getLogger("p300d").setLevel(logging.ERROR)  # the display shows the faults
+    with contextlib.ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="p300d-demo-")))
+        config = demo_config(folder, broker or free_address(), embedded=broker is None)
+        _calibrate(config, console)
+        person = Person(SyntheticBrain(_LIVE_SEED))
+        stack.enter_context(CytonEmulator(person.brain.samples, folder / "cyton"))
+        display = Display(stack.enter_context(SerialPanel(person, folder / "panel")).panel, person)
+        mirror = stack.enter_context(Mirror(pairing_token(config.state_dir)))
+
+        def observe(effect: Effect) -> None:
+            display.notice(effect)
+            mirror.show(effect)
+
+        service = stack.enter_context(Service(config, Notifier(), observe))
+        heard = stack.enter_context(_listening(config))
+        console.print("The real daemon is running, on an emulated Cyton and a simulated panel. The page flashes.")
+        console.print(f"Watch the panel:  {mirror.server.url}\nCaregiver's view: {service.pages.caregiver_url}")
+        console.print("MQTT broker:      {}:{}\n".format(*config.mqtt.address))
+        live = Live(display, console=console, auto_refresh=False, transient=True, redirect_stdout=console.is_terminal)
+        stack.enter_context(live)
+        while True:
+            errand.give_to(person)
+            for _ in _watch(service, person, errand.publications, heard, on_published, patient=stay):
+                mirror.turn()
+                live.refresh()
+            if not stay:
+                return
+
+
+def _calibrate(config: Config, console: Console) -> None:
+    console.print("Calibrating a simulated person, in simulated time.")
+    world = World(config, Person(SyntheticBrain(_CALIBRATION_SEED)), None)
+    words = world.calibrate()
+    if world.model is None:
+        raise InputError(words)
+    console.print(f"{words} It took them {world.now_s:.0f} s.\n")
+    save_model(world.model, make_private(config.state_dir / "models") / "0001.model")
+
+
+@contextlib.contextmanager
+def _listening(config: Config) -> Iterator[queue.SimpleQueue[tuple[str, str]]]:
+    heard: queue.SimpleQueue[tuple[str, str]] = queue.SimpleQueue()
+    faults: list[str] = []
+    link = BrokerLink(config.mqtt, config.name, faults.append, announce=False)
+    devices = [item.command.topic for item in config.menus["home"] if item.command]
+    for topic in (*devices, link.prefix + "selection", link.prefix + "message"):
+        link.subscribe(
+            topic, partial(lambda topic, payload: heard.put((topic, payload.decode(errors="replace"))), topic)
+        )
+    link.start()
+    try:
+        if not link.wait_up(_BROKER_PATIENCE_S if not config.mqtt.embedded else _PATIENCE_S):
+            raise InputError(f"{faults[-1] if faults else 'The broker does not answer.'} Or leave out --broker.")
+        yield heard
+    finally:
+        link.stop()
+
+
+def _watch(
+    service: Service,
+    person: Person,
+    awaited: int,
+    heard: queue.SimpleQueue[tuple[str, str]],
+    on_published: OnPublished,
+    patient: bool,
+) -> Iterator[None]:
+    """Turns the daemon, and yields for each frame, until the person is content and `awaited` commands are out."""
+    choices, chosen_s, frame_s = len(person.chosen), time.monotonic(), 0.0
+    while True:
+        service.turn()
+        while not heard.empty():
+            topic, payload = heard.get()
+            on_published(topic, payload)
+            with contextlib.suppress(ValueError, KeyError, TypeError):  # others may publish on a shared broker
+                item_id = json.loads(payload)["item"] if topic.endswith("/selection") else keys.SPACE
+                awaited -= item_id == keys.SEND or not keys.is_key(item_id)
+        now_s = time.monotonic()
+        if len(person.chosen) != choices:
+            choices, chosen_s = len(person.chosen), now_s
+        if now_s - chosen_s > _PATIENCE_S and not patient:
+            raise InputError(f"The demo is stuck. {service.reporter.status['fault'] or 'Is the computer very busy?'}")
+        if now_s >= frame_s:
+            frame_s = now_s + _FRAME_S
+            yield
+            if person.content and awaited <= 0:
+                return
