@@ -28,6 +28,11 @@ class Board:
     prior: dict[str, float]
 
 
+def can_spell(capacity: int, labelled: bool) -> bool:
+    """Whether a panel has cells enough to write on. The dialogue and the doctor ask too."""
+    return capacity >= (4 if labelled else PRINTED_CELLS)
+
+
 class Speller:
     def __init__(self, lexicon: Lexicon, settings: SpellerSettings, text: str = "") -> None:
         self._lexicon = lexicon
@@ -58,7 +63,7 @@ class Speller:
             ahead = forecast(self._lexicon, self._fold(stem), self._keyboard.characters, completing=labelled)
             weights = ahead.weights
             completions = [self._completed(stem, word).split()[-1] for word in ahead.completions]
-        if capacity < (4 if labelled else PRINTED_CELLS):  # too few cells to write on, but the way out stays
+        if not can_spell(capacity, labelled):  # too few cells to write on, but the way out stays
             page = Page((LEAVE,), 1)
         elif not labelled:
             page = self._keyboard.printed(shifted=self._page == keys.SYMBOLS)
