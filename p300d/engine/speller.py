@@ -75,7 +75,7 @@ class Speller:
         return Board(page.items, page.columns, prior([item.id for item in page.items], weights))
 
     def press(self, item_id: str) -> Request | None:
-        """Carries out a key, or returns what it asks of the engine."""
+        """Carries out a key, or returns what it asks of the engine. There is no speaking or sending of nothing."""
         if item_id == keys.NEXT_KEYS:
             self._sheet += 1
             return None
@@ -90,10 +90,10 @@ class Speller:
             case keys.LEAVE:
                 return "leave"
             case keys.SPEAK:
-                return "speak"
+                return "speak" if self._text.strip() else None
             case keys.SEND:
                 self._text = edit.finished(self._text, self._language)
-                return "send"
+                return "send" if self._text.strip() else None
             case keys.DELETE:  # takes back a whole completion or phrase, so that any mistake costs one key
                 self._text = self._earlier.pop() if self._earlier else self._text[:-1]
             case keys.DELETE_WORD:

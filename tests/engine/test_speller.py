@@ -64,7 +64,9 @@ def test_one_delete_takes_back_a_completion_or_a_phrase():
 
 
 def test_requests():
-    writer = speller(text="So am i")
+    writer = speller()
+    assert [writer.press(key) for key in ("speak", "send", "leave")] == [None, None, "leave"]
+    writer.text = "So am i"
     assert [writer.press(key) for key in ("speak", "send", "leave")] == ["speak", "send", "leave"]
     assert writer.text == "So am I"  # until it is known to have gone out
 
