@@ -8,15 +8,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from p300d.arrays import Floats
-from p300d.decoding.discriminant import KIND, Discriminant
+from p300d.decoding.delays import carried_belief, first_belief
+from p300d.decoding.discriminant import KIND
 from p300d.decoding.epochs import find_channels
-from p300d.decoding.evidence import COMMAND, DELAY_PRIOR, DELAYS_S, LETTER, NO_DELAY, Evidence, Policy
+from p300d.decoding.evidence import COMMAND, LETTER, Evidence, Policy
+from p300d.decoding.learning import Lesson, learnt_from
+from p300d.decoding.mimicry import is_mimicry
 from p300d.decoding.model import Model
-from p300d.decoding.scoring import score_epochs
+from p300d.decoding.scoring import AdaptiveScoring, FixedScoring
 from p300d.decoding.stream import EpochStream
 from p300d.errors import InputError
 
 __all__ = ["COMMAND", "LETTER", "Decoder", "Lesson", "Policy", "Verdict"]
+
+_LEAST_STRENGTH = 0.5  # half the separation takes four times the flashes
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +35,19 @@ class Verdict:
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson:
-    item: str
+class _Heard:
+    """A flash that gave evidence."""
+
+    rows: list[int]
+    epoch: Floats
+    white: Floats
 
 
 class Decoder:
-    """All times are signal time: samples pushed over the rate, straight through segments."""
+    """All times are signal time: samples pushed over the rate, straight through segments.
+
+    `scores` has a number for each flash of this selection whose samples have come: 0 is no evidence.
+    """
 
     def __init__(self, model: Model, channels: Sequence[str], rate_hz: float) -> None:
         model.front_end.check_rate(rate_hz)
@@ -45,12 +57,14 @@ class Decoder:
         lacking = [name for name, column in zip(model.channels, found, strict=True) if column is None]
         if lacking and (model.personal or not self._present):
             raise InputError(
-                f"The model needs the channels {', '.join(lacking)}, but the signal has only {', '.join(channels)}. "
-                "Mend the channel names, or calibrate again with these electrodes."
+                f"The model needs {'' if model.personal else 'some of '}the channels {', '.join(lacking)}, but the "
+                f"signal has only {', '.join(channels)}. Mend the channel names, or calibrate with these electrodes."
             )
-        self._stream = EpochStream(model.front_end, rate_hz, [c for c in found if c is not None], DELAYS_S)
-        self._used: list[int] = []
-        self.exclude(())
+        self._stream = EpochStream(model.front_end, rate_hz, [column for column in found if column is not None])
+        self._delay_belief = first_belief(model.personal)
+        self._used = list(range(len(self._present)))
+        self._whole = AdaptiveScoring(model, self._present) if model.scorer.kind == KIND else FixedScoring(model)
+        self._scoring: AdaptiveScoring | FixedScoring | None = self._whole
         self.begin((), COMMAND)
 
     def push(self, samples_uv: Floats, *, new_segment: bool = False) -> None:
@@ -60,34 +74,26 @@ class Decoder:
     def begin(self, items: Sequence[str], policy: Policy, prior: Mapping[str, float] | None = None) -> None:
         """Starts a selection, and drops the one before."""
         self._items, self._policy = tuple(items), policy
-        self._evidence = Evidence(items, policy, prior, DELAY_PRIOR)
-        self._waiting: list[tuple[float, int, int, list[int]]] = []
+        self._evidence = Evidence(items, policy, prior, self._delay_belief)
+        self._waiting: list[tuple[float, int, int, list[int]]] = []  # onset, first sample, end sample, items lit
+        self._heard: list[_Heard] = []
+        self._lesson: Lesson | None = None
         self.scores: list[float] = []
         posterior = self._evidence.joint().sum(axis=1)
-        self._verdict = Verdict(
-            None, float(posterior.max(initial=0)), 0, 0, self._stream.count / self._rate_hz, posterior
-        )
+        now_s = self._stream.count / self._rate_hz
+        self._verdict = Verdict(None, float(posterior.max(initial=0)), 0, 0, now_s, posterior)
 
     def flash(self, onset_s: float, items: Iterable[str]) -> None:
         """A flash that really lit. It may come before its samples, or up to 5 s after."""
         insort(self._waiting, (onset_s, *self._stream.span(onset_s), self._evidence.rows(items)))
 
     def advance(self) -> Verdict:
+        """Weighs every flash whose samples have come."""
         while self._waiting and self._waiting[0][2] <= self._stream.count:
             onset_s, _, end, rows = self._waiting.pop(0)
-            cut = self._stream.cut(onset_s)
-            standard = np.zeros(len(DELAYS_S))
-            if cut is not None and self._used and not cut[1][self._used].any():
-                epochs = cut[0][:, self._used]
-                scores = self._scorer.score(epochs) if self._scorer else score_epochs(self.model.scorer, epochs)
-                standard = self.model.scale.standardise(scores)
-            self.scores.append(float(standard[NO_DELAY]))
+            self.scores.append(self._weigh(onset_s, rows))
             if self._verdict.item is None:
-                self._evidence.add(rows, self.model.scale.log_ratios(standard))
-                posterior = self._evidence.joint().sum(axis=1)
-                best = float(posterior.max(initial=0))
-                item = self.leader() if best >= self._policy.confidence else None
-                self._verdict = Verdict(item, best, len(self.scores), 0, (end - 1) / self._rate_hz, posterior)
+                self._judge((end - 1) / self._rate_hz)
         if self._verdict.pending != len(self._waiting):
             self._verdict = replace(self._verdict, pending=len(self._waiting))
         return self._verdict
@@ -100,16 +106,57 @@ class Decoder:
         """Leaves out these electrodes, and no others, from now on. False if too little is left to choose with."""
         bad = {name.casefold() for name in channels}
         used = [k for k, row in enumerate(self._present) if self.model.channels[row].casefold() not in bad]
-        flexible = self.model.scorer.kind == KIND
-        self._used = used if len(used) >= (len(self._present) / 2 if flexible else len(self._present)) else []
-        rows = [self._present[k] for k in self._used]
-        self._scorer = Discriminant(self.model.scorer.arrays, rows) if flexible and rows else None
-        return bool(self._used)
+        if used != self._used:
+            self._used, self._heard, self._scoring = used, [], None
+            if len(used) == len(self._present):
+                self._scoring = self._whole
+            elif isinstance(self._whole, AdaptiveScoring) and 3 * len(used) >= len(self._present):
+                rest = AdaptiveScoring(self.model, [self._present[k] for k in used])
+                self._scoring = rest if rest.strength >= _LEAST_STRENGTH * self._whole.strength else None
+        return self._scoring is not None
 
     def lesson(self) -> Lesson | None:
-        """What the selection just decided could teach, if anything."""
-        return None
+        """What the selection just decided could teach. Only a personal default model with all its electrodes learns."""
+        return self._lesson
 
     def learn(self, lesson: Lesson | None) -> bool:
-        """True if `model` changed."""
-        return False
+        """For a choice that the person let stand. True if `model` changed."""
+        if lesson is None or not isinstance(self._whole, AdaptiveScoring):
+            return False
+        if (model := learnt_from(self.model, lesson)) is not None:
+            self.model = model
+            self._whole.use(model)
+        return model is not None
+
+    def _weigh(self, onset_s: float, rows: list[int]) -> float:
+        cut = self._stream.cut(onset_s)
+        if cut is None or self._scoring is None:
+            return 0.0
+        epoch, missing = cut[0][self._used], int(cut[1][self._used].sum())
+        # The default scorer turns down a few dead channels as it does any artefact.
+        bearable = len(epoch) // 3 if isinstance(self._scoring, AdaptiveScoring) else 0
+        if missing > bearable or np.abs(epoch).max() < 1e-3:
+            return 0.0
+        scale = self.model.scale.weakened(self._scoring.strength)
+        reading = self._scoring.read(epoch)
+        standard = scale.standardise(reading.scores[0]) * reading.calm[0]
+        if self._verdict.item is None:
+            self._evidence.add(rows, scale.log_ratios(standard))
+            if reading.white is not None:
+                self._heard.append(_Heard(rows, epoch, reading.white[0]))
+        return float(standard @ self._delay_belief)
+
+    def _judge(self, end_s: float) -> None:
+        joint = self._evidence.joint()
+        posterior = joint.sum(axis=1)
+        confidence, item = float(posterior.max(initial=0)), None
+        if confidence >= self._policy.confidence:
+            row = int(posterior.argmax())
+            heard = [flash for flash in self._heard if row in flash.rows]
+            if not heard or not is_mimicry(np.array([flash.white for flash in heard]), self.model.scale.separation):
+                item = self._items[row]
+                self._delay_belief = carried_belief(joint[row], self.model.personal)
+                if heard and self.model.personal and self._scoring is self._whole:
+                    epochs = np.array([flash.epoch for flash in heard])
+                    self._lesson = Lesson(epochs, int(joint[row].argmax()), confidence)
+        self._verdict = Verdict(item, confidence, len(self.scores), 0, end_s, posterior)

@@ -1,57 +1,112 @@
-"""The default scorer: a linear discriminant with a block-Toeplitz covariance."""
+"""The default scorer: a filter matched to the person's response, against their background.
+
+The model holds the response and the background, not weights. So the weights can be solved afresh for whichever
+electrodes work, for today's background, and for each delay. Its arrays:
+  lags (bins, channels, channels)  the background
+  baseline (channels, bins)        the mean epoch of a flash that is not attended
+  response (channels, bins)        what attention adds to that
+  targets ()                       how many target flashes `response` rests on
+  learnt (channels, bins)          the response as seen in use, over `learnt_targets` () flashes
+"""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from p300d.arrays import Floats
+from p300d.decoding.background import Whitening, filtered_power
+from p300d.decoding.delays import DELAY_STEP_S, DELAYS_S, delaying_matrices
 
 KIND = "discriminant"
 
+# A response comes a little earlier or later at each flash. Scores allow for that, around each constant delay.
+_JITTER_S = 0.012
+_LATENCIES_S = np.arange(-9, 10) * DELAY_STEP_S
+_ON_TIME = len(_LATENCIES_S) // 2
+_JITTER = np.exp(-0.5 * ((_LATENCIES_S[:, None] - DELAYS_S) / _JITTER_S) ** 2)
+_JITTER *= np.abs(_LATENCIES_S[:, None] - DELAYS_S) < 3 * _JITTER_S
+_JITTER /= _JITTER.sum(axis=0)
 
-def whitener(spatial: Floats) -> Floats:
-    values, vectors = np.linalg.eigh(spatial)
-    matrix: Floats = (vectors / np.sqrt(np.maximum(values, 0) + 1e-4 * values.mean() + 1e-9)) @ vectors.T
-    return matrix
+# Today's background holds today's responses too. A filter fitted to it alone would cancel the part of them that the
+# model does not know (on `akimpech` that cost the starter 0.017 of AUC), so the model's own background keeps a share.
+_OWN_SHARE = 0.5
 
 
-def calm_weights(white: Floats, typical: float) -> Floats:
-    weights: Floats = 1 / np.maximum(1, np.sqrt((white**2).mean(axis=(1, 2))) / typical / 1.2) ** 2
-    return weights
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """What a scorer makes of n epochs."""
+
+    scores: Floats  # (n, delays)
+    calm: Floats  # (n,): 1, or less for an epoch that is loud and so counts for less
+    white: Floats | None = None  # (n, features): the epochs in units of the background, artefacts and all
 
 
-def toeplitz(lags: Floats) -> Floats:
-    bins, channels, _ = lags.shape
-    both = np.concatenate([lags[:0:-1].transpose(0, 2, 1), lags])
-    steps = np.arange(bins)
-    return both[steps - steps[:, None] + bins - 1].transpose(2, 0, 3, 1).reshape(channels * bins, -1)
+def current_response(arrays: Mapping[str, Floats]) -> Floats:
+    """Calibration always keeps at least half the say, so that no run of bad lessons can spoil the model."""
+    share = min(0.5, float(arrays["learnt_targets"] / (arrays["learnt_targets"] + arrays["targets"])))
+    return (1 - share) * arrays["response"] + share * arrays["learnt"]
+
+
+def background_of(arrays: Mapping[str, Floats], rows: Sequence[int]) -> Floats:
+    return arrays["lags"][:, rows][:, :, rows]
 
 
 class Discriminant:
-    def __init__(self, arrays: Mapping[str, Floats], rows: Sequence[int]) -> None:
-        lags = arrays["lags"][:, rows][:, :, rows]
-        self._white = whitener(lags[0])
-        self._response = arrays["response"][rows]
-        self._middle = arrays["baseline"][rows] + self._response / 2
-        white_lags = self._white @ lags @ self._white
-        covariance = toeplitz(white_lags) + 0.02 * np.eye(self._response.size)
-        response = (self._white @ self._response).ravel()
-        self._weights = np.linalg.solve(covariance, response)
-        self.separation = float(np.sqrt(self._weights @ response)) + 1e-9
+    """For the model's channels `rows`. Scores are in standard deviations of the background, 0 for the baseline.
 
-    def score(self, epochs: Floats) -> Floats:
-        white = self._white @ (epochs - self._middle)
-        return calm_weights(white, 1.0) * (white.reshape(len(white), -1) @ self._weights) / self.separation
+    `today` is the background now, if known. A quieter one makes the scores no larger, down to `least_power` times the
+    model's: idle EEG is quieter than a calibration, and must not be magnified for it.
+    """
+
+    def __init__(
+        self,
+        arrays: Mapping[str, Floats],
+        rows: Sequence[int],
+        bin_hz: float,
+        today: Floats | None = None,
+        least_power: float = 1.0,
+    ) -> None:
+        own = lags = background_of(arrays, rows)
+        if today is not None:
+            before = Whitening(own)
+            lags = _OWN_SHARE * own * before.power(today) / before.power(own) + (1 - _OWN_SHARE) * today
+        today = own if today is None else today
+        self.whitening = whitening = Whitening(lags)
+        self._power = max(whitening.power(today), least_power * whitening.power(own))
+        self.baseline = arrays["baseline"][rows]
+
+        delaying = delaying_matrices(_LATENCIES_S, bin_hz, len(lags))
+        responses = whitening.apply(current_response(arrays)[rows] @ delaying).reshape(len(delaying), -1)
+        weights = np.linalg.solve(whitening.covariance(), responses.T)
+        raw = whitening.apply(weights[:, _ON_TIME].reshape(self.baseline.shape))
+        variance = max(filtered_power(today, raw), least_power * filtered_power(own, raw))
+        fit = np.abs((weights * responses.T).sum(axis=0)) + 1e-12
+        self._weights = weights / np.sqrt(fit * variance / fit[_ON_TIME] + 1e-12)
+        baselines = whitening.apply(self.baseline - self.baseline @ delaying).reshape(len(delaying), -1)
+        self._offsets = (baselines.T * self._weights).sum(axis=0)
+        self.separation = float(responses[_ON_TIME] @ self._weights[:, _ON_TIME])  # a target's expected score
+        self._sharpness = min(max(self.separation, 1.0), 4.0)
+
+    def read(self, epochs: Floats) -> Reading:
+        """`epochs` is (n, rows, bins), in µV."""
+        white = self.whitening.apply(epochs - self.baseline)
+        tamed, calm = self.whitening.tame(white, self._power)
+        odds = self._sharpness * (tamed.reshape(len(epochs), -1) @ self._weights + self._offsets)
+        scores = np.log(np.exp(np.clip(odds, -200, 200)) @ _JITTER) / self._sharpness
+        return Reading(scores, calm, white.reshape(len(epochs), -1) / self._power**0.5)
+
+    def tamed(self, epochs: Floats) -> tuple[Floats, Floats]:
+        """The epochs less the baseline and their artefacts, in µV, and how calm each is."""
+        white, calm = self.whitening.tame(self.whitening.apply(epochs - self.baseline), self._power)
+        return self.whitening.undo(white), calm
 
 
-def fit_arrays(epochs: Floats, is_target: Floats) -> dict[str, Floats]:
-    weights = np.ones(len(epochs))
-    for _ in range(4):
-        scaled = epochs * weights[:, None, None]
-        white = whitener(np.einsum("nct,ndt->cd", scaled, scaled, optimize=True)) @ epochs
-        weights = calm_weights(white, float(np.median(np.sqrt((white**2).mean(axis=(1, 2))))) + 1e-12)
-    means = [np.average(epochs[is_target == k], 0, weights[is_target == k]) for k in (0, 1)]
-    rest = (epochs - np.array(means)[is_target.astype(int)]) * weights[:, None, None]
-    bins = epochs.shape[2]
-    lags = np.array([np.tensordot(rest[:, :, : bins - k], rest[:, :, k:], ([0, 2], [0, 2])) for k in range(bins)])
-    return {"lags": lags / bins / (weights**2).sum(), "response": means[1] - means[0], "baseline": means[0]}
+def check_arrays(arrays: Mapping[str, Floats], channels: int, bins: int) -> None:
+    waveform = (channels, bins)
+    shapes = {"lags": (bins, channels, channels), "targets": (), "learnt_targets": ()}
+    for name, shape in (shapes | dict.fromkeys(("baseline", "response", "learnt"), waveform)).items():
+        if arrays[name].shape != shape:
+            raise ValueError(f"its {name} has the wrong shape")
+    if channels * bins > 4096 or arrays["targets"] <= 0 or arrays["learnt_targets"] < 0:
+        raise ValueError("its sizes are out of range")

@@ -24,6 +24,11 @@ class FrontEnd:
         """(bins + 1,), from the flash's onset."""
         return self.start_s + np.arange(self.bins + 1) / self.bin_hz
 
+    @property
+    def after_onset(self) -> Floats:
+        """(bins,), rising from 0 to 1 over the 150 ms that the brain takes to tell a target from the rest."""
+        return np.clip((self.edges_s[1:] - 0.5 / self.bin_hz) / 0.15, 0, 1)
+
     def check_rate(self, rate_hz: float) -> None:
         needed_hz = max(self.bin_hz, 2.5 * self.band.high_hz)
         if not rate_hz >= needed_hz:

@@ -8,11 +8,6 @@ import numpy as np
 
 from p300d.arrays import Floats
 
-# A new tablet or dongle shifts every flash by a constant, so every sum is kept for each of these delays.
-DELAYS_S = np.arange(-6, 7) * 0.01
-NO_DELAY = len(DELAYS_S) // 2
-DELAY_PRIOR = np.where(np.arange(len(DELAYS_S)) == NO_DELAY, 0.7, 0.3 / (len(DELAYS_S) - 1))
-
 
 @dataclass(frozen=True)
 class Policy:

@@ -31,6 +31,11 @@ class ScoreScale:
     def standardise(self, scores: Floats) -> Floats:
         return (scores - self.centre) / self.spread
 
+    def weakened(self, strength: float) -> "ScoreScale":
+        """For a response that is only `strength` times as clear. What is no target stays where it was."""
+        lost = (1 - strength) * self.separation
+        return ScoreScale(self.centre - lost / 2 * self.spread, self.spread, self.separation - lost, self.degrees)
+
     def log_ratios(self, standard: Floats) -> Floats:
         """Target against non-target. The heavy tails make a wild score count for little."""
         half, degrees = self.separation / 2, self.degrees

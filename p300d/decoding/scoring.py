@@ -1,26 +1,90 @@
-"""Applies a model's scorer, whichever method made it."""
+"""Applies a model's scorer to epochs, whichever method made it."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from p300d.arrays import Floats
-from p300d.decoding import discriminant
+from p300d.decoding.background import Background
+from p300d.decoding.delays import DELAYS_S, delaying_matrices
+from p300d.decoding.discriminant import KIND, Discriminant, Reading, background_of, check_arrays
 from p300d.decoding.model import Model, Scorer
+from p300d.decoding.paper_scorers import SCORERS
+
+# How many epochs' worth the model's own background counts for, and how far below it today's is believed.
+_PERSONAL_TRUST_EPOCHS, _STARTER_TRUST_EPOCHS = 500, 8
+_STARTER_LEAST_POWER = 0.05
 
 
 def score_epochs(scorer: Scorer, epochs: Floats) -> Floats:
-    """(epochs,) from (epochs, channels, bins) in µV; higher is more like a target."""
-    if scorer.kind == discriminant.KIND:
-        return discriminant.Discriminant(scorer.arrays, range(epochs.shape[1])).score(epochs)
-    from p300d.decoding.paper_scorers import SCORERS
-
+    """A published method's scores, (n,), for (n, channels, bins) in µV."""
     if scorer.kind not in SCORERS:
         raise ValueError(f'this p300d knows no scorer "{scorer.kind}"')
     return SCORERS[scorer.kind](scorer.arrays, epochs)
 
 
+class FixedScoring:
+    """A published method: it needs all its channels, and stays as it was trained."""
+
+    strength = 1.0
+
+    def __init__(self, model: Model) -> None:
+        self._scorer = model.scorer
+        self._advancing = delaying_matrices(-DELAYS_S, model.front_end.bin_hz, model.front_end.bins)
+        self._advancing /= np.maximum(self._advancing.sum(axis=1, keepdims=True), 0.5)
+
+    def read(self, epoch: Floats) -> Reading:
+        return Reading(score_epochs(self._scorer, epoch @ self._advancing)[None], np.ones(1))
+
+
+class AdaptiveScoring:
+    """The default method on the model's channels `rows`, solved again as the background changes."""
+
+    def __init__(self, model: Model, rows: Sequence[int]) -> None:
+        self._rows = rows
+        trust_epochs = _PERSONAL_TRUST_EPOCHS if model.personal else _STARTER_TRUST_EPOCHS
+        self._background = Background(background_of(model.scorer.arrays, rows), trust_epochs)
+        self.use(model)
+
+    def use(self, model: Model) -> None:
+        """Changes to a model that has learnt something, and keeps the background."""
+        self._model = model
+        arrays, bin_hz = model.scorer.arrays, model.front_end.bin_hz
+        self._full_separation = Discriminant(arrays, range(len(model.channels)), bin_hz).separation + 1e-9
+        self._solve()
+        self._first_strength = min(1.0, Discriminant(arrays, self._rows, bin_hz).separation / self._full_separation)
+
+    @property
+    def strength(self) -> float:
+        """The share of the model's separation that these electrodes give today."""
+        if not self._model.personal:  # whose amplitudes say little of this person's
+            return self._first_strength
+        return min(1.0, self.discriminant.separation / self._full_separation)
+
+    def read(self, epoch: Floats) -> Reading:
+        """`epoch` is (rows, bins), in µV."""
+        reading = self.discriminant.read(epoch[None])
+        if self._background.add(epoch - self.discriminant.baseline):
+            self._solve()
+        return reading
+
+    def _solve(self) -> None:
+        model = self._model
+        least_power = 1.0 if model.personal else _STARTER_LEAST_POWER
+        self.discriminant = Discriminant(
+            model.scorer.arrays, self._rows, model.front_end.bin_hz, self._background.lags, least_power
+        )
+
+
 def check_scorer(model: Model) -> None:
     """Raises, while a model is being loaded, whatever its arrays would raise in use."""
-    with np.errstate(all="ignore"):
-        scores = score_epochs(model.scorer, np.ones((2, len(model.channels), model.front_end.bins)))
+    count, bins = len(model.channels), model.front_end.bins
+    with np.errstate(over="raise", invalid="raise", divide="raise"):
+        if model.scorer.kind == KIND:
+            check_arrays(model.scorer.arrays, count, bins)
+            discriminant = Discriminant(model.scorer.arrays, range(count), model.front_end.bin_hz)
+            scores = discriminant.read(np.ones((2, count, bins))).scores[:, 0]
+        else:
+            scores = score_epochs(model.scorer, np.ones((2, count, bins)))
     if scores.shape != (2,) or not np.isfinite(scores).all():
         raise ValueError("it gives no scores")

@@ -17,9 +17,9 @@ _UNFILTERED_S = 2.0  # bounds both the memory while nothing flashes and the work
 class EpochStream:
     """Times are signal time: samples pushed over the rate, straight through segments."""
 
-    def __init__(self, front_end: FrontEnd, rate_hz: float, columns: Sequence[int], delays_s: Floats) -> None:
+    def __init__(self, front_end: FrontEnd, rate_hz: float, columns: Sequence[int]) -> None:
         self.count = 0
-        self._front_end, self._rate_hz, self._columns, self._delays_s = front_end, rate_hz, list(columns), delays_s
+        self._front_end, self._rate_hz, self._columns = front_end, rate_hz, list(columns)
         self._filter = BandPass(front_end.band, rate_hz, len(columns))
         self._unfiltered: list[Floats] = []
         self._filtered_uv = np.empty((0, len(columns)))
@@ -27,10 +27,10 @@ class EpochStream:
         self._first = 0  # the number of the oldest sample kept
         self._breaks: list[int] = []
         self._tidied_at = 0
-        self._reach_s = float(delays_s[0] + front_end.edges_s[0]), float(delays_s[-1] + front_end.edges_s[-1])
+        self._reach_s = float(front_end.edges_s[0]), float(front_end.edges_s[-1])
 
     def span(self, onset_s: float) -> tuple[int, int]:
-        """The first sample that a flash's epochs need, and the one after the last."""
+        """The first sample that a flash's epoch needs, and the one after the last."""
         start, end = ((onset_s + reach_s) * self._rate_hz + 0.5 for reach_s in self._reach_s)
         return math.floor(start), math.ceil(end)
 
@@ -48,7 +48,7 @@ class EpochStream:
             self.count += len(samples_uv)
 
     def cut(self, onset_s: float) -> tuple[Floats, Bools] | None:
-        """The epoch at each delay, (delays, channels, bins), and which channels lacked a sample in it, (channels,).
+        """A flash's epoch, (channels, bins), and which channels lacked a sample in it, (channels,).
 
         None where the signal is broken, forgotten or not here yet.
         """
@@ -59,8 +59,8 @@ class EpochStream:
             return None
         self._catch_up()
         rows = slice(start - self._first, end - self._first)
-        positions = edge_positions(self._front_end, onset_s + self._delays_s, self._rate_hz) - start
-        return bin_means(self._filtered_uv[rows], positions), self._missing[rows].any(axis=0)
+        positions = edge_positions(self._front_end, np.array([onset_s]), self._rate_hz) - start
+        return bin_means(self._filtered_uv[rows], positions)[0], self._missing[rows].any(axis=0)
 
     def _catch_up(self) -> None:
         if self._unfiltered:

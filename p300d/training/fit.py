@@ -1,29 +1,31 @@
 """Trains a model, and measures it on selections that it was not fitted to."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from p300d.decoding import discriminant
-from p300d.decoding.epochs import FrontEnd
+from p300d.arrays import Bools, Floats
+from p300d.decoding.delays import NO_DELAY
+from p300d.decoding.discriminant import Discriminant
 from p300d.decoding.evidence import COMMAND
-from p300d.decoding.filtering import Band
 from p300d.decoding.model import DEFAULT_METHOD, Model, ModelQuality, Scorer
-from p300d.decoding.model_file import model_bytes, parse_model
+from p300d.decoding.model_file import STARTER, load_model, model_bytes, parse_model
 from p300d.decoding.offline import decode_recording
 from p300d.decoding.scoring import score_epochs
 from p300d.errors import InputError, did_you_mean
 from p300d.recording.types import Recording
+from p300d.training.channels import rank_channels, usable_channels
 from p300d.training.examples import Examples, gather_examples
-from p300d.training.method import Method
-from p300d.training.quality import area_under_curve, fit_scale, seconds_per_command
+from p300d.training.method import Method, Selector
+from p300d.training.quality import fit_scale, measure_quality
+from p300d.training.response import FRONT_END, fit_response, prior_response
 
 FEWEST_SELECTIONS = 3
-DEFAULT = Method(
-    DEFAULT_METHOD,
-    FrontEnd(Band(0.7, 16, 3), 32, 22),
-    lambda epochs, is_target, _: Scorer(discriminant.KIND, discriminant.fit_arrays(epochs, is_target.astype(float))),
-)
+AUTO = "auto"
+DEFAULT = Method(DEFAULT_METHOD, FRONT_END, fit_response)
+
+_FOLDS = 5
 
 
 def find_method(name: str) -> Method:
@@ -37,42 +39,131 @@ def find_method(name: str) -> Method:
     return METHODS[name]
 
 
+def _find_selector(name: str) -> Selector:
+    from p300d.training.methods.registry import SELECTORS
+
+    if name not in SELECTORS:
+        raise InputError(f'There is no channel search "{name}". Choose from: {", ".join(SELECTORS)}.')
+    return SELECTORS[name]
+
+
+@dataclass(frozen=True)
+class _Recipe:
+    """All that is fitted or tuned. It is carried out anew in each fold, or held-out scores would flatter it."""
+
+    method: Method
+    examples: Examples  # through the method's front end
+    default_examples: Examples  # through ours, by which channels are ranked
+    prior: Floats | None
+    count: int | str | None
+    selector: Selector | None
+
+    def fit(self, without: Sequence[int] = ()) -> tuple[Scorer, list[int]]:
+        """The scorer and its channels, leaving out those selections."""
+        known = self.examples.where(~np.isin(self.examples.selection_ids, without))
+        rows = list(range(known.epochs.shape[1]))
+        count = self.count if isinstance(self.count, int) else None
+        if self.selector:
+            front_end = self.method.front_end
+            rows = list(self.selector(known.epochs, known.is_target, known.selection_ids, front_end, count))
+        elif self.count is not None:
+            ranking, enough = self.rank(rows, without)
+            rows = ranking[: count or enough]
+        if self.method is DEFAULT:
+            return self._fit_default(rows, without), rows
+        return self.method.fit(known.epochs[:, rows], known.is_target, known.selection_ids), rows
+
+    def rank(self, rows: list[int], without: Sequence[int] = ()) -> tuple[list[int], int]:
+        return rank_channels(self._fit_default(rows, without).arrays)
+
+    def score_held_out(self, selections: Sequence[int]) -> tuple[Floats, Floats, Bools]:
+        """The scores of those selections' flashes, how calm each was, and which were targets."""
+        scorer, rows = self.fit(without=selections)
+        held = self.examples.where(np.isin(self.examples.selection_ids, selections))
+        if self.method is not DEFAULT:
+            return score_epochs(scorer, held.epochs[:, rows]), np.ones(len(held.epochs)), held.is_target
+        reading = Discriminant(scorer.arrays, range(len(rows)), FRONT_END.bin_hz).read(held.epochs[:, rows])
+        return reading.scores[:, NO_DELAY], reading.calm, held.is_target
+
+    def _fit_default(self, rows: list[int], without: Sequence[int]) -> Scorer:
+        known = self.default_examples.where(~np.isin(self.default_examples.selection_ids, without))
+        prior = None if self.prior is None else self.prior[rows]
+        return fit_response(known.epochs[:, rows], known.is_target, known.selection_ids, prior)
+
+
 def train(
     recordings: Sequence[Recording],
     *,
     channels: int | str | Sequence[str] | None = None,
     method: str | Method = DEFAULT_METHOD,
     select_by: str | None = None,
+    prior: Model | str | None = STARTER,
 ) -> Model:
-    """`channels` is how many to pick, "auto", or their names."""
+    """`channels` is how many to pick, "auto", or their names. `prior` is a model of other people's responses."""
     method = find_method(method) if isinstance(method, str) else method
-    names = recordings[0].channels if channels is None or isinstance(channels, int | str) else tuple(channels)
-    examples = gather_examples(recordings, method.front_end, names)
-    attended = np.unique(examples.selection_ids[examples.is_target])
-    if len(attended) < FEWEST_SELECTIONS:
-        raise InputError(f"Training needs {FEWEST_SELECTIONS} selections with a target, and found {len(attended)}.")
+    selector = _find_selector(select_by) if select_by else None
+    if isinstance(channels, str) and channels != AUTO:
+        channels = [channels]
+    count, named = (channels, None) if channels is None or isinstance(channels, int | str) else (None, channels)
+    _check_targets(recordings)
+    names = usable_channels(recordings, named)
+    if isinstance(count, int) and not 1 <= count <= len(names):
+        raise InputError(f"Cannot pick {count} channels of the {len(names)} that work. Ask for 1 to {len(names)}.")
 
-    def fit(part: Examples) -> Scorer:
-        return method.fit(part.epochs, part.is_target, part.selection_ids)
+    examples = _attended(recordings, method, names)
+    recipe = _Recipe(
+        method,
+        examples,
+        examples if method is DEFAULT else _attended(recordings, DEFAULT, names),
+        prior_response(load_model(prior) if isinstance(prior, str) else prior, names),
+        count,
+        selector,
+    )
+    selections = np.unique(examples.selection_ids).tolist()
+    held_out = [recipe.score_held_out(selections[k::_FOLDS]) for k in range(min(_FOLDS, len(selections)))]
+    scores, calm, is_target = map(np.concatenate, zip(*held_out, strict=True))
+    scale = fit_scale(scores, calm, is_target)
 
-    folds = np.searchsorted(attended, examples.selection_ids) % 5
-    scores = np.zeros(len(folds))
-    for fold in np.unique(folds):
-        scores[folds == fold] = score_epochs(fit(examples.where(folds != fold)), examples.epochs[folds == fold])
-    hit = examples.is_target
-    scale = fit_scale(scores, hit)
-    quality = ModelQuality(area_under_curve(scores, hit), seconds_per_command(scale, scores, hit), names)
-    return parse_model(model_bytes(Model(names, method.front_end, fit(examples), scale, quality, method.name)), "new")
+    scorer, rows = recipe.fit()
+    kept = tuple(names[row] for row in rows)
+    ranking = kept if count is not None or selector else tuple(kept[k] for k in recipe.rank(rows)[0])
+    quality = measure_quality(scale, calm * scale.standardise(scores), is_target, ranking)
+    made = {
+        "recordings": ", ".join(recording.name for recording in recordings)[:500],
+        "from": f"{len(selections)} selections, {len(scores)} flashes",
+    }
+    model = Model(kept, method.front_end, scorer, scale, quality, method.name, made=made)
+    return parse_model(model_bytes(model), "just trained")  # so that it decodes exactly as it will from its file
+
+
+def _check_targets(recordings: Sequence[Recording]) -> None:
+    if not any(s.target in s.candidates for recording in recordings for s in recording.selections()):
+        raise InputError(
+            f"There are no targets in {', '.join(recording.name for recording in recordings[:3])}. Train on a "
+            "calibration, or fill the target column of the _events.tsv with the id of the item that was attended."
+        )
+
+
+def _attended(recordings: Sequence[Recording], method: Method, channels: Sequence[str]) -> Examples:
+    examples = gather_examples(recordings, method.front_end, channels)
+    ids, is_target = examples.selection_ids, examples.is_target
+    usable = np.intersect1d(ids[is_target], ids[~is_target])
+    if len(usable) < FEWEST_SELECTIONS:
+        raise InputError(
+            f"Training needs at least {FEWEST_SELECTIONS} selections with a target and unbroken signal, but there "
+            f"are {len(usable)}. Record for longer, or name more recordings."
+        )
+    return examples.where(np.isin(ids, usable))
 
 
 def evaluate(model: Model, recording: Recording) -> ModelQuality:
-    """How a model does on a recording with targets."""
+    """How a model does on a recording with targets, through the live decoder."""
+    _check_targets([recording])
     pairs = [
         (score, selection.target in flash.items)
         for selection, result in zip(recording.selections(), decode_recording(recording, model, COMMAND), strict=True)
         if selection.target in selection.candidates
         for flash, score in zip(selection.flashes, result.scores or (), strict=True)
     ]
-    scores, hit = np.array([p[0] for p in pairs]), np.array([p[1] for p in pairs], bool)
-    seconds = seconds_per_command(model.scale, scores * model.scale.spread + model.scale.centre, hit)
-    return ModelQuality(area_under_curve(scores, hit), seconds, model.quality.channel_ranking)
+    standard, is_target = map(np.array, zip(*pairs, strict=True))
+    return measure_quality(model.scale, standard, is_target, model.quality.channel_ranking)

@@ -6,14 +6,14 @@ import numpy as np
 
 from p300d.arrays import Bools, Floats
 from p300d.decoding.evidence import COMMAND
-from p300d.decoding.model import NEVER_S, ScoreScale
+from p300d.decoding.model import NEVER_S, ModelQuality, ScoreScale
 
 _DEGREES = 8.0
 _SIGNIFICANT = 3.5  # standard errors between targets and the rest, below which a model may be mere noise
 _MOST_SEPARATION = 5.0
 
 # The menu for which the time of a command is foretold.
-_ITEMS, _INTERVAL_S, _EPOCH_S = 7, 0.175, 0.76
+_ITEMS, _INTERVAL_S, _EPOCH_S = 7, 0.175, 0.8
 
 
 def area_under_curve(scores: Floats, is_target: Bools) -> float:
@@ -25,24 +25,25 @@ def area_under_curve(scores: Floats, is_target: Bools) -> float:
     return float(below.mean() / 2 / len(others))
 
 
-def fit_scale(scores: Floats, is_target: Bools) -> ScoreScale:
-    """Two Student t densities of one spread, by expectation maximisation."""
+def fit_scale(scores: Floats, calm: Floats, is_target: Bools) -> ScoreScale:
+    """Two Student t densities of one spread for `calm * (scores - centre)`, by expectation maximisation."""
     classes = (~is_target, is_target)
     weights = np.ones(len(scores))
     for _ in range(20):
-        low, high = (float(np.average(scores[members], weights=weights[members])) for members in classes)
-        squares = (scores - np.where(is_target, high, low)) ** 2
-        spread = max(math.sqrt(np.mean(weights * squares)), abs(high - low) / _MOST_SEPARATION, 1e-9)
+        centre = sum(float(np.average(scores[k], weights=(weights * calm)[k])) for k in classes) / 2
+        agreeing = np.where(is_target, 1, -1) * calm * (scores - centre)
+        half = sum(float(np.average(agreeing[k], weights=weights[k])) for k in classes) / 2
+        squares = (agreeing - half) ** 2
+        spread = max(math.sqrt(np.mean(weights * squares)), 2 * half / _MOST_SEPARATION, 1e-9)
         weights = (_DEGREES + 1) / (_DEGREES + squares / spread**2)
     error = math.sqrt(sum(1 / members.sum() for members in classes))
-    separation = (high - low) / spread
-    return ScoreScale((low + high) / 2, spread, separation if separation > _SIGNIFICANT * error else 0.0, _DEGREES)
+    separation = 2 * half / spread
+    return ScoreScale(centre, spread, separation if separation > _SIGNIFICANT * error else 0.0, _DEGREES)
 
 
-def seconds_per_command(scale: ScoreScale, scores: Floats, is_target: Bools) -> float:
-    """Wald's estimate of the time to a command on a menu of seven items."""
-    gain = float(scale.log_ratios(scale.standardise(scores[is_target])).mean()) if is_target.any() else 0.0
-    if gain <= 0:
-        return NEVER_S
-    rounds = math.log(_ITEMS / (1 - COMMAND.confidence)) / gain + 0.2
-    return round(min(NEVER_S, rounds * _ITEMS * _INTERVAL_S + _EPOCH_S), 1)
+def measure_quality(scale: ScoreScale, standard: Floats, is_target: Bools, ranking: tuple[str, ...]) -> ModelQuality:
+    """From standardised scores. The time is Wald's estimate, for a command on a menu of seven items."""
+    gain = float(scale.log_ratios(standard[is_target]).mean()) if is_target.any() else 0.0
+    odds = _ITEMS * COMMAND.idle_prior / (1 - COMMAND.idle_prior) / (1 - COMMAND.confidence)
+    seconds = (math.log(odds) / gain + 0.2) * _ITEMS * _INTERVAL_S + _EPOCH_S if gain > 0 else NEVER_S
+    return ModelQuality(area_under_curve(standard, is_target), round(min(seconds, NEVER_S), 1), ranking)

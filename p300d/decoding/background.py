@@ -1,0 +1,115 @@
+"""The EEG that responses are buried in, described by its covariance at each lag: (bins, channels, channels)."""
+
+import numpy as np
+
+from p300d.arrays import Floats
+
+_SPATIAL_RIDGE = 0.01
+_RIDGE = 0.03
+_SEPARABLE_AT_CHANNELS = 80  # the more channels, the less a calibration tells of each pair's own time course
+_ARTEFACT_EDGE = 1.2  # times the largest variance that noise alone gives one direction of an epoch
+
+_FIRST_BATCH, _LARGEST_BATCH = 8, 64
+_MEMORY_EPOCHS = 1500
+_MOST_CHANGE = 4.0  # in power, that one batch may claim
+
+
+def lag_covariances(epochs: Floats) -> Floats:
+    """Summed over (n, channels, bins). Dividing every lag by all the bins tapers it, and keeps the whole positive."""
+    bins = epochs.shape[2]
+    spectra = np.ascontiguousarray(np.fft.rfft(epochs, 2 * bins).transpose(2, 1, 0))
+    lags: Floats = np.fft.irfft(spectra.conj() @ spectra.transpose(0, 2, 1), axis=0)[:bins] / bins
+    return lags
+
+
+def block_toeplitz(lags: Floats) -> Floats:
+    """The covariance of a flattened epoch, if the background is stationary (Sosulski and Tangermann, 2022)."""
+    bins, channels, _ = lags.shape
+    both_ways = np.concatenate([lags[:0:-1].transpose(0, 2, 1), lags])
+    steps = np.arange(bins)
+    return both_ways[steps - steps[:, None] + bins - 1].transpose(2, 0, 3, 1).reshape(channels * bins, -1)
+
+
+def filtered_power(lags: Floats, weights: Floats) -> float:
+    """The variance of the background through `weights` (channels, bins)."""
+    by_lag = (lags * lag_covariances(weights[None])).sum(axis=(1, 2)) * len(lags)
+    return float(2 * by_lag.sum() - by_lag[0])
+
+
+def _inverse_root(covariance: Floats, ridge: float) -> Floats:
+    values, vectors = np.linalg.eigh(covariance)
+    root: Floats = (vectors / np.sqrt(np.maximum(values, 0) + ridge * abs(values.mean()) + 1e-9)) @ vectors.T
+    return root
+
+
+class Whitening:
+    """Makes the background of an epoch roughly white: `across @ epoch @ along`."""
+
+    def __init__(self, lags: Floats) -> None:
+        bins, channels, _ = lags.shape
+        self.across = _inverse_root(lags[0], _SPATIAL_RIDGE)
+        self._lags = self.across @ lags @ self.across
+        self._course = np.trace(self._lags, axis1=1, axis2=2)[:, None, None] / channels
+        self.along = _inverse_root(block_toeplitz(self._course), _RIDGE)
+        self._edge = _ARTEFACT_EDGE * (channels**0.5 + bins**0.5) ** 2
+
+    def apply(self, epochs: Floats) -> Floats:
+        return self.across @ epochs @ self.along
+
+    def undo(self, white: Floats) -> Floats:
+        return np.linalg.inv(self.across) @ white @ np.linalg.inv(self.along)
+
+    def power(self, lags: Floats) -> float:
+        """The mean square of a whitened epoch of that background."""
+        course = (lags * (self.across @ self.across)).sum(axis=(1, 2))[:, None, None]
+        return float((block_toeplitz(course) * (self.along @ self.along)).sum()) / lags[..., 0].size + 1e-12
+
+    def covariance(self) -> Floats:
+        """Of a flattened whitened epoch, shrunk towards one time course for all channels."""
+        bins, channels, _ = self._lags.shape
+        share = min(1.0, channels / _SEPARABLE_AT_CHANNELS)
+        lags = (1 - share) * self._lags + share * self._course * np.eye(channels)
+        lags[0] += _RIDGE * np.eye(channels)
+        blocks = block_toeplitz(lags).reshape(channels, bins, channels, bins)
+        blocks = (blocks @ self.along).reshape(channels, bins, -1)
+        return (self.along @ blocks).reshape(channels * bins, -1)
+
+    def tame(self, white: Floats, power: float) -> tuple[Floats, Floats]:
+        """Whitened epochs (n, channels, bins) without their artefacts, and how calm each then is, (n,) from 0 to 1.
+
+        A blink or a loose electrode fills one direction across the channels. That direction is turned down, and the
+        others keep their evidence. What is loud everywhere counts for less, but no limit in µV locks anyone out.
+        """
+        variances, directions = np.linalg.eigh(white @ white.transpose(0, 2, 1))
+        gains = 1 / np.maximum(1, variances / (self._edge * power))
+        tamed = (directions * gains[:, None]) @ directions.transpose(0, 2, 1) @ white
+        # Were every direction turned down, the epoch would seem calm. The middle one still tells how loud it was.
+        loudness = (variances * gains**2).sum(axis=1) / (white[0].size * power)
+        return tamed, gains[:, (gains.shape[1] - 1) // 2] / np.maximum(1, loudness)
+
+
+class Background:
+    """Follows the background of the epochs it is shown, starting from a model's."""
+
+    def __init__(self, lags: Floats, trust_epochs: int) -> None:
+        self.lags = lags
+        self._count = trust_epochs
+        self._batch: list[Floats] = []
+
+    def add(self, epoch: Floats) -> bool:
+        """True when `lags` has changed."""
+        self._batch.append(epoch)
+        if len(self._batch) < min(max(self._count, _FIRST_BATCH), _LARGEST_BATCH):
+            return False
+        epochs, self._batch = np.array(self._batch), []
+        whitening = Whitening(self.lags)
+        powers = (whitening.apply(epochs) ** 2).mean(axis=(1, 2))
+        usual, typical = whitening.power(self.lags), float(np.median(powers))
+        if typical < 1e-3 * usual:  # flat, so no EEG
+            return False
+        calm = 1 / np.maximum(1, powers / typical)
+        lags = lag_covariances(epochs * calm[:, None, None]) / (calm**2).sum()
+        lags /= max(1.0, typical / usual / _MOST_CHANGE)
+        self._count = min(self._count + len(epochs), _MEMORY_EPOCHS)
+        self.lags = self.lags + (lags - self.lags) * len(epochs) / self._count
+        return True

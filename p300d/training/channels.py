@@ -1,0 +1,91 @@
+"""Which electrodes to train on, and which of them matter most for this person."""
+
+import logging
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from p300d.arrays import Floats
+from p300d.decoding.background import Whitening, block_toeplitz
+from p300d.decoding.discriminant import background_of
+from p300d.decoding.epochs import find_channels
+from p300d.decoding.model_file import MAX_MODEL_CHANNELS
+from p300d.errors import InputError, did_you_mean
+from p300d.recording.types import Recording
+
+log = logging.getLogger(__name__)
+
+_EXACT_CHANNELS = 16  # more are first thinned out as if all had one time course, which is far quicker
+_ALMOST_ALL = 0.95  # of the separation
+
+
+def usable_channels(recordings: Sequence[Recording], named: Sequence[str] | None) -> tuple[str, ...]:
+    """Those named, or else all that carry a signal in every recording; spelt as in the first."""
+    first = recordings[0]
+    wanted = list({name.casefold(): name for name in (first.channels if named is None else named)}.values())
+    usable = []
+    for name in wanted:
+        problem = next(filter(None, (_problem(recording, name) for recording in recordings)), None)
+        if problem is None:
+            usable.append(first.channels[find_channels([name], first.channels)[0] or 0])
+        elif named is None:
+            log.warning("%s It is left out.", problem)
+        else:
+            raise InputError(f"{problem} Name only working channels, from: {', '.join(first.channels)}.")
+    if not usable:
+        raise InputError("There is no channel with a signal to train on. Check the electrodes and --channels.")
+    if len(usable) > MAX_MODEL_CHANNELS:
+        raise InputError(f"{len(usable)} channels are over the limit. Name at most {MAX_MODEL_CHANNELS} in --channels.")
+    return tuple(usable)
+
+
+def _problem(recording: Recording, name: str) -> str | None:
+    (column,) = find_channels([name], recording.channels)
+    if column is None:
+        return f'{recording.name} has no channel "{name}".{did_you_mean(name, recording.channels)}'
+    with np.errstate(invalid="ignore"):
+        changing = np.abs(np.diff(recording.samples_uv[:, column])) > 0
+    if changing.sum() <= len(changing) / 2:
+        return f"Channel {name} of {recording.name} is flat, railed or missing for most of the time."
+    return None
+
+
+def rank_channels(arrays: Mapping[str, Floats]) -> tuple[list[int], int]:
+    """A default scorer's channels, best first, and how few of them lose almost nothing.
+
+    It drops, again and again, the channel whose loss costs the least separation. So a channel that shows no response
+    stays if it serves to cancel the others' noise.
+    """
+    response, count = arrays["response"], len(arrays["response"])
+    kept: list[int] = list(range(count))
+    order: list[int] = []
+    shares = [1.0]
+    if count > _EXACT_CHANNELS:
+        spatial = arrays["lags"][0] + 1e-3 * np.trace(arrays["lags"][0]) / count * np.eye(count)
+        columns = response @ Whitening(arrays["lags"]).along
+        order, shares = _eliminate(spatial, columns, 1, count - _EXACT_CHANNELS)
+        kept = [row for row in kept if row not in order]
+    covariance = block_toeplitz(background_of(arrays, kept))
+    covariance += (3e-3 * np.trace(covariance) / len(covariance) + 1e-9) * np.eye(len(covariance))
+    last, last_shares = _eliminate(covariance, response[kept].reshape(-1, 1), response.shape[1], len(kept))
+    order += [kept[k] for k in last]
+    shares += [shares[-1] * share for share in last_shares[1:]]
+    return order[::-1], max(1, count + 1 - sum(share >= _ALMOST_ALL for share in shares))
+
+
+def _eliminate(covariance: Floats, response: Floats, width: int, drops: int) -> tuple[list[int], list[float]]:
+    """Channels, each `width` rows, in the order dropped; and the share of separation left after 0, 1, … drops."""
+    precision = np.linalg.inv(covariance)
+    blocks = {k: slice(k * width, (k + 1) * width) for k in range(len(covariance) // width)}
+    order, fishers = [], [float((response * (precision @ response)).sum()) + 1e-12]
+    for _ in range(drops):
+        weights = precision @ response
+        cost, cheapest = min(
+            (float((weights[rows] * np.linalg.solve(precision[rows, rows], weights[rows])).sum()), k)
+            for k, rows in blocks.items()
+        )
+        rows = blocks.pop(cheapest)
+        precision -= precision[:, rows] @ np.linalg.solve(precision[rows, rows], precision[rows])
+        order.append(cheapest)
+        fishers.append(max(fishers[-1] - cost, 0.0))
+    return order, [(fisher / fishers[0]) ** 0.5 for fisher in fishers]

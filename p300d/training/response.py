@@ -1,0 +1,88 @@
+"""Fits the default scorer: the person's response and their background (decoding/discriminant.py applies them)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from p300d.arrays import Bools, Floats, Ints
+from p300d.decoding.background import Whitening, lag_covariances
+from p300d.decoding.discriminant import KIND
+from p300d.decoding.epochs import FrontEnd, find_channels
+from p300d.decoding.filtering import Band
+from p300d.decoding.model import Model, Scorer
+
+# From 0.19 s before the flash, which tells where the slow background was heading, to 0.81 s after.
+FRONT_END = FrontEnd(Band(0.5, 14, 2), bin_hz=32, bins=32, start_s=-0.1875)
+
+_DENOISING = 0.5
+_MISLABELLED_ERRORS = 3.0
+
+
+def prior_response(prior: Model | None, channels: Sequence[str]) -> Floats | None:
+    """The starter's response on these channels, (channels, bins). It is 0 on those that the starter lacks."""
+    if prior is None or prior.front_end != FRONT_END:
+        return None
+    rows = find_channels(channels, prior.channels)
+    known = prior.scorer.arrays["response"]
+    return np.array([np.zeros(FRONT_END.bins) if row is None else known[row] for row in rows])
+
+
+def fit_response(epochs: Floats, is_target: Bools, selection_ids: Ints, prior: Floats | None = None) -> Scorer:
+    """`epochs` is (n, channels, bins) in µV, from FRONT_END."""
+    whitening = Whitening(_first_background(epochs))
+    white = whitening.apply(epochs)
+    white, calm = whitening.tame(white, float(np.median((white**2).mean(axis=(1, 2)))) + 1e-12)
+    tamed = whitening.undo(white)
+
+    baseline = np.average(tamed[~is_target], 0, calm[~is_target])
+    doubted = _mislabelled(white[is_target] - whitening.apply(baseline), selection_ids[is_target])
+    trust = calm[is_target] * ~doubted
+    response = np.average(tamed[is_target], 0, trust) - baseline
+    rest = (tamed - baseline - is_target[:, None, None] * response) * calm[:, None, None]
+    lags = lag_covariances(rest) / (calm**2).sum()
+
+    error = 1 / trust.sum() + 1 / calm[~is_target].sum()
+    response = _denoised(response * FRONT_END.after_onset, error, Whitening(lags), prior)
+    arrays = {"lags": lags, "baseline": baseline, "response": response, "targets": np.array(trust.sum())}
+    return Scorer(KIND, arrays | {"learnt": np.zeros_like(response), "learnt_targets": np.array(0.0)})
+
+
+def _first_background(epochs: Floats) -> Floats:
+    """With loud epochs turned down, or a few seconds of artefact would be all that it described."""
+    spatial = (epochs @ epochs.transpose(0, 2, 1)).reshape(len(epochs), -1)
+    calm = np.ones(len(epochs))
+    for _ in range(4):
+        across = Whitening((calm**2 @ spatial).reshape(1, epochs.shape[1], -1)).across
+        powers = spatial @ (across @ across).ravel()
+        calm = 1 / np.maximum(1, powers / (np.median(powers) + 1e-12))
+    lags: Floats = lag_covariances(epochs * calm[:, None, None]) / (calm**2).sum()
+    return lags
+
+
+def _mislabelled(white: Floats, selection_ids: Ints) -> Bools:
+    """Marks the target epochs of selections that clearly lack the others' response: the person looked elsewhere."""
+    ids, members = np.unique(selection_ids, return_inverse=True)
+    if len(ids) < 4:
+        return np.zeros(len(white), bool)
+    flat = white.reshape(len(white), -1)
+    sums = np.zeros((len(ids), flat.shape[1]))
+    np.add.at(sums, members, flat)
+    likeness = (flat * (sums.sum(axis=0) - sums)[members]).sum(axis=1)
+    counts = np.bincount(members)
+    means = np.bincount(members, likeness) / counts
+    usual, errors = np.median(means), np.std(likeness - means[members]) / np.sqrt(counts)
+    doubted: Bools = ((means < usual / 3) & (means < usual - _MISLABELLED_ERRORS * errors))[members]
+    return doubted
+
+
+def _denoised(response: Floats, error: float, whitening: Whitening, prior: Floats | None) -> Floats:
+    """A response comes from a few sources in the brain, so its weak components are mostly the average's own noise.
+
+    As much of it as follows the prior is spared. That is none where the prior does not fit this person.
+    """
+    white = whitening.apply(response)
+    expected = np.zeros_like(white) if prior is None else whitening.apply(prior)
+    expected *= max(0.0, float((expected * white).sum() / ((expected**2).sum() + 1e-12)))
+    left, sizes, right = np.linalg.svd(white - expected, full_matrices=False)
+    kept = sizes**2 / (sizes**2 + _DENOISING * error * sum(white.shape))
+    return whitening.undo(expected + (left * sizes * kept) @ right)
