@@ -13,7 +13,6 @@ from p300d.config.boards import BOARDS
 from p300d.config.schema import AmplifierSettings
 from p300d.errors import InputError
 
-_POLL_S = 0.01  # BrainFlow has no way to wait for a sample
 _BUFFER_S = 20
 _LOOK_FOR_PORT_S = 0.1
 _MENDS = {
@@ -79,14 +78,13 @@ class BrainFlowDriver:
         except self._error as error:
             raise self._fault(error.exit_code) from None
 
-    def read(self) -> Batch | None:
-        time.sleep(_POLL_S)
+    def read(self, hurry: bool) -> Batch | None:
         since_s, self._polled_s = self._polled_s, time.monotonic()
         try:
-            table = self._board.get_board_data() if self._board.get_board_data_count() else None
+            table = self._board.get_board_data()
         except self._error as error:
             raise self._fault(error.exit_code) from None
-        if table is None:
+        if not table.shape[1]:
             # An unplugged port raises nothing, and BrainFlow's thread spins on it until the session is released.
             if self._node and self._polled_s - self._heard_s > _LOOK_FOR_PORT_S:
                 self._heard_s = self._polled_s

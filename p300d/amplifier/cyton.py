@@ -18,7 +18,7 @@ _NAMES = ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2", "F7", "F8", "F3", "F
 _PORT_ERRORS = (OSError, termios.error)  # pyserial's own are OSErrors, but it lets termios's through
 _RESET_S, _ANSWER_S = 3.0, 1.0  # the longest waits for the board
 _END = b"$$$"  # of an answer
-_REST_S = 0.008  # between reads: the dongle can deliver a thousand times a second
+_LARGE_BYTES = 2048  # a terminal gives no more than about 4 KB at a time
 
 
 def open_cyton(path: str, *, daisy: bool) -> serial.Serial:
@@ -103,10 +103,13 @@ class SerialCyton:
         _ask(self._port, b"d")  # the default gain, which the scale assumes
         _tell(self._port, b"b")
 
-    def read(self) -> Batch | None:
+    def read(self, hurry: bool) -> Batch | None:
         assert self._port
-        time.sleep(_REST_S)
-        content = _take(self._port, 0.1)
+        # What lay waiting arrived at some time unknown. Only a read that waits tells the clock when.
+        content = b"" if hurry else _take(self._port, 0.0)
+        content += (last := _take(self._port, 0.1))
+        while len(last) >= _LARGE_BYTES and len(content) < 64 * _LARGE_BYTES:
+            content += (last := _take(self._port, 0.002))
         arrival_s = time.monotonic()
         counters, samples_uv = self._parser.feed(content)
         return Batch(counters, [arrival_s] * len(counters), samples_uv) if counters else None

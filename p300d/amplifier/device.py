@@ -1,6 +1,7 @@
 """The amplifier as the daemon sees it: timed samples, or a fault in words. It reconnects for ever."""
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -11,6 +12,7 @@ from p300d.amplifier.clock import CYTON, DAISY, GANGLION, STALE_S, SampleBlock, 
 from p300d.amplifier.cyton import SerialCyton
 from p300d.amplifier.driver import AmplifierFault, Driver
 from p300d.amplifier.library import brainflow_trouble
+from p300d.amplifier.pace import Pace
 from p300d.config.boards import BOARDS, UNUSED
 from p300d.config.schema import AmplifierSettings
 from p300d.errors import InputError, did_you_mean
@@ -33,14 +35,22 @@ _SILENCE_S = 2.0  # longer than a lost turn of the counter and a burst together
 _UNSTEADY_S = 2.75
 _GIVE_UP_S = 6.0  # on a stream that yields nothing, before the board is reset
 _RETRY_S = 0.5
-_LONGEST_TURN_S = 0.25  # of the reading loop; any more, and it was we who were away
+_LONGEST_TURN_S = 0.4  # of the reading loop; any more, and it was we who were away
 
 
 class Amplifier:
-    """`on_block` and `on_fault` are called on the amplifier's own thread."""
+    """`on_block` and `on_fault` are called on the amplifier's own thread.
+
+    It is read every `rest_s` seconds, and at once for a sample that was named to `expect`.
+    """
 
     def __init__(
-        self, settings: AmplifierSettings, on_block: Callable[[SampleBlock], None], on_fault: Callable[[str], None]
+        self,
+        settings: AmplifierSettings,
+        on_block: Callable[[SampleBlock], None],
+        on_fault: Callable[[str], None],
+        *,
+        rest_s: float = 0.01,
     ) -> None:
         self._driver = _choose_driver(settings)
         self.driver = "serial" if isinstance(self._driver, SerialCyton) else "brainflow"
@@ -57,6 +67,7 @@ class Amplifier:
         self._counter = _COUNTERS.get(settings.board)
         self.clock = SampleClock(self.rate_hz, self._counter)  # that of the present connection
         self._silent = _ENDED if settings.board == "playback" else SILENT
+        self._pace = Pace(rest_s, self.rate_hz)
         self._on_block = on_block
         self._on_fault = on_fault
         self._fault: str | None = None
@@ -65,6 +76,10 @@ class Amplifier:
 
     def start(self) -> None:
         self._thread.start()
+
+    def expect(self, time_s: float) -> None:
+        """The sample nearest `time_s` is awaited. Say so in order, and at least `rest_s` before."""
+        self._pace.expect(time_s)
 
     def stop(self) -> None:
         """Nothing is reported after this. A driver that is stuck in opening is left to close when it returns."""
@@ -91,8 +106,11 @@ class Amplifier:
     def _stream(self) -> None:
         clock = self.clock = SampleClock(self.rate_hz, self._counter)
         then_s, silent_s, barren_s, skipped = time.monotonic(), 0.0, 0.0, False
+        given_s = -math.inf
         while not self._stopping.is_set():
-            batch = self._driver.read()
+            wait_s, hurry = self._pace.next_read(time.monotonic(), given_s)
+            time.sleep(wait_s)
+            batch = self._driver.read(hurry)
             now_s = time.monotonic()
             turn_s, then_s = min(now_s - then_s, _LONGEST_TURN_S), now_s
             silent_s, barren_s = 0.0 if batch else silent_s + turn_s, barren_s + turn_s
@@ -103,7 +121,7 @@ class Amplifier:
                         continue
                     self._report("")
                     self._on_block(replace(block, continuous=False) if skipped else block)
-                    barren_s, skipped = 0.0, False
+                    barren_s, skipped, given_s = 0.0, False, float(block.times_s[-1])
             if silent_s > _SILENCE_S:
                 raise AmplifierFault(self._silent)
             if clock.wrong_rate:

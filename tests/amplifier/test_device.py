@@ -49,6 +49,17 @@ def test_inputs_come_out_in_microvolts_under_their_names(rig):
     assert rig.blocks[0].samples_uv[0, 1:] == pytest.approx(np.arange(3000, 9000, 1000), abs=0.05)
 
 
+def test_an_awaited_sample_does_not_wait_for_the_next_read(rig):
+    awaited_s = time.monotonic() + 0.2 + 0.163 * np.arange(5)
+    for time_s in awaited_s:
+        rig.amplifier.expect(time_s)
+    rig.flows(0.9)
+    ends_s = np.array([block.times_s[-1] for block in list(rig.blocks)])
+    # The block that brings it ends with the burst that holds it, not with a later one.
+    assert np.median(ends_s[np.searchsorted(ends_s, awaited_s)] - awaited_s) < 0.04
+    assert len(ends_s) < 30
+
+
 def test_a_second_reader_is_kept_off_the_port(rig):
     with Listener(port=rig.cyton.port, channels=["Cz"], driver="serial") as second:
         assert "Another program" in second.fault()

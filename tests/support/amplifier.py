@@ -26,9 +26,9 @@ def clock_signal(start_s, inputs=8):
 class Listener:
     """An amplifier, and all that it has reported."""
 
-    def __init__(self, start_s=0.0, **settings):
+    def __init__(self, start_s=0.0, rest_s=0.15, **settings):
         self.start_s, self.blocks, self.faults, self.delays_s = start_s, [], [], []
-        self.amplifier = Amplifier(AmplifierSettings(**settings), self._on_block, self.faults.append)
+        self.amplifier = Amplifier(AmplifierSettings(**settings), self._on_block, self.faults.append, rest_s=rest_s)
 
     def _on_block(self, block):
         self.delays_s.append(time.monotonic() - block.times_s[0])
