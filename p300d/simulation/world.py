@@ -77,12 +77,17 @@ class World:
                 self.now_s = end_s
                 return False
             if self.panel.next_onset_s <= self._agenda[0][0]:
-                self.now_s = self.panel.next_onset_s
+                self.now_s = max(self.now_s, self.panel.next_onset_s)
                 self.panel.advance(self.now_s)
             else:
-                self.now_s, _, happening = heapq.heappop(self._agenda)
+                due_s, _, happening = heapq.heappop(self._agenda)
+                self.now_s = max(self.now_s, due_s)
                 happening()
         return True
+
+    def hold_up(self, duration_s: float) -> None:
+        """Stops the daemon's process for a while. All that waited then happens at once."""
+        self.now_s += duration_s
 
     def tell(self, event: Event) -> None:
         self._circuit.handle([event], self.now_s)

@@ -86,3 +86,14 @@ def delivered(world):
 
 def effects_of(world, kind):
     return [effect for effect in world.effects if isinstance(effect, kind)]
+
+
+def spoil(brain, columns, value_uv):
+    """Holds these channels at one value; with no columns, mends them all."""
+
+    def samples(times_s):
+        samples_uv = type(brain).samples(brain, times_s)
+        samples_uv[:, list(columns)] = value_uv
+        return samples_uv
+
+    brain.samples = samples

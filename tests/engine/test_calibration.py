@@ -1,0 +1,95 @@
+"""Calibration, in simulated time."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from p300d.engine.calibration import Calibration
+from p300d.engine.effects import KeepModel, RecordFlash
+from p300d.engine.events import Control
+from p300d.simulation.brain import SyntheticBrain
+from p300d.simulation.person import Person
+from tests.support.world import STRENGTH, bedroom, calibrated_model, delivered, effects_of, fulfil, spoil
+
+
+def test_it_stops_as_soon_as_the_model_is_good_and_says_what_to_expect():
+    quick, usual = (bedroom(person=Person(SyntheticBrain(3, strength)), model=None) for strength in (STRENGTH, 1.0))
+    quick.run(10)
+    assert "calibration" in quick.status["fault"]
+    words = quick.calibrate()
+    assert "s a command" in words and "matter most" in words
+    assert usual.calibrate().startswith("Calibrated")
+    assert quick.now_s < usual.now_s < 180
+    assert delivered(quick) == []
+    fulfil(quick, "door")
+    assert delivered(quick) == ["door"]
+
+
+def test_a_person_who_does_not_attend_gets_no_model():
+    world = bedroom(model=None)
+    world.person.looking = False
+    assert "no clear response" in world.calibrate()
+    assert world.model is None
+
+
+def test_a_working_model_is_not_swapped_for_one_made_without_attention():
+    world = bedroom()
+    world.person.looking = False
+    world.calibrate()
+    assert not effects_of(world, KeepModel) and world.model is calibrated_model()
+    world.person.looking = True
+    fulfil(world, "lamp")
+    assert delivered(world) == ["lamp"]
+
+
+def test_a_working_model_is_not_swapped_for_a_worse_one(monkeypatch):
+    world = bedroom()
+    judge = Calibration.judge
+
+    def judge_a_slower_model(self, trained):
+        slower = replace(trained.model.quality, seconds_per_command=trained.rival.seconds_per_command + 0.5)
+        judge(self, replace(trained, model=replace(trained.model, quality=slower)))
+
+    monkeypatch.setattr(Calibration, "judge", judge_a_slower_model)
+    assert "does better" in world.calibrate()
+    assert not effects_of(world, KeepModel)
+
+
+def test_a_dead_electrode_is_named_then_left_out():
+    world = bedroom(model=None)
+    spoil(world.person.brain, [1], 0.0)
+    world.tell(Control("calibrate"))
+    world.run(10)
+    assert "No signal from Cz" in world.panel.view["note"]
+    assert world.calibrate().startswith("Calibrated")
+    assert "Cz" not in world.model.channels
+    assert world.status["fault"] is None
+
+
+def test_it_goes_on_after_a_fault_and_keeps_only_whole_selections():
+    world = bedroom(model=None)
+    world.tell(Control("calibrate"))
+    world.run(20)
+    world.panel_linked = False
+    world.run(10)
+    world.panel_linked = True
+    assert world.calibrate().startswith("Calibrated")
+    sizes = np.unique([effect.flash.selection for effect in effects_of(world, RecordFlash)], return_counts=True)[1]
+    assert set(sizes) == {36}
+
+
+def test_it_gives_up_when_it_cannot_go_on():
+    world = bedroom()
+    world.amplifier_on = False
+    assert "gave up" in world.calibrate()
+    world.amplifier_on = True
+    fulfil(world, "lamp")
+    assert delivered(world) == ["lamp"]
+
+
+def test_a_pause_ends_it_and_changes_nothing():
+    world = bedroom()
+    world.tell(Control("calibrate"))
+    world.run(20)
+    world.tell(Control("pause"))
+    assert not world.status["calibration"]["running"] and not world.status["calibration"]["changed"]
