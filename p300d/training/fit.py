@@ -110,11 +110,11 @@ def train(
     if isinstance(count, int) and not 1 <= count <= len(names):
         raise InputError(f"Cannot pick {count} channels of the {len(names)} that work. Ask for 1 to {len(names)}.")
 
-    examples = _attended(recordings, method, names)
+    examples = attended_examples(recordings, method, names)
     recipe = _Recipe(
         method,
         examples,
-        examples if method is DEFAULT else _attended(recordings, DEFAULT, names),
+        examples if method is DEFAULT else attended_examples(recordings, DEFAULT, names),
         prior_response(load_model(prior) if isinstance(prior, str) else prior, names),
         count,
         selector,
@@ -144,7 +144,7 @@ def _check_targets(recordings: Sequence[Recording]) -> None:
         )
 
 
-def _attended(recordings: Sequence[Recording], method: Method, channels: Sequence[str]) -> Examples:
+def attended_examples(recordings: Sequence[Recording], method: Method, channels: Sequence[str]) -> Examples:
     examples = gather_examples(recordings, method.front_end, channels)
     ids, is_target = examples.selection_ids, examples.is_target
     usable = np.intersect1d(ids[is_target], ids[~is_target])

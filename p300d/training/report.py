@@ -24,7 +24,9 @@ _HEAD = """<meta http-equiv="Content-Security-Policy"
   h2 { margin-top: 2.5rem; }
   img { width: 100%; }
   .wide { overflow-x: auto; }
-  table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; white-space: nowrap; }
+  table { border-collapse: collapse; width: 100%; font-size: 0.85rem; font-variant-numeric: tabular-nums; }
+  td { white-space: nowrap; }
+  th { overflow-wrap: normal; }
   th, td { padding: 0.25rem 0.5rem; text-align: right; border-bottom: 1px solid #ddd; }
   tr > :nth-child(-n + 2) { text-align: left; }
   .best { font-weight: bold; background: #eef5fa; }

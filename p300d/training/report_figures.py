@@ -10,6 +10,7 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from scipy.stats import trim_mean
 
@@ -115,7 +116,8 @@ def scalp_maps(responses: Responses) -> bytes | None:
         axes.scatter(*places.T, s=5, color="black")
         if len(placed) <= 2 * _MOST_PANELS:
             for row, (right, forward) in placed.items():
-                axes.text(right, forward + 0.07, responses.channels[row], ha="center", fontsize=7)
+                label = axes.text(right, forward + 0.07, responses.channels[row], ha="center", fontsize=7)
+                label.set_path_effects([withStroke(linewidth=1.5, foreground="white")])
         axes.set(title=f"{start}–{end} ms", xlim=(-1.35, 1.35), ylim=(-1.35, 1.45))
         axes.set_axis_off()
     figure.colorbar(image, ax=panels, label="Target minus non-target, µV", shrink=0.8)

@@ -19,7 +19,9 @@ AVERAGE = "average"
 Channels = int | str | Sequence[str] | None  # as `train` takes them
 
 
-def referenced(method: Method, channels: Channels, present: Sequence[str], reference: str) -> tuple[Method, Channels]:
+def referenced(
+    method: Method, channels: Channels, present: Sequence[str], reference: str, select_by: str | None = None
+) -> tuple[Method, Channels]:
     """The method and channels to train with. `reference` is "average", or electrodes with commas between them.
 
     Reference electrodes become the model's last channels, and are used for nothing else.
@@ -29,8 +31,10 @@ def referenced(method: Method, channels: Channels, present: Sequence[str], refer
     if reference.strip().casefold() == AVERAGE:
         return _with_reference(method, 0), channels
     names = {name.strip().casefold(): name.strip() for name in reference.split(",") if name.strip()}
-    if isinstance(channels, int | str):
-        raise InputError("With reference electrodes, --channels must name the others. Or use --reference average.")
+    if select_by or isinstance(channels, int | str):
+        raise InputError(
+            "Channels cannot be picked beside reference electrodes. Name them, or use --reference average."
+        )
     others = [name for name in channels or present if name.casefold() not in names]
     if not names or not others:
         raise InputError('--reference must be "average", or some of the electrodes but not all, such as A1,A2.')
