@@ -1,0 +1,48 @@
+"""Debian's arm64 Python under qemu-user. Everything is unpacked into the cache: nothing is registered with the host."""
+
+import os
+import shutil
+import sys
+import tomllib
+from pathlib import Path
+
+from tests.system.cache import cached, run
+
+CHECKOUT = Path(__file__).parents[2]
+PACKAGES = "python3,libstdc++6"
+PLATFORMS = [f"--platform=manylinux{kind}_aarch64" for kind in ("2014", "_2_17", "_2_26", "_2_27", "_2_28", "_2_34")]
+
+
+def _unpack(archives, folder):
+    for archive in sorted(archives.glob("*.deb")):
+        run("dpkg-deb", "--extract", archive, folder)
+        archive.unlink()
+
+
+def _qemu(folder):
+    folder.mkdir()
+    run("apt-get", "update")
+    run("apt-get", "download", "qemu-user-static", cwd=folder)
+    _unpack(folder, folder)
+
+
+def _debian(folder):
+    if not shutil.which("debootstrap"):
+        run("apt-get", "update")
+        run("apt-get", "-o", "DPkg::Lock::Timeout=300", "install", "-y", "debootstrap")
+    options = ("--arch=arm64", "--download-only", "--variant=minbase", f"--include={PACKAGES}")
+    run("debootstrap", *options, "bookworm", folder)
+    _unpack(folder / "var/cache/apt/archives", folder)
+
+
+def arm_python():
+    """The words that start it, and the environment in which it finds the checkout and the aarch64 wheels."""
+    wanted = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]["dependencies"]
+    pip = (sys.executable, "-m", "pip", "install", "--only-binary=:all:", "--python-version=3.11", *PLATFORMS)
+    qemu, root = cached("qemu", 1, _qemu), cached("arm64", PACKAGES, _debian)
+    wheels = cached("arm64-wheels", wanted, lambda folder: run(*pip, "--target", folder, *wanted))
+    # OPENBLAS_CORETYPE and the like, if set, name the host's processor.
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("OPENBLAS_")}
+    environment |= {"PYTHONHOME": str(root / "usr"), "PYTHONPATH": f"{CHECKOUT}:{wheels}", "PYTHONNOUSERSITE": "1"}
+    words = [qemu / "usr/bin/qemu-aarch64-static", "-cpu", "cortex-a72", "-L", root, root / "usr/bin/python3.11"]
+    return list(map(str, words)), environment
