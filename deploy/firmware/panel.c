@@ -34,6 +34,7 @@ static Flash waiting[MOST_WAITING], playing;
 static uint8_t first_waiting, waiting_count, cell_count = CELLS;
 static State state;
 static Picture marked;  // the cell that the state names
+static bool has_flashed;  // since the state was shown
 static bool is_playing, is_heard, is_passed_over, is_alarming;
 static uint32_t heard_ms;
 
@@ -47,8 +48,10 @@ static void drop_flashes(void) {
 static void draw(void) {
   static const Picture nothing;
   State shown = is_dark() ? READY : state;
-  const Picture *steady = shown == CUE || shown == CHOSE || shown == FAILED ? &marked : &nothing;
-  lights_show(is_playing ? &playing.picture : steady, shown == ASLEEP ? &marked : &nothing);
+  // Among flashes a mark only glows: at full brightness it would hide its own flash, and blink at all the others.
+  const Picture *mark = shown == READY || shown == PAUSED || shown == FAULT ? &nothing : &marked;
+  bool glows = shown == ASLEEP || (shown == CUE && has_flashed);
+  lights_show(is_playing ? &playing.picture : glows ? &nothing : mark, glows ? mark : &nothing);
   bool beeping = is_alarming && !is_passed_over && !(clock_now().ms & 512);
   lights_signal(shown == CHOSE || shown == PAUSED, shown == FAILED || shown == FAULT || shown == PAUSED, beeping);
 }
@@ -84,7 +87,7 @@ static void play(void) {
     waiting_count--;
     if (now_ms - next->at_ms <= LATEST_MS && now_ms - next->at_ms < next->duration_ms) {
       playing = *next;
-      is_playing = true;
+      is_playing = has_flashed = true;
       draw();
       report("lit ", playing.number, clock_now());
       serial_text(" ");
@@ -132,6 +135,7 @@ static void obey_show(void) {
     if (strcmp(name, STATE_NAMES[each])) continue;
     uint32_t cell;
     state = each;
+    has_flashed = false;
     marked = (Picture){{0}};
     if (read_number(&cell, CELLS) && cell < cell_count) lights_add(&marked, cell);
   }

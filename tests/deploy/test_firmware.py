@@ -8,7 +8,8 @@ from contextlib import contextmanager
 import pytest
 import serial
 
-from tests.support.uno import Uno, build
+from p300d.engine.speller_keys import Keyboard
+from tests.support.uno import FIRMWARE, Uno, build
 from tests.support.waiting import wait_until
 
 
@@ -137,6 +138,15 @@ def test_it_shows_each_state(host):
     assert len(pulses) / span_s > 200  # too fast to flicker
 
 
+def test_a_cue_gives_way_to_flashes(host):
+    now_ms = host.clock_ms()
+    host.send("show cue 1", f"flash 1 {now_ms + 500} 50 1", f"flash 2 {now_ms + 700} 50 2")
+    host.wait_for_clock(now_ms + 900)
+    lengths_s = [spell.end_s - spell.start_s for spell in host.uno.spells_of(1)[1:] if spell.end_s]
+    assert len(lengths_s) > 20
+    assert [length_s for length_s in lengths_s if length_s > 0.001] == [pytest.approx(0.05, abs=0.003)]
+
+
 def test_it_goes_dark_when_the_daemon_goes_quiet_but_keeps_calling_for_help(host):
     host.send("alarm 1", "show chose 2")
     wait_until(lambda: host.lit_now() >= {2, "done"})
@@ -167,6 +177,18 @@ def test_it_skips_what_is_late_far_off_cleared_or_garbled(host):
     assert [spell.light for spell in host.uno.spells] == [1]
 
 
+def test_no_jumble_of_words_crashes_it_or_drives_a_pin_it_should_not(host):
+    rng = random.Random(4)
+    verbs = ["layout", "show", "flash", "clear", "ping", "view"]
+    words = ["0", "1", "6", "8", "64", "255", "65536", "9" * 30, "f" * 16, "-1", "cue", "asleep", "", "%s", "é"]
+    host.pinging = False
+    for _ in range(20):
+        host.send(*(" ".join([rng.choice(verbs), *rng.choices(words, k=rng.randrange(6))]) for _ in range(20)))
+        host.clock_ms()
+    assert len(host.lines("hello")) == 1  # the watchdog did not have to restart it
+    assert not host.uno.spells_of("buzzer")
+
+
 def test_it_stays_dark_while_another_panel_is_named(host):
     host.pinging = False
     now_ms = host.clock_ms()
@@ -192,3 +214,13 @@ def test_opening_the_port_resets_it_and_it_says_so_under_a_new_name(built):
         second.close()
     assert len(uno.starts_s) == 2
     assert second.boot != first.boot
+
+
+def test_the_guide_prints_the_spellers_own_keys():
+    rows = [
+        line for line in (FIRMWARE.parents[1] / "docs/led-panel.md").read_text().splitlines() if line.count("|") == 7
+    ]
+    printed = [cell.strip().rstrip("`").split(" `") for row in rows[2:] for cell in row.split("|")[1:-1]]
+    plain, shifted = (Keyboard("en", ()).printed(shifted).items for shifted in (False, True))
+    assert [labels[0] for labels in printed] == [key.label for key in plain]
+    assert [labels[1] for labels in printed if labels[1:]] == [key.label for key in shifted[:29] if key.label]
