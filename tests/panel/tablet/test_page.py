@@ -1,6 +1,7 @@
 """The panel's page in real time: what it shows, and how it comes back."""
 
 import colorsys
+import random
 import re
 from pathlib import Path
 
@@ -87,6 +88,33 @@ def test_labels_fit_and_cells_stay_put_when_words_change(served, page, size):
         assert all(box["right"] <= size["width"] and box["bottom"] <= size["height"] for box in before)
         cut = "texts => texts.filter(t => t.scrollWidth > t.clientWidth || t.scrollHeight > t.clientHeight + 1).length"
         assert page.locator(".label, #note, #fault").evaluate_all(cut) == 0
+
+
+@pytest.mark.parametrize(("count", "columns", "turned"), [(6, 3, True), (12, 4, False)])
+def test_on_an_upright_screen_a_question_is_turned_only_if_its_menu_was(served, page, count, columns, turned):
+    def second_is_below_first():
+        return page.locator(".cell").nth(1).bounding_box()["y"] > page.locator(".cell").first.bounding_box()["y"]
+
+    page.set_viewport_size(PHONE)
+    served.show(["Door"] * count, columns)
+    wait_for_words(page, "Door")
+    assert second_is_below_first() == turned
+    served.show([""] * 6, cells=[{"id": "no", "label": "No"}, {"id": "yes", "label": "Yes"}])
+    wait_for_words(page, "Yes")
+    assert second_is_below_first() == turned
+
+
+def test_no_jumble_of_words_breaks_the_page(served, page):
+    rng = random.Random(5)
+    verbs = ["layout", "show", "flash", "clear", "view", "say", "alarm", "__proto__"]
+    words = ["0", "1", "3", "64", "65", "9" * 30, "-1", "cue", "chose", "asleep", "", "null", "[]", '{"cells":7}']
+    words += ['{"cells":[null,3,{"label":{},"icon":[]}],"text":1,"progress":1e999}', '{"text":null}']
+    for _ in range(30):
+        served.send(*(" ".join([rng.choice(verbs), *rng.choices(words, k=rng.randrange(5))]) for _ in range(40)))
+        served.clock_ms()
+        page.evaluate("new Promise(requestAnimationFrame)")
+    served.show(["Radio"])
+    wait_for_words(page, "Radio")  # and the fixture fails on any script error
 
 
 def test_no_colour_is_near_red():

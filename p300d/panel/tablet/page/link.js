@@ -5,13 +5,17 @@ const DEAD_AFTER_MS = 3500; // the server beats once a second
 const RETRY_MS = { lost: 700, busy: 2000, unpaired: 3000 };
 
 export class Link {
-  /** `onLost` gets "lost", "busy" (another panel is in use) or "unpaired". */
-  constructor(path, query, onMessage, onLost) {
+  /**
+   * `onLost` gets "lost", "busy" (another panel is in use) or "unpaired". While `isAway()`, it neither connects nor
+   * answers the server's beat, so that another page can take its place.
+   */
+  constructor(path, query, onMessage, onLost, isAway = () => false) {
     this.url = new URL(path, location.href);
     this.url.protocol = location.protocol.replace("http", "ws");
     this.url.search = new URLSearchParams({ ...query, token: new URLSearchParams(location.search).get("token") });
     this.onMessage = onMessage;
     this.onLost = onLost;
+    this.isAway = isAway;
     this.socket = null;
     this.unpaired = false;
     document.addEventListener("visibilitychange", () => this.connect());
@@ -26,7 +30,7 @@ export class Link {
   }
 
   connect() {
-    if (this.socket || document.hidden) return; // a hidden page must not take the place of one in sight
+    if (this.socket || this.isAway()) return;
     this.socket = new WebSocket(this.url);
     this.socket.onmessage = (event) => this.hear(event.data);
     this.socket.onclose = () => this.drop("lost");
@@ -38,7 +42,7 @@ export class Link {
     this.after(DEAD_AFTER_MS, () => this.drop("lost"));
     if (message === "busy") this.drop("busy");
     else if (message !== "beat") this.onMessage(message);
-    else if (!document.hidden) this.send("beat");
+    else if (!this.isAway()) this.send("beat");
   }
 
   drop(why) {

@@ -17,13 +17,13 @@ const DARK = {
   unpaired: ["This screen is no longer paired", "Run “p300d pair” and scan the new code."],
 };
 
-const shown = { view: {}, state: "ready", cell: -1, asleep: false, alarm: false, dark: DARK.silent };
+const shown = { layout: [1, 1, 0], view: {}, state: "ready", cell: -1, asleep: false, alarm: false, dark: DARK.silent };
 let passedOver = false; // the daemon's pings name another panel
 let announced = "";
 let silence = null;
 let stale = false;
 
-const link = new Link("socket/panel", { boot: BOOT }, hear, goDark);
+const link = new Link("socket/panel", { boot: BOOT }, hear, lose, () => document.hidden);
 const flasher = new Flasher(screen.light, (flash, shownMs) => {
   tell(`lit ${BOOT} ${flash.number} ${shownMs.toFixed(1)} ${flash.mask}`);
 });
@@ -43,10 +43,8 @@ const OBEY = new Map(Object.entries({
   layout([rows, columns, count]) {
     if (!isWhole(rows, columns, count) || Math.max(rows, columns, count) > MOST_CELLS || count > rows * columns) return;
     flasher.clear();
-    screen.arrange(Number(rows), Number(columns), Number(count));
-    shown.view = { ...shown.view, cells: [] };
-    shown.cell = -1;
-    return true;
+    // Drawn with the view that follows: a frame of empty cells would be a flash of its own.
+    Object.assign(shown, { layout: [rows, columns, count].map(Number), view: { ...shown.view, cells: [] }, cell: -1 });
   },
   show([state, cell]) {
     if (!STATES.includes(state)) return;
@@ -113,6 +111,11 @@ function hear(message) {
   }
   clearTimeout(silence);
   silence = setTimeout(() => goDark("silent"), SILENCE_MS);
+}
+
+function lose(why) {
+  if (why === "busy") sound.ring((shown.alarm = false)); // the other panel rings, and only it will hear when to stop
+  goDark(why);
 }
 
 function goDark(why) {

@@ -6,10 +6,12 @@ const [grid, notice, progress] = ["grid", "notice", "progress"].map((id) => docu
 const MARKS = new Map([["cue", null], ["chose", "yes"], ["failed", "no"]]);
 const SMALLEST_PX = 9;
 
+let drawnLayout = "";
 let drawnCells = "";
 
-/** The same on every screen: the daemon keeps Yes away from where the person was looking. */
-export function arrange(rows, columns, count) {
+function arrange([rows, columns, count]) {
+  if (drawnLayout === `${rows} ${columns} ${count}`) return;
+  drawnLayout = `${rows} ${columns} ${count}`;
   grid.style.setProperty("--rows", rows);
   grid.style.setProperty("--columns", columns);
   drawnCells = "";
@@ -27,7 +29,7 @@ export function light(mask) {
 }
 
 /** `dark` is null, or the heading and words that explain why nothing else is shown. */
-export function draw({ view, state, cell, asleep, alarm, dark }) {
+export function draw({ layout, view, state, cell, asleep, alarm, dark }) {
   document.body.dataset.state = dark ? "dark" : state;
   document.body.classList.toggle("asleep", asleep);
   write("title", view.title);
@@ -42,6 +44,7 @@ export function draw({ view, state, cell, asleep, alarm, dark }) {
     dark || (state === "paused" ? ["Paused", "A caregiver can resume it."] : ["Something needs mending", view.fault]);
   notice.firstChild.textContent = heading;
   notice.lastChild.textContent = words || "";
+  arrange(layout);
   fill(Array.isArray(view.cells) ? view.cells : []);
   mark(state, cell);
   fit();
@@ -59,6 +62,10 @@ function fill(cells) {
   if (JSON.stringify(cells) === drawnCells) return;
   drawnCells = JSON.stringify(cells);
   delete grid.dataset.fitted;
+  // A small, wide menu may be turned to suit an upright screen. A question is turned only if its menu was, because
+  // the daemon keeps Yes away from where the person was looking.
+  const isQuestion = cells.some((cell) => cell && cell.id === "yes");
+  if (cells.length && !isQuestion) grid.classList.toggle("turnable", cells.length <= 8);
   [...grid.children].forEach((cell, index) => {
     const { id = "", label = "", icon: name } = cells[index] || {};
     cell.textContent = "";
@@ -107,8 +114,12 @@ function fitLabels(widthPx, heightPx) {
     label.style.fontSize = `${Math.max(SMALLEST_PX, sidePx * share)}px`;
     label.classList.remove("breaking");
   }
-  const stubborn = shrink(labels);
-  for (const label of stubborn) label.classList.add("breaking");
+  const tooLong = shrink(labels);
+  for (const label of tooLong) {
+    label.classList.add("breaking");
+    label.style.fontSize = `${Math.max(SMALLEST_PX, sidePx * 0.3)}px`;
+  }
+  shrink(tooLong);
 }
 
 /** Makes each element's letters smaller until they fit, all in step to spare layouts. Returns those that never do. */
