@@ -78,7 +78,8 @@ class BrainFlowDriver:
         except self._error as error:
             raise self._fault(error.exit_code) from None
 
-    def read(self, hurry: bool) -> Batch | None:
+    def read(self, rest_s: float, hurry: bool) -> Batch | None:
+        time.sleep(rest_s)
         since_s, self._polled_s = self._polled_s, time.monotonic()
         try:
             table = self._board.get_board_data()

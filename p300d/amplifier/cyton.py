@@ -10,6 +10,7 @@ import time
 import serial
 
 from p300d.amplifier.driver import AmplifierFault, Batch
+from p300d.amplifier.pace import QUICKEST_S
 from p300d.amplifier.packets import INPUTS, PACKET_RATE_HZ, PacketParser
 
 UNPLUGGED = "The amplifier's USB dongle is unplugged. Plug it in again."
@@ -18,6 +19,7 @@ _NAMES = ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2", "F7", "F8", "F3", "F
 _PORT_ERRORS = (OSError, termios.error)  # pyserial's own are OSErrors, but it lets termios's through
 _RESET_S, _ANSWER_S = 3.0, 1.0  # the longest waits for the board
 _END = b"$$$"  # of an answer
+_LULL_S, _BURSTY_S = 0.06, 1.0  # after such a wait in vain, we stay awake for so long
 _LARGE_BYTES = 2048  # a terminal gives no more than about 4 KB at a time
 
 
@@ -93,6 +95,7 @@ class SerialCyton:
         self.rate_hz = PACKET_RATE_HZ / (1 + daisy)
         self.inputs: tuple[str, ...] = _NAMES[: INPUTS * (1 + daisy)]
         self._path = path
+        self._lull_s = 0.0
         self._daisy = daisy
         self._port: serial.Serial | None = None
         self._parser = PacketParser(daisy=daisy)
@@ -102,12 +105,18 @@ class SerialCyton:
         self._parser = PacketParser(daisy=self._daisy)
         _ask(self._port, b"d")  # the default gain, which the scale assumes
         _tell(self._port, b"b")
+        self._lull_s = time.monotonic()
 
-    def read(self, hurry: bool) -> Batch | None:
+    def read(self, rest_s: float, hurry: bool) -> Batch | None:
         assert self._port
-        # What lay waiting arrived at some time unknown. Only a read that waits tells the clock when.
-        content = b"" if hurry else _take(self._port, 0.0)
-        content += (last := _take(self._port, 0.1))
+        # What lies waiting after a rest arrived at some time unknown: only a read that waits tells the clock when.
+        # So where bursts are far apart, none may be slept through.
+        bursty = time.monotonic() - self._lull_s < _BURSTY_S
+        time.sleep(min(rest_s, QUICKEST_S) if bursty else rest_s)
+        content = b"" if hurry or bursty else _take(self._port, 0.0)
+        content += (last := _take(self._port, _LULL_S))
+        if not last:
+            self._lull_s = time.monotonic()
         while len(last) >= _LARGE_BYTES and len(content) < 64 * _LARGE_BYTES:
             content += (last := _take(self._port, 0.002))
         arrival_s = time.monotonic()

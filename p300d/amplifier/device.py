@@ -108,9 +108,7 @@ class Amplifier:
         then_s, silent_s, barren_s, skipped = time.monotonic(), 0.0, 0.0, False
         given_s = -math.inf
         while not self._stopping.is_set():
-            wait_s, hurry = self._pace.next_read(time.monotonic(), given_s)
-            time.sleep(wait_s)
-            batch = self._driver.read(hurry)
+            batch = self._driver.read(*self._pace.next_read(time.monotonic(), given_s))
             now_s = time.monotonic()
             turn_s, then_s = min(now_s - then_s, _LONGEST_TURN_S), now_s
             silent_s, barren_s = 0.0 if batch else silent_s + turn_s, barren_s + turn_s

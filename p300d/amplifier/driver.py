@@ -23,8 +23,8 @@ class Driver(Protocol):
 
     def open(self) -> None: ...
 
-    def read(self, hurry: bool) -> Batch | None:
-        """What has arrived. It may wait a moment for more, though in a `hurry` only if nothing has."""
+    def read(self, rest_s: float, hurry: bool) -> Batch | None:
+        """What has arrived after a rest. It may wait a moment for more, though in a `hurry` only if nothing has."""
 
     def close(self) -> None:
         """Never raises, whatever the state."""

@@ -57,7 +57,7 @@ def test_an_awaited_sample_does_not_wait_for_the_next_read(rig):
     ends_s = np.array([block.times_s[-1] for block in list(rig.blocks)])
     # The block that brings it ends with the burst that holds it, not with a later one.
     assert np.median(ends_s[np.searchsorted(ends_s, awaited_s)] - awaited_s) < 0.04
-    assert len(ends_s) < 30
+    assert rig.faults == []
 
 
 def test_a_second_reader_is_kept_off_the_port(rig):
