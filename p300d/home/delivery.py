@@ -8,6 +8,7 @@ from p300d.home.connection import Connection
 LIFETIME_S = 2.0  # from the choice to the broker
 SEND_WITHIN_S = 1.0  # the rest is for the way there, and for one or two retransmissions
 GIVE_UP_S = 1.8
+_RETRANSMIT_WITHIN_S = 1.4  # less, as the kernel may start counting only at its first retransmission
 
 Message = tuple[str, bytes]
 
@@ -43,7 +44,7 @@ class Delivery:
         if self.sent or self._request not in answered or connection.backed_up:
             return
         for topic, payload in self.missing:
-            connection.limit_retransmission(self._chosen_s + GIVE_UP_S - time.monotonic())
+            connection.limit_retransmission(self._chosen_s + _RETRANSMIT_WITHIN_S - time.monotonic())
             if time.monotonic() >= self._chosen_s + SEND_WITHIN_S:  # before each write: we may have been paused
                 return
             self.sent = True

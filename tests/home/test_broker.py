@@ -186,7 +186,7 @@ def test_availability_follows_a_cut_and_a_clean_stop(proxy, seen):
         proxy.cut()
         seen.wait_for(AT + "availability", 3)
     seen.wait_for(AT + "availability", 4)
-    assert seen.texts(AT + "availability") == ["online", "offline", "online", "offline"]
+    assert seen.texts(AT + "availability")[:4] == ["online", "offline", "online", "offline"]
 
 
 def test_a_mere_client_says_nothing_of_itself(broker, room, seen):

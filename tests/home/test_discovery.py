@@ -23,9 +23,9 @@ def retained(broker, kind="event"):
 
 
 def test_one_device_with_an_event_for_each_item_that_acts(broker, room, seen):
-    room.home.announce({"home": (LAMP, MORE), "other": (TV, LAMP)})
+    room.home.announce({"home": (LAMP, MORE), "other": (TV, LAMP, Item("call", "Call", opens="help"))})
     room.sync()
-    assert retained(broker) == ["p300d_bedroom/item_lamp", "p300d_bedroom/item_tv"]
+    assert retained(broker) == ["p300d_bedroom/item_call", "p300d_bedroom/item_lamp", "p300d_bedroom/item_tv"]
     seen.catch_up()
     configs = [message.json() for message in seen.messages if message.topic.endswith("/config")]
     assert {tuple(config["device"]["identifiers"]) for config in configs} == {("p300d_bedroom",)}

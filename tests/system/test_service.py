@@ -48,7 +48,7 @@ def journal(machine):
 
 def wait_restarted(machine, old_pid, timeout_s):
     wait_until(
-        lambda: show(machine, "ActiveState") == "active" and show(machine, "MainPID") != old_pid,
+        lambda: show(machine, "MainPID") not in (old_pid, "0") and show(machine, "SubState") == "running",
         timeout_s,
         lambda: journal(machine),
     )
@@ -85,16 +85,22 @@ def test_the_watchdog_stays_fed_while_hardware_is_absent(machine):
 
 def test_it_is_restarted_after_sigkill(machine):
     pid = show(machine, "MainPID")
-    machine(f"kill -KILL {pid}")
+    machine("systemctl kill --kill-whom=main --signal=KILL p300d")
     wait_restarted(machine, pid, 10)
 
 
 def test_it_is_restarted_after_sigstop(machine):
     pid = show(machine, "MainPID")
-    machine(f"kill -STOP {pid}")
+    machine("systemctl kill --kill-whom=main --signal=STOP p300d")
     wait_restarted(machine, pid, 40)
     assert "Watchdog timeout" in journal(machine)
     assert "Failed again: waiting 1 s" in journal(machine)
+
+
+def test_it_stops_cleanly(machine):
+    machine("systemctl stop p300d")
+    assert (show(machine, "Result"), show(machine, "ExecMainStatus")) == ("success", "0"), journal(machine)
+    machine("systemctl start p300d")
 
 
 def test_it_picks_up_an_amplifier_from_inside_its_sandbox(machine):
@@ -173,6 +179,17 @@ def test_an_upgrade_keeps_the_data_and_takes_the_technician_s_wheel(machine):
     machine(INSTALL)
     assert "/opt/p300d/brainflow/" in machine("cat /opt/p300d/current/lib/*/site-packages/brainflow-*/direct_url.json")
     assert machine(KEPT) == before
+
+
+def test_a_backup_made_as_the_guide_says_restores(machine):
+    guide = (machine.root / "src/docs/technician.md").read_text()
+    back_up, restore = re.findall(r"```sh\n(.*?)```", guide.split("## Backup")[1].split("\n## ")[0], re.DOTALL)
+    before = machine(KEPT)
+    machine(f"cd /root; {back_up}")
+    machine("systemctl stop p300d; rm -r /etc/p300d/* /var/lib/p300d/*")
+    machine(f"cd /root; {restore}")
+    assert machine(KEPT) == before
+    assert show(machine, "ActiveState") == "active"
 
 
 def test_an_upgrade_that_does_not_start_is_undone(machine):
