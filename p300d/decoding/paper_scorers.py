@@ -57,6 +57,8 @@ def _network(arrays: Arrays, epochs: Floats) -> Floats:
 
 
 def _mean_shift(arrays: Arrays, epochs: Floats) -> Floats:
+    if len(arrays["votes"]) != len(arrays["samples"]):  # would otherwise show only when the last samples are near
+        raise ValueError("its samples and votes differ in number")
     points = ((prepare(arrays, epochs) - arrays["mean"]) / arrays["deviation"])[:, arrays["selected"] > 0]
     return shifted_votes(points, arrays["samples"], arrays["votes"])
 
