@@ -93,6 +93,7 @@ class Adaptive(Planner):
         self.round_length = math.ceil(count / columns) + min(columns, count)
         self._largest = math.ceil(count / 4)
         self._pending: deque[Bools] = deque(maxlen=math.ceil(self.LAG_S / interval_s))
+        self._rested_at = np.zeros(count, dtype=int)
         row, column = np.divmod(np.arange(count), columns)
         # The eye is drawn to a flash next door, so a cell never shares a flash with the one beside, above or below it.
         self._apart: Bools = np.abs(row[:, None] - row) + np.abs(column[:, None] - column) > 1
@@ -113,7 +114,7 @@ class Adaptive(Planner):
     def _choose(self, posterior: Floats | None, safe: Bools) -> Group:
         bounds = self._bounds(posterior)
         waited = self._slot - self._lit
-        free = safe & (waited[0] >= self._rest_slots) & (waited[2] >= self.RARE_SLOTS)
+        free = safe & (self._rested_at <= self._slot) & (waited[2] >= self.RARE_SLOTS)
         overdue = np.minimum(waited[0], self._slot) >= self.NEGLECT_SLOTS
         gains = bounds.sum(axis=1)[:-1]
         lit = np.zeros(len(bounds), dtype=bool)
@@ -128,7 +129,10 @@ class Adaptive(Planner):
             free &= self._apart[cell]
             gains -= 2 * bounds[cell, :-1]  # a cell that joined it would no longer be parted from it
         self._pending.append(lit)
-        return tuple(np.flatnonzero(lit).tolist())
+        cells = np.flatnonzero(lit)
+        # Uneven rests: a leader flashed in a steady rhythm could be foreseen, or fall in step with the background.
+        self._rested_at[cells] = self._slot + self._rest_slots + self._rng.integers(3, size=len(cells))
+        return tuple(cells.tolist())
 
 
 def make_planner(count: int, columns: int, *, interval_s: float, adaptive: bool, rng: np.random.Generator) -> Planner:
