@@ -98,7 +98,8 @@ def why_unreadable(text: str) -> str:
     if text[0] not in "\"'":
         return 'Put the text in straight quotes, "like this".'
     if "\\" in text and text[0] == '"':
-        return "A backslash has a special meaning in double quotes. Use single quotes, 'like this'."
+        unseen = "" if text.isascii() else " If you typed no backslash, save the file as UTF-8."
+        return f"A backslash has a special meaning in double quotes. Use single quotes, 'like this'.{unseen}"
     if not text.isprintable() and "\n" not in text:
         return "It holds an invisible control character. Type the line again."
     return "The quotes do not pair up. Text needs one quote at each end, and nothing after it."
