@@ -153,10 +153,16 @@ class Decoder:
         if confidence >= self._policy.confidence:
             row = int(posterior.argmax())
             heard = [flash for flash in self._heard if row in flash.rows]
-            if not heard or not is_mimicry(np.array([flash.white for flash in heard]), self.model.scale.separation):
+            if not self._is_mimicry(heard):
                 item = self._items[row]
                 self._delay_belief = carried_belief(joint[row], self.model.personal)
                 if heard and self.model.personal and self._scoring is self._whole:
                     epochs = np.array([flash.epoch for flash in heard])
                     self._lesson = Lesson(epochs, int(joint[row].argmax()), confidence)
         self._verdict = Verdict(item, confidence, len(self.scores), 0, end_s, posterior)
+
+    def _is_mimicry(self, heard: list[_Heard]) -> bool:
+        if not heard or not isinstance(self._scoring, AdaptiveScoring):
+            return False
+        white = np.array([flash.white for flash in heard])
+        return is_mimicry(white, self._scoring.discriminant.responses, self.model.personal)

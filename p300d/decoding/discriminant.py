@@ -28,9 +28,22 @@ _JITTER = np.exp(-0.5 * ((_LATENCIES_S[:, None] - DELAYS_S) / _JITTER_S) ** 2)
 _JITTER *= np.abs(_LATENCIES_S[:, None] - DELAYS_S) < 3 * _JITTER_S
 _JITTER /= _JITTER.sum(axis=0)
 
-# Today's background holds today's responses too. A filter fitted to it alone would cancel the part of them that the
-# model does not know (on `akimpech` that cost the starter 0.017 of AUC), so the model's own background keeps a share.
-_OWN_SHARE = 0.5
+
+@dataclass(frozen=True)
+class Adaptation:
+    """How far a model follows today's background instead of its own."""
+
+    trust_epochs: int  # what its own counts for at first
+    # Today's background holds today's responses too. A filter fitted to it alone would cancel the part of them that
+    # the model does not know, so the model's own keeps a share.
+    own_share: float
+    # Idle EEG is quieter than a calibration, and must not be magnified for that. So today's background is believed
+    # only down to this share of the model's own power.
+    least_power: float
+
+
+PERSONAL = Adaptation(trust_epochs=500, own_share=0.8, least_power=1.0)
+BORROWED = Adaptation(trust_epochs=8, own_share=0.5, least_power=0.05)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +52,7 @@ class Reading:
 
     scores: Floats  # (n, delays)
     calm: Floats  # (n,): 1, or less for an epoch that is loud and so counts for less
-    white: Floats | None = None  # (n, features): the epochs in units of the background, artefacts and all
+    white: Floats | None = None  # (n, channels, bins): the epochs in units of the background, artefacts and all
 
 
 def current_response(arrays: Mapping[str, Floats]) -> Floats:
@@ -55,8 +68,7 @@ def background_of(arrays: Mapping[str, Floats], rows: Sequence[int]) -> Floats:
 class Discriminant:
     """For the model's channels `rows`. Scores are in standard deviations of the background, 0 for the baseline.
 
-    `today` is the background now, if known. A quieter one makes the scores no larger, down to `least_power` times the
-    model's: idle EEG is quieter than a calibration, and must not be magnified for it.
+    `today` is the background now, if known.
     """
 
     def __init__(
@@ -65,12 +77,13 @@ class Discriminant:
         rows: Sequence[int],
         bin_hz: float,
         today: Floats | None = None,
-        least_power: float = 1.0,
+        adaptation: Adaptation = PERSONAL,
     ) -> None:
+        share, least_power = adaptation.own_share, adaptation.least_power
         own = lags = background_of(arrays, rows)
         if today is not None:
             before = Whitening(own)
-            lags = _OWN_SHARE * own * before.power(today) / before.power(own) + (1 - _OWN_SHARE) * today
+            lags = share * own * before.power(today) / before.power(own) + (1 - share) * today
         today = own if today is None else today
         self.whitening = whitening = Whitening(lags)
         self._power = max(whitening.power(today), least_power * whitening.power(own))
@@ -78,6 +91,7 @@ class Discriminant:
 
         delaying = delaying_matrices(_LATENCIES_S, bin_hz, len(lags))
         responses = whitening.apply(current_response(arrays)[rows] @ delaying).reshape(len(delaying), -1)
+        self.responses = responses  # (latencies, features), whitened
         weights = np.linalg.solve(whitening.covariance(), responses.T)
         raw = whitening.apply(weights[:, _ON_TIME].reshape(self.baseline.shape))
         variance = max(filtered_power(today, raw), least_power * filtered_power(own, raw))
@@ -94,7 +108,7 @@ class Discriminant:
         tamed, calm = self.whitening.tame(white, self._power)
         odds = self._sharpness * (tamed.reshape(len(epochs), -1) @ self._weights + self._offsets)
         scores = np.log(np.exp(np.clip(odds, -200, 200)) @ _JITTER) / self._sharpness
-        return Reading(scores, calm, white.reshape(len(epochs), -1) / self._power**0.5)
+        return Reading(scores, calm, white / self._power**0.5)
 
     def tamed(self, epochs: Floats) -> tuple[Floats, Floats]:
         """The epochs less the baseline and their artefacts, in µV, and how calm each is."""

@@ -15,8 +15,8 @@ class Policy:
     idle_prior: float = 0.5
 
 
-COMMAND = Policy(0.999)
-LETTER = Policy(0.99)
+COMMAND = Policy(0.999, idle_prior=0.75)  # most of the day nobody is choosing
+LETTER = Policy(0.993)
 POLICIES = {"command": COMMAND, "letter": LETTER}
 
 

@@ -1,29 +1,30 @@
 """Tells a response from a blink, twitch or clench that keeps following one item's flashes.
 
-Such an artefact can resemble the response enough to score a little each time, and that would add up. But it is far
-larger than anything attention causes. So we measure what an item's epochs have in common, beyond the others'.
+Such an artefact can resemble the response enough to score a little each time, and that adds up. But it has one source,
+and is mostly unlike the response. So we average the item's epochs, take the response out, and look for one strong
+source in what is left. Scoring cannot see this: in a single epoch that source may be no louder than the background.
 """
-
-import math
 
 import numpy as np
 
 from p300d.arrays import Floats
 
-
-def shared_power(white: Floats) -> tuple[float, float]:
-    """The squared size of what the epochs (n, features) share, and its standard error were they only background.
-
-    It is the mean product of different epochs, in which the background cancels. Each is first cut down to the size of
-    the background, so that a single loud one has no more say than the others.
-    """
-    count, features = white.shape
-    if count < 2:
-        return 0.0, math.inf
-    cut = white / np.sqrt(np.maximum(1, (white**2).mean(axis=1, keepdims=True)))
-    pairs = count * (count - 1)
-    return float((cut.sum(axis=0) ** 2).sum() - (cut**2).sum()) / pairs, math.sqrt(2 * features / pairs)
+# In squared standard deviations of the background. A borrowed response fits nobody well, so more is left over.
+_PERSONAL_ALLOWANCE, _BORROWED_ALLOWANCE = 2.0, 9.0
+_SHARE_OF_RESPONSE = 0.5  # may be left over too, as responses change from day to day
+_NOISE_MARGIN = 1.3
 
 
-def is_mimicry(white: Floats, separation: float) -> bool:
-    return False
+def is_mimicry(white: Floats, responses: Floats, personal: bool) -> bool:
+    """`white` is an item's whitened epochs, (n, channels, bins); `responses` the response at each delay, flattened."""
+    count, channels, bins = white.shape
+    noise_edge = (channels**0.5 + bins**0.5) ** 2
+    # Each epoch's sources are cut down to what noise could reach, so that one loud epoch cannot pass for a habit.
+    left, sizes, right = np.linalg.svd(white, full_matrices=False)
+    mean = ((left * np.minimum(sizes, noise_edge**0.5)[:, None]) @ right).mean(axis=0).ravel()
+    shapes = responses / (np.linalg.norm(responses, axis=1, keepdims=True) + 1e-12)
+    amounts = shapes @ mean
+    best = amounts.argmax()
+    strongest = np.linalg.norm((mean - amounts[best] * shapes[best]).reshape(channels, bins), 2) ** 2
+    allowed = _NOISE_MARGIN * noise_edge / count + _SHARE_OF_RESPONSE * amounts[best] ** 2
+    return bool(strongest > allowed + (_PERSONAL_ALLOWANCE if personal else _BORROWED_ALLOWANCE))

@@ -7,13 +7,9 @@ import numpy as np
 from p300d.arrays import Floats
 from p300d.decoding.background import Background
 from p300d.decoding.delays import DELAYS_S, delaying_matrices
-from p300d.decoding.discriminant import KIND, Discriminant, Reading, background_of, check_arrays
+from p300d.decoding.discriminant import BORROWED, KIND, PERSONAL, Discriminant, Reading, background_of, check_arrays
 from p300d.decoding.model import Model, Scorer
 from p300d.decoding.paper_scorers import SCORERS
-
-# How many epochs' worth the model's own background counts for, and how far below it today's is believed.
-_PERSONAL_TRUST_EPOCHS, _STARTER_TRUST_EPOCHS = 500, 8
-_STARTER_LEAST_POWER = 0.05
 
 
 def score_epochs(scorer: Scorer, epochs: Floats) -> Floats:
@@ -42,8 +38,8 @@ class AdaptiveScoring:
 
     def __init__(self, model: Model, rows: Sequence[int]) -> None:
         self._rows = rows
-        trust_epochs = _PERSONAL_TRUST_EPOCHS if model.personal else _STARTER_TRUST_EPOCHS
-        self._background = Background(background_of(model.scorer.arrays, rows), trust_epochs)
+        self._adaptation = PERSONAL if model.personal else BORROWED
+        self._background = Background(background_of(model.scorer.arrays, rows), self._adaptation.trust_epochs)
         self.use(model)
 
     def use(self, model: Model) -> None:
@@ -70,9 +66,8 @@ class AdaptiveScoring:
 
     def _solve(self) -> None:
         model = self._model
-        least_power = 1.0 if model.personal else _STARTER_LEAST_POWER
         self.discriminant = Discriminant(
-            model.scorer.arrays, self._rows, model.front_end.bin_hz, self._background.lags, least_power
+            model.scorer.arrays, self._rows, model.front_end.bin_hz, self._background.lags, self._adaptation
         )
 
 

@@ -16,6 +16,7 @@ from p300d.recording.types import Recording
 log = logging.getLogger(__name__)
 
 _EXACT_CHANNELS = 16  # more are first thinned out as if all had one time course, which is far quicker
+_THINNING_RIDGE, _RIDGE = 0.1, 0.01  # against pairs of neighbours whose difference would not survive a new sitting
 _ALMOST_ALL = 0.95  # of the separation
 
 
@@ -56,21 +57,29 @@ def rank_channels(arrays: Mapping[str, Floats]) -> tuple[list[int], int]:
     It drops, again and again, the channel whose loss costs the least separation. So a channel that shows no response
     stays if it serves to cancel the others' noise.
     """
-    response, count = arrays["response"], len(arrays["response"])
+    whitening, count = Whitening(arrays["lags"]), len(arrays["response"])
+    response = _clear_part(arrays["response"], float(arrays["targets"]), whitening)
     kept: list[int] = list(range(count))
     order: list[int] = []
     shares = [1.0]
     if count > _EXACT_CHANNELS:
-        spatial = arrays["lags"][0] + 1e-3 * np.trace(arrays["lags"][0]) / count * np.eye(count)
-        columns = response @ Whitening(arrays["lags"]).along
+        spatial = arrays["lags"][0] + _THINNING_RIDGE * np.trace(arrays["lags"][0]) / count * np.eye(count)
+        columns = response @ whitening.along
         order, shares = _eliminate(spatial, columns, 1, count - _EXACT_CHANNELS)
         kept = [row for row in kept if row not in order]
     covariance = block_toeplitz(background_of(arrays, kept))
-    covariance += (3e-3 * np.trace(covariance) / len(covariance) + 1e-9) * np.eye(len(covariance))
+    covariance += (_RIDGE * np.trace(covariance) / len(covariance) + 1e-9) * np.eye(len(covariance))
     last, last_shares = _eliminate(covariance, response[kept].reshape(-1, 1), response.shape[1], len(kept))
     order += [kept[k] for k in last]
     shares += [shares[-1] * share for share in last_shares[1:]]
     return order[::-1], max(1, count + 1 - sum(share >= _ALMOST_ALL for share in shares))
+
+
+def _clear_part(response: Floats, targets: float, whitening: Whitening) -> Floats:
+    """Without the components that an average of noise could have: they make every channel seem to add something."""
+    left, sizes, right = np.linalg.svd(whitening.apply(response), full_matrices=False)
+    clear = sizes >= min(sizes[0], sum(length**0.5 for length in response.shape) / targets**0.5)
+    return whitening.undo((left * sizes * clear) @ right)
 
 
 def _eliminate(covariance: Floats, response: Floats, width: int, drops: int) -> tuple[list[int], list[float]]:

@@ -74,7 +74,7 @@ class _Recipe:
         return self.method.fit(known.epochs[:, rows], known.is_target, known.selection_ids), rows
 
     def rank(self, rows: list[int], without: Sequence[int] = ()) -> tuple[list[int], int]:
-        return rank_channels(self._fit_default(rows, without).arrays)
+        return rank_channels(self._fit_default(rows, without, plain=True).arrays)
 
     def score_held_out(self, selections: Sequence[int]) -> tuple[Floats, Floats, Bools]:
         """The scores of those selections' flashes, how calm each was, and which were targets."""
@@ -85,10 +85,10 @@ class _Recipe:
         reading = Discriminant(scorer.arrays, range(len(rows)), FRONT_END.bin_hz).read(held.epochs[:, rows])
         return reading.scores[:, NO_DELAY], reading.calm, held.is_target
 
-    def _fit_default(self, rows: list[int], without: Sequence[int]) -> Scorer:
+    def _fit_default(self, rows: list[int], without: Sequence[int], *, plain: bool = False) -> Scorer:
         known = self.default_examples.where(~np.isin(self.default_examples.selection_ids, without))
         prior = None if self.prior is None else self.prior[rows]
-        return fit_response(known.epochs[:, rows], known.is_target, known.selection_ids, prior)
+        return fit_response(known.epochs[:, rows], known.is_target, known.selection_ids, prior, plain=plain)
 
 
 def train(
@@ -110,11 +110,11 @@ def train(
     if isinstance(count, int) and not 1 <= count <= len(names):
         raise InputError(f"Cannot pick {count} channels of the {len(names)} that work. Ask for 1 to {len(names)}.")
 
-    examples = attended_examples(recordings, method, names)
+    examples = _attended(recordings, method, names)
     recipe = _Recipe(
         method,
         examples,
-        examples if method is DEFAULT else attended_examples(recordings, DEFAULT, names),
+        examples if method is DEFAULT else _attended(recordings, DEFAULT, names),
         prior_response(load_model(prior) if isinstance(prior, str) else prior, names),
         count,
         selector,
@@ -144,7 +144,7 @@ def _check_targets(recordings: Sequence[Recording]) -> None:
         )
 
 
-def attended_examples(recordings: Sequence[Recording], method: Method, channels: Sequence[str]) -> Examples:
+def _attended(recordings: Sequence[Recording], method: Method, channels: Sequence[str]) -> Examples:
     examples = gather_examples(recordings, method.front_end, channels)
     ids, is_target = examples.selection_ids, examples.is_target
     usable = np.intersect1d(ids[is_target], ids[~is_target])

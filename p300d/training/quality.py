@@ -8,7 +8,8 @@ from p300d.arrays import Bools, Floats
 from p300d.decoding.evidence import COMMAND
 from p300d.decoding.model import NEVER_S, ModelQuality, ScoreScale
 
-_DEGREES = 8.0
+_DEGREES = 12.0
+_CAUTION = 1.15  # widens the spread: another day, and idle time, scatter the scores more than one calibration shows
 _SIGNIFICANT = 3.5  # standard errors between targets and the rest, below which a model may be mere noise
 _MOST_SEPARATION = 5.0
 
@@ -38,7 +39,8 @@ def fit_scale(scores: Floats, calm: Floats, is_target: Bools) -> ScoreScale:
         weights = (_DEGREES + 1) / (_DEGREES + squares / spread**2)
     error = math.sqrt(sum(1 / members.sum() for members in classes))
     separation = 2 * half / spread
-    return ScoreScale(centre, spread, separation if separation > _SIGNIFICANT * error else 0.0, _DEGREES)
+    found = separation > _SIGNIFICANT * error
+    return ScoreScale(centre, spread * _CAUTION, separation / _CAUTION if found else 0.0, _DEGREES)
 
 
 def measure_quality(scale: ScoreScale, standard: Floats, is_target: Bools, ranking: tuple[str, ...]) -> ModelQuality:

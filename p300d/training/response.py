@@ -16,6 +16,8 @@ FRONT_END = FrontEnd(Band(0.5, 14, 2), bin_hz=32, bins=32, start_s=-0.1875)
 
 _DENOISING = 0.5
 _MISLABELLED_ERRORS = 3.0
+_EPOCHS_PER_FEATURE = 16  # at which the plain sample covariance is as good as the stationary one
+_LEAST_SHARE = 0.1
 
 
 def prior_response(prior: Model | None, channels: Sequence[str]) -> Floats | None:
@@ -27,8 +29,10 @@ def prior_response(prior: Model | None, channels: Sequence[str]) -> Floats | Non
     return np.array([np.zeros(FRONT_END.bins) if row is None else known[row] for row in rows])
 
 
-def fit_response(epochs: Floats, is_target: Bools, selection_ids: Ints, prior: Floats | None = None) -> Scorer:
-    """`epochs` is (n, channels, bins) in µV, from FRONT_END."""
+def fit_response(
+    epochs: Floats, is_target: Bools, selection_ids: Ints, prior: Floats | None = None, *, plain: bool = False
+) -> Scorer:
+    """`epochs` is (n, channels, bins) in µV, from FRONT_END. `plain` keeps the response a mere waveform."""
     whitening = Whitening(_first_background(epochs))
     white = whitening.apply(epochs)
     white, calm = whitening.tame(white, float(np.median((white**2).mean(axis=(1, 2)))) + 1e-12)
@@ -42,7 +46,11 @@ def fit_response(epochs: Floats, is_target: Bools, selection_ids: Ints, prior: F
     lags = lag_covariances(rest) / (calm**2).sum()
 
     error = 1 / trust.sum() + 1 / calm[~is_target].sum()
-    response = _denoised(response * FRONT_END.after_onset, error, Whitening(lags), prior)
+    whitening = Whitening(lags)
+    response = _denoised(response * FRONT_END.after_onset, error, whitening, prior)
+    share = len(rest) / (len(rest) + _EPOCHS_PER_FEATURE * response.size)
+    if not plain and share > _LEAST_SHARE:
+        response = _corrected(response, rest / np.sqrt((calm**2).sum()), whitening, share)
     arrays = {"lags": lags, "baseline": baseline, "response": response, "targets": np.array(trust.sum())}
     return Scorer(KIND, arrays | {"learnt": np.zeros_like(response), "learnt_targets": np.array(0.0)})
 
@@ -86,3 +94,16 @@ def _denoised(response: Floats, error: float, whitening: Whitening, prior: Float
     left, sizes, right = np.linalg.svd(white - expected, full_matrices=False)
     kept = sizes**2 / (sizes**2 + _DENOISING * error * sum(white.shape))
     return whitening.undo(expected + (left * sizes * kept) @ right)
+
+
+def _corrected(response: Floats, rest: Floats, whitening: Whitening, share: float) -> Floats:
+    """The background is not quite stationary, as it holds the responses to the neighbouring flashes.
+
+    The sample covariance of `rest` knows that, but is too large to store. So we bend the response instead, until the
+    stationary covariance gives the weights that a blend of the two would.
+    """
+    stationary, white = whitening.covariance(), whitening.apply(response).ravel()
+    flat = whitening.apply(rest).reshape(len(rest), -1)
+    weights = np.linalg.solve((1 - share) * stationary + share * flat.T @ flat, white)
+    bent = stationary @ weights
+    return whitening.undo((bent * (weights @ white) / (weights @ bent + 1e-12)).reshape(response.shape))

@@ -24,12 +24,12 @@ CREDIT = (
 
 # Scores are in standard deviations of the person's own background. This scale expects a weaker response than most
 # people have, and sets the point of no evidence further out than halfway: slow, but not wrong.
-_CAUTIOUS = ScoreScale(centre=0.8, spread=1.0, separation=1.2, degrees=8.0)
+_CAUTIOUS = ScoreScale(centre=0.72, spread=0.85, separation=1.5, degrees=12.0)
 
 
 def fit_person(recording: Recording) -> Scorer:
     examples = gather_examples([recording], FRONT_END, recording.channels)
-    return fit_response(examples.epochs, examples.is_target, examples.selection_ids)
+    return fit_response(examples.epochs, examples.is_target, examples.selection_ids, plain=True)
 
 
 def pool(people: Sequence[Scorer], channels: tuple[str, ...]) -> Model:
@@ -39,7 +39,12 @@ def pool(people: Sequence[Scorer], channels: tuple[str, ...]) -> Model:
     lags = np.mean([gain * person.arrays["lags"] for gain, person in zip(gains, people, strict=True)], axis=0)
     response = np.mean([gain**0.5 * p.arrays["response"] for gain, p in zip(gains, people, strict=True)], axis=0)
     nothing = np.zeros_like(response)  # the baseline follows the panel's rhythm, so theirs is of no use
-    arrays = {"lags": lags, "baseline": nothing, "response": response, "targets": np.array(1.0)}
+    arrays = {
+        "lags": lags,
+        "baseline": nothing,
+        "response": response,
+        "targets": np.array(sum(person.arrays["targets"] for person in people)),
+    }
     arrays |= {"learnt": nothing, "learnt_targets": np.array(0.0)}
     quality = ModelQuality(0.5, 0.0, tuple(channels[row] for row in rank_channels(arrays)[0]))
     made = {"from": f"{len(people)} people", "credit": CREDIT}
