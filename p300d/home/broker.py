@@ -258,7 +258,7 @@ class BrokerLink:
 
     def _report_slow_start(self) -> None:
         with self._fault_lock:
-            if self._fault is None:
+            if self._fault is None and not self.settings.embedded:
                 self._report("Still looking for the MQTT broker. Check the network, and the name in [mqtt] broker.")
 
     def _report(self, words: str) -> None:

@@ -14,6 +14,7 @@ from typing import Any
 from amqtt.adapters import StreamReaderAdapter, StreamWriterAdapter
 from amqtt.broker import Broker
 from amqtt.mqtt.connect import ConnectPacket
+from amqtt.plugins.base import BaseAuthPlugin
 
 from p300d.config.schema import MqttSettings
 from p300d.files import reason
@@ -56,13 +57,20 @@ class _Reader(StreamReaderAdapter):  # type: ignore[misc]
         return content
 
 
+class Admitted(BaseAuthPlugin):  # type: ignore[misc]
+    """Whoever reaches amqtt has logged in. Its own plug-in for that would load a password-hashing library."""
+
+    async def authenticate(self, *, session: Any) -> bool:
+        session.is_anonymous = True  # so that amqtt keeps nothing for a client that has left
+        return True
+
+
 class _Broker(Broker):  # type: ignore[misc]
     """Checks logins before amqtt sees them: it would end a client's session for a namesake with a wrong password."""
 
     def __init__(self, username: str, password: str) -> None:
         listeners = {"default": {"type": "external"}}  # left to itself, amqtt listens on every interface
-        plugins = {"amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}}
-        super().__init__({"listeners": listeners, "plugins": plugins})
+        super().__init__({"listeners": listeners, "plugins": {f"{__name__}.Admitted": {}}})
         self._username, self._password = username, password.encode()
         self._clients: dict[str, tuple[asyncio.StreamWriter, asyncio.Event]] = {}
         self.writers: set[asyncio.StreamWriter] = set()

@@ -124,7 +124,7 @@ def test_espeak_ng_speaks_inside_the_sandbox(machine):
 def test_a_reload_takes_a_good_edit_and_survives_a_broken_one_across_a_reboot(machine):
     pid = show(machine, "MainPID")
     machine(f'sed -i \'s/"Lamp"/"Reading lamp"/\' {CONFIG}; sudo p300d check; systemctl reload p300d')
-    announced = "mosquitto_sub -t 'homeassistant/event/+/+/config' -C 1 -W 2"
+    announced = "mosquitto_sub -t 'homeassistant/event/+/+/config' -W 2"
     wait_until(lambda: "Reading lamp" in machine.attempt(announced).stdout, what=lambda: journal(machine))
     machine(f"cp {CONFIG} /root/good.toml; echo 'lable = ' >>{CONFIG}; systemctl reload p300d")
     wait_status(machine, lambda status: "config" in status["faults"])
@@ -133,7 +133,7 @@ def test_a_reload_takes_a_good_edit_and_survives_a_broken_one_across_a_reboot(ma
     machine.shut_down()
     machine.boot()
     wait_status(machine, lambda status: "config" in status["faults"])
-    assert "Reading lamp" in machine(announced)
+    assert "Reading lamp" in machine.attempt(announced).stdout
     machine(f"cat /root/good.toml >{CONFIG}; systemctl reload p300d")
     wait_status(machine, lambda status: "config" not in status["faults"])
 
@@ -194,8 +194,9 @@ def test_a_backup_made_as_the_guide_says_restores(machine):
 
 def test_an_upgrade_that_does_not_start_is_undone(machine):
     release = machine("readlink /opt/p300d/current")
-    machine("echo 'raise SystemExit(3)' >/src/p300d/cli/run.py")
+    machine("cd /src/p300d/cli; mv run.py /root; echo 'raise SystemExit(3)' >run.py")
     failed = machine.attempt(INSTALL)
+    machine("mv /root/run.py /src/p300d/cli")
     assert failed.returncode == 1
     assert "the one before is running again" in failed.stderr
     assert machine("readlink /opt/p300d/current") == machine("ls -d /opt/p300d/releases/*") == release
@@ -208,4 +209,14 @@ def test_uninstalling_keeps_the_data_and_can_be_repeated(machine):
     assert show(machine, "LoadState") == "not-found"
     assert machine("find /opt /usr/local/bin /etc/systemd /etc/udev -name '*p300d*'") == ""
     assert machine("ps --user p300d --no-headers || true") == ""
+    assert machine(KEPT) == before
+
+
+def test_installed_while_systemd_is_out_of_reach_it_starts_at_the_next_boot(machine):
+    before = machine(KEPT)
+    machine(f"unshare --mount sh -ec 'mount -t tmpfs tmpfs /run; SYSTEMD_OFFLINE=1 {INSTALL}'")
+    assert show(machine, "ActiveState") == "inactive"
+    machine.shut_down()
+    machine.boot()
+    assert show(machine, "ActiveState") == "active"
     assert machine(KEPT) == before
