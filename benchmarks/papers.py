@@ -22,9 +22,9 @@ from p300d.decoding.paper_scorers import prepare
 from p300d.decoding.paper_scorers_mean_shift import shifted_votes
 from p300d.recording.reader import read_recording
 from p300d.training.compare import fitted
-from p300d.training.compare_folds import make_folds
+from p300d.training.compare_folds import attended_examples, make_folds
 from p300d.training.compare_measures import measure
-from p300d.training.fit import attended_examples, train
+from p300d.training.fit import train
 from p300d.training.methods import channel_search, mean_shift
 from p300d.training.methods.montages import ELECTRODE_SETS, referenced
 from p300d.training.methods.registry import METHODS
@@ -115,7 +115,7 @@ def perseh(data):
         folds, stages = folds_of(data, name), {"all channels": [], "first stage": [], "both stages": []}
         for fold in folds:
             names = np.array(fold.train[0].channels)
-            examples = attended_examples(fold.train, method, names)
+            examples = attended_examples(fold.train, method.front_end, names)
             epochs, is_target = examples.epochs, examples.is_target
             shortlist = channel_search.component_channels(epochs, is_target, method.front_end, 1)
             chosen = channel_search.select(epochs, is_target, examples.selection_ids, method.front_end, None)

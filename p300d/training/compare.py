@@ -11,10 +11,10 @@ from p300d.decoding.model import DEFAULT_METHOD, Model
 from p300d.decoding.offline import decode_recording
 from p300d.decoding.scoring import score_epochs
 from p300d.recording.types import Recording
-from p300d.training.compare_folds import Fold
+from p300d.training.compare_folds import Fold, attended_examples
 from p300d.training.compare_measures import Measures, Scored, measure
 from p300d.training.examples import cut_epochs
-from p300d.training.fit import attended_examples, find_method, train
+from p300d.training.fit import find_method, train
 from p300d.training.method import Method
 from p300d.training.methods.montages import Channels
 
@@ -69,7 +69,7 @@ def decoded(model: Model, tests: Sequence[Recording]) -> list[Scored]:
 
 def fitted(method: Method, channels: Sequence[str], fold: Fold) -> list[Scored]:
     """A published method's own scores. `train` would fit it several times more, only to turn them into evidence."""
-    examples = attended_examples(fold.train, method, channels)
+    examples = attended_examples(fold.train, method.front_end, channels)
     scorer = method.fit(examples.epochs, examples.is_target, examples.selection_ids)
     scored = []
     for test in fold.test:

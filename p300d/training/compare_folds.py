@@ -6,8 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
+from p300d.decoding.epochs import FrontEnd
 from p300d.errors import InputError
 from p300d.recording.types import Recording, Selection
+from p300d.training.examples import Examples, gather_examples
 from p300d.training.fit import FEWEST_SELECTIONS
 
 MOST_FOLDS = 5
@@ -21,6 +23,11 @@ class Fold:
 
 def attended(recording: Recording) -> list[Selection]:
     return [selection for selection in recording.selections() if selection.target in selection.candidates]
+
+
+def attended_examples(recordings: Sequence[Recording], front_end: FrontEnd, channels: Sequence[str]) -> Examples:
+    """Without the idle selections, which `train` does not fit to either."""
+    return gather_examples([_only(recording, attended(recording)) for recording in recordings], front_end, channels)
 
 
 def make_folds(recordings: Sequence[Recording], tests: Sequence[Recording], by: str | None) -> tuple[list[Fold], str]:

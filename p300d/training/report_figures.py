@@ -20,7 +20,7 @@ from p300d.decoding.filtering import Band
 from p300d.decoding.model import DEFAULT_METHOD
 from p300d.recording.types import Recording
 from p300d.training.compare import Entry
-from p300d.training.examples import gather_examples
+from p300d.training.compare_folds import attended_examples
 from p300d.training.report_scalp import HEAD_RADIUS, interpolate, position
 
 _VIEW = FrontEnd(Band(0.5, 15, order=2), bin_hz=60, bins=48)
@@ -46,8 +46,8 @@ def mean_responses(recordings: Sequence[Recording]) -> Responses:
         for name in recordings[0].channels
         if all(None not in find_channels([name], r.channels) for r in recordings)
     ]
-    examples = gather_examples(recordings, _VIEW, channels)
-    classes = examples.is_target, ~examples.is_target & ~examples.is_idle
+    examples = attended_examples(recordings, _VIEW, channels)
+    classes = examples.is_target, ~examples.is_target
     return Responses(channels, *(np.nan_to_num(trim_mean(examples.epochs[rows], _TRIMMED)) for rows in classes))
 
 
