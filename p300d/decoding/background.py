@@ -27,7 +27,8 @@ def block_toeplitz(lags: Floats) -> Floats:
     bins, channels, _ = lags.shape
     both_ways = np.concatenate([lags[:0:-1].transpose(0, 2, 1), lags])
     steps = np.arange(bins)
-    return both_ways[steps - steps[:, None] + bins - 1].transpose(2, 0, 3, 1).reshape(channels * bins, -1)
+    blocks: Floats = both_ways[steps - steps[:, None] + bins - 1]
+    return blocks.transpose(2, 0, 3, 1).reshape(channels * bins, -1)
 
 
 def filtered_power(lags: Floats, weights: Floats) -> float:
@@ -57,7 +58,8 @@ class Whitening:
         return self.across @ epochs @ self.along
 
     def undo(self, white: Floats) -> Floats:
-        return np.linalg.inv(self.across) @ white @ np.linalg.inv(self.along)
+        epochs: Floats = np.linalg.inv(self.across) @ white @ np.linalg.inv(self.along)
+        return epochs
 
     def power(self, lags: Floats) -> float:
         """The mean square of a whitened epoch of that background."""
@@ -71,8 +73,8 @@ class Whitening:
         lags = (1 - share) * self._lags + share * self._course * np.eye(channels)
         lags[0] += _RIDGE * np.eye(channels)
         blocks = block_toeplitz(lags).reshape(channels, bins, channels, bins)
-        blocks = (blocks @ self.along).reshape(channels, bins, -1)
-        return (self.along @ blocks).reshape(channels * bins, -1)
+        half_white = (blocks @ self.along).reshape(channels, bins, -1)
+        return (self.along @ half_white).reshape(channels * bins, -1)
 
     def tame(self, white: Floats, power: float) -> tuple[Floats, Floats]:
         """Whitened epochs (n, channels, bins) without their artefacts, and how calm each then is, (n,) from 0 to 1.

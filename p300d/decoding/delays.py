@@ -5,7 +5,7 @@ import numpy as np
 from p300d.arrays import Floats
 
 DELAY_STEP_S = 0.01
-DELAYS_S = np.arange(-6, 7) * DELAY_STEP_S
+DELAYS_S: Floats = np.arange(-6, 7, dtype=np.float64) * DELAY_STEP_S
 NO_DELAY = len(DELAYS_S) // 2
 
 _KEPT = 0.8  # of the belief after one choice into the next; the rest allows for a change of panel

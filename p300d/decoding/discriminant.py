@@ -22,7 +22,7 @@ KIND = "discriminant"
 
 # A response comes a little earlier or later at each flash. Scores allow for that, around each constant delay.
 _JITTER_S = 0.012
-_LATENCIES_S = np.arange(-9, 10) * DELAY_STEP_S
+_LATENCIES_S: Floats = np.arange(-9, 10, dtype=np.float64) * DELAY_STEP_S
 _ON_TIME = len(_LATENCIES_S) // 2
 _JITTER = np.exp(-0.5 * ((_LATENCIES_S[:, None] - DELAYS_S) / _JITTER_S) ** 2)
 _JITTER *= np.abs(_LATENCIES_S[:, None] - DELAYS_S) < 3 * _JITTER_S
@@ -92,7 +92,7 @@ class Discriminant:
         delaying = delaying_matrices(_LATENCIES_S, bin_hz, len(lags))
         responses = whitening.apply(current_response(arrays)[rows] @ delaying).reshape(len(delaying), -1)
         self.responses = responses  # (latencies, features), whitened
-        weights = np.linalg.solve(whitening.covariance(), responses.T)
+        weights = np.asarray(np.linalg.solve(whitening.covariance(), responses.T), np.float64)
         raw = whitening.apply(weights[:, _ON_TIME].reshape(self.baseline.shape))
         variance = max(filtered_power(today, raw), least_power * filtered_power(own, raw))
         fit = np.abs((weights * responses.T).sum(axis=0)) + 1e-12

@@ -34,7 +34,7 @@ def _block_matrix(band: Band, rate_hz: float) -> Floats:
     if band.ripple_db:
         ripple = math.sqrt(10 ** (band.ripple_db / 10) - 1)
         prototype = -np.sinh(math.asinh(1 / ripple) / order + 1j * angles)
-        gain = np.prod(-prototype).real / (1 if order % 2 else math.hypot(1, ripple))
+        gain = float(np.prod(-prototype).real) / (1 if order % 2 else math.hypot(1, ripple))
     else:
         prototype, gain = -np.exp(1j * angles), 1.0
     low, high = (math.tan(math.pi * min(hz / rate_hz, 0.49)) for hz in (band.low_hz, band.high_hz))
@@ -42,7 +42,7 @@ def _block_matrix(band: Band, rate_hz: float) -> Floats:
     spread = np.sqrt(centres**2 - low * high)
     analogue = np.concatenate([centres + spread, centres - spread])
     poles = (1 + analogue) / (1 - analogue)
-    gain = gain * (high - low) ** order / np.prod(1 - analogue).real
+    gain = gain * (high - low) ** order / float(np.prod(1 - analogue).real)
     others = 1 - poles / poles[:, None] + np.eye(len(poles))
     residues = gain * (1 - 1 / poles) ** (order - 1) * (1 + 1 / poles) ** order / others.prod(axis=1)
 

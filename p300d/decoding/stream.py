@@ -11,6 +11,7 @@ from p300d.decoding.epochs import FrontEnd, bin_means, edge_positions
 from p300d.decoding.filtering import BandPass
 
 HISTORY_S = 6.0  # a flash may be reported 5 s late
+_LONGEST_WAIT_S = 60.0  # for a flash that nobody comes back to weigh, as when the daemon is paused
 _UNFILTERED_S = 2.0  # bounds both the memory while nothing flashes and the work left for the next epoch
 
 
@@ -35,9 +36,10 @@ class EpochStream:
         return math.floor(start), math.ceil(end)
 
     def push(self, samples_uv: Floats, new_segment: bool, needed_from: float) -> None:
-        """`needed_from` is the oldest sample that must be kept, however long ago it came."""
+        """`needed_from` is the oldest sample that a flash still waits for."""
         if new_segment or self.count - self._tidied_at > _UNFILTERED_S * self._rate_hz:
             self._catch_up()
+            needed_from = max(needed_from, self.count - _LONGEST_WAIT_S * self._rate_hz)
             self._forget(int(min(needed_from, self.count - HISTORY_S * self._rate_hz)))
         if new_segment:
             self._filter = BandPass(self._front_end.band, self._rate_hz, len(self._columns))
@@ -60,7 +62,7 @@ class EpochStream:
         self._catch_up()
         rows = slice(start - self._first, end - self._first)
         positions = edge_positions(self._front_end, np.array([onset_s]), self._rate_hz) - start
-        return bin_means(self._filtered_uv[rows], positions)[0], self._missing[rows].any(axis=0)
+        return bin_means(self._filtered_uv[rows], positions)[0], np.logical_or.reduce(self._missing[rows])
 
     def _catch_up(self) -> None:
         if self._unfiltered:
