@@ -173,9 +173,13 @@ class DecoderSettings(Section):
     learn: bool = True
 
 
-def _phrases(phrases: tuple[str, ...]) -> tuple[str, ...]:
-    if len(phrases) > MOST_PHRASES:
+def _few_phrases(phrases: object) -> object:
+    if isinstance(phrases, list | tuple) and len(phrases) > MOST_PHRASES:
         raise ValueError(f"these are {len(phrases)} phrases, and there is room for {MOST_PHRASES}. Remove some.")
+    return phrases
+
+
+def _phrases(phrases: tuple[str, ...]) -> tuple[str, ...]:
     if any(len(phrase) > LONGEST_PHRASE for phrase in phrases):
         raise ValueError(f"a phrase may have {LONGEST_PHRASE} characters at most. Shorten it.")
     return tuple(dict.fromkeys(filter(None, phrases)))
@@ -184,7 +188,7 @@ def _phrases(phrases: tuple[str, ...]) -> tuple[str, ...]:
 class SpellerSettings(Section):
     language: Annotated[str, AfterValidator(language_code)] = "en"
     predict: bool = True
-    phrases: Annotated[tuple[Words, ...], AfterValidator(_phrases)] = ()
+    phrases: Annotated[tuple[Words, ...], BeforeValidator(_few_phrases), AfterValidator(_phrases)] = ()
     speech: Annotated[Literal["auto", "tablet", "device", "off"], choice("auto", "tablet", "device", "off")] = "auto"
 
 

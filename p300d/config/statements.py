@@ -16,7 +16,7 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 # No line within a list looks like this, so it shows that the list was never closed.
-_NEW_STATEMENT = re.compile(r"[^\S\n]*(?:\[+[^\S\n]*\w|[\w -]+=)")
+_NEW_STATEMENT = re.compile(r"[^\S\n]*(?:\[+[^\S\n]*\w|\w[\w -]*=)")
 _STRAIGHTENED = str.maketrans(CURLY_QUOTES, '"' * len(CURLY_QUOTES))
 
 
@@ -37,12 +37,12 @@ def statements(text: str) -> Iterator[Source]:
         token = found[0]
         line += token.count("\n")
         depth += (token in ("[", "{")) - (token in ("]", "}"))
-        heading = depth > 0 and token == "\n" and "".join(parts[:2]).lstrip().startswith("[")
-        if token == "\n" and (depth <= 0 or heading or _NEW_STATEMENT.match(text, found.end())):
+        # Only a list runs on over several lines; a heading never does.
+        if token == "\n" and (depth <= 0 or parts[:1] == ["["] or _NEW_STATEMENT.match(text, found.end())):
             if statement := "".join(parts).strip():
                 yield Source(start, statement)
             parts, depth, start = [], 0, line
-        elif not token.startswith("#"):
+        elif not token.startswith("#") and (parts or visible(token).strip()):
             parts.append(_plain(token))
     if statement := "".join(parts).strip():
         yield Source(start, statement)

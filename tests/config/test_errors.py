@@ -196,8 +196,16 @@ def test_limits():
 
 @pytest.mark.parametrize(
     "text",
-    ["x\n" * 100_000, "a = " + "[" * 100_000, "a = " + "9" * 100_000, "a." * 100_000, '\\"""' * 50_000, "{\\rtf1 x}"],
-    ids=["lines", "nesting", "digits", "dots", "quotes", "rtf"],
+    [
+        "x\n" * 100_000,
+        "a = " + "[" * 100_000,
+        "a = " + "9" * 100_000,
+        "a." * 100_000,
+        '\\"""' * 50_000,
+        "{\\rtf1 x}",
+        "a = [\n" + " " * 900_000,
+    ],
+    ids=["lines", "nesting", "digits", "dots", "quotes", "rtf", "spaces"],
 )
 def test_what_is_no_config_gets_a_short_refusal(text):
     assert len(refusal(text)) < 8000
