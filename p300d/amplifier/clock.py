@@ -181,13 +181,17 @@ class SampleClock:
             self._suspected = turns, now_s
         if now_s - self._suspected[1] < _STEADY_S:
             return False
-        # What comes before another gap, or is late even now, may be from before the loss: a buffer that overflowed.
-        held = [(index + turns * wrap, arrival_s, sample) for index, arrival_s, sample in self._held]
-        start = max((row for row in range(1, len(held)) if held[row][0] - held[row - 1][0] > 1), default=0)
-        limit_s = self._usual_lateness_s + _ON_TIME_S
-        while start < len(held) and self._lateness_s(*held[start][:2]) > limit_s:
-            start += 1
-        self._held = held[start:]
+        # Only the last unbroken run of samples that are now as late as usual is surely from after every lost turn.
+        # Others may be from a buffer that then overflowed, or from between two losses.
+        held, self._held = self._held, []
+        for index, arrival_s, sample in held:
+            index += turns * wrap
+            if self._held and index - self._held[-1][0] > 1:
+                self._held = []
+            self._held.append((index, arrival_s, sample))
+            lateness_s = self._lateness_s(index, arrival_s)
+            if not -_ON_TIME_S <= lateness_s <= self._usual_lateness_s + _ON_TIME_S:
+                self._held = []
         self._index += turns * wrap
         self.lost += turns * wrap
         self._late_since_s = None
