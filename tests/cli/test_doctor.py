@@ -27,16 +27,16 @@ def test_a_sound_room_passes_and_nothing_is_sent(tmp_path):
 
 def test_a_loose_electrode_and_a_weak_radio_are_found(tmp_path):
     with House(tmp_path, panel="mqtt", running=False, amplifier='driver = "serial"') as house:
-        calls = []
+        calls, sound = [], house.person.brain.samples
 
         def spoilt(times_s):
             calls.append(None)
             house.amplifier.lose(4 * (len(calls) % 8 == 0))
-            samples_uv = house.person.brain.samples(times_s)
+            samples_uv = sound(times_s)
             samples_uv[:, 1] = 1e6
             return samples_uv
 
-        house.source = spoilt
+        house.person.brain.samples = spoilt
         house.write_config()
         found = doctor(house.config_path, 1)
     assert f"FAILED: Railed: {CHANNELS[1]}. Not touching the skin" in found["electrodes"]

@@ -14,6 +14,7 @@ from p300d.simulation.live_panel import MqttPanel, SerialPanel
 from p300d.simulation.person import Person
 from tests.support.cli import P300D
 from tests.support.mosquitto import Mosquitto, Subscriber
+from tests.support.proxy import Proxy
 from tests.support.waiting import free_port, wait_until
 from tests.support.world import DOOR, LAMP, MENU, STRENGTH, calibrated_model
 
@@ -44,10 +45,8 @@ class House:
         self.folder, self.state_dir = folder, folder / "state"
         self.config_path, self.page_port = folder / "p300d.toml", free_port()
         self.person = Person(SyntheticBrain(1, STRENGTH), legend)
-        self.source = self.person.brain.samples  # replace it to spoil the signal
-        self.amplifier = CytonEmulator(lambda times_s: self.source(times_s), folder / "cyton")
+        self.amplifier = CytonEmulator(lambda times_s: self.person.brain.samples(times_s), folder / "cyton")
         self.broker = Mosquitto(folder)
-        self.broker_address = self.broker.address  # what the daemon connects to
         self.board, self.menu, self.settings = "cyton", menu, settings
         self.environment = {"XDG_STATE_HOME": str(folder / "xdg")}
         self.process = self.panel = None
@@ -61,7 +60,7 @@ class House:
         sections = {
             "amplifier": f'board = "{self.board}"\nport = "{self.amplifier.port}"\nchannels = {json.dumps(CHANNELS)}',
             "panel": f'kind = "{self._kind}"\nlisten = "127.0.0.1:{self.page_port}"',
-            "mqtt": f'broker = "{self.broker_address}"',
+            "mqtt": f'broker = "{self.proxy.address}"',
         }
         if self._kind == "serial":
             sections["panel"] += f'\nport = "{self._panel_port or self.folder / "panel"}"'
@@ -95,10 +94,18 @@ class House:
     def log(self):
         return (self.folder / "log").read_text()
 
+    def stored(self, name):
+        path = self.state_dir / name
+        return path.read_text() if path.exists() else ""
+
+    @property
+    def statuses(self):
+        return [message.json() for message in self.listener.on(PREFIX + "status")]
+
     @property
     def status(self):
         statuses = self.listener.on(PREFIX + "status")
-        return statuses[-1].json() if statuses else {"state": "", "faults": {}, "calibration": None}
+        return statuses[-1].json() if statuses else {"state": "", "faults": {}, "calibration": None, "help": False}
 
     def wait(self, condition, timeout_s=60):
         def holds():
@@ -116,6 +123,12 @@ class House:
 
     def wait_well(self):
         self.wait(lambda: self.status["state"] not in ("", "fault") and not self.status["faults"])
+
+    def wait_flashes(self, count):
+        """Until the panel has lit that many more."""
+        for _ in range(count):
+            last = self.panel.panel.lit
+            self.wait(lambda: self.panel.panel.lit != last)  # noqa: B023
 
     def control(self, word):
         self.listener.publish(PREFIX + "control", word)
@@ -140,6 +153,7 @@ class House:
         with self._stack as stack:
             stack.enter_context(self.broker)
             self.listener = stack.enter_context(Subscriber(self.broker.port))
+            self.proxy = stack.enter_context(Proxy(self.broker.port))  # between the daemon and the broker
             stack.enter_context(self.amplifier)
             if self._kind == "mqtt":
                 self.panel = stack.enter_context(
