@@ -16,7 +16,7 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 # No line within a list looks like this, so it shows that the list was never closed.
-_NEW_STATEMENT = re.compile(r"[^\S\n]*(?:\[+[^\S\n]*\w|\w[\w -]*=)")
+_NEW_STATEMENT = re.compile(r"[^\S\n]*(?:\[+[^\S\n]*(?!(?:true|false|inf|nan)\b)[^\W\d]|\w[\w -]*=)")
 _STRAIGHTENED = str.maketrans(CURLY_QUOTES, '"' * len(CURLY_QUOTES))
 
 
