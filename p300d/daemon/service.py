@@ -35,6 +35,7 @@ from p300d.panel.tablet.server import TabletServer
 from p300d.panel.transport import Transport
 
 _TICK_S, _QUICK_TICK_S = 0.12, 0.05  # the quick one while a panel's clock is being found
+_AMPLIFIER_REST_S = 0.15
 _DEVICE_SETTINGS = ("name", "state_dir", "amplifier", "panel", "mqtt", "decoder", "recording")
 
 
@@ -52,6 +53,7 @@ class Service:
             config.amplifier,
             lambda block: self._inbox.put(partial(self._circuit.take, block)),
             partial(self.fault, "amplifier"),
+            rest_s=_AMPLIFIER_REST_S,
         )
         self._disk = Disk(partial(self.fault, "disk"))
         self._keepsakes = Keepsakes(config.state_dir, self._disk)
@@ -141,6 +143,8 @@ class Service:
         match effect:
             case do.RecordSamples() | do.RecordFlash() | do.EndRecording():
                 self._recorder.take(effect)
+            case do.AwaitSample(time_s):
+                self._amplifier.expect(time_s)
             case do.Act(_, item, confidence, chosen_s, message):
                 settle = partial(self._settle, effect)
                 self._home.act(item.id, confidence, item.command, settle, chosen_s=chosen_s, message=message)

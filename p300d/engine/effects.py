@@ -6,7 +6,7 @@ from typing import Any
 
 from p300d.arrays import Floats
 from p300d.decoding.model import Model
-from p300d.menus import Command, Item
+from p300d.menus import Item
 from p300d.recording.types import Flash, Recording
 
 
@@ -40,6 +40,13 @@ class CancelFlashes:
 
 
 @dataclass(frozen=True, slots=True)
+class AwaitSample:
+    """The sample of this time completes an epoch, and may decide a choice: it should be read without delay."""
+
+    time_s: float
+
+
+@dataclass(frozen=True, slots=True)
 class Act:
     """To be carried out at most once, and answered by ActSettled."""
 
@@ -48,10 +55,6 @@ class Act:
     confidence: float
     chosen_s: float
     message: str | None = None
-
-    @property
-    def command(self) -> Command | None:
-        return self.item.command
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,6 +134,7 @@ Effect = (
     Screen
     | ScheduleFlash
     | CancelFlashes
+    | AwaitSample
     | Act
     | TextChanged
     | Speak
