@@ -6,7 +6,7 @@ APT := $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::
 need = dpkg-query -W -f='$${Status}\n' $(1) 2>&1 | grep -qv 'ok installed' \
 	&& { $(APT) update && $(APT) install -y --no-install-recommends $(1); } || dpkg -s $(1) >/dev/null
 
-.PHONY: demo test lint tools clean
+.PHONY: demo test test-system lint tools clean
 
 demo: .venv/installed
 	$(BIN)/p300d demo
@@ -14,10 +14,15 @@ demo: .venv/installed
 test: lint tools
 	$(BIN)/pytest -q -n 3 --dist loadfile --durations=10
 
+# Too slow for every commit, and needs root: real systemd, real Home Assistant, and aarch64 under qemu.
+test-system: tools
+	$(BIN)/pytest -q tests/system
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 
 tools: .venv/installed-dev
 	@$(call need,$(shell cat apt-packages.txt))

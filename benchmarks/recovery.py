@@ -1,0 +1,69 @@
+"""Faults against the real daemon, over and over: how soon each shows and passes, and whether anything leaks.
+
+Usage: python -m benchmarks.recovery [--minutes 20]
+"""
+
+import argparse
+import random
+import tempfile
+import time
+from collections import defaultdict
+from pathlib import Path
+
+import psutil
+
+from tests.support import mishaps
+from tests.support.house import LAMP, House
+
+KINDS = (*mishaps.OF_THE_AMPLIFIER, *mishaps.OF_THE_PANEL, *mishaps.OF_THE_BROKER, mishaps.process_paused)
+
+
+def time_fault(house, mishap, rng):
+    """Seconds until it shows on the panel (or in the status, if the panel is the trouble), and until use resumes."""
+    panel, seen, began_s = house.panel.panel, len(house.statuses), time.monotonic()
+    shown_s = float("nan")  # a paused daemon can say nothing; the panel goes dark by itself
+    with mishap(house) as source:
+        if mishap is mishaps.process_paused:
+            time.sleep(10)
+        else:
+            if source == "panel":
+                house.wait(lambda: any(source in status["faults"] for status in house.statuses[seen:]))
+            else:
+                house.wait(lambda: panel.view["fault"])
+            shown_s = time.monotonic() - began_s
+            time.sleep(0 if mishap is mishaps.panel_rebooted else rng.uniform(0, 8))
+    ended_s = time.monotonic()
+    house.wait_flashes(1)
+    house.wait(lambda: not panel.view["fault"])
+    house.wait_well()
+    house.wait_flashes(1)
+    return shown_s, time.monotonic() - ended_s
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--minutes", type=float, default=20)
+    end_s = time.monotonic() + 60 * parser.parse_args().minutes
+    rng, times, wanted = random.Random(0), defaultdict(list), 0
+    with tempfile.TemporaryDirectory() as folder, House(Path(folder), recording='keep = "all"') as house:
+        daemon = psutil.Process(house.process.pid)
+        while time.monotonic() < end_s:
+            for mishap in rng.sample(KINDS, len(KINDS)):
+                house.wait(house.listener.subscribed.is_set)
+                house.choose("lamp")
+                wanted += 1
+                house.wait_flashes(rng.randrange(1, 12))
+                times[mishap.__name__].append(time_fault(house, mishap, rng))
+            held = f"{daemon.memory_info().rss / 1e6:.1f} MB, {daemon.num_threads()} threads, {daemon.num_fds()} files"
+            print(f"{(end_s - time.monotonic()) / 60:.0f} min left: {held}", flush=True)
+        print(
+            f"{wanted} commands wanted, {house.commands.count(LAMP)} sent, {len(set(house.commands) - {LAMP})} others"
+        )
+        print(f"tracebacks in the log: {house.log.count('Traceback')}")
+    for name, pairs in sorted(times.items()):
+        shown_s, back_s = map(max, zip(*pairs, strict=True))
+        print(f"{name}: {len(pairs)} times, shown within {shown_s:.1f} s, flashing again within {back_s:.1f} s")
+
+
+if __name__ == "__main__":
+    main()
