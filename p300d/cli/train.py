@@ -8,7 +8,8 @@ from p300d.decoding.model_file import check_replaceable, save_model
 from p300d.errors import InputError
 from p300d.files import reason
 from p300d.recording.reader import read_recording
-from p300d.training.fit import train
+from p300d.training.fit import find_method, train
+from p300d.training.methods.montages import ELECTRODE_SETS, referenced
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,16 +19,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--channels",
         metavar="N|auto|NAME,...",
         type=parse_channels,
-        help="the best N, the fewest that lose almost nothing, or those named (default: all)",
+        help="the best N, the fewest that lose almost nothing, those named, or gaur-4, -8, -16 or -32 (default: all)",
     )
     parser.add_argument("--method", metavar="NAME", default=DEFAULT_METHOD, help="a published method instead of ours")
     parser.add_argument("--select-by", metavar="NAME", help="bfs: pick channels by backward-forward search")
+    parser.add_argument("--reference", metavar="average|NAME,...", help="with --method: subtract these channels' mean")
 
 
 def parse_channels(text: str) -> int | str | tuple[str, ...]:
     word = text.strip().casefold()
     if word == "auto":
         return word
+    if word in ELECTRODE_SETS:
+        return ELECTRODE_SETS[word]
     try:
         return int(word)
     except ValueError:
@@ -36,8 +40,15 @@ def parse_channels(text: str) -> int | str | tuple[str, ...]:
 
 def run(arguments: argparse.Namespace) -> int:
     check_replaceable(arguments.out)
+    if len({path.resolve() for path in arguments.recordings}) < len(arguments.recordings):
+        raise InputError("A recording is named twice, which would make the model overconfident. Name each once.")
     recordings = [read_recording(path) for path in arguments.recordings]
-    model = train(recordings, channels=arguments.channels, method=arguments.method, select_by=arguments.select_by)
+    method, channels = find_method(arguments.method), arguments.channels
+    if arguments.reference is not None:
+        method, channels = referenced(
+            method, channels, recordings[0].channels, arguments.reference, arguments.select_by
+        )
+    model = train(recordings, channels=channels, method=method, select_by=arguments.select_by)
     try:
         save_model(model, arguments.out)
     except OSError as error:
