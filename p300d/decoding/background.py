@@ -16,9 +16,12 @@ _MOST_CHANGE = 4.0  # in power, that one batch may claim
 
 def lag_covariances(epochs: Floats) -> Floats:
     """Summed over (n, channels, bins). Dividing every lag by all the bins tapers it, and keeps the whole positive."""
-    bins = epochs.shape[2]
-    spectra = np.ascontiguousarray(np.fft.rfft(epochs, 2 * bins).transpose(2, 1, 0))
-    lags: Floats = np.fft.irfft(spectra.conj() @ spectra.transpose(0, 2, 1), axis=0)[:bins] / bins
+    count, channels, bins = epochs.shape
+    cross = np.zeros((bins + 1, channels, channels), complex)
+    for start in range(0, count, _LARGEST_BATCH):  # in pieces that fit the processor's cache
+        spectra = np.fft.rfft(epochs[start : start + _LARGEST_BATCH], 2 * bins).transpose(2, 1, 0).copy()
+        cross += spectra.conj() @ spectra.transpose(0, 2, 1)
+    lags: Floats = np.fft.irfft(cross, axis=0)[:bins] / bins
     return lags
 
 
@@ -82,6 +85,9 @@ class Whitening:
         A blink or a loose electrode fills one direction across the channels. That direction is turned down, and the
         others keep their evidence. What is loud everywhere counts for less, but no limit in µV locks anyone out.
         """
+        if white.shape[1] > white.shape[2]:  # the same directions, from the smaller matrix
+            tamed, calm = self.tame(white.transpose(0, 2, 1), power)
+            return tamed.transpose(0, 2, 1), calm
         variances, directions = np.linalg.eigh(white @ white.transpose(0, 2, 1))
         gains = 1 / np.maximum(1, variances / (self._edge * power))
         tamed = (directions * gains[:, None]) @ directions.transpose(0, 2, 1) @ white

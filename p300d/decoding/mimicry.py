@@ -21,10 +21,15 @@ def is_mimicry(white: Floats, responses: Floats, personal: bool) -> bool:
     noise_edge = (channels**0.5 + bins**0.5) ** 2
     # Each epoch's sources are cut down to what noise could reach, so that one loud epoch cannot pass for a habit.
     left, sizes, right = np.linalg.svd(white, full_matrices=False)
-    mean = ((left * np.minimum(sizes, noise_edge**0.5)[:, None]) @ right).mean(axis=0).ravel()
+    capped = (left * np.minimum(sizes, noise_edge**0.5)[:, None]) @ right
+    mean = capped.mean(axis=0)
+    # The background is never quite white. Averages with half the signs flipped show how far it really reaches.
+    signs = np.array([(-1.0) ** (np.arange(count) // run) for run in (1, 2, 3)])
+    flipped = np.tensordot(signs, capped - mean, 1) / count
+    noise = _NOISE_MARGIN * max(noise_edge / count, float(np.median(np.linalg.norm(flipped, 2, axis=(1, 2)))) ** 2)
     shapes = responses / (np.linalg.norm(responses, axis=1, keepdims=True) + 1e-12)
-    amounts = shapes @ mean
+    amounts = shapes @ mean.ravel()
     best = amounts.argmax()
-    strongest = np.linalg.norm((mean - amounts[best] * shapes[best]).reshape(channels, bins), 2) ** 2
-    allowed = _NOISE_MARGIN * noise_edge / count + _SHARE_OF_RESPONSE * amounts[best] ** 2
+    strongest = np.linalg.norm(mean - amounts[best] * shapes[best].reshape(channels, bins), 2) ** 2
+    allowed = noise + _SHARE_OF_RESPONSE * amounts[best] ** 2
     return bool(strongest > allowed + (_PERSONAL_ALLOWANCE if personal else _BORROWED_ALLOWANCE))

@@ -9,7 +9,7 @@ import unicodedata
 from pathlib import Path
 
 from p300d.errors import InputError
-from p300d.files import read_text
+from p300d.files import decode_text, read_bytes
 from p300d.recording.brainvision import MAX_TEXT_BYTES
 from p300d.recording.types import IDLE, UNKNOWN, Flash
 
@@ -24,7 +24,21 @@ def events_path(header_path: Path) -> Path:
 
 
 def read_events(path: Path) -> tuple[Flash, ...]:
-    return parse_events(read_text(path, "table of flashes", MAX_TEXT_BYTES), str(path))
+    content = read_bytes(path, "table of flashes", MAX_TEXT_BYTES)
+    try:
+        return parse_events(decode_text(_without_half_character(content)), str(path))
+    except UnicodeDecodeError:
+        raise InputError(f"The table of flashes {path} is not text in an encoding we know. Save it as UTF-8.") from None
+
+
+def _without_half_character(content: bytes) -> bytes:
+    """A power cut inside a UTF-8 character would make the whole table pass for Windows-1252."""
+    try:
+        content.rstrip(b"\0").decode()
+    except UnicodeDecodeError as error:
+        if error.reason == "unexpected end of data":
+            return content[: error.start]
+    return content
 
 
 def parse_events(text: str, source: str) -> tuple[Flash, ...]:

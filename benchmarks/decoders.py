@@ -1,0 +1,200 @@
+"""The figures of docs/decoder.md, on real EEG:  python -m benchmarks.decoders [--data FOLDER] [PART ...]
+
+Needs the `bench` extra. The peers train and test on the same runs as we do.
+"""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads
+
+import argparse
+import time
+import tracemalloc
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from pyriemann.estimation import XdawnCovariances
+from pyriemann.tangentspace import TangentSpace
+from scipy import signal
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+
+from benchmarks.datasets import NAMES, pairs, reshuffled_idle, shifted, tally
+from p300d.decoding.decoder import COMMAND, LETTER
+from p300d.decoding.model_file import load_model, model_bytes
+from p300d.decoding.offline import decode_recording
+from p300d.decoding.scoring import AdaptiveScoring
+from p300d.training.examples import cut_epochs
+from p300d.training.fit import train
+from p300d.training.quality import area_under_curve
+from p300d.training.starter import first_sittings, fit_person, pool
+from tests.support.artefacts import blinks, clenches, idle_with_artefacts
+
+
+def lda():
+    flatten = FunctionTransformer(lambda epochs: epochs.reshape(len(epochs), -1))
+    return make_pipeline(flatten, LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto"))
+
+
+def riemann():
+    return make_pipeline(
+        XdawnCovariances(4, estimator="lwf", xdawn_estimator="lwf"), TangentSpace(), LogisticRegression(max_iter=1000)
+    )
+
+
+# The pipeline, the upper edge of its band, and its epochs' rate.
+PEERS = {"scikit-learn shrinkage LDA": (lda, 12, 32), "pyRiemann xDAWN, tangent space": (riemann, 24, 64)}
+
+
+def peer_examples(recordings, high_hz, epoch_hz):
+    """Epochs of 0-0.8 s and their labels. The peers get a zero-phase filter, which no live system could use."""
+    epochs, hits = [], []
+    for recording in recordings:
+        sections = signal.butter(4, [1, high_hz], "band", fs=recording.rate_hz, output="sos")
+        filtered_uv = np.vstack([signal.sosfiltfilt(sections, part, axis=0) for part in recording.segments()])
+        flashes = [flash for flash in recording.flashes if flash.target != "none"]
+        times_s = np.array([flash.onset_s for flash in flashes])[:, None] + np.arange(0, 0.8, 1 / epoch_hz)
+        epochs.append(filtered_uv[np.round(times_s * recording.rate_hz).astype(int)].transpose(0, 2, 1))
+        hits += [flash.target in flash.items for flash in flashes]
+    return np.concatenate(epochs), np.array(hits)
+
+
+@cache
+def trained(data, name, channels=None):
+    """(model, test recordings) for each pair. As model or as prior, the starter never knows that person."""
+    found = []
+    for calibration, tests in pairs(data, name):
+        starter = starter_without(data, calibration[0].name)
+        found.append(
+            (starter if channels == "starter" else train(calibration, channels=channels, prior=starter), tests)
+        )
+    return found
+
+
+@cache
+def people(data):
+    return {recording.name: fit_person(recording) for recording in first_sittings(data / "akimpech")}
+
+
+def starter_without(data, name):
+    others = [scorer for person, scorer in people(data).items() if person != name]
+    return pool(others, load_model("starter").channels)
+
+
+def report(label, name, models, change=lambda recording: recording):
+    policy = COMMAND if name == "panel7" else LETTER
+    found = tally(((model, [change(test) for test in tests]) for model, tests in models), policy)
+    line = f"{name:9} {label:34}"
+    if found.selections:
+        line += (
+            f" AUC {found.auc:.3f}  right {found.right}/{found.selections}  wrong {found.wrong}  {found.seconds:.1f} s"
+        )
+    print(line + (f"  idle {found.idle_false}/{found.idle_blocks}" if found.idle_blocks else ""), flush=True)
+
+
+def accuracy(data):
+    for name, few in zip(NAMES, (4, 4, 8), strict=True):
+        for label, (make, *front_end) in PEERS.items():
+            aucs = []
+            for calibration, tests in pairs(data, name):
+                epochs, hits = peer_examples(tests, *front_end)
+                peer = make().fit(*peer_examples(calibration, *front_end))
+                aucs.append(area_under_curve(peer.decision_function(epochs), hits))
+            print(f"{name:9} {label:34} AUC {np.mean(aucs):.3f}", flush=True)
+        report("default", name, trained(data, name))
+        report(f"--channels {few}", name, trained(data, name, few))
+        automatic = trained(data, name, "auto")
+        report(f"--channels auto ({np.mean([len(m.channels) for m, _ in automatic]):.1f})", name, automatic)
+        report("starter", name, trained(data, name, "starter"))
+
+
+def short_calibration(data):
+    for name in NAMES[:2]:
+        for label in ("without", "with"):
+            models = []
+            for (recording,), tests in pairs(data, name):
+                first = [each for each in recording.selections() if each.target != "none"][:3]
+                short = replace(recording, flashes=tuple(f for each in first for f in each.flashes[:70]))
+                prior = starter_without(data, recording.name) if label == "with" else None
+                models.append((train([short], prior=prior), tests))
+            report(f"3 × 70 flashes, {label} the prior", name, models)
+
+
+def idle(data):
+    models, rng = trained(data, "panel7"), np.random.default_rng(0)
+    report("idle, reshuffled 60 times", "panel7", models, lambda test: reshuffled_idle(test, 60, rng))
+
+
+def faults(data):
+    models, rng = trained(data, "panel7"), np.random.default_rng(0)
+    for delay_s in (0.04, -0.04):
+        report(f"delay {delay_s * 1000:+.0f} ms", "panel7", models, lambda test, s=delay_s: shifted(test, s))
+
+    def unplugged(model, test):
+        return replace(
+            test, samples_uv=test.samples_uv * [name != model.quality.channel_ranking[0] for name in test.channels]
+        )
+
+    report("best electrode flat, unnoticed", "panel7", [(model, [unplugged(model, test)]) for model, (test,) in models])
+    for channels in (None, 4, "starter"):
+        for kind, sizes_uv in ((blinks, (25, 50, 100, 200)), (clenches, (30, 100))):
+            spoilt = [
+                (model, [idle_with_artefacts(test, kind, size_uv, rng) for size_uv in sizes_uv])
+                for model, (test,) in trained(data, "panel7", channels)
+            ]
+            report(f"{kind.__name__}, channels: {channels or 'all'}", "panel7", spoilt)
+
+
+def cpu_seconds(work, times=1):
+    start_s = time.process_time()
+    for _ in range(times):
+        work()
+    return (time.process_time() - start_s) / times
+
+
+def speed(data):
+    (recording,), _ = pairs(data, "panel7")[0]
+    model = train([recording])
+    print(f"model on 8 channels: {len(model_bytes(model))} bytes; starter: {len(model_bytes(load_model('starter')))}")
+    print(f"train on 4 minutes of 8 channels: {cpu_seconds(lambda: train([recording])):.2f} s")
+    calibration, _ = pairs(data, "bci2-iib")[0]
+    print(f"pick 8 of 64 channels: {cpu_seconds(lambda: train(calibration, channels=8)):.1f} s")
+
+    epochs, hits = peer_examples([recording], 24, 64)
+    peer, epoch = riemann().fit(epochs, hits), cut_epochs(recording, model.front_end, model.channels)[0][100]
+    scoring = AdaptiveScoring(model, range(8))
+    theirs_s = cpu_seconds(lambda: peer.decision_function(epochs[:1]), 640)
+    ours_s = cpu_seconds(lambda: scoring.discriminant.read(epoch[None]), 640)
+    adapting_s = cpu_seconds(lambda: scoring.read(epoch), 640)
+    print(f"score a flash: {ours_s * 1e6:.0f} µs, or {adapting_s * 1e6:.0f} µs with adaptation", end="; ")
+    print(f"pyRiemann {theirs_s * 1e6:.0f} µs ({theirs_s / ours_s:.0f}×, {theirs_s / adapting_s:.0f}×)")
+
+    for times in (1, 10):
+        long = reshuffled_idle(recording, 2 * times, np.random.default_rng(0))
+        works = {
+            "train": lambda n=times: train([recording] * n, prior=None),
+            "decode": lambda long=long: list(decode_recording(long, model, COMMAND)),
+        }
+        for label, work in works.items():
+            spent_s = cpu_seconds(work)
+            tracemalloc.start()
+            work()
+            print(f"{label} {4 * times} minutes: {spent_s:.2f} s, {tracemalloc.get_traced_memory()[1] / 2**20:.1f} MB")
+            tracemalloc.stop()
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (accuracy, short_calibration, faults, idle, speed)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(parts)} (default: all)")
+    default = os.environ.get("P300D_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data"
+    parser.add_argument("--data", type=Path, default=default, help="the folder of public recordings")
+    arguments = parser.parse_args()
+    if not (arguments.data / "panel7").is_dir() or not set(arguments.parts) <= set(parts):
+        parser.error(f"--data must hold {', '.join(NAMES)}, and each PART be one of {', '.join(parts)}")
+    for chosen in arguments.parts or parts:
+        parts[chosen](arguments.data)
