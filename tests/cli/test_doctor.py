@@ -1,3 +1,4 @@
+from p300d.cli import main
 from p300d.simulation.brain import CHANNELS
 from tests.support.cli import p300d
 from tests.support.house import House
@@ -45,9 +46,9 @@ def test_a_loose_electrode_and_a_weak_radio_are_found(tmp_path):
 
 
 def test_every_absent_device_is_named_in_one_go(tmp_path):
-    house = House(tmp_path, calibrated=False)  # never entered, so nothing is there
-    house.write_config()
-    found = doctor(house.config_path, 1)
+    with House(tmp_path, calibrated=False, running=False) as house:
+        house.write_config()
+    found = doctor(house.config_path, 1)  # now that all of the house is gone
     for check, mend in (("amplifier port", "Plug it in"), ("panel port", "Plug it in"), ("broker", "it is running")):
         assert found[check].startswith("FAILED: ")
         assert mend in found[check]
@@ -67,8 +68,9 @@ def test_a_running_daemon_keeps_its_ports_and_is_asked_instead(tmp_path):
         assert "FAILED: The daemon reports" in doctor(house.config_path, 1)["amplifier"]
 
 
-def test_a_broken_config_is_the_only_finding(tmp_path):
+def test_a_broken_config_is_the_only_finding(tmp_path, capsys):
     (tmp_path / "p300d.toml").write_text('[amplifier]\nboard = "cytron"\n')
-    done = p300d("doctor", "--config", tmp_path / "p300d.toml")
-    assert (done.returncode, done.stderr) == (1, "")
-    assert 'Did you mean "cyton"' in done.stdout
+    assert main(["doctor", "--config", str(tmp_path / "p300d.toml")]) == 1
+    output = capsys.readouterr().out
+    assert 'Did you mean "cyton"' in output
+    assert output.endswith("Failures: 1. Warnings: 0.\n")

@@ -35,11 +35,11 @@ def test_decode_gives_the_same_results(arm, data, tmp_path):
 
 def test_a_board_that_needs_brainflow_is_told_the_truth(arm, tmp_path):
     words, environment = arm
-    house = House(tmp_path, calibrated=False)
-    house.board = "synthetic"
-    house.write_config()
-    command = [*words, "-m", "p300d", "doctor", "--config", house.config_path]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    with House(tmp_path, calibrated=False, running=False) as house:
+        house.board = "synthetic"
+        house.write_config()
+        command = [*words, "-m", "p300d", "doctor", "--config", house.config_path]
+        done = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (1, "")
     assert "built for x86-64, and this computer is 64-bit ARM" in done.stdout
 
