@@ -11,6 +11,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from pathlib import Path
 
 import numpy as np
+from datasets import NAMES, pairs
 from scipy.io import loadmat
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import GridSearchCV
@@ -20,7 +21,6 @@ from p300d.decoding.evidence import LETTER
 from p300d.decoding.offline import decode_recording
 from p300d.decoding.paper_scorers import prepare
 from p300d.decoding.paper_scorers_mean_shift import shifted_votes
-from p300d.recording.reader import read_recording
 from p300d.training.compare import fitted
 from p300d.training.compare_folds import attended_examples, make_folds
 from p300d.training.compare_measures import measure
@@ -29,19 +29,10 @@ from p300d.training.methods import channel_search, mean_shift
 from p300d.training.methods.montages import ELECTRODE_SETS, referenced
 from p300d.training.methods.registry import METHODS
 
-SETS = ("panel7", "akimpech", "bci2-iib")
-
 
 def folds_of(data, name):
     """One fold for each person and direction."""
-    files = sorted((data / name).glob("*.vhdr"))
-    if name == "panel7":
-        pairs = [pair for a, b in zip(files[::2], files[1::2], strict=True) for pair in (([a], [b]), ([b], [a]))]
-    elif name == "akimpech":
-        pairs = [([f.with_name(f.name.replace("ses-2", "ses-1"))], [f]) for f in files if "ses-2" in f.name]
-    else:
-        pairs = [([f for f in files if "ses-12" not in f.name], [f for f in files if "ses-12" in f.name])]
-    return [make_folds(*([read_recording(path) for path in side] for side in pair), None)[0][0] for pair in pairs]
+    return [make_folds(calibration, tests, None)[0][0] for calibration, tests in pairs(data, name)]
 
 
 def scores_of(method, folds):
@@ -64,8 +55,8 @@ def right(measures, *repetitions):
 
 def overview(data):
     """Each cell: single-flash AUC, and selections right after one and after five repetitions."""
-    sets = [folds_of(data, name) for name in SETS]
-    heading("Method", *SETS)
+    sets = [folds_of(data, name) for name in NAMES]
+    heading("Method", *NAMES)
     for method in METHODS:
         results = [measure(scores_of(method, folds)) for folds in sets]
         row(f"`{method}`", *(", ".join([f"{result.auc:.3f}", *right(result, 1, 5)]) for result in results))
@@ -167,7 +158,7 @@ def zhang(data, seeds=5, population=40, generations=25):
 if __name__ == "__main__":
     tables = {table.__name__: table for table in (overview, chaurasiya, gaur, perseh, zhang)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("data", type=Path, help=f"the folder that holds {', '.join(SETS)} and graz")
+    parser.add_argument("data", type=Path, help=f"the folder that holds {', '.join(NAMES)} and graz")
     parser.add_argument("tables", nargs="*", help="(default: all)")
     arguments = parser.parse_args()
     if unknown := set(arguments.tables) - set(tables):
