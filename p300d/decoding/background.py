@@ -8,6 +8,7 @@ _SPATIAL_RIDGE = 0.01
 _RIDGE = 0.03
 _SEPARABLE_AT_CHANNELS = 80  # the more channels, the less a calibration tells of each pair's own time course
 _ARTEFACT_EDGE = 1.2  # times the largest variance that noise alone gives one direction of an epoch
+_LEAST_TRUST = 0.8  # in what is left of an epoch once its artefact is turned down
 
 _FIRST_BATCH, _LARGEST_BATCH = 8, 64
 _MEMORY_EPOCHS = 1500
@@ -93,7 +94,8 @@ class Whitening:
         tamed = (directions * gains[:, None]) @ directions.transpose(0, 2, 1) @ white
         # Were every direction turned down, the epoch would seem calm. The middle one still tells how loud it was.
         loudness = (variances * gains**2).sum(axis=1) / (white[0].size * power)
-        return tamed, gains[:, (gains.shape[1] - 1) // 2] / np.maximum(1, loudness)
+        trust = np.maximum(_LEAST_TRUST, gains[:, -1] ** 0.3)  # an artefact never keeps quite to one direction
+        return tamed, trust * gains[:, (gains.shape[1] - 1) // 2] / np.maximum(1, loudness)
 
 
 class Background:

@@ -50,7 +50,7 @@ def parse_events(text: str, source: str) -> tuple[Flash, ...]:
     try:
         for cells in rows:
             number = header_at + 1 + rows.line_num
-            if not "".join(cells).strip() or cells[0].startswith("#"):
+            if not "".join(cells).strip() or _is_comment(cells):
                 continue
             if number == len(lines) and len(cells) < len(names):
                 log.warning("%s ends in the middle of a row, as after a power cut. Using the rows before it.", source)
@@ -62,6 +62,11 @@ def parse_events(text: str, source: str) -> tuple[Flash, ...]:
     if len(flashes) > 1 and lines[-1] and _target_was_cut(*flashes[-2:]):
         flashes.pop()
     return _with_one_target_each(sorted(flashes, key=lambda flash: flash.onset_s), source)
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """A spreadsheet's #N/A or #VALUE! is none: skipping its row would lose a flash in silence."""
+    return cells[0].startswith("#") and not re.fullmatch(r"#[A-Z/0!?]+", cells[0])
 
 
 def _target_was_cut(before: Flash, last: Flash) -> bool:

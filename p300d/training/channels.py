@@ -1,6 +1,7 @@
 """Which electrodes to train on, and which of them matter most for this person."""
 
 import logging
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -44,8 +45,9 @@ def _problem(recording: Recording, name: str) -> str | None:
     (column,) = find_channels([name], recording.channels)
     if column is None:
         return f'{recording.name} has no channel "{name}".{did_you_mean(name, recording.channels)}'
+    every_20_ms = recording.samples_uv[:: math.ceil(recording.rate_hz / 50), column]  # neighbours may well be equal
     with np.errstate(invalid="ignore"):
-        changing = np.abs(np.diff(recording.samples_uv[:, column])) > 0
+        changing = np.abs(np.diff(every_20_ms)) > 0
     if changing.sum() <= len(changing) / 2:
         return f"Channel {name} of {recording.name} is flat, railed or missing for most of the time."
     return None

@@ -6,6 +6,7 @@ from p300d.decoding.decoder import COMMAND, Decoder
 from p300d.decoding.delays import NO_DELAY
 from p300d.decoding.discriminant import current_response
 from p300d.decoding.learning import Lesson
+from p300d.decoding.model import Scorer
 from p300d.decoding.model_file import load_model, model_bytes, parse_model
 from p300d.recording.types import IDLE
 from p300d.training.examples import gather_examples
@@ -68,4 +69,6 @@ def test_no_run_of_lessons_outweighs_the_calibration():
     np.testing.assert_allclose(
         current_response(arrays), (personal_model().scorer.arrays["response"] + arrays["learnt"]) / 2
     )
-    assert evaluate(decoder.model, simulate(ITEMS, seed=7)).auc > 0.9
+    unguarded = replace(decoder.model, scorer=Scorer("discriminant", {**arrays, "response": arrays["learnt"]}))
+    as_calibrated = simulate(ITEMS, seed=7)
+    assert evaluate(decoder.model, as_calibrated).auc > evaluate(unguarded, as_calibrated).auc + 0.02

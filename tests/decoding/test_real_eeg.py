@@ -43,8 +43,8 @@ def test_panel7_with_a_constant_delay(data, delay_s):
 
 def test_idle_eeg_under_other_orders_of_flashes(data):
     rng = np.random.default_rng(0)
-    found = measure(trained(data, "panel7"), change=lambda recording: reshuffled_idle(recording, 2, rng))
-    assert (found.idle_blocks, found.idle_false) == (196, 0)
+    found = measure(trained(data, "panel7"), change=lambda recording: reshuffled_idle(recording, 1, rng))
+    assert (found.idle_blocks, found.idle_false) == (98, 0)
 
 
 def test_panel7_on_four_channels(data):

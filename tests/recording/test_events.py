@@ -25,6 +25,7 @@ SAVED = {
     "a title and empty rows": ("Monday\t\t\n\n" + TABLE.replace("\n", "\n\t\t\t\t\n")).encode(),
     "capitals": TABLE.replace("onset", " Onset").replace("none", "None").replace("\ttv\n", "\tTV\n").encode(),
     "quoted": "\n".join('"' + line.replace("\t", '"\t"') + '"' for line in TABLE.splitlines()).encode(),
+    "comments": (TABLE + "# checked on Monday\n").encode(),
     "more columns": TABLE.replace("\n", "\tnote\n").encode(),
     "sorted otherwise": (HEADER + "\n".join(TABLE.splitlines()[:0:-1])).encode(),
     "decomposed accents": TABLE.replace("é", "e\u0301").encode(),
@@ -41,6 +42,7 @@ def test_it_is_read_however_it_was_saved(tmp_path, how):
     ("old", "new", "message"),
     [
         ("2.775", "soon", 'line 3: onset is "soon"'),
+        ("2.775", "#VALUE!", 'line 3: onset is "#VALUE!"'),
         ("2.775", "nan", 'line 3: onset is "nan"'),
         ("\t1\t", "\t1.5\t", "line 4: selection .* whole number"),
         ("café tv", "", "line 2: items is empty"),

@@ -112,7 +112,7 @@ def test_a_recording_without_targets_is_explained():
 def test_memory_grows_no_faster_than_the_recording():
     peaks = []
     for times in (1, 10):
-        recording = simulate(ITEMS[:4] * times, rate_hz=125)
+        recording = simulate(ITEMS * times, rate_hz=125)
         tracemalloc.start()
         train([recording], prior=None)
         peaks.append(tracemalloc.get_traced_memory()[1])
