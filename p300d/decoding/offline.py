@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from p300d.arrays import Floats
 from p300d.decoding.decoder import Decoder
 from p300d.decoding.evidence import Policy
-from p300d.decoding.model import Model
+from p300d.decoding.model import DEFAULT_METHOD, Model
 from p300d.errors import InputError
 from p300d.recording.types import Recording, Selection
 
@@ -64,8 +64,12 @@ def decode_recording(
         run(until_decided=True)
         verdict = decoder.advance()
         item = decoder.leader() if repetitions and verdict.flashes else verdict.item
+        confidence = verdict.confidence
+        if repetitions and verdict.flashes and model.method != DEFAULT_METHOD:
+            item = _highest_sum(selection, decoder.scores)
+            confidence = float(verdict.posterior[selection.candidates.index(item)])
         seconds = max(0.0, verdict.end_s - selection.flashes[0].onset_s) if verdict.flashes else 0.0
-        result = Result(selection.number, item, verdict.flashes, seconds, verdict.confidence, None)
+        result = Result(selection.number, item, verdict.flashes, seconds, confidence, None)
         if not with_scores:
             yield result
         # The rest is run either way, so that the decoder has seen the same background when the next one begins.
@@ -74,6 +78,12 @@ def decode_recording(
         run(until_decided=False)
         if with_scores:
             yield replace(result, scores=(*decoder.scores, *[0.0] * decoder.advance().pending))
+
+
+def _highest_sum(selection: Selection, scores: list[float]) -> str:
+    """How the papers force a choice, and so how their methods do: with no search for a delay."""
+    scored = list(zip(selection.flashes, scores, strict=False))
+    return max(selection.candidates, key=lambda item: sum(score for flash, score in scored if item in flash.items))
 
 
 def _chunks(recording: Recording) -> Iterator[tuple[Floats, bool]]:
