@@ -34,8 +34,9 @@ from p300d.panel.tablet.pairing import pairing_token
 from p300d.panel.tablet.server import TabletServer
 from p300d.panel.transport import Transport
 
-_TICK_S, _QUICK_TICK_S = 0.12, 0.05  # the quick one while a panel's clock is being found
-_AMPLIFIER_REST_S = 0.15
+_TICK_S, _QUICK_TICK_S = 0.2, 0.05  # the quick one while a panel's clock is being found
+_EARLY_TICK_S = 0.08  # waking costs more than a tick, so one that is nearly due joins the work at hand
+_AMPLIFIER_REST_S = 0.2
 _DEVICE_SETTINGS = ("name", "state_dir", "amplifier", "panel", "mqtt", "decoder", "recording")
 
 
@@ -103,7 +104,7 @@ class Service:
         """One pass of the main loop. It takes a tick at most."""
         with contextlib.suppress(queue.Empty):
             self._inbox.get(timeout=max(0.0, self._tick_due_s - time.monotonic()))(time.monotonic())
-        if (now_s := time.monotonic()) >= self._tick_due_s:
+        if (now_s := time.monotonic()) >= self._tick_due_s - (_EARLY_TICK_S if self._link.ready else 0):
             self._tick_due_s = now_s + (_TICK_S if self._link.ready else _QUICK_TICK_S)
             self._circuit.tick(now_s)
             if self._transport is not self.pages and self.pages.listening_trouble != self._page_trouble:

@@ -89,8 +89,6 @@ class Engine:
                 self._take(event)
             case on.FlashLit():
                 self._flasher.report(event)
-                if self._decoder:
-                    self._effects.append(do.AwaitSample(event.onset_s + self._decoder.model.front_end.edges_s[-1]))
             case on.QualityChanged():
                 self._quality = event
                 self._check_electrodes()

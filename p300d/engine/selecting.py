@@ -1,12 +1,13 @@
 """The round of everyday use: ask, flash, decide, act, show the outcome, and ask again."""
 
+from collections import deque
 from dataclasses import replace
 from itertools import count
 
 from p300d.config.schema import Config
 from p300d.decoding.decoder import Decoder, Verdict
 from p300d.engine.dialogue import Dialogue, Outcome, State
-from p300d.engine.effects import Act, Emit, Evidence, RecordFlash, Screen, Speak, TextChanged, WordsLearnt
+from p300d.engine.effects import Act, AwaitSample, Emit, Evidence, RecordFlash, Screen, Speak, TextChanged, WordsLearnt
 from p300d.engine.events import ActSettled
 from p300d.engine.flashing import Flasher
 from p300d.engine.layouts import is_filler
@@ -37,6 +38,7 @@ class Selector:
         self._learner: Learner | None = None
         self._asked_s: float | None = None  # while a question is open
         self._verdict: Verdict | None = None
+        self._epoch_ends_s: deque[float] = deque(maxlen=8)  # of the latest flashes
         self._shown_until_s = float("-inf")
         self._awaited: Act | None = None
         self._idle_s = 0.0
@@ -99,6 +101,9 @@ class Selector:
     def _listen(self, decoder: Decoder, now_s: float) -> None:
         for flash in self._flasher.placed():
             decoder.flash(flash.onset_s - self._decoder_start_s, flash.items)
+            self._epoch_ends_s.append(
+                self._timeline.monotonic_time(flash.onset_s) + decoder.model.front_end.edges_s[-1]
+            )
             if self._config.recording.keep == "all":
                 self._emit(RecordFlash(flash))
         verdict = decoder.advance()
@@ -108,8 +113,10 @@ class Selector:
         if verdict.item is not None:
             self._decide(verdict, now_s)
             return
-        rounds = _MOST_ROUNDS if verdict.flashes and verdict.confidence > _PROMISING else _ROUNDS
-        if self._flasher.plan(now_s, rounds, verdict.posterior):
+        promising = verdict.flashes and verdict.confidence > _PROMISING
+        while promising and self._epoch_ends_s:  # otherwise no choice is near, and the amplifier may be read at leisure
+            self._emit(AwaitSample(self._epoch_ends_s.popleft()))
+        if self._flasher.plan(now_s, _MOST_ROUNDS if promising else _ROUNDS, verdict.posterior):
             waited_s = now_s - self._flasher.next_onset_s
             if waited_s > _LAST_EPOCH_S or (self._flasher.all_placed and not verdict.pending):
                 self.interrupt(now_s)
