@@ -62,6 +62,11 @@ def shifted(recording, delay_s):
     return replace(recording, flashes=tuple(replace(f, onset_s=f.onset_s - delay_s) for f in recording.flashes))
 
 
+def without_best_electrode(model, recording):
+    working = [name != model.quality.channel_ranking[0] for name in recording.channels]
+    return replace(recording, samples_uv=recording.samples_uv * working)
+
+
 def reshuffled_idle(recording, rounds, rng):
     """The idle blocks of a `panel7` run, `rounds` times over, each under a new order of flashes."""
     segments, blocks, starts, flashes = list(recording.segments()), [], [0], []

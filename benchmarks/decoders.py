@@ -23,7 +23,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
-from benchmarks.datasets import NAMES, pairs, reshuffled_idle, shifted, tally
+from benchmarks.datasets import NAMES, pairs, reshuffled_idle, shifted, tally, without_best_electrode
 from p300d.decoding.decoder import COMMAND, LETTER
 from p300d.decoding.model_file import load_model, model_bytes
 from p300d.decoding.offline import decode_recording
@@ -134,12 +134,9 @@ def faults(data):
     for delay_s in (0.04, -0.04):
         report(f"delay {delay_s * 1000:+.0f} ms", "panel7", models, lambda test, s=delay_s: shifted(test, s))
 
-    def unplugged(model, test):
-        return replace(
-            test, samples_uv=test.samples_uv * [name != model.quality.channel_ranking[0] for name in test.channels]
-        )
-
-    report("best electrode flat, unnoticed", "panel7", [(model, [unplugged(model, test)]) for model, (test,) in models])
+    report(
+        "best electrode flat", "panel7", [(model, [without_best_electrode(model, test)]) for model, (test,) in models]
+    )
     for channels in (None, 4, "starter"):
         for kind, sizes_uv in ((blinks, (25, 50, 100, 200)), (clenches, (30, 100))):
             spoilt = [

@@ -10,12 +10,13 @@ import numpy as np
 from p300d.arrays import Floats
 from p300d.decoding.delays import carried_belief, first_belief
 from p300d.decoding.discriminant import KIND
+from p300d.decoding.electrodes import ElectrodeWatch
 from p300d.decoding.epochs import find_channels
 from p300d.decoding.evidence import COMMAND, LETTER, Evidence, Policy
 from p300d.decoding.learning import Lesson, learnt_from
 from p300d.decoding.mimicry import is_mimicry
 from p300d.decoding.model import Model
-from p300d.decoding.scoring import AdaptiveScoring, FixedScoring
+from p300d.decoding.scoring import AdaptiveScoring, FixedScoring, usual_sizes_uv
 from p300d.decoding.stream import EpochStream
 from p300d.errors import InputError
 
@@ -65,6 +66,8 @@ class Decoder:
         self._used = list(range(len(self._present)))
         self._whole = AdaptiveScoring(model, self._present) if model.scorer.kind == KIND else FixedScoring(model)
         self._scoring: AdaptiveScoring | FixedScoring | None = self._whole
+        self._excluded = np.zeros(len(self._present), bool)
+        self._watch = ElectrodeWatch(usual_sizes_uv(model)[self._present])
         self.begin((), COMMAND)
 
     def push(self, samples_uv: Floats, *, new_segment: bool = False) -> None:
@@ -73,6 +76,8 @@ class Decoder:
 
     def begin(self, items: Sequence[str], policy: Policy, prior: Mapping[str, float] | None = None) -> None:
         """Starts a selection, and drops the one before."""
+        if not self.model.personal:  # the starter may be slow, but not wrong
+            policy = replace(policy, confidence=max(policy.confidence, COMMAND.confidence))
         self._items, self._policy = tuple(items), policy
         self._evidence = Evidence(items, policy, prior, self._delay_belief)
         self._waiting: list[tuple[float, int, int, list[int]]] = []  # onset, first sample, end sample, items lit
@@ -103,17 +108,10 @@ class Decoder:
         return self._items[self._evidence.leader()]
 
     def exclude(self, channels: Iterable[str]) -> bool:
-        """Leaves out these electrodes, and no others, from now on. False if too little is left to choose with."""
+        """Leaves out these electrodes, in place of those named before. False if too little is left to choose with."""
         bad = {name.casefold() for name in channels}
-        used = [k for k, row in enumerate(self._present) if self.model.channels[row].casefold() not in bad]
-        if used != self._used:
-            self._used, self._heard, self._scoring = used, [], None
-            if len(used) == len(self._present):
-                self._scoring = self._whole
-            elif isinstance(self._whole, AdaptiveScoring) and 3 * len(used) >= len(self._present):
-                rest = AdaptiveScoring(self.model, [self._present[k] for k in used])
-                self._scoring = rest if rest.strength >= _LEAST_STRENGTH * self._whole.strength else None
-        return self._scoring is not None
+        self._excluded = np.array([self.model.channels[row].casefold() in bad for row in self._present])
+        return self._choose_electrodes()
 
     def lesson(self) -> Lesson | None:
         """What the selection just decided could teach. Only a personal default model with all its electrodes learns."""
@@ -128,14 +126,27 @@ class Decoder:
             self._whole.use(model)
         return model is not None
 
+    def _choose_electrodes(self) -> bool:
+        used = np.flatnonzero(~(self._excluded | self._watch.off)).tolist()
+        if used != self._used:
+            self._used, self._heard, self._scoring = used, [], None
+            if len(used) == len(self._present):
+                self._scoring = self._whole
+            elif isinstance(self._whole, AdaptiveScoring) and 3 * len(used) >= len(self._present):
+                rest = AdaptiveScoring(self.model, [self._present[k] for k in used])
+                self._scoring = rest if rest.strength >= _LEAST_STRENGTH * self._whole.strength else None
+        return self._scoring is not None
+
     def _weigh(self, onset_s: float, rows: list[int]) -> float:
         cut = self._stream.cut(onset_s)
-        if cut is None or self._scoring is None:
+        if cut is None:
             return 0.0
-        epoch, missing = cut[0][self._used], int(cut[1][self._used].sum())
-        # The default scorer turns down a few dead channels as it does any artefact.
-        bearable = len(epoch) // 3 if isinstance(self._scoring, AdaptiveScoring) else 0
-        if missing > bearable or np.abs(epoch).max() < 1e-3:
+        # All at once is the amplifier's fault, not the electrodes', and must cost nothing once it has passed.
+        if not cut.dead.all() and self._watch.add(cut.epoch, cut.dead):
+            self._choose_electrodes()
+        epoch, spoilt = cut.epoch[self._used], int((cut.holed | cut.dead)[self._used].sum())
+        # The default scorer turns down a few spoilt channels as it does any artefact.
+        if self._scoring is None or spoilt > (len(epoch) // 3 if isinstance(self._scoring, AdaptiveScoring) else 0):
             return 0.0
         scale = self.model.scale.weakened(self._scoring.strength)
         reading = self._scoring.read(epoch)

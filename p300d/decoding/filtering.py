@@ -72,8 +72,8 @@ class BandPass:
         self._filled = 0
         self._last_uv = np.full((1, channel_count), np.nan)
 
-    def apply(self, samples_uv: Floats) -> tuple[Floats, Bools]:
-        """The filtered samples, and which of them were missing; all are (samples, channels)."""
+    def apply(self, samples_uv: Floats) -> tuple[Floats, Bools, Bools]:
+        """The filtered samples, which were missing, and which were flat or missing; all are (samples, channels)."""
         missing = ~(np.abs(samples_uv) < _LARGEST_SAMPLE_UV)
         steps_uv = self._differences(samples_uv, missing)
         filtered_uv = np.empty_like(steps_uv)
@@ -89,7 +89,7 @@ class BandPass:
             if not self._filled:
                 self._work[:BLOCK] = 0
                 self._work[BLOCK:] = result[BLOCK:]
-        return filtered_uv, missing
+        return filtered_uv, missing, steps_uv == 0
 
     def _differences(self, samples_uv: Floats, missing: Bools) -> Floats:
         """A missing sample repeats the one before it."""

@@ -71,6 +71,14 @@ class AdaptiveScoring:
         )
 
 
+def usual_sizes_uv(model: Model) -> Floats:
+    """Each channel's RMS in calibration, (channels,). All the same for a method that does not keep it."""
+    if model.scorer.kind != KIND:
+        return np.ones(len(model.channels))
+    sizes_uv: Floats = np.sqrt(np.abs(np.diag(model.scorer.arrays["lags"][0]))) + 1e-9
+    return sizes_uv
+
+
 def check_scorer(model: Model) -> None:
     """Raises, while a model is being loaded, whatever its arrays would raise in use."""
     count, bins = len(model.channels), model.front_end.bins

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,12 @@ _LONGEST_WAIT_S = 60.0  # for a flash that nobody comes back to weigh, as when t
 _UNFILTERED_S = 2.0  # bounds both the memory while nothing flashes and the work left for the next epoch
 
 
+class Cut(NamedTuple):
+    epoch: Floats  # (channels, bins), µV
+    holed: Bools  # (channels,): a sample is missing
+    dead: Bools  # (channels,): flat or missing throughout
+
+
 class EpochStream:
     """Times are signal time: samples pushed over the rate, straight through segments."""
 
@@ -24,7 +31,7 @@ class EpochStream:
         self._filter = BandPass(front_end.band, rate_hz, len(columns))
         self._unfiltered: list[Floats] = []
         self._filtered_uv = np.empty((0, len(columns)))
-        self._missing = np.empty((0, len(columns)), bool)
+        self._marks = np.empty((0, 2, len(columns)), bool)  # missing, and still
         self._first = 0  # the number of the oldest sample kept
         self._breaks: list[int] = []
         self._tidied_at = 0
@@ -49,11 +56,8 @@ class EpochStream:
             self._unfiltered.append(np.array(samples_uv, np.float64))
             self.count += len(samples_uv)
 
-    def cut(self, onset_s: float) -> tuple[Floats, Bools] | None:
-        """A flash's epoch, (channels, bins), and which channels lacked a sample in it, (channels,).
-
-        None where the signal is broken, forgotten or not here yet.
-        """
+    def cut(self, onset_s: float) -> Cut | None:
+        """None where the signal is broken, forgotten or not here yet."""
         start, end = self.span(onset_s)
         if start < self._first or end > self.count:
             return None
@@ -62,19 +66,20 @@ class EpochStream:
         self._catch_up()
         rows = slice(start - self._first, end - self._first)
         positions = edge_positions(self._front_end, np.array([onset_s]), self._rate_hz) - start
-        return bin_means(self._filtered_uv[rows], positions)[0], np.logical_or.reduce(self._missing[rows])
+        missing, still = self._marks[rows].sum(axis=0)
+        return Cut(bin_means(self._filtered_uv[rows], positions)[0], missing > 0, still == end - start)
 
     def _catch_up(self) -> None:
         if self._unfiltered:
-            filtered_uv, missing = self._filter.apply(np.concatenate(self._unfiltered)[:, self._columns])
+            filtered_uv, *marks = self._filter.apply(np.concatenate(self._unfiltered)[:, self._columns])
             self._filtered_uv = np.concatenate([self._filtered_uv, filtered_uv])
-            self._missing = np.concatenate([self._missing, missing])
+            self._marks = np.concatenate([self._marks, np.stack(marks, axis=1)])
             self._unfiltered.clear()
 
     def _forget(self, before: int) -> None:
         self._tidied_at = self.count
         if before > self._first:
             self._filtered_uv = self._filtered_uv[before - self._first :]
-            self._missing = self._missing[before - self._first :]
+            self._marks = self._marks[before - self._first :]
             self._breaks = self._breaks[bisect_right(self._breaks, before) :]
             self._first = before

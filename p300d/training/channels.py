@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 
 _EXACT_CHANNELS = 16  # more are first thinned out as if all had one time course, which is far quicker
 _THINNING_RIDGE, _RIDGE = 0.1, 0.01  # against pairs of neighbours whose difference would not survive a new sitting
-_ALMOST_ALL = 0.95  # of the separation
+_ALMOST_ALL = 0.975  # of the separation
 
 
 def usable_channels(recordings: Sequence[Recording], named: Sequence[str] | None) -> tuple[str, ...]:

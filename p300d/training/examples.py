@@ -36,7 +36,7 @@ def cut_epochs(recording: Recording, front_end: FrontEnd, channels: Sequence[str
         inside = np.arange(np.searchsorted(firsts, start), np.searchsorted(ends, start + len(segment), "right"))
         if not len(inside):
             continue
-        filtered_uv, missing = BandPass(front_end.band, recording.rate_hz, len(columns)).apply(segment[:, columns])
+        filtered_uv, missing, _ = BandPass(front_end.band, recording.rate_hz, len(columns)).apply(segment[:, columns])
         gaps = np.concatenate([[0], np.cumsum(missing.any(axis=1))])
         whole[inside] = gaps[ends[inside] - start] == gaps[firsts[inside] - start]
         for batch in np.array_split(inside, 1 + len(inside) // _EPOCHS_AT_ONCE):

@@ -160,7 +160,12 @@ def test_it_carries_on_when_an_electrode_comes_off(value):
     decoder = new_decoder()
     assert decoder.exclude(["po7"])
     assert select(decoder, spoilt).item == "door"
-    assert choices(spoilt) == CHOICES, "even before anyone has noticed"
+    assert choices(spoilt) == CHOICES, "it notices by itself too"
+
+
+def test_an_electrode_is_used_again_once_it_is_back():
+    results = decode(changed(RECORDING, (slice(0, 3000), 3), np.nan))
+    np.testing.assert_allclose(results[-1].scores, decode(RECORDING)[-1].scores, atol=0.3)
 
 
 def test_with_too_few_electrodes_it_gives_no_evidence_until_they_are_back():

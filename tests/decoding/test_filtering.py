@@ -33,7 +33,7 @@ def test_chunks_change_no_bit(cuts, holes):
 def test_a_missing_sample_is_marked_and_poisons_nothing(bad):
     samples_uv = NOISE.copy()
     samples_uv[[0, 1, 200], 1] = bad
-    filtered_uv, missing = BandPass(BAND, 250, 3).apply(samples_uv)
+    filtered_uv, missing, _ = BandPass(BAND, 250, 3).apply(samples_uv)
     assert np.argwhere(missing).tolist() == [[0, 1], [1, 1], [200, 1]]
     np.testing.assert_allclose(filtered_uv[600:], BandPass(BAND, 250, 3).apply(NOISE)[0][600:], atol=0.5)
 

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from benchmarks.datasets import Tally, pairs, reshuffled_idle, shifted, tally
+from benchmarks.datasets import Tally, pairs, reshuffled_idle, shifted, tally, without_best_electrode
 from p300d.decoding.decoder import COMMAND, LETTER
 from p300d.decoding.model_file import load_model, model_bytes
 from p300d.decoding.offline import decode_recording
@@ -59,6 +59,14 @@ def test_panel7_with_the_starter(data):
     assert found.right >= 25
     assert found.wrong <= 2
     assert found.idle_false <= 1
+
+
+def test_panel7_with_the_best_electrode_off(data):
+    models = trained(data, "panel7")[::2]
+    found = measure([(model, [without_best_electrode(model, test)]) for model, (test,) in models])
+    assert found.auc >= 0.92
+    assert found.right >= 30  # of 49
+    assert found.wrong == found.idle_false == 0
 
 
 def test_akimpech(data):

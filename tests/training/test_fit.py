@@ -25,7 +25,7 @@ LATER = simulate(ITEMS * 2, seed=2)
 def test_training_sees_the_epochs_that_the_decoder_sees():
     stream = EpochStream(FRONT_END, 250, range(6))
     stream.push(LATER.samples_uv, True, 0)
-    live = [stream.cut(flash.onset_s)[0] for flash in LATER.flashes[:300]]
+    live = [stream.cut(flash.onset_s).epoch for flash in LATER.flashes[:300]]
     np.testing.assert_allclose(cut_epochs(LATER, FRONT_END, CHANNELS)[0][:300], live, atol=1e-8)
 
 
