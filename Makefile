@@ -11,8 +11,10 @@ need = dpkg-query -W -f='$${Status}\n' $(1) 2>&1 | grep -qv 'ok installed' \
 demo: .venv/installed
 	$(BIN)/p300d demo
 
+# More workers than cores: the live tests spend most of their time waiting for flashes.
 test: lint tools
-	$(BIN)/pytest -q -n 3 --dist loadfile --durations=10
+	$(BIN)/python -m compileall -q p300d
+	$(BIN)/pytest -q -n 5 --dist loadfile --no-loadscope-reorder --durations=10
 
 # Too slow for every commit, and needs root: real systemd, real Home Assistant, and aarch64 under qemu.
 test-system: tools

@@ -46,6 +46,9 @@ def run_demo(errand: Errand, broker: str | None, stay: bool, on_published: OnPub
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="p300d-demo-")))
         config = demo_config(folder, broker or free_address(), embedded=broker is None)
+        if broker:
+            with _listening(config):  # so that a wrong address is refused at once
+                pass
         _calibrate(config, console)
         person = Person(SyntheticBrain(_LIVE_SEED))
         stack.enter_context(CytonEmulator(person.brain.samples, folder / "cyton"))

@@ -119,7 +119,7 @@ class SyntheticBrain(Brain):
         hz = np.fft.rfftfreq(length, 1 / RATE_HZ)
         pink = self._shaped(1 / np.sqrt(np.maximum(hz, 0.3)), len(PLACES)) @ self._mixing
         alpha = self._shaped(np.exp(-0.5 * ((hz - 10) / 0.8) ** 2), 1) * _ALPHA
-        faded_uv: Floats = np.sin(np.pi * (np.arange(length) + 0.5) / length)[:, None] * (6.5 * pink + 5 * alpha)
+        faded_uv: Floats = np.sin(np.pi * (np.arange(length) + 0.5) / length)[:, None] * (7.3 * pink + 5.5 * alpha)
         return faded_uv
 
     def _shaped(self, spectrum: Floats, sources: int) -> Floats:
