@@ -1,1 +1,1 @@
-"""Recordings: BrainVision signal files with a table of flashes beside them (docs/formats.md)."""
+"""Recordings: BrainVision signal files with a table of flashes beside them (docs/recordings.md)."""
