@@ -94,7 +94,7 @@ class Discriminant:
         self.responses = responses  # (latencies, features), whitened
         weights = np.asarray(np.linalg.solve(whitening.covariance(), responses.T), np.float64)
         raw = whitening.apply(weights[:, _ON_TIME].reshape(self.baseline.shape))
-        variance = max(filtered_power(today, raw), least_power * filtered_power(own, raw))
+        variance = max(filtered_power(today, raw), least_power * filtered_power(own, raw), 0.0)
         fit = np.abs((weights * responses.T).sum(axis=0)) + 1e-12
         self._weights = weights / np.sqrt(fit * variance / fit[_ON_TIME] + 1e-12)
         baselines = whitening.apply(self.baseline - self.baseline @ delaying).reshape(len(delaying), -1)
@@ -124,3 +124,7 @@ def check_arrays(arrays: Mapping[str, Floats], channels: int, bins: int) -> None
             raise ValueError(f"its {name} has the wrong shape")
     if channels * bins > 4096 or arrays["targets"] <= 0 or arrays["learnt_targets"] < 0:
         raise ValueError("its sizes are out of range")
+    one_way = np.fft.rfft(arrays["lags"], 2 * bins, axis=0)
+    spectrum = np.linalg.eigvalsh(one_way + one_way.conj().transpose(0, 2, 1) - arrays["lags"][0])
+    if spectrum.min() < -1e-5 * spectrum.max():
+        raise ValueError("its background is no covariance")

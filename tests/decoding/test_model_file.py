@@ -107,3 +107,10 @@ def test_any_arrays_are_refused_or_usable(start, count, value):
 def test_a_senseless_header_is_refused(header):
     with pytest.raises(InputError, match="damaged"):
         parse_model(sealed(header), "model")
+
+
+def test_a_background_that_is_no_covariance_is_refused():
+    values = np.frombuffer(ARRAYS, "<f4").copy()
+    values[102:130] = 1e6
+    with pytest.raises(InputError, match="no covariance"):
+        parse_model(sealed(arrays=values.tobytes()), "model")
