@@ -66,7 +66,7 @@ class Decoder:
         self._used = list(range(len(self._present)))
         self._whole = AdaptiveScoring(model, self._present) if model.scorer.kind == KIND else FixedScoring(model)
         self._scoring: AdaptiveScoring | FixedScoring | None = self._whole
-        self._excluded = np.zeros(len(self._present), bool)
+        self._excluded, self._enough_named = np.zeros(len(self._present), bool), True
         self._watch = ElectrodeWatch(usual_sizes_uv(model)[self._present])
         self.begin((), COMMAND)
 
@@ -110,8 +110,13 @@ class Decoder:
     def exclude(self, channels: Iterable[str]) -> bool:
         """Leaves out these electrodes, in place of those named before. False if too little is left to choose with."""
         bad = {name.casefold() for name in channels}
-        self._excluded = np.array([self.model.channels[row].casefold() in bad for row in self._present])
-        return self._choose_electrodes()
+        excluded = np.array([self.model.channels[row].casefold() in bad for row in self._present])
+        if (excluded != self._excluded).any():
+            # Our own watch sees only epochs. Told "too little", a caller stops flashing, and it could never relent.
+            self._watch = ElectrodeWatch(usual_sizes_uv(self.model)[self._present])
+            self._excluded = excluded
+            self._enough_named = self._choose_electrodes()
+        return self._enough_named
 
     def lesson(self) -> Lesson | None:
         """What the selection just decided could teach. Only a personal default model with all its electrodes learns."""

@@ -55,6 +55,18 @@ def test_use_goes_on_without_one_electrode(value_uv):
     assert world.run(10, lambda: not world.status["fault"])
 
 
+@pytest.mark.parametrize("count", range(2, 8))
+def test_electrodes_that_come_off_one_after_another_all_come_back(count):
+    world = under_way()
+    for off in (count - 1, count):
+        spoil(world.person.brain, range(8 - off, 8), 0.0)
+        world.run(6)
+    spoil(world.person.brain, [], 0)
+    assert world.run(10, lambda: not world.status["fault"])
+    fulfil(world, "lamp")
+    assert delivered(world) == ["lamp"]
+
+
 def test_a_panel_that_reboots_mid_selection_is_taken_up_again():
     world = under_way()
     world.person.wish("lamp")
