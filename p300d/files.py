@@ -2,11 +2,15 @@
 
 import codecs
 import os
+import re
 import tempfile
 from pathlib import Path
 
 from p300d.errors import InputError
 
+# What other code pages, and UTF-8 itself, look like when read as Windows-1252. No language writes like this.
+GARBLED = re.compile("[\u00a1-\u00ffƒŒœŠšŽžŸ†‡‰]{4}|[ÂÃ][\u00a1-\u00bf]|â€|[a-z][¹³¿£¥][a-z]")
+GARBLED_WORDS = "these letters look garbled, as in a file saved in another encoding. Retype them, and save as UTF-8."
 _BYTE_ORDER_MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,8 +24,9 @@ def read_bytes(path: Path, what: str, limit_bytes: int) -> bytes:
     """The content of a file that a person named. `what` says in messages what it was to be."""
     try:
         with path.open("rb") as file:
-            fits = os.fstat(file.fileno()).st_size <= limit_bytes
-            content = file.read(limit_bytes + 1) if fits else b""
+            size_bytes = os.fstat(file.fileno()).st_size
+            fits = size_bytes <= limit_bytes
+            content = file.read((size_bytes or limit_bytes) + 1) if fits else b""  # a pipe has no size
     except FileNotFoundError:
         raise InputError(f"The {what} {path} does not exist. Check its name and folder.") from None
     except IsADirectoryError:

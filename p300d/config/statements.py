@@ -5,7 +5,8 @@ import tomllib
 from collections.abc import Iterator
 
 from p300d.config.problems import Source, sentence
-from p300d.config.values import CURLY_QUOTES, GARBLED, GARBLED_WORDS, visible
+from p300d.config.values import CURLY_QUOTES, visible
+from p300d.files import GARBLED, GARBLED_WORDS
 
 _TOKEN = re.compile(
     r'''"""(?:[^\\]|\\.)*?(?:"{3,5}|\Z)'''

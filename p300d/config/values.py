@@ -10,12 +10,10 @@ from typing import Annotated
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
 from p300d.errors import did_you_mean
+from p300d.files import GARBLED, GARBLED_WORDS
 
 CURLY_QUOTES = "“”„‟‘’‚‛«»″"
 LONGEST_NAME = 60
-# What other code pages, and UTF-8 itself, look like when read as Windows-1252. No language writes like this.
-GARBLED = re.compile("[\u00a1-\u00ffƒŒœŠšŽžŸ†‡‰]{4}|[ÂÃ][\u00a1-\u00bf]|â€|[a-z][¹³¿£¥][a-z]")
-GARBLED_WORDS = "these letters look garbled, as in a file saved in another encoding. Retype them, and save as UTF-8."
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u00ad"))  # picked up by pasting from a web page
 
 

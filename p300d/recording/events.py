@@ -9,7 +9,7 @@ import unicodedata
 from pathlib import Path
 
 from p300d.errors import InputError
-from p300d.files import decode_text, read_bytes
+from p300d.files import GARBLED, GARBLED_WORDS, decode_text, read_bytes
 from p300d.recording.brainvision import MAX_TEXT_BYTES
 from p300d.recording.types import IDLE, UNKNOWN, Flash
 
@@ -104,6 +104,8 @@ def _parse_row(row: dict[str, str], place: str) -> Flash:
     items = tuple(dict.fromkeys(row.get("items", "").split()))
     if not items:
         raise InputError(f"{place}: items is empty. List the ids that were lit, with spaces between them.")
+    if GARBLED.search(row["items"]):
+        raise InputError(f'{place}: items is "{row["items"][:40]}": {GARBLED_WORDS}')
     duration_s = 0.0 if row.get("duration", "").casefold() in ("", UNKNOWN) else number("duration")
     return Flash(number("onset", low=-1), duration_s, int(selection), items, row.get("target") or UNKNOWN)
 

@@ -46,6 +46,7 @@ def test_it_is_read_however_it_was_saved(tmp_path, how):
         ("2.775", "nan", 'line 3: onset is "nan"'),
         ("\t1\t", "\t1.5\t", "line 4: selection .* whole number"),
         ("café tv", "", "line 2: items is empty"),
+        ("café tv", "лампа".encode("cp1251").decode("cp1252"), "line 2: .* garbled"),
         ("lamp\ttv", "lamp\tlamp", "selection 0 has several targets"),
         ("items", "lit", 'no "items" column'),
         (HEADER, "", "no header row"),
