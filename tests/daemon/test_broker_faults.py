@@ -2,6 +2,7 @@
 
 import signal
 
+from tests.support.home import Room
 from tests.support.house import LAMP, PREFIX, House
 from tests.support.mishaps import broker_link_stalled, broker_stopped
 
@@ -45,3 +46,17 @@ def test_nothing_sent_to_the_broker_chooses_an_item(tmp_path):
         house.control("pause")
         house.wait_state("paused")
         assert (house.commands, house.selections) == ([], [])
+
+
+def test_a_changed_password_and_a_namesake_are_shown_on_the_panel(tmp_path):
+    password = tmp_path / "password"
+    password.write_text("old")
+    with House(tmp_path, mqtt=f'username = "p300d"\npassword_file = "{password}"') as house:
+        house.wait_well()
+        with Room(house.broker.address):
+            house.wait(lambda: "bedroom" in house.panel.panel.view["fault"])
+        with broker_stopped(house):
+            house.broker.users = {"p300d": "new"}
+        house.wait(lambda: "refused the login" in house.panel.panel.view["fault"])
+        password.write_text("new")
+        house.wait(lambda: not house.panel.panel.view["fault"])

@@ -1,0 +1,37 @@
+"""The docs lead only to things that exist."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from p300d.config.loading import parse_config
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_named_tests_exist(page):
+    text = page.read_text()
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / name if name else page
+        assert target.exists() and (not anchor or anchor in anchors(target)), f"{name}#{anchor}"
+    tests = "".join(path.read_text() for path in (ROOT / "tests").rglob("test_*.py"))
+    assert not [name for name in re.findall(r"`(test_\w+)`", text) if f"def {name}(" not in tests]
+
+
+def test_the_readme_lists_every_page():
+    assert not [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in PAGES[0].read_text()]
+
+
+def test_the_caregivers_lamp_can_be_added_to_the_installed_config():
+    (lamp,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / "caregiver.md").read_text(), re.DOTALL)
+    installed = ROOT / "deploy" / "p300d.toml"
+    config = parse_config(f"{installed.read_text()}\n{lamp}", installed)
+    assert config.menus["home"][-1].command.topic == "zigbee2mqtt/bedroom_lamp/set"
