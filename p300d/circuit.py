@@ -18,6 +18,11 @@ class Circuit:
     ) -> None:
         self._engine, self._link, self._quality, self._carry_out = engine, link, quality, carry_out
 
+    @property
+    def tick_s(self) -> float:
+        """How soon `tick` is wanted again: sooner while a panel's clock is being found."""
+        return 0.2 if self._link.settled else 0.05
+
     def handle(self, events: Iterable[Event], now_s: float) -> None:
         for event in events:
             for effect in self._engine.handle(event, now_s):

@@ -32,7 +32,7 @@ _COUNTERS = {
     "ganglion_native": GANGLION,
 }
 _SILENCE_S = 2.0  # longer than a lost turn of the counter and a burst together
-_UNSTEADY_S = 2.75
+_UNSTEADY_S = 2.55
 _GIVE_UP_S = 6.0  # on a stream that yields nothing, before the board is reset
 _RETRY_S = 0.5
 _LONGEST_TURN_S = 0.4  # of the reading loop; any more, and it was we who were away

@@ -5,7 +5,7 @@ Waking costs several times more than the work that follows, so the reader rests,
 
 from collections import deque
 
-QUICKEST_S, SLOWEST_HURRY_S = 0.004, 0.01
+QUICKEST_S, SLOWEST_HURRY_S = 0.002, 0.01
 _GIVE_UP_S = 1.0
 
 
@@ -28,4 +28,4 @@ class Pace:
             return self._rest_s, self._rest_s <= SLOWEST_HURRY_S
         if until_s > 0:
             return until_s + self._half_period_s, True
-        return min(SLOWEST_HURRY_S, max(QUICKEST_S, -until_s / 2)), True  # it is on its way, in a burst
+        return min(SLOWEST_HURRY_S, max(QUICKEST_S, -until_s / 4)), True  # it is on its way, in a burst

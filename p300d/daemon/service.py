@@ -3,6 +3,7 @@
 import contextlib
 import queue
 import time
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 from typing import Self
@@ -34,9 +35,9 @@ from p300d.panel.tablet.pairing import pairing_token
 from p300d.panel.tablet.server import TabletServer
 from p300d.panel.transport import Transport
 
-_TICK_S, _QUICK_TICK_S = 0.2, 0.05  # the quick one while a panel's clock is being found
-_EARLY_TICK_S = 0.08  # waking costs more than a tick, so one that is nearly due joins the work at hand
+_EARLY_SHARE = 0.4  # waking costs more than a tick, so one that is nearly due joins the work at hand
 _AMPLIFIER_REST_S = 0.2
+_MOST_PANEL_LINES = 1000
 _DEVICE_SETTINGS = ("name", "state_dir", "amplifier", "panel", "mqtt", "decoder", "recording")
 
 
@@ -48,6 +49,8 @@ class Service:
     ) -> None:
         self.config, self._notifier, self._observer = config, notifier, observer
         self._inbox: queue.SimpleQueue[Callable[[float], None]] = queue.SimpleQueue()
+        # These carry their time of arrival, so they can wait for the next waking. A flood pushes out the oldest.
+        self._panel_lines: deque[tuple[str, float]] = deque(maxlen=_MOST_PANEL_LINES)
         self._tick_due_s = 0.0
         self._running = contextlib.ExitStack()
         self._amplifier = Amplifier(
@@ -91,7 +94,7 @@ class Service:
                 running.callback(device.stop)
             running.callback(self._home.stop)
             for transport in dict.fromkeys((self.pages, self._transport)):
-                transport.start(lambda line, arrival_s: self._inbox.put(partial(self._circuit.hear, line, arrival_s)))
+                transport.start(lambda line, arrival_s: self._panel_lines.append((line, arrival_s)))
                 running.callback(transport.stop)
             running.callback(lambda: self._link.carry_out(do.CancelFlashes(), time.monotonic()))
             self._running = running.pop_all()
@@ -104,9 +107,11 @@ class Service:
         """One pass of the main loop. It takes a tick at most."""
         with contextlib.suppress(queue.Empty):
             self._inbox.get(timeout=max(0.0, self._tick_due_s - time.monotonic()))(time.monotonic())
-        if (now_s := time.monotonic()) >= self._tick_due_s - (_EARLY_TICK_S if self._link.ready else 0):
-            self._tick_due_s = now_s + (_TICK_S if self._link.ready else _QUICK_TICK_S)
+        for _ in range(len(self._panel_lines)):
+            self._circuit.hear(*self._panel_lines.popleft(), time.monotonic())
+        if (now_s := time.monotonic()) >= self._tick_due_s - _EARLY_SHARE * self._circuit.tick_s:
             self._circuit.tick(now_s)
+            self._tick_due_s = now_s + self._circuit.tick_s
             if self._transport is not self.pages and self.pages.listening_trouble != self._page_trouble:
                 self._page_trouble = self.pages.listening_trouble
                 self.fault("pages", self._page_trouble)

@@ -26,7 +26,8 @@ def is_mimicry(white: Floats, responses: Floats, personal: bool) -> bool:
     # The background is never quite white. Averages with half the signs flipped show how far it really reaches.
     signs = np.array([(-1.0) ** (np.arange(count) // run) for run in (1, 2, 3)])
     flipped = np.tensordot(signs, capped - mean, 1) / count
-    noise = _NOISE_MARGIN * max(noise_edge / count, float(np.median(np.linalg.norm(flipped, 2, axis=(1, 2)))) ** 2)
+    reach = float(np.sort(np.linalg.norm(flipped, 2, axis=(1, 2)))[1])  # np.median's first call imports for 30 ms
+    noise = _NOISE_MARGIN * max(noise_edge / count, reach**2)
     shapes = responses / (np.linalg.norm(responses, axis=1, keepdims=True) + 1e-12)
     amounts = shapes @ mean.ravel()
     best = amounts.argmax()

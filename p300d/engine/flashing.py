@@ -12,7 +12,7 @@ from p300d.engine.planner import Planner, make_planner
 from p300d.engine.timeline import Timeline
 from p300d.recording.types import UNKNOWN, Flash
 
-_AHEAD_S = 0.35
+_AHEAD_S = 0.4
 _LEAST_AHEAD_S = 0.02
 
 

@@ -9,7 +9,7 @@ from collections import deque
 import numpy as np
 
 _KEPT_PINGS = 240
-_PINGS_TO_BE_READY = 24
+_PINGS_TO_BE_READY, _PINGS_TO_SETTLE = 24, 160
 _REFIT_EVERY = 8
 _MOST_DRIFT = 0.012  # a ceramic resonator is off by up to 0.5%
 _DRIFT_PENALTY = 0.1  # so that jitter over a short span is not taken for drift
@@ -19,12 +19,17 @@ _JUMP_S = 0.04
 class PanelClock:
     def __init__(self) -> None:
         self._pings: deque[tuple[float, float, float]] = deque(maxlen=_KEPT_PINGS)
-        self.ping_count = 0
+        self._ping_count = 0
         self._panel_s = self._offset_s = self._drift = 0.0  # the offset holds at that time on the panel's clock
 
     @property
     def ready(self) -> bool:
-        return self.ping_count >= _PINGS_TO_BE_READY
+        return self._ping_count >= _PINGS_TO_BE_READY
+
+    @property
+    def settled(self) -> bool:
+        """Until then, pings should come quickly."""
+        return self._ping_count >= _PINGS_TO_SETTLE
 
     def to_ours(self, panel_s: float) -> float:
         return panel_s + self._offset_s + self._drift * (panel_s - self._panel_s)
@@ -37,11 +42,11 @@ class PanelClock:
         slack_s = _JUMP_S if self.ready else 1.0
         if self._pings and not sent_s - slack_s <= self.to_ours(panel_s) <= heard_s + slack_s:
             self._pings.clear()
-            self.ping_count = 0
+            self._ping_count = 0
         self._pings.append((panel_s, sent_s - panel_s, heard_s - panel_s))
-        if self.ping_count < 2 * _PINGS_TO_BE_READY or self.ping_count % _REFIT_EVERY == 0:
+        if self._ping_count < _KEPT_PINGS or self._ping_count % _REFIT_EVERY == 0:  # at first the drift is unsure
             self._fit()
-        self.ping_count += 1
+        self._ping_count += 1
 
     def _fit(self) -> None:
         times_s, lower_s, upper_s = np.array(self._pings).T

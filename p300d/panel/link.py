@@ -10,8 +10,7 @@ from p300d.panel.clock import PanelClock
 from p300d.panel.protocol import NUMBERS, Hello, Hidden, Lit, Pong
 
 _HELLO_EVERY_S = 0.5
-_PING_EVERY_S = 0.24
-_QUICK_PINGS = 60  # on every tick, until the clock is well known
+_PING_EVERY_S = 0.11  # at most; on every tick until the clock is known
 _SILENT_S = 2.0
 _RIVAL_TAKES_OVER_S = 0.75  # a panel that restarted speaks as a stranger, while its old self is silent
 _RIVAL_SHOWN_S = 30.0
@@ -46,6 +45,10 @@ class PanelLink:
     @property
     def ready(self) -> bool:
         return self._panel is not None and self._clock.ready
+
+    @property
+    def settled(self) -> bool:
+        return self._panel is not None and self._clock.settled
 
     def carry_out(self, effect: Effect, now_s: float) -> None:
         """Effects that do not concern the panel are ignored."""
@@ -87,14 +90,14 @@ class PanelLink:
         return events + self._changes(now_s)
 
     def tick(self, now_s: float) -> list[Event]:
-        patience_s = _RIVAL_TAKES_OVER_S if self._rival_s > self._heard_s - _PING_EVERY_S else _SILENT_S
+        patience_s = _RIVAL_TAKES_OVER_S if self._rival_s > self._heard_s - _RIVAL_TAKES_OVER_S / 2 else _SILENT_S
         if now_s - self._heard_s > patience_s and self._panel:
             self._panel, self._rival_s = None, float("-inf")
         if self._panel is None:
             if now_s - self._called_s >= _HELLO_EVERY_S:
                 self._called_s = now_s
                 self._send("hello")
-        elif self._clock.ping_count < _QUICK_PINGS or now_s - self._called_s >= _PING_EVERY_S:
+        elif not self.settled or now_s - self._called_s >= _PING_EVERY_S:
             self._ping(now_s)
             self._pings = {number: sent_s for number, sent_s in self._pings.items() if now_s - sent_s < _SILENT_S}
             self._flashes = {

@@ -25,7 +25,6 @@ from p300d.simulation.panel import SimulatedPanel
 from p300d.simulation.person import Person
 from p300d.training import job
 
-_TICK_S = 0.12
 _TRAINING_S = 3.0  # as long as it might take beside a running daemon
 _SILENCE_S = 2.0  # before a real amplifier's driver gives up
 
@@ -106,7 +105,7 @@ class World:
 
     def _tick(self) -> None:
         self._circuit.tick(self.now_s)
-        self._after(_TICK_S, self._tick)
+        self._after(self._circuit.tick_s, self._tick)
 
     def _burst(self) -> None:
         self._after(self._burst_s, self._burst)
