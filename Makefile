@@ -6,15 +6,28 @@ APT := $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::
 need = dpkg-query -W -f='$${Status}\n' $(1) 2>&1 | grep -qv 'ok installed' \
 	&& { $(APT) update && $(APT) install -y --no-install-recommends $(1); } || dpkg -s $(1) >/dev/null
 
-.PHONY: demo test test-system lint tools clean
+PYTEST := $(BIN)/pytest -q --dist loadfile --no-loadscope-reorder
+TIMED := $(addprefix tests/amplifier/test_,device.py boards.py playback.py)
+LIVE := $(addprefix tests/,daemon deploy doctor home panel) \
+	$(addprefix tests/cli/test_,calibrate.py demo.py doctor.py pair.py replay.py)
+
+.PHONY: demo test test-live test-computed test-system lint tools clean
 
 demo: .venv/installed
 	$(BIN)/p300d demo
 
-# More workers than cores: the live tests spend most of their time waiting for flashes.
 test: lint tools
 	$(BIN)/python -m compileall -q p300d
-	$(BIN)/pytest -q -n 5 --dist loadfile --no-loadscope-reorder --durations=10
+	@$(MAKE) --no-print-directory --output-sync --keep-going -j2 test-live test-computed
+
+# Live tests mostly wait for flashes, so many share two cores. Those that time single samples go first, by themselves.
+test-live:
+	$(PYTEST) -n 2 $(TIMED)
+	$(PYTEST) -n 5 $(LIVE)
+
+# At low priority, so as not to hold up the live ones.
+test-computed:
+	nice -n 15 $(PYTEST) -n 2 --timeout 900 $(addprefix --ignore ,$(TIMED) $(LIVE))
 
 # Too slow for every commit, and needs root: real systemd, real Home Assistant, and aarch64 under qemu.
 test-system: tools

@@ -69,7 +69,8 @@ def test_a_dead_electrode_is_named_then_left_out():
 def test_it_goes_on_after_a_fault_and_keeps_only_whole_selections():
     world = bedroom(model=None)
     world.tell(Control("calibrate"))
-    world.run(20)
+    assert world.run(60, lambda: effects_of(world, RecordFlash))
+    world.run(4)  # into the second selection
     world.panel_linked = False
     world.run(10)
     world.panel_linked = True
