@@ -1,6 +1,7 @@
 """The command line. Each command is a module with `add_arguments(parser)` and `run(arguments) -> int`."""
 
 import argparse
+import gc
 import importlib
 import logging
 import os
@@ -47,13 +48,24 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
     return parser.parse_args(words)
 
 
+def _start() -> argparse.Namespace:
+    """What is imported lives to the end. Hiding it from the collector saves a sixth of a short command's time."""
+    gc.disable()
+    try:
+        return _parse(sys.argv[1:])
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def main(words: Sequence[str] | None = None) -> int:
     # Our matrices are small: more BLAS threads only spin, and would take the cores that timing needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "true")  # looking for them reads every installed package
     logging.basicConfig(format="%(message)s", level=logging.WARNING)
     logging.getLogger("p300d").setLevel(logging.INFO)
     try:
-        arguments = _parse(sys.argv[1:] if words is None else words)
+        arguments = _start() if words is None else _parse(words)
         return int(arguments.run(arguments))
     except InputError as error:
         print(f"p300d: {error}", file=sys.stderr)
