@@ -74,8 +74,9 @@ def test_without_scores_a_result_comes_before_the_rest_is_read():
 
 
 def test_flashes_may_be_reported_five_seconds_late():
-    decoder, flashes = new_decoder(), list(RECORDING.selections()[0].flashes)
-    decoder.begin(ITEMS, COMMAND)
+    selection = RECORDING.selections()[0]
+    decoder, flashes = new_decoder(), list(selection.flashes)
+    decoder.begin(selection.candidates, COMMAND)  # in another order, sums over the items may differ in the last bit
     for start in range(0, 17 * 250, 50):
         decoder.push(RECORDING.samples_uv[start : start + 50])
         while flashes and flashes[0].onset_s + 5 < start / 250:
