@@ -9,6 +9,7 @@ import numpy as np
 
 from p300d.arrays import Bools, Ints
 from p300d.errors import InputError
+from p300d.files import GARBLED
 from p300d.recording.types import IDLE, UNKNOWN, Flash
 
 log = logging.getLogger(__name__)
@@ -99,6 +100,9 @@ def plain_names(labels: Iterable[str], fallback: str) -> tuple[str, ...]:
     for place, label in enumerate(labels, 1):
         printable = "".join(c if c.isprintable() else " " for c in label[:MAX_NAME_LENGTH])
         name = "_".join(unicodedata.normalize("NFC", printable).split()) or f"{fallback}{place}"
+        if GARBLED.search(name):  # the reader of the table would refuse it
+            log.warning('The name "%s" looks garbled, so it becomes "%s%d".', name, fallback, place)
+            name = f"{fallback}{place}"
         while name.casefold() in taken:
             name += f"_{place}"
         taken.add(name.casefold())

@@ -45,6 +45,13 @@ def test_a_pause_starts_the_next_selection_and_responses_are_no_flashes(tmp_path
     assert len(read_foreign(path.with_suffix(".eeg"), pause_s=6).selections()) == 1
 
 
+def test_a_garbled_name_is_replaced_so_that_the_import_can_be_read(tmp_path, caplog):
+    path = marked(tmp_path, [("Stimulus", "TÃ¼r", 11), ("Stimulus", "Tür", 21)])
+    saved = read_recording(save_imported(read_foreign(path), path, tmp_path))
+    assert [flash.items for flash in saved.flashes] == [("stimulus1",), ("Tür",)]
+    assert '"TÃ¼r" looks garbled' in caplog.text
+
+
 def test_markers_beyond_the_signal_are_refused(tmp_path):
     with pytest.raises(InputError, match=r"cut off at 10\.0 s"):
         read_foreign(marked(tmp_path, [("Stimulus", "S  1", 2000)]))
