@@ -6,6 +6,7 @@ APT := $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::
 need = dpkg-query -W -f='$${Status}\n' $(1) 2>&1 | grep -qv 'ok installed' \
 	&& { $(APT) update && $(APT) install -y --no-install-recommends $(1); } || dpkg -s $(1) >/dev/null
 
+LAST_RELEASE := 699fdc6
 PYTEST := $(BIN)/pytest -q --dist loadfile --no-loadscope-reorder
 TIMED := $(addprefix tests/amplifier/test_,device.py boards.py playback.py)
 LIVE := $(addprefix tests/,daemon deploy doctor home panel) \
@@ -38,6 +39,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+	$(BIN)/python -m tests.support.released_names $(LAST_RELEASE)
 
 tools: .venv/installed-dev
 	@$(call need,$(shell cat apt-packages.txt))

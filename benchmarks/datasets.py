@@ -6,10 +6,21 @@ from pathlib import Path
 
 import numpy as np
 
+from p300d.decoding.model_file import load_model
 from p300d.decoding.offline import decode_recording
 from p300d.recording.reader import read_recording
 from p300d.recording.types import IDLE
 from p300d.training.quality import area_under_curve
+from p300d.training.starter import (
+    KIND_CREDITS,
+    channels_of,
+    first_sittings,
+    fit_person,
+    kind_of,
+    people_of,
+    pool,
+    with_kinds,
+)
 
 NAMES = ("panel7", "akimpech", "bci2-iib")
 
@@ -26,6 +37,26 @@ def pairs(data: Path, name: str):
         split = [([p for p in paths if "ses-12" not in p.name], [p for p in paths if "ses-12" in p.name])]
     read = cache(read_recording)
     return [([*map(read, calibration)], [*map(read, tests)]) for calibration, tests in split]
+
+
+@cache
+def _fitted(data):
+    """Each set's people, by the first word of their recordings' names."""
+    first = {each.name.split("_")[0]: fit_person(each) for each in first_sittings(data / "akimpech")}
+    return first, {name: people_of(data / name) for name in KIND_CREDITS}
+
+
+def starter_without(data, recording_name, in_set="panel7", whole_set=False):
+    """The starter, made without that recording's person, or without anyone of their set."""
+    person, (first, kinds) = recording_name.split("_")[0], _fitted(data)
+
+    def others(name, people):
+        return [fit for who, fit in people.items() if name != in_set or (who != person and not whole_set)]
+
+    starter = pool(others("akimpech", first), load_model("starter").channels)
+    kept = {name: others(name, people) for name, people in kinds.items()}
+    responses = {name: kind_of(fits, channels_of(data / name), starter) for name, fits in kept.items() if fits}
+    return with_kinds(starter, responses)
 
 
 @dataclass(frozen=True)
@@ -80,3 +111,17 @@ def reshuffled_idle(recording, rounds, rng):
         blocks.append(segments[selection.number])
         starts.append(starts[-1] + len(blocks[-1]))
     return replace(recording, samples_uv=np.vstack(blocks), segment_starts=tuple(starts[:-1]), flashes=tuple(flashes))
+
+
+def joined(first, second):
+    samples, selections = len(first.samples_uv), len(first.selections())
+    later = [
+        replace(flash, onset_s=flash.onset_s + samples / first.rate_hz, selection=flash.selection + selections)
+        for flash in second.flashes
+    ]
+    return replace(
+        first,
+        samples_uv=np.vstack([first.samples_uv, second.samples_uv]),
+        segment_starts=(*first.segment_starts, *(samples + start for start in second.segment_starts)),
+        flashes=(*first.flashes, *later),
+    )

@@ -23,15 +23,25 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
-from benchmarks.datasets import NAMES, pairs, reshuffled_idle, shifted, tally, without_best_electrode
+from benchmarks.datasets import (
+    NAMES,
+    joined,
+    pairs,
+    reshuffled_idle,
+    shifted,
+    starter_without,
+    tally,
+    without_best_electrode,
+)
 from p300d.decoding.decoder import COMMAND, LETTER
 from p300d.decoding.model_file import load_model, model_bytes
 from p300d.decoding.offline import decode_recording
 from p300d.decoding.scoring import AdaptiveScoring
+from p300d.recording.reader import read_recording
 from p300d.training.examples import cut_epochs
 from p300d.training.fit import train
 from p300d.training.quality import area_under_curve
-from p300d.training.starter import first_sittings, fit_person, pool
+from p300d.training.starter import KIND_CREDITS
 from tests.support.artefacts import blinks, clenches, idle_with_artefacts
 
 
@@ -68,21 +78,11 @@ def trained(data, name, channels=None):
     """(model, test recordings) for each pair. As model or as prior, the starter never knows that person."""
     found = []
     for calibration, tests in pairs(data, name):
-        starter = starter_without(data, calibration[0].name)
+        starter = starter_without(data, calibration[0].name, name)
         found.append(
             (starter if channels == "starter" else train(calibration, channels=channels, prior=starter), tests)
         )
     return found
-
-
-@cache
-def people(data):
-    return {recording.name: fit_person(recording) for recording in first_sittings(data / "akimpech")}
-
-
-def starter_without(data, name):
-    others = [scorer for person, scorer in people(data).items() if person != name]
-    return pool(others, load_model("starter").channels)
 
 
 def report(label, name, models, change=lambda recording: recording):
@@ -112,6 +112,32 @@ def accuracy(data):
         report("starter", name, trained(data, name, "starter"))
 
 
+def starters(data):
+    """With no calibration and no learning. Another person of the same set shares its stimulus; a stranger may not."""
+    for name in KIND_CREDITS:
+        runs = [read_recording(path) for path in sorted((data / name).glob("*.vhdr"))]
+        for label, whole_set in (("that person", False), ("the whole set", True)):
+            models = [(starter_without(data, run.name, name, whole_set), [run]) for run in runs]
+            report(f"starter without {label}", name, models)
+
+
+def learning(data):
+    """Both runs of a sitting, as one, with a starter that never met the person."""
+    for whole_set in (False, True):
+        right, wrong, seconds = np.zeros((3, 2))
+        for (first,), (second,) in pairs(data, "panel7")[::2]:
+            both, starter = joined(first, second), starter_without(data, first.name, whole_set=whole_set)
+            results = decode_recording(both, starter, COMMAND, learn=True)
+            for selection, result in zip(both.selections(), results, strict=True):
+                run = int(selection.number >= len(first.selections()))
+                right[run] += result.item == selection.target
+                wrong[run] += result.item not in (None, selection.target)
+                seconds[run] += result.seconds * (selection.target != "none") / 49
+        print(
+            f"learning, whole set left out: {whole_set}; each run's right {right}, wrong {wrong}, s {seconds.round(1)}"
+        )
+
+
 def short_calibration(data):
     for name in NAMES[:2]:
         for label in ("without", "with"):
@@ -119,7 +145,7 @@ def short_calibration(data):
             for (recording,), tests in pairs(data, name):
                 first = [each for each in recording.selections() if each.target != "none"][:3]
                 short = replace(recording, flashes=tuple(f for each in first for f in each.flashes[:70]))
-                prior = starter_without(data, recording.name) if label == "with" else None
+                prior = starter_without(data, recording.name, name) if label == "with" else None
                 models.append((train([short], prior=prior), tests))
             report(f"3 × 70 flashes, {label} the prior", name, models)
 
@@ -185,7 +211,7 @@ def speed(data):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (accuracy, short_calibration, faults, idle, speed)}
+    parts = {part.__name__: part for part in (accuracy, starters, learning, short_calibration, faults, idle, speed)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(parts)} (default: all)")
     default = os.environ.get("P300D_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data"

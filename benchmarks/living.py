@@ -1,15 +1,26 @@
-"""A day with p300d, in simulated time, for people made of real EEG. Usage: python -m benchmarks.living DATA_FOLDER
+"""Life with p300d, in simulated time, for people made of real EEG:  python -m benchmarks.living DATA [PART ...]
 
 Each person is calibrated on one `panel7` run, and lives on the idle EEG and mean response of the sitting's other run.
+Their gaze rests on a cell for half of their idle time, they go on attending for up to 10 s after a choice, and a flash
+next door evokes 30% of their response.
 """
 
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads
+
 import argparse
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.datasets import pairs
+from benchmarks.datasets import pairs, starter_without
 from p300d.engine.effects import Memory
+from p300d.simulation.gaze import AWKWARD, VOLUNTEER
 from p300d.simulation.person import Person
 from p300d.simulation.recorded import RecordedBrain
 from p300d.simulation.world import World
@@ -18,74 +29,146 @@ from tests.support.world import bedroom_config
 APPLIANCES = ("lamp", "tv", "radio", "window", "phone", "fan")
 MENU = "".join(f'[[menu.home]]\nlabel = "{name}"\n' for name in APPLIANCES)
 NEVER_SLEEP = "[sleep]\nafter_s = 0"
-COMMANDS, WAKINGS = 12, 4
+PEOPLE = 14  # runs of panel7
+COMMANDS, WAKINGS, PATIENCE_S = 12, 4, 120.0
 
 
-def room(recording, model, seed, settings="", **options):
-    person = Person(RecordedBrain(recording, seed))
-    return World(bedroom_config(settings, MENU), person, model, seed=seed, burst_s=0.175, **options)
+def room(recording, model, seed, settings="", habits=AWKWARD, menu=MENU, **options):
+    person = Person(RecordedBrain(recording, seed), habits=habits, seed=seed)
+    return World(bedroom_config(settings, menu), person, model, seed=seed, burst_s=0.175, **options)
 
 
-def command_times(world, rng):
-    """Seconds from wanting to sending: at the start of a selection, and at a random moment of an idle one."""
-    prompt_s, sudden_s = [], []
-    for turn in range(2 * COMMANDS):
-        if turn % 2:
-            world.run(60, lambda: world.panel.state == "ready")
-        else:
-            world.run(rng.uniform(10, 25))
-        began_s, sent = world.now_s, len(world.delivered)
-        world.person.wish(str(rng.choice(APPLIANCES)))
-        world.run(300, lambda: len(world.delivered) > sent and world.person.content)  # noqa: B023
-        (prompt_s if turn % 2 else sudden_s).append(world.now_s - began_s)
-    return prompt_s, sudden_s
+@cache
+def calibrated(data, seed):
+    """The world after the calibration, and the run to live on."""
+    (first,), (second,) = pairs(data, "panel7")[seed]
+    world = room(first, None, seed)
+    world.calibrate()
+    return world, second
 
 
-def waking_s(world, rng):
-    world.run(rng.uniform(10, 25))
+def settled_in(data, seed, settings=NEVER_SLEEP, **options):
+    calibration, second = calibrated(data, seed)
+    return room(second, calibration.model, seed, settings, **options)
+
+
+def command_s(world, rng, idle_s=(15, 30)):
+    """From wanting to sending, after some idle time."""
+    world.run(rng.uniform(*idle_s))
     began_s = world.now_s
-    world.person.wish("lamp")
-    world.run(300, lambda: world.status["state"] == "choosing")
+    world.person.wish(str(rng.choice(APPLIANCES)))
+    if not world.run(PATIENCE_S, lambda: world.person.content):
+        world.person.give_up()
     return world.now_s - began_s
 
 
+def calibration(data, seed):
+    world = calibrated(data, seed)[0]
+    return {"a calibration": [world.now_s], "refused": world.model is None}
+
+
+def commands(data, seed):
+    found = {}
+    for name, habits, late_s in (("volunteer", VOLUNTEER, None), ("awkward", AWKWARD, None), ("tired", AWKWARD, 0.08)):
+        rng, world = np.random.default_rng(seed), settled_in(data, seed, habits=habits)
+        if late_s:
+            world.person.brain.tire(rng.uniform(0, late_s))
+        found[f"{name}: a command from any moment"] = [command_s(world, rng) for _ in range(COMMANDS)]
+        found[f"{name}: choices not meant"] = world.person.mistakes
+    return found
+
+
+def blinking(data, seed):
+    world = settled_in(data, seed, habits=replace(AWKWARD, blinks_at_target=True))
+    world.person.wish("lamp")
+    world.run(PATIENCE_S, lambda: world.person.content or world.status.get("faults", {}).get("signal"))
+    ending = "got through" if world.person.content else "reported" if world.status["fault"] else "UNHEARD"
+    return {f"blinkers {ending}": 1, "blinkers: until either": [world.now_s]}
+
+
+def loud_spell(data, seed):
+    world = settled_in(data, seed)
+    world.person.brain.loudness = 3.0
+    world.run(600)
+    world.person.brain.loudness = 1.0
+    return {"a command at once after ten loud minutes": [command_s(world, np.random.default_rng(seed), (0, 0))]}
+
+
+def uncalibrated(data, seed):
+    _, (run,) = pairs(data, "panel7")[seed]
+    rng, world = np.random.default_rng(seed), room(run, starter_without(data, run.name), seed, NEVER_SLEEP)
+    times_s, until_personal = [], 0
+    for _ in range(20):
+        times_s.append(command_s(world, rng))
+        until_personal += not world.model.personal
+    return {
+        "uncalibrated: the first command": times_s[:1],
+        "uncalibrated: commands 16 to 20": times_s[15:],
+        "uncalibrated: commands until it is personal (a count)": [until_personal],
+        "uncalibrated: choices not meant": world.person.mistakes,
+    }
+
+
+def waking(data, seed):
+    rng, times_s = np.random.default_rng(seed), []
+    for turn in range(WAKINGS):
+        calibration, second = calibrated(data, seed)
+        world = room(second, calibration.model, 100 * seed + turn, memory=Memory(asleep=True))
+        world.run(rng.uniform(10, 25))
+        began_s = world.now_s
+        world.person.wish("lamp")
+        world.run(PATIENCE_S, lambda: world.status["state"] == "choosing")  # noqa: B023
+        times_s.append(world.now_s - began_s)
+    return {"waking": times_s}
+
+
+def idle(data, seed, hours, settings):
+    """With a loud spell of up to ten minutes about once an hour."""
+    rng, world = np.random.default_rng(seed), settled_in(data, seed, settings)
+    while (left_s := hours * 3600 / PEOPLE - world.now_s) > 0:
+        world.person.brain.loudness = 1.0
+        world.run(min(left_s, rng.exponential(3600)))
+        world.person.brain.loudness = rng.uniform(2, 4)
+        world.run(rng.uniform(30, 600))
+    return {
+        "idle: hours": world.now_s / 3600,
+        "idle: commands": len(world.delivered),
+        "idle: single wake choices": world.person.chosen.count("wake"),
+        "idle: minutes of distinct EEG": world.person.brain.distinct_s / 60,
+    }
+
+
+def report(results):
+    counts, times = Counter(), {}
+    for name, value in (item for result in results for item in result.items()):
+        if isinstance(value, list):
+            times.setdefault(name, []).extend(value)
+        else:
+            counts[name] += value
+    for name, each_s in times.items():
+        median, high = np.percentile(each_s, [50, 90])
+        within = f"{sum(seconds <= 30 for seconds in each_s)} of {len(each_s)} within 30"
+        print(f"{name}: median {median:.1f} s, 90% {high:.1f}, most {max(each_s):.1f}; {within}")
+    print(*(f"{name}: {count:g}" for name, count in counts.items()), sep="\n", flush=True)
+
+
+def live(data, parts, seed):
+    return {name: value for part in parts for name, value in part(data, seed).items()}
+
+
 def main():
+    parts = {part.__name__: part for part in (calibration, commands, blinking, loud_spell, uncalibrated, waking, idle)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--hours", type=float, default=24, help="idle, shared among the people")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(parts)} (default: all)")
+    parser.add_argument("--hours", type=float, default=100, help="idle, shared among the people")
     parser.add_argument("--never-sleep", action="store_true", help="idle on the home menu throughout")
+    parser.add_argument("--processes", type=int, default=2)
     arguments = parser.parse_args()
-    people = pairs(arguments.data, "panel7")
-    times = {name: [] for name in ("calibration", "command, at a selection's start", "command, at any moment", "wake")}
-    wrong = unintended = wakings = distinct_s = refused = 0
-    for seed, ((first,), (second,)) in enumerate(people):
-        rng, calibration = np.random.default_rng(seed), room(first, None, seed)
-        print(first.name, calibration.calibrate(), flush=True)
-        times["calibration"].append(calibration.now_s)
-        if (model := calibration.model) is None:
-            refused += 1
-            continue
-        use = room(second, model, seed, NEVER_SLEEP)
-        prompt_s, sudden_s = command_times(use, rng)
-        times["command, at a selection's start"] += prompt_s
-        times["command, at any moment"] += sudden_s
-        wrong += use.person.mistakes
-        times["wake"] += [
-            waking_s(room(second, model, 100 * seed + n, memory=Memory(asleep=True)), rng) for n in range(WAKINGS)
-        ]
-        idle = room(second, model, seed, NEVER_SLEEP if arguments.never_sleep else "")
-        idle.run(arguments.hours * 3600 / len(people))
-        chosen = idle.person.chosen
-        unintended, wakings = unintended + len(idle.delivered), wakings + chosen.count("wake")
-        distinct_s += idle.person.brain.distinct_s
-    for name, seconds in times.items():
-        print(f"{name}: median {np.median(seconds):.1f} s, mean {np.mean(seconds):.1f}, most {max(seconds):.1f}")
-    print(f"calibrations over 2 min: {sum(s > 120 for s in times['calibration'])} of {len(people)}; refused: {refused}")
-    print(f"wrong commands: {wrong} of {len(times['command, at any moment']) * 2}")
-    print(
-        f"idle: {unintended} commands and {wakings} single wake choices in {arguments.hours:g} h, "
-        f"going round {distinct_s / 60:.0f} min of distinct EEG"
-    )
+    parts["idle"] = partial(idle, hours=arguments.hours, settings=NEVER_SLEEP if arguments.never_sleep else "")
+    chosen = [parts[name] for name in arguments.parts or parts]
+    with ProcessPoolExecutor(arguments.processes) as pool:
+        report(pool.map(partial(live, arguments.data, chosen), range(PEOPLE)))
 
 
 if __name__ == "__main__":

@@ -34,6 +34,7 @@ static Flash waiting[MOST_WAITING], playing;
 static uint8_t first_waiting, waiting_count, cell_count = CELLS;
 static State state;
 static Picture marked;  // the cell that the state names
+static Picture held;    // the cells that wait for the person to let go
 static bool has_flashed;  // since the state was shown
 static bool is_playing, is_heard, is_passed_over, is_alarming;
 static uint32_t heard_ms;
@@ -50,8 +51,9 @@ static void draw(void) {
   State shown = is_dark() ? READY : state;
   // Among flashes a mark only glows: at full brightness it would hide its own flash, and blink at all the others.
   const Picture *mark = shown == READY || shown == PAUSED || shown == FAULT ? &nothing : &marked;
+  const Picture *at_rest = state == READY && !is_dark() ? &held : &nothing;
   bool glows = shown == ASLEEP || (shown == CUE && has_flashed);
-  lights_show(is_playing ? &playing.picture : glows ? &nothing : mark, glows ? mark : &nothing);
+  lights_show(is_playing ? &playing.picture : glows ? &nothing : mark, glows ? mark : at_rest);
   bool beeping = is_alarming && !is_passed_over && !(clock_now().ms & 512);
   lights_signal(shown == CHOSE || shown == PAUSED, shown == FAILED || shown == FAULT || shown == PAUSED, beeping);
 }
@@ -61,7 +63,7 @@ static void hello(void) {
   serial_text(boot);
   serial_text(" ");
   serial_number(CELLS);
-  serial_text("\n");
+  serial_text(" wait\n");
 }
 
 // "VERB BOOT N CLOCK", without the line's end.
@@ -125,7 +127,7 @@ static void obey_layout(void) {
   if (!read_number(&rows, 64) || !read_number(&columns, 64) || !read_number(&count, CELLS)) return;
   lights_arrange(rows, columns);
   cell_count = count;
-  marked = (Picture){{0}};
+  marked = held = (Picture){{0}};
   drop_flashes();
 }
 
@@ -141,25 +143,36 @@ static void obey_show(void) {
   }
 }
 
+// False for a mask that is malformed, or names a cell that nobody would see.
+static bool read_mask(const char *mask, Picture *picture) {
+  if (!mask || strlen(mask) > MASK_DIGITS) return false;
+  uint8_t cell = 0;
+  for (uint8_t place = strlen(mask); place--;) {
+    if (!isxdigit(mask[place])) return false;
+    uint8_t digit = isdigit(mask[place]) ? mask[place] - '0' : tolower(mask[place]) - 'a' + 10;
+    for (uint8_t bit = 1; bit < 16; bit <<= 1, cell++) {
+      if (!(digit & bit)) continue;
+      if (cell >= cell_count) return false;
+      lights_add(picture, cell);
+    }
+  }
+  return true;
+}
+
+static void obey_wait(void) {
+  Picture cells = {{0}};
+  if (read_mask(strtok(NULL, " "), &cells)) held = cells;
+}
+
 static void obey_flash(void) {
   uint32_t number, at_ms, duration_ms;
   if (!read_number(&number, UINT16_MAX) || !read_number(&at_ms, UINT32_MAX) || !read_number(&duration_ms, UINT16_MAX))
     return;
   const char *mask = strtok(NULL, " ");
-  if (!mask || strlen(mask) > MASK_DIGITS) return;
   if (waiting_count == MOST_WAITING || (int32_t)(at_ms - clock_now().ms) > FURTHEST_MS) return;
   Flash flash = {.number = number, .at_ms = at_ms, .duration_ms = duration_ms};
+  if (!read_mask(mask, &flash.picture)) return;
   strcpy(flash.mask, mask);
-  uint8_t cell = 0;
-  for (uint8_t place = strlen(mask); place--;) {
-    if (!isxdigit(mask[place])) return;
-    uint8_t digit = isdigit(mask[place]) ? mask[place] - '0' : tolower(mask[place]) - 'a' + 10;
-    for (uint8_t bit = 1; bit < 16; bit <<= 1, cell++) {
-      if (!(digit & bit)) continue;
-      if (cell >= cell_count) return;  // we would report a light that nobody saw
-      lights_add(&flash.picture, cell);
-    }
-  }
   waiting[(first_waiting + waiting_count++) % MOST_WAITING] = flash;
 }
 
@@ -173,7 +186,7 @@ static void obey(char *line) {
     const char *verb;
     void (*obey)(void);
   } ORDERS[] = {{"ping", obey_ping},     {"flash", obey_flash}, {"show", obey_show}, {"clear", drop_flashes},
-                {"layout", obey_layout}, {"alarm", obey_alarm}, {"hello", hello}};
+                {"layout", obey_layout}, {"alarm", obey_alarm}, {"wait", obey_wait}, {"hello", hello}};
   const char *verb = strtok(line, " ");
   for (uint8_t each = 0; verb && each < sizeof ORDERS / sizeof *ORDERS; each++) {
     if (strcmp(verb, ORDERS[each].verb)) continue;

@@ -4,6 +4,7 @@ import argparse
 import json
 from pathlib import Path
 
+from p300d.decoding.discriminant import KIND
 from p300d.decoding.evidence import POLICIES
 from p300d.decoding.model_file import load_model
 from p300d.decoding.offline import Result, decode_recording
@@ -24,6 +25,7 @@ def add_decoding_arguments(parser: argparse.ArgumentParser) -> None:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_decoding_arguments(parser)
     parser.add_argument("--repetitions", metavar="N", type=int, help="force a choice after exactly N rounds")
+    parser.add_argument("--learn", action="store_true", help="learn as the daemon does, from one selection to the next")
 
 
 def print_result(result: Result, *, as_json: bool) -> None:
@@ -47,8 +49,13 @@ def print_result(result: Result, *, as_json: bool) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.repetitions is not None and arguments.repetitions < 1:
         raise InputError(f"--repetitions is {arguments.repetitions}. Give 1 or more.")
+    if arguments.learn and arguments.repetitions is not None:
+        raise InputError("--learn learns from choices that were sure, and --repetitions forces them. Give only one.")
     model = load_model(arguments.model)
+    if arguments.learn and model.scorer.kind != KIND:
+        raise InputError(f'A model of the method "{model.method}" cannot learn. Leave out --learn.')
     recording = read_recording(arguments.recording)
-    for result in decode_recording(recording, model, POLICIES[arguments.policy], repetitions=arguments.repetitions):
+    policy = POLICIES[arguments.policy]
+    for result in decode_recording(recording, model, policy, repetitions=arguments.repetitions, learn=arguments.learn):
         print_result(result, as_json=arguments.json)
     return 0

@@ -3,6 +3,7 @@
 0003.model          the third calibration
 0003.learnt.model   the same, with what it has learnt in use
 0004.model.undone   rolled back
+0005.learnt.model   alone: the starter, with what it has learnt of this person
 """
 
 import contextlib
@@ -21,6 +22,7 @@ from p300d.errors import InputError
 from p300d.files import write_atomically
 
 _LEARNT_WITHIN_S = 1800.0  # to spare the card
+_FIRST_LESSONS_WITHIN_S = 5.0  # each is worth much, and there are few
 _NAME = re.compile(r"(\d{4,9})(?:\.learnt)?\.model(\.undone)?")
 
 
@@ -35,6 +37,7 @@ class ModelShelf:
         self._last = max((int(found[1]) for found in names), default=0)
         self._standing = sorted({int(found[1]) for found in names if not found[2]})
         self._in_use: int | None = None
+        self._from_starter = self._personal = False  # of the model in use
 
     def best(self) -> Model | None:
         """The pinned model, else the latest calibration, else the starter: the first of them that works here."""
@@ -47,16 +50,19 @@ class ModelShelf:
                 if source != "starter":  # which fits few montages; then a calibration is asked for
                     self.trouble = self.trouble or str(error)
                 continue
-            self._in_use = number
+            self._in_use, self._from_starter, self._personal = number, source == "starter", model.personal
             if self.trouble:
                 self.trouble += f" Using {'the starter' if source == 'starter' else 'an earlier'} model meanwhile."
             return model
         return None
 
     def keep(self, model: Model, calibrated: bool, disk: Disk) -> None:
-        if calibrated:
+        if calibrated or self._from_starter:
             self._last = self._in_use = self._last + 1
             self._standing.append(self._last)
+        learnt_within_s = _LEARNT_WITHIN_S if self._personal else _FIRST_LESSONS_WITHIN_S
+        self._from_starter, self._personal = False, model.personal
+        if calibrated:
             pinned = "The config names another model, which a restart brings back. Remove model from [decoder]."
             self.trouble = pinned if self._pinned else ""
         if self._in_use is not None:
@@ -64,7 +70,7 @@ class ModelShelf:
             disk.put(
                 f"the model {path.name}",
                 lambda: write_atomically(make_private(self._folder) / path.name, model_bytes(model)),
-                0.0 if calibrated else _LEARNT_WITHIN_S,
+                0.0 if calibrated else learnt_within_s,
             )
 
     def roll_back(self, disk: Disk) -> bool:
@@ -80,11 +86,23 @@ class ModelShelf:
         return self._folder / f"{number:04}.learnt.model", self._folder / f"{number:04}.model"
 
     def _candidates(self) -> Iterator[tuple[int | None, Path | str]]:
-        if self._pinned:
-            yield None, "starter" if self._pinned == "starter" else Path(self._pinned)
-        for number in reversed(self._standing):
+        if self._pinned not in ("", None, "starter"):
+            yield None, Path(self._pinned)
+        newest_first = self._standing[::-1]
+        self_taught = [number for number in newest_first if not self._paths(number)[1].exists()]
+        # What the starter learnt while a calibration would not open must not hide that calibration for good.
+        unripe = [number for number in self_taught if not _is_personal(self._paths(number)[0])]
+        numbers = self_taught if self._pinned == "starter" else sorted(newest_first, key=unripe.__contains__)
+        for number in numbers:
             yield from ((number, path) for path in self._paths(number) if path.exists())
         yield None, "starter"
+
+
+def _is_personal(path: Path) -> bool:
+    try:
+        return load_model(path).personal
+    except InputError:
+        return True  # so that it is tried, and its trouble told
 
 
 def _set_aside(path: Path) -> None:

@@ -1,5 +1,8 @@
 """The EEG that responses are buried in, described by its covariance at each lag: (bins, channels, channels)."""
 
+from collections import deque
+from statistics import median_high
+
 import numpy as np
 
 from p300d.arrays import Floats
@@ -12,7 +15,11 @@ _LEAST_TRUST = 0.8  # in what is left of an epoch once its artefact is turned do
 
 _FIRST_BATCH, _LARGEST_BATCH = 8, 64
 _MEMORY_EPOCHS = 1500
-_MOST_CHANGE = 4.0  # in power, that one batch may claim
+_MOST_CHANGE = 4.0  # in power, that one batch may claim for its shape
+_RECENT_EPOCHS = 24  # the level is their median, so it follows a change within about two seconds
+_USUAL_BATCHES = 300  # about an hour
+_WAVERS, _HAS_CHANGED = 1.4, 2.2  # times the usual level, up or down
+_FLAT = 1e-3  # of the usual power: no EEG
 
 
 def lag_covariances(epochs: Floats) -> Floats:
@@ -70,6 +77,14 @@ class Whitening:
         course = (lags * (self.across @ self.across)).sum(axis=(1, 2))[:, None, None]
         return float((block_toeplitz(course) * (self.along @ self.along)).sum()) / lags[..., 0].size + 1e-12
 
+    def level(self, epoch: Floats) -> float:
+        """The mean square of one epoch once whitened, less any single loud source: `tame` deals with that."""
+        white = self.apply(epoch)
+        variances = np.linalg.eigvalsh(white @ white.T if len(white) < white.shape[1] else white.T @ white)
+        if len(variances) > 2:
+            variances[-1] = min(variances[-1], 3 * variances[-2])
+        return float(variances.sum()) / white.size
+
     def covariance(self) -> Floats:
         """Of a flattened whitened epoch, shrunk towards one time course for all channels."""
         bins, channels, _ = self._lags.shape
@@ -99,27 +114,54 @@ class Whitening:
 
 
 class Background:
-    """Follows the background of the epochs it is shown, starting from a model's."""
+    """Follows the background of the epochs it is shown, starting from a model's.
+
+    Its shape takes minutes to learn, but its level may change in a second, so the two are followed apart. `lags` is the
+    shape at the usual level, and `loudness` the power of the last seconds against that.
+    """
 
     def __init__(self, lags: Floats, trust_epochs: int) -> None:
         self.lags = lags
+        self.loudness = 1.0
         self._count = trust_epochs
-        self._batch: list[Floats] = []
+        self._batch: list[tuple[Floats, float]] = []
+        # Levels count from the shape's own.
+        self._recent = deque([1.0] * (_RECENT_EPOCHS // 2), maxlen=_RECENT_EPOCHS)
+        self._batch_levels: deque[float] = deque(maxlen=_USUAL_BATCHES)
+        self._usual = 1.0
+        self._take_shape(lags)
 
     def add(self, epoch: Floats) -> bool:
         """True when `lags` has changed."""
-        self._batch.append(epoch)
-        if len(self._batch) < min(max(self._count, _FIRST_BATCH), _LARGEST_BATCH):
+        level = self._whitening.level(epoch) / self._power
+        if level < _FLAT * self._usual:
             return False
-        epochs, self._batch = np.array(self._batch), []
-        whitening = Whitening(self.lags)
-        powers = (whitening.apply(epochs) ** 2).mean(axis=(1, 2))
-        usual, typical = whitening.power(self.lags), float(np.median(powers))
-        if typical < 1e-3 * usual:  # flat, so no EEG
-            return False
+        self._recent.append(level)
+        self._batch.append((epoch, level))
+        whole = len(self._batch) >= min(max(self._count, _FIRST_BATCH), _LARGEST_BATCH)
+        if whole:
+            self._take_batch()
+        ratio = median_high(self._recent) / self._usual
+        change = (max(ratio, 1 / ratio) - _WAVERS) / (_HAS_CHANGED - _WAVERS)
+        self.loudness = ratio ** min(max(change, 0.0), 1.0)
+        return whole
+
+    def _take_batch(self) -> None:
+        epochs, levels = map(np.array, zip(*self._batch, strict=True))
+        self._batch, level = [], median_high(levels.tolist())
+        self._batch_levels.append(level)
+        # The lower third, so that a loud spell must last to become usual.
+        self._usual = sorted(self._batch_levels)[len(self._batch_levels) // 3]
+        powers = (self._whitening.apply(epochs) ** 2).mean(axis=(1, 2))
+        typical = median_high(powers.tolist())
         calm = 1 / np.maximum(1, powers / typical)
-        lags = lag_covariances(epochs * calm[:, None, None]) / (calm**2).sum()
-        lags /= max(1.0, typical / usual / _MOST_CHANGE)
+        shape = lag_covariances(epochs * calm[:, None, None]) / (calm**2).sum()
+        shape /= max(level, typical / self._power / _MOST_CHANGE)
         self._count = min(self._count + len(epochs), _MEMORY_EPOCHS)
-        self.lags = self.lags + (lags - self.lags) * len(epochs) / self._count
-        return True
+        share = len(epochs) / self._count * min(1.0, _WAVERS * self._usual / level)  # a spell has a shape of its own
+        self._take_shape(self._shape + (shape - self._shape) * share)
+        self.lags = self._shape * self._usual
+
+    def _take_shape(self, shape: Floats) -> None:
+        self._shape, self._whitening = shape, Whitening(shape)
+        self._power = self._whitening.power(shape)

@@ -8,21 +8,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from p300d.arrays import Floats
-from p300d.decoding.delays import carried_belief, first_belief
-from p300d.decoding.discriminant import KIND
+from p300d.decoding.discriminant import KIND, narrowed
 from p300d.decoding.electrodes import ElectrodeWatch
 from p300d.decoding.epochs import find_channels
-from p300d.decoding.evidence import COMMAND, LETTER, Evidence, Policy
+from p300d.decoding.evidence import COMMAND, LETTER, WAKE, Evidence, Policy
+from p300d.decoding.intent import Wariness
 from p300d.decoding.learning import Lesson, learnt_from
-from p300d.decoding.mimicry import is_mimicry
+from p300d.decoding.learning.hindsight import Hindsight, Stretch
 from p300d.decoding.model import Model
 from p300d.decoding.scoring import AdaptiveScoring, FixedScoring, usual_sizes_uv
+from p300d.decoding.selection import Heard, Selection
+from p300d.decoding.signal_watch import SignalWatch, Trouble
 from p300d.decoding.stream import EpochStream
+from p300d.decoding.variants import VariantBelief
 from p300d.errors import InputError
 
-__all__ = ["COMMAND", "LETTER", "Decoder", "Lesson", "Policy", "Verdict"]
+__all__ = ["COMMAND", "LETTER", "WAKE", "Decoder", "Lesson", "Policy", "Verdict"]
 
 _LEAST_STRENGTH = 0.5  # half the separation takes four times the flashes
+_GAZES_TO_WONDER = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,22 +39,17 @@ class Verdict:
     posterior: Floats  # (items,); what it lacks of 1 is the chance that nobody is choosing
 
 
-@dataclass(frozen=True, eq=False)
-class _Heard:
-    """A flash that gave evidence."""
-
-    rows: list[int]
-    epoch: Floats
-    white: Floats
-
-
 class Decoder:
     """All times are signal time: samples pushed over the rate, straight through segments.
 
-    `scores` has a number for each flash of this selection whose samples have come: 0 is no evidence.
+    `scores` has a number for each flash of this selection whose samples have come: 0 is no evidence. A caller whose
+    selections have no end may empty it. With `hindsight`, `model` learns by itself from the choices that it missed.
+    A `wary` decoder starts as if it had seen this person's gaze rest.
     """
 
-    def __init__(self, model: Model, channels: Sequence[str], rate_hz: float) -> None:
+    def __init__(
+        self, model: Model, channels: Sequence[str], rate_hz: float, *, hindsight: bool = False, wary: bool = False
+    ) -> None:
         model.front_end.check_rate(rate_hz)
         self.model, self._rate_hz = model, rate_hz
         found = find_channels(model.channels, channels)
@@ -62,50 +61,82 @@ class Decoder:
                 f"signal has only {', '.join(channels)}. Mend the channel names, or calibrate with these electrodes."
             )
         self._stream = EpochStream(model.front_end, rate_hz, [column for column in found if column is not None])
-        self._delay_belief = first_belief(model.personal)
         self._used = list(range(len(self._present)))
         self._whole = AdaptiveScoring(model, self._present) if model.scorer.kind == KIND else FixedScoring(model)
         self._scoring: AdaptiveScoring | FixedScoring | None = self._whole
         self._excluded, self._enough_named = np.zeros(len(self._present), bool), True
         self._watch = ElectrodeWatch(usual_sizes_uv(model)[self._present])
+        self._signal, self._wariness = SignalWatch(), Wariness(wary)
+        self._hindsight = Hindsight() if hindsight else None
+        self._variants, self._stretch = self._first_variants(), Stretch(())
         self.begin((), COMMAND)
+
+    @property
+    def trouble(self) -> str:
+        """Why the last flashes could not make a choice, in words; empty if they could."""
+        has_learnt = self.model.personal or bool(self.model.scorer.arrays.get("learnt_targets"))
+        only_looking = not has_learnt and self._wariness.gazes_since_choice >= _GAZES_TO_WONDER
+        trouble = Trouble.NO_RESPONSE if not self.model.scale.separation else self._signal.trouble
+        return trouble.value if trouble else Trouble.ONLY_LOOKING.value if only_looking else ""
+
+    @property
+    def sees_intent(self) -> bool:
+        """Whether it can tell choosing from a resting gaze."""
+        return self._whole.late_scale is not None
+
+    @property
+    def held(self) -> list[str]:
+        """The items that cannot be chosen yet, as the person has not let go of them."""
+        return [self._items[row] for row in self._selection.evidence.held]
+
+    def interest(self) -> Floats:
+        """(items,): how much each needs flashing. A resting gaze counts for little, as it may rest for hours."""
+        interest: Floats = np.array([1, 0.1, 1]) @ self._selection.beliefs
+        return interest
 
     def push(self, samples_uv: Floats, *, new_segment: bool = False) -> None:
         """`samples_uv` is (samples, channels), and may hold NaN."""
         self._stream.push(samples_uv, new_segment, self._waiting[0][1] if self._waiting else math.inf)
 
-    def begin(self, items: Sequence[str], policy: Policy, prior: Mapping[str, float] | None = None) -> None:
-        """Starts a selection, and drops the one before."""
-        if not self.model.personal:  # the starter may be slow, but not wrong
-            policy = replace(policy, confidence=max(policy.confidence, COMMAND.confidence))
-        self._items, self._policy = tuple(items), policy
-        self._evidence = Evidence(items, policy, prior, self._delay_belief)
+    def begin(
+        self, items: Sequence[str], policy: Policy, prior: Mapping[str, float] | None = None, held: Iterable[str] = ()
+    ) -> None:
+        """Starts a selection, and drops the one before. The person may still be attending to a `held` item."""
+        self._end_stretch()
+        self._wariness.end_question()
+        self._items, self._asked_policy, self._prior = tuple(items), policy, prior
+        self._start_evidence(held)
         self._waiting: list[tuple[float, int, int, list[int]]] = []  # onset, first sample, end sample, items lit
-        self._heard: list[_Heard] = []
-        self._lesson: Lesson | None = None
+        self._flashes = 0
         self.scores: list[float] = []
-        posterior = self._evidence.joint().sum(axis=1)
         now_s = self._stream.count / self._rate_hz
-        self._verdict = Verdict(None, float(posterior.max(initial=0)), 0, 0, now_s, posterior)
+        self._verdict = Verdict(None, self._selection.confidence, 0, 0, now_s, self._selection.beliefs[0])
+
+    def release(self) -> None:
+        """Waits no longer for the person to let go."""
+        self._selection.evidence.release()
 
     def flash(self, onset_s: float, items: Iterable[str]) -> None:
         """A flash that really lit. It may come before its samples, or up to 5 s after."""
-        insort(self._waiting, (onset_s, *self._stream.span(onset_s), self._evidence.rows(items)))
+        insort(self._waiting, (onset_s, *self._stream.span(onset_s), self._selection.evidence.rows(items)))
 
     def advance(self) -> Verdict:
         """Weighs every flash whose samples have come."""
         while self._waiting and self._waiting[0][2] <= self._stream.count:
             onset_s, _, end, rows = self._waiting.pop(0)
             self.scores.append(self._weigh(onset_s, rows))
+            self._flashes += 1
             if self._verdict.item is None:
                 self._judge((end - 1) / self._rate_hz)
+            if self._verdict.item is None:  # slow work must never come between a choice and its command
+                self._keep_up()
         if self._verdict.pending != len(self._waiting):
             self._verdict = replace(self._verdict, pending=len(self._waiting))
         return self._verdict
 
     def leader(self) -> str:
         """The likeliest item, however unlikely."""
-        return self._items[self._evidence.leader()]
+        return self._items[self._selection.evidence.leader()]
 
     def exclude(self, channels: Iterable[str]) -> bool:
         """Leaves out these electrodes, in place of those named before. False if too little is left to choose with."""
@@ -119,66 +150,122 @@ class Decoder:
         return self._enough_named
 
     def lesson(self) -> Lesson | None:
-        """What the selection just decided could teach. Only a personal default model with all its electrodes learns."""
-        return self._lesson
+        """What the selection just decided could teach. Only a default model learns."""
+        if self._verdict.item is None or not isinstance(self._scoring, AdaptiveScoring):
+            return None
+        return self._selection.lesson(self._stretch.flashes, self._working_rows)
 
     def learn(self, lesson: Lesson | None) -> bool:
         """For a choice that the person let stand. True if `model` changed."""
-        if lesson is None or not isinstance(self._whole, AdaptiveScoring):
+        whole, scoring = self._whole, self._scoring
+        if lesson is None or not (isinstance(whole, AdaptiveScoring) and isinstance(scoring, AdaptiveScoring)):
             return False
-        if (model := learnt_from(self.model, lesson)) is not None:
-            self.model = model
-            self._whole.use(model)
-        return model is not None
+        if lesson.rows != self._working_rows:
+            return False
+        model = learnt_from(narrowed(self.model, self._present), lesson, scoring.background.lags)
+        if model is None:
+            return False
+        self.model, self._present = model, list(range(len(self._present)))
+        whole.use(model, self._present)
+        if scoring is not whole:
+            scoring.use(model, self._used)
+        if (variants := self._first_variants()).responses != self._variants.responses:
+            self._variants = variants
+            self._start_evidence(self.held)
+        if self._hindsight:
+            self._hindsight.think_again()
+        return True
+
+    @property
+    def _working_rows(self) -> tuple[int, ...] | None:
+        return None if len(self._used) == len(self._present) else tuple(self._used)
+
+    def _first_variants(self) -> VariantBelief:
+        responses = len(self._whole.discriminant.separations) if isinstance(self._whole, AdaptiveScoring) else 1
+        return VariantBelief(responses, self.model.personal, bool(self.model.scorer.arrays.get("learnt_targets")))
+
+    def _start_evidence(self, held: Iterable[str]) -> None:
+        policy = self._asked_policy
+        if not self.model.personal:  # the starter may be slow, but not wrong
+            policy = replace(policy, confidence=max(policy.confidence, COMMAND.confidence))
+        self._policy = policy
+        intent_nats = self._wariness.nats(policy, self._whole.late_scale)
+        self._selection = Selection(
+            Evidence(self._items, policy, self._prior, self._variants.prior(), intent_nats, held)
+        )
+        self._stretch = Stretch(self._items)
 
     def _choose_electrodes(self) -> bool:
         used = np.flatnonzero(~(self._excluded | self._watch.off)).tolist()
         if used != self._used:
-            self._used, self._heard, self._scoring = used, [], None
+            self._used, self._scoring = used, None
+            self._selection.heard.clear()
+            self._stretch, self._hindsight = Stretch(self._items), self._hindsight and Hindsight()
             if len(used) == len(self._present):
                 self._scoring = self._whole
             elif isinstance(self._whole, AdaptiveScoring) and 3 * len(used) >= len(self._present):
                 rest = AdaptiveScoring(self.model, [self._present[k] for k in used])
-                self._scoring = rest if rest.strength >= _LEAST_STRENGTH * self._whole.strength else None
+                enough = rest.electrode_strength >= _LEAST_STRENGTH * self._whole.electrode_strength
+                self._scoring = rest if enough else None
         return self._scoring is not None
 
     def _weigh(self, onset_s: float, rows: list[int]) -> float:
         cut = self._stream.cut(onset_s)
         if cut is None:
+            self._signal.add(0.0, Trouble.BROKEN)
             return 0.0
         # All at once is the amplifier's fault, not the electrodes', and must cost nothing once it has passed.
         if not cut.dead.all() and self._watch.add(cut.epoch, cut.dead):
             self._choose_electrodes()
-        epoch, spoilt = cut.epoch[self._used], int((cut.holed | cut.dead)[self._used].sum())
+        epoch, spoilt, scoring = cut.epoch[self._used], int((cut.holed | cut.dead)[self._used].sum()), self._scoring
         # The default scorer turns down a few spoilt channels as it does any artefact.
-        if self._scoring is None or spoilt > (len(epoch) // 3 if isinstance(self._scoring, AdaptiveScoring) else 0):
+        if scoring is None or spoilt > (len(epoch) // 3 if isinstance(scoring, AdaptiveScoring) else 0):
+            self._signal.add(0.0, Trouble.BROKEN if scoring and not cut.dead.any() else Trouble.ELECTRODES)
             return 0.0
-        scale = self.model.scale.weakened(self._scoring.strength)
-        reading = self._scoring.read(epoch)
-        standard = scale.standardise(reading.scores[0]) * reading.calm[0]
+        reading = scoring.read(epoch)
+        weighed = scoring.weigh(reading)
+        self._signal.add((scoring.strength / scoring.electrode_strength) ** 2 * float(reading.calm[0]), Trouble.LOUD)
         if self._verdict.item is None:
-            self._evidence.add(rows, scale.log_ratios(standard))
-            if reading.white is not None:
-                self._heard.append(_Heard(rows, epoch, reading.white[0]))
-        return float(standard @ self._delay_belief)
+            flash = Heard(rows, epoch, None if reading.white is None else reading.white[0], weighed)
+            self._selection.add(flash)
+            self._stretch.flashes.append(flash)
+        return self._variants.score(weighed)
 
     def _judge(self, end_s: float) -> None:
-        joint = self._evidence.joint()
-        posterior = joint.sum(axis=1)
-        confidence, item = float(posterior.max(initial=0)), None
-        if confidence >= self._policy.confidence:
-            row = int(posterior.argmax())
-            heard = [flash for flash in self._heard if row in flash.rows]
-            if not self._is_mimicry(heard):
-                item = self._items[row]
-                self._delay_belief = carried_belief(joint[row], self.model.personal)
-                if heard and self.model.personal and self._scoring is self._whole:
-                    epochs = np.array([flash.epoch for flash in heard])
-                    self._lesson = Lesson(epochs, int(joint[row].argmax()), confidence)
-        self._verdict = Verdict(item, confidence, len(self.scores), 0, end_s, posterior)
+        selection, item = self._selection, None
+        if selection.confidence >= self._policy.confidence:
+            if self._is_mimicked():
+                selection.doubt()
+                self._signal.refused()
+            else:
+                item = self.leader()
+                self._variants.carry(selection.evidence.joint()[selection.evidence.leader()])
+                self._wariness.saw_choice()
+                self._signal.chose()
+        self._verdict = Verdict(item, selection.confidence, self._flashes, 0, end_s, selection.beliefs[0])
 
-    def _is_mimicry(self, heard: list[_Heard]) -> bool:
-        if not heard or not isinstance(self._scoring, AdaptiveScoring):
-            return False
-        white = np.array([flash.white for flash in heard])
-        return is_mimicry(white, self._scoring.discriminant.responses, self.model.personal)
+    def _is_mimicked(self) -> bool:
+        scoring = self._scoring
+        return isinstance(scoring, AdaptiveScoring) and self._selection.is_mimicked(
+            scoring.discriminant.responses, self.model.personal
+        )
+
+    def _keep_up(self) -> None:
+        """With the gaze, the background and what can be learnt."""
+        selection = self._selection
+        if self._wariness.follow(selection.evidence.is_gazing()):
+            selection.evidence.ask_intent(self._wariness.nats(self._policy, self._whole.late_scale))
+        if self._hindsight:
+            self._stretch.note_hint(selection, self._working_rows)
+        if self._stretch.is_over(selection):
+            self._end_stretch()
+        if isinstance(self._scoring, AdaptiveScoring):
+            self._scoring.follow_background()
+            if self._hindsight and (lesson := self._hindsight.step(self._scoring, selection.confidence)):
+                self.learn(lesson)
+
+    def _end_stretch(self) -> None:
+        missed = self._stretch.hint is not None and self._verdict.item is None
+        if missed and self._hindsight and isinstance(self._scoring, AdaptiveScoring):
+            self._hindsight.keep(self._stretch, self._scoring)
+        self._stretch = Stretch(self._stretch.items)

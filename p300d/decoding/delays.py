@@ -5,8 +5,8 @@ import numpy as np
 from p300d.arrays import Floats
 
 DELAY_STEP_S = 0.01
-DELAYS_S: Floats = np.arange(-6, 7, dtype=np.float64) * DELAY_STEP_S
-NO_DELAY = len(DELAYS_S) // 2
+DELAYS_S: Floats = np.arange(-6, 10, dtype=np.float64) * DELAY_STEP_S  # a tired person's response is later too
+NO_DELAY = int(np.abs(DELAYS_S).argmin())
 
 _KEPT = 0.8  # of the belief after one choice into the next; the rest allows for a change of panel
 

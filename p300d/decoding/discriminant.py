@@ -7,23 +7,44 @@ electrodes work, for today's background, and for each delay. Its arrays:
   response (channels, bins)        what attention adds to that
   targets ()                       how many target flashes `response` rests on
   learnt (channels, bins)          the response as seen in use, over `learnt_targets` () flashes
+and, where it has them:
+  late_share ()                    how much of a target's held-out score its late score matches
+  tally (4,)                       the held-out scores of its lessons (scales.py)
+  kind_patterns (kinds, channels, sources), kind_courses (kinds, sources, bins)
+                                   a starter's further responses, each to another kind of stimulus
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from p300d.arrays import Floats
 from p300d.decoding.background import Whitening, filtered_power
 from p300d.decoding.delays import DELAY_STEP_S, DELAYS_S, delaying_matrices
+from p300d.decoding.early import whole_and_late_weights
+from p300d.decoding.model import Model, Scorer
+from p300d.decoding.responses import current_response, responses_of
+
+__all__ = [
+    "BORROWED",
+    "KIND",
+    "PERSONAL",
+    "Adaptation",
+    "Discriminant",
+    "Reading",
+    "background_of",
+    "check_arrays",
+    "current_response",
+    "narrowed",
+]
 
 KIND = "discriminant"
 
 # A response comes a little earlier or later at each flash. Scores allow for that, around each constant delay.
 _JITTER_S = 0.012
-_LATENCIES_S: Floats = np.arange(-9, 10, dtype=np.float64) * DELAY_STEP_S
-_ON_TIME = len(_LATENCIES_S) // 2
+_LATENCIES_S: Floats = np.arange(-3, len(DELAYS_S) + 3, dtype=np.float64) * DELAY_STEP_S + DELAYS_S[0]
+_ON_TIME = int(np.abs(_LATENCIES_S).argmin())
 _JITTER = np.exp(-0.5 * ((_LATENCIES_S[:, None] - DELAYS_S) / _JITTER_S) ** 2)
 _JITTER *= np.abs(_LATENCIES_S[:, None] - DELAYS_S) < 3 * _JITTER_S
 _JITTER /= _JITTER.sum(axis=0)
@@ -53,16 +74,24 @@ class Reading:
     scores: Floats  # (n, delays)
     calm: Floats  # (n,): 1, or less for an epoch that is loud and so counts for less
     white: Floats | None = None  # (n, channels, bins): the epochs in units of the background, artefacts and all
-
-
-def current_response(arrays: Mapping[str, Floats]) -> Floats:
-    """Calibration always keeps at least half the say, so that no run of bad lessons can spoil the model."""
-    share = min(0.5, float(arrays["learnt_targets"] / (arrays["learnt_targets"] + arrays["targets"])))
-    return (1 - share) * arrays["response"] + share * arrays["learnt"]
+    each: Floats | None = None  # (n, responses, delays): `scores` are those of the first response
+    late: Floats | None = None  # (n, responses, delays): of what the late part of the response adds to the early
 
 
 def background_of(arrays: Mapping[str, Floats], rows: Sequence[int]) -> Floats:
     return arrays["lags"][:, rows][:, :, rows]
+
+
+def narrowed(model: Model, rows: Sequence[int]) -> Model:
+    """A default model on only those of its channels."""
+    arrays, channels = dict(model.scorer.arrays), tuple(model.channels[row] for row in rows)
+    arrays |= {name: arrays[name][rows] for name in ("baseline", "response", "learnt")}
+    arrays["lags"] = background_of(arrays, rows)
+    if "kind_patterns" in arrays:
+        arrays["kind_patterns"] = arrays["kind_patterns"][:, rows]
+    ranking = tuple(name for name in model.quality.channel_ranking if name in channels)
+    quality = replace(model.quality, channel_ranking=ranking)
+    return replace(model, channels=channels, scorer=Scorer(KIND, arrays), quality=quality)
 
 
 class Discriminant:
@@ -86,29 +115,46 @@ class Discriminant:
             lags = share * own * before.power(today) / before.power(own) + (1 - share) * today
         today = own if today is None else today
         self.whitening = whitening = Whitening(lags)
-        self._power = max(whitening.power(today), least_power * whitening.power(own))
+        self._powers = whitening.power(today), least_power * whitening.power(own)
         self.baseline = arrays["baseline"][rows]
 
         delaying = delaying_matrices(_LATENCIES_S, bin_hz, len(lags))
-        responses = whitening.apply(current_response(arrays)[rows] @ delaying).reshape(len(delaying), -1)
-        self.responses = responses  # (latencies, features), whitened
-        weights = np.asarray(np.linalg.solve(whitening.covariance(), responses.T), np.float64)
-        raw = whitening.apply(weights[:, _ON_TIME].reshape(self.baseline.shape))
-        variance = max(filtered_power(today, raw), least_power * filtered_power(own, raw), 0.0)
-        fit = np.abs((weights * responses.T).sum(axis=0)) + 1e-12
-        self._weights = weights / np.sqrt(fit * variance / fit[_ON_TIME] + 1e-12)
+        whole = responses_of(arrays)[:, rows]
+        shapes = whitening.apply(whole[:, None] @ delaying).reshape(len(whole), len(delaying), -1)
+        self.responses = shapes.reshape(-1, shapes.shape[-1])  # (responses × latencies, features), whitened
+        weights = whole_and_late_weights(shapes, _LATENCIES_S, whitening, bin_hz)
+
+        raw = whitening.apply(weights[:, :, _ON_TIME].reshape(-1, *self.baseline.shape))
+        variances = np.array([[filtered_power(kind, each) for each in raw] for kind in (today, least_power * own)])
+        self._variances = variances.reshape(2, 2, -1).clip(0) + 1e-12  # today's and the least, for each filter
+        fit = np.abs((weights * shapes).sum(axis=3)) + 1e-12
+        weights /= np.sqrt(fit / fit[..., _ON_TIME, None])[..., None]
         baselines = whitening.apply(self.baseline - self.baseline @ delaying).reshape(len(delaying), -1)
-        self._offsets = (baselines.T * self._weights).sum(axis=0)
-        self.separation = float(responses[_ON_TIME] @ self._weights[:, _ON_TIME])  # a target's expected score
-        self._sharpness = min(max(self.separation, 1.0), 4.0)
+        self._offsets = (weights * baselines).sum(axis=3)
+        self._weights = weights.reshape(-1, weights.shape[-1]).T
+        self._gains = fit[..., _ON_TIME]
+        self._loudness = 0.0
+        self.separation = 0.0
+        self.set_loudness(1.0)
+
+    def set_loudness(self, loudness: float) -> None:
+        """For a background of that many times today's power. This needs no solving."""
+        if loudness != self._loudness:
+            self._loudness, self._power = loudness, max(loudness * self._powers[0], self._powers[1])
+            self._deviations = np.sqrt(np.maximum(loudness * self._variances[0], self._variances[1]))
+            separations, self.late_separations = self._gains / self._deviations  # a target's expected scores
+            self.separations = separations
+            self.separation = float(separations[0])
+            self._sharpness = separations.clip(1.0, 4.0)[:, None]
 
     def read(self, epochs: Floats) -> Reading:
         """`epochs` is (n, rows, bins), in µV."""
         white = self.whitening.apply(epochs - self.baseline)
         tamed, calm = self.whitening.tame(white, self._power)
-        odds = self._sharpness * (tamed.reshape(len(epochs), -1) @ self._weights + self._offsets)
-        scores = np.log(np.exp(np.clip(odds, -200, 200)) @ _JITTER) / self._sharpness
-        return Reading(scores, calm, white / self._power**0.5)
+        matches = (tamed.reshape(len(epochs), -1) @ self._weights).reshape(len(epochs), *self._offsets.shape)
+        matches = (matches + self._offsets) / self._deviations[..., None]
+        scores = np.log(np.exp(np.clip(self._sharpness * matches[:, 0], -200, 200)) @ _JITTER) / self._sharpness
+        return Reading(scores[:, 0], calm, white / self._power**0.5, scores, matches[:, 1] @ _JITTER)
 
     def tamed(self, epochs: Floats) -> tuple[Floats, Floats]:
         """The epochs less the baseline and their artefacts, in µV, and how calm each is."""
@@ -119,11 +165,18 @@ class Discriminant:
 def check_arrays(arrays: Mapping[str, Floats], channels: int, bins: int) -> None:
     waveform = (channels, bins)
     shapes = {"lags": (bins, channels, channels), "targets": (), "learnt_targets": ()}
+    optional = {"late_share": (), "tally": (4,)}
+    shapes |= {name: shape for name, shape in optional.items() if name in arrays}
+    if "kind_patterns" in arrays:
+        kinds, _, sources = arrays["kind_patterns"].shape
+        shapes |= {"kind_patterns": (min(kinds, 16), channels, sources), "kind_courses": (kinds, sources, bins)}
     for name, shape in (shapes | dict.fromkeys(("baseline", "response", "learnt"), waveform)).items():
         if arrays[name].shape != shape:
             raise ValueError(f"its {name} has the wrong shape")
     if channels * bins > 4096 or arrays["targets"] <= 0 or arrays["learnt_targets"] < 0:
         raise ValueError("its sizes are out of range")
+    if any(np.abs(arrays[name]).max() > 1e3 or arrays[name].flat[0] < 0 for name in optional if name in arrays):
+        raise ValueError("its held-out scores are out of range")
     one_way = np.fft.rfft(arrays["lags"], 2 * bins, axis=0)
     spectrum = np.linalg.eigvalsh(one_way + one_way.conj().transpose(0, 2, 1) - arrays["lags"][0])
     if spectrum.min() < -1e-5 * spectrum.max():

@@ -37,6 +37,10 @@ class FrontEnd:
             )
 
 
+# From 0.19 s before the flash, which tells where the slow background was heading, to 0.81 s after.
+DEFAULT_FRONT_END = FrontEnd(Band(0.5, 14, 2), bin_hz=32, bins=32, start_s=-0.1875)
+
+
 def edge_positions(front_end: FrontEnd, onsets_s: Floats, rate_hz: float) -> Floats:
     """The bins' edges in samples, (onsets, bins + 1). Sample k covers the positions from k to k + 1."""
     return (onsets_s[:, None] + front_end.edges_s) * rate_hz + 0.5

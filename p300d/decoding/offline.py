@@ -32,15 +32,16 @@ def decode_recording(
     repetitions: int | None = None,
     chunks: Iterable[tuple[Floats, bool]] | None = None,
     with_scores: bool = True,
+    learn: bool = False,
 ) -> Iterator[Result]:
     """One result a selection. `chunks` of (samples_uv, new_segment) replace the recording's signal.
 
     They are read no further than needed: without scores, a result comes as soon as it is decided. `repetitions`
-    forces a choice after that many rounds.
+    forces a choice after that many rounds. With `learn`, the model learns as it goes, and never from the targets.
     """
     if not recording.flashes:
         raise InputError(f"{recording.name} has no flashes to decode. Check its _events.tsv table.")
-    decoder = Decoder(model, recording.channels, recording.rate_hz)
+    decoder = Decoder(model, recording.channels, recording.rate_hz, hindsight=learn)
     signal = iter(_chunks(recording) if chunks is None else chunks)
 
     def run(*, until_decided: bool) -> None:
@@ -50,7 +51,7 @@ def decode_recording(
             decoder.push(chunk[0], new_segment=chunk[1])
 
     if repetitions:
-        policy = replace(policy, confidence=math.inf, idle_prior=0.0)
+        policy = replace(policy, confidence=math.inf, idle_prior=0.0, hazard=0.0, intent_nats=None)
     for selection in recording.selections():
         used = repetitions * round_length(selection) if repetitions else len(selection.flashes)
         if used > len(selection.flashes):
@@ -78,6 +79,8 @@ def decode_recording(
         run(until_decided=False)
         if with_scores:
             yield replace(result, scores=(*decoder.scores, *[0.0] * decoder.advance().pending))
+        if learn:
+            decoder.learn(decoder.lesson())
 
 
 def _highest_sum(selection: Selection, scores: list[float]) -> str:

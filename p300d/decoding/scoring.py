@@ -1,5 +1,6 @@
 """Applies a model's scorer to epochs, whichever method made it."""
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,8 +9,11 @@ from p300d.arrays import Floats
 from p300d.decoding.background import Background
 from p300d.decoding.delays import DELAYS_S, delaying_matrices
 from p300d.decoding.discriminant import BORROWED, KIND, PERSONAL, Discriminant, Reading, background_of, check_arrays
+from p300d.decoding.intent import late_scale_of, late_share
 from p300d.decoding.model import Model, Scorer
 from p300d.decoding.paper_scorers import SCORERS
+from p300d.decoding.scales import current_scale
+from p300d.decoding.variants import Weighed, weigh
 
 
 def score_epochs(scorer: Scorer, epochs: Floats) -> Floats:
@@ -22,53 +26,85 @@ def score_epochs(scorer: Scorer, epochs: Floats) -> Floats:
 class FixedScoring:
     """A published method: it needs all its channels, and stays as it was trained."""
 
-    strength = 1.0
+    strength = electrode_strength = 1.0
+    late_scale = None  # its scores cannot be parted into early and late
 
     def __init__(self, model: Model) -> None:
-        self._scorer = model.scorer
+        self._scorer, self._scale = model.scorer, model.scale
         self._advancing = delaying_matrices(-DELAYS_S, model.front_end.bin_hz, model.front_end.bins)
         self._advancing /= np.maximum(self._advancing.sum(axis=1, keepdims=True), 0.5)
 
     def read(self, epoch: Floats) -> Reading:
         return Reading(score_epochs(self._scorer, epoch @ self._advancing)[None], np.ones(1))
 
+    def weigh(self, reading: Reading) -> Weighed:
+        return weigh(reading, self._scale, None)
+
 
 class AdaptiveScoring:
     """The default method on the model's channels `rows`, solved again as the background changes."""
 
     def __init__(self, model: Model, rows: Sequence[int]) -> None:
-        self._rows = rows
-        self._adaptation = PERSONAL if model.personal else BORROWED
-        self._background = Background(background_of(model.scorer.arrays, rows), self._adaptation.trust_epochs)
+        self.rows = rows
+        trust_epochs = (PERSONAL if model.personal else BORROWED).trust_epochs
+        self.background = Background(background_of(model.scorer.arrays, rows), trust_epochs)
+        self._unseen: Floats | None = None  # by the background
         self.use(model)
 
-    def use(self, model: Model) -> None:
-        """Changes to a model that has learnt something, and keeps the background."""
-        self._model = model
+    def use(self, model: Model, rows: Sequence[int] | None = None) -> None:
+        """Changes to a model that has learnt something, and keeps the background. `rows` are the same electrodes."""
+        self.model, self.rows = model, self.rows if rows is None else rows
         arrays, bin_hz = model.scorer.arrays, model.front_end.bin_hz
-        self._full_separation = Discriminant(arrays, range(len(model.channels)), bin_hz).separation + 1e-9
+        whole = ours = Discriminant(arrays, range(len(model.channels)), bin_hz)
+        if len(self.rows) < len(model.channels):
+            ours = Discriminant(arrays, self.rows, bin_hz)
+        self._full_separation = whole.separation + 1e-9
+        self.electrode_strength = min(1.0, ours.separation / self._full_separation)
+        self._scale = current_scale(model)
+        self.late_scale = late_scale_of(self._scale, late_share(model, whole))
+        late_strength = float(ours.late_separations[0] / (whole.late_separations[0] + 1e-9))
+        self._late_per_whole = late_strength / (self.electrode_strength + 1e-9)
         self._solve()
-        self._first_strength = min(1.0, Discriminant(arrays, self._rows, bin_hz).separation / self._full_separation)
+
+    def supposing(self, model: Model) -> "AdaptiveScoring":
+        """The same with a slightly other response, only to read with. `model` has just the channels `rows`."""
+        other = copy.copy(self)
+        other.model, other.rows = model, range(len(self.rows))
+        other._solve()
+        other._full_separation *= other.discriminant.separation / (self.discriminant.separation + 1e-9)
+        return other
 
     @property
     def strength(self) -> float:
         """The share of the model's separation that these electrodes give today."""
-        if not self._model.personal:  # whose amplitudes say little of this person's
-            return self._first_strength
+        if not self.model.personal:  # whose amplitudes say little of this person's
+            return float(self.electrode_strength / max(1.0, self.background.loudness) ** 0.5)
         return min(1.0, self.discriminant.separation / self._full_separation)
 
     def read(self, epoch: Floats) -> Reading:
         """`epoch` is (rows, bins), in µV."""
-        reading = self.discriminant.read(epoch[None])
-        if self._background.add(epoch - self.discriminant.baseline):
-            self._solve()
-        return reading
+        self.follow_background()
+        self._unseen = epoch - self.discriminant.baseline
+        return self.discriminant.read(epoch[None])
+
+    def weigh(self, reading: Reading) -> Weighed:
+        strength = self.strength
+        late_scale = self.late_scale and self.late_scale.weakened(min(1.0, strength * self._late_per_whole))
+        return weigh(reading, self._scale.weakened(strength), late_scale)
+
+    def follow_background(self) -> None:
+        """Takes in the epoch last read. This may take a while, so it is left until that epoch has had its say."""
+        if self._unseen is not None:
+            epoch, self._unseen = self._unseen, None
+            if self.background.add(epoch):
+                self._solve()
+            self.discriminant.set_loudness(self.background.loudness)
 
     def _solve(self) -> None:
-        model = self._model
-        self.discriminant = Discriminant(
-            model.scorer.arrays, self._rows, model.front_end.bin_hz, self._background.lags, self._adaptation
-        )
+        model, today = self.model, self.background.lags
+        adaptation = PERSONAL if model.personal else BORROWED
+        self.discriminant = Discriminant(model.scorer.arrays, self.rows, model.front_end.bin_hz, today, adaptation)
+        self.discriminant.set_loudness(self.background.loudness)
 
 
 def usual_sizes_uv(model: Model) -> Floats:

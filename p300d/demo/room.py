@@ -60,6 +60,15 @@ class Errand:
             raise InputError("--write takes the letters A to Z, spaces, and . , ? ! Leave out the rest.")
         self.publications = sum(item_id in _APPLIANCES for item_id in self._item_ids) + bool(self._message)
 
+    def split(self) -> tuple["Errand", "Errand"]:
+        """What a newcomer does, and the rest: the door needs a personal model, and writing is slow without one."""
+        first = self._item_ids.index("door") if "door" in self._item_ids else len(self._item_ids)
+        return Errand(self._item_ids[:first], ""), Errand(self._item_ids[first:], self._message)
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self._item_ids or self._message)
+
     def give_to(self, person: Person) -> None:
         person.wish(*self._item_ids)
         if self._message:

@@ -1,4 +1,4 @@
-"""Runs the demo: calibration in simulated time, then the real daemon on emulated devices."""
+"""Runs the demo: the real daemon on emulated devices, with a person whom it has never met."""
 
 import contextlib
 import json
@@ -15,13 +15,14 @@ from rich.live import Live
 
 from p300d.config.schema import Config
 from p300d.daemon.service import Service
-from p300d.daemon.state import make_private
 from p300d.daemon.systemd import Notifier
-from p300d.decoding.model_file import save_model
+from p300d.decoding.model import Model
+from p300d.decoding.model_file import STARTER, load_model
 from p300d.demo.display import Display
 from p300d.demo.mirror import Mirror
 from p300d.demo.room import Errand, demo_config
 from p300d.engine.effects import Effect
+from p300d.engine.events import ModelReplaced
 from p300d.errors import InputError
 from p300d.home.broker import BrokerLink
 from p300d.home.embedded import free_address
@@ -33,7 +34,8 @@ from p300d.simulation.live_panel import SerialPanel
 from p300d.simulation.person import Person
 from p300d.simulation.world import World
 
-_CALIBRATION_SEED, _LIVE_SEED = 1, 2  # the same kind of brain, and other noise
+_PRACTICE_SEED, _LIVE_SEED = 1, 2  # the same kind of brain, and other noise
+_PRACTICE = ("lamp", "tv", "radio", "window", "phone") * 10
 _BROKER_PATIENCE_S = 5.0
 _PATIENCE_S = 180.0  # for one choice
 _FRAME_S = 0.04
@@ -49,7 +51,8 @@ def run_demo(errand: Errand, broker: str | None, stay: bool, on_published: OnPub
         if broker:
             with _listening(config):  # so that a wrong address is refused at once
                 pass
-        _calibrate(config, console)
+        newcomer, rest = errand.split()
+        practised = None if rest.is_empty else _practise(config)
         person = Person(SyntheticBrain(_LIVE_SEED))
         stack.enter_context(CytonEmulator(person.brain.samples, folder / "cyton"))
         display = Display(stack.enter_context(SerialPanel(person, folder / "panel")).panel, person)
@@ -62,27 +65,36 @@ def run_demo(errand: Errand, broker: str | None, stay: bool, on_published: OnPub
         service = stack.enter_context(Service(config, Notifier(), observe))
         heard = stack.enter_context(_listening(config))
         console.print("The real daemon is running, on an emulated Cyton and a simulated panel. The page flashes.")
+        console.print("It has never met this simulated person, and there is no calibration.")
         console.print(f"Watch the panel:  {mirror.server.url}\nCaregiver's view: {service.pages.caregiver_url}")
         console.print("MQTT broker:      {}:{}\n".format(*config.mqtt.address))
         live = Live(display, console=console, auto_refresh=False, transient=True, redirect_stdout=console.is_terminal)
         stack.enter_context(live)
-        while True:
+
+        def carry_out(errand: Errand) -> None:
             errand.give_to(person)
             for _ in _watch(service, person, errand.publications, heard, on_published, patient=stay):
                 mirror.turn()
                 live.refresh()
-            if not stay:
-                return
+
+        carry_out(newcomer)
+        if practised:
+            model, choices = practised
+            console.print(f"\nSkipping ahead: {choices} choices in simulated time have taught it this person.\n")
+            service.tell(ModelReplaced(model))
+            carry_out(rest)
+        while stay:
+            carry_out(errand)
 
 
-def _calibrate(config: Config, console: Console) -> None:
-    console.print("Calibrating a simulated person, in simulated time.")
-    world = World(config, Person(SyntheticBrain(_CALIBRATION_SEED)), None)
-    words = world.calibrate()
-    if world.model is None:
-        raise InputError(words)
-    console.print(f"{words} It took them {world.now_s:.0f} s.\n")
-    save_model(world.model, make_private(config.state_dir / "models") / "0001.model")
+def _practise(config: Config) -> tuple[Model, int]:
+    """The personal model that everyday use gives, with no cues, and how many choices it took."""
+    world = World(config, Person(SyntheticBrain(_PRACTICE_SEED)), load_model(STARTER))
+    world.person.wish(*_PRACTICE)
+    world.run(_PATIENCE_S * len(_PRACTICE), lambda: world.person.content or (world.model and world.model.personal))
+    if not (world.model and world.model.personal):
+        raise InputError("The demo's simulated person could not teach the starter. Please report this.")
+    return world.model, len(world.person.chosen)
 
 
 @contextlib.contextmanager

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, replace
 from itertools import count
+from statistics import NormalDist
 
 import numpy as np
 
 from p300d.arrays import Floats
 from p300d.decoding.model import Model, ModelQuality
+from p300d.decoding.scales import is_convincing
 from p300d.engine.effects import Emit, RecordFlash, Train
 from p300d.engine.events import Trained
 from p300d.engine.flashing import Flasher
@@ -18,11 +20,12 @@ from p300d.recording.types import Flash, Recording
 _BOARD = menu_screen([Item(str(number), str(number)) for number in range(1, FEWEST_CELLS + 1)], "Calibration")
 _MEND_ELECTRODES_S = 15.0  # then it goes on without them
 _MOST_STALLED_S = 90.0
-_CUE_S, _FIRST_CUE_S, _SETTLE_S, _TAIL_S = 1.3, 4.0, 0.5, 1.0
+_CUE_S, _FIRST_CUE_S, _SETTLE_S, _TAIL_S = 1.3, 4.0, 0.5, 1.5
 _ROUNDS = 6
-_FEWEST_SELECTIONS, _USUAL_SELECTIONS, _MOST_SELECTIONS = 7, 12, 30
-# Early on an estimate is rough, so it must be excellent. Later, more minutes buy little.
-_QUICK_S, _FAIR_S, _USABLE_S = 4.5, 9.0, 45.0
+_EPOCH_S = 0.85  # the last flash's response must be in the recording too
+_FEWEST_SELECTIONS, _USUAL_SELECTIONS, _MOST_SELECTIONS = 5, 8, 30
+_FAIR_S, _USABLE_S = 9.0, 45.0  # a command. A fair model is enough, as it goes on learning in use.
+_CLEARLY_BETTER = 1.35  # in separation, on the same flashes
 
 _training_numbers = count()
 
@@ -103,9 +106,11 @@ class Calibration:
         if self.screen.state == "cue" and now_s >= self._cue_ends_s:
             self.screen = replace(self.screen, state="ready", cell=None)
         fresh += self._flasher.placed()
-        if not self._flasher.plan(now_s, _ROUNDS) or self._timeline.latest_s < self._flasher.next_onset_s + _TAIL_S / 2:
+        if not self._flasher.plan(now_s, _ROUNDS):
             return
-        if not self._flasher.all_placed and now_s < self._flasher.next_onset_s + _TAIL_S:
+        recorded_s = self._timeline.sample_count / self._timeline.rate_hz
+        has_last_epoch = all(flash.onset_s + _EPOCH_S <= recorded_s for flash in fresh[-1:])
+        if not (self._flasher.all_placed and has_last_epoch) and now_s < self._flasher.next_onset_s + _TAIL_S:
             return
         self.interrupt(now_s)
         if len(fresh) < _ROUNDS * FEWEST_CELLS / 2:
@@ -144,29 +149,43 @@ class Calibration:
         if trained.number != self._training or self.result:
             return
         self._training = None
-        last = self._trained_on >= _MOST_SELECTIONS
         if trained.model is None:
             self.result = Result(f"Calibration failed. {trained.problem}")
             return
-        quality = trained.model.quality
-        enough_s = _USABLE_S if last else _FAIR_S if self._trained_on >= _USUAL_SELECTIONS else _QUICK_S
-        if quality.seconds_per_command > enough_s and not last:
+        model, last = trained.model, self._trained_on >= _MOST_SELECTIONS
+        is_sure = is_convincing(model.scale, self._trained_on * _ROUNDS)
+        is_good = model.quality.seconds_per_command <= (_USABLE_S if last else _FAIR_S) and (is_sure or last)
+        rival = self._rival if self._rival and self._rival.personal and trained.rival else None
+        rival_stays = rival is not None and _holds_its_own(model.quality, trained.rival)
+        is_settled = last or (rival_stays and is_sure and self._trained_on >= _USUAL_SELECTIONS)
+        if is_good and (rival is None or self._beats(model.quality, rival.quality, trained.rival)):
+            self.result = Result(f"Calibrated. {_expectations(model.quality)}", model)
+        elif not is_settled:
             self._train()
-        elif not _worse(quality, trained.rival) and quality.seconds_per_command <= enough_s:
-            self.result = Result(f"Calibrated. {_expectations(quality)}", trained.model)
-        elif trained.rival is None or trained.rival.seconds_per_command > _USABLE_S:
+        elif rival and model.quality.seconds_per_command <= _USABLE_S:
+            self.result = Result(f"The model in use does better, so it stays. {_expectations(rival.quality)}")
+        else:
             self.result = Result(
                 "Calibration found no clear response, so nothing has changed. Check the electrodes, "
                 "make sure that the panel is easy to see, and try again after a rest."
             )
-        elif last or (self._rival is not None and self._rival.personal and self._trained_on >= _USUAL_SELECTIONS):
-            self.result = Result(f"The model in use does better, so it stays. {_expectations(trained.rival)}")
-        else:
-            self._train()
+
+    def _beats(self, new: ModelQuality, promised: ModelQuality, today: ModelQuality | None) -> bool:
+        """Whether it is as quick as the model in use has been, or that one no longer fits the person.
+
+        Today's flashes alone do not settle it: on a drowsy day they favour a model that is slower on every other.
+        """
+        is_outdated = self._trained_on >= _USUAL_SELECTIONS and not _holds_its_own(new, today)
+        return new.seconds_per_command <= promised.seconds_per_command or is_outdated
 
 
-def _worse(new: ModelQuality, old: ModelQuality | None) -> bool:
-    return old is not None and new.seconds_per_command > old.seconds_per_command
+def _holds_its_own(new: ModelQuality, old: ModelQuality | None) -> bool:
+    """Both on the same flashes."""
+    return old is not None and _separation(new) < _CLEARLY_BETTER * _separation(old)
+
+
+def _separation(quality: ModelQuality) -> float:
+    return NormalDist().inv_cdf(min(max(quality.auc, 0.5), 0.9999))
 
 
 def _expectations(quality: ModelQuality) -> str:

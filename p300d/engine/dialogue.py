@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from typing import ClassVar
 
-from p300d.decoding.decoder import COMMAND, LETTER, Policy
+from p300d.decoding.decoder import COMMAND, LETTER, WAKE, Policy
 from p300d.engine import layouts
 from p300d.engine.effects import Screen
 from p300d.engine.events import PanelReady
@@ -57,6 +57,10 @@ class Dialogue:
     def asleep(self) -> bool:
         return self.state in (State.ASLEEP, State.WAKING)
 
+    @property
+    def awaits_second_choice(self) -> bool:
+        return self.state in (State.WAKING, State.CONFIRMING)
+
     def fits_panel(self, menu: str) -> bool:
         if menu == SPELLER:
             return can_spell(self.panel.capacity, self.panel.labelled)
@@ -67,8 +71,8 @@ class Dialogue:
         del self._path[1:]
 
     def question(self) -> Question:
-        if self.asleep:  # two in a row at a letter's confidence are far rarer by chance than one command
-            return Question(layouts.wake_screen(self.state is State.WAKING), LETTER)
+        if self.asleep:
+            return Question(layouts.wake_screen(self.state is State.WAKING), WAKE)
         if self.state is State.CONFIRMING:
             screen = layouts.confirm_screen(*self._unconfirmed[:2])
             if not self.panel.labelled:  # a panel without words has to point out where Yes is

@@ -24,6 +24,7 @@ class Screen:
     text: str | None = None
     progress: float | None = None
     alarm: bool = False
+    waiting: tuple[int, ...] = ()  # cells that cannot be chosen until the person has let go of them
 
 
 @dataclass(frozen=True, slots=True)

@@ -109,6 +109,8 @@ class Engine:
                 self._end_calibration(Result("Calibration was stopped."))
                 self._conclude(_ROLLED_BACK if changed else _NOT_ROLLED_BACK, changed)
                 self._use(model)
+            case on.ModelReplaced(model):
+                self._use(model)
             case on.Reconfigured(config, speller):
                 self._interrupt()
                 before = self._selector.dialogue
@@ -126,7 +128,9 @@ class Engine:
         self._interrupt()
         self._decoder, self._decoder_start, problem = None, self._timeline.sample_count, ""
         try:
-            self._decoder = Decoder(model, self._channels, self._timeline.rate_hz) if model else None
+            if model:
+                learns = self._config.decoder.learn
+                self._decoder = Decoder(model, self._channels, self._timeline.rate_hz, hindsight=learns, wary=True)
         except InputError as error:
             problem = str(error)
         self._faults.set("decoder", "" if self._decoder else problem or "There is no model yet. Start a calibration.")
@@ -224,6 +228,8 @@ class Engine:
 
     def _report(self) -> None:
         dialogue, calibration = self._selector.dialogue, self._calibrated
+        in_use = self._decoder if not (self._halted or self._calibration) else None
+        self._faults.set("signal", in_use.trouble if in_use else "")
         screen = self._notice[0] if self._now_s < self._notice[1] else self._selector.screen
         state = "asleep" if dialogue.asleep else dialogue.state.value
         if self._calibration:
@@ -231,13 +237,17 @@ class Engine:
             calibration = {"running": True, "progress": screen.progress, "words": screen.note}
         if self._halted:
             state = "paused" if self._paused else "fault"
-            screen = replace(screen, state=state, cell=None, note="")
+            screen = replace(screen, state=state, cell=None, note="", waiting=())
         quality = self._quality.words if self._quality and "amplifier" not in self._faults.words else {}
         model = self._decoder.model if self._decoder else None
+        sees_intent = self._decoder is not None and self._decoder.sees_intent
+        fields = status_fields(
+            state, dialogue.menu, self._faults, quality, model, self._calling, calibration, sees_intent=sees_intent
+        )
         for effect in (
             replace(screen, fault=self._faults.gravest, alarm=self._calling),
             Memory(dialogue.speller.text, self._calling, dialogue.asleep, self._paused),
-            do.Status(status_fields(state, dialogue.menu, self._faults, quality, model, self._calling, calibration)),
+            do.Status(fields),
         ):
             if effect != self._said.get(type(effect)):
                 self._said[type(effect)] = effect

@@ -75,6 +75,11 @@ class RolledBack:
 
 
 @dataclass(frozen=True, slots=True)
+class ModelReplaced:
+    model: Model
+
+
+@dataclass(frozen=True, slots=True)
 class Reconfigured:
     """New menus and habits, on the same devices."""
 
@@ -93,5 +98,6 @@ Event = (
     | ActSettled
     | Trained
     | RolledBack
+    | ModelReplaced
     | Reconfigured
 )

@@ -9,6 +9,8 @@ class Faults:
         self.words: dict[str, str] = {}
 
     def set(self, source: str, words: str) -> None:
+        if words == self.words.get(source, ""):
+            return
         changed = {name: text for name, text in (self.words | {source: words}).items() if text}
         order = [*(name for name in _STOPPING if name in changed), *sorted(changed.keys() - _STOPPING)]
         self.words = {name: changed[name] for name in order}

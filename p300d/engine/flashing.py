@@ -14,6 +14,7 @@ from p300d.recording.types import UNKNOWN, Flash
 
 _AHEAD_S = 0.4
 _LEAST_AHEAD_S = 0.02
+_MOST_UNREPORTED = 64  # a question may stay open for hours, before a panel that reports nothing
 
 
 class Flasher:
@@ -49,7 +50,7 @@ class Flasher:
             self._emit(CancelFlashes())
         self._planner, self._scheduled, self._lit = None, {}, []
 
-    def plan(self, now_s: float, rounds: int, posterior: Floats | None = None) -> bool:
+    def plan(self, now_s: float, rounds: float, posterior: Floats | None = None) -> bool:
         """Schedules the flashes that are near. True once `rounds` rounds are scheduled."""
         assert self._planner is not None
         while self._slots < rounds * self._planner.round_length:
@@ -60,10 +61,16 @@ class Flasher:
             if cells := self._planner.next(posterior):
                 number = next(self._numbers)
                 self._scheduled[number] = cells
+                self._scheduled.pop(number - _MOST_UNREPORTED, None)
                 self._emit(ScheduleFlash(number, self.next_onset_s, self._settings.flash_ms / 1000, cells))
             self._slots += 1
             self.next_onset_s += self._settings.interval_ms / 1000
         return True
+
+    @property
+    def rounds(self) -> float:
+        """Scheduled so far."""
+        return self._slots / self._planner.round_length if self._planner else 0.0
 
     @property
     def all_placed(self) -> bool:

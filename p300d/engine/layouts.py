@@ -11,6 +11,7 @@ FEWEST_CELLS = 6  # a P300 needs a rare target
 YES = Item("yes", "Yes", "yes")
 NO = Item("no", "No", "no")
 WAKE = Item("wake", "Wake up", "wake")
+_MIDDLE = 0.1  # of a cell, to each side of its centre: where the eyes are
 
 
 def is_filler(item: Item) -> bool:
@@ -42,6 +43,22 @@ def confirm_screen(asked_on: Screen, chosen: int) -> Screen:
     return replace(_padded({no: NO, yes: YES}, count, f"{asked_on.cells[chosen].label}?"), text=asked_on.text)
 
 
+def cells_under(screen: Screen, before: Screen, cell: int) -> tuple[int, ...]:
+    """The cells that now lie where the middle of `cell` was."""
+    down, across = _position(before, cell)
+    reach_down, reach_across = (
+        _MIDDLE / old + 0.5 / new for old, new in zip(_shape(before), _shape(screen), strict=True)
+    )
+    places = (_position(screen, other) for other in range(len(screen.cells)))
+    return tuple(
+        other for other, (y, x) in enumerate(places) if abs(y - down) < reach_down and abs(x - across) < reach_across
+    )
+
+
+def _shape(screen: Screen) -> tuple[int, int]:
+    return math.ceil(len(screen.cells) / screen.columns), screen.columns
+
+
 def _position(screen: Screen, cell: int) -> tuple[float, float]:
     row, column = divmod(cell, screen.columns)
-    return (row + 0.5) / math.ceil(len(screen.cells) / screen.columns), (column + 0.5) / screen.columns
+    return (row + 0.5) / _shape(screen)[0], (column + 0.5) / screen.columns

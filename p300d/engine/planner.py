@@ -72,6 +72,27 @@ class Rounds(Planner):
         return group
 
 
+class LeaderFirst(Rounds):
+    """Single cells in rounds, but one that looks wanted flashes again as soon as it has rested."""
+
+    LEADS_FROM = 0.15
+
+    def __init__(self, count: int, interval_s: float, rng: np.random.Generator) -> None:
+        super().__init__(count, [[(cell,) for cell in range(count)]], interval_s, rng)
+        self._extra_rest = 0
+
+    def _choose(self, posterior: Floats | None, safe: Bools) -> Group:
+        if posterior is None or not posterior.max() > self.LEADS_FROM:
+            return super()._choose(posterior, safe)
+        leader = int(posterior.argmax())
+        if safe[leader] and self._slot - self._lit[0, leader] >= self._rest_slots + self._extra_rest:
+            self._extra_rest = int(self._rng.integers(2))  # a steady rhythm could be foreseen
+            return (leader,)
+        if self._waiting == [(leader,)]:
+            self._waiting.clear()
+        return super()._choose(posterior, safe & (np.arange(len(safe)) != leader))
+
+
 class Adaptive(Planner):
     """Flashes the group that best parts the likely cells from each other, and from "nobody is choosing".
 
@@ -137,6 +158,8 @@ class Adaptive(Planner):
 
 def make_planner(count: int, columns: int, *, interval_s: float, adaptive: bool, rng: np.random.Generator) -> Planner:
     """For `count` cells laid out row by row, with a flash every `interval_s`."""
+    if count <= MOST_SINGLES and adaptive:
+        return LeaderFirst(count, interval_s, rng)
     if count <= MOST_SINGLES:
         return Rounds(count, [[(cell,) for cell in range(count)]], interval_s, rng)
     if adaptive:

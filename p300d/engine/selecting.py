@@ -1,26 +1,40 @@
 """The round of everyday use: ask, flash, decide, act, show the outcome, and ask again."""
 
+import math
 from collections import deque
 from dataclasses import replace
 from itertools import count
 
 from p300d.config.schema import Config
 from p300d.decoding.decoder import Decoder, Verdict
-from p300d.engine.dialogue import Dialogue, Outcome, State
-from p300d.engine.effects import Act, AwaitSample, Emit, Evidence, RecordFlash, Screen, Speak, TextChanged, WordsLearnt
+from p300d.engine.dialogue import Dialogue, Outcome
+from p300d.engine.effects import (
+    Act,
+    AwaitSample,
+    Emit,
+    Evidence,
+    KeepModel,
+    RecordFlash,
+    Screen,
+    Speak,
+    TextChanged,
+    WordsLearnt,
+)
 from p300d.engine.events import ActSettled
 from p300d.engine.flashing import Flasher
 from p300d.engine.layouts import is_filler
 from p300d.engine.learning import Learner
+from p300d.engine.letting_go import Hold
 from p300d.engine.timeline import Timeline
 
 LEAD_IN_S = 1.2  # to find the wanted cell
 _CUE_GAP_S = 0.3
-_ROUNDS = 10
+_ROUNDS = 10  # for a second choice, which must follow at once; any other question stays open
 _MOST_ROUNDS = 30  # while one item looks promising: a faint response needs more flashes
 _PROMISING = 0.1
 _LAST_EPOCH_S = 2.0  # after the last flash, for its report and samples to come
-_STALE_S = 1.5  # evidence older than this chooses nothing
+_STALE_S = 0.7  # evidence older than this chooses nothing: its command could no longer go out in time
+_SLEEP_PUT_OFF_S = 20.0  # at most, while a choice seems under way
 _SHOWN_S, _LETTER_SHOWN_S, _FAILURE_SHOWN_S = 1.5, 0.6, 4.0
 _SETTLES_WITHIN_S = 3.0
 
@@ -42,12 +56,12 @@ class Selector:
         self._shown_until_s = float("-inf")
         self._awaited: Act | None = None
         self._idle_s = 0.0
+        self._hold, self._held_rounds = Hold(), 0.0
 
     def use(self, decoder: Decoder | None, first_sample: int) -> None:
         """Only while interrupted. The decoder's signal time starts at the timeline's `first_sample`."""
         self._decoder, self._decoder_start_s = decoder, first_sample / self._timeline.rate_hz
         self._learner = Learner(decoder, self._emit) if decoder and self._config.decoder.learn else None
-        self.dialogue.may_confirm = decoder is not None and decoder.model.personal
 
     def start_afresh(self) -> None:
         self.dialogue.go_home(asleep=False)
@@ -59,7 +73,7 @@ class Selector:
             self._flasher.stop()
             self._idle_s += now_s - self._asked_s
             self._asked_s = None
-        if self.dialogue.state in (State.WAKING, State.CONFIRMING) and self._learner:
+        if self.dialogue.awaits_second_choice and self._learner:
             self._learner.forget()
         self.dialogue.unanswered()
 
@@ -89,16 +103,43 @@ class Selector:
 
     def _ask(self, decoder: Decoder, now_s: float) -> None:
         self._awaited = None
-        if 0 < self._config.sleep.after_s <= self._idle_s and not self.dialogue.asleep:
+        if self._is_sleepy(self._idle_s):
             self.dialogue.go_home(asleep=True)
         if self._learner:
             self._learner.rest(now_s)
         question = self.dialogue.question()
-        self.screen, self._asked_s, self._verdict = question.screen, now_s, None
-        decoder.begin([item.id for item in self.screen.cells], question.policy, question.prior)
+        waiting = self._hold.cells_on(question.screen, self.dialogue.panel.labelled, now_s)
+        self.screen, self._asked_s, self._verdict = replace(question.screen, waiting=waiting), now_s, None
+        self._held_rounds = 0.0
+        ids = [item.id for item in self.screen.cells]
+        decoder.begin(ids, question.policy, question.prior, [ids[cell] for cell in waiting])
         self._flasher.begin(self.screen, now_s + LEAD_IN_S)
 
+    def _is_sleepy(self, idle_s: float) -> bool:
+        return 0 < self._config.sleep.after_s <= idle_s and not self.dialogue.asleep
+
     def _listen(self, decoder: Decoder, now_s: float) -> None:
+        verdict = self._weigh(decoder)
+        if verdict.item is not None:
+            self._decide(decoder, verdict, now_s)
+            return
+        if self.screen.waiting:
+            self._watch_for_letting_go(decoder, now_s)
+        promising = bool(verdict.flashes) and verdict.confidence > _PROMISING
+        while promising and self._epoch_ends_s:  # otherwise no choice is near, and the amplifier may be read at leisure
+            self._emit(AwaitSample(self._epoch_ends_s.popleft()))
+        if self.dialogue.awaits_second_choice:
+            self._flash_for_a_while(decoder, verdict, promising, now_s)
+            return
+        assert self._asked_s is not None
+        if self._is_sleepy(self._idle_s + now_s - self._asked_s - (_SLEEP_PUT_OFF_S if promising else 0)):
+            self.interrupt(now_s)
+            return
+        self._flasher.plan(now_s, math.inf, decoder.interest())
+        if self._learner and not promising:
+            self._learner.rest(now_s)
+
+    def _weigh(self, decoder: Decoder) -> Verdict:
         for flash in self._flasher.placed():
             decoder.flash(flash.onset_s - self._decoder_start_s, flash.items)
             self._epoch_ends_s.append(
@@ -106,22 +147,30 @@ class Selector:
             )
             if self._config.recording.keep == "all":
                 self._emit(RecordFlash(flash))
-        verdict = decoder.advance()
+        model, verdict = decoder.model, decoder.advance()
+        decoder.scores.clear()
+        if decoder.model is not model:  # it has learnt in hindsight
+            self._emit(KeepModel(decoder.model, calibrated=False))
         if self._verdict is None or verdict.flashes != self._verdict.flashes:
             self._emit(Evidence(verdict.posterior))
         self._verdict = verdict
-        if verdict.item is not None:
-            self._decide(verdict, now_s)
-            return
-        promising = verdict.flashes and verdict.confidence > _PROMISING
-        while promising and self._epoch_ends_s:  # otherwise no choice is near, and the amplifier may be read at leisure
-            self._emit(AwaitSample(self._epoch_ends_s.popleft()))
-        if self._flasher.plan(now_s, _MOST_ROUNDS if promising else _ROUNDS, verdict.posterior):
+        return verdict
+
+    def _watch_for_letting_go(self, decoder: Decoder, now_s: float) -> None:
+        self._held_rounds = self._flasher.rounds
+        if self._hold.is_over(now_s) or not decoder.held:
+            decoder.release()
+            self._hold.let_go()
+            self.screen = replace(self.screen, waiting=())
+
+    def _flash_for_a_while(self, decoder: Decoder, verdict: Verdict, promising: bool, now_s: float) -> None:
+        rounds = self._held_rounds + (_MOST_ROUNDS if promising else _ROUNDS)
+        if self._flasher.plan(now_s, rounds, decoder.interest()):
             waited_s = now_s - self._flasher.next_onset_s
             if waited_s > _LAST_EPOCH_S or (self._flasher.all_placed and not verdict.pending):
                 self.interrupt(now_s)
 
-    def _decide(self, verdict: Verdict, now_s: float) -> None:
+    def _decide(self, decoder: Decoder, verdict: Verdict, now_s: float) -> None:
         cell = [item.id for item in self.screen.cells].index(verdict.item or "")
         item = self.screen.cells[cell]
         chosen_s = min(now_s, self._timeline.monotonic_time(self._decoder_start_s + verdict.end_s))
@@ -131,6 +180,7 @@ class Selector:
         self._flasher.stop()
         self._asked_s, self._idle_s = None, 0.0
         text = self.dialogue.speller.text
+        self.dialogue.may_confirm = decoder.model.personal  # which it may have become since the question was asked
         outcome = self.dialogue.answer(self.screen, cell)
         if outcome.act:
             act = Act(next(_act_numbers), outcome.act, verdict.confidence, chosen_s, outcome.message)
@@ -141,6 +191,7 @@ class Selector:
         if outcome.speech:
             self._emit(Speak(outcome.speech))
         self.help_wanted |= outcome.calls_help
+        self._hold.chose(self.screen, cell, now_s)
         self._show(outcome, cell, now_s)
         if self._learner:
             self._learner.chose(item.id, outcome.undoes, now_s)
@@ -148,6 +199,6 @@ class Selector:
     def _show(self, outcome: Outcome, cell: int, now_s: float) -> None:
         text = None if self.screen.text is None else self.dialogue.speller.text
         state = "failed" if outcome.refusal else "chose"
-        self.screen = replace(self.screen, state=state, cell=cell, note=outcome.refusal, text=text)
+        self.screen = replace(self.screen, state=state, cell=cell, note=outcome.refusal, text=text, waiting=())
         shown_s = _SHOWN_S if outcome.must_arrive or outcome.calls_help else _LETTER_SHOWN_S
         self._shown_until_s = now_s + (_FAILURE_SHOWN_S if outcome.refusal else shown_s)

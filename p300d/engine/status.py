@@ -24,6 +24,8 @@ def status_fields(
     model: Model | None,
     calling: bool,
     calibration: Mapping[str, Any] | None,
+    *,
+    sees_intent: bool = True,
 ) -> dict[str, Any]:
     return {
         "state": state,
@@ -39,6 +41,7 @@ def status_fields(
             "channels": list(model.quality.channel_ranking or model.channels),
             "auc": round(model.quality.auc, 3),
             "seconds_per_command": round(model.quality.seconds_per_command, 1),
+            "sees_intent": sees_intent,
         },
         "calibration": calibration,
     }

@@ -31,3 +31,8 @@ def is_key(item_id: str) -> bool:
     if len(item_id) == 1:
         return item_id.isupper() or item_id in DIGITS + "ß·¿¡"
     return item_id in _NAMED or item_id in PUNCTUATION.values() or bool(re.fullmatch(r"(word|phrase)-\d+", item_id))
+
+
+def is_often_doubled(item_id: str) -> bool:
+    """A letter, a digit or Delete."""
+    return len(item_id) == 1 or item_id == DELETE

@@ -129,7 +129,8 @@ class PanelLink:
             return
         lines = protocol.screen_lines(self._screen)
         for kind, line in lines.items():
-            if line != self._shown.get(kind) and (kind != "view" or "text" in self._panel.features):
+            understood = kind not in protocol.FEATURE_FOR or protocol.FEATURE_FOR[kind] in self._panel.features
+            if understood and line != self._shown.get(kind):
                 self._send(line)
         self._shown = lines
         self._screen_ping = self._ping(now_s)

@@ -11,6 +11,7 @@ from p300d.menus import MOST_CELLS
 
 VERSION = 1
 NUMBERS = 65536  # pings and flashes count to here, then wrap
+FEATURE_FOR = {"view": "text", "wait": "wait"}  # lines that go only to a panel which names that feature
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,5 +91,6 @@ def screen_lines(screen: Screen) -> dict[str, str]:
         "layout": f"layout {rows} {screen.columns} {len(screen.cells)}",
         "view": f"view {json.dumps(view)}",  # escaped to ASCII, so no text can end the line
         "show": f"show {screen.state}" + ("" if screen.cell is None else f" {screen.cell}"),
+        "wait": f"wait {mask_of(screen.waiting):x}",
         "alarm": f"alarm {int(screen.alarm)}",
     }

@@ -23,13 +23,23 @@ PLACES = {
 }
 CHANNELS = tuple(PLACES)
 
+_TIRED_SIZE, _TIRED_LATE_S = 0.6, 0.08
+# A flash that is looked at but not attended evokes only the eye's part of the response, which ends near 0.29 s.
+_EYES_PART = np.clip((0.33 - RESPONSE_TIMES_S) / 0.08, 0, 1)[:, None]
+
 
 class Brain(ABC):
-    """It is told only of flashes that really lit, and gives out only samples. Two threads may use it."""
+    """It is told only of flashes that really lit, and gives out only samples. Two threads may use it.
+
+    Set `loudness` for a spell in which the background is that many times its size, and `tire` for a weaker response.
+    """
 
     channels: tuple[str, ...]
 
     def __init__(self) -> None:
+        self.loudness = 1.0
+        self._size, self._late_s = 1.0, 0.0
+        self._offsets_uv = np.zeros(len(self.channels))  # no loud spell moves these
         self._lock = threading.Lock()
         self._waves: list[tuple[float, Floats]] = []
         self._ahead = np.empty((0, len(self.channels)))
@@ -40,6 +50,22 @@ class Brain(ABC):
 
     @abstractmethod
     def see(self, onset_s: float, attended: bool) -> None: ...
+
+    def _response(self) -> Floats:
+        """To one attended flash, (samples, channels) in µV. No two are the same."""
+        return np.zeros((len(RESPONSE_TIMES_S), len(self.channels)))
+
+    def evoke(self, onset_s: float, share: float = 1.0, *, attending: bool = True) -> None:
+        """Adds that share of a response. Without `attending`, the gaze merely rests on the flash."""
+        self.add(onset_s + self._late_s, share * self._size * self._response() * (1 if attending else _EYES_PART))
+
+    def tire(self, late_s: float = _TIRED_LATE_S, size: float = _TIRED_SIZE) -> None:
+        """From now on responses come this much later, at this share of their size."""
+        self._size, self._late_s = size, late_s
+
+    def blink(self, onset_s: float, size: float = 1.0) -> None:
+        known = [CHANNELS.index(name if name in CHANNELS else "Cz") for name in self.channels]
+        self.add(onset_s, size * BLINK_UV[:, known])
 
     def add(self, onset_s: float, wave_uv: Floats) -> None:
         """`wave_uv` is (samples, channels) at RATE_HZ."""
@@ -52,6 +78,8 @@ class Brain(ABC):
             while len(self._ahead) < len(times_s):
                 self._ahead = np.vstack([self._ahead, self._more_background()])
             samples_uv, self._ahead = self._ahead[: len(times_s)].copy(), self._ahead[len(times_s) :]
+            if self.loudness != 1:
+                samples_uv = self._offsets_uv + self.loudness * (samples_uv - self._offsets_uv)
             for onset_s, wave_uv in self._waves:
                 first = round((times_s[0] - onset_s) * RATE_HZ)
                 part = wave_uv[max(first, 0) : max(first + len(times_s), 0)]
@@ -91,20 +119,21 @@ class SyntheticBrain(Brain):
         mixing = np.array([_spread(*place, 0.5) for place in PLACES.values()]) + 0.35 * np.eye(len(PLACES))
         self._mixing = mixing / np.linalg.norm(mixing, axis=0)
         mains = np.sin(2 * np.pi * 50 * np.arange(self._BLOCK) / RATE_HZ)
-        offsets_uv = self._noise.normal(0, 8000, len(PLACES))  # as electrodes give a DC-coupled amplifier
-        self._steady_uv = offsets_uv + np.outer(mains, self._noise.uniform(2, 10, len(PLACES)))
+        self._offsets_uv = self._noise.normal(0, 8000, len(PLACES))  # as electrodes give a DC-coupled amplifier
+        self._steady_uv = self._offsets_uv + np.outer(mains, self._noise.uniform(2, 10, len(PLACES)))
         self._tail_uv = self._faded_block()[self._BLOCK :]
 
     def see(self, onset_s: float, attended: bool) -> None:
-        wave_uv = _SEEN_UV
+        self.add(onset_s, _SEEN_UV)
         if attended:
-            recovered = min(1.0, 0.3 + onset_s - self._attended_s)  # a target soon after another draws less
+            self.evoke(onset_s, min(1.0, 0.3 + onset_s - self._attended_s))  # a target soon after another draws less
             self._attended_s = onset_s
-            gain = self.strength * recovered * max(0.0, self._jitter.normal(1, 0.25))
-            n200 = np.outer(-6.0 * _bump(self._jitter.normal(0.2, 0.006), 0.022), _N200)
-            p300 = np.outer(7.5 * _bump(self._jitter.normal(0.35, 0.03), 0.065), _P300)
-            wave_uv = wave_uv + gain * (n200 + p300)
-        self.add(onset_s, wave_uv)
+
+    def _response(self) -> Floats:
+        gain = self.strength * max(0.0, self._jitter.normal(1, 0.25))
+        n200 = np.outer(-6.0 * _bump(self._jitter.normal(0.2, 0.006), 0.022), _N200)
+        p300 = np.outer(7.5 * _bump(self._jitter.normal(0.35, 0.03), 0.065), _P300)
+        return gain * (n200 + p300)
 
     def _more_background(self) -> Floats:
         block_uv = self._faded_block()

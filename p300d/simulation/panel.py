@@ -3,7 +3,7 @@
 import json
 from collections import deque
 from collections.abc import Callable, Collection, Mapping
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from p300d.menus import MOST_CELLS
 from p300d.panel.protocol import VERSION, cells_of
@@ -22,6 +22,15 @@ class Watcher(Protocol):
     def see_flash(self, onset_s: float, cells: Collection[int]) -> None: ...
 
 
+@runtime_checkable
+class CloseWatcher(Protocol):
+    """A watcher who also notices where the cells lie, and which are marked as waiting."""
+
+    def see_grid(self, columns: int, count: int, rearranges: bool) -> None: ...
+
+    def see_waiting(self, cells: Collection[int]) -> None: ...
+
+
 class SimulatedPanel:
     def __init__(
         self,
@@ -30,7 +39,7 @@ class SimulatedPanel:
         now_s: float,
         *,
         capacity: int = MOST_CELLS,
-        features: str = "text speech",
+        features: str = "text speech wait",
         drift_ppm: float = 0.0,
         name: str = "sim",
     ) -> None:
@@ -40,6 +49,9 @@ class SimulatedPanel:
         self.cell: int | None = None
         self.columns = 1
         self.alarm = False
+        self.waiting_cells: tuple[int, ...] = ()
+        self._close_watcher = watcher if isinstance(watcher, CloseWatcher) else None
+        self._is_screen = "text" in features.split()
         self.spoken: list[str] = []
         self.lit: tuple[tuple[int, ...], float] = ((), 0.0)  # the last flash's cells, and when it ends
         self._watcher, self._name, self._about = watcher, name, f"{capacity} {features}".strip()
@@ -88,10 +100,16 @@ class SimulatedPanel:
                     self._waiting.append((max(onset_s, now_s), int(duration_ms) / 1000, number, mask))
             case ["clear"]:
                 self._waiting.clear()
-            case ["layout", _, columns, _]:
+            case ["layout", _, columns, count]:
                 self._waiting.clear()
                 self.columns = int(columns)
                 self._watcher.see_layout()
+                if self._close_watcher:
+                    self._close_watcher.see_grid(self.columns, int(count), self._is_screen)
+            case ["wait", mask]:
+                self.waiting_cells = cells_of(int(mask, 16))
+                if self._close_watcher:
+                    self._close_watcher.see_waiting(self.waiting_cells)
             case ["view", *rest]:
                 self.view = json.loads(" ".join(rest))
                 self._watcher.see_view(self.view)

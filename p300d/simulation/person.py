@@ -5,8 +5,11 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from p300d.language import keys
 from p300d.simulation.brain import Brain
+from p300d.simulation.gaze import VOLUNTEER, Gaze, Habits
 
 
 @dataclass(frozen=True)
@@ -17,9 +20,13 @@ class _Writing:
 class Person:
     """Follows cues, wakes the system when they want something, confirms what they meant, and mends typing errors."""
 
-    def __init__(self, brain: Brain, legend: Sequence[str] = ()) -> None:
+    def __init__(self, brain: Brain, legend: Sequence[str] = (), habits: Habits = VOLUNTEER, seed: int = 0) -> None:
         """`legend` has the ids printed on a panel that shows no words, cell by cell."""
         self.brain = brain
+        self.gaze = Gaze(habits, seed)
+        self._habits, self._rng = habits, np.random.default_rng([seed, 1])
+        self._now_s = 0.0  # of the last flash
+        self._waiting: Collection[int] = ()
         self.looking = True  # at the panel at all
         self.chosen: list[str] = []  # every choice shown, meant or not
         self.mistakes = 0
@@ -41,6 +48,9 @@ class Person:
         """Once the speller is open."""
         self._wishes.append(_Writing(text))
 
+    def give_up(self) -> None:
+        self._wishes.clear()
+
     @property
     def content(self) -> bool:
         """They have seen every wish chosen. A confirmation may be still to come."""
@@ -48,6 +58,12 @@ class Person:
 
     def see_layout(self) -> None:
         self._cued = None
+
+    def see_grid(self, columns: int, count: int, rearranges: bool) -> None:
+        self.gaze.arrange(columns, count, rearranges)
+
+    def see_waiting(self, cells: Collection[int]) -> None:
+        self._waiting = cells
 
     def see_view(self, view: Mapping[str, Any]) -> None:
         was_confirming = self._confirming
@@ -69,13 +85,34 @@ class Person:
             self._cued = cell
 
     def see_flash(self, onset_s: float, cells: Collection[int]) -> None:
-        if self.looking:
-            self._attending = self.target
-            self.brain.see(onset_s, self._attending in cells)
+        self._now_s = onset_s
+        if not self.looking:
+            return
+        attended = self.gaze.lingers_on(onset_s)
+        self._attending = self.target if attended is None else None
+        if self._attending in self._waiting:  # they have learnt to look away until the mark goes
+            self._attending = None
+            self.brain.see(onset_s, False)
+            return
+        attended = self._attending if attended is None else attended
+        self.brain.see(onset_s, attended in cells)
+        if attended is not None:
+            self._respond_near(attended, onset_s, cells, attending=True)
+        elif (resting := self.gaze.rests_on(onset_s, self._marked if self._state == "asleep" else None)) is not None:
+            if resting in cells:
+                self.brain.evoke(onset_s, attending=False)
+            self._respond_near(resting, onset_s, cells, attending=False)
+
+    def _respond_near(self, looked_at: int, onset_s: float, cells: Collection[int], *, attending: bool) -> None:
+        if looked_at in cells:
+            if attending and self._habits.blinks_at_target:
+                self.brain.blink(onset_s + self._rng.uniform(0.1, 0.2), self._rng.uniform(0.7, 1.3))
+        elif self._habits.neighbour_share and any(self.gaze.are_neighbours(looked_at, cell) for cell in cells):
+            self.brain.evoke(onset_s, self._habits.neighbour_share, attending=attending)
 
     @property
     def target(self) -> int | None:
-        """The cell that they attend to."""
+        """The cell that they want."""
         if self._cued is not None:
             return self._cued
         if self._state == "asleep":
@@ -95,6 +132,8 @@ class Person:
     def _see_choice(self, cell: int) -> None:
         self._meant_last = self.looking and cell == self._attending
         self.mistakes += not self._meant_last
+        if self._meant_last:
+            self.gaze.linger(cell, self._now_s, on_key=self._text is not None)
         if self._state == "asleep":  # a printed legend does not show these choices
             item_id = "wake"
         elif self._cued is not None:

@@ -1,8 +1,9 @@
 """A simulated person made of real EEG: a recording's idle blocks, with its mean response added to attended flashes.
 
-The noise is real, but every response is the same, which flatters the decoder a little.
+The noise is real. The response's size and time vary from flash to flash, but its shape does not.
 """
 
+import math
 from bisect import bisect_right
 
 import numpy as np
@@ -14,13 +15,16 @@ from p300d.recording.types import IDLE, Recording
 from p300d.simulation.brain import RATE_HZ, RESPONSE_TIMES_S, Brain
 
 _FADE = round(RATE_HZ / 2)  # samples over which one block passes into the next
+_SIZE_SPREAD, _JITTER_S = 0.25, 0.012
+_RECOVERS_S = 0.75  # a response three flashes after the last keeps 88% of its size, as in `panel7`
 
 
 class RecordedBrain(Brain):
     def __init__(self, recording: Recording, seed: int) -> None:
         self.channels = recording.channels
         super().__init__()
-        self._rng = np.random.default_rng(seed)
+        self._rng, self._varying = np.random.default_rng(seed).spawn(2)
+        self._attended_s = -math.inf
         self._order: list[int] = []
         self._tail_uv = np.zeros((_FADE, len(self.channels)))
         self.become(recording)
@@ -62,7 +66,13 @@ class RecordedBrain(Brain):
 
     def see(self, onset_s: float, attended: bool) -> None:
         if attended:
-            self.add(onset_s, self._response_uv)
+            recovered = min(1.0, 0.6 + 0.4 * (onset_s - self._attended_s) / _RECOVERS_S)
+            self.evoke(onset_s + self._varying.normal(0, _JITTER_S), recovered)
+            self._attended_s = onset_s
+
+    def _response(self) -> Floats:
+        response_uv: Floats = self._response_uv * max(0.0, float(self._varying.normal(1, _SIZE_SPREAD)))
+        return response_uv
 
     def _more_background(self) -> Floats:
         self._order = self._order or self._rng.permutation(len(self._blocks)).tolist()

@@ -16,10 +16,11 @@ from p300d.decoding.scoring import score_epochs
 from p300d.errors import InputError, did_you_mean
 from p300d.recording.types import Recording
 from p300d.training.channels import rank_channels, usable_channels
+from p300d.training.earlier import Earlier
 from p300d.training.examples import Examples, gather_examples
 from p300d.training.method import Method, Selector
 from p300d.training.quality import fit_scale, measure_quality
-from p300d.training.response import FRONT_END, fit_response, prior_response
+from p300d.training.response import FRONT_END, fit_response, prior_responses
 
 FEWEST_SELECTIONS = 3
 AUTO = "auto"
@@ -57,6 +58,7 @@ class _Recipe:
     prior: Floats | None
     count: int | str | None
     selector: Selector | None
+    earlier: Earlier | None = None
 
     def fit(self, without: Sequence[int] = ()) -> tuple[Scorer, list[int]]:
         """The scorer and its channels, leaving out those selections."""
@@ -76,19 +78,22 @@ class _Recipe:
     def rank(self, rows: list[int], without: Sequence[int] = ()) -> tuple[list[int], int]:
         return rank_channels(self._fit_default(rows, without, plain=True).arrays)
 
-    def score_held_out(self, selections: Sequence[int]) -> tuple[Floats, Floats, Bools]:
-        """The scores of those selections' flashes, how calm each was, and which were targets."""
+    def score_held_out(self, selections: Sequence[int]) -> tuple[Floats, Floats, Floats, Bools]:
+        """The scores of those selections' flashes, their late scores, how calm each was, and which were targets."""
         scorer, rows = self.fit(without=selections)
         held = self.examples.where(np.isin(self.examples.selection_ids, selections))
         if self.method is not DEFAULT:
-            return score_epochs(scorer, held.epochs[:, rows]), np.ones(len(held.epochs)), held.is_target
+            scores = score_epochs(scorer, held.epochs[:, rows])
+            return scores, np.zeros(len(scores)), np.ones(len(scores)), held.is_target
         reading = Discriminant(scorer.arrays, range(len(rows)), FRONT_END.bin_hz).read(held.epochs[:, rows])
-        return reading.scores[:, NO_DELAY], reading.calm, held.is_target
+        assert reading.late is not None
+        return reading.scores[:, NO_DELAY], reading.late[:, 0, NO_DELAY], reading.calm, held.is_target
 
     def _fit_default(self, rows: list[int], without: Sequence[int], *, plain: bool = False) -> Scorer:
         known = self.default_examples.where(~np.isin(self.default_examples.selection_ids, without))
-        prior = None if self.prior is None else self.prior[rows]
-        return fit_response(known.epochs[:, rows], known.is_target, known.selection_ids, prior, plain=plain)
+        prior = None if self.prior is None else self.prior[:, rows]
+        scorer = fit_response(known.epochs[:, rows], known.is_target, known.selection_ids, prior, plain=plain)
+        return self.earlier.pooled_with(scorer, rows) if self.earlier else scorer
 
 
 def train(
@@ -98,8 +103,12 @@ def train(
     method: str | Method = DEFAULT_METHOD,
     select_by: str | None = None,
     prior: Model | str | None = STARTER,
+    earlier: Model | None = None,
 ) -> Model:
-    """`channels` is how many to pick, "auto", or their names. `prior` is a model of other people's responses."""
+    """`channels` is how many to pick, "auto", or their names.
+
+    `prior` is a model of other people's responses. `earlier` is one of this person's, whose data is kept.
+    """
     method = find_method(method) if isinstance(method, str) else method
     selector = _find_selector(select_by) if select_by else None
     if isinstance(channels, str) and channels != AUTO:
@@ -115,16 +124,19 @@ def train(
         method,
         examples,
         examples if method is DEFAULT else _attended(recordings, DEFAULT, names),
-        prior_response(load_model(prior) if isinstance(prior, str) else prior, names),
+        prior_responses(load_model(prior) if isinstance(prior, str) else prior, names),
         count,
         selector,
+        Earlier.of(earlier, names),
     )
     selections = np.unique(examples.selection_ids).tolist()
     held_out = [recipe.score_held_out(selections[k::_FOLDS]) for k in range(min(_FOLDS, len(selections)))]
-    scores, calm, is_target = map(np.concatenate, zip(*held_out, strict=True))
+    scores, late, calm, is_target = map(np.concatenate, zip(*held_out, strict=True))
     scale = fit_scale(scores, calm, is_target)
 
     scorer, rows = recipe.fit()
+    if method is DEFAULT:
+        scorer = Scorer(scorer.kind, {**scorer.arrays, "late_share": np.array(_share(late, scores, calm, is_target))})
     kept = tuple(names[row] for row in rows)
     ranking = kept if count is not None or selector else tuple(kept[k] for k in recipe.rank(rows)[0])
     quality = measure_quality(scale, calm * scale.standardise(scores), is_target, ranking)
@@ -134,6 +146,12 @@ def train(
     }
     model = Model(kept, method.front_end, scorer, scale, quality, method.name, made=made)
     return parse_model(model_bytes(model), "just trained")  # so that it decodes exactly as it will from its file
+
+
+def _share(part: Floats, whole: Floats, calm: Floats, is_target: Bools) -> float:
+    """Of what a target adds to the `whole` scores, how much it adds to the `part`."""
+    contrast = np.where(is_target, calm / calm[is_target].sum(), -calm / calm[~is_target].sum())
+    return float(np.clip(contrast @ part / max(contrast @ whole, 1e-9), 0, 1))
 
 
 def _check_targets(recordings: Sequence[Recording]) -> None:

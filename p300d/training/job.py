@@ -4,21 +4,43 @@ import os
 import pickle
 import sys
 
+from p300d.decoding.decoder import Decoder
+from p300d.decoding.discriminant import KIND, narrowed
+from p300d.decoding.epochs import find_channels
+from p300d.decoding.model import Model, ModelQuality
 from p300d.engine.effects import Train
 from p300d.engine.events import Trained
 from p300d.errors import InputError
+from p300d.recording.types import Recording
+from p300d.training.earlier import Earlier
 from p300d.training.fit import evaluate, train
+
+_STILL_FITS = 0.85  # of the separation that today's flashes alone give
 
 
 def carry_out(job: Train) -> Trained:
     try:
         model = train([job.recording])
+        if Earlier.of(job.rival, model.channels):
+            pooled = train([job.recording], earlier=job.rival)
+            model = pooled if pooled.scale.separation >= _STILL_FITS * model.scale.separation else model
     except InputError as error:
         return Trained(job.number, None, problem=str(error))
+    return Trained(job.number, model, _today(job.rival, job.recording) if job.rival else None)
+
+
+def _today(rival: Model, recording: Recording) -> ModelQuality | None:
+    """How the model in use does on the electrodes that work now. None if it cannot choose with those at all."""
+    found = find_channels(rival.channels, recording.channels)
+    lacking = [name for name, column in zip(rival.channels, found, strict=True) if column is None]
     try:
-        return Trained(job.number, model, evaluate(job.rival, job.recording) if job.rival else None)
-    except InputError:  # the model in use needs an electrode that is off now, so it is no rival
-        return Trained(job.number, model)
+        if lacking and rival.personal and rival.scorer.kind == KIND:
+            if not Decoder(rival, rival.channels, recording.rate_hz).exclude(lacking):
+                return None
+            rival = narrowed(rival, [row for row, column in enumerate(found) if column is not None])
+        return evaluate(rival, recording)
+    except InputError:
+        return None
 
 
 if __name__ == "__main__":

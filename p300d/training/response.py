@@ -7,32 +7,39 @@ import numpy as np
 from p300d.arrays import Bools, Floats, Ints
 from p300d.decoding.background import Whitening, lag_covariances
 from p300d.decoding.discriminant import KIND
-from p300d.decoding.epochs import FrontEnd, find_channels
-from p300d.decoding.filtering import Band
+from p300d.decoding.epochs import DEFAULT_FRONT_END, find_channels
 from p300d.decoding.model import Model, Scorer
+from p300d.decoding.responses import denoised, responses_of
 
-# From 0.19 s before the flash, which tells where the slow background was heading, to 0.81 s after.
-FRONT_END = FrontEnd(Band(0.5, 14, 2), bin_hz=32, bins=32, start_s=-0.1875)
+FRONT_END = DEFAULT_FRONT_END
 
-_DENOISING = 0.5
 _MISLABELLED_ERRORS = 3.0
 _EPOCHS_PER_FEATURE = 16  # at which the plain sample covariance is as good as the stationary one
 _LEAST_SHARE = 0.1
 
 
 def prior_response(prior: Model | None, channels: Sequence[str]) -> Floats | None:
-    """The starter's response on these channels, (channels, bins). It is 0 on those that the starter lacks."""
-    if prior is None or prior.front_end != FRONT_END:
+    """The first of `prior_responses`, (channels, bins)."""
+    responses = prior_responses(prior, channels)
+    return None if responses is None else responses[0]
+
+
+def prior_responses(prior: Model | None, channels: Sequence[str]) -> Floats | None:
+    """A default model's responses on these channels, (responses, channels, bins). They are 0 on those that it lacks."""
+    if prior is None or prior.front_end != FRONT_END or prior.scorer.kind != KIND:
         return None
+    known = responses_of(prior.scorer.arrays)
     rows = find_channels(channels, prior.channels)
-    known = prior.scorer.arrays["response"]
-    return np.array([np.zeros(FRONT_END.bins) if row is None else known[row] for row in rows])
+    return np.stack([np.zeros_like(known[:, 0]) if row is None else known[:, row] for row in rows], axis=1)
 
 
 def fit_response(
     epochs: Floats, is_target: Bools, selection_ids: Ints, prior: Floats | None = None, *, plain: bool = False
 ) -> Scorer:
-    """`epochs` is (n, channels, bins) in µV, from FRONT_END. `plain` keeps the response a mere waveform."""
+    """`epochs` is (n, channels, bins) in µV, from FRONT_END. `plain` keeps the response a mere waveform.
+
+    `prior` is a response that this one may resemble, (channels, bins), or several of them.
+    """
     whitening = Whitening(_first_background(epochs))
     white = whitening.apply(epochs)
     white, calm = whitening.tame(white, float(np.median((white**2).mean(axis=(1, 2)))) + 1e-12)
@@ -47,7 +54,8 @@ def fit_response(
 
     error = 1 / trust.sum() + 1 / calm[~is_target].sum()
     whitening = Whitening(lags)
-    response = _denoised(response * FRONT_END.after_onset, error, whitening, prior)
+    priors = None if prior is None else prior.reshape(-1, *response.shape)
+    response = denoised(response * FRONT_END.after_onset, error, whitening, priors)
     share = len(rest) / (len(rest) + _EPOCHS_PER_FEATURE * response.size)
     if not plain and share > _LEAST_SHARE:
         response = _corrected(response, rest / np.sqrt((calm**2).sum()), whitening, share)
@@ -81,19 +89,6 @@ def _mislabelled(white: Floats, selection_ids: Ints) -> Bools:
     usual, errors = np.median(means), np.std(likeness - means[members]) / np.sqrt(counts)
     doubted: Bools = ((means < usual / 3) & (means < usual - _MISLABELLED_ERRORS * errors))[members]
     return doubted
-
-
-def _denoised(response: Floats, error: float, whitening: Whitening, prior: Floats | None) -> Floats:
-    """A response comes from a few sources in the brain, so its weak components are mostly the average's own noise.
-
-    As much of it as follows the prior is spared. That is none where the prior does not fit this person.
-    """
-    white = whitening.apply(response)
-    expected = np.zeros_like(white) if prior is None else whitening.apply(prior)
-    expected *= max(0.0, float((expected * white).sum() / ((expected**2).sum() + 1e-12)))
-    left, sizes, right = np.linalg.svd(white - expected, full_matrices=False)
-    kept = sizes**2 / (sizes**2 + _DENOISING * error * sum(white.shape))
-    return whitening.undo(expected + (left * sizes * kept) @ right)
 
 
 def _corrected(response: Floats, rest: Floats, whitening: Whitening, share: float) -> Floats:

@@ -1,15 +1,18 @@
-"""Makes the starter model from `akimpech`:  python -m p300d.training.starter FOLDER p300d/decoding/starter.model"""
+"""Makes the starter from public recordings:  python -m p300d.training.starter DATA p300d/decoding/starter.model"""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from p300d.arrays import Floats
+from p300d.decoding.background import Whitening
 from p300d.decoding.discriminant import KIND
 from p300d.decoding.model import Model, ModelQuality, Scorer, ScoreScale
 from p300d.decoding.model_file import save_model
+from p300d.decoding.responses import completion
 from p300d.recording.reader import read_recording
 from p300d.recording.types import Recording
 from p300d.training.channels import rank_channels
@@ -21,14 +24,22 @@ CREDIT = (
     'Averages over the "P300-Speller Public-Domain Database" of Yáñez-Suárez, Bougrain, Saavedra, Bojorges and '
     "Gentiletti (2011), as preprocessed by Vo et al., IEEE TNSRE 26(4), 2018"
 )
+# The shape of a response depends on the stimulus. Each of these sets shows another kind.
+KIND_CREDITS = {
+    "panel7": 'Shaabani, "Real-time P300 BCI"',
+    "unicorn": "g.tec's Unicorn speller",
+    "numbers": 'Mouček et al., "Guess the number" (2017)',
+}
+_SOURCES = 3  # kept of each kind: the rest of an average over a few people is their own
 
-# Scores are in standard deviations of the person's own background. This scale expects a weaker response than most
-# people have, and sets the point of no evidence further out than halfway: slow, but not wrong.
-_CAUTIOUS = ScoreScale(centre=0.72, spread=0.85, separation=1.5, degrees=12.0)
+# Scores are in standard deviations of the person's own background. This scale suits someone whom one of the kinds fits
+# well; the decoder's weaker size serves the rest.
+_CAUTIOUS = ScoreScale(centre=1.1, spread=0.85, separation=2.1, degrees=12.0)
 
 
 def fit_person(recording: Recording) -> Scorer:
     examples = gather_examples([recording], FRONT_END, recording.channels)
+    examples = examples.where(~examples.is_idle)
     return fit_response(examples.epochs, examples.is_target, examples.selection_ids, plain=True)
 
 
@@ -51,6 +62,41 @@ def pool(people: Sequence[Scorer], channels: tuple[str, ...]) -> Model:
     return Model(channels, FRONT_END, Scorer(KIND, arrays), _CAUTIOUS, quality, personal=False, made=made)
 
 
+def people_of(folder: Path) -> dict[str, list[Scorer]]:
+    """Each person's recordings in a set, by the first word of their names. The Scorers keep the set's channels."""
+    people: dict[str, list[Scorer]] = {}
+    for path in sorted(folder.glob("*.vhdr")):
+        people.setdefault(path.name.split("_")[0], []).append(fit_person(read_recording(path)))
+    return people
+
+
+def kind_of(people: Sequence[Sequence[Scorer]], channels: Sequence[str], starter: Model) -> Floats:
+    """These people's mean response, on the starter's channels and at the size of its background: (channels, bins)."""
+    rows, lags = [starter.channels.index(name) for name in channels], starter.scorer.arrays["lags"]
+    means = [
+        np.mean([each.arrays["response"] / np.trace(each.arrays["lags"][0]) ** 0.5 for each in person], axis=0)
+        for person in people
+    ]
+    response: Floats = completion(lags, rows) @ np.mean(means, axis=0) * np.diag(lags[0])[rows].sum() ** 0.5
+    return response
+
+
+def with_kinds(starter: Model, kinds: Mapping[str, Floats]) -> Model:
+    """`kinds` are responses from `kind_of`, by their set's name."""
+    whitening = Whitening(starter.scorer.arrays["lags"])
+    left, sizes, right = np.linalg.svd(whitening.apply(np.array(list(kinds.values()))), full_matrices=False)
+    arrays = {
+        "kind_patterns": np.linalg.inv(whitening.across) @ (left * sizes[:, None])[..., :_SOURCES],
+        "kind_courses": right[:, :_SOURCES] @ np.linalg.inv(whitening.along),
+    }
+    made = {**starter.made, "kinds": "; ".join(KIND_CREDITS[name] for name in kinds)}
+    return replace(starter, scorer=Scorer(KIND, {**starter.scorer.arrays, **arrays}), made=made)
+
+
+def channels_of(folder: Path) -> tuple[str, ...]:
+    return read_recording(min(folder.glob("*.vhdr"))).channels
+
+
 def make_starter(recordings: Sequence[Recording]) -> Model:
     """From one recording a person. Its quality is measured on each of them, with that person left out."""
     people, channels = [fit_person(recording) for recording in recordings], recordings[0].channels
@@ -71,6 +117,10 @@ if __name__ == "__main__":
     parser.add_argument("folder", type=Path)
     parser.add_argument("model", type=Path)
     arguments = parser.parse_args()
-    starter = make_starter(first_sittings(arguments.folder))
+    data = arguments.folder  # or one set's folder, for a starter of that kind alone
+    starter = make_starter(first_sittings(data / "akimpech" if (data / "akimpech").is_dir() else data))
+    sets = {name: data / name for name in KIND_CREDITS if (data / name).is_dir()}
+    kinds = {name: kind_of([*people_of(path).values()], channels_of(path), starter) for name, path in sets.items()}
+    starter = with_kinds(starter, kinds) if kinds else starter
     save_model(starter, arguments.model)
-    print(f"AUC {starter.quality.auc:.3f} with each person left out")
+    print(f"AUC {starter.quality.auc:.3f} on akimpech, with each person left out")

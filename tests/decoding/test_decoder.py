@@ -131,8 +131,11 @@ def test_a_constant_delay_is_found_and_remembered(late_s):
 
 def test_a_prior_speeds_up_a_likely_item_but_cannot_choose_it():
     prior = dict.fromkeys(ITEMS, 1e-6) | {"door": 1.0}
-    weak = simulate(["door"], seed=6, gain=0.7)
-    assert select(new_decoder(), weak, LETTER, prior).flashes < select(new_decoder(), weak, LETTER).flashes
+    weak = [simulate(["door"], seed=seed, gain=0.7) for seed in range(3, 11)]
+    helped, plain = (
+        np.array([select(new_decoder(), each, LETTER, told).flashes for each in weak]) for told in (prior, None)
+    )
+    assert (helped <= plain).all() and helped.sum() < 0.9 * plain.sum()
     assert select(new_decoder(), simulate([IDLE], seed=6), LETTER, prior).item is None
 
 
@@ -187,9 +190,11 @@ def test_the_starter_adapts_to_the_size_of_the_persons_eeg(gain):
     assert np.std(scores[1]) == pytest.approx(np.std(scores[0]), rel=0.2)
 
 
-def test_the_starter_uses_whichever_of_its_channels_exist():
-    recording = simulate(USE, seed=9, gain=1.5, rounds=15)
-    assert choices(replace(recording, channels=("Fp1", *CHANNELS[1:])), load_model("starter")) == CHOICES
+def test_the_starter_uses_whichever_of_its_channels_exist_and_learns_a_late_response_unlike_any_it_knows():
+    recording = replace(simulate(USE * 2, seed=9, gain=1.5, rounds=15), channels=("Fp1", *CHANNELS[1:]))
+    chosen = choices(recording, load_model("starter"), learn=True)
+    assert all(item in (None, wanted) for item, wanted in zip(chosen, CHOICES * 2, strict=True))
+    assert chosen[len(USE) :] == CHOICES
 
 
 def test_memory_stays_flat_while_flashes_wait_and_nobody_asks():

@@ -48,8 +48,17 @@ def test_idle_time_teaches_nothing():
     assert use(personal_model(), simulate([IDLE] * 10, seed=4)) == (personal_model(), 0)
 
 
-def test_the_starter_learns_nothing():
-    assert use(load_model("starter"), simulate(ITEMS[:2], seed=4, gain=2))[1] == 0
+def test_the_starter_becomes_a_personal_model_only_after_several_choices_and_keeps_that_in_its_file():
+    young, taken = use(load_model("starter"), simulate(ITEMS[:2], seed=4, gain=2))
+    assert taken == 2 and not young.personal
+    grown, _ = use(parse_model(model_bytes(young), "learnt"), simulate(ITEMS * 3, seed=5, gain=1.5))
+    later = simulate(ITEMS, seed=6)
+    assert grown.personal and evaluate(grown, later).auc > evaluate(load_model("starter"), later).auc + 0.05
+
+
+def test_idle_time_teaches_the_starter_nothing():
+    starter = load_model("starter")
+    assert use(starter, simulate([IDLE] * 30, seed=4)) == (starter, 0)
 
 
 def test_a_doubtful_weak_or_loud_lesson_is_refused():

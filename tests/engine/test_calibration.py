@@ -13,13 +13,13 @@ from tests.support.world import STRENGTH, bedroom, calibrated_model, delivered, 
 
 
 def test_it_stops_as_soon_as_the_model_is_good_and_says_what_to_expect():
-    quick, usual = (bedroom(person=Person(SyntheticBrain(3, strength)), model=None) for strength in (STRENGTH, 1.0))
+    quick, usual = (bedroom(person=Person(SyntheticBrain(3, strength)), model=None) for strength in (STRENGTH, 0.8))
     quick.run(10)
     assert "calibration" in quick.status["fault"]
     words = quick.calibrate()
     assert "s a command" in words and "matter most" in words
     assert usual.calibrate().startswith("Calibrated")
-    assert quick.now_s < usual.now_s < 180
+    assert quick.now_s <= 62 and quick.now_s < usual.now_s < 300
     assert delivered(quick) == []
     fulfil(quick, "door")
     assert delivered(quick) == ["door"]

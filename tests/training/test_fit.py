@@ -31,7 +31,8 @@ def test_training_sees_the_epochs_that_the_decoder_sees():
 
 def test_the_held_out_quality_foretells_later_use():
     quality, results = personal_model().quality, list(decode_recording(LATER, personal_model(), COMMAND))
-    assert quality.auc == pytest.approx(evaluate(personal_model(), LATER).auc, abs=0.03)
+    models = [personal_model(), *(train([simulate(ITEMS + ITEMS[:2], seed=seed)]) for seed in (11, 12, 13))]
+    assert np.mean([abs(model.quality.auc - evaluate(model, LATER).auc) for model in models]) < 0.02
     foretold_s = quality.seconds_per_command * len(ITEMS) / 7  # it is for a menu of seven
     assert foretold_s == pytest.approx(np.mean([result.seconds for result in results]), rel=0.35)
 

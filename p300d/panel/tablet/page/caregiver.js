@@ -11,9 +11,11 @@ const ADVICE = new Map(Object.entries({
   noisy: "noisy. Check that it sits still, and add gel.",
 }));
 const QUESTIONS = {
-  calibrate: "Start calibration? The person must watch the panel for a few minutes.",
+  calibrate: "Start calibration? The person must watch the panel for about a minute.",
   rollback: "Go back to the calibration before this one?",
 };
+const LEARNING = "Still learning this person from their own choices. Until then it is slower, and doors stay off.";
+const CANNOT_SEE_INTENT = "It cannot tell their looking from their choosing, so a resting gaze may choose something.";
 const LOST = "No connection to p300d: what you see is old, and a call for help will not show here. Trying again…";
 const UNPAIRED = "This screen is no longer paired. Run “p300d pair” and scan the new code.";
 
@@ -61,7 +63,8 @@ function drawElectrodes(quality) {
 }
 
 function drawCalibration(model, calibration) {
-  const words = [model.personal ? "Calibrated for this person." : "Not calibrated yet: choosing is slower."];
+  const words = [model.personal ? "Calibrated for this person." : LEARNING];
+  if (model.sees_intent === false) words.push(CANNOT_SEE_INTENT);
   if (model.personal && model.seconds_per_command) {
     words.push(`About ${Math.round(model.seconds_per_command)} s a command.`);
   }

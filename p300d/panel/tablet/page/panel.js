@@ -17,7 +17,9 @@ const DARK = {
   unpaired: ["This screen is no longer paired", "Run “p300d pair” and scan the new code."],
 };
 
-const shown = { layout: [1, 1, 0], view: {}, state: "ready", cell: -1, asleep: false, alarm: false, dark: DARK.silent };
+const shown = {
+  layout: [1, 1, 0], view: {}, state: "ready", cell: -1, waiting: null, asleep: false, alarm: false, dark: DARK.silent,
+};
 let passedOver = false; // the daemon's pings name another panel
 let announced = "";
 let silence = null;
@@ -28,8 +30,9 @@ const flasher = new Flasher(screen.light, (flash, shownMs) => {
   tell(`lit ${BOOT} ${flash.number} ${shownMs.toFixed(1)} ${flash.mask}`);
 });
 
-const greeting = () => `hello 1 ${BOOT} ${MOST_CELLS} text${sound.canSpeak() ? " speech" : ""}`;
+const greeting = () => `hello 1 ${BOOT} ${MOST_CELLS} text wait${sound.canSpeak() ? " speech" : ""}`;
 const isWhole = (...words) => words.every((word) => /^\d{1,15}$/.test(word));
+const isMask = (word) => /^[0-9a-f]{1,16}$/i.test(word);
 
 // Each returns true if the screen must be drawn again. A panel that is passed over still notes what is shown, in
 // the dark, so that it is right from the moment it is named.
@@ -55,9 +58,13 @@ const OBEY = new Map(Object.entries({
   },
   flash([number, at, duration, mask = ""]) {
     const inSight = !document.hidden && !passedOver && shown.state !== "paused" && shown.state !== "fault";
-    if (inSight && isWhole(number, at, duration) && /^[0-9a-f]{1,16}$/i.test(mask)) {
+    if (inSight && isWhole(number, at, duration) && isMask(mask)) {
       flasher.add({ number, atMs: Number(at), durationMs: Number(duration), mask });
     }
+  },
+  wait([mask = ""]) {
+    if (isMask(mask)) shown.waiting = mask;
+    return true;
   },
   clear: () => flasher.clear(),
   alarm([on]) {

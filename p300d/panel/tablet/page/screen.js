@@ -21,15 +21,17 @@ function arrange([rows, columns, count]) {
 }
 
 /** Lights the cells whose bits are set in a hexadecimal mask; null lights none. */
-export function light(mask) {
+export const light = (mask) => classify("lit", mask);
+
+function classify(name, mask) {
   [...grid.children].forEach((cell, index) => {
     const digit = mask ? parseInt(mask.charAt(mask.length - 1 - (index >> 2)), 16) : 0;
-    cell.classList.toggle("lit", Boolean((digit >> (index & 3)) & 1));
+    cell.classList.toggle(name, Boolean((digit >> (index & 3)) & 1));
   });
 }
 
 /** `dark` is null, or the heading and words that explain why nothing else is shown. */
-export function draw({ layout, view, state, cell, asleep, alarm, dark }) {
+export function draw({ layout, view, state, cell, waiting, asleep, alarm, dark }) {
   document.body.dataset.state = dark ? "dark" : state;
   document.body.classList.toggle("asleep", asleep);
   write("title", view.title);
@@ -47,6 +49,7 @@ export function draw({ layout, view, state, cell, asleep, alarm, dark }) {
   arrange(layout);
   fill(Array.isArray(view.cells) ? view.cells : []);
   mark(state, cell);
+  classify("waiting", waiting);
   fit();
 }
 

@@ -1,0 +1,76 @@
+"""Looking is not choosing: a resting gaze evokes the early part of the response, but only attention the late part."""
+
+import math
+from collections.abc import Mapping
+
+from p300d.arrays import Floats
+from p300d.decoding.discriminant import Discriminant
+from p300d.decoding.evidence import Policy
+from p300d.decoding.model import Model, ScoreScale
+from p300d.decoding.scales import expected_gain
+
+_LEAST_LATE_SEPARATION = 0.55  # below this, asking for it would lock the person out
+_MOST_FLASHES = 10  # of the wanted item, that the late evidence asked for should take
+# In shares of a target's late gain. The baseline holds the tails of nearby responses, which a resting gaze lacks too,
+# so its late score lies above that of the flashes around a target.
+_CENTRE, _SEPARATION = 0.62, 0.8
+_WIDER = 1.1  # than the whole score's spread
+_HELD_OUT = 0.9  # of the late share that a response shows of itself
+_NOISE_KEPT = 0.2  # of an average's noise, the part that is late and outlasts denoising
+_WARY_AFTER_GAZE, _WARY_AFTER_CHOICE = 0.7, 0.95
+_ALWAYS_WARY = 0.5  # however long since the last gaze, for a decoder that began wary
+_GAZE_FLASHES = 60
+
+
+def late_share(model: Model, discriminant: Discriminant) -> float:
+    """How much of a target's score the late score matches. `discriminant` is the model's, on all its channels."""
+    arrays = model.scorer.arrays
+    if "late_share" in arrays:
+        return float(arrays["late_share"])
+    if not model.personal:  # it learns from nothing that lacks a late part, so that it cannot learn a resting gaze
+        return _HELD_OUT * float((discriminant.late_separations / (discriminant.separations + 1e-9))[0])
+    return _unmeasured_share(arrays, float(discriminant.late_separations[0]), discriminant.separation)
+
+
+def _unmeasured_share(arrays: Mapping[str, Floats], late: float, whole: float) -> float:
+    """For a model from before the share was measured: part of what its response shows is its average's noise."""
+    noise = _NOISE_KEPT * arrays["response"].size / float(arrays["targets"])
+    return min(1.0, max(0.0, late**2 - noise) / (late + 1e-9) * whole / max(whole**2 - noise, 1e-9))
+
+
+def late_scale_of(scale: ScoreScale, share: float) -> ScoreScale | None:
+    """How to read late scores. None for a person who has too little late response."""
+    gain, spread = share * scale.separation * scale.spread, _WIDER * scale.spread
+    late = ScoreScale(_CENTRE * gain, spread, _SEPARATION * gain / spread, scale.degrees)
+    return late if late.separation >= _LEAST_LATE_SEPARATION else None
+
+
+class Wariness:
+    """The more a person's gaze has been seen to rest, the more late evidence a choice needs."""
+
+    def __init__(self, wary: bool) -> None:
+        self._level, self._least = (1.0, _ALWAYS_WARY) if wary else (0.0, 0.0)
+        self._gazed_flashes = 0  # in this question
+        self.gazes_since_choice = 0
+
+    def follow(self, gazing: bool) -> bool:
+        """After each flash. True if it has grown warier. A choice may look like a gaze at first, but not for long."""
+        self._gazed_flashes += gazing
+        return self._gazed_flashes >= _GAZE_FLASHES and self.end_question()
+
+    def end_question(self) -> bool:
+        gazed, self._gazed_flashes = self._gazed_flashes > 0, 0
+        if gazed:
+            self._level += (1 - self._level) * _WARY_AFTER_GAZE
+            self.gazes_since_choice += 1
+        return gazed
+
+    def saw_choice(self) -> None:
+        self._level = max(self._least, self._level * _WARY_AFTER_CHOICE)
+        self.gazes_since_choice = self._gazed_flashes = 0
+
+    def nats(self, policy: Policy, late_scale: ScoreScale | None) -> float | None:
+        if policy.intent_nats is None or late_scale is None or not math.isfinite(policy.confidence):
+            return None
+        least, most = policy.intent_nats
+        return max(least, min(least + (most - least) * self._level, _MOST_FLASHES * expected_gain(late_scale)))

@@ -1,0 +1,72 @@
+"""Where a simulated person's eyes go when they are not choosing. They know only the shape of the panel."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+_SPELL_S = (5.0, 60.0)  # the eyes stay in one place, or away, for this long
+_LINGERS_ON_KEY_S = 2.0  # at most: a writer has the next letter in mind
+
+Point = tuple[float, float]  # down and across, as shares of the panel
+
+
+@dataclass(frozen=True)
+class Habits:
+    """The defaults are those of a willing volunteer, who looks on cue and then looks away."""
+
+    resting_share: float = 0.0  # of idle time, in which the gaze rests on a cell
+    linger_s: tuple[float, float] = (0.0, 0.0)  # they go on attending after a choice, for between these times
+    neighbour_share: float = 0.0  # of the response, that a flash beside, above or below evokes
+    blinks_at_target: bool = False
+
+
+VOLUNTEER = Habits()
+AWKWARD = Habits(resting_share=0.5, linger_s=(0.0, 10.0), neighbour_share=0.3)
+
+
+class Gaze:
+    def __init__(self, habits: Habits, seed: int) -> None:
+        self._habits, self._rng = habits, np.random.default_rng(seed)
+        self._columns, self._count, self._rearranges = 1, 0, True
+        self._lingering: tuple[int, Point, float] = (0, (0.0, 0.0), -math.inf)  # where, and until when
+        self._resting: int | None = None
+        self._follows_mark = False
+        self._spell_ends_s = -math.inf
+
+    def arrange(self, columns: int, count: int, rearranges: bool) -> None:
+        """A screen moves its cells with each layout. LEDs stay where they are."""
+        self._columns, self._count, self._rearranges = columns, count, rearranges
+
+    def rest_on(self, cell: int | None, until_s: float = math.inf) -> None:
+        self._resting, self._follows_mark, self._spell_ends_s = cell, False, until_s
+
+    def linger(self, cell: int, now_s: float, on_key: bool) -> None:
+        linger_s = self._rng.uniform(*self._habits.linger_s)
+        row, column = divmod(cell, self._columns)
+        point = (
+            (row + self._rng.uniform(0.45, 0.55)) / self._rows,
+            (column + self._rng.uniform(0.45, 0.55)) / self._columns,
+        )
+        self._lingering = cell, point, now_s + (min(linger_s, _LINGERS_ON_KEY_S) if on_key else linger_s)
+
+    def lingers_on(self, now_s: float) -> int | None:
+        cell, (down, across), until_s = self._lingering
+        if now_s >= until_s:
+            return None
+        return int(down * self._rows) * self._columns + int(across * self._columns) if self._rearranges else cell
+
+    def rests_on(self, now_s: float, marked: int | None) -> int | None:
+        """`marked` is a cell that stands out, and so draws the eye half of the time."""
+        if now_s >= self._spell_ends_s:
+            rests = self._count > 0 and self._rng.random() < self._habits.resting_share
+            self.rest_on(int(self._rng.integers(self._count)) if rests else None, now_s + self._rng.uniform(*_SPELL_S))
+            self._follows_mark = rests and self._rng.random() < 0.5
+        return marked if self._follows_mark and marked is not None else self._resting
+
+    def are_neighbours(self, cell: int, other: int) -> bool:
+        return self._count > 0 and math.dist(divmod(cell, self._columns), divmod(other, self._columns)) == 1
+
+    @property
+    def _rows(self) -> int:
+        return max(1, math.ceil(self._count / self._columns))
