@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import socket
 import subprocess
+import sys
 import tempfile
 import time
 from datetime import datetime
@@ -12,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from benchmarks.living import APPLIANCES, MENU
 from tests.support.cli import P300D
 from tests.support.house import PREFIX, House
 
@@ -51,10 +53,21 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--driver", default="brainflow", choices=("brainflow", "serial"))
     parser.add_argument("--commands", type=int, default=100)
+    parser.add_argument("--busy", type=int, default=0, help="processes that spin meanwhile")
+    parser.add_argument("--uncalibrated", action="store_true")
     arguments = parser.parse_args()
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        house = stack.enter_context(House(folder, running=False, amplifier=f'driver = "{arguments.driver}"'))
+        house = stack.enter_context(
+            House(
+                folder,
+                running=False,
+                calibrated=not arguments.uncalibrated,
+                amplifier=f'driver = "{arguments.driver}"',
+                sleep="after_s = 0",
+                menu=MENU,
+            )
+        )
         house.proxy.address = house.broker.address  # the proxy would add its own delay
         house.write_config()
         print(f"--help {seconds_of('--help'):.2f} s, check {seconds_of('check', '--config', house.config_path):.2f} s")
@@ -72,8 +85,14 @@ def main():
         daemon.cpu_percent()
         time.sleep(60)
         print(f"flashing: {daemon.cpu_percent():.1f}% of a core, {daemon.memory_info().rss / 1e6:.0f} MB resident")
-        for _ in range(arguments.commands):
-            house.choose("lamp")
+        for _ in range(arguments.busy):
+            spinner = stack.enter_context(subprocess.Popen([sys.executable, "-c", "while True: pass"]))
+            stack.callback(spinner.kill)
+        for turn in range(arguments.commands):
+            house.person.wish(APPLIANCES[turn % len(APPLIANCES)])
+            house.wait(lambda: house.person.content, 180)
+        house.wait_flashes(1)
+        print(f"{len(house.person.chosen)} choices shown, {len(house.selections)} delivered")
         if delays_ms := list(latencies_ms(house, bursts)):
             median, high = np.percentile(delays_ms, [50, 99])
             print(f"deciding sample to a subscriber, {len(delays_ms)} times: median {median:.1f} ms, 99% {high:.1f} ms")

@@ -1,4 +1,4 @@
-"""Faults against the real daemon, over and over: how soon each shows and passes, and whether anything leaks.
+"""Faults against the real daemon, in the middle of choices: how soon each shows and passes, and whether anything leaks.
 
 Usage: python -m benchmarks.recovery [--minutes 20]
 """
@@ -50,10 +50,11 @@ def main():
         while time.monotonic() < end_s:
             for mishap in rng.sample(KINDS, len(KINDS)):
                 house.wait(house.listener.subscribed.is_set)
-                house.choose("lamp")
+                house.person.wish("lamp")
                 wanted += 1
-                house.wait_flashes(rng.randrange(1, 12))
+                house.wait_flashes(rng.randrange(1, 16))  # into the choice, and sometimes just past it
                 times[mishap.__name__].append(time_fault(house, mishap, rng))
+                house.wait(lambda: house.person.content, 180)
             held = f"{daemon.memory_info().rss / 1e6:.1f} MB, {daemon.num_threads()} threads, {daemon.num_fds()} files"
             print(f"{(end_s - time.monotonic()) / 60:.0f} min left: {held}", flush=True)
         print(

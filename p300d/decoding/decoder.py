@@ -240,7 +240,7 @@ class Decoder:
             else:
                 item = self.leader()
                 self._variants.carry(selection.evidence.joint()[selection.evidence.leader()])
-                self._wariness.saw_choice()
+                self._wariness.saw_choice(selection.evidence.leader())
                 self._signal.chose()
         self._verdict = Verdict(item, selection.confidence, self._flashes, 0, end_s, selection.beliefs[0])
 
@@ -253,16 +253,18 @@ class Decoder:
     def _keep_up(self) -> None:
         """With the gaze, the background and what can be learnt."""
         selection = self._selection
-        if self._wariness.follow(selection.evidence.is_gazing()):
+        if self._wariness.follow(selection.evidence.gazed_at()):
             selection.evidence.ask_intent(self._wariness.nats(self._policy, self._whole.late_scale))
+            if self._is_mimicked():  # a blink can hide the late response, and pass for a resting gaze
+                self._signal.refused()
         if self._hindsight:
             self._stretch.note_hint(selection, self._working_rows)
         if self._stretch.is_over(selection):
             self._end_stretch()
         if isinstance(self._scoring, AdaptiveScoring):
             self._scoring.follow_background()
-            if self._hindsight and (lesson := self._hindsight.step(self._scoring, selection.confidence)):
-                self.learn(lesson)
+            if self._hindsight:
+                self.learn(self._hindsight.step(self._scoring, selection.confidence, self._wariness.hindsight_nats))
 
     def _end_stretch(self) -> None:
         missed = self._stretch.hint is not None and self._verdict.item is None

@@ -32,7 +32,7 @@ class Policy:
 
 COMMAND = Policy(0.999, idle_prior=0.75, hazard=_HAZARD, intent_nats=(0.0, 5.0))  # most of the day nobody is choosing
 LETTER = Policy(0.993, hazard=_HAZARD, intent_nats=(-2.5, 3.0))
-WAKE = Policy(LETTER.confidence, hazard=_HAZARD, intent_nats=(2.0, 4.0))  # two in a row are far rarer than one command
+WAKE = Policy(LETTER.confidence, hazard=_HAZARD, intent_nats=(2.0, 5.0))  # two in a row are far rarer than one command
 POLICIES = {"command": COMMAND, "letter": LETTER}
 
 
@@ -103,11 +103,11 @@ class Evidence:
         beliefs: Floats = self._belief.sum(axis=2)
         return beliefs
 
-    def is_gazing(self) -> bool:
-        """Whether the flashes speak clearly for a resting gaze, however rare it was thought beforehand."""
+    def gazed_at(self) -> int | None:
+        """The item, if the flashes speak clearly for a resting gaze, however rare it was thought beforehand."""
         choosing, looking, lingering = self._belief.sum(axis=(1, 2))
         rivals = _GAZE_OVER_CHOICE * choosing + _GAZE_OVER_IDLE * (self._idle + lingering)
-        return bool(looking > self._looks_per_choice * rivals)
+        return int(self._belief[1].sum(axis=1).argmax()) if looking > self._looks_per_choice * rivals else None
 
     def leader(self) -> int:
         """The likeliest item, however unlikely."""

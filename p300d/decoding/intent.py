@@ -1,16 +1,19 @@
 """Looking is not choosing: a resting gaze evokes the early part of the response, but only attention the late part."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 
 from p300d.arrays import Floats
 from p300d.decoding.discriminant import Discriminant
 from p300d.decoding.evidence import Policy
 from p300d.decoding.model import Model, ScoreScale
-from p300d.decoding.scales import expected_gain
+from p300d.decoding.scales import current_scale, expected_gain
 
-_LEAST_LATE_SEPARATION = 0.55  # below this, asking for it would lock the person out
-_MOST_FLASHES = 10  # of the wanted item, that the late evidence asked for should take
+_LEAST_LATE_SEPARATION = 0.45  # below this, asking for it would lock the person out
+_GUARDED = 0.6  # the least late separation asked of a starter, or one false lesson could take its guard down
+_LEAST_LATE_SHARE = 0.25  # a resting gaze gives nearly that
+_MOST_FLASHES = 20  # of the wanted item, that the late evidence asked for should take at a wariness of 1
 # In shares of a target's late gain. The baseline holds the tails of nearby responses, which a resting gaze lacks too,
 # so its late score lies above that of the flashes around a target.
 _CENTRE, _SEPARATION = 0.62, 0.8
@@ -19,7 +22,9 @@ _HELD_OUT = 0.9  # of the late share that a response shows of itself
 _NOISE_KEPT = 0.2  # of an average's noise, the part that is late and outlasts denoising
 _WARY_AFTER_GAZE, _WARY_AFTER_CHOICE = 0.7, 0.95
 _ALWAYS_WARY = 0.5  # however long since the last gaze, for a decoder that began wary
-_GAZE_FLASHES = 60
+_WARIER_STILL, _WARIEST = 0.15, 1.6  # with each gaze of someone whose eyes rest far more often than they choose
+_HINDSIGHT_NATS = 4.0
+_GAZE_FLASHES = 40
 
 
 def late_share(model: Model, discriminant: Discriminant) -> float:
@@ -28,7 +33,8 @@ def late_share(model: Model, discriminant: Discriminant) -> float:
     if "late_share" in arrays:
         return float(arrays["late_share"])
     if not model.personal:  # it learns from nothing that lacks a late part, so that it cannot learn a resting gaze
-        return _HELD_OUT * float((discriminant.late_separations / (discriminant.separations + 1e-9))[0])
+        shown = _HELD_OUT * float((discriminant.late_separations / (discriminant.separations + 1e-9))[0])
+        return max(shown, _LEAST_LATE_SHARE, _GUARDED * _WIDER / _SEPARATION / max(current_scale(model).separation, 1))
     return _unmeasured_share(arrays, float(discriminant.late_separations[0]), discriminant.separation)
 
 
@@ -38,11 +44,12 @@ def _unmeasured_share(arrays: Mapping[str, Floats], late: float, whole: float) -
     return min(1.0, max(0.0, late**2 - noise) / (late + 1e-9) * whole / max(whole**2 - noise, 1e-9))
 
 
-def late_scale_of(scale: ScoreScale, share: float) -> ScoreScale | None:
-    """How to read late scores. None for a person who has too little late response."""
+def late_scale_of(scale: ScoreScale, share: float, calibrated: ScoreScale) -> ScoreScale | None:
+    """How to read late scores. None for a person who has too little late response, and had when `calibrated`."""
     gain, spread = share * scale.separation * scale.spread, _WIDER * scale.spread
     late = ScoreScale(_CENTRE * gain, spread, _SEPARATION * gain / spread, scale.degrees)
-    return late if late.separation >= _LEAST_LATE_SEPARATION else None
+    at_best = _SEPARATION / _WIDER * share * max(scale.separation, calibrated.separation)
+    return late if at_best >= _LEAST_LATE_SEPARATION and share >= _LEAST_LATE_SHARE else None
 
 
 class Wariness:
@@ -50,27 +57,37 @@ class Wariness:
 
     def __init__(self, wary: bool) -> None:
         self._level, self._least = (1.0, _ALWAYS_WARY) if wary else (0.0, 0.0)
-        self._gazed_flashes = 0  # in this question
+        self._gazed_flashes: Counter[int] = Counter()  # in this question, by item
         self.gazes_since_choice = 0
 
-    def follow(self, gazing: bool) -> bool:
+    def follow(self, gazed_at: int | None) -> bool:
         """After each flash. True if it has grown warier. A choice may look like a gaze at first, but not for long."""
-        self._gazed_flashes += gazing
-        return self._gazed_flashes >= _GAZE_FLASHES and self.end_question()
+        if gazed_at is not None:
+            self._gazed_flashes[gazed_at] += 1
+        return self._gazed_flashes.total() >= _GAZE_FLASHES and self.end_question()
 
     def end_question(self) -> bool:
-        gazed, self._gazed_flashes = self._gazed_flashes > 0, 0
+        gazed = self._gazed_flashes.total() > 0
+        self._gazed_flashes.clear()
         if gazed:
-            self._level += (1 - self._level) * _WARY_AFTER_GAZE
+            self._level = min(_WARIEST, self._level + max(_WARIER_STILL, (1 - self._level) * _WARY_AFTER_GAZE))
             self.gazes_since_choice += 1
         return gazed
 
-    def saw_choice(self) -> None:
-        self._level = max(self._least, self._level * _WARY_AFTER_CHOICE)
-        self.gazes_since_choice = self._gazed_flashes = 0
+    def saw_choice(self, item: int) -> None:
+        del self._gazed_flashes[item]
+        if not self.end_question():
+            self._level = max(self._least, self._level * _WARY_AFTER_CHOICE)
+        self.gazes_since_choice = 0
+
+    @property
+    def hindsight_nats(self) -> float:
+        """More than a choice needs: a missed one is weighed several times, and a gaze once learnt would choose."""
+        return _HINDSIGHT_NATS * (1 + self._level)
 
     def nats(self, policy: Policy, late_scale: ScoreScale | None) -> float | None:
         if policy.intent_nats is None or late_scale is None or not math.isfinite(policy.confidence):
             return None
         least, most = policy.intent_nats
-        return max(least, min(least + (most - least) * self._level, _MOST_FLASHES * expected_gain(late_scale)))
+        within_reach = _MOST_FLASHES * max(1.0, self._level) ** 2 * expected_gain(late_scale)
+        return max(least, min(least + (most - least) * self._level, within_reach))

@@ -61,7 +61,7 @@ class AdaptiveScoring:
         self._full_separation = whole.separation + 1e-9
         self.electrode_strength = min(1.0, ours.separation / self._full_separation)
         self._scale = current_scale(model)
-        self.late_scale = late_scale_of(self._scale, late_share(model, whole))
+        self.late_scale = late_scale_of(self._scale, late_share(model, whole), model.scale)
         late_strength = float(ours.late_separations[0] / (whole.late_separations[0] + 1e-9))
         self._late_per_whole = late_strength / (self.electrode_strength + 1e-9)
         self._solve()

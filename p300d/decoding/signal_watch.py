@@ -21,7 +21,7 @@ class Trouble(Enum):
 
 _FLASHES = 32
 _TOO_LITTLE, _ENOUGH = 0.2, 0.33  # of the evidence that a calm flash gives
-_REFUSALS, _REFUSALS_WITHIN = 3, 90  # flashes
+_REFUSALS, _REFUSALS_WITHIN = 3, 150  # flashes
 
 
 class SignalWatch:

@@ -24,7 +24,7 @@ _CUE_S, _FIRST_CUE_S, _SETTLE_S, _TAIL_S = 1.3, 4.0, 0.5, 1.5
 _ROUNDS = 6
 _EPOCH_S = 0.85  # the last flash's response must be in the recording too
 _FEWEST_SELECTIONS, _USUAL_SELECTIONS, _MOST_SELECTIONS = 5, 8, 30
-_FAIR_S, _USABLE_S = 9.0, 45.0  # a command. A fair model is enough, as it goes on learning in use.
+_USABLE_S = 45.0  # a command. A model that is sure of its response is enough, as it goes on learning in use.
 _CLEARLY_BETTER = 1.35  # in separation, on the same flashes
 
 _training_numbers = count()
@@ -154,7 +154,7 @@ class Calibration:
             return
         model, last = trained.model, self._trained_on >= _MOST_SELECTIONS
         is_sure = is_convincing(model.scale, self._trained_on * _ROUNDS)
-        is_good = model.quality.seconds_per_command <= (_USABLE_S if last else _FAIR_S) and (is_sure or last)
+        is_good = model.quality.seconds_per_command <= _USABLE_S and (is_sure or last)
         rival = self._rival if self._rival and self._rival.personal and trained.rival else None
         rival_stays = rival is not None and _holds_its_own(model.quality, trained.rival)
         is_settled = last or (rival_stays and is_sure and self._trained_on >= _USUAL_SELECTIONS)

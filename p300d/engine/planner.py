@@ -76,17 +76,18 @@ class LeaderFirst(Rounds):
     """Single cells in rounds, but one that looks wanted flashes again as soon as it has rested."""
 
     LEADS_FROM = 0.15
+    REST_S = 0.69  # any sooner, and the eye's answer to the next flash would pass for the late response to this one
 
     def __init__(self, count: int, interval_s: float, rng: np.random.Generator) -> None:
         super().__init__(count, [[(cell,) for cell in range(count)]], interval_s, rng)
-        self._extra_rest = 0
+        self._leader_rest, self._extra_rest = max(math.ceil(self.REST_S / interval_s), 3), 0
 
     def _choose(self, posterior: Floats | None, safe: Bools) -> Group:
         if posterior is None or not posterior.max() > self.LEADS_FROM:
             return super()._choose(posterior, safe)
         leader = int(posterior.argmax())
-        if safe[leader] and self._slot - self._lit[0, leader] >= self._rest_slots + self._extra_rest:
-            self._extra_rest = int(self._rng.integers(2))  # a steady rhythm could be foreseen
+        if safe[leader] and self._slot - self._lit[0, leader] >= self._leader_rest + self._extra_rest:
+            self._extra_rest = int(self._rng.random() < 0.3)  # a steady rhythm could be foreseen
             return (leader,)
         if self._waiting == [(leader,)]:
             self._waiting.clear()

@@ -15,7 +15,7 @@ from p300d.recording.types import IDLE, Recording
 from p300d.simulation.brain import RATE_HZ, RESPONSE_TIMES_S, Brain
 
 _FADE = round(RATE_HZ / 2)  # samples over which one block passes into the next
-_SIZE_SPREAD, _JITTER_S = 0.25, 0.012
+_SIZE_SPREAD, _JITTER_S = 0.25, 0.006  # with these, a volunteer is a little harder to decode than their recording
 _RECOVERS_S = 0.75  # a response three flashes after the last keeps 88% of its size, as in `panel7`
 
 

@@ -27,6 +27,7 @@ AUTO = "auto"
 DEFAULT = Method(DEFAULT_METHOD, FRONT_END, fit_response)
 
 _FOLDS = 5
+_USUAL_LATE_SHARE, _LATE_SHARE_SPREAD = 0.5, 0.11  # among the runs of `panel7`
 
 
 def find_method(name: str) -> Method:
@@ -136,7 +137,8 @@ def train(
 
     scorer, rows = recipe.fit()
     if method is DEFAULT:
-        scorer = Scorer(scorer.kind, {**scorer.arrays, "late_share": np.array(_share(late, scores, calm, is_target))})
+        late_share = _toward_usual(_share(late, scores, calm, is_target), scale.separation**2 * is_target.sum())
+        scorer = Scorer(scorer.kind, {**scorer.arrays, "late_share": np.array(late_share)})
     kept = tuple(names[row] for row in rows)
     ranking = kept if count is not None or selector else tuple(kept[k] for k in recipe.rank(rows)[0])
     quality = measure_quality(scale, calm * scale.standardise(scores), is_target, ranking)
@@ -152,6 +154,11 @@ def _share(part: Floats, whole: Floats, calm: Floats, is_target: Bools) -> float
     """Of what a target adds to the `whole` scores, how much it adds to the `part`."""
     contrast = np.where(is_target, calm / calm[is_target].sum(), -calm / calm[~is_target].sum())
     return float(np.clip(contrast @ part / max(contrast @ whole, 1e-9), 0, 1))
+
+
+def _toward_usual(late_share: float, precision: float) -> float:
+    """A short calibration measures it roughly. `precision` is one over the variance of that measure."""
+    return float(np.average([late_share, _USUAL_LATE_SHARE], weights=[precision, _LATE_SHARE_SPREAD**-2]))
 
 
 def _check_targets(recordings: Sequence[Recording]) -> None:

@@ -3,6 +3,7 @@
 import os
 import pickle
 import sys
+from dataclasses import replace
 
 from p300d.decoding.decoder import Decoder
 from p300d.decoding.discriminant import KIND, narrowed
@@ -15,6 +16,7 @@ from p300d.recording.types import Recording
 from p300d.training.earlier import Earlier
 from p300d.training.fit import evaluate, train
 
+_LATENESSES_S = (0.0, 0.04, 0.08)  # in use it would find the delay of a drowsy response within a choice or two
 _STILL_FITS = 0.85  # of the separation that today's flashes alone give
 
 
@@ -38,9 +40,13 @@ def _today(rival: Model, recording: Recording) -> ModelQuality | None:
             if not Decoder(rival, rival.channels, recording.rate_hz).exclude(lacking):
                 return None
             rival = narrowed(rival, [row for row, column in enumerate(found) if column is not None])
-        return evaluate(rival, recording)
+        return max((evaluate(rival, _later(recording, late_s)) for late_s in _LATENESSES_S), key=lambda each: each.auc)
     except InputError:
         return None
+
+
+def _later(recording: Recording, late_s: float) -> Recording:
+    return replace(recording, flashes=tuple(replace(each, onset_s=each.onset_s + late_s) for each in recording.flashes))
 
 
 if __name__ == "__main__":

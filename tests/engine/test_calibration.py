@@ -1,14 +1,13 @@
 """Calibration, in simulated time."""
 
-from dataclasses import replace
-
 import numpy as np
+import pytest
 
-from p300d.engine.calibration import Calibration
-from p300d.engine.effects import KeepModel, RecordFlash
+from p300d.engine.effects import KeepModel, RecordFlash, Train
 from p300d.engine.events import Control
 from p300d.simulation.brain import SyntheticBrain
 from p300d.simulation.person import Person
+from p300d.training.examples import cut_epochs
 from tests.support.world import STRENGTH, bedroom, calibrated_model, delivered, effects_of, fulfil, spoil
 
 
@@ -42,17 +41,38 @@ def test_a_working_model_is_not_swapped_for_one_made_without_attention():
     assert delivered(world) == ["lamp"]
 
 
-def test_a_working_model_is_not_swapped_for_a_worse_one(monkeypatch):
-    world = bedroom()
-    judge = Calibration.judge
-
-    def judge_a_slower_model(self, trained):
-        slower = replace(trained.model.quality, seconds_per_command=trained.rival.seconds_per_command + 0.5)
-        judge(self, replace(trained, model=replace(trained.model, quality=slower)))
-
-    monkeypatch.setattr(Calibration, "judge", judge_a_slower_model)
+@pytest.mark.parametrize("dead", [[], [1]])
+@pytest.mark.parametrize("seed", range(2))
+def test_a_drowsy_calibration_does_not_replace_a_better_model_even_with_an_electrode_dead(seed, dead):
+    world = bedroom(seed=seed + 1)
+    world.person.brain.tire()
+    spoil(world.person.brain, dead, 0.0)
     assert "does better" in world.calibrate()
     assert not effects_of(world, KeepModel)
+
+
+def test_a_new_calibration_keeps_the_data_of_the_last():
+    drowsy = bedroom(model=None)
+    drowsy.person.brain.tire(0.0)
+    drowsy.calibrate()
+    alert = bedroom(model=drowsy.model, seed=2)
+    assert alert.calibrate().startswith("Calibrated")
+    fresh_targets = len(effects_of(alert, RecordFlash)) / 6
+    assert alert.model.scorer.arrays["targets"] > fresh_targets + 15
+
+
+def test_a_model_that_no_longer_fits_is_replaced_by_one_that_promises_less():
+    world = bedroom(person=Person(SyntheticBrain(2, -1.5)))  # the leads are the other way round
+    assert world.calibrate().startswith("Calibrated")
+    fulfil(world, "lamp")
+    assert delivered(world) == ["lamp"]
+
+
+def test_the_last_flash_is_trained_on_too():
+    world = bedroom(model=None)
+    world.calibrate()
+    for job in effects_of(world, Train):
+        assert cut_epochs(job.recording, world.model.front_end, world.model.channels)[1].all()
 
 
 def test_a_dead_electrode_is_named_then_left_out():

@@ -8,7 +8,7 @@ import subprocess
 
 from p300d.config.schema import MqttSettings
 from p300d.decoding.model_file import save_model
-from p300d.simulation.brain import CHANNELS, SyntheticBrain
+from p300d.simulation.brain import SyntheticBrain
 from p300d.simulation.cyton import CytonEmulator
 from p300d.simulation.live_panel import MqttPanel, SerialPanel
 from p300d.simulation.person import Person
@@ -40,11 +40,12 @@ class House:
         running=True,
         legend=(),
         menu=MENU,
+        person=None,
         **settings,
     ):
         self.folder, self.state_dir = folder, folder / "state"
         self.config_path, self.page_port = folder / "p300d.toml", free_port()
-        self.person = Person(SyntheticBrain(1, STRENGTH), legend)
+        self.person = person or Person(SyntheticBrain(1, STRENGTH), legend)
         self.amplifier = CytonEmulator(lambda times_s: self.person.brain.samples(times_s), folder / "cyton")
         self.broker = Mosquitto(folder)
         self.board, self.menu, self.settings = "cyton", menu, settings
@@ -57,8 +58,9 @@ class House:
             save_model(calibrated_model(), self.state_dir / "models" / "0001.model")
 
     def write_config(self):
+        channels = json.dumps(self.person.brain.channels)
         sections = {
-            "amplifier": f'board = "{self.board}"\nport = "{self.amplifier.port}"\nchannels = {json.dumps(CHANNELS)}',
+            "amplifier": f'board = "{self.board}"\nport = "{self.amplifier.port}"\nchannels = {channels}',
             "panel": f'kind = "{self._kind}"\nlisten = "127.0.0.1:{self.page_port}"',
             "mqtt": f'broker = "{self.proxy.address}"',
         }

@@ -22,7 +22,6 @@ _HINT = 0.3  # the posterior that an item must have reached
 _CHOICE_IS_NEAR = 0.9
 _KEPT, _KEPT_FLASHES = 6, 1700  # about five minutes
 _SURE = replace(COMMAND, confidence=0.9999)  # stricter than a command, as a stretch is weighed several times
-_INTENT_NATS = 4.0
 
 
 @dataclass(eq=False)
@@ -71,7 +70,7 @@ class Hindsight:
             self._kept.popleft()
         self._unweighed = list(self._kept)
 
-    def step(self, scoring: AdaptiveScoring, confidence: float) -> Lesson | None:
+    def step(self, scoring: AdaptiveScoring, confidence: float, intent_nats: float) -> Lesson | None:
         """After each flash. It weighs one stretch at most, and none while the live `confidence` is high."""
         self._flashes += 1
         if not self._unweighed or confidence > _CHOICE_IS_NEAR:
@@ -80,16 +79,16 @@ class Hindsight:
         hints = [other.hint for other in self._kept if other is not kept]
         if not hints and not scoring.model.scorer.arrays["learnt_targets"]:
             return None
-        lesson = _weigh_again(kept, scoring.supposing(with_averages(narrowed(scoring.model, scoring.rows), hints)))
+        supposed = scoring.supposing(with_averages(narrowed(scoring.model, scoring.rows), hints))
+        lesson = _weigh_again(kept, supposed, intent_nats if scoring.late_scale else None)
         if lesson:
             self._kept.remove(kept)
         return lesson
 
 
-def _weigh_again(kept: _Kept, scoring: AdaptiveScoring) -> Lesson | None:
+def _weigh_again(kept: _Kept, scoring: AdaptiveScoring, intent_nats: float | None) -> Lesson | None:
     personal, discriminant = scoring.model.personal, scoring.discriminant
     variants = VariantBelief(len(discriminant.separations), personal, has_own=True)
-    intent_nats = _INTENT_NATS if scoring.late_scale else None
     selection = Selection(Evidence(kept.stretch.items, _SURE, None, variants.prior(), intent_nats))
     for flash in kept.stretch.flashes:
         reading = discriminant.read(flash.epoch[None])

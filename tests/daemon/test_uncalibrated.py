@@ -1,0 +1,18 @@
+"""The real daemon meets a person made of real EEG, with no calibration."""
+
+from p300d.decoding.model_file import load_model
+from p300d.recording.reader import read_recording
+from p300d.simulation.person import Person
+from p300d.simulation.recorded import RecordedBrain
+from tests.support.house import LAMP, House
+
+
+def test_their_first_command_arrives_and_what_it_taught_outlasts_a_power_cut(tmp_path, data):
+    person = Person(RecordedBrain(read_recording(sorted((data / "panel7").glob("*.vhdr"))[7]), 1))
+    with House(tmp_path, calibrated=False, person=person) as house:
+        house.choose("lamp")
+        assert house.commands == [LAMP] and not house.status["model"]["personal"]
+        house.choose("help")
+        learnt = house.state_dir / "models" / "0001.learnt.model"
+        house.wait(learnt.exists)
+    assert load_model(learnt).scorer.arrays["learnt_targets"] > 0
