@@ -19,7 +19,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.datasets import pairs, starter_without
-from p300d.engine.effects import Memory
+from p300d.engine.effects import KeepModel, Memory
 from p300d.simulation.gaze import AWKWARD, VOLUNTEER
 from p300d.simulation.person import Person
 from p300d.simulation.recorded import RecordedBrain
@@ -122,9 +122,14 @@ def waking(data, seed):
     return {"waking": times_s}
 
 
-def idle(data, seed, hours, settings):
+def idle(data, seed, hours, settings, starter):
     """With a loud spell of up to ten minutes about once an hour."""
-    rng, world = np.random.default_rng(seed), settled_in(data, seed, settings)
+    rng, lessons = np.random.default_rng(seed), []
+    _, (run,) = pairs(data, "panel7")[seed]
+    model = starter_without(data, run.name) if starter else calibrated(data, seed)[0].model
+    world = room(
+        run, model, seed, settings, observer=lambda effect: isinstance(effect, KeepModel) and lessons.append(1)
+    )
     while (left_s := hours * 3600 / PEOPLE - world.now_s) > 0:
         world.person.brain.loudness = 1.0
         world.run(min(left_s, rng.exponential(3600)))
@@ -133,6 +138,7 @@ def idle(data, seed, hours, settings):
     return {
         "idle: hours": world.now_s / 3600,
         "idle: commands": len(world.delivered),
+        "idle: lessons learnt": len(lessons),
         "idle: single wake choices": world.person.chosen.count("wake"),
         "idle: minutes of distinct EEG": world.person.brain.distinct_s / 60,
     }
@@ -163,9 +169,11 @@ def main():
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(parts)} (default: all)")
     parser.add_argument("--hours", type=float, default=100, help="idle, shared among the people")
     parser.add_argument("--never-sleep", action="store_true", help="idle on the home menu throughout")
+    parser.add_argument("--starter", action="store_true", help="idle with no calibration")
     parser.add_argument("--processes", type=int, default=2)
     arguments = parser.parse_args()
-    parts["idle"] = partial(idle, hours=arguments.hours, settings=NEVER_SLEEP if arguments.never_sleep else "")
+    settings = NEVER_SLEEP if arguments.never_sleep else ""
+    parts["idle"] = partial(idle, hours=arguments.hours, settings=settings, starter=arguments.starter)
     chosen = [parts[name] for name in arguments.parts or parts]
     with ProcessPoolExecutor(arguments.processes) as pool:
         report(pool.map(partial(live, arguments.data, chosen), range(PEOPLE)))

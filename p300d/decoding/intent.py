@@ -25,6 +25,7 @@ _ALWAYS_WARY = 0.5  # however long since the last gaze, for a decoder that began
 _WARIER_STILL, _WARIEST = 0.15, 1.6  # with each gaze of someone whose eyes rest far more often than they choose
 _HINDSIGHT_NATS = 4.0
 _GAZE_FLASHES = 40
+_LEVEL_FLASHES, _TARGET_SHARE = 200, 1 / 6
 
 
 def late_share(model: Model, discriminant: Discriminant) -> float:
@@ -50,6 +51,26 @@ def late_scale_of(scale: ScoreScale, share: float, calibrated: ScoreScale) -> Sc
     late = ScoreScale(_CENTRE * gain, spread, _SEPARATION * gain / spread, scale.degrees)
     at_best = _SEPARATION / _WIDER * share * max(scale.separation, calibrated.separation)
     return late if at_best >= _LEAST_LATE_SEPARATION and share >= _LEAST_LATE_SHARE else None
+
+
+class LateLevel:
+    """A response learnt from few flashes shares their noise with its baseline, which raises every flash's late score.
+
+    That would pass for intent, so each is measured from the mean of them all.
+    """
+
+    def __init__(self) -> None:
+        self._mean: Floats | float = 0.0
+        self._flashes = 0
+
+    def levelled(self, late: Floats, scale: ScoreScale) -> Floats:
+        """`late` is one flash's scores, (1, responses, delays). The first response is the one learnt."""
+        self._flashes = min(self._flashes + 1, _LEVEL_FLASHES)
+        self._mean = self._mean + (late[0, 0] - self._mean) / self._flashes
+        usual_mean = scale.centre + (_TARGET_SHARE - 0.5) * scale.separation * scale.spread
+        levelled = late.copy()
+        levelled[0, 0] += usual_mean - self._mean
+        return levelled
 
 
 class Wariness:

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from p300d.arrays import Floats
 from p300d.decoding.background import Background
 from p300d.decoding.delays import DELAYS_S, delaying_matrices
 from p300d.decoding.discriminant import BORROWED, KIND, PERSONAL, Discriminant, Reading, background_of, check_arrays
-from p300d.decoding.intent import late_scale_of, late_share
+from p300d.decoding.intent import LateLevel, late_scale_of, late_share
 from p300d.decoding.model import Model, Scorer
 from p300d.decoding.paper_scorers import SCORERS
 from p300d.decoding.scales import current_scale
@@ -63,6 +64,7 @@ class AdaptiveScoring:
         self._scale = current_scale(model)
         self.late_scale = late_scale_of(self._scale, late_share(model, whole), model.scale)
         late_strength = float(ours.late_separations[0] / (whole.late_separations[0] + 1e-9))
+        self._late_level = LateLevel()
         self._late_per_whole = late_strength / (self.electrode_strength + 1e-9)
         self._solve()
 
@@ -70,6 +72,7 @@ class AdaptiveScoring:
         """The same with a slightly other response, only to read with. `model` has just the channels `rows`."""
         other = copy.copy(self)
         other.model, other.rows = model, range(len(self.rows))
+        other._late_level = LateLevel()
         other._solve()
         other._full_separation *= other.discriminant.separation / (self.discriminant.separation + 1e-9)
         return other
@@ -90,6 +93,9 @@ class AdaptiveScoring:
     def weigh(self, reading: Reading) -> Weighed:
         strength = self.strength
         late_scale = self.late_scale and self.late_scale.weakened(min(1.0, strength * self._late_per_whole))
+        is_self_taught = not self.model.personal and self.model.scorer.arrays["learnt_targets"] > 0
+        if is_self_taught and late_scale and reading.late is not None:
+            reading = replace(reading, late=self._late_level.levelled(reading.late, late_scale))
         return weigh(reading, self._scale.weakened(strength), late_scale)
 
     def follow_background(self) -> None:
