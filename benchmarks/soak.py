@@ -1,4 +1,7 @@
-"""A simulated day of idling and use, with a fault in the middle of each choice. Usage: python -m benchmarks.soak [--hours 24]"""
+"""A simulated day of idling and use, with a fault in the middle of each choice.
+
+Usage: python -m benchmarks.soak [--hours 24]
+"""
 
 import argparse
 import random

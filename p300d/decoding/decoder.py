@@ -43,7 +43,7 @@ class Decoder:
     """All times are signal time: samples pushed over the rate, straight through segments.
 
     `scores` has a number for each flash of this selection whose samples have come: 0 is no evidence. A caller whose
-    selections have no end may empty it. With `hindsight`, `model` learns by itself from the choices that it missed.
+    selections have no end may empty it. With `hindsight`, a starter learns by itself from the choices that it missed.
     A `wary` decoder starts as if it had seen this person's gaze rest.
     """
 
@@ -67,7 +67,7 @@ class Decoder:
         self._excluded, self._enough_named = np.zeros(len(self._present), bool), True
         self._watch = ElectrodeWatch(usual_sizes_uv(model)[self._present])
         self._signal, self._wariness = SignalWatch(), Wariness(wary)
-        self._hindsight = Hindsight() if hindsight else None
+        self._hindsight = Hindsight() if hindsight and not model.personal else None
         self._variants, self._stretch = self._first_variants(), Stretch(())
         self.begin((), COMMAND)
 
@@ -172,6 +172,8 @@ class Decoder:
         if (variants := self._first_variants()).responses != self._variants.responses:
             self._variants = variants
             self._start_evidence(self.held)
+        if model.personal:  # it misses little, and what it misses is mostly a resting gaze
+            self._hindsight = None
         if self._hindsight:
             self._hindsight.think_again()
         return True

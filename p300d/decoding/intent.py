@@ -4,6 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 
+import numpy as np
+
 from p300d.arrays import Floats
 from p300d.decoding.discriminant import Discriminant
 from p300d.decoding.evidence import Policy
@@ -25,7 +27,7 @@ _ALWAYS_WARY = 0.5  # however long since the last gaze, for a decoder that began
 _WARIER_STILL, _WARIEST = 0.15, 1.6  # with each gaze of someone whose eyes rest far more often than they choose
 _HINDSIGHT_NATS = 4.0
 _GAZE_FLASHES = 40
-_LEVEL_FLASHES, _TARGET_SHARE = 200, 1 / 6
+_LEVEL_FLASHES, _PERSONAL_TRUST_FLASHES, _TARGET_SHARE = 400, 20, 1 / 6
 
 
 def late_share(model: Model, discriminant: Discriminant) -> float:
@@ -54,22 +56,24 @@ def late_scale_of(scale: ScoreScale, share: float, calibrated: ScoreScale) -> Sc
 
 
 class LateLevel:
-    """A response learnt from few flashes shares their noise with its baseline, which raises every flash's late score.
+    """A response shares noise with its baseline, which raises every flash's late score.
 
     That would pass for intent, so each is measured from the mean of them all.
     """
 
-    def __init__(self) -> None:
-        self._mean: Floats | float = 0.0
-        self._flashes = 0
+    def __init__(self, personal: bool) -> None:
+        self._personal = personal
+        self._excess: Floats | float = 0.0
+        # A personal model lives mostly through idle time. A starter's level is taken while it is being taught.
+        self._flashes, self._target_share = (_PERSONAL_TRUST_FLASHES, 0.0) if personal else (0, _TARGET_SHARE)
 
     def levelled(self, late: Floats, scale: ScoreScale) -> Floats:
-        """`late` is one flash's scores, (1, responses, delays). The first response is the one learnt."""
+        """`late` is one flash's scores, (1, responses, delays). The first response is the person's own."""
+        usual = scale.centre + (self._target_share - 0.5) * scale.separation * scale.spread
         self._flashes = min(self._flashes + 1, _LEVEL_FLASHES)
-        self._mean = self._mean + (late[0, 0] - self._mean) / self._flashes
-        usual_mean = scale.centre + (_TARGET_SHARE - 0.5) * scale.separation * scale.spread
+        self._excess = self._excess + (late[0, 0] - usual - self._excess) / self._flashes
         levelled = late.copy()
-        levelled[0, 0] += usual_mean - self._mean
+        levelled[0, 0] -= np.maximum(self._excess, 0) if self._personal else self._excess
         return levelled
 
 

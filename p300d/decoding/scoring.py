@@ -46,14 +46,17 @@ class AdaptiveScoring:
     """The default method on the model's channels `rows`, solved again as the background changes."""
 
     def __init__(self, model: Model, rows: Sequence[int]) -> None:
-        self.rows = rows
+        self.model, self.rows = model, rows
         trust_epochs = (PERSONAL if model.personal else BORROWED).trust_epochs
         self.background = Background(background_of(model.scorer.arrays, rows), trust_epochs)
         self._unseen: Floats | None = None  # by the background
+        self._late_level = LateLevel(model.personal)
         self.use(model)
 
     def use(self, model: Model, rows: Sequence[int] | None = None) -> None:
         """Changes to a model that has learnt something, and keeps the background. `rows` are the same electrodes."""
+        if model.personal and not self.model.personal:
+            self._late_level = LateLevel(personal=True)
         self.model, self.rows = model, self.rows if rows is None else rows
         arrays, bin_hz = model.scorer.arrays, model.front_end.bin_hz
         whole = ours = Discriminant(arrays, range(len(model.channels)), bin_hz)
@@ -64,7 +67,8 @@ class AdaptiveScoring:
         self._scale = current_scale(model)
         self.late_scale = late_scale_of(self._scale, late_share(model, whole), model.scale)
         late_strength = float(ours.late_separations[0] / (whole.late_separations[0] + 1e-9))
-        self._late_level = LateLevel()
+        if not model.personal:  # each lesson changes its response much
+            self._late_level = LateLevel(personal=False)
         self._late_per_whole = late_strength / (self.electrode_strength + 1e-9)
         self._solve()
 
@@ -72,7 +76,7 @@ class AdaptiveScoring:
         """The same with a slightly other response, only to read with. `model` has just the channels `rows`."""
         other = copy.copy(self)
         other.model, other.rows = model, range(len(self.rows))
-        other._late_level = LateLevel()
+        other._late_level = LateLevel(model.personal)
         other._solve()
         other._full_separation *= other.discriminant.separation / (self.discriminant.separation + 1e-9)
         return other
@@ -93,8 +97,8 @@ class AdaptiveScoring:
     def weigh(self, reading: Reading) -> Weighed:
         strength = self.strength
         late_scale = self.late_scale and self.late_scale.weakened(min(1.0, strength * self._late_per_whole))
-        is_self_taught = not self.model.personal and self.model.scorer.arrays["learnt_targets"] > 0
-        if is_self_taught and late_scale and reading.late is not None:
+        has_own_response = self.model.personal or self.model.scorer.arrays["learnt_targets"] > 0
+        if has_own_response and late_scale and reading.late is not None:
             reading = replace(reading, late=self._late_level.levelled(reading.late, late_scale))
         return weigh(reading, self._scale.weakened(strength), late_scale)
 

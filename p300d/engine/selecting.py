@@ -181,7 +181,7 @@ class Selector:
         self._asked_s, self._idle_s = None, 0.0
         text = self.dialogue.speller.text
         self.dialogue.may_confirm = decoder.model.personal  # which it may have become since the question was asked
-        outcome = self.dialogue.answer(self.screen, cell)
+        was_asleep, outcome = self.dialogue.asleep, self.dialogue.answer(self.screen, cell)
         if outcome.act:
             act = Act(next(_act_numbers), outcome.act, verdict.confidence, chosen_s, outcome.message)
             self._awaited = act if outcome.must_arrive else None
@@ -193,7 +193,7 @@ class Selector:
         self.help_wanted |= outcome.calls_help
         self._hold.chose(self.screen, cell, now_s)
         self._show(outcome, cell, now_s)
-        if self._learner:
+        if self._learner and not was_asleep:  # over hours of sleep, some choices are a resting gaze's
             self._learner.chose(item.id, outcome.undoes, now_s)
 
     def _show(self, outcome: Outcome, cell: int, now_s: float) -> None:

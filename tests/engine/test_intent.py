@@ -1,6 +1,7 @@
 """People who start when they please, stare, linger, blink and move about, in simulated time."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
@@ -26,7 +27,7 @@ def test_the_flashes_never_pause_and_a_late_start_costs_nothing():
     world = bedroom(NEVER_SLEEP)
     world.run(200)
     onsets_s = [flash.onset_s for flash in effects_of(world, ScheduleFlash)]
-    assert max(later - earlier for earlier, later in zip(onsets_s, onsets_s[1:], strict=False)) < 0.4
+    assert max(later - earlier for earlier, later in pairwise(onsets_s)) < 0.4
     fulfil(world, "lamp", within_s=10)
 
 
