@@ -82,7 +82,7 @@ class Decoder:
     @property
     def sees_intent(self) -> bool:
         """Whether it can tell choosing from a resting gaze."""
-        return self._whole.late_scale is not None
+        return self._whole.late_is_clear
 
     @property
     def held(self) -> list[str]:
@@ -191,11 +191,13 @@ class Decoder:
         if not self.model.personal:  # the starter may be slow, but not wrong
             policy = replace(policy, confidence=max(policy.confidence, COMMAND.confidence))
         self._policy = policy
-        intent_nats = self._wariness.nats(policy, self._whole.late_scale)
         self._selection = Selection(
-            Evidence(self._items, policy, self._prior, self._variants.prior(), intent_nats, held)
+            Evidence(self._items, policy, self._prior, self._variants.prior(), self._intent_nats(), held)
         )
         self._stretch = Stretch(self._items)
+
+    def _intent_nats(self) -> float | None:
+        return self._wariness.nats(self._policy, self._whole.late_scale, self._whole.late_is_clear)
 
     def _choose_electrodes(self) -> bool:
         used = np.flatnonzero(~(self._excluded | self._watch.off)).tolist()
@@ -225,7 +227,7 @@ class Decoder:
             self._signal.add(0.0, Trouble.BROKEN if scoring and not cut.dead.any() else Trouble.ELECTRODES)
             return 0.0
         reading = scoring.read(epoch)
-        weighed = scoring.weigh(reading)
+        weighed = scoring.weigh(reading, lit_leader=bool(rows) and self._selection.evidence.leader() in rows)
         self._signal.add((scoring.strength / scoring.electrode_strength) ** 2 * float(reading.calm[0]), Trouble.LOUD)
         if self._verdict.item is None:
             flash = Heard(rows, epoch, None if reading.white is None else reading.white[0], weighed)
@@ -256,7 +258,7 @@ class Decoder:
         """With the gaze, the background and what can be learnt."""
         selection = self._selection
         if self._wariness.follow(selection.evidence.gazed_at()):
-            selection.evidence.ask_intent(self._wariness.nats(self._policy, self._whole.late_scale))
+            selection.evidence.ask_intent(self._intent_nats())
             if self._is_mimicked():  # a blink can hide the late response, and pass for a resting gaze
                 self._signal.refused()
         if self._hindsight:

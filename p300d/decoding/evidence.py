@@ -31,7 +31,7 @@ class Policy:
 
 
 COMMAND = Policy(0.999, idle_prior=0.75, hazard=_HAZARD, intent_nats=(0.0, 5.0))  # most of the day nobody is choosing
-LETTER = Policy(0.993, hazard=_HAZARD, intent_nats=(-2.5, 3.0))
+LETTER = Policy(0.993, hazard=_HAZARD, intent_nats=(-3.5, 3.0))
 WAKE = Policy(LETTER.confidence, hazard=_HAZARD, intent_nats=(2.0, 5.0))  # two in a row are far rarer than one command
 POLICIES = {"command": COMMAND, "letter": LETTER}
 

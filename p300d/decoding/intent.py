@@ -15,6 +15,7 @@ from p300d.decoding.scales import current_scale, expected_gain
 _LEAST_LATE_SEPARATION = 0.45  # below this, asking for it would lock the person out
 _GUARDED = 0.6  # the least late separation asked of a starter, or one false lesson could take its guard down
 _LEAST_LATE_SHARE = 0.25  # a resting gaze gives nearly that
+CLEAR_LATE_SHARE = 0.38  # halfway from there to the usual
 _MOST_FLASHES = 20  # of the wanted item, that the late evidence asked for should take at a wariness of 1
 # In shares of a target's late gain. The baseline holds the tails of nearby responses, which a resting gaze lacks too,
 # so its late score lies above that of the flashes around a target.
@@ -64,14 +65,15 @@ class LateLevel:
     def __init__(self, personal: bool) -> None:
         self._personal = personal
         self._excess: Floats | float = 0.0
-        # A personal model lives mostly through idle time. A starter's level is taken while it is being taught.
+        # A personal model knows which flashes may be targets, and leaves them out. A starter allows for their share.
         self._flashes, self._target_share = (_PERSONAL_TRUST_FLASHES, 0.0) if personal else (0, _TARGET_SHARE)
 
-    def levelled(self, late: Floats, scale: ScoreScale) -> Floats:
+    def levelled(self, late: Floats, scale: ScoreScale, lit_leader: bool) -> Floats:
         """`late` is one flash's scores, (1, responses, delays). The first response is the person's own."""
         usual = scale.centre + (self._target_share - 0.5) * scale.separation * scale.spread
-        self._flashes = min(self._flashes + 1, _LEVEL_FLASHES)
-        self._excess = self._excess + (late[0, 0] - usual - self._excess) / self._flashes
+        if not (self._personal and lit_leader):
+            self._flashes = min(self._flashes + 1, _LEVEL_FLASHES)
+            self._excess = self._excess + (late[0, 0] - usual - self._excess) / self._flashes
         levelled = late.copy()
         levelled[0, 0] -= np.maximum(self._excess, 0) if self._personal else self._excess
         return levelled
@@ -110,9 +112,12 @@ class Wariness:
         """More than a choice needs: a missed one is weighed several times, and a gaze once learnt would choose."""
         return _HINDSIGHT_NATS * (1 + self._level)
 
-    def nats(self, policy: Policy, late_scale: ScoreScale | None) -> float | None:
+    def nats(self, policy: Policy, late_scale: ScoreScale | None, late_is_clear: bool) -> float | None:
         if policy.intent_nats is None or late_scale is None or not math.isfinite(policy.confidence):
             return None
         least, most = policy.intent_nats
+        is_cheap_to_undo = least < 0
+        if is_cheap_to_undo and not late_is_clear:  # their every letter would pass for a resting gaze
+            return None
         within_reach = _MOST_FLASHES * max(1.0, self._level) ** 2 * expected_gain(late_scale)
         return max(least, min(least + (most - least) * self._level, within_reach))

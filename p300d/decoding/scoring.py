@@ -10,8 +10,8 @@ from p300d.arrays import Floats
 from p300d.decoding.background import Background
 from p300d.decoding.delays import DELAYS_S, delaying_matrices
 from p300d.decoding.discriminant import BORROWED, KIND, PERSONAL, Discriminant, Reading, background_of, check_arrays
-from p300d.decoding.intent import LateLevel, late_scale_of, late_share
-from p300d.decoding.model import Model, Scorer
+from p300d.decoding.intent import CLEAR_LATE_SHARE, LateLevel, late_scale_of, late_share
+from p300d.decoding.model import Model, Scorer, ScoreScale
 from p300d.decoding.paper_scorers import SCORERS
 from p300d.decoding.scales import current_scale
 from p300d.decoding.variants import Weighed, weigh
@@ -29,6 +29,7 @@ class FixedScoring:
 
     strength = electrode_strength = 1.0
     late_scale = None  # its scores cannot be parted into early and late
+    late_is_clear = False
 
     def __init__(self, model: Model) -> None:
         self._scorer, self._scale = model.scorer, model.scale
@@ -38,7 +39,7 @@ class FixedScoring:
     def read(self, epoch: Floats) -> Reading:
         return Reading(score_epochs(self._scorer, epoch @ self._advancing)[None], np.ones(1))
 
-    def weigh(self, reading: Reading) -> Weighed:
+    def weigh(self, reading: Reading, lit_leader: bool = False) -> Weighed:
         return weigh(reading, self._scale, None)
 
 
@@ -65,7 +66,9 @@ class AdaptiveScoring:
         self._full_separation = whole.separation + 1e-9
         self.electrode_strength = min(1.0, ours.separation / self._full_separation)
         self._scale = current_scale(model)
-        self.late_scale = late_scale_of(self._scale, late_share(model, whole), model.scale)
+        share = late_share(model, whole)
+        self.late_scale = late_scale_of(self._scale, share, model.scale)
+        self.late_is_clear = self.late_scale is not None and (share >= CLEAR_LATE_SHARE or not model.personal)
         late_strength = float(ours.late_separations[0] / (whole.late_separations[0] + 1e-9))
         if not model.personal:  # each lesson changes its response much
             self._late_level = LateLevel(personal=False)
@@ -94,13 +97,22 @@ class AdaptiveScoring:
         self._unseen = epoch - self.discriminant.baseline
         return self.discriminant.read(epoch[None])
 
-    def weigh(self, reading: Reading) -> Weighed:
-        strength = self.strength
-        late_scale = self.late_scale and self.late_scale.weakened(min(1.0, strength * self._late_per_whole))
+    def weigh(self, reading: Reading, lit_leader: bool = False) -> Weighed:
+        late_scale = self._late_scale_today()
         has_own_response = self.model.personal or self.model.scorer.arrays["learnt_targets"] > 0
         if has_own_response and late_scale and reading.late is not None:
-            reading = replace(reading, late=self._late_level.levelled(reading.late, late_scale))
-        return weigh(reading, self._scale.weakened(strength), late_scale)
+            reading = replace(reading, late=self._late_level.levelled(reading.late, late_scale, lit_leader))
+        return weigh(reading, self._scale.weakened(self.strength), late_scale)
+
+    def find_late_level(self, readings: Sequence[Reading]) -> None:
+        """For flashes that are all at hand before they are weighed."""
+        late_scale = self._late_scale_today()
+        for reading in readings:
+            if late_scale and reading.late is not None:
+                self._late_level.levelled(reading.late, late_scale, lit_leader=False)
+
+    def _late_scale_today(self) -> ScoreScale | None:
+        return self.late_scale and self.late_scale.weakened(min(1.0, self.strength * self._late_per_whole))
 
     def follow_background(self) -> None:
         """Takes in the epoch last read. This may take a while, so it is left until that epoch has had its say."""

@@ -172,3 +172,19 @@ def test_speech_reaches_espeak_as_text_and_its_absence_is_a_fault(tmp_path, monk
     program.unlink()
     errands.speak("Tea", "en", told.append)
     assert "Install espeak-ng" in wait_until(lambda: told[1:])[0].words
+
+
+def test_what_the_starter_learnt_is_kept_hides_no_calibration_and_can_be_rolled_back(tmp_path):
+    taught = load_model(FORMATS / "learnt-starter-v1.model")
+    with writing() as disk:
+        shelf = shelf_in(tmp_path)
+        shelf.best()
+        shelf.keep(taught, False, disk)
+    assert shelf_in(tmp_path).best().scorer.arrays["learnt_targets"] == taught.scorer.arrays["learnt_targets"] > 0
+    keep(tmp_path, "calibrated")
+    for personal in (True, False):
+        shelf = shelf_in(tmp_path)
+        assert shelf.best().personal is personal
+        with writing() as disk:
+            assert shelf.roll_back(disk)
+    assert not shelf_in(tmp_path).best().scorer.arrays["learnt_targets"]

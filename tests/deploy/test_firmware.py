@@ -89,7 +89,7 @@ def test_reported_onsets_lie_within_a_millisecond_of_the_pin_edges(built, panel,
     rng = random.Random(1)
     masks = [2**count - 1, 1, 1 << count - 1, *(rng.randrange(1, 2**count) for _ in range(13))]
     with connected(built, panel) as host:
-        assert host.lines("hello") == [["hello", "1", host.boot, str(count)]]
+        assert host.lines("hello") == [["hello", "1", host.boot, str(count), "wait"]]
         host.send(f"layout {layout} {count}", "show ready")
         asked_ms = []
         for first in (0, 8):
@@ -224,3 +224,13 @@ def test_the_guide_prints_the_spellers_own_keys():
     plain, shifted = (Keyboard("en", ()).printed(shifted).items for shifted in (False, True))
     assert [labels[0] for labels in printed] == [key.label for key in plain]
     assert [labels[1] for labels in printed if labels[1:]] == [key.label for key in shifted[:29] if key.label]
+
+
+def test_a_cell_that_waits_glows_until_it_is_released(host):
+    host.send("layout 2 3 6", "show ready", "wait 4")
+    wait_until(lambda: len(host.uno.spells_of(2)) > 20)
+    host.send("wait 0")
+    released_ms = host.clock_ms()
+    host.wait_for_clock(released_ms + 100)
+    assert {spell.light for spell in host.uno.spells} == {2}
+    assert host.uno.spells[-1].start_s < host.uno.starts_s[0] + released_ms / 1000 + 0.002

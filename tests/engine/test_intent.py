@@ -126,8 +126,8 @@ def test_someone_with_no_late_response_can_choose_and_the_caregiver_is_told():
 
 def test_the_starter_becomes_personal_in_use_over_a_restart_and_only_then_opens_the_door():
     world = bedroom(model=load_model("starter"))
-    fulfil(world, "door", "lamp", "help")
-    assert delivered(world) == ["lamp", "help"]
+    fulfil(world, "door")
+    assert (world.panel.state, delivered(world)) == ("failed", [])
     again = bedroom(model=parse_model(model_bytes(world.model), "kept"), seed=2)
     assert again.model.scorer.arrays["learnt_targets"] > 0
     for item_id in ("lamp", "tv", "louder", "back") * 5:

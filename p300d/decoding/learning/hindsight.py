@@ -90,8 +90,9 @@ def _weigh_again(kept: _Kept, scoring: AdaptiveScoring, intent_nats: float | Non
     personal, discriminant = scoring.model.personal, scoring.discriminant
     variants = VariantBelief(len(discriminant.separations), personal, has_own=True)
     selection = Selection(Evidence(kept.stretch.items, _SURE, None, variants.prior(), intent_nats))
-    for flash in kept.stretch.flashes:
-        reading = discriminant.read(flash.epoch[None])
+    readings = [discriminant.read(flash.epoch[None]) for flash in kept.stretch.flashes]
+    scoring.find_late_level(readings)
+    for flash, reading in zip(kept.stretch.flashes, readings, strict=True):
         white = None if reading.white is None else reading.white[0]
         selection.add(Heard(flash.rows, flash.epoch, white, scoring.weigh(reading)))
         if selection.confidence >= _SURE.confidence and not selection.is_mimicked(discriminant.responses, personal):

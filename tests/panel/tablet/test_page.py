@@ -141,9 +141,9 @@ def test_it_goes_dark_when_the_daemon_is_quiet_but_keeps_calling_for_help(served
 
 
 def test_one_tap_lasts_through_a_restart_of_the_daemon(served, page):
-    assert served.lines("hello")[0][3:] == ["64", "text"]
+    assert served.lines("hello")[0][3:] == ["64", "text", "wait"]
     page.mouse.click(200, 300)
-    wait_until(lambda: served.lines("hello")[-1][3:] == ["64", "text", "speech"])
+    wait_until(lambda: served.lines("hello")[-1][3:] == ["64", "text", "wait", "speech"])
     wait_until(lambda: page.evaluate("document.fullscreenElement !== null"))
     assert {words[0] for words in served.heard} == {"hello", "pong"}  # a tap on a cell says nothing
     greeting = served.lines("hello")[-1]
@@ -211,3 +211,11 @@ def test_the_screen_is_kept_awake_with_and_without_a_wake_lock(browser, served):
     with open_page(browser, served.server.url.replace("127.0.0.1", LAN_NAME)) as page:
         assert page.evaluate("'wakeLock' in navigator") is False
         wait_until(lambda: page.locator("video").evaluate("video => !video.paused && video.videoWidth > 0"))
+
+
+def test_a_cell_that_waits_is_marked_until_it_is_released(served, page):
+    outlines = "[...document.querySelectorAll('.cell')].map((cell) => getComputedStyle(cell).outlineStyle)"
+    served.send("wait 2")
+    wait_until(lambda: page.evaluate(outlines)[:3] == ["none", "dashed", "none"])
+    served.send("wait 0")
+    wait_until(lambda: set(page.evaluate(outlines)) == {"none"})

@@ -200,6 +200,7 @@ def test_https_starts_once_the_certificate_is_there(tmp_path):
         wait_until(lambda: not served.server.listening_trouble)
         assert served.server.url.startswith("https://")
         trust = ssl.create_default_context(cafile=certificate)
+        trust.maximum_version = ssl.TLSVersion.TLSv1_2  # this client's two threads race over 1.3's session tickets
         with connect(f"wss://{served.address}/socket/panel?token={TOKEN}", ssl=trust, proxy=None) as page:
             assert receive(page) == "seated"
 

@@ -15,7 +15,7 @@ const QUESTIONS = {
   rollback: "Go back to the calibration before this one?",
 };
 const LEARNING = "Still learning this person from their own choices. Until then it is slower, and doors stay off.";
-const CANNOT_SEE_INTENT = "It cannot tell their looking from their choosing, so a resting gaze may choose something.";
+const CANNOT_SEE_INTENT = "It can hardly tell their looking from their choosing, so a resting gaze may choose something.";
 const LOST = "No connection to p300d: what you see is old, and a call for help will not show here. Trying again…";
 const UNPAIRED = "This screen is no longer paired. Run “p300d pair” and scan the new code.";
 
