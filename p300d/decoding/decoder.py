@@ -66,7 +66,7 @@ class Decoder:
         self._scoring: AdaptiveScoring | FixedScoring | None = self._whole
         self._excluded, self._enough_named = np.zeros(len(self._present), bool), True
         self._watch = ElectrodeWatch(usual_sizes_uv(model)[self._present])
-        self._signal, self._wariness = SignalWatch(), Wariness(wary)
+        self._signal, self._wariness = SignalWatch(), Wariness(wary, model.personal)
         self._hindsight = Hindsight() if hindsight and not model.personal else None
         self._variants, self._stretch = self._first_variants(), Stretch(())
         self.begin((), COMMAND)
@@ -172,6 +172,7 @@ class Decoder:
         if (variants := self._first_variants()).responses != self._variants.responses:
             self._variants = variants
             self._start_evidence(self.held)
+        self._wariness.personal = model.personal
         if model.personal:  # it misses little, and what it misses is mostly a resting gaze
             self._hindsight = None
         if self._hindsight:

@@ -26,7 +26,7 @@ _NOISE_KEPT = 0.2  # of an average's noise, the part that is late and outlasts d
 _WARY_AFTER_GAZE, _WARY_AFTER_CHOICE = 0.7, 0.95
 _ALWAYS_WARY = 0.5  # however long since the last gaze, for a decoder that began wary
 _WARIER_STILL, _WARIEST = 0.15, 1.6  # with each gaze of someone whose eyes rest far more often than they choose
-_HINDSIGHT_NATS = 4.0
+_HINDSIGHT_NATS, _UNWARY_STARTER_NATS = 4.0, -3.5
 _GAZE_FLASHES = 40
 _LEVEL_FLASHES, _PERSONAL_TRUST_FLASHES, _TARGET_SHARE = 400, 20, 1 / 6
 
@@ -82,10 +82,19 @@ class LateLevel:
 class Wariness:
     """The more a person's gaze has been seen to rest, the more late evidence a choice needs."""
 
-    def __init__(self, wary: bool) -> None:
+    def __init__(self, wary: bool, personal: bool) -> None:
+        self.personal = personal  # of the model in use
         self._level, self._least = (1.0, _ALWAYS_WARY) if wary else (0.0, 0.0)
         self._gazed_flashes: Counter[int] = Counter()  # in this question, by item
         self.gazes_since_choice = 0
+
+    @property
+    def _is_waiting_for_proof(self) -> bool:
+        """Other people's late responses fit so loosely that a true choice often looks like a gaze to a starter.
+
+        So a starter that began unwary is not made wary by what it sees.
+        """
+        return not (self.personal or self._least)
 
     def follow(self, gazed_at: int | None) -> bool:
         """After each flash. True if it has grown warier. A choice may look like a gaze at first, but not for long."""
@@ -96,9 +105,9 @@ class Wariness:
     def end_question(self) -> bool:
         gazed = self._gazed_flashes.total() > 0
         self._gazed_flashes.clear()
-        if gazed:
+        if gazed and not self._is_waiting_for_proof:
             self._level = min(_WARIEST, self._level + max(_WARIER_STILL, (1 - self._level) * _WARY_AFTER_GAZE))
-            self.gazes_since_choice += 1
+        self.gazes_since_choice += gazed
         return gazed
 
     def saw_choice(self, item: int) -> None:
@@ -110,7 +119,7 @@ class Wariness:
     @property
     def hindsight_nats(self) -> float:
         """More than a choice needs: a missed one is weighed several times, and a gaze once learnt would choose."""
-        return _HINDSIGHT_NATS * (1 + self._level)
+        return 0.0 if self._is_waiting_for_proof else _HINDSIGHT_NATS * (1 + self._level)
 
     def nats(self, policy: Policy, late_scale: ScoreScale | None, late_is_clear: bool) -> float | None:
         if policy.intent_nats is None or late_scale is None or not math.isfinite(policy.confidence):
@@ -119,5 +128,7 @@ class Wariness:
         is_cheap_to_undo = least < 0
         if is_cheap_to_undo and not late_is_clear:  # their every letter would pass for a resting gaze
             return None
+        if self._is_waiting_for_proof:
+            return min(least, _UNWARY_STARTER_NATS)
         within_reach = _MOST_FLASHES * max(1.0, self._level) ** 2 * expected_gain(late_scale)
         return max(least, min(least + (most - least) * self._level, within_reach))
