@@ -9,7 +9,7 @@ need = dpkg-query -W -f='$${Status}\n' $(1) 2>&1 | grep -qv 'ok installed' \
 LAST_RELEASE := 699fdc6
 PYTEST := $(BIN)/pytest -q --dist loadfile --no-loadscope-reorder
 TIMED := $(addprefix tests/amplifier/test_,device.py boards.py playback.py)
-LIVE := $(addprefix tests/,daemon deploy doctor home panel) \
+LIVE := $(addprefix tests/,alerts daemon deploy doctor home panel) \
 	$(addprefix tests/cli/test_,calibrate.py demo.py doctor.py pair.py replay.py)
 
 .PHONY: demo test test-live test-computed test-system lint tools clean

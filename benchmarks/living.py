@@ -20,15 +20,26 @@ import numpy as np
 
 from benchmarks.datasets import pairs, starter_without
 from p300d.engine.effects import KeepModel, Memory
+from p300d.engine.events import Control
 from p300d.simulation.gaze import AWKWARD, VOLUNTEER
 from p300d.simulation.person import Person
 from p300d.simulation.recorded import RecordedBrain
 from p300d.simulation.world import World
+from tests.support.world import MENU as BEDROOM
 from tests.support.world import bedroom_config
 
 APPLIANCES = ("lamp", "tv", "radio", "window", "phone", "fan")
 MENU = "".join(f'[[menu.home]]\nlabel = "{name}"\n' for name in APPLIANCES)
 NEVER_SLEEP = "[sleep]\nafter_s = 0"
+PLACES = {  # the settings, choices and control that lead there
+    "home": ("", (), ""),
+    "a submenu": ("", ("tv",), ""),
+    "a confirmation": ("", ("door",), ""),
+    "the speller": ("", ("write",), ""),
+    "a calibration": ("", (), "calibrate"),
+    "sleep": ("[sleep]\nat_start = true", (), ""),
+    "rest": ("", (), "rest"),
+}
 PEOPLE = 14  # runs of panel7
 COMMANDS, WAKINGS, PATIENCE_S = 12, 4, 120.0
 
@@ -122,14 +133,38 @@ def waking(data, seed):
     return {"waking": times_s}
 
 
-def idle(data, seed, hours, settings, starter):
+def calling(data, seed):
+    """Help, wanted at any moment on each kind of screen."""
+    rng, found = np.random.default_rng(seed), {}
+    for turn, (place, (settings, wishes, control)) in enumerate(2 * list(PLACES.items())):
+        calibration, second = calibrated(data, seed)
+        world = room(second, calibration.model, 100 * seed + turn, settings, menu=BEDROOM)
+        world.person.wish(*wishes)
+        if not world.run(PATIENCE_S, lambda: world.person.content):  # noqa: B023
+            continue
+        world.tell(Control(control))
+        world.run(rng.uniform(0.5, 3) if place == "a confirmation" else rng.uniform(12, 25))
+        began_s = world.now_s
+        world.person.need("help")
+        world.run(PATIENCE_S, lambda: world.status["help"])  # noqa: B023
+        found.setdefault(f"help from {place}", []).append(world.now_s - began_s)
+    return found
+
+
+def idle(data, seed, hours, settings, starter, rest):
     """With a loud spell of up to ten minutes about once an hour."""
     rng, lessons = np.random.default_rng(seed), []
     _, (run,) = pairs(data, "panel7")[seed]
     model = starter_without(data, run.name) if starter else calibrated(data, seed)[0].model
     world = room(
-        run, model, seed, settings, observer=lambda effect: isinstance(effect, KeepModel) and lessons.append(1)
+        run,
+        model,
+        seed,
+        settings,
+        menu=BEDROOM,
+        observer=lambda effect: isinstance(effect, KeepModel) and lessons.append(1),
     )
+    world.tell(Control("rest" if rest else ""))
     while (left_s := hours * 3600 / PEOPLE - world.now_s) > 0:
         world.person.brain.loudness = 1.0
         world.run(min(left_s, rng.exponential(3600)))
@@ -138,6 +173,7 @@ def idle(data, seed, hours, settings, starter):
     return {
         "idle: hours": world.now_s / 3600,
         "idle: commands": len(world.delivered),
+        "idle: of those, calls for help": sum(act.item.id == "help" for act in world.delivered),
         "idle: lessons learnt": len(lessons),
         "idle: single wake choices": world.person.chosen.count("wake"),
         "idle: minutes of distinct EEG": world.person.brain.distinct_s / 60,
@@ -163,17 +199,23 @@ def live(data, parts, seed):
 
 
 def main():
-    parts = {part.__name__: part for part in (calibration, commands, blinking, loud_spell, uncalibrated, waking, idle)}
+    parts = {
+        part.__name__: part
+        for part in (calibration, commands, blinking, loud_spell, uncalibrated, waking, calling, idle)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(parts)} (default: all)")
     parser.add_argument("--hours", type=float, default=100, help="idle, shared among the people")
     parser.add_argument("--never-sleep", action="store_true", help="idle on the home menu throughout")
     parser.add_argument("--starter", action="store_true", help="idle with no calibration")
+    parser.add_argument("--rest", action="store_true", help="idle at rest")
     parser.add_argument("--processes", type=int, default=2)
     arguments = parser.parse_args()
     settings = NEVER_SLEEP if arguments.never_sleep else ""
-    parts["idle"] = partial(idle, hours=arguments.hours, settings=settings, starter=arguments.starter)
+    parts["idle"] = partial(
+        idle, hours=arguments.hours, settings=settings, starter=arguments.starter, rest=arguments.rest
+    )
     chosen = [parts[name] for name in arguments.parts or parts]
     with ProcessPoolExecutor(arguments.processes) as pool:
         report(pool.map(partial(live, arguments.data, chosen), range(PEOPLE)))

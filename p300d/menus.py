@@ -28,3 +28,9 @@ class Item:
 
 
 Menus = Mapping[str, tuple[Item, ...]]
+
+
+def help_item(menus: Menus) -> Item | None:
+    """The call for help that stands on every screen: the first, looking at home first."""
+    items = (item for name in sorted(menus, key=lambda name: name != HOME) for item in menus[name])
+    return next((item for item in items if item.opens == HELP), None)

@@ -16,10 +16,10 @@
 #define DONE_LED _BV(PB4)   // D12
 
 static Picture bright_now, dim_now;
-static uint8_t slot, row, columns_in_use = COLUMNS;
+static uint8_t slot, row, columns_in_use = COLUMNS, bright_slots = SLOTS;
 
 static void drive(void) {
-  uint8_t lit = bright_now.rows[row] | (slot < DIM_SLOTS ? dim_now.rows[row] : 0);
+  uint8_t lit = (slot < bright_slots ? bright_now.rows[row] : 0) | (slot < DIM_SLOTS ? dim_now.rows[row] : 0);
 #if MATRIX
   PORTD &= ~D2_TO_D7;  // first, or the last row would show this row's columns
   PORTC = ~lit & A0_TO_A5;
@@ -57,14 +57,25 @@ void lights_add(Picture *picture, uint8_t cell) {
 
 void lights_show(const Picture *bright, const Picture *dim) {
   if (!memcmp(bright, &bright_now, sizeof *bright) && !memcmp(dim, &dim_now, sizeof *dim)) return;
+  bool is_pulsed = MATRIX || bright_slots < SLOTS;
   uint8_t scanned = 0;
-  for (uint8_t each = 0; each < ROWS; each++) scanned |= dim->rows[each] | (MATRIX ? bright->rows[each] : 0);
+  for (uint8_t each = 0; each < ROWS; each++) scanned |= dim->rows[each] | (is_pulsed ? bright->rows[each] : 0);
   ATOMIC_BLOCK(ATOMIC_RESTORESTATE) {
     bright_now = *bright;
     dim_now = *dim;
+    if (bright_slots < SLOTS) slot = row = 0;  // so that a dimmed flash begins at its onset
     drive();
     TIMSK2 = scanned ? _BV(OCIE2A) : 0;
   }
+}
+
+// The dimmest flash is still brighter than a glow.
+void lights_set_brightness(uint8_t per_cent) {
+  uint8_t slots = (uint16_t)SLOTS * per_cent / 100 / ROWS * ROWS;
+  static const Picture nothing;
+  if (slots < 2 * DIM_SLOTS) slots = 2 * DIM_SLOTS;
+  if (slots != bright_slots) lights_show(&nothing, &nothing);
+  bright_slots = slots;
 }
 
 void lights_signal(bool done, bool fault, bool buzzer) {

@@ -38,6 +38,8 @@ static Picture held;    // the cells that wait for the person to let go
 static bool has_flashed;  // since the state was shown
 static bool is_playing, is_heard, is_passed_over, is_alarming;
 static uint32_t heard_ms;
+static uint32_t guard_ms;  // of silence from the daemon, before we sound by ourselves; 0 is never
+static bool is_abandoned;
 
 static bool is_dark(void) { return !is_heard || is_passed_over; }
 
@@ -54,8 +56,9 @@ static void draw(void) {
   const Picture *at_rest = state == READY && !is_dark() ? &held : &nothing;
   bool glows = shown == ASLEEP || (shown == CUE && has_flashed);
   lights_show(is_playing ? &playing.picture : glows ? &nothing : mark, glows ? mark : at_rest);
-  bool beeping = is_alarming && !is_passed_over && !(clock_now().ms & 512);
-  lights_signal(shown == CHOSE || shown == PAUSED, shown == FAILED || shown == FAULT || shown == PAUSED, beeping);
+  bool beeping = (is_alarming || is_abandoned) && !is_passed_over && !(clock_now().ms & 512);
+  bool is_faulty = shown == FAILED || shown == FAULT || (is_abandoned && !is_passed_over);
+  lights_signal(shown == CHOSE || shown == PAUSED, is_faulty || shown == PAUSED, beeping);
 }
 
 static void hello(void) {
@@ -63,7 +66,7 @@ static void hello(void) {
   serial_text(boot);
   serial_text(" ");
   serial_number(CELLS);
-  serial_text(" wait\n");
+  serial_text(" wait brightness guard\n");
 }
 
 // "VERB BOOT N CLOCK", without the line's end.
@@ -81,6 +84,7 @@ static void report(const char *verb, uint16_t number, Time time) {
 static void play(void) {
   uint32_t now_ms = clock_now().ms;
   if (now_ms - heard_ms > SILENCE_MS) is_heard = false;
+  if (guard_ms && now_ms - heard_ms > guard_ms) is_abandoned = true;
   if (is_dark() || state == PAUSED || state == FAULT) drop_flashes();
   if (is_playing && now_ms - playing.at_ms >= playing.duration_ms) is_playing = false;
   const Flash *next = &waiting[first_waiting];
@@ -181,16 +185,28 @@ static void obey_alarm(void) {
   if (read_number(&on, 1)) is_alarming = on;
 }
 
+static void obey_guard(void) {
+  uint32_t seconds;
+  if (read_number(&seconds, UINT16_MAX)) guard_ms = seconds * 1000;
+}
+
+static void obey_brightness(void) {
+  uint32_t per_cent;
+  if (read_number(&per_cent, 100)) lights_set_brightness(per_cent);
+}
+
 static void obey(char *line) {
   static const struct {
     const char *verb;
     void (*obey)(void);
   } ORDERS[] = {{"ping", obey_ping},     {"flash", obey_flash}, {"show", obey_show}, {"clear", drop_flashes},
-                {"layout", obey_layout}, {"alarm", obey_alarm}, {"wait", obey_wait}, {"hello", hello}};
+                {"layout", obey_layout}, {"alarm", obey_alarm}, {"wait", obey_wait}, {"hello", hello},
+                {"guard", obey_guard},   {"brightness", obey_brightness}};
   const char *verb = strtok(line, " ");
   for (uint8_t each = 0; verb && each < sizeof ORDERS / sizeof *ORDERS; each++) {
     if (strcmp(verb, ORDERS[each].verb)) continue;
     is_heard = true;
+    is_abandoned = false;
     heard_ms = clock_now().ms;
     ORDERS[each].obey();
     return;

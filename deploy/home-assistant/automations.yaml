@@ -55,31 +55,51 @@
 
 - id: p300d_help
   alias: "p300d: call for help to the phone"
+  # The call repeats every 10 s, but a phone takes only 500 pushes a day. So one run repeats, with growing gaps.
+  mode: single
+  max_exceeded: silent
   triggers:
-    # The call repeats until it is acknowledged, and so does this.
     - trigger: mqtt
       topic: p300d/bedroom/help
       value_template: "{{ 'calling' if value_json.calling else 'over' }}"
       payload: calling
   actions:
-    - action: notify.mobile_app_phone
-      data:
-        title: Bedroom
-        message: Calling for help
-        data:
-          tag: p300d-help
-          priority: high
-          ttl: 0
+    - repeat:
+        sequence:
+          - action: notify.mobile_app_phone
+            data:
+              title: Bedroom
+              message: Calling for help
+              data: &p300d_loud
+                tag: p300d-alarm
+                priority: high
+                ttl: 0
+                channel: alarm_stream # Android: as loud as an alarm clock, and through Do Not Disturb
+                push:
+                  sound: { name: default, critical: 1, volume: 1.0 } # iPhone: even when muted
+          - wait_template: "{{ is_state('binary_sensor.p300d_bedroom_help', 'off') }}"
+            timeout: "{{ [15 * 2 ** ([repeat.index, 6] | min), 900] | min }}"
+        until: "{{ wait.completed }}"
 
 - id: p300d_offline
-  alias: "p300d: out of order, to the phone"
+  alias: "p300d: stranded or offline, to the phone"
+  mode: restart
   triggers:
     - trigger: state
-      entity_id: binary_sensor.p300d_bedroom_fault
-      to: ["on", "unavailable"]
-      for: "00:01:00"
+      entity_id: binary_sensor.p300d_bedroom_stranded
+      to: "on"
+    - trigger: state
+      entity_id: binary_sensor.p300d_bedroom_stranded
+      to: "unavailable"
+      for: "00:02:00"
   actions:
-    - action: notify.mobile_app_phone
-      data:
-        title: Bedroom
-        message: "{{ trigger.to_state.attributes.get('words') or 'p300d is offline' }}"
+    - repeat:
+        sequence:
+          - action: notify.mobile_app_phone
+            data:
+              title: Bedroom
+              message: "{{ trigger.to_state.attributes.get('words') or 'p300d is offline' }}"
+              data: *p300d_loud
+          - wait_template: "{{ is_state('binary_sensor.p300d_bedroom_stranded', 'off') }}"
+            timeout: "{{ [15 * 2 ** ([repeat.index, 6] | min), 900] | min }}"
+        until: "{{ wait.completed }}"

@@ -10,8 +10,8 @@ from pathlib import Path
 from pydantic import SecretStr
 
 from p300d.config.loading import TOP_KEYS, load_config
-from p300d.config.notes import notes
 from p300d.config.schema import SECTIONS, Config
+from p300d.doctor.review import review
 from p300d.engine.speller_keys import Keyboard
 from p300d.menus import BACK, HELP, SLEEP, SPELLER, Item
 
@@ -28,12 +28,13 @@ def run(arguments: argparse.Namespace) -> int:
         encoding = "utf-8" if sys.stdout.encoding == "ascii" else sys.stdout.encoding
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     print(*_settings(config), *_menus(config), *_printed_keys(config), sep="\n")
-    print("", *(f"Note: {note}" for note in notes(config)), "The config is valid.", sep="\n")
+    print("", *(f"Note: {note}" for note in review(config)), "The config is valid.", sep="\n")
     return 0
 
 
 def _shown(value: object) -> str:
-    return "(set, not shown)" if isinstance(value, SecretStr) else json.dumps(value, ensure_ascii=False, default=str)
+    is_secret = isinstance(value[0] if isinstance(value, tuple) else value, SecretStr)
+    return "(set, not shown)" if is_secret else json.dumps(value, ensure_ascii=False, default=str)
 
 
 def _settings(config: Config) -> Iterator[str]:

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from p300d.config.schema import Config
-from p300d.menus import HELP, HOME, SLEEP
+from p300d.menus import HOME, SLEEP, help_item
 
 
 def notes(config: Config) -> Iterator[str]:
     at_home = {item.opens for item in config.menus[HOME]}
     if SLEEP not in at_home:
         yield 'Home has no Sleep, so the person cannot stop the flashing. Add an item with opens = "sleep".'
-    if HELP not in at_home:
-        yield 'Home has no Call for help. Add an item with opens = "help".'
+    if help_item(config.menus) is None:
+        yield 'There is no Call for help, so the person cannot call anyone. Add an item with opens = "help".'
     if not config.amplifier.channels and config.amplifier.board != "synthetic":
         yield "No channels are named, so the board's own names are used. List the electrodes under [amplifier]."
     items = [item for items in config.menus.values() for item in items]

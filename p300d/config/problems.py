@@ -43,7 +43,7 @@ class Problems:
             return
         self._faulty.add(place)
         source = source or self._source(place)
-        quote = _quoted(source.text, secret=place[:1] == ("mqtt",))
+        quote = _quoted(source.text, secret=place[:1] in (("mqtt",), ("alerts",)))
         self._found.append((source.line, f"line {source.line}: {quote}\n    {words}" if source.line else words))
 
     def raise_any(self, path: Path) -> None:
@@ -73,7 +73,7 @@ def listed(names: Iterable[str]) -> str:
 def _quoted(text: str, secret: bool) -> str:
     """A line as typed, but short, printable, and without what may be a password: errors reach the log and the status.
 
-    Under [mqtt] (`secret`), only the values of keys known to be harmless are shown.
+    Under [mqtt] and [alerts] (`secret`), only the values of keys known to be harmless are shown.
     """
     first, _, more = text.strip().partition("\n")
     if first.startswith("["):
@@ -82,11 +82,12 @@ def _quoted(text: str, secret: bool) -> str:
         key = re.match(r"[\w-]*", first)
         name = key[0].casefold()[:40] if key else ""
         harmless = ("broker", "username", "listen", "tls", "password_file", "ca_file", "home_assistant", "port")
-        if secret and name not in harmless:
+        if secret and name not in (*harmless, "after_s"):
             first = f"{name} = (not shown)" if re.match(r"[\w-]{1,16}\s*[=:]", first) else "(not shown)"
-        elif name != "password_file" and get_close_matches(name, ["password"], cutoff=0.7):
+        elif name != "password_file" and get_close_matches(name, ["password", "notify"], cutoff=0.7):
             first = f"{name} = (not shown)"
         first = re.sub(r"(?i)((?:passw(?:or)?d|secret|token)[\"']?\s*[=:]).*", r"\1 (not shown)", first[:1000])
         first = re.sub(r"""(["'=/]\s*)[^"'/:\s]*:(?!//)[^"']*@""", r"\1(not shown)@", first)  # user:password@host
+    first = re.sub(r"(?i)\b(?!(?:mqtt|tcp)s?:)([a-z0-9]{1,20}://).*", r"\1(not shown)", first[:1000])  # as in notify
     first = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in first[: _LONGEST_QUOTE + 1])
     return first[:_LONGEST_QUOTE] + " …" if more or len(first) > _LONGEST_QUOTE else first

@@ -1,6 +1,7 @@
 """Every setting, with its default and its limits. docs/config.md describes them, and a test keeps it in step."""
 
 import os
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -29,6 +30,7 @@ from p300d.config.values import (
     is_loopback,
     slug,
     split_address,
+    visible,
 )
 from p300d.errors import InputError
 from p300d.files import read_text
@@ -40,6 +42,7 @@ FASTEST_INTERVAL_MS = 150
 SHORTEST_DARK_MS = 30  # a frame of the slowest tablet: without it, two flashes run together
 MOST_PHRASES = 48
 LONGEST_PHRASE = 200
+MOST_NOTIFIED = 8
 CREDENTIAL = "mqtt-password"
 
 
@@ -197,6 +200,30 @@ class SleepSettings(Section):
     at_start: bool = False
 
 
+def _as_list(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+def _notify_urls(urls: tuple[SecretStr, ...]) -> tuple[SecretStr, ...]:
+    texts = [visible(url.get_secret_value()).strip() for url in urls]
+    if len(texts) > MOST_NOTIFIED:
+        raise ValueError(f"these are {len(texts)} addresses, and there is room for {MOST_NOTIFIED}. Remove some.")
+    for number, text in enumerate(texts, 1):
+        if not re.match(r"[A-Za-z0-9]+://\S", text):
+            raise ValueError(f'address {number} is no Apprise URL. It should look like "ntfys://HOST/TOPIC".')
+    return tuple(map(SecretStr, dict.fromkeys(texts)))
+
+
+class AlertsSettings(Section):
+    after_s: Annotated[Number, Field(ge=1, le=3600)] = 60
+    notify: Annotated[tuple[SecretStr, ...], BeforeValidator(_as_list), AfterValidator(_notify_urls)] = ()
+
+    @property
+    def urls(self) -> tuple[str, ...]:
+        """Secrets: never log or show them."""
+        return tuple(url.get_secret_value() for url in self.notify)
+
+
 class RecordingSettings(Section):
     keep: Annotated[Literal["calibration", "all"], choice("calibration", "all")] = "calibration"
     limit_mb: Annotated[Number, Field(gt=0)] = 500
@@ -234,6 +261,7 @@ class Config(Section):
     speller: SpellerSettings = Field(default_factory=SpellerSettings)
     sleep: SleepSettings = Field(default_factory=SleepSettings)
     recording: RecordingSettings = Field(default_factory=RecordingSettings)
+    alerts: AlertsSettings = Field(default_factory=AlertsSettings)
     menus: SkipValidation[dict[str, tuple[Item, ...]]] = Field(default_factory=dict)  # from the [[menu.NAME]] tables
 
 

@@ -1,5 +1,6 @@
 """The one thread that writes to the disk, so that a slow or full card never holds up a command."""
 
+import logging
 import math
 import threading
 import time
@@ -8,7 +9,11 @@ from collections.abc import Callable
 from p300d.errors import InputError
 from p300d.files import reason
 
+log = logging.getLogger(__name__)
+
 _RETRY_S = 2.0
+_STUCK_S = 4.0
+_STUCK = "Saving has stopped, so nothing that the person writes is kept. Check the card, and restart the computer."
 
 Job = Callable[[], None]
 
@@ -23,10 +28,17 @@ class Disk:
         self._fault = ""
         self._changed = threading.Condition()
         self._stopping = False
+        self._began_s = math.inf  # of the job at hand
         self._thread = threading.Thread(target=self._run, name="disk", daemon=True)
 
     def start(self) -> None:
         self._thread.start()
+
+    @property
+    def trouble(self) -> str:
+        """What the thread cannot say for itself: that it has died, or hangs."""
+        has_died = self._thread.ident is not None and not self._thread.is_alive() and not self._stopping
+        return _STUCK if has_died or time.monotonic() - self._began_s > _STUCK_S else ""
 
     def put(self, name: str, job: Job, within_s: float = 0.0) -> None:
         """`name` says in a fault what could not be saved. A delay lets many changes share one write."""
@@ -63,6 +75,7 @@ class Disk:
                 self._changed.wait(min((due_s - now_s for due_s, _ in self._jobs.values()), default=None))
 
     def _try(self, name: str, job: Job) -> None:
+        self._began_s = time.monotonic()
         try:
             job()
             self._failures.pop(name, None)
@@ -71,3 +84,7 @@ class Disk:
             with self._changed:
                 if not self._stopping:
                     self._jobs.setdefault(name, (time.monotonic() + _RETRY_S, job))
+        except Exception as error:  # a mistake of ours must not cost every later write. Its words may quote a text.
+            log.error("%s while saving %s", type(error).__name__, name)
+            self._failures[name] = f"Cannot save {name}, through a mistake in p300d. See the log."
+        self._began_s = math.inf

@@ -2,10 +2,12 @@
 
 import logging
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Any
 
+from p300d.alerts.messages import Message
 from p300d.daemon.systemd import Notifier
 from p300d.engine.effects import Act
 from p300d.home.outlet import Home
@@ -22,12 +24,27 @@ class Reporter:
         self.status: Mapping[str, Any] = {"state": "", "faults": {}, "calibration": None, "help": False}
         self._home, self._pages, self._notifier = home, pages, notifier
         self._recent: deque[dict[str, object]] = deque(maxlen=_RECENT_COMMANDS)
+        self._messages: list[dict[str, object]] = []
+
+    def show_messages(self, messages: Sequence[Message]) -> None:
+        """Only the caregiver view gets them: no text is logged or retained."""
+        self._messages = [asdict(message) for message in messages]
+        self._update_pages()
+
+    def follow_views(self) -> None:
+        if self.status["state"] and self.status["caregiver_views"] != self._pages.views:
+            self.report(self.status)
+
+    def _update_pages(self) -> None:
+        if self.status["state"]:
+            self._pages.status(self.status, self._recent, self._messages)
 
     def report(self, status: Mapping[str, Any]) -> None:
+        status = {**status, "caregiver_views": self._pages.views}
         self._log_changes(self.status, status)
         self.status = status
         self._home.status(status)
-        self._pages.status(status, self._recent)
+        self._update_pages()
         also = status["fault"] if status["state"] != "fault" else None
         self._notifier.status(f"{status['words']}. {also}" if also else status["words"])
 
@@ -38,7 +55,7 @@ class Reporter:
         fields = {"P300D_ITEM": act.item.id, "P300D_DELIVERED": int(delivered)}
         log.log(logging.INFO if delivered else logging.WARNING, "%s: %s", act.item.id, outcome, extra=fields)
         self._recent.appendleft({"time": datetime.now(UTC).isoformat(), "label": act.item.label, "ok": delivered})
-        self._pages.status(self.status, self._recent)
+        self._update_pages()
 
     @staticmethod
     def _log_changes(before: Mapping[str, Any], now: Mapping[str, Any]) -> None:
@@ -49,6 +66,8 @@ class Reporter:
                 log.warning("%s: %s", source, now["faults"][source], extra={"P300D_FAULT": source})
         if now["calibration"] != before["calibration"] and not now["calibration"]["running"]:
             log.info("%s", now["calibration"]["words"])
+        if now.get("alarm") and not before.get("alarm"):
+            log.error("The person is stranded: %s", now["stranded"], extra={"P300D_STATE": "stranded"})
         changed = now["state"] != before["state"] and "confirming" not in (now["state"], before["state"])
         if (changed and now["state"] != "fault") or now["help"] != before["help"]:
             log.info("%s", now["words"], extra={"P300D_STATE": now["state"]})

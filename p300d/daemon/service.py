@@ -4,7 +4,7 @@ import contextlib
 import queue
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Self
 
@@ -14,19 +14,24 @@ from p300d.amplifier.device import Amplifier
 from p300d.amplifier.quality import SignalQuality
 from p300d.circuit import Circuit
 from p300d.config.schema import Config
+from p300d.controls import split_control
 from p300d.daemon import errands
 from p300d.daemon.disk import Disk
+from p300d.daemon.paging import Pager
 from p300d.daemon.recorder import Recorder
 from p300d.daemon.reporting import Reporter
 from p300d.daemon.shelf import ModelShelf
 from p300d.daemon.state import Keepsakes, holding
 from p300d.daemon.systemd import Notifier
+from p300d.daemon.voice import Voice
 from p300d.engine import effects as do
 from p300d.engine.engine import Engine
-from p300d.engine.events import ActSettled, Control, Event, Fault, Reconfigured, RolledBack
+from p300d.engine.events import ActSettled, Control, Event, Fault, Reconfigured, RolledBack, Stopping
 from p300d.engine.speller import Speller
+from p300d.errors import InputError
 from p300d.home.broker import BrokerLink
 from p300d.home.outlet import Home
+from p300d.language.lexicon import Lexicon
 from p300d.language.loading import load_lexicon
 from p300d.panel.link import PanelLink
 from p300d.panel.mqtt import MqttTransport
@@ -72,7 +77,8 @@ class Service:
             self._transport = MqttTransport(self._broker)
         self._link = PanelLink(self._transport.send, lambda: self._transport.trouble)
         self.reporter = Reporter(self._home, self.pages, notifier)
-        self._page_trouble = ""
+        self._voice = Voice(self._link, self.tell)
+        self._troubles = {"pages": "", "disk thread": ""}  # of parts that cannot report their own
 
     def __enter__(self) -> Self:
         config, channels, rate_hz = self.config, self._amplifier.channels, self._amplifier.rate_hz
@@ -82,9 +88,12 @@ class Service:
             self._recorder = Recorder(
                 config.state_dir / "recordings", channels, rate_hz, config.recording.limit_mb, self._disk
             )
-            self._lexicon = load_lexicon(config.speller.language, self._keepsakes.own_words())
+            self._load_words(self._keepsakes.own_words())
             speller, memory = Speller(self._lexicon, config.speller), self._keepsakes.memory()
-            engine = Engine(config, channels, rate_hz, self._shelf.best(), speller, memory, np.random.default_rng())
+            model, standing = self._shelf.best(), self._keepsakes.standing()
+            engine = Engine(config, channels, rate_hz, model, speller, memory, np.random.default_rng(), standing)
+            self._pager = Pager(config, self._keepsakes, self.tell, self.reporter.show_messages)
+            running.callback(self._pager.stop)
             self._circuit = Circuit(engine, self._link, SignalQuality(channels, rate_hz), self._carry_out)
             self.fault("model", self._shelf.trouble)
             self._circuit.tick(time.monotonic())  # so that the broker's first word of us is today's status
@@ -97,6 +106,7 @@ class Service:
                 transport.start(lambda line, arrival_s: self._panel_lines.append((line, arrival_s)))
                 running.callback(transport.stop)
             running.callback(lambda: self._link.carry_out(do.CancelFlashes(), time.monotonic()))
+            running.callback(lambda: self._circuit.handle([Stopping()], time.monotonic()))
             self._running = running.pop_all()
         return self
 
@@ -112,32 +122,55 @@ class Service:
         if (now_s := time.monotonic()) >= self._tick_due_s - _EARLY_SHARE * self._circuit.tick_s:
             self._circuit.tick(now_s)
             self._tick_due_s = now_s + self._circuit.tick_s
-            if self._transport is not self.pages and self.pages.listening_trouble != self._page_trouble:
-                self._page_trouble = self.pages.listening_trouble
-                self.fault("pages", self._page_trouble)
+            self._look_round()
             self._notifier.alive()
+            self.pages.alive()
+
+    def _look_round(self) -> None:
+        page_trouble = "" if self._transport is self.pages else self.pages.listening_trouble
+        for source, words in (("pages", page_trouble), ("disk thread", self._disk.trouble)):
+            if words != self._troubles[source]:
+                self._troubles[source] = words
+                self.fault(source, words)
+        self._voice.follow(self.config.speller.speech)
+        self.reporter.follow_views()
+
+    def _load_words(self, own_words: Mapping[str, int]) -> None:
+        """Without its word list the speller is slower, but nothing else may suffer."""
+        language, trouble = self.config.speller.language, ""
+        try:
+            self._lexicon = load_lexicon(language, own_words)
+        except InputError as error:
+            self._lexicon, trouble = Lexicon(language, {}, own_words), str(error)
+        self.fault("words", trouble)
 
     def reconfigure(self, config: Config) -> bool:
         """False, with nothing changed, where the new settings need a new Service."""
         if any(getattr(config, name) != getattr(self.config, name) for name in _DEVICE_SETTINGS):
             return False
         if config != self.config:
-            self._lexicon = load_lexicon(config.speller.language, self._lexicon.own_words)
             self.config = config
+            self._load_words(self._lexicon.own_words)
+            self._pager.reconfigure(config)
             self._circuit.handle([Reconfigured(config, Speller(self._lexicon, config.speller))], time.monotonic())
             self._home.announce(config.menus)
         return True
 
     def tell(self, event: Event) -> None:
         """From any thread, as are `fault` and `control`."""
-        self._inbox.put(partial(self._circuit.handle, [event]))
+        self._inbox.put(lambda now_s: self._circuit.handle([event], now_s))
 
     def fault(self, source: str, words: str) -> None:
         self.tell(Fault(source, words))
 
     def control(self, word: str) -> None:
-        if word == "rollback":
+        verb, number = split_control(word)
+        if verb == "rollback":
             self._inbox.put(self._roll_back)
+        elif verb == "read":
+            self._inbox.put(lambda now_s: self._pager.mark_read(number))
+        elif verb == "erase":
+            self._inbox.put(lambda now_s: self._pager.erase_read())
         else:
             self.tell(Control(word))
 
@@ -154,6 +187,12 @@ class Service:
             case do.Act(_, item, confidence, chosen_s, message):
                 settle = partial(self._settle, effect)
                 self._home.act(item.id, confidence, item.command, settle, chosen_s=chosen_s, message=message)
+                if message is not None:
+                    self._pager.add(message)
+            case do.Alerts(standing):
+                self._pager.stand(standing)
+            case do.Standing():
+                self._keepsakes.keep_standing(effect)
             case do.Status(fields):
                 self.reporter.report(fields)
             case do.TextChanged(text):
@@ -161,7 +200,7 @@ class Service:
             case do.CallForHelp(calling):
                 self._home.help(calling)
             case do.Speak(text):
-                self._speak(text)
+                self._voice.speak(text, self.config.speller.language, self.config.speller.speech)
             case do.Memory():
                 self._keepsakes.keep_memory(effect)
             case do.WordsLearnt():
@@ -176,9 +215,3 @@ class Service:
     def _settle(self, act: do.Act, delivered: bool) -> None:
         self._inbox.put(lambda now_s: self.reporter.settled(act, delivered))
         self.tell(ActSettled(act.number, delivered))
-
-    def _speak(self, text: str) -> None:
-        where, language = self.config.speller.speech, self.config.speller.language
-        spoken = where in ("auto", "tablet") and self._link.say(text, language)
-        if where in ("auto", "device") and not spoken:
-            errands.speak(text, language, self.tell)

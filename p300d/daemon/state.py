@@ -1,25 +1,31 @@
-"""The state folder: its lock, and the small files that carry the person's text and words over a restart."""
+"""The state folder: its lock, and the small files that carry the person's text, words and alarms over a restart."""
 
 import contextlib
 import fcntl
 import json
 import logging
+import math
 import os
-from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import asdict, replace
+from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from p300d.alerts.messages import Message
 from p300d.daemon.disk import Disk
-from p300d.engine.effects import Memory
+from p300d.engine.effects import Memory, Standing
 from p300d.errors import InputError
 from p300d.files import read_bytes, write_atomically
 
 log = logging.getLogger(__name__)
 
 VERSION = 1
-_LIMIT_BYTES = 4 * 2**20
+_LIMIT_BYTES = 8 * 2**20
+
+T = TypeVar("T")
+Kept = TypeVar("Kept", Memory, Standing, Message)
 
 
 class FolderInUse(InputError):
@@ -55,15 +61,26 @@ class Keepsakes:
         self._folder, self._disk = folder, disk
 
     def memory(self) -> Memory:
-        kinds = {name: type(value) for name, value in asdict(Memory()).items()}
-        stored = self._read("memory", kinds)
-        return Memory(**stored)
+        return self._read("memory", partial(_typed, Memory())) or Memory()
+
+    def standing(self) -> Standing:
+        return self._read("alerts", partial(_typed, Standing())) or Standing()
+
+    def messages(self) -> list[Message]:
+        example = Message(0, "", "")
+        return self._read("messages", lambda stored: [_typed(example, each) for each in stored["messages"]]) or []
 
     def own_words(self) -> dict[str, int]:
-        return dict(self._read("words", {"words": dict}).get("words", {}))
+        return self._read("words", lambda stored: dict(stored["words"].items())) or {}
 
     def keep_memory(self, memory: Memory) -> None:
         self._write("the unsent text", "memory", asdict(memory))
+
+    def keep_standing(self, standing: Standing) -> None:
+        self._write("the state of the alarms", "alerts", asdict(standing))
+
+    def keep_messages(self, messages: Iterable[Message]) -> None:
+        self._write("the messages", "messages", {"messages": [asdict(message) for message in messages]})
 
     def keep_own_words(self, words: Mapping[str, int]) -> None:
         self._write("the learnt words", "words", {"words": words})
@@ -72,17 +89,27 @@ class Keepsakes:
         content = json.dumps({"version": VERSION, **fields}).encode()
         self._disk.put(what, lambda: write_atomically(make_private(self._folder) / f"{name}.json", content))
 
-    def _read(self, name: str, kinds: Mapping[str, type]) -> dict[str, Any]:
+    def _read(self, name: str, parse: Callable[[Any], T]) -> T | None:
         """A file that cannot be used is moved aside, so that we do not write over it."""
         path = self._folder / f"{name}.json"
         with contextlib.suppress(OSError):
             if not path.exists():
-                return {}
-            with contextlib.suppress(InputError, ValueError, TypeError, KeyError, RecursionError):
+                return None
+            with contextlib.suppress(InputError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
                 stored = json.loads(read_bytes(path, "state file", _LIMIT_BYTES))
-                if stored["version"] == VERSION and all(type(stored[key]) is kind for key, kind in kinds.items()):
-                    return {key: stored[key] for key in kinds}
+                if stored["version"] == VERSION:
+                    return parse(stored)
             aside = next(other for n in count(1) if not (other := path.with_suffix(f".unreadable-{n}")).exists())
             log.warning("%s is damaged, or from a newer p300d. It is kept as %s.", path, aside.name)
             path.rename(aside)
-        return {}
+        return None
+
+
+def _typed(example: Kept, stored: Mapping[str, Any]) -> Kept:
+    """`stored` as the example's class. Raises where a field is missing, or is unlike the example's."""
+    fields = {name: stored[name] for name in asdict(example)}
+    for name, value in fields.items():
+        is_in_range = not isinstance(value, float) or 0 <= value < math.inf
+        if type(value) is not type(getattr(example, name)) or not is_in_range:
+            raise TypeError(name)
+    return replace(example, **fields)

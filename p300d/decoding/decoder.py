@@ -80,6 +80,11 @@ class Decoder:
         return trouble.value if trouble else Trouble.ONLY_LOOKING.value if only_looking else ""
 
     @property
+    def sees_only_looking(self) -> bool:
+        """Whether `trouble` may mean no more than that nobody is choosing."""
+        return self.trouble == Trouble.ONLY_LOOKING.value
+
+    @property
     def sees_intent(self) -> bool:
         """Whether it can tell choosing from a resting gaze."""
         return self._whole.late_is_clear
@@ -108,9 +113,14 @@ class Decoder:
         self._start_evidence(held)
         self._waiting: list[tuple[float, int, int, list[int]]] = []  # onset, first sample, end sample, items lit
         self._flashes = 0
+        self._doubt_shares: dict[int, float] = {}
         self.scores: list[float] = []
         now_s = self._stream.count / self._rate_hz
         self._verdict = Verdict(None, self._selection.confidence, 0, 0, now_s, self._selection.beliefs[0])
+
+    def ask_more_of(self, items: Iterable[str], nats: float) -> None:
+        """In this selection, these need that much more evidence than the rest."""
+        self._doubt_shares = dict.fromkeys(self._selection.evidence.rows(items), math.exp(-nats))
 
     def release(self) -> None:
         """Waits no longer for the person to let go."""
@@ -238,7 +248,8 @@ class Decoder:
 
     def _judge(self, end_s: float) -> None:
         selection, item = self._selection, None
-        if selection.confidence >= self._policy.confidence:
+        doubt_share = self._doubt_shares.get(selection.evidence.leader(), 1.0) if self._doubt_shares else 1.0
+        if 1 - selection.confidence <= doubt_share * (1 - self._policy.confidence):
             if self._is_mimicked():
                 selection.doubt()
                 self._signal.refused()

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from p300d.amplifier.device import Amplifier
 from p300d.config.loading import load_config
-from p300d.config.notes import notes
 from p300d.config.schema import Config
 from p300d.doctor import host
+from p300d.doctor.alerts import check_notify
 from p300d.doctor.broker import check_broker
 from p300d.doctor.eeg import check_model, check_signal
 from p300d.doctor.findings import FAILED, OK, SKIPPED, WARNING, Finding
 from p300d.doctor.panel import check_panel
+from p300d.doctor.review import review
 from p300d.errors import InputError
 
 _RUNNING = (
@@ -21,7 +22,7 @@ _RUNNING = (
 )
 
 
-def examine(path: Path) -> Iterator[Finding]:
+def examine(path: Path, *, notify: bool = False) -> Iterator[Finding]:
     """Each finding as soon as it is known. Nothing is flashed or chosen, and no device is sent a command."""
     try:
         config = load_config(path)
@@ -29,8 +30,9 @@ def examine(path: Path) -> Iterator[Finding]:
         yield Finding(FAILED, "config", str(error))
         return
     yield Finding(OK, "config", f"{path} is valid.")
-    yield from (Finding(WARNING, "config", note) for note in notes(config))
+    yield from (Finding(WARNING, "config", note) for note in review(config))
     yield from host.check_files(config, path)
+    yield from check_notify(config, test=notify)
     if running := host.daemon_is_running(config.state_dir):
         yield Finding(SKIPPED, "devices", _RUNNING)
     yield from _amplifier(config, running)

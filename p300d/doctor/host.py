@@ -40,7 +40,11 @@ def check_brainflow(settings: AmplifierSettings) -> Finding:
 
 def check_files(config: Config, path: Path) -> Iterator[Finding]:
     yield _check_state_dir(config.state_dir)
-    for secret in (path if config.mqtt.password else None, config.mqtt.password_file, config.panel.key):
+    for secret in (
+        path if config.mqtt.password or config.alerts.notify else None,
+        config.mqtt.password_file,
+        config.panel.key,
+    ):
         if secret and _may(secret, os.R_OK) and secret.stat().st_mode & stat.S_IROTH:
             yield Finding(WARNING, "secrets", f"Every user can read the secret in {secret}. Run: chmod o-r {secret}")
 

@@ -9,15 +9,15 @@ import numpy as np
 from p300d.arrays import Floats
 from p300d.decoding.model import Model, ModelQuality
 from p300d.decoding.scales import is_convincing
-from p300d.engine.effects import Emit, RecordFlash, Train
+from p300d.engine.effects import Emit, RecordFlash, Screen, Train
 from p300d.engine.events import Trained
 from p300d.engine.flashing import Flasher
-from p300d.engine.layouts import FEWEST_CELLS, menu_screen
+from p300d.engine.layouts import FEWEST_CELLS, filled, free_cells, padded
 from p300d.engine.timeline import Timeline
+from p300d.locale.phrase import Phrase
 from p300d.menus import Item
 from p300d.recording.types import Flash, Recording
 
-_BOARD = menu_screen([Item(str(number), str(number)) for number in range(1, FEWEST_CELLS + 1)], "Calibration")
 _MEND_ELECTRODES_S = 15.0  # then it goes on without them
 _MOST_STALLED_S = 90.0
 _CUE_S, _FIRST_CUE_S, _SETTLE_S, _TAIL_S = 1.3, 4.0, 0.5, 1.5
@@ -46,8 +46,13 @@ class Calibration:
         rng: np.random.Generator,
         emit: Emit,
         now_s: float,
+        blank: Screen | None = None,
     ) -> None:
-        self.screen = replace(_BOARD, note="Checking the electrodes.", progress=0.0)
+        """`blank` is a screen of fillers, but for the call for help."""
+        self.screen = Screen(note=Phrase("Checking the electrodes."), progress=0.0)
+        self.advice = ""  # for the caregiver
+        self.cued: int | None = None  # last
+        self.heard: list[Flash] = []  # for the caller to empty
         self.result: Result | None = None
         self.unusable: frozenset[str] | None = None  # None until the signal has been judged
         self._channels, self._rival = channels, rival
@@ -62,6 +67,14 @@ class Calibration:
         self._selections = self._trained_on = 0
         self._training: int | None = None
         self._began_s = self._progressed_s = self._cue_ends_s = now_s
+        self.lay_out(blank or padded({}, FEWEST_CELLS))
+
+    def lay_out(self, blank: Screen) -> None:
+        """Only while interrupted."""
+        self._numbered, self._targets, self.cued = free_cells(blank), [], None
+        numbers = {cell: Item(str(number), str(number)) for number, cell in enumerate(self._numbered, 1)}
+        board = filled(blank, numbers, Phrase("Calibration"))
+        self.screen = replace(board, note=self.screen.note, progress=self.screen.progress)
 
     def take(self, samples_uv: Floats, new_segment: bool) -> None:
         """`samples_uv` is (samples, channels). Call before the timeline has them."""
@@ -88,24 +101,27 @@ class Calibration:
             return
         elif self.unusable and not self._selections and now_s - self._began_s < _MEND_ELECTRODES_S:
             names = ", ".join(name for name in self._channels if name in self.unusable)
-            self.screen = replace(self.screen, note=f"No signal from {names}. Add gel, or press it in place.")
+            self.advice = f"No signal from {names}. Add gel, or press it in place."
+            self.screen = replace(self.screen, note=Phrase("No signal from {electrodes}.", electrodes=names))
         elif self._selections < _MOST_SELECTIONS:
             self._cue(now_s)
 
     def _cue(self, now_s: float) -> None:
-        self._targets = self._targets or [int(cell) for cell in self._rng.permutation(FEWEST_CELLS)]
-        cell = self._targets.pop()
-        target = _BOARD.cells[cell]
-        note = f"Look at {target.label}, and count its flashes."
+        self._targets = self._targets or [int(cell) for cell in self._rng.permutation(self._numbered)]
+        cell = self.cued = self._targets.pop()
+        target, self.advice = self.screen.cells[cell], ""
+        note = Phrase("Look at {label}, and count its flashes.", label=target.label)
         self.screen = replace(self.screen, state="cue", cell=cell, note=note)
         self._cue_ends_s = now_s + (_CUE_S if self._selections else _FIRST_CUE_S)
         self._fresh = []
-        self._flasher.begin(_BOARD, self._cue_ends_s + _SETTLE_S, target.id)
+        self._flasher.begin(self.screen, self._cue_ends_s + _SETTLE_S, target.id)
 
     def _flash(self, fresh: list[Flash], now_s: float) -> None:
         if self.screen.state == "cue" and now_s >= self._cue_ends_s:
             self.screen = replace(self.screen, state="ready", cell=None)
-        fresh += self._flasher.placed()
+        placed = self._flasher.placed()
+        fresh += placed
+        self.heard += placed
         if not self._flasher.plan(now_s, _ROUNDS):
             return
         recorded_s = self._timeline.sample_count / self._timeline.rate_hz

@@ -1,6 +1,6 @@
 """Where the person is among the menus, the speller and sleep, and what each choice means there."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from typing import ClassVar
@@ -9,8 +9,14 @@ from p300d.decoding.decoder import COMMAND, LETTER, WAKE, Policy
 from p300d.engine import layouts
 from p300d.engine.effects import Screen
 from p300d.engine.events import PanelReady
+from p300d.engine.help_cell import HelpCell
 from p300d.engine.speller import Speller, can_spell
+from p300d.locale.phrase import Phrase
 from p300d.menus import BACK, HELP, HOME, SLEEP, SPELLER, Item, Menus
+
+# Asked of a call for help beyond its screen's own policy, which is made for choices that cost less when mistaken.
+_HELP_ASLEEP_NATS, _HELP_AMONG_KEYS_NATS = 2.0, 4.0
+_FILLER_SHARE = 0.2  # of an even one, among keys
 
 
 class State(Enum):
@@ -26,6 +32,7 @@ class Question:
     screen: Screen
     policy: Policy
     prior: Mapping[str, float] | None = None
+    help_nats: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -45,8 +52,9 @@ class Dialogue:
         self.state = State.ASLEEP if asleep else State.CHOOSING
         self.panel = PanelReady(0, False)
         self.may_confirm = False  # only a personal model is trusted with `confirm` items
+        self.resting = False  # asleep for the night
         self._menus = menus
-        self._path = [(HOME, "Home")]  # each open menu's name and title
+        self._path: list[tuple[str, str]] = [(HOME, Phrase("Home"))]  # each open menu's name and title
         self._unconfirmed: tuple[Screen, int, State] = (Screen(), 0, State.CHOOSING)
 
     @property
@@ -55,7 +63,12 @@ class Dialogue:
 
     @property
     def asleep(self) -> bool:
-        return self.state in (State.ASLEEP, State.WAKING)
+        beneath = self._unconfirmed[2] if self.state is State.CONFIRMING else self.state
+        return beneath in (State.ASLEEP, State.WAKING)
+
+    @property
+    def help_cell(self) -> HelpCell:
+        return HelpCell(self._menus, self.panel.capacity, self.panel.labelled)
 
     @property
     def awaits_second_choice(self) -> bool:
@@ -64,24 +77,34 @@ class Dialogue:
     def fits_panel(self, menu: str) -> bool:
         if menu == SPELLER:
             return can_spell(self.panel.capacity, self.panel.labelled)
-        return max(layouts.FEWEST_CELLS, len(self._menus[menu])) <= self.panel.capacity
+        return max(layouts.FEWEST_CELLS, len(self._items_of(menu))) <= self.panel.capacity
+
+    def _items_of(self, menu: str) -> Sequence[Item]:
+        return self.help_cell.home if menu == HOME else self._menus[menu]
 
     def go_home(self, asleep: bool) -> None:
         self.state = State.ASLEEP if asleep else State.CHOOSING
+        self.resting &= asleep
         del self._path[1:]
 
     def question(self) -> Question:
-        if self.asleep:
-            return Question(layouts.wake_screen(self.state is State.WAKING), WAKE)
+        help_cell = self.help_cell
         if self.state is State.CONFIRMING:
-            screen = layouts.confirm_screen(*self._unconfirmed[:2])
-            if not self.panel.labelled:  # a panel without words has to point out where Yes is
-                screen = replace(screen, state="cue", cell=screen.cells.index(layouts.YES))
-            return Question(screen, COMMAND)
+            return Question(help_cell.confirmation(*self._unconfirmed[:2]), COMMAND)
+        if self.asleep:
+            screen = layouts.wake_screen(self.state is State.WAKING, help_cell.blank(), self.resting)
+            return Question(screen, WAKE, help_nats=_HELP_ASLEEP_NATS)
         if self.state is State.WRITING:
-            board = self.speller.board(self.panel.capacity, self.panel.labelled)
-            return Question(Screen(board.items, board.columns, "Write", text=self.speller.text), LETTER, board.prior)
-        return Question(layouts.menu_screen(self._menus[self.menu], self._path[-1][1]), COMMAND)
+            return self._keys(help_cell)
+        return Question(help_cell.menu(self._items_of(self.menu), self._path[-1][1]), COMMAND)
+
+    def _keys(self, help_cell: HelpCell) -> Question:
+        board = self.speller.board(help_cell.room_for_keys, self.panel.labelled)
+        screen = replace(help_cell.keyboard(board.items, board.columns, Phrase("Write")), text=self.speller.text)
+        even = 1 / len(screen.cells)
+        added = zip(screen.ids[len(board.items) :], screen.cells[len(board.items) :], strict=True)
+        prior = board.prior | {item_id: even * (1 if item.label else _FILLER_SHARE) for item_id, item in added}
+        return Question(screen, LETTER, prior, _HELP_AMONG_KEYS_NATS)
 
     def unanswered(self) -> None:
         """The flashes ran out, or were cut short. A second selection counts only if it follows at once."""
@@ -92,14 +115,23 @@ class Dialogue:
 
     def answer(self, screen: Screen, cell: int) -> Outcome:
         """`screen` is that of the last question, and `cell` no filler."""
+        if screen.cells[cell].opens == HELP:
+            return self._call(screen, cell)
         return self._ON_ANSWER[self.state](self, screen, cell)
+
+    def _call(self, screen: Screen, cell: int) -> Outcome:
+        """Help, from any screen and with any model. Choosing it again at its own question is a yes."""
+        item, (asked_on, chosen, _) = screen.cells[cell], self._unconfirmed
+        is_repeated = self.state is State.CONFIRMING and asked_on.cells[chosen] == item
+        self.unanswered()
+        return self._ask_again(screen, cell) if item.confirm and not is_repeated else self._do(item)
 
     def _stir(self, screen: Screen, cell: int) -> Outcome:
         self.state = State.WAKING
         return Outcome()
 
     def _wake(self, screen: Screen, cell: int) -> Outcome:
-        self.state = State.CHOOSING
+        self.state, self.resting = State.CHOOSING, False
         return Outcome()
 
     def _choose(self, screen: Screen, cell: int) -> Outcome:
@@ -107,7 +139,7 @@ class Dialogue:
         if not item.confirm:
             return self._do(item)
         if not self.may_confirm:
-            return Outcome(refusal=f"{item.label} stays off until the system has been calibrated.")
+            return Outcome(refusal=Phrase("{label} stays off until the system has been calibrated.", label=item.label))
         return self._ask_again(screen, cell)
 
     def _ask_again(self, screen: Screen, cell: int) -> Outcome:
@@ -118,7 +150,7 @@ class Dialogue:
         asked_on, chosen, self.state = self._unconfirmed
         if screen.cells[cell] is not layouts.YES:
             return Outcome(undoes=True)
-        if self.state is State.WRITING:
+        if self.state is State.WRITING and asked_on.cells[chosen].opens != HELP:
             return Outcome(asked_on.cells[chosen], message=self.speller.text.strip(), must_arrive=True)
         return self._do(asked_on.cells[chosen])
 
@@ -129,7 +161,7 @@ class Dialogue:
             del self._path[max(1, len(self._path) - 1) :]
         elif item.opens not in ("", HELP):
             if not self.fits_panel(item.opens):
-                return Outcome(refusal=f"{item.label} needs a panel with more cells.")
+                return Outcome(refusal=Phrase("{label} needs a panel with more cells.", label=item.label))
             self._open(item)
         acts = item.command is not None or item.opens in ("", HELP)
         outcome = Outcome(item if acts else None, must_arrive=acts, undoes=item.opens == BACK)

@@ -4,27 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from p300d.alerts.alert import Alert
 from p300d.arrays import Floats
 from p300d.decoding.model import Model
+from p300d.engine.screen import Screen as Screen
 from p300d.menus import Item
 from p300d.recording.types import Flash, Recording
-
-
-@dataclass(frozen=True, slots=True)
-class Screen:
-    """All that the panel shows between flashes; docs/panel-protocol.md explains the fields."""
-
-    cells: tuple[Item, ...] = ()
-    columns: int = 1
-    title: str = ""
-    state: str = "ready"
-    cell: int | None = None
-    note: str = ""
-    fault: str = ""
-    text: str | None = None
-    progress: float | None = None
-    alarm: bool = False
-    waiting: tuple[int, ...] = ()  # cells that cannot be chosen until the person has let go of them
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,6 +66,21 @@ class Memory:
     help: bool = False
     asleep: bool = False
     paused: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    """What the alarms need to know after a restart."""
+
+    worked: bool = False
+    stranded_s: float = 0.0
+    resting: bool = False
+    pause_left_s: float = 0.0  # 0 for a pause without an end
+
+
+@dataclass(frozen=True, slots=True)
+class Alerts:
+    standing: tuple[Alert, ...]  # the most urgent first
 
 
 @dataclass(frozen=True, slots=True)
@@ -141,6 +141,8 @@ Effect = (
     | Speak
     | CallForHelp
     | Memory
+    | Standing
+    | Alerts
     | WordsLearnt
     | Status
     | Evidence

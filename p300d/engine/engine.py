@@ -8,25 +8,29 @@ from typing import Any
 import numpy as np
 
 from p300d.config.schema import Config
+from p300d.controls import split_control
 from p300d.decoding.decoder import Decoder
 from p300d.decoding.model import Model
 from p300d.engine import effects as do
 from p300d.engine import events as on
+from p300d.engine.alerting import Alerting
 from p300d.engine.calibration import Calibration, Result
 from p300d.engine.dialogue import Dialogue
-from p300d.engine.effects import Effect, Memory, Screen
+from p300d.engine.effects import Effect, Memory, Standing
 from p300d.engine.faults import Faults
 from p300d.engine.flashing import Flasher
 from p300d.engine.selecting import Selector
 from p300d.engine.speller import Speller
-from p300d.engine.status import status_fields
+from p300d.engine.status import alert_fields, status_fields
 from p300d.engine.timeline import Timeline
 from p300d.errors import InputError
+from p300d.locale.phrase import Phrase
 from p300d.menus import HOME
 
-_HELP_EVERY_S = 10.0
 _ABSENCE_S = 1.5  # between events: the process was held up, and what was under way is stale
-_RESULT_SHOWN_S = 5.0
+_NOTICE_SHOWN_S, _ANSWER_SHOWN_S = 5.0, 30.0
+_HUNG_READ_S = 3.5  # an amplifier that still runs reports its own trouble sooner
+_HUNG_READ = "Reading the amplifier has stopped. Unplug it and plug it in again, or restart p300d."
 _ROLLED_BACK = "The last calibration was undone. The model from before it is in use."
 _NOT_ROLLED_BACK = "No calibration is in use, so there is none to undo."
 
@@ -41,10 +45,12 @@ class Engine:
         speller: Speller,
         memory: Memory,
         rng: np.random.Generator,
+        standing: Standing | None = None,
     ) -> None:
+        standing = standing or Standing()
         self._channels, self._rng = channels, rng
         self._effects: list[Effect] = []
-        self._said: dict[type, Effect] = {Memory: memory}  # the last Screen, Status and Memory
+        self._said: dict[type, Effect] = {Memory: memory, Standing: standing, do.Alerts: do.Alerts(())}
         self._timeline = Timeline(rate_hz)
         self._flasher = Flasher(config.panel, self._timeline, rng, self._effects.append)
         self._faults = Faults()
@@ -55,17 +61,20 @@ class Engine:
         self._decoder_start = 0
         self._calibration: Calibration | None = None
         self._calibrated: Mapping[str, Any] | None = None  # how the last one ended
-        self._notice: tuple[Screen, float] = (Screen(), -math.inf)  # and until when it is shown
-        self._paused, self._calling = memory.paused, memory.help
-        self._called_s, self._now_s = -math.inf, -math.inf
+        self._notice = ("", -math.inf)  # for the person, and until when it is shown
+        self._alerting = Alerting(config.alerts.after_s, memory, standing, self._effects.append)
+        self._unread = 0
+        self._now_s = self._followed_s = self._sampled_s = -math.inf
         speller.text = memory.text
         self._configure(config, speller, memory.asleep or config.sleep.at_start)
+        self._selector.dialogue.resting = standing.resting and memory.asleep
         self._use(model)
 
     def handle(self, event: on.Event, now_s: float) -> list[Effect]:
         absent, self._now_s = now_s - self._now_s > _ABSENCE_S, now_s
         if absent:
             self._interrupt()
+            self._sampled_s = now_s
         screen = self._activity.screen
         self._apply(event)
         self._step()
@@ -81,7 +90,8 @@ class Engine:
 
     @property
     def _halted(self) -> bool:
-        return self._paused or self._faults.stop_use(self._calibration is not None)
+        is_paused = self._alerting.pause.on and not self._calibration  # which leaves the pause standing for afterwards
+        return is_paused or self._faults.stop_use(self._calibration is not None)
 
     def _apply(self, event: on.Event) -> None:
         match event:
@@ -98,9 +108,16 @@ class Engine:
             case on.Fault(source, words):
                 self._faults.set(source, words)
                 if source == "broker" and not words:
-                    self._called_s = -math.inf
+                    self._alerting.call_again()
             case on.Control(word):
-                self._obey(word)
+                self._obey(*split_control(word))
+            case on.MessagesChanged(unread, just_read):
+                self._unread = unread
+                if just_read:
+                    self._selector.saw_read(just_read)
+                    self._tell_person(Phrase("Your message has been read."))
+            case on.Stopping():
+                self._alerting.stopping = True
             case on.ActSettled():
                 self._selector.settle(event, self._now_s)
             case on.Trained() if self._calibration:
@@ -116,10 +133,11 @@ class Engine:
                 before = self._selector.dialogue
                 speller.text = before.speller.text
                 self._configure(config, speller, before.asleep)
+                self._selector.dialogue.resting = before.resting
                 self._fit_panel(before.panel)
 
     def _configure(self, config: Config, speller: Speller, asleep: bool) -> None:
-        self._config = config
+        self._config, self._alerting.watch.after_s = config, config.alerts.after_s
         dialogue = Dialogue(config.menus, speller, asleep)
         self._selector = Selector(config, dialogue, self._flasher, self._timeline, self._effects.append)
         self._selector.use(self._decoder, self._decoder_start)
@@ -138,7 +156,7 @@ class Engine:
         self._check_electrodes()
 
     def _take(self, samples: on.Samples) -> None:
-        new_segment = not samples.continuous
+        new_segment, self._sampled_s = not samples.continuous, self._now_s
         if self._calibration:
             self._calibration.take(samples.samples_uv, new_segment)
         if self._calibration or self._config.recording.keep == "all":
@@ -173,24 +191,41 @@ class Engine:
         dialogue.panel = panel
         words = f"The home menu does not fit the panel's {panel.capacity} cells. Move some items to other menus."
         self._faults.set("panel size", "" if dialogue.fits_panel(HOME) or not panel.capacity else words)
+        left_out = ", ".join(item.label for item in dialogue.help_cell.left_out_of_home)
+        self._faults.set("home size", f"{words} Left out: {left_out}." if left_out and panel.capacity else "")
+        if self._calibration:
+            self._calibration.lay_out(dialogue.help_cell.blank())
 
-    def _obey(self, word: str) -> None:
+    def _obey(self, word: str, minutes: int | None) -> None:
+        pause, dialogue = self._alerting.pause, self._selector.dialogue
         if word == "pause":
             self._end_calibration(Result("Calibration was stopped by a pause."))
-            self._paused = True
+            pause.begin(minutes)
+        elif word == "rest":
+            self._end_calibration(Result("Calibration was stopped by a rest."))
+            self._interrupt()
+            pause.end()
+            dialogue.go_home(asleep=True)
+            dialogue.resting = True
         elif word == "resume":
-            self._paused = False
-        elif word == "acknowledge" and self._calling:
-            self._calling = False
-            self._effects.append(do.CallForHelp(False))
+            pause.end()
+            if dialogue.resting:
+                self._interrupt()
+                self._selector.start_afresh()
+        elif word == "acknowledge" and self._alerting.acknowledge():
+            self._tell_person(Phrase("Someone is coming."))
         elif word == "calibrate" and not self._calibration:
             self._interrupt()
-            self._paused = False
-            rival = self._decoder.model if self._decoder else None
+            rival, emit = self._decoder.model if self._decoder else None, self._effects.append
+            blank = dialogue.help_cell.blank()
             self._calibration = Calibration(
-                self._channels, rival, self._flasher, self._timeline, self._rng, self._effects.append, self._now_s
+                self._channels, rival, self._flasher, self._timeline, self._rng, emit, self._now_s, blank
             )
             self._check_electrodes()
+
+    def _tell_person(self, words: str) -> None:
+        self._notice = (words, self._now_s + _ANSWER_SHOWN_S)
+        self._effects.append(do.Speak(words))
 
     def _interrupt(self) -> None:
         self._activity.interrupt(self._now_s)
@@ -199,7 +234,12 @@ class Engine:
         if self._calibration is None:
             return
         self._interrupt()
+        if self._calibration.cued is not None and not self._selector.help_wanted:
+            self._selector.hold(self._calibration.screen, self._calibration.cued, self._now_s)
         self._calibration = None
+        if not self._selector.help_wanted:
+            done = Phrase("Calibration is done.") if result.model else Phrase("Calibration has changed nothing.")
+            self._notice = (done, self._now_s + _NOTICE_SHOWN_S)
         self._conclude(result.words, changed=result.model is not None)
         self._effects.append(do.EndRecording())
         self._selector.start_afresh()
@@ -211,44 +251,77 @@ class Engine:
     def _conclude(self, words: str, changed: bool) -> None:
         number = self._calibrated["number"] + 1 if self._calibrated else 1
         self._calibrated = {"running": False, "progress": 1.0, "words": words, "changed": changed, "number": number}
-        self._notice = (Screen(title="Calibration", note=words), self._now_s + _RESULT_SHOWN_S)
 
     def _step(self) -> None:
+        if "amplifier" in self._faults.words:
+            self._sampled_s = self._now_s
+        self._faults.set("reading", _HUNG_READ if self._now_s - self._sampled_s > _HUNG_READ_S else "")
         if self._halted:
             self._interrupt()
-        elif self._calibration or self._now_s >= self._notice[1]:
+        else:
             self._activity.step(self._now_s)
-        if self._calibration and self._calibration.result:
-            self._end_calibration(self._calibration.result)
+        if self._calibration:
+            self._follow_calibration(self._calibration)
         if self._selector.help_wanted:
-            self._selector.help_wanted, self._calling, self._called_s = False, True, -math.inf
-        if self._calling and self._now_s - self._called_s >= _HELP_EVERY_S:
-            self._called_s = self._now_s
-            self._effects.append(do.CallForHelp(True))
+            self._selector.help_wanted = False
+            self._alerting.call()
+
+    def _follow_calibration(self, calibration: Calibration) -> None:
+        if not self._halted:
+            self._selector.overhear(calibration.screen, calibration.heard, self._now_s)
+        calibration.heard.clear()
+        if self._selector.help_wanted:
+            self._end_calibration(Result("Calibration was stopped by a call for help."))
+        elif calibration.result:
+            self._end_calibration(calibration.result)
+
+    def _follow_alerts(self) -> None:
+        decoder = None if self._halted else self._decoder
+        trouble, may_be_idle = (decoder.trouble, decoder.sees_only_looking) if decoder else ("", False)
+        self._faults.set("signal", "" if may_be_idle else trouble)
+        self._faults.set("looking", trouble if may_be_idle else "")
+        elapsed_s = 0.0 if self._followed_s == -math.inf else self._now_s - self._followed_s
+        self._followed_s = self._now_s
+        cap_is_on = self._quality is not None and self._faults.words.keys().isdisjoint(("amplifier", "reading", "cap"))
+        self._alerting.follow(self._faults, self._now_s, elapsed_s, cap_is_on=cap_is_on)
 
     def _report(self) -> None:
-        dialogue, calibration = self._selector.dialogue, self._calibrated
-        in_use = self._decoder if not (self._halted or self._calibration) else None
-        self._faults.set("signal", in_use.trouble if in_use else "")
-        screen = self._notice[0] if self._now_s < self._notice[1] else self._selector.screen
-        state = "asleep" if dialogue.asleep else dialogue.state.value
-        if self._calibration:
-            screen, state = self._calibration.screen, "calibrating"
-            calibration = {"running": True, "progress": screen.progress, "words": screen.note}
+        self._follow_alerts()
+        dialogue, alerting, pause = self._selector.dialogue, self._alerting, self._alerting.pause
+        state = "calibrating" if self._calibration else "asleep" if dialogue.asleep else dialogue.state.value
+        screen = self._activity.screen
         if self._halted:
-            state = "paused" if self._paused else "fault"
+            state = "paused" if pause.on else "fault"
             screen = replace(screen, state=state, cell=None, note="", waiting=())
-        quality = self._quality.words if self._quality and "amplifier" not in self._faults.words else {}
-        model = self._decoder.model if self._decoder else None
-        sees_intent = self._decoder is not None and self._decoder.sees_intent
-        fields = status_fields(
-            state, dialogue.menu, self._faults, quality, model, self._calling, calibration, sees_intent=sees_intent
-        )
+        is_noticed = self._now_s < self._notice[1] and screen.state not in ("failed", "cue") and not alerting.sounding
         for effect in (
-            replace(screen, fault=self._faults.gravest, alarm=self._calling),
-            Memory(dialogue.speller.text, self._calling, dialogue.asleep, self._paused),
-            do.Status(fields),
+            replace(
+                screen,
+                note=self._notice[0] if is_noticed else screen.note,
+                fault=self._faults.for_the_person,
+                alarm=alerting.sounding,
+                alarm_words=alerting.alarm_words,
+                guard_s=alerting.guard_s,
+            ),
+            Memory(dialogue.speller.text, alerting.calling, dialogue.asleep, pause.on),
+            Standing(alerting.watch.worked, alerting.watch.kept_s, dialogue.resting, pause.left_s),
+            do.Alerts(alerting.alerts),
+            do.Status(self._status(state)),
         ):
             if effect != self._said.get(type(effect)):
                 self._said[type(effect)] = effect
                 self._effects.append(effect)
+
+    def _status(self, state: str) -> dict[str, Any]:
+        dialogue, calibration, decoder = self._selector.dialogue, self._calibrated, self._decoder
+        if running := self._calibration:
+            words = running.advice or running.screen.note
+            calibration = {"running": True, "progress": running.screen.progress, "words": words}
+        has_signal = self._faults.words.keys().isdisjoint(("amplifier", "reading"))
+        quality = self._quality.words if self._quality and has_signal else {}
+        model, sees_intent = (decoder.model, decoder.sees_intent) if decoder else (None, False)
+        calling = self._alerting.calling
+        fields = status_fields(
+            state, dialogue.menu, self._faults, quality, model, calling, calibration, sees_intent=sees_intent
+        )
+        return fields | alert_fields(self._alerting, dialogue.resting, self._unread, fields["words"])

@@ -80,6 +80,17 @@ class ModelReplaced:
 
 
 @dataclass(frozen=True, slots=True)
+class MessagesChanged:
+    unread: int
+    just_read: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Stopping:
+    """The daemon is being stopped in good order, perhaps to be started again."""
+
+
+@dataclass(frozen=True, slots=True)
 class Reconfigured:
     """New menus and habits, on the same devices."""
 
@@ -99,5 +110,7 @@ Event = (
     | Trained
     | RolledBack
     | ModelReplaced
+    | MessagesChanged
+    | Stopping
     | Reconfigured
 )

@@ -1,7 +1,27 @@
-"""What is wrong at present, gravest first."""
+"""What is wrong at present, gravest first, and what that means for the person."""
 
-# Nothing can be chosen while one of these stands. Any other is shown, and use goes on.
-_STOPPING = ("amplifier", "panel", "panel size", "cap", "decoder")
+from p300d.locale.phrase import Phrase
+
+# Nothing can be chosen while one of these stands.
+_STOPPING = ("amplifier", "reading", "panel", "panel size", "cap", "decoder")
+# With these it goes on flashing, in case they pass, but the person cannot count on it. Any other is only shown.
+_STRANDING = (*_STOPPING, "flashes", "signal", "disk thread")
+
+_NO_SIGNAL = Phrase("Your brain's signal is not coming through, so you cannot choose for now.")
+_CANNOT_CHOOSE = Phrase("You cannot choose for now. A caregiver needs to look at the system.")
+_MINOR = Phrase("Something needs a caregiver's attention. You can go on choosing.")
+_FOR_THE_PERSON = {
+    "amplifier": _NO_SIGNAL,
+    "reading": _NO_SIGNAL,
+    "cap": _NO_SIGNAL,
+    "signal": Phrase("Your signal is too unclear to choose with just now. Relax your face if you can."),
+    "disk thread": _MINOR,
+    "broker": Phrase("Commands cannot reach your home just now. You can still write, and call for help."),
+    "speech": Phrase("Your words cannot be spoken aloud just now."),
+    "looking": Phrase("To choose something, count its flashes."),
+    "electrodes": Phrase("An electrode is loose, so choosing may be slower."),
+    "sound": Phrase("Caregiver: tap once for sound and full screen"),
+}
 
 
 class Faults:
@@ -12,12 +32,25 @@ class Faults:
         if words == self.words.get(source, ""):
             return
         changed = {name: text for name, text in (self.words | {source: words}).items() if text}
-        order = [*(name for name in _STOPPING if name in changed), *sorted(changed.keys() - _STOPPING)]
+        order = [*(name for name in _STRANDING if name in changed), *sorted(changed.keys() - _STRANDING)]
         self.words = {name: changed[name] for name in order}
 
     @property
     def gravest(self) -> str:
         return next(iter(self.words.values()), "")
+
+    @property
+    def stranding(self) -> str:
+        """Why the person cannot count on being able to choose, or nothing."""
+        return self.gravest if next(iter(self.words), "") in _STRANDING else ""
+
+    @property
+    def for_the_person(self) -> str:
+        """The technical words are the caregiver's."""
+        if self.stranding:
+            return _FOR_THE_PERSON.get(next(iter(self.words)), _CANNOT_CHOOSE)
+        meanings = (meaning for source, meaning in _FOR_THE_PERSON.items() if source in self.words)
+        return next(meanings, _MINOR if self.words else "")
 
     def stop_use(self, calibrating: bool) -> bool:
         """Calibration needs no decoder: it is the mend for having none."""

@@ -13,6 +13,7 @@ from p300d.engine.timeline import Timeline
 from p300d.recording.types import UNKNOWN, Flash
 
 _AHEAD_S = 0.4
+ANSWERS_SHOWN_S, _ANSWERS_AHEAD_S = 0.8, 0.15
 _LEAST_AHEAD_S = 0.02
 _MOST_UNREPORTED = 64  # a question may stay open for hours, before a panel that reports nothing
 
@@ -23,6 +24,8 @@ class Flasher:
         self._numbers = count()
         self._planner: Planner | None = None
         self._ids: list[str] = []
+        self._cells: tuple[int | None, ...] = ()  # for each of the planner's
+        self._answers: tuple[int, ...] = ()
         self._target = UNKNOWN
         self._selection = -1
         self._slots = 0
@@ -32,14 +35,16 @@ class Flasher:
 
     def begin(self, screen: Screen, first_onset_s: float, target: str = UNKNOWN) -> None:
         self.stop()
+        self._cells = screen.slots or tuple(range(len(screen.cells)))
+        self._answers = screen.answers
         self._planner = make_planner(
-            len(screen.cells),
+            len(self._cells),
             screen.columns,
             interval_s=self._settings.interval_ms / 1000,
             adaptive=self._settings.flashing == "adaptive",
             rng=self._rng,
         )
-        self._ids = [item.id for item in screen.cells]
+        self._ids = screen.ids
         self._target = target
         self._selection += 1
         self._slots = 0
@@ -53,12 +58,15 @@ class Flasher:
     def plan(self, now_s: float, rounds: float, posterior: Floats | None = None) -> bool:
         """Schedules the flashes that are near. True once `rounds` rounds are scheduled."""
         assert self._planner is not None
+        if self._answers:  # lit together, they show where Yes and No are, and favour neither. It is no evidence.
+            self._emit(ScheduleFlash(next(self._numbers), now_s + _ANSWERS_AHEAD_S, ANSWERS_SHOWN_S, self._answers))
+            self._answers = ()
         while self._slots < rounds * self._planner.round_length:
             if self.next_onset_s > now_s + _AHEAD_S:
                 return False
             # After a hiccup the rhythm resumes later: catching up would flash too fast.
             self.next_onset_s = max(self.next_onset_s, now_s + _LEAST_AHEAD_S)
-            if cells := self._planner.next(posterior):
+            if cells := self._next_cells(self._planner, posterior):
                 number = next(self._numbers)
                 self._scheduled[number] = cells
                 self._scheduled.pop(number - _MOST_UNREPORTED, None)
@@ -66,6 +74,11 @@ class Flasher:
             self._slots += 1
             self.next_onset_s += self._settings.interval_ms / 1000
         return True
+
+    def _next_cells(self, planner: Planner, posterior: Floats | None) -> tuple[int, ...]:
+        if posterior is not None:
+            posterior = np.array([0.0 if cell is None else posterior[cell] for cell in self._cells])
+        return tuple(cell for turn in planner.next(posterior) if (cell := self._cells[turn]) is not None)
 
     @property
     def rounds(self) -> float:

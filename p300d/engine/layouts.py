@@ -4,43 +4,81 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from p300d.engine.effects import Screen
+from p300d.engine.screen import Screen
+from p300d.locale.phrase import Phrase
 from p300d.menus import Item
 
 FEWEST_CELLS = 6  # a P300 needs a rare target
-YES = Item("yes", "Yes", "yes")
-NO = Item("no", "No", "no")
-WAKE = Item("wake", "Wake up", "wake")
+MOST_SINGLE_CELLS = 9
+YES = Item("yes", Phrase("Yes"), "yes")
+NO = Item("no", Phrase("No"), "no")
+WAKE = Item("wake", Phrase("Wake up"), "wake")
 _MIDDLE = 0.1  # of a cell, to each side of its centre: where the eyes are
+_RESTING_BRIGHTNESS = 25
 
 
 def is_filler(item: Item) -> bool:
     return not item.label
 
 
-def _padded(placed: Mapping[int, Item], count: int, title: str) -> Screen:
+def columns_for(count: int) -> int:
+    return 4 if count in (7, 8) else math.ceil(math.sqrt(max(count, FEWEST_CELLS)))
+
+
+def padded(placed: Mapping[int, Item], count: int, title: str = "", columns: int = 0) -> Screen:
     cells = tuple(placed.get(cell) or Item(f"~{cell}", "") for cell in range(max(count, FEWEST_CELLS)))
-    return Screen(cells, 4 if len(cells) in (7, 8) else math.ceil(math.sqrt(len(cells))), title)
+    return Screen(cells, columns or columns_for(count), title)
+
+
+def free_cells(blank: Screen) -> list[int]:
+    return [cell for cell in blank.flashing if is_filler(blank.cells[cell])]
+
+
+def filled(blank: Screen, placed: Mapping[int, Item], title: str) -> Screen:
+    return replace(blank, cells=tuple(placed.get(cell, item) for cell, item in enumerate(blank.cells)), title=title)
 
 
 def menu_screen(items: Sequence[Item], title: str) -> Screen:
-    return _padded(dict(enumerate(items)), len(items), title)
+    return padded(dict(enumerate(items)), len(items), title)
 
 
-def wake_screen(second: bool) -> Screen:
-    """The second choice stands elsewhere, so that a gaze resting on one spot cannot make both."""
-    cell = FEWEST_CELLS - 1 if second else 0
-    note = "Once more, to wake up" if second else ""
-    return replace(_padded({cell: WAKE}, FEWEST_CELLS, "Asleep"), state="asleep", cell=cell, note=note)
+def wake_screen(second: bool, blank: Screen | None = None, resting: bool = False) -> Screen:
+    """The second choice stands elsewhere, so that a gaze resting on one spot cannot make both.
+
+    `blank` is a screen of fillers, but for the call for help.
+    """
+    blank = blank or padded({}, FEWEST_CELLS)
+    free = free_cells(blank)
+    cell = _furthest(blank, free, free[0]) if second else free[0]
+    screen = filled(blank, {cell: WAKE}, Phrase("Resting") if resting else Phrase("Asleep"))
+    screen = replace(screen, state="asleep", cell=cell, note=Phrase("Once more, to wake up") if second else "")
+    if not resting:
+        return screen
+    # The fillers keep their turns, so that a flash stays a rare event.
+    slots = tuple(None if is_filler(screen.cells[slot]) else slot for slot in screen.flashing)
+    return replace(screen, slots=slots, brightness=_RESTING_BRIGHTNESS)
 
 
-def confirm_screen(asked_on: Screen, chosen: int) -> Screen:
+def confirm_screen(asked_on: Screen, chosen: int, blank: Screen | None = None) -> Screen:
     """No stands where the item stood and Yes as far from it as can be, so that a lingering gaze says no."""
-    count = len(asked_on.cells) if len(asked_on.cells) <= 9 else FEWEST_CELLS
-    blank = _padded({}, count, "")
-    no = min(range(count), key=lambda cell: math.dist(_position(blank, cell), _position(asked_on, chosen)))
-    yes = max(range(count), key=lambda cell: math.dist(_position(blank, cell), _position(blank, no)))
-    return replace(_padded({no: NO, yes: YES}, count, f"{asked_on.cells[chosen].label}?"), text=asked_on.text)
+    blank = blank or padded({}, len(asked_on.cells) if len(asked_on.cells) <= MOST_SINGLE_CELLS else FEWEST_CELLS)
+    free = free_cells(blank)
+    no = min(free, key=lambda cell: math.dist(_position(blank, cell), _position(asked_on, chosen)))
+    yes = _furthest(blank, free, no)
+    screen = filled(blank, {no: NO, yes: YES}, Phrase("{label}?", label=asked_on.cells[chosen].label))
+    return replace(screen, text=asked_on.text)
+
+
+def few_flashing(screen: Screen) -> Screen:
+    """Of a large screen of fillers, only enough flash to keep its items rare."""
+    if len(screen.cells) <= MOST_SINGLE_CELLS:
+        return screen
+    items_first = sorted(range(len(screen.cells)), key=lambda cell: is_filler(screen.cells[cell]))
+    return replace(screen, slots=tuple(sorted(items_first[:FEWEST_CELLS])))
+
+
+def _furthest(screen: Screen, cells: Sequence[int], start: int) -> int:
+    return max(cells, key=lambda cell: math.dist(_position(screen, cell), _position(screen, start)))
 
 
 def cells_under(screen: Screen, before: Screen, cell: int) -> tuple[int, ...]:

@@ -2,11 +2,12 @@
 
 import math
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import count
 
 from p300d.config.schema import Config
-from p300d.decoding.decoder import Decoder, Verdict
+from p300d.decoding.decoder import COMMAND, Decoder, Verdict
 from p300d.engine.dialogue import Dialogue, Outcome
 from p300d.engine.effects import (
     Act,
@@ -21,14 +22,16 @@ from p300d.engine.effects import (
     WordsLearnt,
 )
 from p300d.engine.events import ActSettled
-from p300d.engine.flashing import Flasher
+from p300d.engine.flashing import ANSWERS_SHOWN_S, Flasher
 from p300d.engine.layouts import is_filler
 from p300d.engine.learning import Learner
 from p300d.engine.letting_go import Hold
 from p300d.engine.timeline import Timeline
+from p300d.locale.phrase import Phrase
+from p300d.menus import HELP
+from p300d.recording.types import Flash
 
 LEAD_IN_S = 1.2  # to find the wanted cell
-_CUE_GAP_S = 0.3
 _ROUNDS = 10  # for a second choice, which must follow at once; any other question stays open
 _MOST_ROUNDS = 30  # while one item looks promising: a faint response needs more flashes
 _PROMISING = 0.1
@@ -57,15 +60,52 @@ class Selector:
         self._awaited: Act | None = None
         self._idle_s = 0.0
         self._hold, self._held_rounds = Hold(), 0.0
+        self._overheard: list[str] = []  # the ids of another activity's screen
 
     def use(self, decoder: Decoder | None, first_sample: int) -> None:
         """Only while interrupted. The decoder's signal time starts at the timeline's `first_sample`."""
+        self._overheard = []
         self._decoder, self._decoder_start_s = decoder, first_sample / self._timeline.rate_hz
         self._learner = Learner(decoder, self._emit) if decoder and self._config.decoder.learn else None
 
     def start_afresh(self) -> None:
         self.dialogue.go_home(asleep=False)
         self._idle_s = 0.0
+
+    def hold(self, screen: Screen, cell: int, now_s: float) -> None:
+        """The person has been attending to this cell of another activity's screen, and may go on."""
+        self._hold.chose(screen, cell, now_s)
+
+    def overhear(self, screen: Screen, flashes: Iterable[Flash], now_s: float) -> None:
+        """Listens for a call for help among another activity's flashes. Any other choice is only its cue obeyed."""
+        decoder, help_item = self._decoder, self.dialogue.help_cell.item
+        if decoder is None or help_item not in screen.cells:
+            return
+        if screen.ids != self._overheard:
+            self._overheard = screen.ids
+            decoder.begin(screen.ids, COMMAND, {screen.ids[cell]: 1.0 for cell in screen.flashing})
+        for flash in flashes:
+            decoder.flash(flash.onset_s - self._decoder_start_s, flash.items)
+        if (verdict := decoder.advance()).item is None:
+            return
+        self._overheard, cell = [], screen.ids.index(verdict.item)
+        if screen.cells[cell] == help_item:
+            self._emit(Act(next(_act_numbers), screen.cells[cell], verdict.confidence, now_s))
+            self._hold.chose(screen, cell, now_s)
+            self.screen, self.help_wanted = screen, True
+            self._show(Outcome(calls_help=True), cell, now_s)
+
+    def saw_read(self, texts: Iterable[str]) -> None:
+        """A message that the broker failed to take is still written. Once it has been read, it need not be."""
+        if self.dialogue.speller.text.strip() in texts:
+            self._clear_message()
+
+    def _clear_message(self) -> None:
+        self.dialogue.speller.sent()
+        self._emit(WordsLearnt())
+        self._emit(TextChanged(self.dialogue.speller.text))
+        if self.screen.text is not None:
+            self.screen = replace(self.screen, text=self.dialogue.speller.text)
 
     def interrupt(self, now_s: float) -> None:
         """Drops the open question with its evidence."""
@@ -80,8 +120,6 @@ class Selector:
     def step(self, now_s: float) -> None:
         assert self._decoder is not None
         if self._asked_s is not None:
-            if self.screen.state == "cue" and now_s - self._asked_s > LEAD_IN_S - _CUE_GAP_S:
-                self.screen = replace(self.screen, state="ready", cell=None)
             self._listen(self._decoder, now_s)
         elif now_s >= self._shown_until_s + (_SETTLES_WITHIN_S if self._awaited else 0):
             self._ask(self._decoder, now_s)
@@ -92,14 +130,15 @@ class Selector:
             return
         self._awaited = None
         if not settled.delivered:
-            self.screen = replace(self.screen, state="failed", note=f"{act.item.label}: it did not go out. Try again.")
+            note = Phrase("{label}: it did not go out. Try again.", label=act.item.label)
+            if act.message is not None:
+                note = Phrase("Your message waits for the caregiver, but did not reach your home's devices.")
+            self.screen = replace(self.screen, state="failed", note=note)
             self._shown_until_s = now_s + _FAILURE_SHOWN_S
             return
-        self.screen = replace(self.screen, note=f"{act.item.label}: sent")
+        self.screen = replace(self.screen, note=Phrase("{label}: sent", label=act.item.label))
         if act.message is not None:  # only now, so that a message that failed is still there
-            self.dialogue.speller.sent()
-            self._emit(WordsLearnt())
-            self._emit(TextChanged(self.dialogue.speller.text))
+            self._clear_message()
 
     def _ask(self, decoder: Decoder, now_s: float) -> None:
         self._awaited = None
@@ -108,12 +147,17 @@ class Selector:
         if self._learner:
             self._learner.rest(now_s)
         question = self.dialogue.question()
-        waiting = self._hold.cells_on(question.screen, self.dialogue.panel.labelled, now_s)
+        flashing, ids = question.screen.flashing, question.screen.ids
+        held = self._hold.cells_on(question.screen, self.dialogue.panel.labelled, now_s)
+        waiting = tuple(cell for cell in held if cell in flashing)
         self.screen, self._asked_s, self._verdict = replace(question.screen, waiting=waiting), now_s, None
-        self._held_rounds = 0.0
-        ids = [item.id for item in self.screen.cells]
-        decoder.begin(ids, question.policy, question.prior, [ids[cell] for cell in waiting])
-        self._flasher.begin(self.screen, now_s + LEAD_IN_S)
+        self._held_rounds, self._overheard = 0.0, []
+        prior = question.prior or {ids[cell]: 1.0 for cell in flashing}
+        decoder.begin(ids, question.policy, prior, [ids[cell] for cell in waiting])
+        decoder.ask_more_of(
+            (ids[cell] for cell in flashing if self.screen.cells[cell].opens == HELP), question.help_nats
+        )
+        self._flasher.begin(self.screen, now_s + LEAD_IN_S + (ANSWERS_SHOWN_S if self.screen.answers else 0))
 
     def _is_sleepy(self, idle_s: float) -> bool:
         return 0 < self._config.sleep.after_s <= idle_s and not self.dialogue.asleep
@@ -171,7 +215,7 @@ class Selector:
                 self.interrupt(now_s)
 
     def _decide(self, decoder: Decoder, verdict: Verdict, now_s: float) -> None:
-        cell = [item.id for item in self.screen.cells].index(verdict.item or "")
+        cell = self.screen.ids.index(verdict.item or "")
         item = self.screen.cells[cell]
         chosen_s = min(now_s, self._timeline.monotonic_time(self._decoder_start_s + verdict.end_s))
         if is_filler(item) or now_s - chosen_s > _STALE_S:

@@ -6,23 +6,24 @@ from dataclasses import dataclass
 
 from p300d.language import keys
 from p300d.language.alphabets import ALPHABETS, capital
+from p300d.locale.phrase import Phrase
 from p300d.menus import Item
 
 COMPLETIONS = 6
 PRINTED_CELLS = 36
 _FEWEST_CELLS = 6  # a P300 needs the wanted flash to be rare
 
-SPACE = Item(keys.SPACE, "Space", "space")
-DELETE = Item(keys.DELETE, "Delete", "delete")
-DELETE_WORD = Item(keys.DELETE_WORD, "Delete word", "delete-word")
-SPEAK = Item(keys.SPEAK, "Speak", "speak")
-SEND = Item(keys.SEND, "Send", "send")
-LEAVE = Item(keys.LEAVE, "Leave", "leave")
+SPACE = Item(keys.SPACE, Phrase("Space"), "space")
+DELETE = Item(keys.DELETE, Phrase("Delete"), "delete")
+DELETE_WORD = Item(keys.DELETE_WORD, Phrase("Delete word"), "delete-word")
+SPEAK = Item(keys.SPEAK, Phrase("Speak"), "speak")
+SEND = Item(keys.SEND, Phrase("Send"), "send")
+LEAVE = Item(keys.LEAVE, Phrase("Leave"), "leave")
 CAPITAL = Item(keys.CAPITAL, "Aa")
-LETTERS = Item(keys.LETTERS, "Letters", "back")
+LETTERS = Item(keys.LETTERS, Phrase("Letters"), "back")
 SYMBOLS = Item(keys.SYMBOLS, "123")
-PHRASES = Item(keys.PHRASES, "Phrases")
-NEXT_KEYS = Item(keys.NEXT_KEYS, "More keys", "down")
+PHRASES = Item(keys.PHRASES, Phrase("Phrases"))
+NEXT_KEYS = Item(keys.NEXT_KEYS, Phrase("More keys"), "down")
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,16 +4,33 @@ from collections.abc import Mapping
 from typing import Any
 
 from p300d.decoding.model import Model
+from p300d.engine.alerting import Alerting
 from p300d.engine.faults import Faults
 
 _WORDS = {
     "choosing": "Ready: the menu is flashing",
     "confirming": "Asking for a yes or no",
     "writing": "Writing",
-    "asleep": "Asleep: only the wake choice flashes",
+    "asleep": "Asleep: only waking and help can be chosen",
     "calibrating": "Calibrating",
     "paused": "Paused by the caregiver",
 }
+
+
+def alert_fields(alerting: Alerting, resting: bool, unread: int, words: str) -> dict[str, Any]:
+    """What joins `status_fields`, whose `words` they may amend."""
+    if resting:
+        words = words.replace(_WORDS["asleep"], "Resting: the panel is dim, and only help and waking flash")
+    return {
+        "words": words,
+        "stranded": alerting.watch.why or None,
+        "alarm": alerting.watch.alarm,
+        "resting": resting,
+        "pause_left_s": int(alerting.pause.left_s) or None,
+        "reminder": alerting.reminder or None,
+        "unread": unread,
+        "guard_s": alerting.guard_s,
+    }
 
 
 def status_fields(

@@ -17,6 +17,7 @@ from amqtt.mqtt.connect import ConnectPacket
 from amqtt.plugins.base import BaseAuthPlugin
 
 from p300d.config.schema import MqttSettings
+from p300d.errors import InputError
 from p300d.files import reason
 from p300d.home.connection import BrokerError
 
@@ -68,10 +69,10 @@ class Admitted(BaseAuthPlugin):  # type: ignore[misc]
 class _Broker(Broker):  # type: ignore[misc]
     """Checks logins before amqtt sees them: it would end a client's session for a namesake with a wrong password."""
 
-    def __init__(self, username: str, password: str) -> None:
+    def __init__(self, settings: MqttSettings, password: str) -> None:
         listeners = {"default": {"type": "external"}}  # left to itself, amqtt listens on every interface
         super().__init__({"listeners": listeners, "plugins": {f"{__name__}.Admitted": {}}})
-        self._username, self._password = username, password.encode()
+        self._settings, self._password = settings, password
         self._clients: dict[str, tuple[asyncio.StreamWriter, asyncio.Event]] = {}
         self.writers: set[asyncio.StreamWriter] = set()
 
@@ -101,8 +102,11 @@ class _Broker(Broker):  # type: ignore[misc]
         writer.transport.abort()
 
     def _admits(self, login: Any) -> bool:
-        right = hmac.compare_digest((login.password or "").encode(), self._password)
-        return not self._username or (right and login.username == self._username)
+        # Read afresh, as our own client does. A file that is missing or empty for a moment lets nobody new in.
+        with contextlib.suppress(InputError):
+            self._password = self._settings.secret() or self._password
+        right = hmac.compare_digest((login.password or "").encode(), self._password.encode())
+        return not self._settings.username or (right and login.username == self._settings.username)
 
     async def _host(self, client_id: str, reader: _Reader, writer: asyncio.StreamWriter) -> None:
         # amqtt leaves a returning device's old connection open, whose will would later call the device offline.
@@ -129,7 +133,7 @@ class EmbeddedBroker:
     def __init__(self, settings: MqttSettings) -> None:
         for name in ("amqtt", "transitions"):  # amqtt's log quotes packets, with passwords and written text
             logging.getLogger(name).setLevel(logging.CRITICAL + 1)
-        login = (settings.username, settings.secret())
+        login = (settings, settings.secret())
         if settings.username and not login[1]:
             raise BrokerError("The built-in MQTT broker has a user name but no password. Give it one under [mqtt].")
         listener = _listen(*settings.listen_address)
@@ -145,7 +149,7 @@ class EmbeddedBroker:
         self._stopping.set_result(None)
         self._thread.join(2 * _STOP_S)
 
-    async def _serve(self, listener: socket.socket, login: tuple[str, str], started: Future[None]) -> None:
+    async def _serve(self, listener: socket.socket, login: tuple[MqttSettings, str], started: Future[None]) -> None:
         with listener:
             try:
                 broker = _Broker(*login)

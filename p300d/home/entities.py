@@ -8,7 +8,6 @@ from p300d.menus import HELP, Item, Menus
 
 Config = dict[str, Any]
 
-_PAUSED = "{{ 'ON' if value_json.state == 'paused' else 'OFF' }}"
 _CHANNELS = "value_json.get('quality') or {}"
 _GOOD_SHARE = (
     f"{{% set words = ({_CHANNELS}).values() | list %}}"
@@ -53,6 +52,11 @@ def _fixed(prefix: str) -> dict[tuple[str, str], Config]:
             config["json_attributes_template"] = "{{ (" + attributes + ") | tojson }}"
         return config
 
+    def switch(name: str, is_on: str, word: str, icon: str) -> Config:
+        words = {"payload_on": word, "payload_off": "resume", "state_on": "ON", "state_off": "OFF"}
+        template = f"{{{{ 'ON' if {is_on} else 'OFF' }}}}"
+        return shows(name, template, command_topic=prefix + "control", icon=icon) | words
+
     def button(name: str, word: str, icon: str, **more: object) -> Config:
         return {"name": name, "command_topic": prefix + "control", "payload_press": word, "icon": icon, **more}
 
@@ -76,16 +80,16 @@ def _fixed(prefix: str) -> dict[tuple[str, str], Config]:
             "{'words': value_json.get('fault')}",
             device_class="problem",
         ),
-        ("switch", "pause"): shows(
-            "Pause",
-            _PAUSED,
-            command_topic=prefix + "control",
-            payload_on="pause",
-            payload_off="resume",
-            state_on="ON",
-            state_off="OFF",
-            icon="mdi:pause",
+        ("binary_sensor", "stranded"): shows(
+            "Stranded",
+            "{{ 'ON' if value_json.get('alarm') else 'OFF' }}",
+            "{'words': value_json.get('stranded')}",
+            device_class="safety",
         ),
+        ("sensor", "unread"): shows("Unread messages", "{{ value_json.get('unread', 0) }}", icon="mdi:email"),
+        ("switch", "rest"): switch("Rest", "value_json.get('resting')", "rest", "mdi:weather-night"),
+        ("button", "read"): button("Mark messages read", "read", "mdi:email-open"),
+        ("switch", "pause"): switch("Pause", "value_json.state == 'paused'", "pause", "mdi:pause"),
         ("button", "calibrate"): button("Calibrate", "calibrate", "mdi:target"),
         ("button", "acknowledge"): button("Acknowledge call", "acknowledge", "mdi:bell-check"),
         ("button", "rollback"): button("Undo calibration", "rollback", "mdi:undo", entity_category="config"),

@@ -7,6 +7,7 @@ import uuid
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime, timedelta
 
+from p300d import controls
 from p300d.home.broker import BrokerLink
 from p300d.home.delivery import LIFETIME_S
 from p300d.home.discovery import Discovery
@@ -14,7 +15,7 @@ from p300d.menus import Command, Menus
 
 log = logging.getLogger(__name__)
 
-CONTROLS = ("pause", "resume", "calibrate", "acknowledge", "rollback")
+CONTROLS = controls.WORDS
 
 
 class Home:
@@ -80,7 +81,7 @@ class Home:
 
     def _control(self, payload: bytes) -> None:
         word = payload.decode(errors="replace").strip().lower()
-        if word in CONTROLS:
+        if controls.is_control(word):
             self._on_control(word)
         elif word:  # an empty one is somebody clearing a retained message
             log.warning("Ignored a message on %scontrol: it takes only %s", self._link.prefix, ", ".join(CONTROLS))

@@ -46,5 +46,5 @@ def load_lexicon(language: str, own_words: Mapping[str, int]) -> Lexicon:
         raise InputError(f'Cannot write in "{language}": {error}') from None
     try:
         return Lexicon(code, _frequencies(code), own_words)
-    except (OSError, EOFError, ValueError, zlib.error) as error:
+    except (OSError, EOFError, ValueError, TypeError, zlib.error) as error:
         raise InputError(f'Cannot read the word list for "{code}": {reason(error)}. Install p300d again.') from None

@@ -12,6 +12,7 @@ from p300d.panel.protocol import NUMBERS, Hello, Hidden, Lit, Pong
 _HELLO_EVERY_S = 0.5
 _PING_EVERY_S = 0.11  # at most; on every tick until the clock is known
 _SILENT_S = 2.0
+_REPEATED, _REPEATED_EVERY_S = ("alarm", "guard"), 1.0  # one lost line must not leave an alarm silent
 _RIVAL_TAKES_OVER_S = 0.75  # a panel that restarted speaks as a stranger, while its old self is silent
 _RIVAL_SHOWN_S = 30.0
 _EARLIEST_S, _LATEST_S = -0.05, 0.15  # a real onset, against the one asked for
@@ -24,6 +25,7 @@ _HIDDEN = "The panel's page is hidden. Bring it to the front and keep the screen
 _SYNCHRONISING = "Connecting to the panel."
 _TWO_PANELS = "A second panel is trying to connect. Switch one of them off."
 _NOT_FLASHING = "The panel answers, but does not report its flashes. Check its link, or restart it."
+_MUTED = "The tablet cannot make a sound, so it can neither ring nor speak. Tap its screen once."
 
 
 class PanelLink:
@@ -39,8 +41,8 @@ class PanelLink:
         self._screen_ping: int | None = None  # its answer shows that the screen arrived
         self._flashes: dict[int, ScheduleFlash] = {}
         self._hidden = False
-        self._heard_s = self._called_s = self._rival_s = self._last_lit_s = float("-inf")
-        self._faults = {"panel": "", "panel link": ""}
+        self._heard_s = self._called_s = self._rival_s = self._last_lit_s = self._repeated_s = float("-inf")
+        self._faults = dict.fromkeys(("panel", "panel link", "flashes", "sound"), "")
 
     @property
     def ready(self) -> bool:
@@ -49,6 +51,10 @@ class PanelLink:
     @property
     def settled(self) -> bool:
         return self._panel is not None and self._clock.settled
+
+    @property
+    def speaks(self) -> bool:
+        return self._panel is not None and "speech" in self._panel.features
 
     def carry_out(self, effect: Effect, now_s: float) -> None:
         """Effects that do not concern the panel are ignored."""
@@ -68,7 +74,7 @@ class PanelLink:
 
     def say(self, text: str, language: str) -> bool:
         """False if the panel cannot speak."""
-        if self._panel is None or "speech" not in self._panel.features:
+        if not self.speaks:
             return False
         self._send(f"say {json.dumps({'text': text, 'language': language})}")
         return True
@@ -103,7 +109,15 @@ class PanelLink:
             self._flashes = {
                 number: asked for number, asked in self._flashes.items() if now_s - asked.onset_s < _FORGOTTEN_S
             }
+        if self._panel and now_s - self._repeated_s >= _REPEATED_EVERY_S:
+            self._repeated_s = now_s
+            for kind in filter(self._understands, _REPEATED):
+                self._send(self._shown[kind])
         return self._changes(now_s)
+
+    def _understands(self, kind: str) -> bool:
+        assert self._panel is not None
+        return kind not in protocol.FEATURE_FOR or protocol.FEATURE_FOR[kind] in self._panel.features
 
     def _greet(self, hello: Hello, now_s: float) -> None:
         if self._panel and hello.boot != self._panel.boot:
@@ -129,8 +143,7 @@ class PanelLink:
             return
         lines = protocol.screen_lines(self._screen)
         for kind, line in lines.items():
-            understood = kind not in protocol.FEATURE_FOR or protocol.FEATURE_FOR[kind] in self._panel.features
-            if understood and line != self._shown.get(kind):
+            if self._understands(kind) and line != self._shown.get(kind):
                 self._send(line)
         self._shown = lines
         self._screen_ping = self._ping(now_s)
@@ -166,15 +179,19 @@ class PanelLink:
             fault = "" if self.ready else _SYNCHRONISING
             if not fault and self._faults["panel"]:
                 events.append(PanelReady(self._panel.capacity, "text" in self._panel.features))
-        for source, words in (("panel", fault), ("panel link", "" if fault else self._warning(now_s))):
+        has_rival = self._heard_s - self._rival_s > _RIVAL_TAKES_OVER_S and now_s - self._rival_s < _RIVAL_SHOWN_S
+        for source, words in (
+            ("panel", fault),
+            ("panel link", _TWO_PANELS if has_rival and not fault else ""),
+            ("flashes", _NOT_FLASHING if not fault and self._is_not_flashing(now_s) else ""),
+            ("sound", _MUTED if self._panel and "muted" in self._panel.features else ""),
+        ):
             if words != self._faults[source]:
                 self._faults[source] = words
                 events.append(Fault(source, words))
         return events
 
-    def _warning(self, now_s: float) -> str:
-        if self._heard_s - self._rival_s > _RIVAL_TAKES_OVER_S and now_s - self._rival_s < _RIVAL_SHOWN_S:
-            return _TWO_PANELS
+    def _is_not_flashing(self, now_s: float) -> bool:
         overdue = sum(self._last_lit_s < asked.onset_s < now_s - _OVERDUE_S for asked in self._flashes.values())
-        still = self._faults["panel link"] == _NOT_FLASHING and now_s - self._last_lit_s > _OVERDUE_S
-        return _NOT_FLASHING if still or overdue >= _MOST_OVERDUE else ""
+        still = bool(self._faults["flashes"]) and now_s - self._last_lit_s > _OVERDUE_S
+        return still or overdue >= _MOST_OVERDUE

@@ -11,7 +11,8 @@ from p300d.menus import MOST_CELLS
 
 VERSION = 1
 NUMBERS = 65536  # pings and flashes count to here, then wrap
-FEATURE_FOR = {"view": "text", "wait": "wait"}  # lines that go only to a panel which names that feature
+# Lines that go only to a panel which names that feature.
+FEATURE_FOR = {"view": "text", "wait": "wait", "brightness": "brightness", "guard": "guard"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,6 +83,7 @@ def screen_lines(screen: Screen) -> dict[str, str]:
         "title": screen.title,
         "note": screen.note,
         "fault": screen.fault,
+        "alarm": screen.alarm_words,
         "text": screen.text,
         "progress": screen.progress,
         "cells": [{"id": item.id, "label": item.label, "icon": item.icon} for item in screen.cells],
@@ -92,5 +94,7 @@ def screen_lines(screen: Screen) -> dict[str, str]:
         "view": f"view {json.dumps(view)}",  # escaped to ASCII, so no text can end the line
         "show": f"show {screen.state}" + ("" if screen.cell is None else f" {screen.cell}"),
         "wait": f"wait {mask_of(screen.waiting):x}",
+        "brightness": f"brightness {screen.brightness}",
         "alarm": f"alarm {int(screen.alarm)}",
+        "guard": f"guard {screen.guard_s}",
     }

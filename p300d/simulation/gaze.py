@@ -65,7 +65,10 @@ class Gaze:
         return marked if self._follows_mark and marked is not None else self._resting
 
     def are_neighbours(self, cell: int, other: int) -> bool:
-        return self._count > 0 and math.dist(divmod(cell, self._columns), divmod(other, self._columns)) == 1
+        return self._count > 0 and self.cells_apart(cell, other) == 1
+
+    def cells_apart(self, cell: int, other: int) -> float:
+        return math.dist(divmod(cell, self._columns), divmod(other, self._columns))
 
     @property
     def _rows(self) -> int:

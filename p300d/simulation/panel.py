@@ -9,6 +9,7 @@ from p300d.menus import MOST_CELLS
 from p300d.panel.protocol import VERSION, cells_of
 
 _QUIET_S = 2.0
+_STEADY_S = 0.75
 _LATEST_S, _FURTHEST_S = 0.06, 2.0
 
 
@@ -24,11 +25,13 @@ class Watcher(Protocol):
 
 @runtime_checkable
 class CloseWatcher(Protocol):
-    """A watcher who also notices where the cells lie, and which are marked as waiting."""
+    """A watcher who also notices where the cells lie, which are waiting, and which two stay lit a while."""
 
     def see_grid(self, columns: int, count: int, rearranges: bool) -> None: ...
 
     def see_waiting(self, cells: Collection[int]) -> None: ...
+
+    def see_answers(self, cells: Collection[int]) -> None: ...
 
 
 class SimulatedPanel:
@@ -39,7 +42,7 @@ class SimulatedPanel:
         now_s: float,
         *,
         capacity: int = MOST_CELLS,
-        features: str = "text speech wait",
+        features: str = "text speech wait brightness guard",
         drift_ppm: float = 0.0,
         name: str = "sim",
     ) -> None:
@@ -49,6 +52,7 @@ class SimulatedPanel:
         self.cell: int | None = None
         self.columns = 1
         self.alarm = False
+        self.brightness, self.guard_s = 100, 0
         self.waiting_cells: tuple[int, ...] = ()
         self._close_watcher = watcher if isinstance(watcher, CloseWatcher) else None
         self._is_screen = "text" in features.split()
@@ -76,7 +80,10 @@ class SimulatedPanel:
             onset_s, duration_s, number, mask = self._waiting.popleft()
             if onset_s - self._heard_s < _QUIET_S:
                 self.lit = (cells_of(int(mask, 16)), onset_s + duration_s)
-                self._watcher.see_flash(onset_s, self.lit[0])
+                if self._close_watcher and duration_s >= _STEADY_S and len(self.lit[0]) == 2:
+                    self._close_watcher.see_answers(self.lit[0])
+                else:
+                    self._watcher.see_flash(onset_s, self.lit[0])
                 self.send(f"lit {self._boot} {number} {self._clock_ms(onset_s):.2f} {mask}")
 
     def hear(self, line: str, now_s: float) -> None:
@@ -118,6 +125,10 @@ class SimulatedPanel:
                 self._watcher.see_state(state, self.cell)
             case ["alarm", sounding]:
                 self.alarm = sounding == "1"
+            case ["brightness", per_cent]:
+                self.brightness = int(per_cent)
+            case ["guard", seconds]:
+                self.guard_s = int(seconds)
             case ["say", *rest]:
                 self.spoken.append(json.loads(" ".join(rest))["text"])
 

@@ -38,11 +38,18 @@ class Person:
         self._cued: int | None = None
         self._attending: int | None = None  # at the last flash
         self._meant_last = False
+        self._answers: dict[str, int] | None = None
+        self._last_chosen = 0
+        self._reads = False  # the panel's own words, rather than a printed legend
         self._granted: str | None = None  # the wish last chosen
 
     def wish(self, *item_ids: str) -> None:
         """Every step is named, such as "write" or "send", but for waking and confirming."""
         self._wishes.extend(item_ids)
+
+    def need(self, item_id: str) -> None:
+        """Drops whatever they were doing, for an item that they expect on every screen."""
+        self._wishes, self._meant_last, self._granted = deque([item_id]), False, None
 
     def write(self, text: str) -> None:
         """Once the speller is open."""
@@ -57,7 +64,12 @@ class Person:
         return not self._wishes
 
     def see_layout(self) -> None:
-        self._cued = None
+        self._cued = self._answers = None
+
+    def see_answers(self, cells: Collection[int]) -> None:
+        """On a panel without words. No is the one at, or nearest to, what they have just chosen."""
+        no, yes = sorted(cells, key=lambda cell: self.gaze.cells_apart(cell, self._last_chosen))
+        self._answers = {"yes": yes, "no": no}
 
     def see_grid(self, columns: int, count: int, rearranges: bool) -> None:
         self.gaze.arrange(columns, count, rearranges)
@@ -66,7 +78,7 @@ class Person:
         self._waiting = cells
 
     def see_view(self, view: Mapping[str, Any]) -> None:
-        was_confirming = self._confirming
+        was_confirming, self._reads = self._confirming, True
         self._ids = [cell["id"] for cell in view["cells"]]
         if was_confirming and not self._confirming and self._granted:  # their yes was missed, so they start again
             self._wishes.appendleft(self._granted)
@@ -113,12 +125,15 @@ class Person:
     @property
     def target(self) -> int | None:
         """The cell that they want."""
+        answer = "yes" if self._meant_last else "no"
+        if self._sees_help_wanted and not (self._confirming and self._meant_last):
+            return self._ids.index(str(self._wishes[0]))
         if self._cued is not None:
             return self._cued
         if self._state == "asleep":
             return self._marked if self._wishes else None
         if self._confirming:
-            return self._ids.index("yes" if self._meant_last else "no")
+            return self._answers[answer] if self._answers else self._ids.index(answer)
         if not self._wishes:
             return None
         wish = self._wishes[0]
@@ -127,21 +142,25 @@ class Person:
 
     @property
     def _confirming(self) -> bool:
-        return "yes" in self._ids and "no" in self._ids
+        return self._answers is not None or ("yes" in self._ids and "no" in self._ids and len(self._ids) <= 9)
+
+    @property
+    def _sees_help_wanted(self) -> bool:
+        wish = self._wishes[0] if self._wishes else ""
+        return isinstance(wish, str) and "help" in wish and wish in self._ids
 
     def _see_choice(self, cell: int) -> None:
         self._meant_last = self.looking and cell == self._attending
         self.mistakes += not self._meant_last
         if self._meant_last:
             self.gaze.linger(cell, self._now_s, on_key=self._text is not None)
-        if self._state == "asleep":  # a printed legend does not show these choices
-            item_id = "wake"
-        elif self._cued is not None:
-            item_id = "yes" if cell == self._cued else "no"
-        else:
-            item_id = self._ids[cell] if cell < len(self._ids) else ""
+        item_id = self._ids[cell] if cell < len(self._ids) else ""
+        if not self._reads:  # a printed legend does not show these choices
+            wake = {"wake": self._marked} if self._state == "asleep" else {}
+            unprinted: Mapping[str, int | None] = self._answers or wake
+            item_id = next((name for name, place in unprinted.items() if place == cell), item_id)
         self.chosen.append(item_id)
-        self._cued = None
+        self._cued, self._answers, self._last_chosen = None, None, cell
         if self._wishes and self._wishes[0] == item_id:
             self._wishes.popleft()
             self._granted = item_id

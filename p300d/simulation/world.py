@@ -14,7 +14,7 @@ from p300d.amplifier.quality import SignalQuality
 from p300d.circuit import Circuit
 from p300d.config.schema import Config
 from p300d.decoding.model import Model
-from p300d.engine.effects import Act, Effect, KeepModel, Memory, Status, Train
+from p300d.engine.effects import Act, Effect, KeepModel, Memory, Standing, Status, Train
 from p300d.engine.engine import Engine
 from p300d.engine.events import ActSettled, Control, Event, Fault
 from p300d.engine.speller import Speller
@@ -40,6 +40,7 @@ class World:
         *,
         seed: int = 0,
         memory: Memory | None = None,
+        standing: Standing | None = None,
         burst_s: float = 0.1,
         amplifier_drift_ppm: float = 0.0,
         jitter_s: float = 0.004,
@@ -48,6 +49,7 @@ class World:
     ) -> None:
         self.now_s = 0.0
         self.person, self.model, self.memory = person, model, memory or Memory()
+        self.standing = standing or Standing()
         self.status: dict[str, Any] = {}
         self.delivered: list[Act] = []
         self.to_lose, self.amplifier_on, self.panel_linked, self.broker_on = 0, True, True, True
@@ -61,7 +63,7 @@ class World:
         self._line_due_s = {"to": 0.0, "from": 0.0}
         channels = person.brain.channels
         speller = Speller(load_lexicon(config.speller.language, {}), config.speller)
-        engine = Engine(config, channels, RATE_HZ, model, speller, self.memory, engine_rng)
+        engine = Engine(config, channels, RATE_HZ, model, speller, self.memory, engine_rng, self.standing)
         link = PanelLink(partial(self._carry, "to"))
         self._circuit = Circuit(engine, link, SignalQuality(channels, RATE_HZ), self._carry_out)
         self.panel = SimulatedPanel(person, partial(self._carry, "from"), self.now_s, **panel_options)
@@ -150,6 +152,8 @@ class World:
                 self.model = model
             case Memory():
                 self.memory = effect
+            case Standing():
+                self.standing = effect
             case Status(fields):
                 self.status = dict(fields)
         self._observer(effect)

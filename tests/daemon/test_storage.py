@@ -188,3 +188,15 @@ def test_what_the_starter_learnt_is_kept_hides_no_calibration_and_can_be_rolled_
         with writing() as disk:
             assert shelf.roll_back(disk)
     assert not shelf_in(tmp_path).best().scorer.arrays["learnt_targets"]
+
+
+def test_a_job_with_a_mistake_in_it_does_not_end_the_disk_thread():
+    faults, done = [], []
+    disk = Disk(faults.append)
+    disk.start()
+    disk.put("one", lambda: 1 / 0)
+    wait_until(lambda: faults)
+    disk.put("other", lambda: done.append(True))
+    wait_until(lambda: done)
+    assert "Cannot save one" in faults[0] and not disk.trouble
+    disk.stop()

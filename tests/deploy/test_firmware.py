@@ -89,7 +89,7 @@ def test_reported_onsets_lie_within_a_millisecond_of_the_pin_edges(built, panel,
     rng = random.Random(1)
     masks = [2**count - 1, 1, 1 << count - 1, *(rng.randrange(1, 2**count) for _ in range(13))]
     with connected(built, panel) as host:
-        assert host.lines("hello") == [["hello", "1", host.boot, str(count), "wait"]]
+        assert host.lines("hello") == [["hello", "1", host.boot, str(count), "wait", "brightness", "guard"]]
         host.send(f"layout {layout} {count}", "show ready")
         asked_ms = []
         for first in (0, 8):
@@ -234,3 +234,12 @@ def test_a_cell_that_waits_glows_until_it_is_released(host):
     host.wait_for_clock(released_ms + 100)
     assert {spell.light for spell in host.uno.spells} == {2}
     assert host.uno.spells[-1].start_s < host.uno.starts_s[0] + released_ms / 1000 + 0.002
+
+
+def test_a_dimmed_flash_begins_on_time_and_gives_a_quarter_of_the_light(host):
+    at_ms = host.clock_ms() + 500
+    host.send("layout 2 3 6", "brightness 25", f"flash 1 {at_ms} 96 1")
+    host.wait_for_clock(at_ms + 200)
+    pulses = host.uno.spells_of(0)
+    assert (pulses[0].start_s - host.uno.starts_s[0]) * 1000 == pytest.approx(float(host.lines("lit")[0][3]), abs=1)
+    assert sum(pulse.end_s - pulse.start_s for pulse in pulses) == pytest.approx(0.024, abs=0.003)

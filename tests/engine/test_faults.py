@@ -34,7 +34,7 @@ def test_a_fault_shows_stops_everything_and_passes(source):
     world.person.wish("lamp")
     assert world.run(3, lambda: source in world.status["faults"])
     world.run(0.1)
-    assert source == "panel" or (world.panel.state, world.panel.view["fault"]) == ("fault", world.status["fault"])
+    assert source == "panel" or (world.panel.state == "fault" and "cannot choose" in world.panel.view["fault"])
     scheduled = len(effects_of(world, ScheduleFlash))
     world.run(30)
     assert (len(effects_of(world, ScheduleFlash)), delivered(world)) == (scheduled, [])

@@ -80,7 +80,7 @@ def test_a_person_who_looks_away_causes_nothing_and_the_system_falls_asleep():
     assert 120 <= world.now_s < 160
     world.run(300)
     assert (world.person.chosen, delivered(world)) == ([], [])
-    assert [cell["id"] for cell in world.panel.view["cells"] if cell["label"]] == ["wake"]
+    assert [cell["id"] for cell in world.panel.view["cells"] if cell["label"]] == ["wake", "help"]
 
 
 def test_sleep_by_choice_and_waking_by_two_selections():

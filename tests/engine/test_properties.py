@@ -1,14 +1,15 @@
-"""Whatever happens, in whatever order: no command without evidence, and no `confirm` item without its yes."""
+"""Whatever happens, in whatever order: no command without evidence or its yes, and nobody stranded in silence."""
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from p300d.alerts.stranding import SILENCED_S
 from p300d.engine import effects as do
 from p300d.engine import events as on
 from tests.support.world import bedroom, calibrated_model, spoil
 
 SWITCHES = ["amplifier_on", "panel_linked", "broker_on"]
-WORDS = ["pause", "resume", "resume", "acknowledge", "calibrate", "lamp", "door", "yes", ""]
+WORDS = ["pause", "resume", "resume", "acknowledge", "calibrate", "rest", "pause 1", "lamp", "door", "yes", ""]
 EVENTS = st.one_of(
     st.builds(on.Control, st.sampled_from(WORDS)),
     st.builds(on.ActSettled, st.integers(0, 3), st.booleans()),
@@ -26,6 +27,7 @@ STEPS = st.one_of(
     st.tuples(st.just("lose"), st.sampled_from([1, 30, 255, 256, 258])),
     st.tuples(st.just("spoil"), st.sets(st.integers(0, 7)), st.sampled_from([0.0, float("nan"), float("inf"), 1e9])),
     st.tuples(st.just("reboot")),
+    st.tuples(st.just("loud"), st.sampled_from([1.0, 6.0])),
     st.tuples(st.just("hold up"), st.floats(0, 10)),
     st.tuples(st.just("wait")),
 )
@@ -45,6 +47,8 @@ def play(world, plan):
             world.to_lose += details[0]
         elif kind == "spoil":
             spoil(world.person.brain, *details)
+        elif kind == "loud":
+            world.person.brain.loudness = details[0]
         elif kind == "reboot":
             world.panel.reboot(world.now_s)
         elif kind == "hold up":
@@ -80,3 +84,17 @@ def test_every_door_command_rests_on_two_selections_in_a_row(plan):
             numbers.append(effect.number)
             leaders = []
     assert len(set(numbers)) == len(numbers)
+
+
+@FEWER
+@given(st.sampled_from([(), ("tv",), ("write",), ("door",), ("sleep",)]), PLANS)
+def test_help_can_be_chosen_or_it_is_paused_or_the_alarm_sounds(wishes, plan):
+    world = bedroom()
+    world.person.wish(*wishes)
+    world.run(12)
+    play(world, plan)
+    world.person.need("help")
+    is_answered = world.run(90, lambda: world.status["help"] or world.status["alarm"])
+    assert is_answered or world.status["state"] == "paused" or world.status["stranded"], world.status
+    if not is_answered and world.status["state"] != "paused":  # a pause has just ended, or the alarm was silenced
+        assert world.run(SILENCED_S, lambda: world.status["help"] or world.status["alarm"])

@@ -131,3 +131,16 @@ def test_a_client_gets_only_the_retained_messages_it_asked_for(host, port):
             lamp.catch_up()
             assert not lamp.messages
         assert narrow.texts(AT + "availability") == ["online"]
+
+
+def test_a_changed_password_file_does_not_lock_the_daemon_out_of_its_own_broker(tmp_path):
+    (secret := tmp_path / "password").write_text("old")
+    login = {"listen": f"127.0.0.1:{free_port()}", "username": "p300d"}
+    with Room("embedded", password_file=secret, **login) as room:
+        room.wait_well()
+        secret.write_text("new")
+        before = room.link._connection
+        before.socket.shutdown(socket.SHUT_RDWR)
+        wait_until(lambda: room.link._connection not in (before, None), what=lambda: room.faults)
+        with Room(login["listen"], "other", username="p300d", password="old") as stranger:
+            stranger.wait_fault("refused the login")

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from p300d.daemon.voice import Voice
 from p300d.engine.effects import ScheduleFlash, Screen
 from p300d.engine.events import Fault, FlashLit, PanelReady
 from p300d.menus import Item
@@ -14,6 +15,7 @@ from p300d.panel.link import PanelLink
 from p300d.simulation.brain import SyntheticBrain
 from p300d.simulation.panel import SimulatedPanel
 from p300d.simulation.person import Person
+from tests.support.waiting import wait_until
 
 SCREEN = Screen((Item("a", "A"), Item("b", "B")), 2, "Home")
 
@@ -131,3 +133,16 @@ def test_no_lines_upset_the_link_for_long(lines):
     bench.run(8)
     assert bench.link.ready and not bench.fault()
     assert not any(isinstance(event, FlashLit) for event in bench.events)
+
+
+def test_a_speech_fault_is_over_once_a_panel_can_speak(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    bench, told = Bench(features="text"), []
+    voice = Voice(bench.link, told.append)
+    voice.speak("Tea", "en", "auto")
+    assert wait_until(lambda: told)[0].words
+    bench.panels.clear()
+    bench.connect(name="tapped")
+    bench.run(3)
+    voice.follow("auto")
+    assert told[1:] == [Fault("speech", "")]

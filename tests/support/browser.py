@@ -22,6 +22,21 @@ _ARGUMENTS = [
     "--autoplay-policy=document-user-activation-required",
 ]
 
+# Headless Chromium has neither voices nor a loudspeaker, so these note what would be heard.
+EARS = """
+window.spoken = [];
+window.ringing = 0;
+window.SpeechSynthesisUtterance = function (text) { this.text = text; };
+speechSynthesis.getVoices = () => [
+  { lang: "es-ES", localService: false }, { lang: "en-GB", localService: true }, { lang: "es_MX", localService: true },
+];
+speechSynthesis.speak = ({ text, lang }) => text && spoken.push([text, lang]);
+for (const [method, step] of [["start", 1], ["stop", -1]]) {
+  const own = AudioBufferSourceNode.prototype[method];
+  AudioBufferSourceNode.prototype[method] = function () { ringing += step; own.call(this); };
+}
+"""
+
 # A headless tab is never hidden, so this does what the browser would.
 _SET_HIDDEN = """hidden => {
   Object.defineProperty(document, "hidden", { value: hidden, configurable: true });

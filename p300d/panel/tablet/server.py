@@ -7,6 +7,7 @@ import json
 import logging
 import ssl
 import threading
+import time
 from collections.abc import Callable, Mapping, Sequence
 
 from aiohttp import web
@@ -19,6 +20,7 @@ from p300d.panel.tablet.site import Site
 from p300d.panel.transport import Hear
 
 BEAT_S = 1.0
+_LAST_WORDS_S = 0.05  # for what was sent just before stopping
 NO_TABLET = 'No tablet is connected. Open the panel on it; "p300d pair" prints the link.'
 
 # aiohttp quotes a malformed request in its log, token and all.
@@ -81,9 +83,23 @@ class TabletServer:
         if self._seat and self._seat.holder:
             self._soon(self._seat.send, line)
 
-    def status(self, status: Mapping[str, object], recent: Sequence[Mapping[str, object]]) -> None:
+    @property
+    def views(self) -> Mapping[str, int]:
+        """How many caregiver views are `open`, and how many of those are `muted`."""
+        return self._site.views
+
+    def alive(self) -> None:
+        """Once this has been called, it must be called every second, or the caregiver views are cut off."""
+        self._site.alive_s = time.monotonic()
+
+    def status(
+        self,
+        status: Mapping[str, object],
+        recent: Sequence[Mapping[str, object]],
+        messages: Sequence[Mapping[str, object]] = (),
+    ) -> None:
         """What the caregiver view shows. `recent` holds the last commands, as {"time", "label", "ok"}."""
-        report = json.dumps({"status": status, "recent": list(recent)})
+        report = json.dumps({"status": status, "recent": list(recent), "messages": list(messages)})
         if self._loop:
             self._soon(self._site.report, report)
         else:
@@ -121,6 +137,7 @@ class TabletServer:
                 self._site.beat()
                 with contextlib.suppress(TimeoutError):
                     await asyncio.wait_for(self._stopping.wait(), BEAT_S)
+            await asyncio.sleep(_LAST_WORDS_S)
         finally:
             self._site.close()
             await runner.cleanup()

@@ -1,6 +1,7 @@
 """What is served, and to whom."""
 
 import logging
+import math
 import re
 import secrets
 import time
@@ -9,14 +10,16 @@ from pathlib import Path
 
 from aiohttp import web
 
+from p300d import controls
 from p300d.panel.tablet.connection import BEAT, Connection
 from p300d.panel.tablet.seat import Seat
 
 log = logging.getLogger(__name__)
 
-CONTROLS = ("pause", "resume", "calibrate", "acknowledge", "rollback")
+CONTROLS = controls.WORDS
 MOST_CONNECTIONS = 32
 CAREGIVER_SILENCE_S = 30.0
+_HUNG_S = 3.0
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _HEADERS = {
     "Cache-Control": "no-store",
@@ -36,6 +39,9 @@ class Site:
         self._on_control = on_control
         self._connections: set[Connection] = set()
         self._caregivers: set[Connection] = set()
+        self._muted: set[Connection] = set()
+        self.views = {"open": 0, "muted": 0}  # of caregivers. This and the next are for any thread.
+        self.alive_s = math.inf
         self._report = ""
         # Read once and looked up by name, so that no request ever names a path.
         folder = Path(__file__).with_name("page")
@@ -64,8 +70,8 @@ class Site:
         """Once a second: shows each page that its link lives, and drops those that were unpaired or have left."""
         token = self._token() if self._connections else ""
         for page in self._connections:
-            gone = page in self._caregivers and time.monotonic() - page.heard_s > CAREGIVER_SILENCE_S
-            if gone or page.token != token:
+            is_gone = time.monotonic() - page.heard_s > CAREGIVER_SILENCE_S
+            if page.token != token or (page in self._caregivers and (is_gone or self._is_stale)):
                 page.cut()
             else:
                 page.send(BEAT)
@@ -109,8 +115,9 @@ class Site:
             ours = origin is None or origin.partition("://")[2].lower() == request.host.lower()
             if not (ours and self._is_paired(request)):
                 raise web.HTTPForbidden
-            if serve == self._serve_caregiver and len(self._caregivers) >= MOST_CONNECTIONS // 2:
-                raise web.HTTPServiceUnavailable  # the other half is kept for the panel
+            is_crowded = len(self._caregivers) >= MOST_CONNECTIONS // 2  # the other half is kept for the panel
+            if serve == self._serve_caregiver and (is_crowded or self._is_stale):
+                raise web.HTTPServiceUnavailable
             if len(self._connections) >= MOST_CONNECTIONS:
                 raise web.HTTPServiceUnavailable
             page = Connection(request)
@@ -134,10 +141,24 @@ class Site:
     async def _serve_caregiver(self, page: Connection, _: web.Request) -> None:
         assert self._on_control
         self._caregivers.add(page)
+        self._count_views()
         page.send(self._report or BEAT)
         try:
             async for word in page.messages():
-                if word in CONTROLS:
+                if controls.is_control(word):
                     self._on_control(word)
+                elif word in ("muted", "audible"):
+                    self._muted = self._muted | {page} if word == "muted" else self._muted - {page}
+                    self._count_views()
         finally:
             self._caregivers.discard(page)
+            self._muted -= {page}
+            self._count_views()
+
+    def _count_views(self) -> None:
+        self.views = {"open": len(self._caregivers), "muted": len(self._muted)}
+
+    @property
+    def _is_stale(self) -> bool:
+        """The daemon's main loop hangs. A caregiver view must then hear nothing, so that it sounds."""
+        return time.monotonic() - self.alive_s > _HUNG_S

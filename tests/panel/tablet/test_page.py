@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import p300d.panel.tablet
-from tests.support.browser import LAN_NAME, PHONE, TABLET, open_page, set_hidden, wait_for_words
+from tests.support.browser import EARS, LAN_NAME, PHONE, TABLET, open_page, set_hidden, wait_for_words
 from tests.support.proxy import Proxy
 from tests.support.waiting import wait_until
 
@@ -17,20 +17,6 @@ ICONS = (
     "wake space delete delete-word speak send leave"
 )
 MARKUP = "<img src=x onerror=alert(1)><b>&amp;"
-# Headless Chromium has neither voices nor a loudspeaker, so these note what would be heard.
-EARS = """
-window.spoken = [];
-window.ringing = 0;
-window.SpeechSynthesisUtterance = function (text) { this.text = text; };
-speechSynthesis.getVoices = () => [
-  { lang: "es-ES", localService: false }, { lang: "en-GB", localService: true }, { lang: "es_MX", localService: true },
-];
-speechSynthesis.speak = ({ text, lang }) => text && spoken.push([text, lang]);
-for (const [method, step] of [["start", 1], ["stop", -1]]) {
-  const own = AudioBufferSourceNode.prototype[method];
-  AudioBufferSourceNode.prototype[method] = function () { ringing += step; own.call(this); };
-}
-"""
 
 
 @pytest.fixture
@@ -141,9 +127,9 @@ def test_it_goes_dark_when_the_daemon_is_quiet_but_keeps_calling_for_help(served
 
 
 def test_one_tap_lasts_through_a_restart_of_the_daemon(served, page):
-    assert served.lines("hello")[0][3:] == ["64", "text", "wait"]
+    assert served.lines("hello")[0][3:] == ["64", "text", "wait", "brightness", "guard", "muted"]
     page.mouse.click(200, 300)
-    wait_until(lambda: served.lines("hello")[-1][3:] == ["64", "text", "wait", "speech"])
+    wait_until(lambda: served.lines("hello")[-1][-2:] == ["guard", "speech"])
     wait_until(lambda: page.evaluate("document.fullscreenElement !== null"))
     assert {words[0] for words in served.heard} == {"hello", "pong"}  # a tap on a cell says nothing
     greeting = served.lines("hello")[-1]
@@ -219,3 +205,14 @@ def test_a_cell_that_waits_is_marked_until_it_is_released(served, page):
     wait_until(lambda: page.evaluate(outlines)[:3] == ["none", "dashed", "none"])
     served.send("wait 0")
     wait_until(lambda: set(page.evaluate(outlines)) == {"none"})
+
+
+def test_the_tap_is_heard_by_an_element_as_ios_demands(browser, served):
+    deaf_window = """for (const target of [window, document]) {
+      const own = target.addEventListener.bind(target);
+      target.addEventListener = (kind, ...rest) => kind === "click" || own(kind, ...rest);
+    }"""
+    with open_page(browser, served.server.url, script=EARS + deaf_window) as page:
+        wait_until(lambda: served.lines("hello"))
+        page.mouse.click(200, 300)
+        wait_until(lambda: served.lines("hello")[-1][-1] == "speech")

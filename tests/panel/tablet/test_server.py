@@ -88,7 +88,7 @@ def test_no_path_leaves_the_pages_folder(served):
 def test_the_caregiver_can_control_but_never_choose(served):
     served.server.status({"state": "asleep"}, [])
     with join(served, "caregiver") as page:
-        assert json.loads(receive(page)) == {"status": {"state": "asleep"}, "recent": []}
+        assert json.loads(receive(page)) == {"status": {"state": "asleep"}, "recent": [], "messages": []}
         for word in ("choose door", "lit one 1 5 1", "hello 1 one 8", "pause now", *CONTROLS):
             page.send(word)
         wait_until(lambda: len(served.controls) >= len(CONTROLS))

@@ -1,10 +1,12 @@
 // Keeps the screen full and awake.
 
+import { onTap } from "./tap.js";
+
 let lock = null;
 let video = null;
 
 export function keepAwake() {
-  addEventListener("click", () => {
+  onTap(() => {
     const page = document.documentElement;
     const enlarge = page.requestFullscreen || page.webkitRequestFullscreen;
     if (enlarge) Promise.resolve(enlarge.call(page)).catch(() => {}); // where it is refused, the panel still works

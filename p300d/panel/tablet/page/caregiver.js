@@ -1,5 +1,6 @@
 // The caregiver view. Whatever the daemon sends is set as text, never as markup.
 
+import { Guard } from "./guard.js";
 import { drawHead } from "./head.js";
 import { Link } from "./link.js";
 import * as sound from "./sound.js";
@@ -13,6 +14,7 @@ const ADVICE = new Map(Object.entries({
 const QUESTIONS = {
   calibrate: "Start calibration? The person must watch the panel for about a minute.",
   rollback: "Go back to the calibration before this one?",
+  erase: "Erase the messages that have been read?",
 };
 const LEARNING = "Still learning this person from their own choices. Until then it is slower, and doors stay off.";
 const CANNOT_SEE_INTENT = "It can hardly tell their looking from their choosing, so a resting gaze may choose something.";
@@ -20,9 +22,31 @@ const LOST = "No connection to p300d: what you see is old, and a call for help w
 const UNPAIRED = "This screen is no longer paired. Run “p300d pair” and scan the new code.";
 
 const byId = (id) => document.getElementById(id);
-const link = new Link("socket/caregiver", {}, (message) => draw(JSON.parse(message)), (why) => {
-  setOffline(why === "unpaired" ? UNPAIRED : LOST);
+let needsAnswer = false;
+let toldOfSound = "";
+const ring = () => sound.ring(needsAnswer || guard.sounding);
+const guard = new Guard(() => {
+  byId("abandoned").hidden = !guard.sounding;
+  ring();
 });
+const link = new Link("socket/caregiver", {}, (message) => draw(JSON.parse(message)), lose, () => false, heard);
+
+function lose(why) {
+  toldOfSound = "";
+  setOffline(why === "unpaired" ? UNPAIRED : LOST);
+  if (why === "unpaired") guard.silence();
+}
+
+function heard() {
+  guard.heard();
+  soundChanged();
+}
+
+function soundChanged() {
+  const word = sound.isAllowed() ? "audible" : "muted";
+  byId("tap").hidden = sound.isAllowed();
+  if (word !== toldOfSound && link.send(word)) toldOfSound = word;
+}
 
 function element(tag, textContent, className = "") {
   return Object.assign(document.createElement(tag), { textContent, className });
@@ -36,22 +60,56 @@ function list(id, rows) {
 function setOffline(words) {
   byId("link").textContent = words;
   document.body.classList.toggle("offline", Boolean(words));
-  for (const button of document.querySelectorAll("button")) button.disabled = Boolean(words);
+  for (const button of document.querySelectorAll("button:not(.local)")) button.disabled = Boolean(words);
 }
 
-function draw({ status, recent }) {
+function draw({ status, recent, messages = [] }) {
   setOffline("");
+  guard.afterS = status.guard_s || 0;
+  heard();
   byId("words").textContent = status.words;
   const faults = Object.values(status.faults || {}).filter((words) => words !== status.words);
   list("faults", faults.map((words) => element("li", words)));
-  byId("help").hidden = !status.help;
-  document.title = status.help ? "Calling for help" : "p300d caregiver";
-  sound.ring(Boolean(status.help));
-  byId("pause").hidden = status.state === "paused";
-  byId("resume").hidden = status.state !== "paused";
+  byId("state").classList.toggle("stranded", Boolean(status.stranded));
+  byId("until").textContent = status.pause_left_s ? `It resumes by itself in ${status.pause_left_s / 60} min.` : "";
+  const paused = status.state === "paused";
+  byId("pause").hidden = byId("pause-briefly").hidden = paused;
+  byId("rest").hidden = Boolean(status.resting) && !paused;
+  byId("resume").hidden = !paused && !status.resting;
+  const [urgency, unread] = [drawUrgency(status), drawMessages(messages)];
+  document.title = urgency || (unread ? "New message" : "p300d caregiver");
+  needsAnswer = Boolean(urgency || unread);
+  ring();
   drawElectrodes(status.quality || {});
   drawCalibration(status.model || {}, status.calibration || {});
   drawRecent(recent);
+}
+
+/** Its heading, if anything is urgent. */
+function drawUrgency({ help, alarm, stranded, reminder }) {
+  const heading = help ? "Calling for help" : alarm ? "The person cannot choose" : reminder ? "Still paused" : "";
+  byId("help").hidden = !heading;
+  byId("urgency").textContent = heading;
+  byId("stranded").textContent = (alarm && stranded) || reminder || "";
+  byId("acknowledge").textContent = help || alarm ? "I am coming" : "Remind me later";
+  return heading;
+}
+
+/** How many are unread. */
+function drawMessages(messages) {
+  const row = ({ time, text }) => {
+    const item = element("li", "");
+    const when = new Date(time).toLocaleString([], { weekday: "short", hour: "2-digit", minute: "2-digit" });
+    item.append(element("time", when), Object.assign(element("span", text), { dir: "auto" }));
+    return item;
+  };
+  const [unread, read] = [false, true].map((isRead) => messages.filter((message) => message.read === isRead));
+  list("unread-messages", unread.map(row));
+  list("read-messages", read.reverse().map(row));
+  byId("unread").hidden = !unread.length;
+  byId("earlier").hidden = !read.length;
+  byId("read").value = unread.length ? `read ${unread[unread.length - 1].number}` : "";
+  return unread.length;
 }
 
 function drawElectrodes(quality) {
@@ -89,11 +147,14 @@ function drawRecent(recent) {
   list("recent", rows.length ? rows : [element("li", "None yet.", "quiet")]);
 }
 
-for (const button of document.querySelectorAll("button")) {
+for (const button of document.querySelectorAll("button:not(.local)")) {
   button.onclick = () => {
-    if (!QUESTIONS[button.id] || confirm(QUESTIONS[button.id])) link.send(button.id);
+    if (!QUESTIONS[button.id] || confirm(QUESTIONS[button.id])) link.send(button.value || button.id);
   };
 }
-const soundChanged = () => (byId("tap").hidden = sound.isAllowed());
+byId("silence").onclick = () => {
+  needsAnswer = false; // nothing can be answered until the daemon is back
+  guard.silence();
+};
 sound.prepare(soundChanged);
 soundChanged();

@@ -9,13 +9,14 @@ export class Link {
    * `onLost` gets "lost", "busy" (another panel is in use) or "unpaired". While `isAway()`, it neither connects nor
    * answers the server's beat, so that another page can take its place.
    */
-  constructor(path, query, onMessage, onLost, isAway = () => false) {
+  constructor(path, query, onMessage, onLost, isAway = () => false, onBeat = () => {}) {
     this.url = new URL(path, location.href);
     this.url.protocol = location.protocol.replace("http", "ws");
     this.url.search = new URLSearchParams({ ...query, token: new URLSearchParams(location.search).get("token") });
     this.onMessage = onMessage;
     this.onLost = onLost;
     this.isAway = isAway;
+    this.onBeat = onBeat;
     this.socket = null;
     this.unpaired = false;
     document.addEventListener("visibilitychange", () => this.connect());
@@ -43,6 +44,7 @@ export class Link {
     if (message === "busy") this.drop("busy");
     else if (message !== "beat") this.onMessage(message);
     else if (!this.isAway()) this.send("beat");
+    if (message === "beat") this.onBeat();
   }
 
   drop(why) {

@@ -2,9 +2,11 @@
 
 import { keepAwake } from "./awake.js";
 import { Flasher } from "./flasher.js";
+import { Guard } from "./guard.js";
 import { Link } from "./link.js";
 import * as screen from "./screen.js";
 import * as sound from "./sound.js";
+import { onTap } from "./tap.js";
 
 const BOOT = [...crypto.getRandomValues(new Uint32Array(2))].map((number) => number.toString(16)).join("");
 const MOST_CELLS = 64;
@@ -19,6 +21,7 @@ const DARK = {
 
 const shown = {
   layout: [1, 1, 0], view: {}, state: "ready", cell: -1, waiting: null, asleep: false, alarm: false, dark: DARK.silent,
+  brightness: 100,
 };
 let passedOver = false; // the daemon's pings name another panel
 let announced = "";
@@ -30,7 +33,14 @@ const flasher = new Flasher(screen.light, (flash, shownMs) => {
   tell(`lit ${BOOT} ${flash.number} ${shownMs.toFixed(1)} ${flash.mask}`);
 });
 
-const greeting = () => `hello 1 ${BOOT} ${MOST_CELLS} text wait${sound.canSpeak() ? " speech" : ""}`;
+const guard = new Guard(() => {
+  ring();
+  redraw();
+});
+
+const hearing = () => (sound.canSpeak() ? " speech" : sound.isAllowed() ? "" : " muted");
+const greeting = () => `hello 1 ${BOOT} ${MOST_CELLS} text wait brightness guard${hearing()}`;
+const ring = () => sound.ring((shown.alarm && !passedOver) || guard.sounding);
 const isWhole = (...words) => words.every((word) => /^\d{1,15}$/.test(word));
 const isMask = (word) => /^[0-9a-f]{1,16}$/i.test(word);
 
@@ -69,6 +79,13 @@ const OBEY = new Map(Object.entries({
   clear: () => flasher.clear(),
   alarm([on]) {
     if (on === "0" || on === "1") shown.alarm = on === "1";
+    return true;
+  },
+  guard([seconds]) {
+    if (isWhole(seconds)) guard.afterS = Math.min(Number(seconds), 65535);
+  },
+  brightness([perCent]) {
+    if (isWhole(perCent)) shown.brightness = Math.min(Math.max(Number(perCent), 10), 100);
     return true;
   },
   view(words) {
@@ -110,7 +127,9 @@ function hear(message) {
     const [verb, ...words] = line.split(" ");
     if (OBEY.has(verb) && OBEY.get(verb)(words)) redraw();
   }
-  sound.ring(shown.alarm && !passedOver);
+  if (passedOver) guard.silence();
+  else guard.heard();
+  ring();
   if (passedOver) goDark("busy");
   else if (shown.dark) {
     shown.dark = null;
@@ -122,6 +141,7 @@ function hear(message) {
 
 function lose(why) {
   if (why === "busy") sound.ring((shown.alarm = false)); // the other panel rings, and only it will hear when to stop
+  if (why !== "lost") guard.silence(); // the daemon lives, and raises any alarm itself
   goDark(why);
 }
 
@@ -138,7 +158,7 @@ function redraw() {
   stale = true;
   requestAnimationFrame(() => {
     stale = false;
-    screen.draw(shown);
+    screen.draw({ ...shown, abandoned: guard.sounding });
   });
 }
 
@@ -155,3 +175,4 @@ document.addEventListener("visibilitychange", () => {
 sound.prepare(soundChanged);
 soundChanged();
 keepAwake();
+onTap(() => guard.silence());

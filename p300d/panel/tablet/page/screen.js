@@ -31,7 +31,7 @@ function classify(name, mask) {
 }
 
 /** `dark` is null, or the heading and words that explain why nothing else is shown. */
-export function draw({ layout, view, state, cell, waiting, asleep, alarm, dark }) {
+export function draw({ layout, view, state, cell, waiting, asleep, alarm, dark, abandoned, brightness }) {
   document.body.dataset.state = dark ? "dark" : state;
   document.body.classList.toggle("asleep", asleep);
   write("title", view.title);
@@ -39,7 +39,9 @@ export function draw({ layout, view, state, cell, waiting, asleep, alarm, dark }
   write("text", view.text);
   write("fault", view.fault).hidden = !view.fault || Boolean(dark) || state === "fault";
   document.getElementById("writing").hidden = typeof view.text !== "string";
-  document.getElementById("alarm").hidden = !alarm;
+  write("alarm", alarm ? view.alarm || "Calling for help" : "Tap to silence").hidden = !alarm && !abandoned;
+  // Per cent of the light given out, which goes with about the 2.2th power of a colour's value.
+  document.body.style.filter = brightness < 100 && !dark ? `brightness(${(brightness / 100) ** (1 / 2.2)})` : "";
   progress.hidden = typeof view.progress !== "number";
   progress.firstChild.style.width = `${100 * Math.min(view.progress, 1)}%`;
   const [heading, words] =

@@ -1,5 +1,7 @@
 // The alarm and speech. Browsers allow both only after a tap, unless they run as a kiosk.
 
+import { onTap } from "./tap.js";
+
 const audio = new (window.AudioContext || window.webkitAudioContext)();
 const speech = window.speechSynthesis;
 let ringing = null;
@@ -16,8 +18,12 @@ export function prepare(changed) {
   audio.onstatechange = changed;
   if (speech) speech.onvoiceschanged = changed;
   if (navigator.audioSession) navigator.audioSession.type = "playback"; // or an iPad's silent mode mutes the alarm
-  addEventListener("click", () => audio.resume());
-  addEventListener("click", () => speech && speech.speak(new SpeechSynthesisUtterance("")), { once: true });
+  let tapped = false;
+  onTap(() => {
+    audio.resume();
+    if (speech && !tapped) speech.speak(new SpeechSynthesisUtterance(""));
+    tapped = true;
+  });
   document.addEventListener("visibilitychange", () => audio.resume());
 }
 

@@ -1,0 +1,53 @@
+"""Times how long the person has been unable to choose. No I/O or clock."""
+
+import math
+
+SILENCED_S = 900.0
+_LONGEST_RELAPSE_S = 15.0
+_STARTING_S = 10.0  # devices take that long to connect
+_KEPT_STEPS = 12
+
+
+class StrandedWatch:
+    """`worked` and `stranded_s` carry on from before a restart, so that restarting again and again hides nothing."""
+
+    def __init__(self, after_s: float, worked: bool = False, stranded_s: float = 0.0) -> None:
+        self.after_s = after_s
+        self.worked = worked  # until then, someone is still setting it up
+        self.why = ""
+        self.episode = 0
+        self._stranded_s, self._well_s = stranded_s, 0.0
+        self._running_s = 0.0
+
+    @property
+    def alarm(self) -> bool:
+        return bool(self.why) and self._stranded_s >= self.after_s and self._running_s >= _STARTING_S
+
+    @property
+    def kept_s(self) -> float:
+        """The time stranded, coarse enough to be written down at each change."""
+        step_s = self.after_s / _KEPT_STEPS
+        return float(step_s * min(max(math.ceil(self._stranded_s / step_s), 0), _KEPT_STEPS))
+
+    def follow(self, why: str, elapsed_s: float, *, proven: bool) -> None:
+        """`why` is empty while they can choose, or it is paused. `proven` says that every part was seen to work."""
+        self._running_s += elapsed_s
+        self.worked |= proven
+        if why:
+            self._stranded_s += elapsed_s if self.worked and self.why else 0.0
+            self._well_s = 0.0
+        elif self._stranded_s:
+            # A part that comes back for a moment, too short to choose in, must not start the count again.
+            self._well_s += elapsed_s
+            if self._well_s >= min(_LONGEST_RELAPSE_S, self.after_s / 4):
+                self.forget()
+        self.why = why
+
+    def silence(self) -> None:
+        """Someone is coming. If nothing is mended, it sounds again."""
+        self._stranded_s = min(self.after_s - SILENCED_S, 0.0)
+        self.episode += 1
+
+    def forget(self) -> None:
+        self._stranded_s = 0.0
+        self.episode += 1

@@ -1,0 +1,69 @@
+"""Keeps the person's messages, and rings the caregiver's phones for those and for the engine's alerts."""
+
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime
+
+from p300d.alerts.alert import Alert
+from p300d.alerts.messages import Inbox, Message
+from p300d.alerts.phones import Phones
+from p300d.config.schema import Config
+from p300d.daemon.state import Keepsakes
+from p300d.engine.events import Event, Fault, MessagesChanged
+
+
+class Pager:
+    """For the main loop. `tell` may be called from any thread."""
+
+    def __init__(
+        self,
+        config: Config,
+        keepsakes: Keepsakes,
+        tell: Callable[[Event], None],
+        show: Callable[[Sequence[Message]], None],
+    ) -> None:
+        self._keepsakes, self._tell, self._show = keepsakes, tell, show
+        self._inbox = Inbox(keepsakes.messages())
+        self._alerts: tuple[Alert, ...] = ()
+        self._urls = config.alerts.urls
+        self._phones = self._phones_for(config)
+        self._announce()
+
+    def reconfigure(self, config: Config) -> None:
+        if config.alerts.urls != self._urls:
+            self.stop()
+            self._tell(Fault("notify", ""))
+            self._urls, self._phones = config.alerts.urls, self._phones_for(config)
+            self.stand(self._alerts)
+
+    def stop(self) -> None:
+        self._phones.stop()
+
+    def stand(self, alerts: tuple[Alert, ...]) -> None:
+        self._alerts = alerts
+        self._phones.stand((*alerts, *self._inbox.alerts))
+
+    def add(self, text: str) -> None:
+        self._inbox.add(text, datetime.now(UTC).isoformat(timespec="seconds"))
+        self._keep()
+
+    def mark_read(self, up_to: int | None) -> None:
+        if texts := self._inbox.mark_read(up_to):
+            self._keep(tuple(texts))
+
+    def erase_read(self) -> None:
+        self._inbox.erase_read()
+        self._keep()
+
+    def _phones_for(self, config: Config) -> Phones:
+        phones = Phones(config.name, config.alerts.urls, lambda words: self._tell(Fault("notify", words)))
+        phones.start()
+        return phones
+
+    def _keep(self, just_read: tuple[str, ...] = ()) -> None:
+        self._keepsakes.keep_messages(self._inbox.messages)
+        self._announce(just_read)
+
+    def _announce(self, just_read: tuple[str, ...] = ()) -> None:
+        self._show(self._inbox.messages)
+        self._tell(MessagesChanged(len(self._inbox.unread), just_read))
+        self.stand(self._alerts)

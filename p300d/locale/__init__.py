@@ -1,0 +1,1 @@
+"""Every sentence that the person sees or hears."""

@@ -1,0 +1,16 @@
+"""Marks p300d's own words, as against a label or a text of the household's."""
+
+from collections.abc import Mapping
+from typing import Self
+
+
+class Phrase(str):
+    """An English sentence that remembers how it was put together, so that it can be said in another language."""
+
+    template: str
+    values: Mapping[str, str]
+
+    def __new__(cls, template: str, **values: str) -> Self:
+        phrase = super().__new__(cls, template.format(**values) if values else template)
+        phrase.template, phrase.values = template, values
+        return phrase

@@ -1,0 +1,42 @@
+"""A notification server on loopback, which Apprise reaches as json://."""
+
+import json
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+SECRET = "s3cr3t-path"
+
+
+class Phone:
+    """It refuses its first `failures` requests."""
+
+    def __init__(self, failures=0):
+        self.received, self.failures = [], failures
+        phone = self
+
+        class Handler(BaseHTTPRequestHandler):
+            def do_POST(self):
+                notification = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+                phone.failures -= 1
+                if phone.failures < 0:
+                    phone.received.append(notification | {"at_s": time.monotonic()})
+                self.send_response(200 if phone.failures < 0 else 500)
+                self.end_headers()
+
+            def log_message(self, *_):
+                pass
+
+        self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        self.url = f"json://127.0.0.1:{self._server.server_port}/{SECRET}"
+
+    def told(self, words):
+        return [each for each in list(self.received) if words in each["title"] + each["message"]]
+
+    def __enter__(self):
+        threading.Thread(target=self._server.serve_forever, daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self._server.shutdown()
+        self._server.server_close()
