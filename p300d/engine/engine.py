@@ -105,8 +105,8 @@ class Engine:
             case on.PanelReady():
                 self._interrupt()
                 self._fit_panel(event)
-            case on.Fault(source, words):
-                self._faults.set(source, words)
+            case on.Fault(source, words, strands):
+                self._faults.set(source, words, strands)
                 if source == "broker" and not words:
                     self._alerting.call_again()
             case on.Control(word):

@@ -45,6 +45,7 @@ class FlashLit:
 class Fault:
     source: str
     words: str  # empty once it is over
+    strands: bool = False  # where its source alone does not say that the person cannot choose
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,6 +81,12 @@ class ModelReplaced:
 
 
 @dataclass(frozen=True, slots=True)
+class DeviceReported:
+    topic: str  # a Device's `state_topic`
+    state: str | None  # empty for one that we have no word for; None says that the device cannot be reached
+
+
+@dataclass(frozen=True, slots=True)
 class MessagesChanged:
     unread: int
     just_read: tuple[str, ...] = ()
@@ -110,6 +117,7 @@ Event = (
     | Trained
     | RolledBack
     | ModelReplaced
+    | DeviceReported
     | MessagesChanged
     | Stopping
     | Reconfigured

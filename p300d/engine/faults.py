@@ -5,7 +5,7 @@ from p300d.locale.phrase import Phrase
 # Nothing can be chosen while one of these stands.
 _STOPPING = ("amplifier", "reading", "panel", "panel size", "cap", "decoder")
 # With these it goes on flashing, in case they pass, but the person cannot count on it. Any other is only shown.
-_STRANDING = (*_STOPPING, "flashes", "signal", "disk thread")
+_STRANDING = (*_STOPPING, "signal", "disk thread")
 
 _NO_SIGNAL = Phrase("Your brain's signal is not coming through, so you cannot choose for now.")
 _CANNOT_CHOOSE = Phrase("You cannot choose for now. A caregiver needs to look at the system.")
@@ -27,12 +27,15 @@ _FOR_THE_PERSON = {
 class Faults:
     def __init__(self) -> None:
         self.words: dict[str, str] = {}
+        self._stranding: tuple[str, ...] = _STRANDING
 
-    def set(self, source: str, words: str) -> None:
+    def set(self, source: str, words: str, strands: bool = False) -> None:
         if words == self.words.get(source, ""):
             return
         changed = {name: text for name, text in (self.words | {source: words}).items() if text}
-        order = [*(name for name in _STRANDING if name in changed), *sorted(changed.keys() - _STRANDING)]
+        if source not in _STRANDING:
+            self._stranding = (*(name for name in self._stranding if name != source), *([source] if strands else []))
+        order = [*(name for name in self._stranding if name in changed), *sorted(changed.keys() - self._stranding)]
         self.words = {name: changed[name] for name in order}
 
     @property
@@ -42,7 +45,7 @@ class Faults:
     @property
     def stranding(self) -> str:
         """Why the person cannot count on being able to choose, or nothing."""
-        return self.gravest if next(iter(self.words), "") in _STRANDING else ""
+        return self.gravest if next(iter(self.words), "") in self._stranding else ""
 
     @property
     def for_the_person(self) -> str:

@@ -42,7 +42,7 @@ class PanelLink:
         self._flashes: dict[int, ScheduleFlash] = {}
         self._hidden = False
         self._heard_s = self._called_s = self._rival_s = self._last_lit_s = self._repeated_s = float("-inf")
-        self._faults = dict.fromkeys(("panel", "panel link", "flashes", "sound"), "")
+        self._faults = dict.fromkeys(("panel", "panel link", "sound"), "")
 
     @property
     def ready(self) -> bool:
@@ -180,18 +180,18 @@ class PanelLink:
             if not fault and self._faults["panel"]:
                 events.append(PanelReady(self._panel.capacity, "text" in self._panel.features))
         has_rival = self._heard_s - self._rival_s > _RIVAL_TAKES_OVER_S and now_s - self._rival_s < _RIVAL_SHOWN_S
+        warning = _NOT_FLASHING if self._is_not_flashing(now_s) else _TWO_PANELS if has_rival else ""
         for source, words in (
             ("panel", fault),
-            ("panel link", _TWO_PANELS if has_rival and not fault else ""),
-            ("flashes", _NOT_FLASHING if not fault and self._is_not_flashing(now_s) else ""),
+            ("panel link", "" if fault else warning),
             ("sound", _MUTED if self._panel and "muted" in self._panel.features else ""),
         ):
             if words != self._faults[source]:
                 self._faults[source] = words
-                events.append(Fault(source, words))
+                events.append(Fault(source, words, strands=words == _NOT_FLASHING))
         return events
 
     def _is_not_flashing(self, now_s: float) -> bool:
         overdue = sum(self._last_lit_s < asked.onset_s < now_s - _OVERDUE_S for asked in self._flashes.values())
-        still = bool(self._faults["flashes"]) and now_s - self._last_lit_s > _OVERDUE_S
+        still = self._faults["panel link"] == _NOT_FLASHING and now_s - self._last_lit_s > _OVERDUE_S
         return still or overdue >= _MOST_OVERDUE

@@ -21,7 +21,7 @@ FAULTS = {
     "panel": lambda world, bad: setattr(world, "panel_linked", not bad),
     "cap": lambda world, bad: spoil(world.person.brain, range(8 * bad), 187_500.0),
     "signal": lambda world, bad: setattr(world.person.brain, "loudness", 5.0 if bad else 1.0),
-    "flashes": unreported,
+    "panel link": unreported,
     "reading": hung_read,
 }
 
