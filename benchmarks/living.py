@@ -40,6 +40,7 @@ PLACES = {  # the settings, choices and control that lead there
     "sleep": ("[sleep]\nat_start = true", (), ""),
     "rest": ("", (), "rest"),
 }
+SENTENCES = Path(__file__).with_name("sentences.txt").read_text().splitlines()
 PEOPLE = 14  # runs of panel7
 COMMANDS, WAKINGS, PATIENCE_S = 12, 4, 120.0
 
@@ -148,6 +149,35 @@ def calling(data, seed):
         world.person.need("help")
         world.run(PATIENCE_S, lambda: world.status["help"])  # noqa: B023
         found.setdefault(f"help from {place}", []).append(world.now_s - began_s)
+    return found
+
+
+def volume(data, seed):
+    found, menu = {}, MENU.replace('"tv"\n', '"tv"\nrepeat = true\n')
+    for name, habits in (("volunteer", VOLUNTEER), ("awkward", replace(AWKWARD, linger_s=(0.0, 0.0)))):
+        world = settled_in(data, seed, habits=habits, menu=menu)
+        world.run(10)
+        world.person.wish(*["tv"] * 5)
+        world.run(PATIENCE_S, lambda: world.person.content)  # noqa: B023
+        found[f"{name}: five steps of volume"] = [world.now_s - 10]
+        world.run(20)
+        found[f"{name}: steps too many"] = max(0, len(world.delivered) - 5)
+    return found
+
+
+def writing(data, seed):
+    found = {}
+    for name, habits in (("volunteer", VOLUNTEER), ("awkward", AWKWARD)):
+        world, sentences, rates = settled_in(data, seed, habits=habits, menu=BEDROOM), SENTENCES[seed::PEOPLE], []
+        world.person.wish("write")
+        for sentence in sentences:
+            world.run(PATIENCE_S, lambda: world.person.content)  # noqa: B023
+            began_s = world.now_s
+            world.person.write(sentence)
+            is_whole = world.run(5 * PATIENCE_S, lambda: world.person.content)  # noqa: B023
+            rates.append(60 * len(sentence) * is_whole / (world.now_s - began_s))
+            world.person.need("clear")
+        found[f"{name}: characters a minute (a count)"] = rates
     return found
 
 

@@ -12,7 +12,7 @@ RULES=/etc/udev/rules.d/70-p300d.rules
 COMMAND=/usr/local/bin/p300d
 PYTHON=/usr/bin/python3
 # Debian's build of systemd-python: pip's needs a compiler, and headers whose installation upgrades systemd itself.
-PACKAGES=(python3-venv python3-systemd espeak-ng)
+PACKAGES=(python3-venv python3-systemd espeak-ng sox libsox-fmt-mp3)
 
 usage() {
     cat <<END

@@ -1,7 +1,8 @@
 """What the person can choose: the vocabulary that the config, the engine and the home link share."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 
 HOME = "home"
 # What `opens` can name beside a menu.
@@ -10,9 +11,21 @@ MOST_CELLS = 64  # on one screen
 
 
 @dataclass(frozen=True, slots=True)
+class Device:
+    """What is known of the device that a command goes to."""
+
+    state_topic: str  # where it reports, if it does
+    action: str  # "on", "off", "toggle", "open", "close", "lock", "unlock", or one that leads to no known state
+    kind: str = ""  # such as "light", "cover" or "lock"
+    by_default: bool = False  # the config named no action
+
+
+@dataclass(frozen=True, slots=True)
 class Command:
     topic: str
     payload: str
+    device: Device | None = field(default=None, compare=False)
+    for_entity: bool = False  # its topics lie under p300d/NAME/, and its payload is JSON that will be given an expiry
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +38,20 @@ class Item:
     command: Command | None = None
     opens: str = ""
     confirm: bool = False
+    more: tuple[Command, ...] = ()  # sent with `command`
+    repeat: bool = False
+    say: str = ""
+    sound: Path | None = None
+    picture: Path | str = ""  # a file, or an emoji
+    withheld: bool = False  # it would toggle a lock, so it does nothing
+
+    @property
+    def commands(self) -> tuple[Command, ...]:
+        return (self.command, *self.more) if self.command else ()
+
+    @property
+    def devices(self) -> tuple[Device, ...]:
+        return tuple(command.device for command in self.commands if command.device)
 
 
 Menus = Mapping[str, tuple[Item, ...]]
@@ -34,3 +61,7 @@ def help_item(menus: Menus) -> Item | None:
     """The call for help that stands on every screen: the first, looking at home first."""
     items = (item for name in sorted(menus, key=lambda name: name != HOME) for item in menus[name])
     return next((item for item in items if item.opens == HELP), None)
+
+
+def all_items(menus: Menus) -> list[Item]:
+    return [item for items in menus.values() for item in items]

@@ -14,7 +14,16 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 def pytest_collection_modifyitems(items):
     """The longest files go first, so that the run does not end waiting for one of them."""
-    first = ("test_story", "test_real_eeg", "test_calibrate", "test_demo", "test_live", "test_host_faults")
+    first = (
+        "test_alarms",
+        "test_story",
+        "test_spanish_home",
+        "test_real_eeg",
+        "test_calibrate",
+        "test_demo",
+        "test_live",
+        "test_host_faults",
+    )
     first += ("test_device_faults", "test_calibration", "test_alignment")
     items.sort(key=lambda item: first.index(item.path.stem) if item.path.stem in first else len(first))
 

@@ -13,7 +13,7 @@ from p300d.config.loading import TOP_KEYS, load_config
 from p300d.config.schema import SECTIONS, Config
 from p300d.doctor.review import review
 from p300d.engine.speller_keys import Keyboard
-from p300d.menus import BACK, HELP, SLEEP, SPELLER, Item
+from p300d.menus import BACK, HELP, SLEEP, SPELLER, Command, Item
 
 _BUILT_IN = {BACK: "goes back", SPELLER: "opens the speller", SLEEP: "goes to sleep", HELP: "calls for help"}
 
@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    config = load_config(arguments.config)
+    config = load_config(arguments.config, with_media=True)
     if isinstance(sys.stdout, io.TextIOWrapper):  # labels come in any script, and a bare locale claims only ASCII
         encoding = "utf-8" if sys.stdout.encoding == "ascii" else sys.stdout.encoding
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
@@ -55,13 +55,22 @@ def _applies(config: Config, section: str, key: str) -> bool:
     }.get((section, key), True)
 
 
+def _sending(command: Command) -> str:
+    to = "Home Assistant's blueprint" if command.for_entity else command.topic
+    return f"sends {command.payload or 'an empty message'} to {to}"
+
+
 def _effect(item: Item) -> str:
     if item.command:
-        does = f"sends {item.command.payload or 'an empty message'} to {item.command.topic}"
+        does = ", and ".join(map(_sending, item.commands)) + (", again and again while attended" if item.repeat else "")
+    elif item.withheld:
+        does = "does nothing"
     elif item.opens:
         does = _BUILT_IN.get(item.opens, f"opens the menu {item.opens}")
     else:
-        does = "only publishes the selection"
+        does = f"{'' if item.say or item.sound else 'only '}publishes the selection"
+    if item.say or item.sound:
+        does = f"plays {item.sound.name}, and {does}" if item.sound else f'says "{item.say}", and {does}'
     return f"asks again, then {does}" if item.confirm else does
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from p300d.menus import BACK, HELP, HOME, SLEEP, SPELLER
+from p300d.menus import BACK, HELP, HOME, SLEEP, SPELLER, Command
 
 _BY_OPENS = {BACK: "back", HOME: "back", SPELLER: "write", SLEEP: "sleep", HELP: "help"}
 # The first that fits is taken: things, then what is done to them.
@@ -26,14 +26,28 @@ WORDS = {
     "yes": "yes",
     "no": "no",
 }
+_BY_KIND = {"light": "lamp", "cover": "curtain", "lock": "lock", "fan": "fan", "media_player": "tv", "climate": "heat"}
+DRAWN = (*WORDS, *_BY_OPENS.values(), "menu", "wake", "space", "delete", "delete-word", "speak", "send", "leave")
 
 
-def guess_icon(item_id: str, label: str, opens: str, action: str) -> str:
+def guess_icon(item_id: str, label: str, opens: str, action: str, command: Command | None = None) -> str:
+    """By English words in the label; else by the device and its action, whose names are often English all the same."""
     if opens in _BY_OPENS:
         return _BY_OPENS[opens]
-    for text in (f"{label} {item_id}", opens, action):
-        words = set(re.findall(r"[^\W_]+", text.casefold()))
-        for icon, names in WORDS.items():
-            if not words.isdisjoint(names.split()):
-                return icon
-    return "menu" if opens else ""
+    device = command.device if command else None
+    by_action = _by_words(action)
+    by_name = _by_words(f"{command.topic} {device.state_topic if device else ''}") if command else ""
+    guesses = (
+        _by_words(f"{label} {item_id}"),
+        _by_words(opens),
+        "" if by_action in ("on", "off") else by_action,
+        "" if by_name in ("on", "off") else by_name,
+        _BY_KIND.get(device.kind, "") if device else "",
+        by_action,
+    )
+    return next(filter(None, guesses), "menu" if opens else "")
+
+
+def _by_words(text: str) -> str:
+    words = set(re.findall(r"[^\W_]+", text.casefold()))
+    return next((icon for icon, names in WORDS.items() if not words.isdisjoint(names.split())), "")

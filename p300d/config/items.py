@@ -1,21 +1,32 @@
 """One [[menu.NAME]] table, and the Item that it stands for."""
 
 import json
-from typing import Annotated
+from dataclasses import replace
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
 
-from p300d.config import devices
+from p300d.config import devices, entities
 from p300d.config.icons import guess_icon
 from p300d.config.schema import Section
-from p300d.config.values import LONGEST_NAME, Exact, Whole, Words, slug
-from p300d.menus import Command, Item
+from p300d.config.values import LONGEST_NAME, Exact, Picture, Sound, Whole, Words, fold, printable, slug, tidy
+from p300d.menus import Command, Device, Item
 
 LONGEST_LABEL = 80
 LONGEST_PAYLOAD = 16_000
 RESERVED_IDS = ("none", "n/a")  # in a recording, these say that nothing was attended
-_SHORTHANDS = ("zigbee2mqtt", "tasmota", "shelly", "esphome")
-_GOES_WITH = {"payload": ("topic",), "action": _SHORTHANDS, "relay": ("tasmota", "shelly"), "generation": ("shelly",)}
+LONGEST_SAYING = 500
+MOST_AT_ONCE = 16
+_SHORTHANDS = ("zigbee2mqtt", "tasmota", "shelly", "esphome", "entity")
+_GOES_WITH = {
+    "payload": ("topic",),
+    "state_topic": ("topic", *_SHORTHANDS[:-1]),
+    **dict.fromkeys(("action", "brightness", "position"), _SHORTHANDS),
+    "relay": ("tasmota", "shelly"),
+    "generation": ("shelly",),
+    "dimmer": ("shelly",),
+    "data": ("entity",),
+}
 
 
 def _text(value: object) -> object:
@@ -42,25 +53,52 @@ def _id(text: str) -> str:
 Topic = Annotated[Exact, AfterValidator(devices.checked_topic)]
 
 
-class Entry(Section):
-    label: Annotated[Words, Field(max_length=LONGEST_LABEL), BeforeValidator(_text)] = ""
-    id: Annotated[Words, Field(max_length=LONGEST_NAME), AfterValidator(_id), BeforeValidator(_text)] = ""
-    icon: Annotated[Words, Field(max_length=LONGEST_NAME), AfterValidator(str.lower)] = ""
-    confirm: bool = False
-    opens: Words | None = None
+PerCent = Annotated[Whole, Field(ge=0, le=100)]
+
+
+def _data(value: object) -> object:
+    if not isinstance(value, dict) or not all(isinstance(each, str | int | float) for each in value.values()):
+        raise ValueError("it must be a table of plain values, such as { temperature = 21 }.")
+    _payload(value)
+    return value
+
+
+def _saying(value: object) -> object:
+    if not isinstance(value, str | bool):
+        raise ValueError("it must be words in quotes, or true to say the label.")
+    if isinstance(value, str) and len(value) > LONGEST_SAYING:
+        raise ValueError(f"it is too long: the limit is {LONGEST_SAYING} characters.")
+    return value if isinstance(value, bool) else printable(tidy(value))
+
+
+def _steps(value: object) -> object:
+    if not (isinstance(value, list) and 0 < len(value) <= MOST_AT_ONCE and all(type(each) is dict for each in value)):
+        raise ValueError(f'it must list 1 to {MOST_AT_ONCE} devices, such as [{{ tasmota = "plug", action = "off" }}].')
+    return tuple(value)
+
+
+class Order(Section):
+    """What one device is to do: the keys that an item has for that, or one table of its `do`."""
+
     topic: Topic | None = None
     payload: Annotated[str, Field(max_length=LONGEST_PAYLOAD), BeforeValidator(_payload)] | None = None
     zigbee2mqtt: Topic | None = None
     tasmota: Topic | None = None
     shelly: Topic | None = None
     esphome: Topic | None = None
+    entity: Annotated[Exact, Field(max_length=255), AfterValidator(entities.entity_id)] | None = None
     action: Words | None = None
+    brightness: PerCent | None = None
+    position: PerCent | None = None
+    data: Annotated[dict[str, Any], BeforeValidator(_data)] | None = None
     relay: Annotated[Whole, Field(ge=0, le=32)] | None = None
     generation: Annotated[Whole, Field(ge=1, le=9)] | None = None
+    dimmer: bool | None = None
+    state_topic: Topic | None = None
 
     def does(self) -> list[str]:
         """The keys that say what choosing the item does."""
-        return [key for key in ("opens", "topic", *_SHORTHANDS) if getattr(self, key) is not None]
+        return [key for key in ("opens", "topic", *_SHORTHANDS, "do") if getattr(self, key, None) is not None]
 
     def command(self) -> Command | None:
         """Raises devices.Mistake."""
@@ -72,18 +110,61 @@ class Entry(Section):
         for key, others in _GOES_WITH.items():
             if getattr(self, key) is not None and not set(does) & set(others):
                 raise devices.Mistake(key, f"it has no effect without {' or '.join(others)}. Add that, or delete this.")
-        action = self.action or ""
+        command = self._addressed(self.action or "", self._level())
+        if command and self.state_topic:
+            return replace(command, device=replace(command.device or Device("", ""), state_topic=self.state_topic))
+        return command
+
+    def _level(self) -> devices.Level | None:
+        if self.brightness is not None and self.position is not None:
+            raise devices.Mistake("position", "the item also has brightness. Delete one of the two.")
+        given = {"light": self.brightness, "cover": self.position}
+        level = next((devices.Level(kind, per_cent) for kind, per_cent in given.items() if per_cent is not None), None)
+        if level and self.action and fold(self.action).removeprefix("turn") != level.action:
+            raise devices.Mistake("action", f"{level.key} already says what to do. Delete this line.")
+        return level
+
+    def _addressed(self, action: str, level: devices.Level | None) -> Command | None:
         if self.zigbee2mqtt:
-            return devices.zigbee2mqtt(self.zigbee2mqtt, action)
+            return devices.zigbee2mqtt(self.zigbee2mqtt, action, level)
         if self.tasmota:
-            return devices.tasmota(self.tasmota, action, self.relay)
+            return devices.tasmota(self.tasmota, action, self.relay, level)
         if self.shelly:
-            return devices.shelly(self.shelly, action, self.relay, self.generation)
+            return devices.shelly(self.shelly, action, self.relay, self.generation, level, bool(self.dimmer))
         if self.esphome:
-            return devices.esphome(self.esphome, action)
+            return devices.esphome(self.esphome, action, level)
+        if self.entity:
+            return entities.entity(self.entity, action, level, self.data or {})
         return Command(self.topic, self.payload or "") if self.topic else None
 
-    def item(self, command: Command | None, opens: str) -> Item:
+
+class Entry(Order):
+    label: Annotated[Words, Field(max_length=LONGEST_LABEL), BeforeValidator(_text)] = ""
+    id: Annotated[Words, Field(max_length=LONGEST_NAME), AfterValidator(_id), BeforeValidator(_text)] = ""
+    icon: Annotated[Words, Field(max_length=LONGEST_NAME), AfterValidator(str.lower)] = ""
+    confirm: bool = False
+    opens: Words | None = None
+    do: Annotated[tuple[dict[str, Any], ...], BeforeValidator(_steps)] | None = None
+    repeat: bool = False
+    say: Annotated[StrictBool | str, BeforeValidator(_saying)] = False
+    sound: Sound | None = None
+    picture: Picture | None = None
+
+    def item(self, command: Command | None, opens: str, more: tuple[Command, ...] = ()) -> Item:
         item_id = self.id or slug(self.label)[:LONGEST_NAME]
-        icon = self.icon or guess_icon(item_id, self.label, opens, self.action or "")
-        return Item(item_id, self.label, icon, command, opens, self.confirm)
+        say = (self.label if self.say else "") if isinstance(self.say, bool) else self.say
+        icon = self.icon or guess_icon(item_id, self.label, opens, self.action or "", command)
+        icon = icon or ("speak" if say or self.sound else "")
+        return Item(
+            item_id,
+            self.label,
+            icon,
+            command,
+            opens,
+            self.confirm,
+            more,
+            self.repeat,
+            say,
+            self.sound,
+            self.picture or "",
+        )

@@ -8,24 +8,28 @@ from p300d.config.boards import BOARDS
 from p300d.config.document import Table, read_document
 from p300d.config.items import Entry
 from p300d.config.menus import read_menus
-from p300d.config.problems import MOST_SHOWN, Problems
+from p300d.config.problems import MOST_SHOWN, Place, Problems
 from p300d.config.schema import SECTIONS, Config
 from p300d.config.validation import Validator
 from p300d.errors import InputError
 from p300d.files import read_text
+from p300d.media import check_media
 
 LIMIT_BYTES = 2**20
-TOP_KEYS = ("version", "name", "state_dir")
+TOP_KEYS = ("version", "name", "language", "state_dir")
 CYTONS = ("cyton", "cyton_daisy")
 USUAL_PORTS = {"amplifier": "/dev/ttyUSB0", "panel": "/dev/ttyACM0"}  # of a Cyton's dongle, and of an Arduino Uno
 
 
-def load_config(path: Path) -> Config:
-    return parse_config(read_text(path, "config file", LIMIT_BYTES), path)
+def load_config(path: Path, *, with_media: bool = False) -> Config:
+    return parse_config(read_text(path, "config file", LIMIT_BYTES), path, with_media=with_media)
 
 
-def parse_config(text: str, path: Path) -> Config:
-    """`path` names the file in messages, and relative paths start at its folder. Nothing is read from it."""
+def parse_config(text: str, path: Path, *, with_media: bool = False) -> Config:
+    """`path` names the file in messages, and relative paths start at its folder. Nothing is read from it.
+
+    `with_media`, a picture or a sound that cannot be used is an error too.
+    """
     _refuse_other_files(text, path)
     problems = Problems()
     table = read_document(text, problems)
@@ -41,12 +45,38 @@ def parse_config(text: str, path: Path) -> Config:
         table[name] = validator.section(model, section, (name,))
     _fill_in_ports(table)
     config = validator.section(Config, table, (), known=(*TOP_KEYS, *SECTIONS, "menu"))
+    config = _with_both_languages(config)
     for section, key, other, words in _clashes(config):
         if (section, other) not in problems:  # else it clashes only with the default that stands in
             problems.add((section, key), words)
     menus = read_menus(menu_tables, validator)
+    config = config.model_copy(update={"menus": menus}).in_folder(path.absolute().parent)
+    if with_media:
+        _check_media(config, problems)
     problems.raise_any(path)
-    return config.model_copy(update={"menus": menus})
+    return config
+
+
+def _with_both_languages(config: Config) -> Config:
+    """Where only one is given, the screens' or the speller's, it goes for both."""
+    if "language" not in config.model_fields_set:
+        return config.model_copy(update={"language": config.speller.language})
+    if "language" not in config.speller.model_fields_set:
+        return config.model_copy(update={"speller": config.speller.model_copy(update={"language": config.language})})
+    return config
+
+
+def _check_media(config: Config, problems: Problems) -> None:
+    files: dict[Place, object] = {("panel", "face"): config.panel.face}
+    for name, items in config.menus.items():
+        for number, item in enumerate(items):
+            files |= {("menu", name, number, "picture"): item.picture, ("menu", name, number, "sound"): item.sound}
+    for place, file in files.items():
+        try:
+            if isinstance(file, Path) and len(problems) <= MOST_SHOWN:
+                check_media(file, config.folder)
+        except InputError as error:
+            problems.add(place, str(error))
 
 
 def _refuse_other_files(text: str, path: Path) -> None:
@@ -91,6 +121,8 @@ def _clashes(config: Config) -> Iterator[tuple[str, str, str, str]]:
     for key, other in (("certificate", "key"), ("key", "certificate")):
         if getattr(panel, key) and not getattr(panel, other):
             yield "panel", key, other, f'HTTPS needs both certificate and key. Add {other} = "FILE".'
+    if panel.face and panel.look != "face":
+        yield "panel", "face", "look", 'It has no effect without look = "face". Add that, or delete this.'
     for key in ("password", "password_file"):
         if getattr(mqtt, key) and not mqtt.username:
             yield "mqtt", key, "username", 'A password needs a username. Add username = "NAME".'

@@ -2,18 +2,19 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 
 from p300d.config.devices import Mistake
 from p300d.config.document import Table
-from p300d.config.items import RESERVED_IDS, Entry
+from p300d.config.items import RESERVED_IDS, Entry, Order
+from p300d.config.labels import without_toggled_locks, works_lock
 from p300d.config.problems import MOST_SHOWN, Place, Problems, listed, sentence
 from p300d.config.validation import Validator
 from p300d.config.values import LONGEST_NAME, fold
 from p300d.errors import did_you_mean
-from p300d.language.keys import is_key
-from p300d.menus import BACK, BUILT_IN, HOME, MOST_CELLS, SPELLER, Item, Menus
+from p300d.language.keys import is_reserved
+from p300d.menus import BACK, BUILT_IN, HOME, MOST_CELLS, SPELLER, Command, Item, Menus
 
 MOST_MENUS = 200
 MOST_ITEMS = 2000
@@ -39,6 +40,8 @@ def read_menus(tables: object, validator: Validator) -> dict[str, tuple[Item, ..
         if len(problems) > MOST_SHOWN:
             return {}
         menus[name] = tuple(_item(table, ("menu", name, n), names, validator) for n, table in enumerate(entries[name]))
+    menus = without_toggled_locks(menus)
+    _check_repeats(menus, problems)
     _check_ids(menus, problems)
     if HOME in menus:
         _check_ways(menus, problems)
@@ -91,12 +94,7 @@ def _item(table: Table, place: Place, names: Mapping[str, str], validator: Valid
     before = len(problems)
     entry = validator.section(Entry, table, place)
     sound = len(problems) == before  # if not, whatever it seems to lack may be there, misspelt
-    command = None
-    try:
-        command = entry.command()
-    except Mistake as mistake:
-        if sound or entry.does():
-            problems.add((*place, mistake.key), sentence(str(mistake)))
+    commands = tuple(filter(None, (_command(entry, place, problems, sound), *_steps(entry, (*place, "do"), validator))))
     opens = _meant(table, names)
     if entry.opens is not None and fold(entry.opens) not in names:
         guess = (
@@ -105,12 +103,44 @@ def _item(table: Table, place: Place, names: Mapping[str, str], validator: Valid
         problems.add((*place, "opens"), f"It leads nowhere: there is no such menu. {guess}")
     elif entry.opens and (opens == place[1] or (opens, place[1]) == (BACK, HOME)):
         problems.add((*place, "opens"), "It leads nowhere: the person would stay in this menu. Delete the item.")
-    item = entry.item(command, opens)
+    item = entry.item(commands[0] if commands else None, opens, commands[1:])
     if not entry.label and (sound or not did_you_mean("label", table)) and not {"name", "title"} & set(table):
         problems.add((*place, "label"), 'The item needs words to show on the panel, such as label = "Lamp".')
     elif entry.label and item.id in ("", *RESERVED_IDS) and (*place, "id") not in problems:
         problems.add((*place, "label"), 'No id can be made from this label. Add one, such as id = "my-item".')
     return item
+
+
+def _command(order: Order, place: Place, problems: Problems, sound: bool) -> Command | None:
+    try:
+        return order.command()
+    except Mistake as mistake:
+        if sound or order.does():
+            problems.add((*place, mistake.key), sentence(str(mistake)))
+    return None
+
+
+def _steps(entry: Entry, place: Place, validator: Validator) -> Iterator[Command | None]:
+    for number, table in enumerate(entry.do or ()):
+        before = len(validator.problems)
+        order = validator.section(Order, table, (*place, number))
+        yield _command(order, (*place, number), validator.problems, len(validator.problems) == before)
+        if not order.does() and len(validator.problems) == before:
+            validator.problems.add((*place, number), f"Its table {number + 1} names no device. Add one, or delete it.")
+
+
+def _check_repeats(menus: Menus, problems: Problems) -> None:
+    for name, items in menus.items():
+        for number, item in enumerate(items):
+            if not item.repeat:
+                continue
+            if item.confirm or item.withheld or works_lock(item):
+                words = "An item that asks again, or works a lock, must never repeat. Delete this line."
+            elif item.opens or item.say or item.sound:
+                words = "Only a command can repeat, not opens, say or sound. Delete this line."
+            else:
+                continue
+            problems.add(("menu", name, number, "repeat"), words)
 
 
 def _check_ids(menus: Menus, problems: Problems) -> None:
@@ -129,7 +159,7 @@ def _check_ids(menus: Menus, problems: Problems) -> None:
                 if first != place:
                     words = f'The id "{item.id}" is already used on line {problems.line(first)}: a duplicate.'
                     problems.add(place, f"{words} {mend}")
-            if writes and not item.opens and is_key(item.id):
+            if writes and not item.opens and is_reserved(item.id):
                 problems.add(place, f'The id "{item.id}" is that of a speller key, so writing would set it off. {mend}')
 
 

@@ -5,8 +5,13 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from p300d.config.entities import ENTITY_ID
+from p300d.config.icons import DRAWN
+from p300d.config.labels import action_said, is_cover, works_lock
 from p300d.config.schema import Config
-from p300d.menus import HOME, SLEEP, help_item
+from p300d.menus import HOME, SLEEP, Command, Device, Item, all_items, help_item
+
+_SHORTEST_WAKING_S, _SHORTEST_PATIENCE_S = 30, 15
 
 
 def notes(config: Config) -> Iterator[str]:
@@ -17,23 +22,54 @@ def notes(config: Config) -> Iterator[str]:
         yield 'There is no Call for help, so the person cannot call anyone. Add an item with opens = "help".'
     if not config.amplifier.channels and config.amplifier.board != "synthetic":
         yield "No channels are named, so the board's own names are used. List the electrodes under [amplifier]."
-    items = [item for items in config.menus.values() for item in items]
+    items = all_items(config.menus)
     for item in items:
-        if item.command is None:
-            continue
-        if not item.command.payload and "/Shutter" not in item.command.topic:
-            yield f'"{item.label}" sends an empty message. Most devices need a payload.'
-        if item.command.payload.lstrip().startswith("{") and not _is_json(item.command.payload):
-            yield f'The payload of "{item.label}" looks like JSON, but is not. Check its quotes and commas.'
-        if not item.confirm and ("UNLOCK" in item.command.payload.upper() or "/lock/" in item.command.topic):
-            yield f'"{item.label}" works a lock without asking again. Consider confirm = true.'
+        yield from _item_notes(item)
+    if 0 < config.sleep.after_s < _SHORTEST_WAKING_S:
+        yield f"after_s in [sleep] is in seconds: {config.sleep.after_s:g} is too short to choose in. Try 120."
+    if config.alerts.after_s < _SHORTEST_PATIENCE_S:
+        yield f"after_s in [alerts] is in seconds: with {config.alerts.after_s:g}, a passing fault is an alarm. Try 60."
+    if config.speller.speech == "off" and any(item.say or item.sound for item in items):
+        yield 'With speech = "off" under [speller], no item\'s say or sound is heard.'
     if config.mqtt.embedded and not config.mqtt.username and any(item.command for item in items):
         yield "Devices cannot reach the embedded broker until [mqtt] has a username and a password."
     model = None if config.decoder.model in ("", "starter") else Path(config.decoder.model)
     panel, mqtt = config.panel, config.mqtt
-    for path in (config.amplifier.file, panel.certificate, panel.key, mqtt.password_file, mqtt.ca_file, model):
+    files = (config.amplifier.file, panel.certificate, panel.key, mqtt.password_file, mqtt.ca_file, model)
+    for path in (*files, config.speller.writing):
         if path and not os.access(path, os.R_OK):
             yield f"{path} does not exist, or you cannot read it."
+
+
+def _item_notes(item: Item) -> Iterator[str]:
+    name = f'"{item.label}"'
+    if "." in item.icon:
+        yield f'The icon of {name} shows nothing. For a photo, write picture = "{item.icon}".'
+    elif item.icon and item.icon not in DRAWN:
+        yield f'There is no icon "{item.icon}", so {name} shows none. For an emoji or a photo, use picture.'
+    if item.withheld:
+        yield f'{name} would toggle a lock, so it does nothing. Add action = "lock" or action = "unlock".'
+    if works_lock(item) and not item.confirm:
+        yield f"{name} works a lock without asking again. Consider confirm = true."
+    for command in item.commands:
+        if not command.payload and "/Shutter" not in command.topic:
+            yield f"{name} sends an empty message. Most devices need a payload."
+        if command.payload.lstrip().startswith("{") and not _is_json(command.payload):
+            yield f"The payload of {name} looks like JSON, but is not. Check its quotes and commas."
+        if ENTITY_ID.fullmatch(command.topic):
+            yield f'The topic of {name} looks like a Home Assistant entity. If it is, write entity = "{command.topic}".'
+        if command.device and command.device.by_default:
+            yield from _default_action_notes(item, command, command.device)
+
+
+def _default_action_notes(item: Item, command: Command, device: Device) -> Iterator[str]:
+    start, said = f'"{item.label}" names no action', action_said(item.label)
+    if device.kind == "lock":
+        yield f'{start}. A lock is never toggled, so it goes by its label. Add action = "{device.action}".'
+    elif device.action == "toggle" and said:
+        yield f'{start}, so it toggles, which may be the opposite of what it says. Add action = "{said}".'
+    elif device.action == "toggle" and not command.for_entity and is_cover(item.label, command):
+        yield f'{start}, so it toggles, which a curtain or blind refuses. Add action = "open" or action = "close".'
 
 
 def _is_json(text: str) -> bool:

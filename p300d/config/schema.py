@@ -3,7 +3,7 @@
 import os
 import re
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -11,6 +11,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PrivateAttr,
     SecretStr,
     SkipValidation,
     ValidationInfo,
@@ -24,6 +25,7 @@ from p300d.config.values import (
     Exact,
     Location,
     Number,
+    Photo,
     Whole,
     Words,
     choice,
@@ -35,7 +37,7 @@ from p300d.config.values import (
 from p300d.errors import InputError
 from p300d.files import read_text
 from p300d.language.alphabets import language_code
-from p300d.menus import Item
+from p300d.menus import Item, all_items
 
 VERSION = 1
 FASTEST_INTERVAL_MS = 150
@@ -77,6 +79,9 @@ class PanelSettings(Section):
     interval_ms: Annotated[Whole, Field(le=1000)] = 175
     flash_ms: Annotated[Whole, Field(ge=30)] = 100
     flashing: Annotated[Literal["adaptive", "rows-columns"], choice("adaptive", "rows-columns")] = "adaptive"
+    look: Annotated[Literal["spot", "face", "full"], choice("spot", "face", "full")] | None = None
+    face: Photo | None = None
+    brightness: Annotated[Whole, Field(ge=10, le=100)] = 100
 
     @field_validator("interval_ms")
     @classmethod
@@ -192,6 +197,7 @@ class SpellerSettings(Section):
     language: Annotated[str, AfterValidator(language_code)] = "en"
     predict: bool = True
     phrases: Annotated[tuple[Words, ...], BeforeValidator(_few_phrases), AfterValidator(_phrases)] = ()
+    writing: Location | None = None
     speech: Annotated[Literal["auto", "tablet", "device", "off"], choice("auto", "tablet", "device", "off")] = "auto"
 
 
@@ -253,6 +259,7 @@ def default_state_dir(given: dict[str, Any]) -> Path:
 class Config(Section):
     version: Annotated[Whole, Field(ge=1), AfterValidator(_known_version)] = VERSION
     name: Annotated[Words, AfterValidator(_name)] = "p300d"
+    language: Annotated[str, AfterValidator(language_code)] = "en"
     state_dir: Location = Field(default_factory=default_state_dir)
     amplifier: AmplifierSettings = Field(default_factory=AmplifierSettings)
     panel: PanelSettings = Field(default_factory=PanelSettings)
@@ -263,6 +270,22 @@ class Config(Section):
     recording: RecordingSettings = Field(default_factory=RecordingSettings)
     alerts: AlertsSettings = Field(default_factory=AlertsSettings)
     menus: SkipValidation[dict[str, tuple[Item, ...]]] = Field(default_factory=dict)  # from the [[menu.NAME]] tables
+    _folder: Path = PrivateAttr(default_factory=Path)
+
+    @property
+    def folder(self) -> Path:
+        """The config file's own, which its pictures and sounds may not leave."""
+        return self._folder
+
+    @property
+    def media(self) -> list[Path]:
+        files = [self.panel.face, *(file for item in all_items(self.menus) for file in (item.picture, item.sound))]
+        return list(dict.fromkeys(file for file in files if isinstance(file, Path)))
+
+    def in_folder(self, folder: Path) -> Self:
+        copy = self.model_copy()
+        copy._folder = folder if self.media else Path()  # so that a config's place makes no other difference
+        return copy
 
 
 SECTIONS: dict[str, type[Section]] = {

@@ -1,6 +1,7 @@
 """The kinds of value in a config. Each check raises ValueError with words that follow "key = value:"."""
 
 import ipaddress
+import os
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -11,9 +12,11 @@ from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
 from p300d.errors import did_you_mean
 from p300d.files import GARBLED, GARBLED_WORDS
+from p300d.media import endings
 
 CURLY_QUOTES = "“”„‟‘’‚‛«»″"
 LONGEST_NAME = 60
+_LONGEST_EMOJI = 16  # a family takes eleven characters
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u00ad"))  # picked up by pasting from a web page
 
 
@@ -113,6 +116,25 @@ def _path(value: object, info: ValidationInfo) -> object:
     return ((info.context or {}).get("folder", Path()) / path).absolute()
 
 
+def media_path(text: object, info: ValidationInfo, family: str) -> Path:
+    """A picture's or a sound's. Whether the file is sound is not asked here: the daemon must start without it."""
+    if not isinstance(text, str):
+        raise ValueError('it must be a file\'s name in quotes, such as "maria.jpg".')
+    folder = Path(os.path.normpath(((info.context or {}).get("folder", Path())).absolute()))
+    path = Path(os.path.normpath(folder / _exact(text)))
+    if not path.is_relative_to(folder) or text.startswith("~"):
+        raise ValueError("it leaves the config's folder. Copy the file beside the config, or into a folder there.")
+    if path.suffix.lower() not in endings(family):
+        raise ValueError(f"its name must end in one of {', '.join(endings(family))}. Convert the file, if need be.")
+    return path
+
+
+def _picture(text: object, info: ValidationInfo) -> Path | str:
+    kinds = {unicodedata.category(c) for c in text.strip()} if isinstance(text, str) else set()
+    is_emoji = not kinds.isdisjoint(("So", "Sm", "Me", "Mn", "Cn")) and kinds.isdisjoint(("Ll", "Lu", "Lo", "Cc", "Cs"))
+    return str(text).strip() if is_emoji and len(str(text)) <= _LONGEST_EMOJI else media_path(text, info, "image")
+
+
 def _number(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("it must be a number.")
@@ -123,5 +145,8 @@ Words = Annotated[str, AfterValidator(_words)]  # read by people
 Exact = Annotated[str, AfterValidator(_exact)]  # read by a device: only its ends are trimmed
 Address = Annotated[Exact, AfterValidator(_address)]
 Location = Annotated[Path, BeforeValidator(_path)]
+Picture = Annotated[Path | str, BeforeValidator(_picture)]
+Photo = Annotated[Path, BeforeValidator(lambda text, info: media_path(text, info, "image"))]
+Sound = Annotated[Path, BeforeValidator(lambda text, info: media_path(text, info, "audio"))]
 Whole = Annotated[int, BeforeValidator(_number)]
 Number = Annotated[float, BeforeValidator(_number)]

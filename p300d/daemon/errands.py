@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from p300d.engine.effects import Train
 from p300d.engine.events import Event, Fault, Trained
+from p300d.errors import InputError
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +37,24 @@ def speak(text: str, language: str, tell: Callable[[Event], None]) -> None:
             _run(["espeak-ng", "-v", language, "-b", "1", "--stdin"], text.encode(errors="replace"), _LONGEST_SPEECH_S)
             tell(Fault("speech", ""))
         except (OSError, subprocess.SubprocessError):
-            tell(Fault("speech", "Cannot speak on this device. Install espeak-ng, and check its sound output."))
+            mend = f'Install espeak-ng and check its sound output, or give the tablet a voice for "{language}".'
+            tell(Fault("speech", f"Cannot speak on this device. {mend}"))
+
+    threading.Thread(target=work, name="speech", daemon=True).start()
+
+
+def play(read: Callable[[], tuple[bytes, str]], otherwise: Callable[[], None], tell: Callable[[Event], None]) -> None:
+    """`read` gives a sound and its media type."""
+
+    def work() -> None:
+        try:
+            content, media_type = read()
+            kind = media_type.removeprefix("audio/").replace("mpeg", "mp3")
+            _run(["sox", "-q", "-t", kind, "-", "-d"], content, _LONGEST_SPEECH_S)
+            tell(Fault("speech", ""))
+        except (InputError, OSError, subprocess.SubprocessError):
+            log.warning("Cannot play a sound on this device, so its words are spoken. Is sox installed?")
+            otherwise()
 
     threading.Thread(target=work, name="speech", daemon=True).start()
 

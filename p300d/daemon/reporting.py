@@ -12,6 +12,7 @@ from p300d.daemon.systemd import Notifier
 from p300d.engine.effects import Act
 from p300d.home.outlet import Home
 from p300d.language.keys import is_key
+from p300d.locale.phrase import Phrase
 from p300d.panel.tablet.server import TabletServer
 
 log = logging.getLogger(__name__)
@@ -24,6 +25,7 @@ class Reporter:
         self.status: Mapping[str, Any] = {"state": "", "faults": {}, "calibration": None, "help": False}
         self._home, self._pages, self._notifier = home, pages, notifier
         self._recent: deque[dict[str, object]] = deque(maxlen=_RECENT_COMMANDS)
+        self._early: dict[int, bool] = {}
         self._messages: list[dict[str, object]] = []
 
     def show_messages(self, messages: Sequence[Message]) -> None:
@@ -49,12 +51,31 @@ class Reporter:
         self._notifier.status(f"{status['words']}. {also}" if also else status["words"])
 
     def settled(self, act: Act, delivered: bool) -> None:
-        if is_key(act.item.id) and act.message is None:  # keys would spell out what the person wrote
+        if (
+            is_key(act.item.id) and act.message is None and not act.item.command
+        ):  # keys would spell out what the person wrote
             return
         outcome = "sent" if delivered else "did not go out"
         fields = {"P300D_ITEM": act.item.id, "P300D_DELIVERED": int(delivered)}
         log.log(logging.INFO if delivered else logging.WARNING, "%s: %s", act.item.id, outcome, extra=fields)
-        self._recent.appendleft({"time": datetime.now(UTC).isoformat(), "label": act.item.label, "ok": delivered})
+        if act.item.command or not (act.item.say or act.item.sound):  # else it is there as what it said
+            self._note(label=act.item.label, ok=delivered, act=act.number, obeyed=self._early.pop(act.number, None))
+
+    def answered(self, act_number: int, obeyed: bool) -> None:
+        entry = next((entry for entry in self._recent if entry.get("act") == act_number), None)
+        if entry is None:  # a quick device may answer before the broker's echo has settled the act
+            self._early = {act_number: obeyed}
+        else:
+            entry["obeyed"] = obeyed
+            self._update_pages()
+
+    def said(self, text: str) -> None:
+        """Only the caregiver view gets the person's words, and it needs none of ours."""
+        if not isinstance(text, Phrase):
+            self._note(label=text, ok=True, said=True)
+
+    def _note(self, **entry: object) -> None:
+        self._recent.appendleft({"time": datetime.now(UTC).isoformat(), **entry})
         self._update_pages()
 
     @staticmethod

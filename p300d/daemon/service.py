@@ -15,7 +15,7 @@ from p300d.amplifier.quality import SignalQuality
 from p300d.circuit import Circuit
 from p300d.config.schema import Config
 from p300d.controls import split_control
-from p300d.daemon import errands
+from p300d.daemon import belongings, errands
 from p300d.daemon.disk import Disk
 from p300d.daemon.paging import Pager
 from p300d.daemon.recorder import Recorder
@@ -26,13 +26,11 @@ from p300d.daemon.systemd import Notifier
 from p300d.daemon.voice import Voice
 from p300d.engine import effects as do
 from p300d.engine.engine import Engine
-from p300d.engine.events import ActSettled, Control, Event, Fault, Reconfigured, RolledBack, Stopping
+from p300d.engine.events import ActSettled, Control, DeviceReported, Event, Fault, Reconfigured, RolledBack, Stopping
 from p300d.engine.speller import Speller
-from p300d.errors import InputError
 from p300d.home.broker import BrokerLink
 from p300d.home.outlet import Home
-from p300d.language.lexicon import Lexicon
-from p300d.language.loading import load_lexicon
+from p300d.home.states import StateListener
 from p300d.panel.link import PanelLink
 from p300d.panel.mqtt import MqttTransport
 from p300d.panel.serial import SerialTransport
@@ -68,6 +66,7 @@ class Service:
         self._keepsakes = Keepsakes(config.state_dir, self._disk)
         self._broker = BrokerLink(config.mqtt, config.name, partial(self.fault, "broker"))
         self._home = Home(self._broker, self.control)
+        self._states = StateListener(self._broker, lambda topic, state: self.tell(DeviceReported(topic, state)))
         token = partial(pairing_token, config.state_dir)
         self.pages = TabletServer(config.panel, token, self.control, panel=config.panel.kind == "tablet")
         self._transport: Transport = self.pages
@@ -88,8 +87,8 @@ class Service:
             self._recorder = Recorder(
                 config.state_dir / "recordings", channels, rate_hz, config.recording.limit_mb, self._disk
             )
-            self._load_words(self._keepsakes.own_words())
-            speller, memory = Speller(self._lexicon, config.speller), self._keepsakes.memory()
+            speller = self._take_up(self._keepsakes.own_words(), self._keepsakes.own_sentences())
+            memory = self._keepsakes.memory()
             model, standing = self._shelf.best(), self._keepsakes.standing()
             engine = Engine(config, channels, rate_hz, model, speller, memory, np.random.default_rng(), standing)
             self._pager = Pager(config, self._keepsakes, self.tell, self.reporter.show_messages)
@@ -135,24 +134,28 @@ class Service:
         self._voice.follow(self.config.speller.speech)
         self.reporter.follow_views()
 
-    def _load_words(self, own_words: Mapping[str, int]) -> None:
-        """Without its word list the speller is slower, but nothing else may suffer."""
-        language, trouble = self.config.speller.language, ""
-        try:
-            self._lexicon = load_lexicon(language, own_words)
-        except InputError as error:
-            self._lexicon, trouble = Lexicon(language, {}, own_words), str(error)
-        self.fault("words", trouble)
+    def _take_up(self, words: Mapping[str, int], sentences: Mapping[str, int]) -> Speller:
+        """All of the config that can change without new devices."""
+        config = self.config
+        self._lexicon = belongings.lexicon_for(config, words, sentences, self.fault)
+        self._link.speak_in(belongings.catalogue_for(config, self.fault), time.monotonic())
+        self.pages.offer(config.media, config.folder)
+        belongings.look_over_media(config, self.fault)
+        self._states.follow(config.menus)
+        return Speller(self._lexicon, config.speller)
 
     def reconfigure(self, config: Config) -> bool:
         """False, with nothing changed, where the new settings need a new Service."""
         if any(getattr(config, name) != getattr(self.config, name) for name in _DEVICE_SETTINGS):
             return False
-        if config != self.config:
-            self.config = config
-            self._load_words(self._lexicon.own_words)
-            self._pager.reconfigure(config)
-            self._circuit.handle([Reconfigured(config, Speller(self._lexicon, config.speller))], time.monotonic())
+        is_unchanged = config == self.config and repr(config.menus) == repr(self.config.menus)  # devices and all
+        if is_unchanged and not (config.media or config.speller.writing):
+            return True
+        before, self.config = self.config, config
+        speller = self._take_up(self._lexicon.own_words, self._lexicon.sentences.own)  # the files may have changed
+        self._pager.reconfigure(config)
+        self._circuit.handle([Reconfigured(config, speller)], time.monotonic())
+        if config.menus != before.menus:
             self._home.announce(config.menus)
         return True
 
@@ -186,7 +189,9 @@ class Service:
                 self._amplifier.expect(time_s)
             case do.Act(_, item, confidence, chosen_s, message):
                 settle = partial(self._settle, effect)
-                self._home.act(item.id, confidence, item.command, settle, chosen_s=chosen_s, message=message)
+                self._home.act(
+                    item.id, confidence, item.command, settle, chosen_s=chosen_s, message=message, more=item.more
+                )
                 if message is not None:
                     self._pager.add(message)
             case do.Alerts(standing):
@@ -200,11 +205,14 @@ class Service:
             case do.CallForHelp(calling):
                 self._home.help(calling)
             case do.Speak(text):
-                self._voice.speak(text, self.config.speller.language, self.config.speller.speech)
+                self._voice.speak(effect, self.config)
+                self.reporter.said(text)
+            case do.DeviceAnswered(number, obeyed):
+                self.reporter.answered(number, obeyed)
             case do.Memory():
                 self._keepsakes.keep_memory(effect)
             case do.WordsLearnt():
-                self._keepsakes.keep_own_words(self._lexicon.own_words)
+                self._keepsakes.keep_own_words(self._lexicon.own_words, self._lexicon.sentences.own)
             case do.Train():
                 errands.train(effect, self.tell)
             case do.KeepModel(model, calibrated):

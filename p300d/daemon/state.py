@@ -21,7 +21,9 @@ from p300d.files import read_bytes, write_atomically
 
 log = logging.getLogger(__name__)
 
-VERSION = 1
+VERSION = 1  # of each file not named below
+# What version 2 of a file added, and so what version 1 of it is given.
+_ADDED: dict[str, dict[str, Any]] = {"memory": {"spoken": 0}, "words": {"sentences": {}}}
 _LIMIT_BYTES = 8 * 2**20
 
 T = TypeVar("T")
@@ -73,6 +75,9 @@ class Keepsakes:
     def own_words(self) -> dict[str, int]:
         return self._read("words", lambda stored: dict(stored["words"].items())) or {}
 
+    def own_sentences(self) -> dict[str, int]:
+        return self._read("words", lambda stored: dict(stored["sentences"].items())) or {}
+
     def keep_memory(self, memory: Memory) -> None:
         self._write("the unsent text", "memory", asdict(memory))
 
@@ -82,11 +87,11 @@ class Keepsakes:
     def keep_messages(self, messages: Iterable[Message]) -> None:
         self._write("the messages", "messages", {"messages": [asdict(message) for message in messages]})
 
-    def keep_own_words(self, words: Mapping[str, int]) -> None:
-        self._write("the learnt words", "words", {"words": words})
+    def keep_own_words(self, words: Mapping[str, int], sentences: Mapping[str, int] | None = None) -> None:
+        self._write("the learnt words", "words", {"words": words, "sentences": sentences or {}})
 
     def _write(self, what: str, name: str, fields: Mapping[str, Any]) -> None:
-        content = json.dumps({"version": VERSION, **fields}).encode()
+        content = json.dumps({"version": VERSION + (name in _ADDED), **fields}).encode()
         self._disk.put(what, lambda: write_atomically(make_private(self._folder) / f"{name}.json", content))
 
     def _read(self, name: str, parse: Callable[[Any], T]) -> T | None:
@@ -98,6 +103,8 @@ class Keepsakes:
             with contextlib.suppress(InputError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
                 stored = json.loads(read_bytes(path, "state file", _LIMIT_BYTES))
                 if stored["version"] == VERSION:
+                    return parse(stored | _ADDED.get(name, {}))
+                if stored["version"] == VERSION + 1 and name in _ADDED:
                     return parse(stored)
             aside = next(other for n in count(1) if not (other := path.with_suffix(f".unreadable-{n}")).exists())
             log.warning("%s is damaged, or from a newer p300d. It is kept as %s.", path, aside.name)
@@ -109,7 +116,6 @@ def _typed(example: Kept, stored: Mapping[str, Any]) -> Kept:
     """`stored` as the example's class. Raises where a field is missing, or is unlike the example's."""
     fields = {name: stored[name] for name in asdict(example)}
     for name, value in fields.items():
-        is_in_range = not isinstance(value, float) or 0 <= value < math.inf
-        if type(value) is not type(getattr(example, name)) or not is_in_range:
+        if type(value) is not type(getattr(example, name)) or not (isinstance(value, str) or 0 <= value < math.inf):
             raise TypeError(name)
     return replace(example, **fields)

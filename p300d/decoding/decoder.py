@@ -118,6 +118,12 @@ class Decoder:
         now_s = self._stream.count / self._rate_hz
         self._verdict = Verdict(None, self._selection.confidence, 0, 0, now_s, self._selection.beliefs[0])
 
+    def go_on(self, policy: Policy, prior: Mapping[str, float]) -> None:
+        """Starts the next selection among the same items, with the flashes that still wait for their samples."""
+        waiting = self._waiting
+        self.begin(self._items, policy, prior)
+        self._waiting = waiting
+
     def ask_more_of(self, items: Iterable[str], nats: float) -> None:
         """In this selection, these need that much more evidence than the rest."""
         self._doubt_shares = dict.fromkeys(self._selection.evidence.rows(items), math.exp(-nats))

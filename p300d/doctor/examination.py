@@ -25,7 +25,7 @@ _RUNNING = (
 def examine(path: Path, *, notify: bool = False) -> Iterator[Finding]:
     """Each finding as soon as it is known. Nothing is flashed or chosen, and no device is sent a command."""
     try:
-        config = load_config(path)
+        config = load_config(path, with_media=True)
     except InputError as error:
         yield Finding(FAILED, "config", str(error))
         return

@@ -3,16 +3,18 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
+from pathlib import Path
 from typing import ClassVar
 
 from p300d.decoding.decoder import COMMAND, LETTER, WAKE, Policy
 from p300d.engine import layouts
+from p300d.engine.devices import Devices
 from p300d.engine.effects import Screen
 from p300d.engine.events import PanelReady
 from p300d.engine.help_cell import HelpCell
 from p300d.engine.speller import Speller, can_spell
 from p300d.locale.phrase import Phrase
-from p300d.menus import BACK, HELP, HOME, SLEEP, SPELLER, Item, Menus
+from p300d.menus import BACK, HELP, HOME, SLEEP, SPELLER, Item, Menus, all_items
 
 # Asked of a call for help beyond its screen's own policy, which is made for choices that cost less when mistaken.
 _HELP_ASLEEP_NATS, _HELP_AMONG_KEYS_NATS = 2.0, 4.0
@@ -44,11 +46,13 @@ class Outcome:
     must_arrive: bool = False  # the act is nothing unless the broker takes it
     refusal: str = ""
     undoes: bool = False  # the choice before was probably a mistake
+    sound: Path | None = None
 
 
 class Dialogue:
-    def __init__(self, menus: Menus, speller: Speller, asleep: bool) -> None:
+    def __init__(self, menus: Menus, speller: Speller, asleep: bool, devices: Devices | None = None) -> None:
         self.speller = speller
+        self._devices = devices or Devices()
         self.state = State.ASLEEP if asleep else State.CHOOSING
         self.panel = PanelReady(0, False)
         self.may_confirm = False  # only a personal model is trusted with `confirm` items
@@ -136,10 +140,12 @@ class Dialogue:
 
     def _choose(self, screen: Screen, cell: int) -> Outcome:
         item = screen.cells[cell]
+        if self._devices.would_toggle_lock(item):
+            return Outcome(refusal=Phrase("{label}: not set up safely.", label=item.label))
         if not item.confirm:
             return self._do(item)
         if not self.may_confirm:
-            return Outcome(refusal=Phrase("{label} stays off until the system has been calibrated.", label=item.label))
+            return Outcome(refusal=Phrase("{label}: not until it is calibrated.", label=item.label))
         return self._ask_again(screen, cell)
 
     def _ask_again(self, screen: Screen, cell: int) -> Outcome:
@@ -161,10 +167,19 @@ class Dialogue:
             del self._path[max(1, len(self._path) - 1) :]
         elif item.opens not in ("", HELP):
             if not self.fits_panel(item.opens):
-                return Outcome(refusal=Phrase("{label} needs a panel with more cells.", label=item.label))
+                return Outcome(refusal=Phrase("{label}: needs a larger panel.", label=item.label))
             self._open(item)
         acts = item.command is not None or item.opens in ("", HELP)
-        outcome = Outcome(item if acts else None, must_arrive=acts, undoes=item.opens == BACK)
+        only_speaks = bool(item.say or item.sound) and item.command is None  # which needs no broker
+        if item.say:
+            self.speller.learn(item.say)
+        outcome = Outcome(
+            item if acts else None,
+            speech=item.say or (item.label if item.sound else ""),
+            must_arrive=acts and not only_speaks,
+            undoes=item.opens == BACK,
+            sound=item.sound,
+        )
         return replace(outcome, calls_help=True, must_arrive=False) if item.opens == HELP else outcome
 
     def _open(self, item: Item) -> None:
@@ -184,8 +199,10 @@ class Dialogue:
         elif request == "send":  # a key is chosen at a letter's confidence, and a message cannot be called back
             return self._ask_again(screen, cell)
         elif request == "speak":
-            return Outcome(key, speech=before)
-        return Outcome(key if self.speller.text != before else None, undoes=self.speller.undoes(key.id))
+            return Outcome(key, speech=self.speller.speak())
+        is_an_item_too = any(item.id == key.id and not item.opens for item in all_items(self._menus))
+        is_published = self.speller.text != before and not is_an_item_too  # or it would set that item's automation off
+        return Outcome(key if is_published else None, undoes=self.speller.undoes(key.id))
 
     _ON_ANSWER: ClassVar[dict[State, Callable[["Dialogue", Screen, int], Outcome]]] = {
         State.ASLEEP: _stir,

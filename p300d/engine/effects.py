@@ -1,7 +1,8 @@
 """What the engine asks to have done."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from p300d.alerts.alert import Alert
@@ -51,6 +52,14 @@ class TextChanged:
 @dataclass(frozen=True, slots=True)
 class Speak:
     text: str
+    sound: Path | None = None  # to be played in its place
+    is_written: bool = field(default=False, compare=False)  # so it is in the speller's language
+
+
+@dataclass(frozen=True, slots=True)
+class DeviceAnswered:
+    act: int
+    obeyed: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +75,7 @@ class Memory:
     help: bool = False
     asleep: bool = False
     paused: bool = False
+    spoken: int = 0  # characters of the text
 
 
 @dataclass(frozen=True, slots=True)
@@ -139,6 +149,7 @@ Effect = (
     | Act
     | TextChanged
     | Speak
+    | DeviceAnswered
     | CallForHelp
     | Memory
     | Standing

@@ -15,10 +15,12 @@ from p300d.engine import effects as do
 from p300d.engine import events as on
 from p300d.engine.alerting import Alerting
 from p300d.engine.calibration import Calibration, Result
+from p300d.engine.devices import Devices
 from p300d.engine.dialogue import Dialogue
 from p300d.engine.effects import Effect, Memory, Standing
 from p300d.engine.faults import Faults
 from p300d.engine.flashing import Flasher
+from p300d.engine.looks import USUAL, look_of, with_look
 from p300d.engine.selecting import Selector
 from p300d.engine.speller import Speller
 from p300d.engine.status import alert_fields, status_fields
@@ -28,7 +30,8 @@ from p300d.locale.phrase import Phrase
 from p300d.menus import HOME
 
 _ABSENCE_S = 1.5  # between events: the process was held up, and what was under way is stale
-_NOTICE_SHOWN_S, _ANSWER_SHOWN_S = 5.0, 30.0
+_DONE_SHOWN_S, _NOTICE_SHOWN_S, _ANSWER_SHOWN_S = 3.0, 5.0, 30.0
+_OTHER_LOOK = "The model was made with another look of flash, which stays until the next calibration. Start one."
 _HUNG_READ_S = 3.5  # an amplifier that still runs reports its own trouble sooner
 _HUNG_READ = "Reading the amplifier has stopped. Unplug it and plug it in again, or restart p300d."
 _ROLLED_BACK = "The last calibration was undone. The model from before it is in use."
@@ -63,9 +66,10 @@ class Engine:
         self._calibrated: Mapping[str, Any] | None = None  # how the last one ended
         self._notice = ("", -math.inf)  # for the person, and until when it is shown
         self._alerting = Alerting(config.alerts.after_s, memory, standing, self._effects.append)
-        self._unread = 0
+        self._unread, self._devices = 0, Devices()
+        self._known_faults: set[str] = set()
         self._now_s = self._followed_s = self._sampled_s = -math.inf
-        speller.text = memory.text
+        speller.text, speller.spoken = memory.text, memory.spoken
         self._configure(config, speller, memory.asleep or config.sleep.at_start)
         self._selector.dialogue.resting = standing.resting and memory.asleep
         self._use(model)
@@ -109,6 +113,10 @@ class Engine:
                 self._faults.set(source, words, strands)
                 if source == "broker" and not words:
                     self._alerting.call_again()
+                elif source == "broker":
+                    self._devices.forget()
+            case on.DeviceReported(topic, state):
+                self._devices.report(topic, state)
             case on.Control(word):
                 self._obey(*split_control(word))
             case on.MessagesChanged(unread, just_read):
@@ -120,6 +128,8 @@ class Engine:
                 self._alerting.stopping = True
             case on.ActSettled():
                 self._selector.settle(event, self._now_s)
+                if not event.delivered:
+                    self._devices.cancel(event.number)
             case on.Trained() if self._calibration:
                 self._calibration.judge(event)
             case on.RolledBack(model, changed):
@@ -131,22 +141,35 @@ class Engine:
             case on.Reconfigured(config, speller):
                 self._interrupt()
                 before = self._selector.dialogue
-                speller.text = before.speller.text
+                speller.text, speller.spoken = before.speller.text, before.speller.spoken
                 self._configure(config, speller, before.asleep)
                 self._selector.dialogue.resting = before.resting
                 self._fit_panel(before.panel)
 
     def _configure(self, config: Config, speller: Speller, asleep: bool) -> None:
         self._config, self._alerting.watch.after_s = config, config.alerts.after_s
-        dialogue = Dialogue(config.menus, speller, asleep)
-        self._selector = Selector(config, dialogue, self._flasher, self._timeline, self._effects.append)
+        dialogue = Dialogue(config.menus, speller, asleep, self._devices)
+        self._selector = Selector(config, dialogue, self._flasher, self._timeline, self._pass_on)
         self._selector.use(self._decoder, self._decoder_start)
+
+    def _pass_on(self, effect: Effect) -> None:
+        self._effects.append(effect)
+        if isinstance(effect, do.Act):
+            self._devices.expect(effect, self._now_s)
+
+    @property
+    def _look(self) -> str:
+        """A calibration is where the config's look takes over from a model's."""
+        own, wanted = look_of(self._decoder.model if self._decoder else None), self._config.panel.look
+        return (wanted or own if self._calibration else own or wanted) or USUAL
 
     def _use(self, model: Model | None) -> None:
         self._interrupt()
         self._decoder, self._decoder_start, problem = None, self._timeline.sample_count, ""
         try:
             if model:
+                if not (model.personal or look_of(model)):  # what the starter learns, it learns of this look
+                    model = with_look(model, self._config.panel.look or USUAL)
                 learns = self._config.decoder.learn
                 self._decoder = Decoder(model, self._channels, self._timeline.rate_hz, hindsight=learns, wary=True)
         except InputError as error:
@@ -217,6 +240,8 @@ class Engine:
         elif word == "calibrate" and not self._calibration:
             self._interrupt()
             rival, emit = self._decoder.model if self._decoder else None, self._effects.append
+            if self._config.panel.look not in (None, self._look):  # it could not be compared fairly, and might stay
+                rival = None
             blank = dialogue.help_cell.blank()
             self._calibration = Calibration(
                 self._channels, rival, self._flasher, self._timeline, self._rng, emit, self._now_s, blank
@@ -236,6 +261,7 @@ class Engine:
         self._interrupt()
         if self._calibration.cued is not None and not self._selector.help_wanted:
             self._selector.hold(self._calibration.screen, self._calibration.cued, self._now_s)
+        model = result.model and with_look(result.model, self._look)
         self._calibration = None
         if not self._selector.help_wanted:
             done = Phrase("Calibration is done.") if result.model else Phrase("Calibration has changed nothing.")
@@ -243,9 +269,9 @@ class Engine:
         self._conclude(result.words, changed=result.model is not None)
         self._effects.append(do.EndRecording())
         self._selector.start_afresh()
-        if result.model:
-            self._effects.append(do.KeepModel(result.model, calibrated=True))
-            self._use(result.model)
+        if model:
+            self._effects.append(do.KeepModel(model, calibrated=True))
+            self._use(model)
         self._check_electrodes()
 
     def _conclude(self, words: str, changed: bool) -> None:
@@ -256,6 +282,9 @@ class Engine:
         if "amplifier" in self._faults.words:
             self._sampled_s = self._now_s
         self._faults.set("reading", _HUNG_READ if self._now_s - self._sampled_s > _HUNG_READ_S else "")
+        if self._faults.words.keys() - self._known_faults:
+            self._selector.stop_repeating()
+        self._known_faults = set(self._faults.words)
         if self._halted:
             self._interrupt()
         else:
@@ -285,15 +314,29 @@ class Engine:
         cap_is_on = self._quality is not None and self._faults.words.keys().isdisjoint(("amplifier", "reading", "cap"))
         self._alerting.follow(self._faults, self._now_s, elapsed_s, cap_is_on=cap_is_on)
 
+    def _follow_devices(self) -> None:
+        for item, answer in self._devices.answers(self._now_s):
+            self._effects.append(answer)
+            if not answer.obeyed:
+                words = Phrase("{label}: the device did not respond.", label=item.label)
+                self._notice = (words, self._now_s + _NOTICE_SHOWN_S)
+            elif not item.repeat:  # whose steps are being counted
+                self._notice = (Phrase("{label}: done", label=item.label), self._now_s + _DONE_SHOWN_S)
+
     def _report(self) -> None:
         self._follow_alerts()
+        self._follow_devices()
+        panel = self._config.panel
+        self._faults.set("look", "" if panel.look in (None, self._look) else _OTHER_LOOK)
         dialogue, alerting, pause = self._selector.dialogue, self._alerting, self._alerting.pause
         state = "calibrating" if self._calibration else "asleep" if dialogue.asleep else dialogue.state.value
         screen = self._activity.screen
         if self._halted:
             state = "paused" if pause.on else "fault"
             screen = replace(screen, state=state, cell=None, note="", waiting=())
-        is_noticed = self._now_s < self._notice[1] and screen.state not in ("failed", "cue") and not alerting.sounding
+        states = tuple(map(self._devices.state_of, screen.cells))
+        needs_own_note = screen.state in ("failed", "cue") or alerting.sounding or self._selector.is_repeating
+        is_noticed = self._now_s < self._notice[1] and not needs_own_note
         for effect in (
             replace(
                 screen,
@@ -302,8 +345,12 @@ class Engine:
                 alarm=alerting.sounding,
                 alarm_words=alerting.alarm_words,
                 guard_s=alerting.guard_s,
+                states=states if any(states) else (),
+                brightness=screen.brightness * panel.brightness // 100,
+                look=self._look,
+                face=panel.face,
             ),
-            Memory(dialogue.speller.text, alerting.calling, dialogue.asleep, pause.on),
+            Memory(dialogue.speller.text, alerting.calling, dialogue.asleep, pause.on, dialogue.speller.spoken),
             Standing(alerting.watch.worked, alerting.watch.kept_s, dialogue.resting, pause.left_s),
             do.Alerts(alerting.alerts),
             do.Status(self._status(state)),
@@ -324,4 +371,5 @@ class Engine:
         fields = status_fields(
             state, dialogue.menu, self._faults, quality, model, calling, calibration, sees_intent=sees_intent
         )
+        fields["look"] = self._look
         return fields | alert_fields(self._alerting, dialogue.resting, self._unread, fields["words"])

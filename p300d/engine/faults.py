@@ -7,17 +7,17 @@ _STOPPING = ("amplifier", "reading", "panel", "panel size", "cap", "decoder")
 # With these it goes on flashing, in case they pass, but the person cannot count on it. Any other is only shown.
 _STRANDING = (*_STOPPING, "signal", "disk thread")
 
-_NO_SIGNAL = Phrase("Your brain's signal is not coming through, so you cannot choose for now.")
-_CANNOT_CHOOSE = Phrase("You cannot choose for now. A caregiver needs to look at the system.")
-_MINOR = Phrase("Something needs a caregiver's attention. You can go on choosing.")
+_NO_SIGNAL = Phrase("No brain signal. You cannot choose for now.")
+_CANNOT_CHOOSE = Phrase("You cannot choose for now.")
+_MINOR = Phrase("A caregiver should check the system. You can go on.")
 _FOR_THE_PERSON = {
     "amplifier": _NO_SIGNAL,
     "reading": _NO_SIGNAL,
     "cap": _NO_SIGNAL,
-    "signal": Phrase("Your signal is too unclear to choose with just now. Relax your face if you can."),
+    "signal": Phrase("The signal is unclear. Try to relax your face."),
     "disk thread": _MINOR,
-    "broker": Phrase("Commands cannot reach your home just now. You can still write, and call for help."),
-    "speech": Phrase("Your words cannot be spoken aloud just now."),
+    "broker": Phrase("Commands cannot reach your home. You can still call for help."),
+    "speech": Phrase("Speech is not working just now."),
     "looking": Phrase("To choose something, count its flashes."),
     "electrodes": Phrase("An electrode is loose, so choosing may be slower."),
     "sound": Phrase("Caregiver: tap once for sound and full screen"),

@@ -13,6 +13,8 @@ from p300d.engine.layouts import FEWEST_CELLS, MOST_SINGLE_CELLS, columns_for, p
 from p300d.engine.screen import Screen
 from p300d.menus import HELP, HOME, Item, Menus, help_item
 
+_THREE_ROWS = 12  # cells
+
 
 class HelpCell:
     """For a panel of `capacity` cells. Without a help item, or room for it, screens are left as they are."""
@@ -29,9 +31,13 @@ class HelpCell:
 
     def menu(self, items: Sequence[Item], title: str) -> Screen:
         others = {cell: item for cell, item in enumerate(items) if not self._is_help(item)}
+        count = max(len(others) + (self.item is not None), FEWEST_CELLS)
+        if self._labelled and count == MOST_SINGLE_CELLS and self._capacity >= _THREE_ROWS:
+            # A row is added to the screen of eight, so that nothing on it moves. Its gaps need not flash.
+            placed = dict(enumerate(others.values())) | ({_THREE_ROWS - 1: self.item} if self.item else {})
+            return replace(padded(placed, _THREE_ROWS, title), slots=tuple(placed))
         if self.item is None or len(others) >= self._capacity:
             return layouts.menu_screen(items, title)
-        count = max(len(others) + 1, FEWEST_CELLS)
         if self._labelled:
             return self._in_the_corner(list(others.values()), columns_for(count), title)
         cell, columns = self._led(columns_for(count))

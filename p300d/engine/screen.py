@@ -1,6 +1,7 @@
 """What the panel shows. `check` lays screens out too, so this needs nothing heavy."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from p300d.menus import HELP, Item
 
@@ -25,6 +26,9 @@ class Screen:
     brightness: int = 100  # of a flash, per cent
     alarm_words: str = ""
     guard_s: int = 0  # the panel sounds by itself after so long without the daemon; 0 is never
+    states: tuple[str, ...] = ()  # of each cell's device, where any is known
+    look: str = "full"  # of a flash
+    face: Path | None = None
 
     @property
     def ids(self) -> list[str]:

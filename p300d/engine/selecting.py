@@ -26,7 +26,9 @@ from p300d.engine.flashing import ANSWERS_SHOWN_S, Flasher
 from p300d.engine.layouts import is_filler
 from p300d.engine.learning import Learner
 from p300d.engine.letting_go import Hold
+from p300d.engine.repeating import STEP, Repetition
 from p300d.engine.timeline import Timeline
+from p300d.language.keys import SPEAK
 from p300d.locale.phrase import Phrase
 from p300d.menus import HELP
 from p300d.recording.types import Flash
@@ -40,6 +42,7 @@ _STALE_S = 0.7  # evidence older than this chooses nothing: its command could no
 _SLEEP_PUT_OFF_S = 20.0  # at most, while a choice seems under way
 _SHOWN_S, _LETTER_SHOWN_S, _FAILURE_SHOWN_S = 1.5, 0.6, 4.0
 _SETTLES_WITHIN_S = 3.0
+_STEP_SHOWN_S, _REPEAT_LEAD_IN_S = 0.3, 0.25
 
 _act_numbers = count()  # shared, so that no answer to an act from before a reload is taken for a later one's
 
@@ -60,6 +63,7 @@ class Selector:
         self._awaited: Act | None = None
         self._idle_s = 0.0
         self._hold, self._held_rounds = Hold(), 0.0
+        self._repetition: Repetition | None = None
         self._overheard: list[str] = []  # the ids of another activity's screen
 
     def use(self, decoder: Decoder | None, first_sample: int) -> None:
@@ -113,13 +117,26 @@ class Selector:
             self._flasher.stop()
             self._idle_s += now_s - self._asked_s
             self._asked_s = None
+        if self._repetition:
+            self._hold.chose(self.screen, self._repetition.cell, now_s)
+            self._repetition = None
         if self.dialogue.awaits_second_choice and self._learner:
             self._learner.forget()
         self.dialogue.unanswered()
 
+    @property
+    def is_repeating(self) -> bool:
+        return self._repetition is not None
+
+    def stop_repeating(self) -> None:
+        if self._repetition:
+            self._repetition.stopped = True
+
     def step(self, now_s: float) -> None:
         assert self._decoder is not None
-        if self._asked_s is not None:
+        if self._repetition:
+            self._repeat(self._decoder, self._repetition, now_s)
+        elif self._asked_s is not None:
             self._listen(self._decoder, now_s)
         elif now_s >= self._shown_until_s + (_SETTLES_WITHIN_S if self._awaited else 0):
             self._ask(self._decoder, now_s)
@@ -129,10 +146,15 @@ class Selector:
         if act is None or act.number != settled.number:
             return
         self._awaited = None
+        if self._repetition and settled.delivered:
+            return
         if not settled.delivered:
+            if self._repetition:
+                self.screen = replace(self.screen, cell=self._repetition.cell)
+                self.interrupt(now_s)
             note = Phrase("{label}: it did not go out. Try again.", label=act.item.label)
             if act.message is not None:
-                note = Phrase("Your message waits for the caregiver, but did not reach your home's devices.")
+                note = Phrase("The message waits for the caregiver, but did not reach your home's devices.")
             self.screen = replace(self.screen, state="failed", note=note)
             self._shown_until_s = now_s + _FAILURE_SHOWN_S
             return
@@ -158,6 +180,33 @@ class Selector:
             (ids[cell] for cell in flashing if self.screen.cells[cell].opens == HELP), question.help_nats
         )
         self._flasher.begin(self.screen, now_s + LEAD_IN_S + (ANSWERS_SHOWN_S if self.screen.answers else 0))
+
+    def _repeat(self, decoder: Decoder, repetition: Repetition, now_s: float) -> None:
+        item, only_it = self.screen.cells[repetition.cell], {self.screen.ids[repetition.cell]: 1.0}
+        if self._asked_s is None:
+            if now_s < self._shown_until_s:
+                return
+            self.screen, self._asked_s = replace(self.screen, state="ready", cell=None), now_s
+            decoder.begin(self.screen.ids, STEP, only_it)
+            self._flasher.begin(self.screen, now_s + _REPEAT_LEAD_IN_S)
+            return
+        verdict = self._weigh(decoder)
+        chosen_s = self._chosen_s(verdict, now_s)
+        if repetition.is_over(verdict.confidence, now_s) or (verdict.item and now_s - chosen_s > _STALE_S):
+            self.interrupt(now_s)
+            return
+        if verdict.item in only_it and self._awaited is None:  # the flashes go on meanwhile
+            repetition.steps, repetition.stepped_s = repetition.steps + 1, now_s
+            self._awaited = Act(next(_act_numbers), item, verdict.confidence, chosen_s)
+            self._emit(self._awaited)
+            self.screen = replace(self.screen, note=f"{item.label} ×{repetition.steps}")
+            decoder.go_on(STEP, only_it)
+        while self._epoch_ends_s:
+            self._emit(AwaitSample(self._epoch_ends_s.popleft()))
+        self._flasher.plan(now_s, math.inf, decoder.interest())
+
+    def _chosen_s(self, verdict: Verdict, now_s: float) -> float:
+        return min(now_s, self._timeline.monotonic_time(self._decoder_start_s + verdict.end_s))
 
     def _is_sleepy(self, idle_s: float) -> bool:
         return 0 < self._config.sleep.after_s <= idle_s and not self.dialogue.asleep
@@ -217,7 +266,7 @@ class Selector:
     def _decide(self, decoder: Decoder, verdict: Verdict, now_s: float) -> None:
         cell = self.screen.ids.index(verdict.item or "")
         item = self.screen.cells[cell]
-        chosen_s = min(now_s, self._timeline.monotonic_time(self._decoder_start_s + verdict.end_s))
+        chosen_s = self._chosen_s(verdict, now_s)
         if is_filler(item) or now_s - chosen_s > _STALE_S:
             self.interrupt(now_s)
             return
@@ -233,16 +282,23 @@ class Selector:
         if self.dialogue.speller.text != text:
             self._emit(TextChanged(self.dialogue.speller.text))
         if outcome.speech:
-            self._emit(Speak(outcome.speech))
+            self._emit(
+                Speak(outcome.speech, outcome.sound, is_written=self.screen.text is not None and item.id == SPEAK)
+            )
+            self._emit(WordsLearnt())
         self.help_wanted |= outcome.calls_help
         self._hold.chose(self.screen, cell, now_s)
         self._show(outcome, cell, now_s)
+        if outcome.act and outcome.act.repeat:
+            self._repetition, self._shown_until_s = Repetition(cell, now_s), now_s + _STEP_SHOWN_S
         if self._learner and not was_asleep:  # over hours of sleep, some choices are a resting gaze's
             self._learner.chose(item.id, outcome.undoes, now_s)
 
     def _show(self, outcome: Outcome, cell: int, now_s: float) -> None:
         text = None if self.screen.text is None else self.dialogue.speller.text
         state = "failed" if outcome.refusal else "chose"
-        self.screen = replace(self.screen, state=state, cell=cell, note=outcome.refusal, text=text, waiting=())
+        self.screen = replace(
+            self.screen, state=state, cell=cell, note=outcome.refusal or outcome.speech, text=text, waiting=()
+        )
         shown_s = _SHOWN_S if outcome.must_arrive or outcome.calls_help else _LETTER_SHOWN_S
         self._shown_until_s = now_s + (_FAILURE_SHOWN_S if outcome.refusal else shown_s)

@@ -1,20 +1,23 @@
 """Writing: the keys to show, how likely each is, and what choosing one does."""
 
 from collections import deque
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 from p300d.config.schema import SpellerSettings
 from p300d.engine import speller_text as edit
-from p300d.engine.speller_keys import LEAVE, PRINTED_CELLS, Keyboard, Page, sheet
-from p300d.engine.speller_priors import forecast, prior
+from p300d.engine.speller_keys import LEAVE, PRINTED_CELLS, SENTENCES, Keyboard, Page, sheet
+from p300d.engine.speller_priors import Forecast, forecast, prior
 from p300d.language import keys
-from p300d.language.alphabets import folded, small
+from p300d.language.alphabets import folded, small, spelt
 from p300d.language.lexicon import Lexicon
+from p300d.language.sequences import sentence_begun
 from p300d.menus import Item
 
 LONGEST_TEXT = 2000
 _UNDO_STEPS = 50
+_SENTENCE_SHARE = 0.08  # of the weight of all other keys, for each on offer
 
 Request = Literal["speak", "send", "leave"]
 
@@ -41,7 +44,17 @@ class Speller:
         self._keyboard = Keyboard(lexicon.language, settings.phrases)
         self._earlier: deque[str] = deque(maxlen=_UNDO_STEPS)
         self._labelled = True
+        self._said = self._learnt = self._last_said = ""  # the text as it was then
         self.text = text
+
+    @property
+    def spoken(self) -> int:
+        """How many of the text's characters have been said aloud."""
+        return edit.shared_words(self._text, self._said)
+
+    @spoken.setter
+    def spoken(self, count: int) -> None:
+        self._said = self._learnt = self._text[:count]
 
     @property
     def text(self) -> str:
@@ -57,18 +70,22 @@ class Speller:
         """The keys for a panel of `capacity` cells. Where labels are printed rather than shown, they never change."""
         self._labelled = labelled
         weights: dict[str, float] = {}
-        completions = None
+        completions, sentences = None, []
         if self._predict and self._page == keys.LETTERS:
             stem = self._stem()
-            ahead = forecast(self._lexicon, self._fold(stem), self._keyboard.characters, completing=labelled)
-            weights = ahead.weights
-            completions = [self._completed(stem, word).split()[-1] for word in ahead.completions]
+            ahead = self._forecast(self._keyboard.characters, completing=labelled)
+            completions = [edit.last_word(self._completed(stem, word).rstrip()) for word in ahead.completions]
+            sentences = self._sentences()
+            each = _SENTENCE_SHARE * sum(ahead.weights.values())
+            weights = ahead.weights | {f"sentence-{number}": each for number in range(1, len(sentences) + 1)}
         if not can_spell(capacity, labelled):  # too few cells to write on, but the way out stays
             page = Page((LEAVE,), 1)
         elif not labelled:
             page = self._keyboard.printed(shifted=self._page == keys.SYMBOLS)
         elif self._page == keys.LETTERS:
-            page = self._keyboard.letters(completions)
+            page = self._keyboard.letters(completions, sentences)
+            if len(page.items) > capacity:
+                page = self._keyboard.letters(completions, compact=True)
         else:
             page = self._keyboard.symbols() if self._page == keys.SYMBOLS else self._keyboard.stock_phrases()
         page = sheet(page, max(capacity, 1), self._sheet)
@@ -90,6 +107,7 @@ class Speller:
             case keys.LEAVE:
                 return "leave"
             case keys.SPEAK:
+                self._text = edit.finished(self._text, self._language)
                 return "speak" if self._text.strip() else None
             case keys.SEND:
                 self._text = edit.finished(self._text, self._language)
@@ -103,6 +121,7 @@ class Speller:
                 if typed != self._text and len(typed) <= LONGEST_TEXT:
                     self._earlier.append(self._text)
                     self._text = typed
+        self._said, self._learnt = (each[: edit.shared_words(self._text, each)] for each in (self._said, self._learnt))
         return None
 
     def undoes(self, item_id: str) -> bool:
@@ -111,10 +130,35 @@ class Speller:
 
     def sent(self) -> None:
         """The text went out: learn its words and start afresh."""
+        self._learn_text()
+        self.text = self._said = self._learnt = ""
+
+    def speak(self) -> str:
+        """What has not been said yet; or, if all has, the last part once more."""
+        new = self._text[self.spoken :].strip().lstrip(".,?!:; ")
+        self._last_said, self._said = new or self._last_said or self._text.strip(), self._text
+        self._learn_text()
+        return self._last_said
+
+    def learn(self, text: str) -> None:
+        """From anything that the person has said or sent."""
         self._lexicon.learn(
-            self._usual_form(word) if by_place else word for word, by_place in edit.words_to_learn(self._text)
+            self._usual_form(word) if by_place else word for word, by_place in edit.words_to_learn(text)
         )
-        self.text = ""
+        self._lexicon.sentences.learn(text)
+
+    def _learn_text(self) -> None:
+        """What is said and then sent counts once."""
+        self.learn(self._text[edit.shared_words(self._text, self._learnt) :].lstrip(".,?!:; "))
+        self._learnt = self._text
+
+    def _forecast(self, characters: Mapping[str, str], *, completing: bool) -> Forecast:
+        stem = self._stem()
+        before = self._text.removesuffix(stem)
+        return forecast(self._lexicon, self._fold(stem), characters, completing=completing, before=before)
+
+    def _sentences(self) -> list[str]:
+        return self._lexicon.sentences.beginning(sentence_begun(self._text), SENTENCES)
 
     def _usual_form(self, word: str) -> str:
         known = self._lexicon.written(self._fold(word))
@@ -134,23 +178,40 @@ class Speller:
 
     def _completed(self, stem: str, word: str) -> str:
         written = self._lexicon.written(word)
-        if written == word:  # the lists have no ß, so keep what was typed
-            written = stem + word[len(self._fold(stem)) :]
+        if written == word:  # the lists have no ß
+            usual = spelt(word, self._language)
+            is_respelt = usual != word and "ss" not in stem  # the Swiss write no ß
+            written = usual if is_respelt else stem + word[len(self._fold(stem)) :]
         return edit.with_word(self._text, stem, written, self._language)
+
+    def _with_character(self, character: str) -> str:
+        text = self._text
+        follows_own_space = bool(self._earlier) and self._fold(f"{self._earlier[-1]} ") == self._fold(text)
+        if character == "'" and follows_own_space and not edit.closes(text, character):
+            return text + character
+        typed = edit.with_character(text, character, self._language)
+        joined, apostrophe, _ = text.rpartition("'")
+        took_a_space = apostrophe and f"{joined} " in list(self._earlier)[-4:]
+        return edit.with_opening_quote(typed, self._language) if took_a_space and character.isalpha() else typed
 
     def _typed(self, item_id: str) -> str:
         text, language, keyboard = self._text, self._language, self._keyboard
         if item_id in keyboard.characters:
-            return edit.with_character(text, keyboard.characters[item_id], language)
+            return self._with_character(keyboard.characters[item_id])
+        if item_id == keys.CLEAR:
+            return ""
         if item_id in keyboard.phrases:
             return edit.with_phrase(text, keyboard.phrases[item_id], language)
         if item_id == keys.SPACE:
             return edit.with_space(text, language)
+        if self._predict and item_id.startswith("sentence-"):
+            offers = {f"sentence-{number}": sentence for number, sentence in enumerate(self._sentences(), 1)}
+            return f"{text.removesuffix(sentence_begun(text))}{offers[item_id]} " if item_id in offers else text
         if item_id == keys.CAPITAL:
             return edit.with_other_case(text, language)
         if self._predict and item_id.startswith("word-"):
             stem = self._stem()
-            offered = forecast(self._lexicon, self._fold(stem), {}, completing=True).completions
+            offered = self._forecast({}, completing=True).completions
             for number, word in enumerate(offered, 1):
                 if item_id == f"word-{number}":
                     return self._completed(stem, word)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from p300d.language import keys
-from p300d.language.alphabets import ALPHABETS, capital
+from p300d.language.alphabets import ALPHABETS, capital, own_mark
 from p300d.locale.phrase import Phrase
 from p300d.menus import Item
 
-COMPLETIONS = 6
+COMPLETIONS, TOP_ROW, SENTENCES = 10, 6, 3
 PRINTED_CELLS = 36
 _FEWEST_CELLS = 6  # a P300 needs the wanted flash to be rare
 
@@ -19,6 +19,7 @@ DELETE_WORD = Item(keys.DELETE_WORD, Phrase("Delete word"), "delete-word")
 SPEAK = Item(keys.SPEAK, Phrase("Speak"), "speak")
 SEND = Item(keys.SEND, Phrase("Send"), "send")
 LEAVE = Item(keys.LEAVE, Phrase("Leave"), "leave")
+CLEAR = Item(keys.CLEAR, Phrase("Clear"), "no")
 CAPITAL = Item(keys.CAPITAL, "Aa")
 LETTERS = Item(keys.LETTERS, Phrase("Letters"), "back")
 SYMBOLS = Item(keys.SYMBOLS, "123")
@@ -48,7 +49,7 @@ class Keyboard:
 
         def key(character: str) -> Item:
             label = capital(character, language)
-            return Item(keys.PUNCTUATION.get(character, label), label)
+            return Item(keys.PUNCTUATION.get(character, label), own_mark(label, language))
 
         self._letters = [key(letter) for letter in alphabet.letters]
         self._rare_letters = [key(letter) for letter in alphabet.more]
@@ -56,20 +57,25 @@ class Keyboard:
         self._marks = [key(mark) for mark in keys.PUNCTUATION]
         self._phrases = [Item(f"phrase-{number}", phrase) for number, phrase in enumerate(phrases, 1)]
         typed = alphabet.letters + alphabet.more + keys.DIGITS + "".join(keys.PUNCTUATION)
-        self.characters = {key(character).id: character for character in typed}  # what each of those keys types
+        self.characters = {key(each).id: own_mark(each, language) for each in typed}  # what each of those keys types
         self.phrases = {item.id: item.label for item in self._phrases}
 
-    def letters(self, completions: Sequence[str] | None) -> Page:
-        """Completions on top, if they are in use; then the letters; then, furthest from the words, send and leave."""
+    def letters(
+        self, completions: Sequence[str] | None, sentences: Sequence[str] = (), *, compact: bool = False
+    ) -> Page:
+        """Two rows of offers, if they are in use; then the letters; then, furthest from the offers, send and leave."""
         columns = 7 if len(self._letters) <= 33 else 8
         if completions is None:
             items = [*self._letters, SPACE]
         else:
-            words = [Item(f"word-{number}", word) for number, word in enumerate(completions, 1)]
-            items = [*_filled(words, columns - 1, "word"), SPACE, *self._letters]
-        controls = [DELETE, DELETE_WORD, SYMBOLS, *([PHRASES] if self._phrases else []), SPEAK, SEND, LEAVE]
-        marks = 2 + -(len(items) + 2 + len(controls)) % columns  # . and ?, and as many more as fill the grid
-        return Page((*items, *self._marks[:marks], *controls), columns)
+            words = _filled([Item(f"word-{n}", word) for n, word in enumerate(completions, 1)], COMPLETIONS, "word")
+            whole = [Item(f"sentence-{n}", sentence) for n, sentence in enumerate(sentences, 1)]
+            offers = _filled(words, 2 * columns - 1 - SENTENCES, "word") + _filled(whole, SENTENCES, "sentence")
+            items = [*offers[: columns - 1], SPACE, *([] if compact else offers[columns - 1 :]), *self._letters]
+        controls = [CLEAR, DELETE, DELETE_WORD, SYMBOLS, *([PHRASES] if self._phrases else []), SPEAK, SEND, LEAVE]
+        # . and ?, and as many more as fill the grid up to its last corner, which is for the call for help.
+        marks = 2 + -(len(items) + 2 + len(controls) + 1) % columns
+        return Page((*items, *self._marks[: 2 if compact else marks], *controls), columns)
 
     def symbols(self) -> Page:
         return _square([*self._digits, *self._marks, *self._rare_letters, CAPITAL, SPACE, DELETE, LETTERS])

@@ -3,19 +3,21 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from p300d.engine.speller_keys import COMPLETIONS
+from p300d.engine.speller_keys import COMPLETIONS, TOP_ROW
 from p300d.language import keys
 from p300d.language.alphabets import folded
-from p300d.language.lexicon import Lexicon
+from p300d.language.lexicon import Blend, Lexicon
+from p300d.language.sequences import MARKS
 
 FLOOR = 0.2  # of an even share: the least that any key gets, so that any name can be spelt
 _TAKEN = 0.85  # how often a person whose word is on offer takes it, rather than spelling on
 _UNLISTED = 0.03  # of words are in no list
 _UNLISTED_LETTER = 0.1  # the chance that such a word goes on with any one given letter
+_UNFORESEEN_MARK = 0.4  # of its usual share, where no sequence foretells it
 _ENDINGS = {keys.SPACE: 0.86, "full-stop": 0.07, "comma": 0.04, "question-mark": 0.03}
 # In even shares, whatever the text. A mistake here costs the most, so none has more than it would without a model.
 _FIXED = {keys.SEND: 0.5, keys.LEAVE: 0.5, keys.SPEAK: 0.5, keys.DELETE_WORD: 0.5}
-_FIXED |= {keys.DELETE: 1.5, keys.SYMBOLS: 0.5, keys.PHRASES: 1.0, keys.NEXT_KEYS: 1.0}
+_FIXED |= {keys.CLEAR: FLOOR, keys.DELETE: 1.5, keys.SYMBOLS: 0.5, keys.PHRASES: 1.0, keys.NEXT_KEYS: 1.0}
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,39 +26,43 @@ class Forecast:
     weights: dict[str, float]  # by key id, not normalised
 
 
-def _offers(lexicon: Lexicon, prefix: str) -> tuple[list[str], set[str]]:
-    """The words to offer now, and those passed over at earlier letters, which come back only if there is room."""
+def _offers(words: Blend, prefix: str) -> tuple[list[str], set[str]]:
+    """The words to offer now, and those passed over in the top row, which come back only if there is room."""
     passed: set[str] = set()
     offers: list[str] = []
     for length in range(len(prefix) + 1):
-        passed = {word for word in (*passed, *offers) if word.startswith(prefix[:length])}
-        likeliest = lexicon.completions(prefix[:length], COMPLETIONS + len(passed))
+        passed = {word for word in (*passed, *offers[:TOP_ROW]) if word.startswith(prefix[:length])}
+        likeliest = words.completions(prefix[:length], COMPLETIONS + len(passed))
         offers = sorted(likeliest, key=passed.__contains__)[:COMPLETIONS]
         if not offers:
             break
     return offers, {word for word in passed if word.startswith(prefix)}
 
 
-def forecast(lexicon: Lexicon, prefix: str, characters: Mapping[str, str], *, completing: bool) -> Forecast:
-    """After the folded `prefix` of a word. `characters` is what each key types."""
-    offers, passed = _offers(lexicon, prefix) if completing else ([], set())
+def forecast(
+    lexicon: Lexicon, prefix: str, characters: Mapping[str, str], *, completing: bool, before: str = ""
+) -> Forecast:
+    """After the text `before`, and the folded `prefix` of a word. `characters` is what each key types."""
+    words = lexicon.after(before)
+    offers, passed = _offers(words, prefix) if completing else ([], set())
     # What is left of a word's probability, once the person has or would have seen it on offer and spelt on.
-    left = {word: lexicon.probability(word) * (1 - _TAKEN if word in passed else 1) for word in (*passed, *offers)}
+    left = {word: words.probability(word) * (1 - _TAKEN if word in passed else 1) for word in (*passed, *offers)}
     weights = {f"word-{number}": left[word] * _TAKEN for number, word in enumerate(offers, 1)}
-    spent = {word: lexicon.probability(word) - left[word] * (1 - _TAKEN if word in offers else 1) for word in left}
+    spent = {word: words.probability(word) - left[word] * (1 - _TAKEN if word in offers else 1) for word in left}
 
     unlisted = _UNLISTED * _UNLISTED_LETTER ** min(len(prefix), 20)
     odds = lexicon.spelling_odds(prefix)
     for key, character in characters.items():
         if character in odds:
             longer = prefix + folded(character, lexicon.language)
-            listed = lexicon.share(longer) - sum(share for word, share in spent.items() if word.startswith(longer))
+            listed = words.share(longer) - sum(share for word, share in spent.items() if word.startswith(longer))
             weights[key] = max(listed, 0) + unlisted * odds[character]
     if prefix:
-        ending = max(lexicon.probability(prefix) - spent.get(prefix, 0), 0) + unlisted * odds[" "]
+        ending = max(words.probability(prefix) - spent.get(prefix, 0), 0) + unlisted * odds[" "]
         weights |= {key: ending * share for key, share in _ENDINGS.items()}
     else:  # a completion brings its own space, so a mark may well come now
-        weights |= {key: share for key, share in _ENDINGS.items() if key != keys.SPACE}
+        for mark, key in ((mark, keys.PUNCTUATION[mark]) for mark in MARKS):
+            weights[key] = words.probability(mark) + _UNFORESEEN_MARK * _ENDINGS.get(key, 0.0)
     return Forecast(offers, weights)
 
 

@@ -5,7 +5,14 @@ import re
 from p300d.language.alphabets import capital, small
 
 _WORD = re.compile(r"[^\W\d_]+(?:'[^\W\d_]*)*")
-_CLOSING = ".,?!:;"
+_CLOSING = ".,?!:;؟،؛"
+_ADDRESS = re.compile(r"(?i)^\W*(?:www(?:\.|$)|https?(?::|$))|@")
+_NUMBER_THEN_MARK = re.compile(r"\d[.,:،]$")
+_OPEN_QUOTE = re.compile(r"(?:^|[ (])'(?!(?:s|t|n|k) )[^']*(?:\w'\w[^']*)*$")  # not the Dutch 's, 't and 'n
+# What may follow an apostrophe that joins a word, and the endings of words that it may join.
+_JOINED = {"en": ("s t m d ll ve re", ""), "nl": ("s tje", "aiouyé")}
+_ELIDING = ("ca", "fr", "it", "tr", "uk")  # anything may
+_DOMAIN = re.compile(r"(?<=\w)\. (Com|Org)$")
 _ALONE_AS_CAPITAL = {"en": re.compile(r"i(?:'(?:m|d|ll|ve))?")}
 
 
@@ -16,8 +23,8 @@ def last_word(text: str) -> str:
 
 
 def starts_sentence(before: str) -> bool:
-    before = before.rstrip('¿¡("')
-    return not before.strip() or (before.endswith(" ") and before.rstrip(' )"').endswith((".", "?", "!")))
+    before = before.rstrip("¿¡(\"'")
+    return not before.strip() or (before.endswith(" ") and before.rstrip(" )\"'").endswith((".", "?", "!", "؟")))
 
 
 def words_to_learn(text: str) -> list[tuple[str, bool]]:
@@ -33,6 +40,8 @@ def finished(text: str, language: str) -> str:
     """The text with its last word as it is written when whole: English "I", and the Greek final sigma."""
     word = last_word(text)
     before = text.removesuffix(word)
+    if language == "en" and (domain := _DOMAIN.search(text)):
+        return f"{text[: domain.start()]}.{domain[1].lower()}"
     if language in _ALONE_AS_CAPITAL and _ALONE_AS_CAPITAL[language].fullmatch(word):
         return before + _capitalised(word, language)
     return text[:-1] + "ς" if len(word) > 1 and word.endswith("σ") else text
@@ -42,21 +51,60 @@ def with_space(text: str, language: str) -> str:
     return finished(text, language) + " " if text and not text.endswith(" ") else text
 
 
+def _is_address(text: str) -> bool:
+    """Whether it ends in a web or mail address, which takes neither spaces nor capitals."""
+    return bool(_ADDRESS.search(text.rpartition(" ")[2]))
+
+
+def _parted_from_number(text: str) -> str:
+    """For a word that follows: the mark after a digit was no part of a number after all."""
+    return f"{text} " if _NUMBER_THEN_MARK.search(text) and not _is_address(text) else text
+
+
 def with_character(text: str, character: str, language: str) -> str:
     if character.isalpha():
-        return text + (capital(character, language) if starts_sentence(text) else character)
+        text = _parted_from_number(text)
+        is_article = language == "nl" and text.endswith("'")  # as in 's Avonds
+        return text + (capital(character, language) if starts_sentence(text) and not is_article else character)
+    if character in ".:" and _is_address(text):
+        before, space, address = text.rpartition(" ")
+        return before + space + (address.lower() if address.isalpha() else address) + character
     if character in _CLOSING:
-        in_number = character in ".,:" and text[-1:].isdigit()  # 3.5 or 10:30
-        in_address = character == "." and "@" in text.rpartition(" ")[2]
-        return finished(text.rstrip(" "), language) + character + ("" if in_number or in_address else " ")
-    if character == "'":  # it joins on to a completion: "Anna " becomes "Anna's"
+        in_number = character in ".,:،" and text[-1:].isdigit()  # 3.5 or 10:30
+        return finished(text.rstrip(" "), language) + character + ("" if in_number else " ")
+    if closes(text, character):
+        return finished(text.rstrip(" "), language) + character + " "
+    if character == "'" and _may_join(text.rstrip(" "), language):  # "Anna " becomes "Anna's"
         return text.rstrip(" ") + character
     return text + character
 
 
+def closes(text: str, mark: str) -> bool:
+    """An apostrophe straight after a letter may be inside a word, so it is left to be followed by a space."""
+    closes_quote = mark == "'" and text.endswith(" ") and bool(_OPEN_QUOTE.search(text))
+    return mark == ")" or (mark == '"' and text.count('"') % 2 == 1) or closes_quote
+
+
+def _may_join(word: str, language: str) -> bool:
+    endings = _JOINED[language][1] if language in _JOINED else None
+    is_joinable = language in _ELIDING or (endings is not None and (not endings or word[-1:].lower() in endings))
+    return word[-1:].isalnum() and is_joinable
+
+
+def with_opening_quote(text: str, language: str) -> str:
+    """For a text whose last apostrophe took the place of a space: if what follows cannot join a word, it opens one."""
+    before, _, after = text.rpartition("'")
+    if language not in _JOINED or not after:
+        return text
+    joins = any(ending.startswith(after.lower()) for ending in _JOINED[language][0].split())
+    return text if joins or not after.isalpha() else f"{before} '{after}"
+
+
 def with_word(text: str, stem: str, word: str, language: str) -> str:
     """The text with `word`, and a space, in the place of the `stem` that it ends in."""
-    before = text.removesuffix(stem)
+    before = _parted_from_number(text.removesuffix(stem))
+    if _is_address(before):  # it goes on
+        return before + word
     if starts_sentence(before) or stem[:1].isupper():
         word = _capitalised(word, language)
     return with_space(before + word, language)
@@ -78,3 +126,12 @@ def with_other_case(text: str, language: str) -> str:
     at = words[-1].start()
     first = small(text[at], language) if text[at].isupper() else capital(text[at], language)
     return text[:at] + first + text[at + 1 :]
+
+
+def shared_words(text: str, other: str) -> int:
+    """How many characters the two texts begin with alike, up to the end of a word in both."""
+    count = next((at for at, pair in enumerate(zip(text, other, strict=False)) if pair[0] != pair[1]), None)
+    count = min(len(text), len(other)) if count is None else count
+    while count and text[count - 1].isalnum() and (text[count : count + 1] + other[count : count + 1]).strip(" .,?!"):
+        count -= 1
+    return count

@@ -4,7 +4,7 @@ import json
 import logging
 import time
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 
 from p300d import controls
@@ -37,6 +37,7 @@ class Home:
         *,
         chosen_s: float,
         message: str | None = None,
+        more: Sequence[Command] = (),
     ) -> None:
         """Publishes the device's command, the message and the selection: at most once, within 2 s or never.
 
@@ -50,11 +51,17 @@ class Home:
             "time": _iso(chosen),
             "expires": _iso(chosen + timedelta(seconds=LIFETIME_S)),
         }
-        texts = [(command.topic, command.payload)] if command else []
+        texts = [self._addressed(each, selection) for each in (command, *more) if each]
         if message is not None:
             texts.append((self._link.prefix + "message", message))
         texts.append((self._link.prefix + "selection", json.dumps(selection)))
         self._link.deliver([(topic, text.encode(errors="replace")) for topic, text in texts], chosen_s, on_settled)
+
+    def _addressed(self, command: Command, selection: Mapping[str, object]) -> tuple[str, str]:
+        if not command.for_entity:
+            return command.topic, command.payload
+        order = json.loads(command.payload) | {key: selection[key] for key in ("id", "expires")}
+        return self._link.prefix + command.topic, json.dumps(order)
 
     def text(self, text: str) -> None:
         self._link.publish(self._link.prefix + "text", text)

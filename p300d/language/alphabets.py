@@ -1,5 +1,6 @@
 """The languages that the speller can write: those of wordfreq's lists whose alphabet fits on one screen."""
 
+import re
 from dataclasses import dataclass
 
 from p300d.errors import did_you_mean
@@ -14,7 +15,9 @@ class Alphabet:
     more: str = ""  # rare letters, on the page of digits and punctuation
 
 
+RIGHT_TO_LEFT = ("ar", "he")
 ALPHABETS = {
+    "ar": Alphabet(("Arabic", "العربية"), "ابتثجحخدذرزسشصضطظعغفقكلمنهويةىأإآء", "ؤئ"),
     "bg": Alphabet(("Bulgarian", "български"), "абвгдежзийклмнопрстуфхцчшщъьюя"),
     "ca": Alphabet(("Catalan", "català"), _LATIN + "àçéèíóòú", "ïü·"),
     "cs": Alphabet(("Czech", "čeština"), _LATIN + "áčéěířšůýž", "ďňóťú"),
@@ -25,6 +28,7 @@ ALPHABETS = {
     "es": Alphabet(("Spanish", "español"), _LATIN + "ñáéíóú", "ü¿¡"),
     "fi": Alphabet(("Finnish", "suomi"), _LATIN + "åäö", "šž"),
     "fr": Alphabet(("French", "français"), _LATIN + "àçéèê", "âëîïôœùûü"),
+    "he": Alphabet(("Hebrew", "עברית", "iw"), "אבגדהוזחטיכךלמםנןסעפףצץקרשת"),
     "hu": Alphabet(("Hungarian", "magyar"), _LATIN + "áéíóöőúüű"),
     "id": Alphabet(("Indonesian", "bahasa Indonesia"), _LATIN),
     "is": Alphabet(("Icelandic", "íslenska"), _LATIN + "áðéíóúýþæö"),
@@ -72,3 +76,20 @@ def small(text: str, language: str) -> str:
 def folded(text: str, language: str) -> str:
     """Text as the word lists spell it: in small letters, with ss for ß and σ for ς."""
     return small(text, language).casefold()
+
+
+def own_mark(mark: str, language: str) -> str:
+    return {"?": "؟", ",": "،", ";": "؛"}.get(mark, mark) if language == "ar" else mark
+
+
+# German stems with ß, as the lists spell them. The exceptions are compounds in which two s meet, and short vowels.
+_SHARP_S = re.compile(
+    r"((?:h|w|b|fl|schw|sch|schm)ei|(?<![pk])rei|drau|strau|^au(?=ss(?:er|en))|äu|scheu|preu|(?<!d)ie|gr[oöuü]|stra|f[uü](?!ssel)"
+    r"|spa|sü|blo|st[oö]|ma(?=ss(?:$|nahm|stab|stäb|geb|en$(?<=ermassen)))|mä|gefä|^(?:bes|s)?a(?=ss(?:en)?$)|verga(?=ss$)|^so)ss"
+    r"(?<!beweiss)(?<!hinweiss)(?<!ausweiss)(?!ch)"
+)
+
+
+def spelt(word: str, language: str) -> str:
+    """A folded word with the letters that folding took from it."""
+    return _SHARP_S.sub(r"\1ß", word) if language == "de" else word

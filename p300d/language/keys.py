@@ -3,7 +3,7 @@
 import re
 
 SPACE, DELETE, DELETE_WORD, CAPITAL = "space", "delete", "delete-word", "capital"
-SPEAK, SEND, LEAVE = "speak", "send", "leave"
+SPEAK, SEND, LEAVE, CLEAR = "speak", "send", "leave", "clear"
 LETTERS, SYMBOLS, PHRASES, NEXT_KEYS = "letters", "symbols", "phrases", "next-keys"  # these turn the page
 DIGITS = "1234567890"
 PUNCTUATION = {  # the most needed first
@@ -28,6 +28,12 @@ _NAMED = {SPACE, DELETE, DELETE_WORD, CAPITAL, SPEAK, SEND, LEAVE, LETTERS, SYMB
 
 def is_key(item_id: str) -> bool:
     """Whether the speller has, or in some language could have, a key with this id."""
+    is_caseless_letter = bool(re.fullmatch("[א-תء-ي]", item_id))
+    return is_reserved(item_id) or is_caseless_letter or bool(re.fullmatch(rf"{CLEAR}|sentence-\d+", item_id))
+
+
+def is_reserved(item_id: str) -> bool:
+    """The keys whose ids no item may have. Where an item has that of another, the key is not published."""
     if len(item_id) == 1:
         return item_id.isupper() or item_id in DIGITS + "ß·¿¡"
     return item_id in _NAMED or item_id in PUNCTUATION.values() or bool(re.fullmatch(r"(word|phrase)-\d+", item_id))

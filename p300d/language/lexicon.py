@@ -1,12 +1,15 @@
 """How likely each word is: a language's common words, blended with the person's own."""
 
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 import numpy as np
 
 from p300d.language.alphabets import ALPHABETS, folded
+from p300d.language.sentences import Sentences
+from p300d.language.sequences import MARKS, Sequences, sentence_begun, tokens_of
 
 MOST_OWN_WORDS = 5000
 LONGEST_WORD = 40
@@ -14,6 +17,9 @@ MOST_USES = 10**6
 # The common list counts as this many words written, so that a name used once comes up after a letter or two.
 _LIST_WEIGHT = 400
 _GREATEST_OWN_SHARE = 0.6
+_TALK_SHARE = 0.6  # at most, of words counted in messages, against the list's, which come mostly from print
+_DISCOUNT = 0.8  # taken from each count, for what has not been seen there
+_OWN_RUN_WEIGHT = 3
 _END = "\U0010ffff"
 
 
@@ -43,10 +49,41 @@ class WordList:
         return [self.words[span.start + index] for index in best[:count]]
 
 
-class Lexicon:
-    """Words and prefixes are given folded (see `folded`), except to `learn`."""
+class Blend:
+    """Word lists, each with its share of the say."""
 
-    def __init__(self, language: str, frequencies: Mapping[str, float], own_words: Mapping[str, int]) -> None:
+    def __init__(self, parts: Iterable[tuple[float, WordList]]) -> None:
+        self.parts = [(say, words) for say, words in parts if say and words.words]
+
+    def share(self, prefix: str) -> float:
+        """The probability that a word begins so."""
+        return sum(say * words.share(prefix) for say, words in self.parts)
+
+    def probability(self, word: str) -> float:
+        return sum(say * words.probability(word) for say, words in self.parts)
+
+    def completions(self, prefix: str, count: int) -> list[str]:
+        """The likeliest longer words, best first."""
+        found = {word for _, words in self.parts for word in words.commonest(prefix, count + 1 + len(MARKS))}
+        offered = (word for word in found if word != prefix and word[0].isalpha())
+        return sorted(offered, key=lambda word: (-self.probability(word), word))[:count]
+
+
+class Lexicon:
+    """Words and prefixes are given folded (see `folded`), except to `learn`.
+
+    `common_runs` count sequences in the language at large. `writing` is a text of the person's, from elsewhere.
+    """
+
+    def __init__(
+        self,
+        language: str,
+        frequencies: Mapping[str, float],
+        own_words: Mapping[str, int],
+        own_sentences: Mapping[str, int] | None = None,
+        common_runs: Mapping[str, int] | None = None,
+        writing: str = "",
+    ) -> None:
         self.language = language
         self._common = WordList(frequencies)
         self._running_text = f" {' '.join(self._common.words)} "
@@ -55,6 +92,11 @@ class Lexicon:
         for word, uses in own_words.items():
             if isinstance(uses, int) and uses > 0:  # they come from a file
                 self._count(word, uses)
+        self.sentences = Sentences(language, own_sentences or {}, writing)
+        self._common_runs = Sequences(common_runs or {})
+        talk = self._common_runs.words()
+        talk.update({word: _OWN_RUN_WEIGHT * count for word, count in self.sentences.written_words.items()})
+        self._talk, self._talk_share = WordList(talk), _TALK_SHARE * talk.total() / (talk.total() + _LIST_WEIGHT)
         self._index_own()
 
     @property
@@ -79,26 +121,39 @@ class Lexicon:
             del self._own[key]
         uses = {key: uses for key, (_, uses) in self._own.items()}
         self._personal = WordList(uses)
-        self._own_share = min(sum(uses.values()) / (sum(uses.values()) + _LIST_WEIGHT), _GREATEST_OWN_SHARE)
-
-    def _blend(self, common: float, personal: float) -> float:
-        return (1 - self._own_share) * common + self._own_share * personal
+        own_share = min(sum(uses.values()) / (sum(uses.values()) + _LIST_WEIGHT), _GREATEST_OWN_SHARE)
+        self._anywhere = Blend([(1 - own_share, self._common), (own_share, self._personal)])
+        others = ((1 - self._talk_share, self._common), (self._talk_share, self._talk))
+        self._in_talk = Blend([*(((1 - own_share) * say, words) for say, words in others), (own_share, self._personal)])
 
     def share(self, prefix: str) -> float:
         """The probability that a word begins so."""
-        return self._blend(self._common.share(prefix), self._personal.share(prefix))
+        return self._anywhere.share(prefix)
 
     def probability(self, word: str) -> float:
-        return self._blend(self._common.probability(word), self._personal.probability(word))
+        return self._anywhere.probability(word)
 
     def completions(self, prefix: str, count: int) -> list[str]:
         """The likeliest longer words, best first."""
-        words = {*self._common.commonest(prefix, count + 1), *self._personal.commonest(prefix, count + 1)} - {prefix}
-        return sorted(words, key=lambda word: (-self.probability(word), word))[:count]
+        return self._anywhere.completions(prefix, count)
+
+    def after(self, text: str) -> Blend:
+        """What follows this text, MARKS included: trigrams with absolute discounting, backing off to single words."""
+        tokens, parts, left = tokens_of(sentence_begun(text), self.language), [], 1.0
+        for length in range(min(len(tokens), 2), 0, -1):
+            counts = Counter(self._common_runs.followers(tokens[-length:]))
+            own = self.sentences.runs.followers(tokens[-length:])
+            counts.update({word: _OWN_RUN_WEIGHT * count for word, count in own.items()})
+            if counts:
+                # However often they have said one thing here, they must be able to say another.
+                kept = min(1 - _DISCOUNT * len(counts) / counts.total(), counts.total() / (counts.total() + 2))
+                parts.append((left * kept, WordList({word: count - _DISCOUNT for word, count in counts.items()})))
+                left *= 1 - kept
+        return Blend([*parts, *((left * say, words) for say, words in self._in_talk.parts)])
 
     def written(self, word: str) -> str:
         """A word as the person last wrote it, capitals and all."""
-        return self._own[word][0] if word in self._own else word
+        return self._own[word][0] if word in self._own else self.sentences.capitals.get(word, word)
 
     def spelling_odds(self, prefix: str) -> Mapping[str, float]:
         """For a word in no list: how likely each letter, or " " for its end, is after the letter before it."""

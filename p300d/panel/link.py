@@ -2,12 +2,15 @@
 
 import json
 from collections.abc import Callable
+from pathlib import Path
 
 from p300d.engine.effects import CancelFlashes, Effect, ScheduleFlash, Screen
 from p300d.engine.events import Event, Fault, FlashLit, PanelReady
+from p300d.locale.catalogue import Catalogue
+from p300d.media import media_url
 from p300d.panel import protocol
 from p300d.panel.clock import PanelClock
-from p300d.panel.protocol import NUMBERS, Hello, Hidden, Lit, Pong
+from p300d.panel.protocol import NUMBERS, Hello, Hidden, Lit, Pong, Unsaid
 
 _HELLO_EVERY_S = 0.5
 _PING_EVERY_S = 0.11  # at most; on every tick until the clock is known
@@ -41,6 +44,8 @@ class PanelLink:
         self._screen_ping: int | None = None  # its answer shows that the screen arrived
         self._flashes: dict[int, ScheduleFlash] = {}
         self._hidden = False
+        self._saying: tuple[int, Callable[[], object]] = (0, bool)
+        self.catalogue = Catalogue()
         self._heard_s = self._called_s = self._rival_s = self._last_lit_s = self._repeated_s = float("-inf")
         self._faults = dict.fromkeys(("panel", "panel link", "sound"), "")
 
@@ -56,11 +61,15 @@ class PanelLink:
     def speaks(self) -> bool:
         return self._panel is not None and "speech" in self._panel.features
 
+    def speak_in(self, catalogue: Catalogue, now_s: float) -> None:
+        self.catalogue = catalogue
+        self._show(now_s)
+
     def carry_out(self, effect: Effect, now_s: float) -> None:
         """Effects that do not concern the panel are ignored."""
         if isinstance(effect, Screen):
             if effect.cells != self._screen.cells:
-                self._shown = {}
+                self._shown = {"words": self._shown.get("words", "")}
             self._screen = effect
             self._show(now_s)
         elif isinstance(effect, ScheduleFlash) and self.ready:
@@ -72,11 +81,14 @@ class PanelLink:
             self._flashes = {number: asked for number, asked in self._flashes.items() if asked.onset_s < now_s}
             self._send("clear")
 
-    def say(self, text: str, language: str) -> bool:
-        """False if the panel cannot speak."""
-        if not self.speaks:
+    def say(self, text: str, language: str, sound: Path | None = None, otherwise: Callable[[], object] = bool) -> bool:
+        """False if the panel cannot speak, or play the sound. It may also find so later: `otherwise` is called then."""
+        if self._panel is None or ("sound" if sound else "speech") not in self._panel.features:
             return False
-        self._send(f"say {json.dumps({'text': text, 'language': language})}")
+        number = (self._saying[0] + 1) % NUMBERS
+        self._saying = (number, otherwise)
+        more = {"sound": media_url(sound)} if sound else {}
+        self._send(f"say {json.dumps({'text': text, 'language': language, 'number': number, **more})}")
         return True
 
     def hear(self, line: str, now_s: float) -> list[Event]:
@@ -89,6 +101,10 @@ class PanelLink:
             return []
         elif isinstance(message, Hidden):
             self._panel, self._hidden = None, True
+        elif isinstance(message, Unsaid):
+            if message.number == self._saying[0]:
+                otherwise, self._saying = self._saying[1], (message.number, bool)
+                otherwise()
         elif isinstance(message, Pong):
             self._synchronise(message, now_s)
         elif lit := self._check(message):
@@ -141,7 +157,7 @@ class PanelLink:
     def _show(self, now_s: float) -> None:
         if self._panel is None:
             return
-        lines = protocol.screen_lines(self._screen)
+        lines = protocol.screen_lines(self._screen, self.catalogue)
         for kind, line in lines.items():
             if self._understands(kind) and line != self._shown.get(kind):
                 self._send(line)

@@ -5,14 +5,20 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 from p300d.engine.effects import Screen
-from p300d.menus import MOST_CELLS
+from p300d.engine.layouts import MOST_SINGLE_CELLS
+from p300d.language.alphabets import RIGHT_TO_LEFT
+from p300d.locale.catalogue import Catalogue
+from p300d.locale.page import PAGE_PHRASES
+from p300d.media import media_url
+from p300d.menus import MOST_CELLS, Item
 
 VERSION = 1
 NUMBERS = 65536  # pings and flashes count to here, then wrap
 # Lines that go only to a panel which names that feature.
-FEATURE_FOR = {"view": "text", "wait": "wait", "brightness": "brightness", "guard": "guard"}
+FEATURE_FOR = {"view": "text", "wait": "wait", "brightness": "brightness", "guard": "guard", "words": "words"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,20 +48,27 @@ class Hidden:
     boot: str
 
 
+@dataclass(frozen=True, slots=True)
+class Unsaid:
+    boot: str
+    number: int
+
+
 _BOOT = r"([A-Za-z0-9]{1,16})"
 _STAMP = rf"{_BOOT} ([0-9]{{1,5}}) ([0-9]{{1,15}}(?:\.[0-9]+)?)"
-_HELLO, _PONG, _LIT, _HIDDEN = (
+_HELLO, _PONG, _LIT, _HIDDEN, _UNSAID = (
     re.compile(pattern + "(?: (.*))?")
     for pattern in (
         rf"hello {VERSION} {_BOOT} ([1-9][0-9]{{0,3}})",
         rf"pong {_STAMP}",
         rf"lit {_STAMP} ([0-9a-fA-F]{{1,16}})",
         rf"hidden {_BOOT}",
+        rf"unsaid {_BOOT} ([0-9]{{1,5}})",
     )
 )
 
 
-def parse(line: str) -> Hello | Pong | Lit | Hidden | None:
+def parse(line: str) -> Hello | Pong | Lit | Hidden | Unsaid | None:
     """A line from a panel; None for one that is not understood."""
     line = line.strip()
     if found := _PONG.fullmatch(line):
@@ -66,6 +79,8 @@ def parse(line: str) -> Hello | Pong | Lit | Hidden | None:
         return Hello(found[1], min(int(found[2]), MOST_CELLS), frozenset((found[3] or "").split()))
     if found := _HIDDEN.fullmatch(line):
         return Hidden(found[1])
+    if found := _UNSAID.fullmatch(line):
+        return Unsaid(found[1], int(found[2]))
     return None
 
 
@@ -77,19 +92,30 @@ def cells_of(mask: int) -> tuple[int, ...]:
     return tuple(cell for cell in range(mask.bit_length()) if mask >> cell & 1)
 
 
-def screen_lines(screen: Screen) -> dict[str, str]:
+def screen_lines(screen: Screen, catalogue: Catalogue | None = None) -> dict[str, str]:
     """By their first word, in the order to send them."""
+    catalogue = catalogue or Catalogue()
+    say, states = catalogue.say, screen.states or ("",) * len(screen.cells)
+    words = {
+        "language": catalogue.language,
+        "direction": "rtl" if catalogue.language in RIGHT_TO_LEFT else "ltr",
+        "phrases": {phrase: say(phrase) for phrase in PAGE_PHRASES},
+    }
     view = {
-        "title": screen.title,
-        "note": screen.note,
-        "fault": screen.fault,
-        "alarm": screen.alarm_words,
+        "title": say(screen.title),
+        "note": say(screen.note),
+        "fault": say(screen.fault),
+        "alarm": say(screen.alarm_words),
         "text": screen.text,
         "progress": screen.progress,
-        "cells": [{"id": item.id, "label": item.label, "icon": item.icon} for item in screen.cells],
+        "cells": [_cell(item, say(item.label), state) for item, state in zip(screen.cells, states, strict=True)],
+        "look": screen.look,
+        "face": screen.face and media_url(screen.face),
+        "singly": len(screen.slots or screen.cells) <= MOST_SINGLE_CELLS,
     }
     rows = max(1, math.ceil(len(screen.cells) / screen.columns))
     return {
+        "words": f"words {json.dumps(words)}",
         "layout": f"layout {rows} {screen.columns} {len(screen.cells)}",
         "view": f"view {json.dumps(view)}",  # escaped to ASCII, so no text can end the line
         "show": f"show {screen.state}" + ("" if screen.cell is None else f" {screen.cell}"),
@@ -98,3 +124,9 @@ def screen_lines(screen: Screen) -> dict[str, str]:
         "alarm": f"alarm {int(screen.alarm)}",
         "guard": f"guard {screen.guard_s}",
     }
+
+
+def _cell(item: Item, label: str, state: str) -> dict[str, str]:
+    picture = {"picture": media_url(item.picture)} if isinstance(item.picture, Path) else {"emoji": item.picture}
+    known = {key: value for key, value in (picture | {"state": state}).items() if value}
+    return {"id": item.id, "label": label, "icon": item.icon} | known

@@ -1,5 +1,6 @@
 """A simulated person's attention. They know what the panel shows them, and nothing else of the daemon."""
 
+import re
 from collections import deque
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -39,7 +40,7 @@ class Person:
         self._attending: int | None = None  # at the last flash
         self._meant_last = False
         self._answers: dict[str, int] | None = None
-        self._last_chosen = 0
+        self._last_chosen, self._note = 0, ""
         self._reads = False  # the panel's own words, rather than a printed legend
         self._granted: str | None = None  # the wish last chosen
 
@@ -84,7 +85,10 @@ class Person:
             self._wishes.appendleft(self._granted)
             self._granted = None
         self._labels = [cell["label"] for cell in view["cells"]]
-        self._text = view["text"]
+        self._text, note = view["text"], view.get("note") or ""
+        if note != self._note and re.search(r"×\d+$", note):  # another step of an item that repeats
+            self._see_choice(self._last_chosen)
+        self._note = note
         wish = self._wishes[0] if self._wishes else None
         if isinstance(wish, _Writing) and (self._text or "").casefold().rstrip() == wish.text.casefold():
             self._wishes.popleft()

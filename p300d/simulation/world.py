@@ -19,6 +19,7 @@ from p300d.engine.engine import Engine
 from p300d.engine.events import ActSettled, Control, Event, Fault
 from p300d.engine.speller import Speller
 from p300d.language.loading import load_lexicon
+from p300d.locale.catalogue import load_catalogue
 from p300d.panel.link import PanelLink
 from p300d.simulation.brain import RATE_HZ
 from p300d.simulation.panel import SimulatedPanel
@@ -65,6 +66,7 @@ class World:
         speller = Speller(load_lexicon(config.speller.language, {}), config.speller)
         engine = Engine(config, channels, RATE_HZ, model, speller, self.memory, engine_rng, self.standing)
         link = PanelLink(partial(self._carry, "to"))
+        link.speak_in(load_catalogue(config.language), self.now_s)
         self._circuit = Circuit(engine, link, SignalQuality(channels, RATE_HZ), self._carry_out)
         self.panel = SimulatedPanel(person, partial(self._carry, "from"), self.now_s, **panel_options)
         self._tick()

@@ -145,6 +145,7 @@ def train(
     made = {
         "recordings": ", ".join(recording.name for recording in recordings)[:500],
         "from": f"{len(selections)} selections, {len(scores)} flashes",
+        "look": "unknown",  # a recording does not say
     }
     model = Model(kept, method.front_end, scorer, scale, quality, method.name, made=made)
     return parse_model(model_bytes(model), "just trained")  # so that it decodes exactly as it will from its file

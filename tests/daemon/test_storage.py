@@ -200,3 +200,11 @@ def test_a_job_with_a_mistake_in_it_does_not_end_the_disk_thread():
     wait_until(lambda: done)
     assert "Cannot save one" in faults[0] and not disk.trouble
     disk.stop()
+
+
+def test_version_2_of_the_text_and_words_opens_whole(tmp_path):
+    for name in ("memory", "words"):
+        shutil.copy(FORMATS / f"{name}-v2.json", tmp_path / f"{name}.json")
+    keepsakes = Keepsakes(tmp_path, None)
+    assert keepsakes.memory() == Memory("Hello Zorba. Tea", spoken=13)
+    assert (keepsakes.own_words(), keepsakes.own_sentences()) == ({"hello": 1, "Zorba": 1}, {"Hello Zorba.": 1})

@@ -8,7 +8,7 @@ from p300d.config.schema import SpellerSettings
 from p300d.engine.speller import LONGEST_TEXT, Speller
 from p300d.engine.speller_keys import Keyboard
 from p300d.engine.speller_priors import FLOOR
-from p300d.language.alphabets import ALPHABETS
+from p300d.language.alphabets import ALPHABETS, own_mark, spelt
 from p300d.language.keys import is_key
 from p300d.language.lexicon import Lexicon
 from p300d.language.loading import load_lexicon
@@ -39,7 +39,7 @@ def write(speller, keys, capacity=64, labelled=True):
         ("en", "H I . space A M space I space O K ?", "Hi. Am I ok? "),
         ("en", "S O space I ' M space space U P", "So I'm up"),
         ("en", "A T space 123 1 0 : 123 3 0 Letters space", "At 10:30 "),
-        ("en", "W A Want 123 , the .", "Want, the. "),
+        ("en", "W A Want 123 , but .", "Want, but. "),
         ("en", "T O space Z O 123 Aa E", "To Zoe"),
         ("en", "O N E space T W O space delete-word T delete delete", "One"),
         ("en", "delete delete-word space", ""),
@@ -48,6 +48,21 @@ def write(speller, keys, capacity=64, labelled=True):
         ("tr", "İ Y İ space I Ş I K", "İyi ışık"),
         ("el", "Φ Ω Σ space", "Φως "),
         ("ru", "Д А", "Да"),
+        ("en", "A M space 123 4 5 full-stop H E L P", "Am 45. Help"),
+        ("en", "123 3 full-stop 123 5", "3.5"),
+        ("en", "W W W . A B C . O R G", "www.abc.org"),
+        ("en", "S E E space A B C . O R G space", "See abc.org "),
+        ("en", "S A Y space ' N O ' space N O W", "Say 'no' now"),
+        ("en", "S A Say ' S T O P ' space", "Say 'stop' "),
+        ("en", "S A Say ' N O space ' N O W", "Say 'no' now"),
+        ("en", "L E T delete delete Let ' S space", "Let's "),
+        ("en", "A space 123 quotation-mark D dog 123 quotation-mark .", 'A "dog". '),
+        ("nl", "O M space ' S space A V O N D S", "Om 's avonds"),
+        ("nl", "O Om ' S space A", "Om 's a"),
+        ("de", "Z U space H E I S heiß", "Zu heiß "),
+        ("ar", "ل ا question-mark", "لا؟ "),
+        ("he", "ש ל ו ם", "שלום"),
+        ("en", "H I clear delete", "Hi"),
         ("fr", "L ' E A L'eau", "L'eau "),
     ],
 )
@@ -109,7 +124,9 @@ def test_every_letter_and_digit_has_a_key(language, labelled):
     typed = Keyboard(language, ()).characters
     alphabet = ALPHABETS[language]
     reachable = {typed.get(item.id) for item in first.items + second.items}
-    assert reachable >= set(alphabet.letters + alphabet.more + "0123456789.,?'")
+    assert reachable >= set(alphabet.letters + alphabet.more + "0123456789.'") | {
+        own_mark(mark, language) for mark in ",?"
+    }
     assert {"space", "delete", "delete-word", "speak", "send", "leave", "symbols"} <= set(first.prior)
     assert all(is_key(item.id) for item in first.items + second.items if item.label)
     for board in (first, second):
@@ -156,3 +173,48 @@ def test_whatever_is_pressed(language, text, panel, cells):
             writer.press("delete")
             assert writer.text == before
             writer.press(key)
+
+
+def offers(writer, kind="word"):
+    return [item.label for item in writer.board(64, True).items if item.id.startswith(kind)]
+
+
+def test_offers_follow_the_words_before():
+    assert offers(speller())[0] == "I" and "Please" in offers(speller())
+    assert offers(speller(text="Thank "))[0] == "you"
+    assert "bathroom" in offers(speller(text="I want to go to the "))
+
+
+def test_what_is_said_or_sent_or_written_elsewhere_is_learnt_in_any_language():
+    learning = load_lexicon("es", {}, writing="Hoy viene Zósimo.\nDile a Zósimo que entre.")
+    writer = Speller(learning, SpellerSettings(language="es"), "Quiero gazpacho frío. ")
+    writer.speak()
+    writer.sent()
+    assert learning.sentences.own == {"Quiero gazpacho frío.": 1}
+    restarted = load_lexicon("es", learning.own_words, learning.sentences.own, "Hoy viene Zósimo.")
+    writer = Speller(restarted, SpellerSettings(language="es"), "Mañana viene ")
+    assert offers(writer)[0] == "Zósimo"
+    writer.text = "Sí. Quiero "
+    assert offers(writer)[0] == "gazpacho" and offers(writer, "sentence") == ["Quiero gazpacho frío."]
+    assert write(writer, "sentence-1") == "Sí. Quiero gazpacho frío. "
+
+
+def test_speak_says_only_what_is_new_and_else_the_last_part_again():
+    writer = Speller(Lexicon("en", {}, {}), SpellerSettings(), "I am in pain. ")
+    assert writer.speak() == "I am in pain."
+    write(writer, "Y E S")
+    assert [writer.speak(), writer.speak()] == ["Yes", "Yes"]
+    write(writer, "delete-word Y E T")
+    assert writer.speak() == "Yet"
+    write(writer, "clear I space A M")
+    assert writer.speak() == "I am"
+
+
+def test_german_has_its_sharp_s_and_keeps_its_double_s():
+    sharp = "heiß weiß groß straße außer draußen schließen füße spaß süß dreißig bloß saß"
+    words = f"{sharp} dass muss wasser essen aussehen fluss masse kuss preisschild diesseits lassen"
+    assert spelt_all(words.casefold()) == words
+
+
+def spelt_all(text):
+    return " ".join(spelt(word, "de") for word in text.split())

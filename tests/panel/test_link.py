@@ -1,13 +1,16 @@
 """The daemon's end of the panel protocol, against a simulated panel."""
 
 import json
+import shutil
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from p300d.config.loading import parse_config
+from p300d.config.schema import Config
 from p300d.daemon.voice import Voice
-from p300d.engine.effects import ScheduleFlash, Screen
+from p300d.engine.effects import ScheduleFlash, Screen, Speak
 from p300d.engine.events import Fault, FlashLit, PanelReady
 from p300d.menus import Item
 from p300d.panel import protocol
@@ -15,6 +18,8 @@ from p300d.panel.link import PanelLink
 from p300d.simulation.brain import SyntheticBrain
 from p300d.simulation.panel import SimulatedPanel
 from p300d.simulation.person import Person
+from tests.support.configs import item
+from tests.support.media import tone
 from tests.support.waiting import wait_until
 
 SCREEN = Screen((Item("a", "A"), Item("b", "B")), 2, "Home")
@@ -139,10 +144,31 @@ def test_a_speech_fault_is_over_once_a_panel_can_speak(monkeypatch):
     monkeypatch.setenv("PATH", "")
     bench, told = Bench(features="text"), []
     voice = Voice(bench.link, told.append)
-    voice.speak("Tea", "en", "auto")
+    voice.speak(Speak("Tea"), Config())
     assert wait_until(lambda: told)[0].words
     bench.panels.clear()
     bench.connect(name="tapped")
     bench.run(3)
     voice.follow("auto")
     assert told[1:] == [Fault("speech", "")]
+
+
+def test_what_the_tablet_cannot_say_goes_to_the_device_and_a_sound_too(tmp_path, monkeypatch):
+    for program, last_words in (
+        ("espeak-ng", f'-w {tmp_path}/said.wav "$@"'),
+        ("sox", f"$1 $2 $3 $4 {tmp_path}/played.wav"),
+    ):
+        (tmp_path / program).write_text(f"#!/bin/sh\nexec {shutil.which(program)} {last_words}\n")  # no loudspeaker
+        (tmp_path / program).chmod(0o700)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    (tmp_path / "voice.wav").write_bytes(tone())
+    config = parse_config(item("home", "A", 'sound = "voice.wav"'), tmp_path / "p300d.toml")
+    bench, told = Bench(), []
+    voice = Voice(bench.link, told.append)
+    voice.speak(Speak("Tea"), config)
+    bench.incoming.append("unsaid sim1 1")
+    bench.run(0.1)
+    voice.speak(Speak("A", tmp_path / "voice.wav"), config)
+    wait_until(lambda: len(told) == 3)
+    assert set(told) == {Fault("speech", "")}
+    assert min((tmp_path / name).stat().st_size for name in ("said.wav", "played.wav")) > 10_000

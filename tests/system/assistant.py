@@ -31,6 +31,8 @@ class Assistant:
         self._python = cached("home-assistant", REQUIREMENTS, _install) / "bin/python"
         self._broker_port = broker_port
         (folder / "more.yaml").write_text("[]")
+        (blueprints := folder / "blueprints" / "automation").mkdir(parents=True)
+        shutil.copy(EXAMPLES.with_name("blueprint.yaml"), blueprints / "p300d.yaml")
         (folder / "configuration.yaml").write_text(
             f"http: {{server_host: 127.0.0.1, server_port: {free_port()}}}\n"
             f"automation: !include {EXAMPLES}\n"

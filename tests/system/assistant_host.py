@@ -4,6 +4,7 @@ Arguments: the config folder and the broker's port.
 """
 
 import asyncio
+import contextlib
 import json
 import logging
 import sys
@@ -16,6 +17,7 @@ from homeassistant.setup import async_setup_component
 
 # No such devices exist here, so the calls that automations make to them are only noted.
 NOTED = ["light.toggle", "lock.unlock", "media_player.toggle", "notify.mobile_app_phone", "test.note"]
+NOTED += ["light.turn_on", "script.other"]
 
 
 class Complaints(logging.Handler):
@@ -59,8 +61,12 @@ async def main(folder, broker_port):
     hass = await start(folder, int(broker_port), calls)
     while line := await asyncio.to_thread(sys.stdin.readline):
         if request := json.loads(line):
-            await hass.services.async_call(*request["action"].split("."), request["data"], blocking=True)
-        await hass.async_block_till_done()
+            if request["action"] == "test.set_state":
+                hass.states.async_set(request["data"]["entity_id"], request["data"]["state"])
+            else:
+                await hass.services.async_call(*request["action"].split("."), request["data"], blocking=True)
+        with contextlib.suppress(TimeoutError):  # an alarm's automation runs until the alarm is over
+            await asyncio.wait_for(asyncio.shield(hass.async_block_till_done()), 2)
         answer = {
             "states": {each.entity_id: {**each.attributes, "state": each.state} for each in hass.states.async_all()},
             "devices": {device.name: device.id for device in device_registry.async_get(hass).devices.values()},

@@ -7,7 +7,9 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from p300d.home.states import StateListener
 from p300d.menus import Item
+from tests.support.configs import item, parsed
 from tests.support.home import Room
 from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.waiting import wait_until
@@ -99,12 +101,12 @@ def test_its_controls_reach_the_daemon(room, assistant):
 
 
 def test_each_example_fires_once_for_one_selection(room, assistant):
-    for item, call in [
+    for item_id, call in [
         ("lamp", LAMP),
         ("door", {"action": "lock.unlock", "entity_id": ["lock.front_door"]}),
         ("tv", {"action": "media_player.toggle", "entity_id": ["media_player.bedroom_tv"]}),
     ]:
-        assert room.choose(item, None)
+        assert room.choose(item_id, None)
         assert calls(room, assistant) == [call]
     room.home.help(True)
     room.home.help(False)
@@ -183,3 +185,45 @@ def test_an_item_removed_while_the_daemon_was_stopped_disappears(broker, assista
         begin(room, assistant, ITEMS[:1])
         wait_until(lambda: not assistant.entity("event.p300d_bedroom_tv"))
         assert assistant.entity("event.p300d_bedroom_lamp")
+
+
+def test_an_alarm_is_loud_and_its_repeats_use_up_no_pushes(room, assistant):
+    assistant.call("automation.reload")
+    room.home.status(STATUS | {"help": True, "alarm": True, "stranded": "No signal"})
+    assistant.wait_state("binary_sensor.p300d_bedroom_help", "on")
+    for _ in range(5):
+        room.home.help(True)
+    room.sync()
+    wait_until(lambda: len(assistant.look()["calls"]) >= assistant._taken + 2)
+    sent = calls(room, assistant)
+    assert sorted(call["message"] for call in sent) == ["Calling for help", "No signal"]
+    assert all(call["data"]["push"]["sound"]["critical"] and call["data"]["channel"] for call in sent)
+
+
+def test_the_blueprint_acts_once_reports_back_and_refuses_what_is_unlisted_or_late(broker, room, assistant):
+    def command(*lines):
+        return parsed(item("home", "A", *lines)).menus["home"][0].command
+
+    inputs = {"name": "bedroom", "entities": ["light.reading", "script.mine"]}
+    assistant.call("test.set_state", entity_id="light.reading", state="off")
+    assistant.add_automations([{"use_blueprint": {"path": "p300d.yaml", "input": inputs}}])
+    dim, reports = command('entity = "light.reading"', "brightness = 30"), []
+    StateListener(room.link, lambda *report: reports.append(report)).follow({"home": (Item("a", "A", command=dim),)})
+    wait_until(lambda: room.choose("a", dim) and calls(room, assistant))  # until it has subscribed
+
+    assert room.choose("a", dim)
+    assert calls(room, assistant) == [{"action": "light.turn_on", "entity_id": ["light.reading"], "brightness_pct": 30}]
+    assistant.call("test.set_state", entity_id="light.reading", state="on")
+    wait_until(lambda: reports[-1] == ("entity/light.reading/state", "on"), what=lambda: reports)
+
+    assert room.choose("a", command('entity = "lock.front_door"', 'action = "unlock"'))
+    assert room.choose("a", command('entity = "script.mine"', 'action = "other"'))
+    with Subscriber(broker.port, "nothing") as other:
+        for left_s, data in ((-0.1, {}), (3600, {}), (3, {"area_id": "all"}), (3, {"x": ["light.other"]})):
+            expires = (datetime.now(UTC) + timedelta(seconds=left_s)).isoformat()
+            other.publish(
+                "p300d/bedroom/entity/command", json.dumps(json.loads(dim.payload) | {"expires": expires, "data": data})
+            )
+        for junk in (dim.payload, "junk", "[]"):
+            other.publish("p300d/bedroom/entity/command", junk)
+    assert calls(room, assistant) == []

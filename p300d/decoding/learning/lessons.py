@@ -149,5 +149,6 @@ def _made_personal(model: Model) -> Model:
         "late_share": np.array(late_share(model, discriminant)),
     }
     made = {"from": f"use without cues, {float(arrays['learnt_targets']):.0f} target flashes"}
+    made["look"] = model.made.get("look", "unknown")
     quality = foretold(scale, model.quality.channel_ranking)
     return replace(model, scorer=Scorer(model.scorer.kind, own), scale=scale, quality=quality, personal=True, made=made)

@@ -8,12 +8,15 @@ import logging
 import ssl
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
 
 from aiohttp import web
 
 from p300d.config.schema import PanelSettings
 from p300d.files import reason
+from p300d.media import media_url, read_media
 from p300d.panel.tablet.pairing import link
 from p300d.panel.tablet.seat import Seat
 from p300d.panel.tablet.site import Site
@@ -87,6 +90,10 @@ class TabletServer:
     def views(self) -> Mapping[str, int]:
         """How many caregiver views are `open`, and how many of those are `muted`."""
         return self._site.views
+
+    def offer(self, files: Iterable[Path], folder: Path) -> None:
+        """The pictures and sounds that the panel may ask for."""
+        self._site.media = {media_url(file): partial(read_media, file, folder) for file in files}
 
     def alive(self) -> None:
         """Once this has been called, it must be called every second, or the caregiver views are cut off."""

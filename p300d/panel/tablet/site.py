@@ -1,16 +1,18 @@
 """What is served, and to whom."""
 
+import asyncio
 import logging
 import math
 import re
 import secrets
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from pathlib import Path
 
 from aiohttp import web
 
 from p300d import controls
+from p300d.errors import InputError
 from p300d.panel.tablet.connection import BEAT, Connection
 from p300d.panel.tablet.seat import Seat
 
@@ -26,6 +28,7 @@ _HEADERS = {
     "Referrer-Policy": "no-referrer",  # the address holds the token
     "X-Content-Type-Options": "nosniff",
 }
+_KEPT_A_WHILE = "private, max-age=600"  # or each screen would wait for its photos
 # Older Safari does not count a WebSocket to the same host as 'self'.
 _POLICY = "default-src 'self'; connect-src 'self' ws://{0} wss://{0}; frame-ancestors 'none'; base-uri 'none'"
 
@@ -42,6 +45,7 @@ class Site:
         self._muted: set[Connection] = set()
         self.views = {"open": 0, "muted": 0}  # of caregivers. This and the next are for any thread.
         self.alive_s = math.inf
+        self.media: Mapping[str, Callable[[], tuple[bytes, str]]] = {}  # by address; each may raise InputError
         self._report = ""
         # Read once and looked up by name, so that no request ever names a path.
         folder = Path(__file__).with_name("page")
@@ -53,6 +57,7 @@ class Site:
         routes.add_get("/page/{name}", self._part)
         if self._seat:
             routes.add_get("/", self._page("panel.html"))
+            routes.add_get("/media/{key}", self._media)
             routes.add_get("/socket/panel", self._socket(self._serve_panel))
         if self._on_control:
             routes.add_get("/caregiver", self._page("caregiver.html"))
@@ -100,6 +105,17 @@ class Site:
         if name not in self._files or name.endswith(".html"):
             raise web.HTTPNotFound
         return self._file(request, name)
+
+    async def _media(self, request: web.Request) -> web.Response:
+        """Only what the config names, and never as anything that a browser would run."""
+        if not self._is_paired(request):
+            raise web.HTTPForbidden
+        try:
+            content, media_type = await asyncio.to_thread(self.media[f"media/{request.match_info['key']}"])
+        except (KeyError, InputError):
+            raise web.HTTPNotFound from None
+        headers = _HEADERS | {"Content-Security-Policy": "sandbox; default-src 'none'", "Cache-Control": _KEPT_A_WHILE}
+        return web.Response(body=content, content_type=media_type, headers=headers)
 
     def _page(self, name: str) -> Callable[[web.Request], Awaitable[web.Response]]:
         async def handle(request: web.Request) -> web.Response:

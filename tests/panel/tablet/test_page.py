@@ -127,9 +127,9 @@ def test_it_goes_dark_when_the_daemon_is_quiet_but_keeps_calling_for_help(served
 
 
 def test_one_tap_lasts_through_a_restart_of_the_daemon(served, page):
-    assert served.lines("hello")[0][3:] == ["64", "text", "wait", "brightness", "guard", "muted"]
+    assert served.lines("hello")[0][3:] == ["64", "text", "wait", "brightness", "guard", "words", "muted"]
     page.mouse.click(200, 300)
-    wait_until(lambda: served.lines("hello")[-1][-2:] == ["guard", "speech"])
+    wait_until(lambda: served.lines("hello")[-1][-2:] == ["sound", "speech"])
     wait_until(lambda: page.evaluate("document.fullscreenElement !== null"))
     assert {words[0] for words in served.heard} == {"hello", "pong"}  # a tap on a cell says nothing
     greeting = served.lines("hello")[-1]

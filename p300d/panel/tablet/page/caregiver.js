@@ -82,6 +82,7 @@ function draw({ status, recent, messages = [] }) {
   ring();
   drawElectrodes(status.quality || {});
   drawCalibration(status.model || {}, status.calibration || {});
+  byId("look").hidden = status.look !== "full";
   drawRecent(recent);
 }
 
@@ -138,10 +139,11 @@ function drawCalibration(model, calibration) {
 
 function drawRecent(recent) {
   const newestFirst = [...recent].sort((a, b) => new Date(b.time) - new Date(a.time));
-  const rows = newestFirst.map(({ time, label, ok }) => {
-    const row = element("li", "", ok ? "" : "trouble");
+  const rows = newestFirst.map(({ time, label, ok, said, obeyed }) => {
+    const row = element("li", "", ok && obeyed !== false ? "" : "trouble");
+    const outcome = said ? "said" : !ok ? "failed" : obeyed ? "done" : obeyed === false ? "no answer" : "sent";
     const clock = new Date(time).toLocaleTimeString([], { hour: "2-digit", minute: "2-digit" });
-    row.append(element("time", clock), element("span", label), element("span", ok ? "sent" : "failed"));
+    row.append(element("time", clock), element("span", label), element("span", outcome));
     return row;
   });
   list("recent", rows.length ? rows : [element("li", "None yet.", "quiet")]);

@@ -7,16 +7,17 @@ import { Link } from "./link.js";
 import * as screen from "./screen.js";
 import * as sound from "./sound.js";
 import { onTap } from "./tap.js";
+import { knowsLanguage, learnWords } from "./words.js";
 
 const BOOT = [...crypto.getRandomValues(new Uint32Array(2))].map((number) => number.toString(16)).join("");
 const MOST_CELLS = 64;
 const SILENCE_MS = 2000;
 const STATES = ["ready", "asleep", "cue", "chose", "failed", "paused", "fault"];
 const DARK = {
-  lost: ["No connection", "Trying again. If this lasts, check the Wi-Fi and that the p300d computer is on."],
-  silent: ["Waiting for p300d", "It is not answering. This screen comes back by itself."],
-  busy: ["Another panel is in use", "Close the other one, and this screen takes over."],
-  unpaired: ["This screen is no longer paired", "Run “p300d pair” and scan the new code."],
+  lost: ["No connection", "Check the Wi-Fi and the p300d computer."],
+  silent: ["Waiting for p300d", ""],
+  busy: ["Another panel is in use", "Close the other one."],
+  unpaired: ["This screen is no longer paired", "p300d pair"],
 };
 
 const shown = {
@@ -27,6 +28,7 @@ let passedOver = false; // the daemon's pings name another panel
 let announced = "";
 let silence = null;
 let stale = false;
+let isNew = true; // the daemon is about to say which language to use
 
 const link = new Link("socket/panel", { boot: BOOT }, hear, lose, () => document.hidden);
 const flasher = new Flasher(screen.light, (flash, shownMs) => {
@@ -38,8 +40,8 @@ const guard = new Guard(() => {
   redraw();
 });
 
-const hearing = () => (sound.canSpeak() ? " speech" : sound.isAllowed() ? "" : " muted");
-const greeting = () => `hello 1 ${BOOT} ${MOST_CELLS} text wait brightness guard${hearing()}`;
+const hearing = () => (sound.isAllowed() ? ` sound${sound.canSpeak() ? " speech" : ""}` : " muted");
+const greeting = () => `hello 1 ${BOOT} ${MOST_CELLS} text wait brightness guard words${hearing()}`;
 const ring = () => sound.ring((shown.alarm && !passedOver) || guard.sounding);
 const isWhole = (...words) => words.every((word) => /^\d{1,15}$/.test(word));
 const isMask = (word) => /^[0-9a-f]{1,16}$/i.test(word);
@@ -88,13 +90,17 @@ const OBEY = new Map(Object.entries({
     if (isWhole(perCent)) shown.brightness = Math.min(Math.max(Number(perCent), 10), 100);
     return true;
   },
+  words(words) {
+    if (parseObject(words)) learnWords(parseObject(words));
+    return true;
+  },
   view(words) {
     shown.view = parseObject(words) || shown.view;
     return true;
   },
   say(words) {
     const speech = parseObject(words);
-    if (speech && !passedOver) sound.say(speech);
+    if (speech && !passedOver) sound.say(speech, () => tell(`unsaid ${BOOT} ${Number(speech.number) || 0}`));
   },
 }));
 
@@ -158,7 +164,7 @@ function redraw() {
   stale = true;
   requestAnimationFrame(() => {
     stale = false;
-    screen.draw({ ...shown, abandoned: guard.sounding });
+    screen.draw({ ...shown, abandoned: guard.sounding, wordless: isNew && !knowsLanguage() });
   });
 }
 
@@ -175,4 +181,5 @@ document.addEventListener("visibilitychange", () => {
 sound.prepare(soundChanged);
 soundChanged();
 keepAwake();
+setTimeout(() => redraw((isNew = false)), SILENCE_MS);
 onTap(() => guard.silence());

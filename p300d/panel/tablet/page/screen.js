@@ -1,13 +1,19 @@
 // Draws the panel. Whatever the daemon sends is set as text, never as markup.
 
 import { icon } from "./icons.js";
+import { dress } from "./look.js";
+import { mediaUrl } from "./media.js";
+import { t } from "./words.js";
 
 const [grid, notice, progress] = ["grid", "notice", "progress"].map((id) => document.getElementById(id));
 const MARKS = new Map([["cue", null], ["chose", "yes"], ["failed", "no"]]);
+const MOVING = new Map([["opening", "open"], ["closing", "closed"]]);
+const FAILED = `That did not go out.`; // for a daemon that sends no words of its own
 const SMALLEST_PX = 9;
 
 let drawnLayout = "";
 let drawnCells = "";
+let redress = () => {};
 
 function arrange([rows, columns, count]) {
   if (drawnLayout === `${rows} ${columns} ${count}`) return;
@@ -31,25 +37,29 @@ function classify(name, mask) {
 }
 
 /** `dark` is null, or the heading and words that explain why nothing else is shown. */
-export function draw({ layout, view, state, cell, waiting, asleep, alarm, dark, abandoned, brightness }) {
+export function draw({ layout, view, state, cell, waiting, asleep, alarm, dark, abandoned, brightness, wordless }) {
   document.body.dataset.state = dark ? "dark" : state;
   document.body.classList.toggle("asleep", asleep);
   write("title", view.title);
-  write("note", view.note || (state === "failed" ? "That did not go out." : ""));
+  write("note", view.note || (state === "failed" ? FAILED : ""));
   write("text", view.text);
   write("fault", view.fault).hidden = !view.fault || Boolean(dark) || state === "fault";
   document.getElementById("writing").hidden = typeof view.text !== "string";
-  write("alarm", alarm ? view.alarm || "Calling for help" : "Tap to silence").hidden = !alarm && !abandoned;
+  write("alarm", alarm ? view.alarm || t("Calling for help") : t("Tap to silence")).hidden = !alarm && !abandoned;
   // Per cent of the light given out, which goes with about the 2.2th power of a colour's value.
   document.body.style.filter = brightness < 100 && !dark ? `brightness(${(brightness / 100) ** (1 / 2.2)})` : "";
+  write("tap", wordless ? "" : t("Caregiver: tap once for sound and full screen"));
   progress.hidden = typeof view.progress !== "number";
   progress.firstChild.style.width = `${100 * Math.min(view.progress, 1)}%`;
   const [heading, words] =
     dark || (state === "paused" ? ["Paused", "A caregiver can resume it."] : ["Something needs mending", view.fault]);
-  notice.firstChild.textContent = heading;
-  notice.lastChild.textContent = words || "";
+  notice.firstChild.textContent = wordless ? "" : t(heading);
+  notice.lastChild.textContent = wordless ? "" : t(words || "");
   arrange(layout);
-  fill(Array.isArray(view.cells) ? view.cells : []);
+  const cells = Array.isArray(view.cells) ? view.cells.map((each) => each || {}) : [];
+  fill(cells.map(({ state: _, ...rest }) => rest));
+  showStates(cells);
+  redress = () => dress(grid, layout, view);
   mark(state, cell);
   classify("waiting", waiting);
   fit();
@@ -72,14 +82,35 @@ function fill(cells) {
   const isQuestion = cells.some((cell) => cell && cell.id === "yes");
   if (cells.length && !isQuestion) grid.classList.toggle("turnable", cells.length <= 8);
   [...grid.children].forEach((cell, index) => {
-    const { id = "", label = "", icon: name } = cells[index] || {};
+    const { id = "", label = "", icon: name, picture, emoji } = cells[index] || {};
     cell.textContent = "";
     cell.dataset.id = id;
     cell.classList.toggle("filler", !label);
     if (!label) return;
-    const drawing = icon(name);
+    const drawing = pictureOf(picture, emoji, name);
     if (drawing) cell.append(drawing);
     cell.append(Object.assign(element("div", "label"), { textContent: label, dir: "auto" }));
+  });
+}
+
+/** A photo, an emoji or an icon, the first that there is. */
+function pictureOf(picture, emoji, name) {
+  if (mediaUrl(picture)) {
+    const photo = Object.assign(element("img", "picture"), { src: mediaUrl(picture), alt: "" });
+    photo.onerror = () => photo.replaceWith(icon(name) || element("div", "picture"));
+    return photo;
+  }
+  return emoji ? Object.assign(element("div", "picture"), { textContent: emoji }) : icon(name);
+}
+
+/** Apart from the rest of a cell, which must not be drawn again in the middle of a selection. */
+function showStates(cells) {
+  [...grid.children].forEach((cell, index) => {
+    const { state } = cells[index] || {};
+    if (!state && !cell.querySelector(".state")) return;
+    const tag = cell.querySelector(".state") || cell.appendChild(element("div", "state"));
+    tag.dataset.state = state || "";
+    tag.textContent = state ? t(MOVING.get(state) || state) + (MOVING.has(state) ? "…" : "") : "";
   });
 }
 
@@ -100,6 +131,7 @@ function fit() {
     const size = `${clientWidth} ${clientHeight}`;
     if (grid.dataset.fitted !== size) fitLabels(children[0].clientWidth, children[0].clientHeight);
     grid.dataset.fitted = size;
+    redress();
   }
   for (const line of [document.getElementById("note"), document.getElementById("fault")]) {
     line.style.fontSize = "";
@@ -114,7 +146,8 @@ function fitLabels(widthPx, heightPx) {
   const labels = [...grid.querySelectorAll(".label")];
   const dense = grid.classList.contains("dense");
   for (const label of labels) {
-    const alone = [...label.textContent].length === 1 ? 0.66 : dense ? 0.4 : 0.26;
+    const isLetter = [...label.textContent].length === 1 && !label.parentNode.dataset.id.startsWith("word-");
+    const alone = isLetter ? 0.66 : dense ? 0.4 : 0.26;
     const share = label.previousSibling ? (dense ? 0.24 : 0.145) : alone;
     label.style.fontSize = `${Math.max(SMALLEST_PX, sidePx * share)}px`;
     label.classList.remove("breaking");

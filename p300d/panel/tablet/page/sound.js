@@ -1,10 +1,12 @@
 // The alarm and speech. Browsers allow both only after a tap, unless they run as a kiosk.
 
+import { mediaUrl } from "./media.js";
 import { onTap } from "./tap.js";
 
 const audio = new (window.AudioContext || window.webkitAudioContext)();
 const speech = window.speechSynthesis;
 let ringing = null;
+let playing = null;
 
 export const isAllowed = () => audio.state === "running";
 
@@ -54,12 +56,40 @@ function chime() {
   return buffer;
 }
 
-export function say({ text, language }) {
-  const voices = ownVoices();
-  if (!voices.length) return;
-  const tongue = (tag) => String(tag).toLowerCase().split(/[-_]/)[0];
-  const fitting = voices.filter((voice) => tongue(voice.lang) === tongue(language));
-  const voice = fitting.find((candidate) => candidate.default) || fitting[0] || voices[0];
-  speech.cancel(); // an utterance that never ends would block all later ones
-  speech.speak(Object.assign(new SpeechSynthesisUtterance(text), { voice, lang: voice.lang }));
+const OTHER_CODES = new Map(Object.entries({ no: "nb", nor: "nb", nob: "nb", iw: "he", in: "id", msa: "ms", zsm: "ms" }));
+
+/** "es", for each of es-MX, es_ES and spa-ESP. */
+function tongue(tag) {
+  let code = String(tag).toLowerCase().split(/[-_]/)[0];
+  try {
+    code = Intl.getCanonicalLocales(code)[0].split("-")[0];
+  } catch (noLanguageTag) {
+    // Then it matches nothing.
+  }
+  return OTHER_CODES.get(code) || code;
+}
+
+/** Plays the sound, or else speaks the text. `failed` is called if it can do neither: no other tongue will do. */
+export function say({ text, language, sound }, failed) {
+  if (speech) speech.cancel(); // an utterance that never ends would block all later ones
+  if (playing) playing.stop();
+  playing = null;
+  if (mediaUrl(sound)) play(mediaUrl(sound)).catch(() => speak(text, language, failed));
+  else speak(text, language, failed);
+}
+
+async function play(url) {
+  const content = await (await fetch(url)).arrayBuffer();
+  const buffer = await new Promise((resolve, reject) => audio.decodeAudioData(content, resolve, reject)?.catch(reject));
+  playing = Object.assign(audio.createBufferSource(), { buffer });
+  playing.connect(audio.destination);
+  playing.start();
+}
+
+function speak(text, language, failed) {
+  const fitting = ownVoices().filter((voice) => tongue(voice.lang) === tongue(language));
+  const voice = fitting.find((candidate) => candidate.default) || fitting[0];
+  if (!voice) return failed();
+  const onerror = ({ error }) => ["canceled", "interrupted"].includes(error) || failed();
+  speech.speak(Object.assign(new SpeechSynthesisUtterance(text), { voice, lang: voice.lang, onerror }));
 }

@@ -1,0 +1,39 @@
+"""Says p300d's own phrases in the person's language. Each language is a gettext catalogue beside this file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from p300d.errors import InputError
+from p300d.files import reason
+from p300d.locale.phrase import Phrase
+
+
+class Catalogue:
+    def __init__(self, language: str = "en", translations: Mapping[str, str] | None = None) -> None:
+        self.language, self._translations = language, translations or {}
+
+    def say(self, text: str) -> str:
+        """Anything but a Phrase is the household's own text, and stays as it is."""
+        if not isinstance(text, Phrase):
+            return text
+        said = self._translations.get(text.template) or text.template
+        for name, value in text.values.items():  # not str.format: a slip in a corrected catalogue must not raise
+            said = said.replace(f"{{{name}}}", self.say(value))
+        return said
+
+
+def catalogue_path(language: str) -> Path:
+    return Path(__file__).with_name(f"{language}.po")
+
+
+def load_catalogue(language: str) -> Catalogue:
+    if language == "en":
+        return Catalogue()
+    from babel.messages.pofile import PoFileError, read_po  # English homes are spared its memory
+
+    try:
+        with catalogue_path(language).open("rb") as file:
+            messages = read_po(file, abort_invalid=True)
+    except (OSError, ValueError, PoFileError) as error:
+        raise InputError(f"Cannot read {catalogue_path(language)}: {reason(error)}. Install p300d again.") from None
+    return Catalogue(language, {str(message.id): str(message.string) for message in messages if message.id})

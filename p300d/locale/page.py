@@ -1,0 +1,25 @@
+"""What the tablet's page has to say by itself, even with no daemon to ask. It is sent these beforehand."""
+
+from p300d.locale.phrase import Phrase
+
+PAGE_PHRASES = (
+    Phrase("No connection"),
+    Phrase("Check the Wi-Fi and the p300d computer."),
+    Phrase("Waiting for p300d"),
+    Phrase("Another panel is in use"),
+    Phrase("Close the other one."),
+    Phrase("This screen is no longer paired"),
+    Phrase("Paused"),
+    Phrase("A caregiver can resume it."),
+    Phrase("Something needs mending"),
+    Phrase("Tap to silence"),
+    Phrase("Calling for help"),
+    Phrase("Caregiver: tap once for sound and full screen"),
+    # The states of devices.
+    Phrase("on"),
+    Phrase("off"),
+    Phrase("open"),
+    Phrase("closed"),
+    Phrase("locked"),
+    Phrase("unlocked"),
+)
