@@ -231,7 +231,7 @@ def live(data, parts, seed):
 def main():
     parts = {
         part.__name__: part
-        for part in (calibration, commands, blinking, loud_spell, uncalibrated, waking, calling, idle)
+        for part in (calibration, commands, blinking, loud_spell, uncalibrated, waking, calling, volume, writing, idle)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)

@@ -7,13 +7,13 @@ from p300d.menus import BACK, HELP, HOME, SLEEP, SPELLER, Command
 _BY_OPENS = {BACK: "back", HOME: "back", SPELLER: "write", SLEEP: "sleep", HELP: "help"}
 # The first that fits is taken: things, then what is done to them.
 WORDS = {
-    "lamp": "lamp lamps light lights",
-    "tv": "tv television telly",
+    "lamp": "lamp lamps light lights luz lámpara lampe licht lumière luce lampada candeeiro",
+    "tv": "tv television telly tele televisión fernseher télé",
     "radio": "radio",
     "phone": "phone telephone",
     "curtain": "curtain curtains blind blinds shutter shutters",
-    "window": "window windows",
-    "door": "door doors gate",
+    "window": "window windows ventana fenster fenêtre finestra janela raam",
+    "door": "door doors gate puerta tür porte porta deur",
     "fan": "fan",
     "heat": "heat heater heating radiator warmer",
     "bed": "bed",
@@ -31,7 +31,7 @@ DRAWN = (*WORDS, *_BY_OPENS.values(), "menu", "wake", "space", "delete", "delete
 
 
 def guess_icon(item_id: str, label: str, opens: str, action: str, command: Command | None = None) -> str:
-    """By English words in the label; else by the device and its action, whose names are often English all the same."""
+    """By words in the label, mostly English; else by the device and its action."""
     if opens in _BY_OPENS:
         return _BY_OPENS[opens]
     device = command.device if command else None

@@ -9,7 +9,8 @@ from p300d.language.alphabets import ALPHABETS, capital, own_mark
 from p300d.locale.phrase import Phrase
 from p300d.menus import Item
 
-COMPLETIONS, TOP_ROW, SENTENCES = 10, 6, 3
+COMPLETIONS = 10
+TOP_ROW, SENTENCES = 6, 3
 PRINTED_CELLS = 36
 _FEWEST_CELLS = 6  # a P300 needs the wanted flash to be rare
 

@@ -22,7 +22,7 @@ def test_a_good_edit_takes_effect_and_a_broken_one_leaves_the_last_good_even_ove
         house.config_path.write_text(house.config_path.read_text().replace('label = "TV"', "label = TV"))
         reload(house)
         assert "p300d check" in house.wait_fault("config")
-        house.wait(lambda: "config" in house.panel.panel.view["fault"])
+        house.wait(lambda: "caregiver should check" in house.panel.panel.view["fault"])
         house.stop(signal.SIGKILL)
         house.start()
         house.choose("lamp")
