@@ -33,6 +33,7 @@ state_dir = {json.dumps(str(folder / "state"))}
 amplifier = {{board = "cyton", port = {json.dumps(str(folder / "cyton"))}, channels = {json.dumps(CHANNELS)}}}
 panel = {{kind = "serial", port = {json.dumps(str(folder / "panel"))}, listen = "127.0.0.1:0"}}
 mqtt = {{{"listen" if embedded else "broker"} = {json.dumps(broker)}, home_assistant = false}}
+sleep = {{after_s = 0}}
 speller = {{speech = "off"}}
 """
     for item_id, (label, payload) in _APPLIANCES.items():

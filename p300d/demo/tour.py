@@ -35,9 +35,10 @@ from p300d.simulation.person import Person
 from p300d.simulation.world import World
 
 _PRACTICE_SEED, _LIVE_SEED = 1, 2  # the same kind of brain, and other noise
+_STRENGTH = 2.5  # a clear response, or the first command would take two minutes
 _PRACTICE = ("lamp", "tv", "radio", "window", "phone") * 10
 _BROKER_PATIENCE_S = 5.0
-_PATIENCE_S = 180.0  # for one choice
+_PATIENCE_S = 240.0  # for one choice
 _FRAME_S = 0.04
 
 OnPublished = Callable[[str, str], None]  # a topic and its payload, as a separate client heard them
@@ -53,7 +54,7 @@ def run_demo(errand: Errand, broker: str | None, stay: bool, on_published: OnPub
                 pass
         newcomer, rest = errand.split()
         practised = None if rest.is_empty else _practise(config)
-        person = Person(SyntheticBrain(_LIVE_SEED))
+        person = Person(SyntheticBrain(_LIVE_SEED, _STRENGTH))
         stack.enter_context(CytonEmulator(person.brain.samples, folder / "cyton"))
         display = Display(stack.enter_context(SerialPanel(person, folder / "panel")).panel, person)
         mirror = stack.enter_context(Mirror(pairing_token(config.state_dir)))
@@ -89,7 +90,7 @@ def run_demo(errand: Errand, broker: str | None, stay: bool, on_published: OnPub
 
 def _practise(config: Config) -> tuple[Model, int]:
     """The personal model that everyday use gives, with no cues, and how many choices it took."""
-    world = World(config, Person(SyntheticBrain(_PRACTICE_SEED)), load_model(STARTER))
+    world = World(config, Person(SyntheticBrain(_PRACTICE_SEED, _STRENGTH)), load_model(STARTER))
     world.person.wish(*_PRACTICE)
     world.run(_PATIENCE_S * len(_PRACTICE), lambda: world.person.content or (world.model and world.model.personal))
     if not (world.model and world.model.personal):
