@@ -2,7 +2,7 @@
 
 import re
 
-WORDS = ("pause", "resume", "calibrate", "acknowledge", "rollback", "rest", "read", "erase")
+WORDS = ("pause", "resume", "calibrate", "acknowledge", "rollback", "rest", "read", "erase", "ask", "trial")
 LONGEST_PAUSE_MIN = 720
 _WITH_NUMBER = re.compile(r"(pause|read) +([1-9][0-9]{0,8})")
 

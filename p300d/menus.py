@@ -7,6 +7,7 @@ from pathlib import Path
 HOME = "home"
 # What `opens` can name beside a menu.
 BACK, SPELLER, SLEEP, HELP = BUILT_IN = ("back", "speller", "sleep", "help")
+PRESENTATIONS = ("grid", "centre", "spoken")
 MOST_CELLS = 64  # on one screen
 
 

@@ -13,8 +13,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rollback", action="store_true", help="go back to the model from before the last calibration")
 
 
-def run(arguments: argparse.Namespace) -> int:
-    """Exits 1 unless the model changed."""
+def follow(config: Path, word: str) -> Mapping[str, Any]:
+    """Gives the daemon a word, prints its progress, and returns how it ended."""
     from p300d.daemon.calibrating import command_daemon
 
     logging.getLogger("p300d").setLevel(logging.ERROR)  # the progress lines name the faults
@@ -27,6 +27,11 @@ def run(arguments: argparse.Namespace) -> int:
                 shown[0] = line
                 print(line, file=sys.stderr, flush=True)
 
-    outcome = command_daemon(arguments.config, "rollback" if arguments.rollback else "calibrate", show)
+    return command_daemon(config, word, show)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Exits 1 unless the model changed."""
+    outcome = follow(arguments.config, "rollback" if arguments.rollback else "calibrate")
     print(outcome["words"])
     return 0 if outcome["changed"] else 1

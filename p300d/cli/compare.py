@@ -61,6 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
         )
     rule = "row and column votes" if arguments.vote else "summed scores"
     summary = f"{entries[0].measures.selections} held-out selections, in {split}; chosen by {rule}."
+    summary += f" Guessing gets {entries[0].measures.chance:.0%} right, at an AUC of 0.5."
     if arguments.json:
         for entry in entries:
             fields = {"method": entry.method, "channels": entry.channels, "electrodes": entry.electrodes}

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import logging
 from pathlib import Path
 
 from p300d.decoding.discriminant import KIND
@@ -11,11 +12,15 @@ from p300d.decoding.offline import Result, decode_recording
 from p300d.errors import InputError
 from p300d.recording.reader import read_recording
 
+log = logging.getLogger(__name__)
+
 
 def add_decoding_arguments(parser: argparse.ArgumentParser) -> None:
     """Those that `replay` has too: recording, model, policy (a key of POLICIES) and json."""
     parser.add_argument("recording", metavar="REC", type=Path, help="the recording's .vhdr")
-    parser.add_argument("--model", metavar="MODEL", required=True, help='a model file, or "starter"')
+    parser.add_argument(
+        "--model", metavar="MODEL", required=True, help='a model file, "starter", "starter-centre" or "starter-spoken"'
+    )
     parser.add_argument(
         "--as", dest="policy", choices=POLICIES, default="command", help="how sure to be (default: command)"
     )
@@ -54,6 +59,9 @@ def run(arguments: argparse.Namespace) -> int:
     model = load_model(arguments.model)
     if arguments.learn and model.scorer.kind != KIND:
         raise InputError(f'A model of the method "{model.method}" cannot learn. Leave out --learn.')
+    if not model.scale.separation:
+        outcome = "its forced choices are guesses" if arguments.repetitions else "it chooses nothing"
+        log.warning("Warning: %s found no response when it was trained, so %s.", arguments.model, outcome)
     recording = read_recording(arguments.recording)
     policy = POLICIES[arguments.policy]
     for result in decode_recording(recording, model, policy, repetitions=arguments.repetitions, learn=arguments.learn):

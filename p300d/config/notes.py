@@ -11,6 +11,7 @@ from p300d.config.labels import action_said, is_cover, works_lock
 from p300d.config.schema import Config
 from p300d.menus import HOME, SLEEP, Command, Device, Item, all_items, help_item
 
+_LONGEST_SPOKEN_LABEL = 14
 _SHORTEST_WAKING_S, _SHORTEST_PATIENCE_S = 30, 15
 
 
@@ -25,6 +26,7 @@ def notes(config: Config) -> Iterator[str]:
     items = all_items(config.menus)
     for item in items:
         yield from _item_notes(item)
+    yield from _presentation_notes(config)
     if 0 < config.sleep.after_s < _SHORTEST_WAKING_S:
         yield f"after_s in [sleep] is in seconds: {config.sleep.after_s:g} is too short to choose in. Try 120."
     if config.alerts.after_s < _SHORTEST_PATIENCE_S:
@@ -39,6 +41,15 @@ def notes(config: Config) -> Iterator[str]:
     for path in (*files, config.speller.writing):
         if path and not os.access(path, os.R_OK):
             yield f"{path} does not exist, or you cannot read it."
+
+
+def _presentation_notes(config: Config) -> Iterator[str]:
+    presentation = config.panel.presentation
+    if presentation != "grid" and config.panel.kind == "serial":
+        yield f'LEDs cannot do presentation = "{presentation}". It needs the tablet: set kind = "tablet".'
+    long_labels = [f'"{item.label}"' for item in all_items(config.menus) if len(item.label) > _LONGEST_SPOKEN_LABEL]
+    if presentation == "spoken" and long_labels:
+        yield f"Spoken labels should be a word or two. Shorten {', '.join(long_labels)}."
 
 
 def _item_notes(item: Item) -> Iterator[str]:

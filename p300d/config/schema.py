@@ -37,7 +37,7 @@ from p300d.config.values import (
 from p300d.errors import InputError
 from p300d.files import read_text
 from p300d.language.alphabets import language_code
-from p300d.menus import Item, all_items
+from p300d.menus import PRESENTATIONS, Item, all_items
 
 VERSION = 1
 FASTEST_INTERVAL_MS = 150
@@ -69,6 +69,10 @@ class AmplifierSettings(Section):
     master_board: Annotated[str, AfterValidator(board_name)] = "cyton"
 
 
+def _either_spelling(value: object) -> object:
+    return "centre" if isinstance(value, str) and value.strip().lower() == "center" else value
+
+
 class PanelSettings(Section):
     kind: Annotated[Literal["tablet", "serial", "mqtt"], choice("tablet", "serial", "mqtt")] = "tablet"
     port: Exact = ""
@@ -79,6 +83,9 @@ class PanelSettings(Section):
     interval_ms: Annotated[Whole, Field(le=1000)] = 175
     flash_ms: Annotated[Whole, Field(ge=30)] = 100
     flashing: Annotated[Literal["adaptive", "rows-columns"], choice("adaptive", "rows-columns")] = "adaptive"
+    presentation: Annotated[
+        Literal["grid", "centre", "spoken"], choice(*PRESENTATIONS), BeforeValidator(_either_spelling)
+    ] = "grid"
     look: Annotated[Literal["spot", "face", "full"], choice("spot", "face", "full")] | None = None
     face: Photo | None = None
     brightness: Annotated[Whole, Field(ge=10, le=100)] = 100

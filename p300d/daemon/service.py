@@ -83,7 +83,7 @@ class Service:
         config, channels, rate_hz = self.config, self._amplifier.channels, self._amplifier.rate_hz
         with contextlib.ExitStack() as running:
             running.enter_context(holding(config.state_dir))
-            self._shelf = ModelShelf(config.decoder, config.state_dir, channels, rate_hz)
+            self._shelf = ModelShelf(config.decoder, config.state_dir, channels, rate_hz, config.panel.presentation)
             self._recorder = Recorder(
                 config.state_dir / "recordings", channels, rate_hz, config.recording.limit_mb, self._disk
             )

@@ -4,6 +4,7 @@
 0003.learnt.model   the same, with what it has learnt in use
 0004.model.undone   rolled back
 0005.learnt.model   alone: the starter, with what it has learnt of this person
+centre/, spoken/    the same again, for those presentations
 """
 
 import contextlib
@@ -18,6 +19,7 @@ from p300d.daemon.state import make_private
 from p300d.decoding.decoder import Decoder
 from p300d.decoding.model import Model
 from p300d.decoding.model_file import load_model, model_bytes
+from p300d.decoding.paces import GRID, PACES, presentation_of
 from p300d.errors import InputError
 from p300d.files import write_atomically
 
@@ -27,9 +29,22 @@ _NAME = re.compile(r"(\d{4,9})(?:\.learnt)?\.model(\.undone)?")
 
 
 class ModelShelf:
-    def __init__(self, settings: DecoderSettings, state_dir: Path, channels: Sequence[str], rate_hz: float) -> None:
+    def __init__(
+        self,
+        settings: DecoderSettings,
+        state_dir: Path,
+        channels: Sequence[str],
+        rate_hz: float,
+        presentation: str = GRID,
+    ) -> None:
         self.trouble = ""  # why the model in use is not the one that should be
-        self._pinned, self._folder = settings.model, state_dir / "models"
+        self._pinned, self._folder = (
+            settings.model,
+            state_dir / "models" / ("" if presentation == GRID else presentation),
+        )
+        self._starter = PACES[presentation].starter
+        if _presentation_at(self._pinned) not in (None, presentation):  # it waits for its own
+            self._pinned = ""
         self._channels, self._rate_hz = channels, rate_hz
         names = []
         with contextlib.suppress(OSError):
@@ -47,12 +62,12 @@ class ModelShelf:
                 model = load_model(source)
                 Decoder(model, self._channels, self._rate_hz)
             except InputError as error:
-                if source != "starter":  # which fits few montages; then a calibration is asked for
+                if source != self._starter:  # which fits few montages; then a calibration is asked for
                     self.trouble = self.trouble or str(error)
                 continue
-            self._in_use, self._from_starter, self._personal = number, source == "starter", model.personal
+            self._in_use, self._from_starter, self._personal = number, source == self._starter, model.personal
             if self.trouble:
-                self.trouble += f" Using {'the starter' if source == 'starter' else 'an earlier'} model meanwhile."
+                self.trouble += f" Using {'the starter' if self._from_starter else 'an earlier'} model meanwhile."
             return model
         return None
 
@@ -95,7 +110,13 @@ class ModelShelf:
         numbers = self_taught if self._pinned == "starter" else sorted(newest_first, key=unripe.__contains__)
         for number in numbers:
             yield from ((number, path) for path in self._paths(number) if path.exists())
-        yield None, "starter"
+        yield None, self._starter
+
+
+def _presentation_at(pinned: str) -> str | None:
+    with contextlib.suppress(InputError):
+        return presentation_of(load_model(Path(pinned))) if pinned not in ("", None, "starter") else None
+    return None
 
 
 def _is_personal(path: Path) -> bool:

@@ -16,6 +16,7 @@ from p300d.decoding.intent import Wariness
 from p300d.decoding.learning import Lesson, learnt_from
 from p300d.decoding.learning.hindsight import Hindsight, Stretch
 from p300d.decoding.model import Model
+from p300d.decoding.paces import GRID, presentation_of
 from p300d.decoding.scoring import AdaptiveScoring, FixedScoring, usual_sizes_uv
 from p300d.decoding.selection import Heard, Selection
 from p300d.decoding.signal_watch import SignalWatch, Trouble
@@ -87,7 +88,12 @@ class Decoder:
     @property
     def sees_intent(self) -> bool:
         """Whether it can tell choosing from a resting gaze."""
-        return self._whole.late_is_clear
+        return self._whole.late_is_clear or not self._needs_gaze
+
+    @property
+    def _needs_gaze(self) -> bool:
+        """Where all items come in one place, a resting gaze favours none of them."""
+        return presentation_of(self.model) == GRID
 
     @property
     def held(self) -> list[str]:
@@ -205,6 +211,8 @@ class Decoder:
 
     def _start_evidence(self, held: Iterable[str]) -> None:
         policy = self._asked_policy
+        if not self._needs_gaze:
+            policy = replace(policy, intent_nats=None)
         if not self.model.personal:  # the starter may be slow, but not wrong
             policy = replace(policy, confidence=max(policy.confidence, COMMAND.confidence))
         self._policy = policy
@@ -286,7 +294,8 @@ class Decoder:
         if isinstance(self._scoring, AdaptiveScoring):
             self._scoring.follow_background()
             if self._hindsight:
-                self.learn(self._hindsight.step(self._scoring, selection.confidence, self._wariness.hindsight_nats))
+                nats = self._wariness.hindsight_nats if self._policy.intent_nats else None
+                self.learn(self._hindsight.step(self._scoring, selection.confidence, nats))
 
     def _end_stretch(self) -> None:
         missed = self._stretch.hint is not None and self._verdict.item is None

@@ -33,6 +33,7 @@ class Policy:
 COMMAND = Policy(0.999, idle_prior=0.75, hazard=_HAZARD, intent_nats=(0.0, 5.0))  # most of the day nobody is choosing
 LETTER = Policy(0.993, hazard=_HAZARD, intent_nats=(-3.5, 3.0))
 WAKE = Policy(LETTER.confidence, hazard=_HAZARD, intent_nats=(2.0, 5.0))  # two in a row are far rarer than one command
+ANSWER = Policy(0.99, hazard=_HAZARD, intent_nats=COMMAND.intent_nats)  # asked once, not all day long
 POLICIES = {"command": COMMAND, "letter": LETTER}
 
 

@@ -14,6 +14,7 @@ from p300d.arrays import Floats
 from p300d.decoding.epochs import FrontEnd
 from p300d.decoding.filtering import Band
 from p300d.decoding.model import NEVER_S, Model, ModelQuality, Scorer, ScoreScale
+from p300d.decoding.paces import PACES
 from p300d.decoding.scoring import check_scorer
 from p300d.errors import InputError
 from p300d.files import read_bytes, reason, write_atomically
@@ -28,8 +29,9 @@ _MAX_HEADER_BYTES = 2**18
 
 
 def load_model(source: Path | str) -> Model:
-    """`source` is a path, or the word "starter"."""
-    path = Path(__file__).with_name("starter.model") if source == STARTER else Path(source)
+    """`source` is a path, or one of the words "starter", "starter-centre" and "starter-spoken"."""
+    is_starter = any(source == pace.starter for pace in PACES.values())
+    path = Path(__file__).with_name(f"{source}.model") if is_starter else Path(source)
     return parse_model(read_bytes(path, "model", MAX_MODEL_BYTES), str(path))
 
 

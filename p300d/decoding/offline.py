@@ -66,7 +66,8 @@ def decode_recording(
         verdict = decoder.advance()
         item = decoder.leader() if repetitions and verdict.flashes else verdict.item
         confidence = verdict.confidence
-        if repetitions and verdict.flashes and model.method != DEFAULT_METHOD:
+        has_only_scores = model.method != DEFAULT_METHOD or not model.scale.separation
+        if repetitions and verdict.flashes and has_only_scores:
             item = _highest_sum(selection, decoder.scores)
             confidence = float(verdict.posterior[selection.candidates.index(item)])
         seconds = max(0.0, verdict.end_s - selection.flashes[0].onset_s) if verdict.flashes else 0.0

@@ -26,12 +26,15 @@ _APPLIANCES = {
 _OPENERS = {"write": "speller", "sleep": "sleep"}
 
 
-def demo_config(folder: Path, broker: str, embedded: bool) -> Config:
+def demo_config(folder: Path, broker: str, embedded: bool, presentation: str = "grid") -> Config:
     text = f"""
 name = "demo"
 state_dir = {json.dumps(str(folder / "state"))}
 amplifier = {{board = "cyton", port = {json.dumps(str(folder / "cyton"))}, channels = {json.dumps(CHANNELS)}}}
-panel = {{kind = "serial", port = {json.dumps(str(folder / "panel"))}, listen = "127.0.0.1:0"}}
+panel.kind = "serial"
+panel.port = {json.dumps(str(folder / "panel"))}
+panel.listen = "127.0.0.1:0"
+panel.presentation = "{presentation}"
 mqtt = {{{"listen" if embedded else "broker"} = {json.dumps(broker)}, home_assistant = false}}
 sleep = {{after_s = 0}}
 speller = {{speech = "off"}}

@@ -17,7 +17,8 @@ from p300d.config.schema import Config
 from p300d.daemon.service import Service
 from p300d.daemon.systemd import Notifier
 from p300d.decoding.model import Model
-from p300d.decoding.model_file import STARTER, load_model
+from p300d.decoding.model_file import load_model
+from p300d.decoding.paces import GRID, PACES
 from p300d.demo.display import Display
 from p300d.demo.mirror import Mirror
 from p300d.demo.room import Errand, demo_config
@@ -30,12 +31,14 @@ from p300d.language import keys
 from p300d.panel.tablet.pairing import pairing_token
 from p300d.simulation.brain import SyntheticBrain
 from p300d.simulation.cyton import CytonEmulator
+from p300d.simulation.late import LateBrain
 from p300d.simulation.live_panel import SerialPanel
 from p300d.simulation.person import Person
 from p300d.simulation.world import World
 
 _PRACTICE_SEED, _LIVE_SEED = 1, 2  # the same kind of brain, and other noise
 _STRENGTH = 2.5  # a clear response, or the first command would take two minutes
+_LATE_SIZE_UV = 20.0  # likewise
 _PRACTICE = ("lamp", "tv", "radio", "window", "phone") * 10
 _BROKER_PATIENCE_S = 5.0
 _PATIENCE_S = 240.0  # for one choice
@@ -44,17 +47,24 @@ _FRAME_S = 0.04
 OnPublished = Callable[[str, str], None]  # a topic and its payload, as a separate client heard them
 
 
-def run_demo(errand: Errand, broker: str | None, stay: bool, on_published: OnPublished, console: Console) -> None:
+def run_demo(
+    errand: Errand,
+    broker: str | None,
+    stay: bool,
+    on_published: OnPublished,
+    console: Console,
+    presentation: str = GRID,
+) -> None:
     logging.getLogger("p300d").setLevel(logging.ERROR)  # the display shows the faults
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="p300d-demo-")))
-        config = demo_config(folder, broker or free_address(), embedded=broker is None)
+        config = demo_config(folder, broker or free_address(), broker is None, presentation)
         if broker:
             with _listening(config):  # so that a wrong address is refused at once
                 pass
         newcomer, rest = errand.split()
         practised = None if rest.is_empty else _practise(config)
-        person = Person(SyntheticBrain(_LIVE_SEED, _STRENGTH))
+        person = _person(presentation, _LIVE_SEED)
         stack.enter_context(CytonEmulator(person.brain.samples, folder / "cyton"))
         display = Display(stack.enter_context(SerialPanel(person, folder / "panel")).panel, person)
         mirror = stack.enter_context(Mirror(pairing_token(config.state_dir)))
@@ -88,9 +98,16 @@ def run_demo(errand: Errand, broker: str | None, stay: bool, on_published: OnPub
             carry_out(errand)
 
 
+def _person(presentation: str, seed: int) -> Person:
+    if presentation == GRID:
+        return Person(SyntheticBrain(seed, _STRENGTH))
+    return Person(LateBrain.synthetic(presentation, 0, _LATE_SIZE_UV, seed))
+
+
 def _practise(config: Config) -> tuple[Model, int]:
     """The personal model that everyday use gives, with no cues, and how many choices it took."""
-    world = World(config, Person(SyntheticBrain(_PRACTICE_SEED, _STRENGTH)), load_model(STARTER))
+    presentation = config.panel.presentation
+    world = World(config, _person(presentation, _PRACTICE_SEED), load_model(PACES[presentation].starter))
     world.person.wish(*_PRACTICE)
     world.run(_PATIENCE_S * len(_PRACTICE), lambda: world.person.content or (world.model and world.model.personal))
     if not (world.model and world.model.personal):

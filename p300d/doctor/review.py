@@ -23,6 +23,8 @@ def review(config: Config) -> Iterator[str]:
 def _screens_without_help(config: Config) -> Iterator[str]:
     """The panel's size is known only once it answers, so this speaks of each that we have firmware for."""
     labelled = config.panel.kind == "tablet"
+    if config.panel.presentation != "grid":  # the others have room for it everywhere
+        return
     for capacity, panel in ({MOST_CELLS: "the tablet"} if labelled else _LED_PANELS).items():
         help_cell = HelpCell(config.menus, capacity, labelled)
         if help_cell.item is None:

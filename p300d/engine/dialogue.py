@@ -1,24 +1,28 @@
 """Where the person is among the menus, the speller and sleep, and what each choice means there."""
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum
 from pathlib import Path
 from typing import ClassVar
 
 from p300d.decoding.decoder import COMMAND, LETTER, WAKE, Policy
+from p300d.decoding.evidence import ANSWER
 from p300d.engine import layouts
 from p300d.engine.devices import Devices
 from p300d.engine.effects import Screen
 from p300d.engine.events import PanelReady
-from p300d.engine.help_cell import HelpCell
-from p300d.engine.speller import Speller, can_spell
+from p300d.engine.presentations.base import Presentation
+from p300d.engine.presentations.grid import Grid
+from p300d.engine.speller import Speller
 from p300d.locale.phrase import Phrase
 from p300d.menus import BACK, HELP, HOME, SLEEP, SPELLER, Item, Menus, all_items
 
 # Asked of a call for help beyond its screen's own policy, which is made for choices that cost less when mistaken.
 _HELP_ASLEEP_NATS, _HELP_AMONG_KEYS_NATS = 2.0, 4.0
-_FILLER_SHARE = 0.2  # of an even one, among keys
+_SECOND_CHOICE_ROUNDS, _QUESTION_ROUNDS = 10, 15
+_REPLIES, _NO_REPLY_SHARE = (layouts.YES.id, layouts.NO.id), 0.05
 
 
 class State(Enum):
@@ -27,6 +31,7 @@ class State(Enum):
     WRITING = "writing"
     ASLEEP = "asleep"
     WAKING = "waking"
+    ASKING = "asking"
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,8 @@ class Question:
     policy: Policy
     prior: Mapping[str, float] | None = None
     help_nats: float = 0.0
+    rounds: float = math.inf  # after which it is unanswered, unless a choice seems under way
+    quiet_s: float = 0.0  # before the next, if it is
 
 
 @dataclass(frozen=True)
@@ -47,10 +54,19 @@ class Outcome:
     refusal: str = ""
     undoes: bool = False  # the choice before was probably a mistake
     sound: Path | None = None
+    reply: str = ""  # to the caregiver's question
 
 
 class Dialogue:
-    def __init__(self, menus: Menus, speller: Speller, asleep: bool, devices: Devices | None = None) -> None:
+    def __init__(
+        self,
+        menus: Menus,
+        speller: Speller,
+        asleep: bool,
+        devices: Devices | None = None,
+        presenting: type[Presentation] = Grid,
+    ) -> None:
+        self._presenting, self._turn = presenting, 0
         self.speller = speller
         self._devices = devices or Devices()
         self.state = State.ASLEEP if asleep else State.CHOOSING
@@ -67,58 +83,68 @@ class Dialogue:
 
     @property
     def asleep(self) -> bool:
-        beneath = self._unconfirmed[2] if self.state is State.CONFIRMING else self.state
+        beneath = self._unconfirmed[2] if self.state in (State.CONFIRMING, State.ASKING) else self.state
         return beneath in (State.ASLEEP, State.WAKING)
 
     @property
-    def help_cell(self) -> HelpCell:
-        return HelpCell(self._menus, self.panel.capacity, self.panel.labelled)
+    def presentation(self) -> Presentation:
+        return self._presenting(self._menus, self.panel)
 
     @property
     def awaits_second_choice(self) -> bool:
         return self.state in (State.WAKING, State.CONFIRMING)
 
-    def fits_panel(self, menu: str) -> bool:
-        if menu == SPELLER:
-            return can_spell(self.panel.capacity, self.panel.labelled)
-        return max(layouts.FEWEST_CELLS, len(self._items_of(menu))) <= self.panel.capacity
+    def has_offered_all(self, screen: Screen) -> bool:
+        """Of a menu that comes in parts. Until then it must not fall asleep."""
+        return self.state is not State.ASKING and (screen.parts == 1 or self._turn >= screen.parts)
 
-    def _items_of(self, menu: str) -> Sequence[Item]:
-        return self.help_cell.home if menu == HOME else self._menus[menu]
+    def fits_panel(self, menu: str) -> bool:
+        return self.presentation.fits(menu)
 
     def go_home(self, asleep: bool) -> None:
-        self.state = State.ASLEEP if asleep else State.CHOOSING
+        self.state, self._turn = State.ASLEEP if asleep else State.CHOOSING, 0
         self.resting &= asleep
         del self._path[1:]
 
-    def question(self) -> Question:
-        help_cell = self.help_cell
-        if self.state is State.CONFIRMING:
-            return Question(help_cell.confirmation(*self._unconfirmed[:2]), COMMAND)
-        if self.asleep:
-            screen = layouts.wake_screen(self.state is State.WAKING, help_cell.blank(), self.resting)
-            return Question(screen, WAKE, help_nats=_HELP_ASLEEP_NATS)
-        if self.state is State.WRITING:
-            return self._keys(help_cell)
-        return Question(help_cell.menu(self._items_of(self.menu), self._path[-1][1]), COMMAND)
+    def put_question(self) -> None:
+        """The caregiver's. Afterwards the person is where they were."""
+        self.unanswered()
+        self._unconfirmed, self.state = (Screen(), 0, self.state), State.ASKING
 
-    def _keys(self, help_cell: HelpCell) -> Question:
-        board = self.speller.board(help_cell.room_for_keys, self.panel.labelled)
-        screen = replace(help_cell.keyboard(board.items, board.columns, Phrase("Write")), text=self.speller.text)
-        even = 1 / len(screen.cells)
-        added = zip(screen.ids[len(board.items) :], screen.cells[len(board.items) :], strict=True)
-        prior = board.prior | {item_id: even * (1 if item.label else _FILLER_SHARE) for item_id, item in added}
-        return Question(screen, LETTER, prior, _HELP_AMONG_KEYS_NATS)
+    def question(self) -> Question:
+        presentation = self.presentation
+        if self.state is State.ASKING:
+            screen = presentation.yes_or_no(Phrase("Yes or no?"))
+            prior = {key: 1.0 if key in _REPLIES else _NO_REPLY_SHARE for key in screen.ids}
+            return Question(screen, ANSWER, prior, _HELP_ASLEEP_NATS, _QUESTION_ROUNDS)
+        if self.state is State.CONFIRMING:
+            return Question(presentation.confirmation(*self._unconfirmed[:2]), COMMAND, rounds=_SECOND_CHOICE_ROUNDS)
+        if self.state is State.WAKING:
+            screen = presentation.waking(True, self.resting)
+            return Question(screen, WAKE, None, _HELP_ASLEEP_NATS, _SECOND_CHOICE_ROUNDS)
+        if self.state is State.ASLEEP:
+            screen = presentation.waking(False, self.resting)
+            return Question(screen, WAKE, None, _HELP_ASLEEP_NATS, *presentation.listening(screen))
+        if self.state is State.WRITING:
+            screen, keys_prior = presentation.keys(self.speller, self._turn)
+            screen = replace(screen, text=self.speller.text)
+            return Question(screen, LETTER, keys_prior, _HELP_AMONG_KEYS_NATS, *presentation.listening(screen))
+        screen = presentation.menu(self.menu, self._path[-1][1], self._turn)
+        return Question(screen, COMMAND, None, 0.0, *presentation.listening(screen))
+
+    def offer_next_part(self) -> None:
+        self._turn += self.state in (State.CHOOSING, State.WRITING)
 
     def unanswered(self) -> None:
         """The flashes ran out, or were cut short. A second selection counts only if it follows at once."""
         if self.state is State.WAKING:
             self.state = State.ASLEEP
-        elif self.state is State.CONFIRMING:
+        elif self.state in (State.CONFIRMING, State.ASKING):
             self.state = self._unconfirmed[2]
 
     def answer(self, screen: Screen, cell: int) -> Outcome:
         """`screen` is that of the last question, and `cell` no filler."""
+        self._turn = 0
         if screen.cells[cell].opens == HELP:
             return self._call(screen, cell)
         return self._ON_ANSWER[self.state](self, screen, cell)
@@ -129,6 +155,10 @@ class Dialogue:
         is_repeated = self.state is State.CONFIRMING and asked_on.cells[chosen] == item
         self.unanswered()
         return self._ask_again(screen, cell) if item.confirm and not is_repeated else self._do(item)
+
+    def _reply(self, screen: Screen, cell: int) -> Outcome:
+        self.unanswered()
+        return Outcome(reply=screen.cells[cell].id)
 
     def _stir(self, screen: Screen, cell: int) -> Outcome:
         self.state = State.WAKING
@@ -210,4 +240,5 @@ class Dialogue:
         State.CHOOSING: _choose,
         State.CONFIRMING: _confirm,
         State.WRITING: _write,
+        State.ASKING: _reply,
     }

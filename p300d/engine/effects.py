@@ -63,6 +63,14 @@ class DeviceAnswered:
 
 
 @dataclass(frozen=True, slots=True)
+class Replied:
+    """To the caregiver's question."""
+
+    answer: str
+    confidence: float
+
+
+@dataclass(frozen=True, slots=True)
 class CallForHelp:
     calling: bool
 
@@ -133,6 +141,8 @@ class Train:
     number: int
     recording: Recording
     rival: Model | None
+    presentation: str = "grid"
+    only_assess: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -150,6 +160,7 @@ Effect = (
     | TextChanged
     | Speak
     | DeviceAnswered
+    | Replied
     | CallForHelp
     | Memory
     | Standing

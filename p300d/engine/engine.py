@@ -11,26 +11,31 @@ from p300d.config.schema import Config
 from p300d.controls import split_control
 from p300d.decoding.decoder import Decoder
 from p300d.decoding.model import Model
+from p300d.decoding.paces import GRID
 from p300d.engine import effects as do
 from p300d.engine import events as on
+from p300d.engine import notices
 from p300d.engine.alerting import Alerting
-from p300d.engine.calibration import Calibration, Result
+from p300d.engine.asking import Asking
+from p300d.engine.calibration import Calibration
+from p300d.engine.cap import cap_faults
+from p300d.engine.cueing import Cueing, Result
 from p300d.engine.devices import Devices
-from p300d.engine.dialogue import Dialogue
+from p300d.engine.dialogue import Dialogue, State
 from p300d.engine.effects import Effect, Memory, Standing
 from p300d.engine.faults import Faults
 from p300d.engine.flashing import Flasher
 from p300d.engine.looks import USUAL, look_of, with_look
+from p300d.engine.presentations import BY_NAME
 from p300d.engine.selecting import Selector
 from p300d.engine.speller import Speller
 from p300d.engine.status import alert_fields, status_fields
 from p300d.engine.timeline import Timeline
+from p300d.engine.trial import Trial
 from p300d.errors import InputError
 from p300d.locale.phrase import Phrase
-from p300d.menus import HOME
 
 _ABSENCE_S = 1.5  # between events: the process was held up, and what was under way is stale
-_DONE_SHOWN_S, _NOTICE_SHOWN_S, _ANSWER_SHOWN_S = 3.0, 5.0, 30.0
 _OTHER_LOOK = "The model was made with another look of flash, which stays until the next calibration. Start one."
 _HUNG_READ_S = 3.5  # an amplifier that still runs reports its own trouble sooner
 _HUNG_READ = "Reading the amplifier has stopped. Unplug it and plug it in again, or restart p300d."
@@ -62,9 +67,9 @@ class Engine:
         self._quality: on.QualityChanged | None = None
         self._decoder: Decoder | None = None
         self._decoder_start = 0
-        self._calibration: Calibration | None = None
-        self._calibrated: Mapping[str, Any] | None = None  # how the last one ended
-        self._notice = ("", -math.inf)  # for the person, and until when it is shown
+        self._calibration: Cueing | None = None
+        self._calibrated: dict[str, Any] | None = None  # how the last one ended
+        self._notice, self._asking = notices.Notice(), Asking()
         self._alerting = Alerting(config.alerts.after_s, memory, standing, self._effects.append)
         self._unread, self._devices = 0, Devices()
         self._known_faults: set[str] = set()
@@ -89,7 +94,7 @@ class Engine:
         return effects
 
     @property
-    def _activity(self) -> Calibration | Selector:
+    def _activity(self) -> Cueing | Selector:
         return self._calibration or self._selector
 
     @property
@@ -148,12 +153,13 @@ class Engine:
 
     def _configure(self, config: Config, speller: Speller, asleep: bool) -> None:
         self._config, self._alerting.watch.after_s = config, config.alerts.after_s
-        dialogue = Dialogue(config.menus, speller, asleep, self._devices)
+        dialogue = Dialogue(config.menus, speller, asleep, self._devices, BY_NAME[config.panel.presentation])
         self._selector = Selector(config, dialogue, self._flasher, self._timeline, self._pass_on)
         self._selector.use(self._decoder, self._decoder_start)
 
     def _pass_on(self, effect: Effect) -> None:
         self._effects.append(effect)
+        self._asking.follow(effect)
         if isinstance(effect, do.Act):
             self._devices.expect(effect, self._now_s)
 
@@ -162,6 +168,10 @@ class Engine:
         """A calibration is where the config's look takes over from a model's."""
         own, wanted = look_of(self._decoder.model if self._decoder else None), self._config.panel.look
         return (wanted or own if self._calibration else own or wanted) or USUAL
+
+    @property
+    def _wants_other_look(self) -> bool:
+        return self._config.panel.presentation == GRID and self._config.panel.look not in (None, self._look)
 
     def _use(self, model: Model | None) -> None:
         self._interrupt()
@@ -195,29 +205,22 @@ class Engine:
         if self._quality is None:
             return
         unusable = self._quality.unusable
-        enough = self._decoder.exclude(unusable) if self._decoder else True
-        needed = {name.casefold() for name in self._channels}
         if self._calibration:
             if unusable - (self._calibration.unusable or set()):
                 self._interrupt()
-            self._calibration.unusable, enough = unusable, 2 * len(unusable) <= len(self._channels)
-        elif self._decoder:
-            needed = {name.casefold() for name in self._decoder.model.channels}
-        off = ", ".join(name for name in self._channels if name in unusable and name.casefold() in needed)
-        self._faults.set("cap", "" if enough else f"No signal from {off}. Fit the cap, and check its ear clips.")
-        self._faults.set("electrodes", f"No signal from {off}; going on with the rest." if off and enough else "")
+            self._calibration.unusable = unusable
+        for source, words in cap_faults(self._channels, unusable, self._decoder, self._calibration is not None).items():
+            self._faults.set(source, words)
 
     def _fit_panel(self, panel: on.PanelReady) -> None:
         dialogue = self._selector.dialogue
         if panel != dialogue.panel:  # the open menu may not fit this one
             dialogue.go_home(dialogue.asleep)
         dialogue.panel = panel
-        words = f"The home menu does not fit the panel's {panel.capacity} cells. Move some items to other menus."
-        self._faults.set("panel size", "" if dialogue.fits_panel(HOME) or not panel.capacity else words)
-        left_out = ", ".join(item.label for item in dialogue.help_cell.left_out_of_home)
-        self._faults.set("home size", f"{words} Left out: {left_out}." if left_out and panel.capacity else "")
+        for source, words in dialogue.presentation.problems.items():
+            self._faults.set(source, words)
         if self._calibration:
-            self._calibration.lay_out(dialogue.help_cell.blank())
+            self._calibration.lay_out(dialogue.presentation.blank())
 
     def _obey(self, word: str, minutes: int | None) -> None:
         pause, dialogue = self._alerting.pause, self._selector.dialogue
@@ -237,20 +240,33 @@ class Engine:
                 self._selector.start_afresh()
         elif word == "acknowledge" and self._alerting.acknowledge():
             self._tell_person(Phrase("Someone is coming."))
-        elif word == "calibrate" and not self._calibration:
+        elif word == "ask" and not self._asking.running:
+            self._asking.begin()
+            if self._calibration:
+                self._asking.give_up("A calibration is running.")
+            else:
+                self._selector.put_question(self._now_s)
+        elif word in ("calibrate", "trial") and not self._calibration:
             self._interrupt()
-            rival, emit = self._decoder.model if self._decoder else None, self._effects.append
-            if self._config.panel.look not in (None, self._look):  # it could not be compared fairly, and might stay
-                rival = None
-            blank = dialogue.help_cell.blank()
-            self._calibration = Calibration(
-                self._channels, rival, self._flasher, self._timeline, self._rng, emit, self._now_s, blank
-            )
+            self._calibration = self._new_trial() if word == "trial" else self._new_calibration()
             self._check_electrodes()
 
+    def _new_calibration(self) -> Calibration:
+        # With another look, the model in use could not be compared fairly, and might stay.
+        rival = self._decoder.model if self._decoder and not self._wants_other_look else None
+        blank, emit = self._selector.dialogue.presentation.blank(), self._effects.append
+        return Calibration(self._channels, rival, self._flasher, self._timeline, self._rng, emit, self._now_s, blank)
+
+    def _new_trial(self) -> Trial:
+        panel = self._selector.dialogue.panel
+        names = [name for name in BY_NAME if name == GRID or name in panel.presentations]
+        blanks, emit = [BY_NAME[name](self._config.menus, panel).blank() for name in names], self._effects.append
+        return Trial(self._channels, blanks, self._flasher, self._timeline, self._rng, emit, self._now_s)
+
     def _tell_person(self, words: str) -> None:
-        self._notice = (words, self._now_s + _ANSWER_SHOWN_S)
-        self._effects.append(do.Speak(words))
+        self._notice.post(words, self._now_s + notices.LONG_S)
+        if not self._selector.dialogue.presentation.speaks:
+            self._effects.append(do.Speak(words))
 
     def _interrupt(self) -> None:
         self._activity.interrupt(self._now_s)
@@ -265,8 +281,8 @@ class Engine:
         self._calibration = None
         if not self._selector.help_wanted:
             done = Phrase("Calibration is done.") if result.model else Phrase("Calibration has changed nothing.")
-            self._notice = (done, self._now_s + _NOTICE_SHOWN_S)
-        self._conclude(result.words, changed=result.model is not None)
+            self._notice.post(done, self._now_s + notices.USUAL_S)
+        self._conclude(result.words, changed=result.model is not None, trial=result.trial)
         self._effects.append(do.EndRecording())
         self._selector.start_afresh()
         if model:
@@ -274,9 +290,11 @@ class Engine:
             self._use(model)
         self._check_electrodes()
 
-    def _conclude(self, words: str, changed: bool) -> None:
+    def _conclude(self, words: str, changed: bool, trial: Mapping[str, Any] | None = None) -> None:
         number = self._calibrated["number"] + 1 if self._calibrated else 1
         self._calibrated = {"running": False, "progress": 1.0, "words": words, "changed": changed, "number": number}
+        if trial is not None:
+            self._calibrated |= {"trial": trial}
 
     def _step(self) -> None:
         if "amplifier" in self._faults.words:
@@ -291,11 +309,13 @@ class Engine:
             self._activity.step(self._now_s)
         if self._calibration:
             self._follow_calibration(self._calibration)
+        if self._asking.running and self._selector.dialogue.state is not State.ASKING:
+            self._asking.give_up("It is paused." if self._alerting.pause.on else self._faults.stranding)
         if self._selector.help_wanted:
             self._selector.help_wanted = False
             self._alerting.call()
 
-    def _follow_calibration(self, calibration: Calibration) -> None:
+    def _follow_calibration(self, calibration: Cueing) -> None:
         if not self._halted:
             self._selector.overhear(calibration.screen, calibration.heard, self._now_s)
         calibration.heard.clear()
@@ -317,39 +337,36 @@ class Engine:
     def _follow_devices(self) -> None:
         for item, answer in self._devices.answers(self._now_s):
             self._effects.append(answer)
-            if not answer.obeyed:
-                words = Phrase("{label}: the device did not respond.", label=item.label)
-                self._notice = (words, self._now_s + _NOTICE_SHOWN_S)
-            elif not item.repeat:  # whose steps are being counted
-                self._notice = (Phrase("{label}: done", label=item.label), self._now_s + _DONE_SHOWN_S)
+            self._notice.tell_of(item, answer, self._now_s)
 
     def _report(self) -> None:
         self._follow_alerts()
         self._follow_devices()
         panel = self._config.panel
-        self._faults.set("look", "" if panel.look in (None, self._look) else _OTHER_LOOK)
+        self._faults.set("look", _OTHER_LOOK if self._wants_other_look else "")
         dialogue, alerting, pause = self._selector.dialogue, self._alerting, self._alerting.pause
-        state = "calibrating" if self._calibration else "asleep" if dialogue.asleep else dialogue.state.value
+        is_asleep = dialogue.asleep and not self._asking.running
+        state = "calibrating" if self._calibration else "asleep" if is_asleep else dialogue.state.value
         screen = self._activity.screen
         if self._halted:
             state = "paused" if pause.on else "fault"
             screen = replace(screen, state=state, cell=None, note="", waiting=())
         states = tuple(map(self._devices.state_of, screen.cells))
         needs_own_note = screen.state in ("failed", "cue") or alerting.sounding or self._selector.is_repeating
-        is_noticed = self._now_s < self._notice[1] and not needs_own_note
+        screen = replace(
+            screen,
+            note=screen.note if needs_own_note else self._notice.at(self._now_s) or screen.note,
+            fault=self._faults.for_the_person,
+            alarm=alerting.sounding,
+            alarm_words=alerting.alarm_words,
+            guard_s=alerting.guard_s,
+            states=states if any(states) else (),
+            brightness=screen.brightness * panel.brightness // 100,
+            look=self._look,
+            face=panel.face,
+        )
         for effect in (
-            replace(
-                screen,
-                note=self._notice[0] if is_noticed else screen.note,
-                fault=self._faults.for_the_person,
-                alarm=alerting.sounding,
-                alarm_words=alerting.alarm_words,
-                guard_s=alerting.guard_s,
-                states=states if any(states) else (),
-                brightness=screen.brightness * panel.brightness // 100,
-                look=self._look,
-                face=panel.face,
-            ),
+            replace(screen, prompt=BY_NAME[screen.presentation].prompt(screen)),
             Memory(dialogue.speller.text, alerting.calling, dialogue.asleep, pause.on, dialogue.speller.spoken),
             Standing(alerting.watch.worked, alerting.watch.kept_s, dialogue.resting, pause.left_s),
             do.Alerts(alerting.alerts),
@@ -371,5 +388,5 @@ class Engine:
         fields = status_fields(
             state, dialogue.menu, self._faults, quality, model, calling, calibration, sees_intent=sees_intent
         )
-        fields["look"] = self._look
+        fields |= {"look": self._look, "presentation": self._config.panel.presentation, "question": self._asking.fields}
         return fields | alert_fields(self._alerting, dialogue.resting, self._unread, fields["words"])

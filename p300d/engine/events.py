@@ -1,10 +1,11 @@
 """What the engine is told. Times are on the one monotonic clock."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from p300d.arrays import Floats
 from p300d.config.schema import Config
+from p300d.decoding.assessment import Assessment
 from p300d.decoding.model import Model, ModelQuality
 from p300d.engine.speller import Speller
 
@@ -33,6 +34,7 @@ class PanelReady:
 
     capacity: int
     labelled: bool  # it can show words
+    presentations: frozenset[str] = field(default=frozenset(), compare=False)  # beside the grid
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +69,7 @@ class Trained:
     model: Model | None
     rival: ModelQuality | None = None
     problem: str = ""  # why there is no model
+    assessment: Assessment | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,7 +3,7 @@
 from p300d.locale.phrase import Phrase
 
 # Nothing can be chosen while one of these stands.
-_STOPPING = ("amplifier", "reading", "panel", "panel size", "cap", "decoder")
+_STOPPING = ("amplifier", "reading", "panel", "panel size", "presentation", "cap", "decoder")
 # With these it goes on flashing, in case they pass, but the person cannot count on it. Any other is only shown.
 _STRANDING = (*_STOPPING, "signal", "disk thread")
 

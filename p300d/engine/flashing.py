@@ -6,14 +6,16 @@ import numpy as np
 
 from p300d.arrays import Floats
 from p300d.config.schema import PanelSettings
+from p300d.decoding.paces import GRID, PACES
 from p300d.engine.effects import CancelFlashes, Emit, ScheduleFlash, Screen
 from p300d.engine.events import FlashLit
-from p300d.engine.planner import Planner, make_planner
+from p300d.engine.planner import Planner
+from p300d.engine.presentations import BY_NAME
+from p300d.engine.presentations.base import Preview
 from p300d.engine.timeline import Timeline
 from p300d.recording.types import UNKNOWN, Flash
 
 _AHEAD_S = 0.4
-ANSWERS_SHOWN_S, _ANSWERS_AHEAD_S = 0.8, 0.15
 _LEAST_AHEAD_S = 0.02
 _MOST_UNREPORTED = 64  # a question may stay open for hours, before a panel that reports nothing
 
@@ -25,7 +27,8 @@ class Flasher:
         self._planner: Planner | None = None
         self._ids: list[str] = []
         self._cells: tuple[int | None, ...] = ()  # for each of the planner's
-        self._answers: tuple[int, ...] = ()
+        self._previews: list[tuple[float, Preview]] = []  # each with its onset
+        self._interval_s = self._flash_s = 0.0
         self._target = UNKNOWN
         self._selection = -1
         self._slots = 0
@@ -36,31 +39,38 @@ class Flasher:
     def begin(self, screen: Screen, first_onset_s: float, target: str = UNKNOWN) -> None:
         self.stop()
         self._cells = screen.slots or tuple(range(len(screen.cells)))
-        self._answers = screen.answers
-        self._planner = make_planner(
-            len(self._cells),
-            screen.columns,
-            interval_s=self._settings.interval_ms / 1000,
-            adaptive=self._settings.flashing == "adaptive",
-            rng=self._rng,
-        )
+        presentation, settings = BY_NAME[screen.presentation], self._settings
+        self._planner = presentation.planner(len(self._cells), screen.columns, settings, self._rng)
+        self._interval_s, self._flash_s = presentation.interval_s(settings), presentation.flash_s(settings)
         self._ids = screen.ids
         self._target = target
         self._selection += 1
         self._slots = 0
         self.next_onset_s = first_onset_s
 
+    def open(self, screen: Screen, now_s: float) -> None:
+        """Begins after the time that the person needs to take the screen in."""
+        opening = BY_NAME[screen.presentation].opening(screen)
+        self.begin(screen, now_s + opening.lasts_s)
+        self._previews = [(now_s + preview.after_s, preview) for preview in opening.previews]
+
+    @property
+    def slowness(self) -> float:
+        """Against the grid's usual pace. Whatever waits for the person waits that much longer."""
+        return max(1.0, self._interval_s / PACES[GRID].interval_s)
+
     def stop(self) -> None:
         if self._scheduled:
             self._emit(CancelFlashes())
-        self._planner, self._scheduled, self._lit = None, {}, []
+        self._planner, self._scheduled, self._lit, self._previews = None, {}, [], []
 
     def plan(self, now_s: float, rounds: float, posterior: Floats | None = None) -> bool:
         """Schedules the flashes that are near. True once `rounds` rounds are scheduled."""
         assert self._planner is not None
-        if self._answers:  # lit together, they show where Yes and No are, and favour neither. It is no evidence.
-            self._emit(ScheduleFlash(next(self._numbers), now_s + _ANSWERS_AHEAD_S, ANSWERS_SHOWN_S, self._answers))
-            self._answers = ()
+        while self._previews and self._previews[0][0] <= now_s + _AHEAD_S:
+            onset_s, preview = self._previews.pop(0)
+            onset_s = max(onset_s, now_s + _LEAST_AHEAD_S)
+            self._emit(ScheduleFlash(next(self._numbers), onset_s, preview.duration_s, preview.cells))
         while self._slots < rounds * self._planner.round_length:
             if self.next_onset_s > now_s + _AHEAD_S:
                 return False
@@ -70,9 +80,9 @@ class Flasher:
                 number = next(self._numbers)
                 self._scheduled[number] = cells
                 self._scheduled.pop(number - _MOST_UNREPORTED, None)
-                self._emit(ScheduleFlash(number, self.next_onset_s, self._settings.flash_ms / 1000, cells))
+                self._emit(ScheduleFlash(number, self.next_onset_s, self._flash_s, cells))
             self._slots += 1
-            self.next_onset_s += self._settings.interval_ms / 1000
+            self.next_onset_s += self._interval_s
         return True
 
     def _next_cells(self, planner: Planner, posterior: Floats | None) -> tuple[int, ...]:
@@ -100,5 +110,5 @@ class Flasher:
             onset_s, cells = self._lit.pop(0)
             if (signal_s := self._timeline.signal_time(onset_s)) is not None:
                 items = tuple(self._ids[cell] for cell in cells)
-                flashes.append(Flash(signal_s, self._settings.flash_ms / 1000, self._selection, items, self._target))
+                flashes.append(Flash(signal_s, self._flash_s, self._selection, items, self._target))
         return flashes

@@ -1,7 +1,7 @@
 """The place just chosen waits, on this screen or the next, as the person may still be attending to it."""
 
-from p300d.engine import layouts
 from p300d.engine.effects import Screen
+from p300d.engine.presentations.base import Presentation
 from p300d.language import keys
 
 LONGEST_WAIT_S = 15.0
@@ -24,10 +24,9 @@ class Hold:
     def is_over(self, now_s: float) -> bool:
         return now_s >= self._until_s
 
-    def cells_on(self, screen: Screen, rearranges: bool, now_s: float) -> tuple[int, ...]:
-        """A screen `rearranges` its cells for each layout. LEDs stay where they are."""
+    def cells_on(self, screen: Screen, presentation: Presentation, now_s: float) -> tuple[int, ...]:
         if self.is_over(now_s):
             return ()
-        cells = layouts.cells_under(screen, self._screen, self._cell) if rearranges else (self._cell,)
+        cells = presentation.still_attended(screen, self._screen, self._cell)
         quick_id = self._last_id if self._may_repeat else None
         return tuple(cell for cell in cells if cell < len(screen.cells) and screen.cells[cell].id != quick_id)

@@ -94,6 +94,29 @@ class LeaderFirst(Rounds):
         return super()._choose(posterior, safe & (np.arange(len(safe)) != leader))
 
 
+class Likeliest(Planner):
+    """Single cells, each the more often the likelier it is. However unlikely one seems, its turn comes."""
+
+    FAVOUR = 0.8  # the power of its share of the belief, to which a cell's rate is in proportion
+    NEGLECT_ROUNDS = 2
+    JITTER = 0.3  # of each claim, so that the order cannot be foreseen
+
+    def __init__(self, count: int, interval_s: float, rng: np.random.Generator) -> None:
+        super().__init__(count, interval_s, rng)
+        self.round_length = count
+
+    def _choose(self, posterior: Floats | None, safe: Bools) -> Group:
+        count = self.round_length
+        if posterior is None or not np.isfinite(posterior).all():
+            posterior = np.ones(count)
+        weights = (posterior + 1e-12) ** self.FAVOUR
+        waited = np.minimum(self._slot - self._lit[0], self._slot + count)
+        claims = waited * weights / weights.max() * self._rng.uniform(1 - self.JITTER, 1 + self.JITTER, count)
+        claims[waited >= self.NEGLECT_ROUNDS * count + self._rest_slots] += self.NEGLECT_ROUNDS * count
+        rest_slots = self._rest_slots + (self._rng.random() < 0.3)  # a steady rhythm could be foreseen
+        return (int(np.where(safe & (waited >= rest_slots), claims, -1).argmax()),)
+
+
 class Adaptive(Planner):
     """Flashes the group that best parts the likely cells from each other, and from "nobody is choosing".
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from p300d.decoding.evidence import Policy
 
 # Far less than a command needs: they were attending a moment ago, and a step too many is easily undone.
-STEP = Policy(0.97, intent_nats=(0.5, 0.5))
+STEP = Policy(0.95, intent_nats=(0.0, 0.0))
 MOST_STEPS = 10
-_LONGEST_STEP_S = 6.0
+_LONGEST_STEP_S = 12.0
 _HAS_STOPPED = 0.03  # the posterior that they still attend
 
 
@@ -18,6 +18,6 @@ class Repetition:
     steps: int = 1
     stopped: bool = False
 
-    def is_over(self, confidence: float, now_s: float) -> bool:
-        has_let_go = confidence < _HAS_STOPPED or now_s - self.stepped_s > _LONGEST_STEP_S
+    def is_over(self, confidence: float, now_s: float, slowness: float = 1.0) -> bool:
+        has_let_go = confidence < _HAS_STOPPED or now_s - self.stepped_s > slowness * _LONGEST_STEP_S
         return self.stopped or self.steps >= MOST_STEPS or has_let_go

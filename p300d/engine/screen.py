@@ -29,6 +29,9 @@ class Screen:
     states: tuple[str, ...] = ()  # of each cell's device, where any is known
     look: str = "full"  # of a flash
     face: Path | None = None
+    presentation: str = "grid"
+    parts: int = 1  # of the menu, of which this screen holds one
+    prompt: tuple[str, ...] = ()  # for the panel to say aloud
 
     @property
     def ids(self) -> list[str]:

@@ -16,16 +16,18 @@ from p300d.engine.effects import (
     Evidence,
     KeepModel,
     RecordFlash,
+    Replied,
     Screen,
     Speak,
     TextChanged,
     WordsLearnt,
 )
 from p300d.engine.events import ActSettled
-from p300d.engine.flashing import ANSWERS_SHOWN_S, Flasher
+from p300d.engine.flashing import Flasher
 from p300d.engine.layouts import is_filler
 from p300d.engine.learning import Learner
 from p300d.engine.letting_go import Hold
+from p300d.engine.presentations import grid
 from p300d.engine.repeating import STEP, Repetition
 from p300d.engine.timeline import Timeline
 from p300d.language.keys import SPEAK
@@ -33,8 +35,7 @@ from p300d.locale.phrase import Phrase
 from p300d.menus import HELP
 from p300d.recording.types import Flash
 
-LEAD_IN_S = 1.2  # to find the wanted cell
-_ROUNDS = 10  # for a second choice, which must follow at once; any other question stays open
+LEAD_IN_S = grid.LEAD_IN_S
 _MOST_ROUNDS = 30  # while one item looks promising: a faint response needs more flashes
 _PROMISING = 0.1
 _LAST_EPOCH_S = 2.0  # after the last flash, for its report and samples to come
@@ -50,7 +51,7 @@ _act_numbers = count()  # shared, so that no answer to an act from before a relo
 class Selector:
     def __init__(self, config: Config, dialogue: Dialogue, flasher: Flasher, timeline: Timeline, emit: Emit) -> None:
         self.dialogue = dialogue
-        self.screen = Screen()
+        self.screen = Screen(presentation=config.panel.presentation)
         self.help_wanted = False  # set here, and cleared by the engine
         self._config, self._flasher, self._timeline, self._emit = config, flasher, timeline, emit
         self._decoder: Decoder | None = None
@@ -62,6 +63,7 @@ class Selector:
         self._shown_until_s = float("-inf")
         self._awaited: Act | None = None
         self._idle_s = 0.0
+        self._rounds, self._quiet_s, self._quiet_until_s = math.inf, 0.0, -math.inf
         self._hold, self._held_rounds = Hold(), 0.0
         self._repetition: Repetition | None = None
         self._overheard: list[str] = []  # the ids of another activity's screen
@@ -76,13 +78,18 @@ class Selector:
         self.dialogue.go_home(asleep=False)
         self._idle_s = 0.0
 
+    def put_question(self, now_s: float) -> None:
+        self.interrupt(now_s)
+        self.dialogue.put_question()
+        self._idle_s = 0.0
+
     def hold(self, screen: Screen, cell: int, now_s: float) -> None:
         """The person has been attending to this cell of another activity's screen, and may go on."""
         self._hold.chose(screen, cell, now_s)
 
     def overhear(self, screen: Screen, flashes: Iterable[Flash], now_s: float) -> None:
         """Listens for a call for help among another activity's flashes. Any other choice is only its cue obeyed."""
-        decoder, help_item = self._decoder, self.dialogue.help_cell.item
+        decoder, help_item = self._decoder, self.dialogue.presentation.help_item
         if decoder is None or help_item not in screen.cells:
             return
         if screen.ids != self._overheard:
@@ -113,6 +120,7 @@ class Selector:
 
     def interrupt(self, now_s: float) -> None:
         """Drops the open question with its evidence."""
+        self._quiet_until_s = -math.inf
         if self._asked_s is not None:
             self._flasher.stop()
             self._idle_s += now_s - self._asked_s
@@ -138,7 +146,7 @@ class Selector:
             self._repeat(self._decoder, self._repetition, now_s)
         elif self._asked_s is not None:
             self._listen(self._decoder, now_s)
-        elif now_s >= self._shown_until_s + (_SETTLES_WITHIN_S if self._awaited else 0):
+        elif now_s >= max(self._quiet_until_s, self._shown_until_s + (_SETTLES_WITHIN_S if self._awaited else 0)):
             self._ask(self._decoder, now_s)
 
     def settle(self, settled: ActSettled, now_s: float) -> None:
@@ -170,7 +178,8 @@ class Selector:
             self._learner.rest(now_s)
         question = self.dialogue.question()
         flashing, ids = question.screen.flashing, question.screen.ids
-        held = self._hold.cells_on(question.screen, self.dialogue.panel.labelled, now_s)
+        self._rounds, self._quiet_s = question.rounds, question.quiet_s
+        held = self._hold.cells_on(question.screen, self.dialogue.presentation, now_s)
         waiting = tuple(cell for cell in held if cell in flashing)
         self.screen, self._asked_s, self._verdict = replace(question.screen, waiting=waiting), now_s, None
         self._held_rounds, self._overheard = 0.0, []
@@ -179,7 +188,7 @@ class Selector:
         decoder.ask_more_of(
             (ids[cell] for cell in flashing if self.screen.cells[cell].opens == HELP), question.help_nats
         )
-        self._flasher.begin(self.screen, now_s + LEAD_IN_S + (ANSWERS_SHOWN_S if self.screen.answers else 0))
+        self._flasher.open(self.screen, now_s)
 
     def _repeat(self, decoder: Decoder, repetition: Repetition, now_s: float) -> None:
         item, only_it = self.screen.cells[repetition.cell], {self.screen.ids[repetition.cell]: 1.0}
@@ -192,7 +201,8 @@ class Selector:
             return
         verdict = self._weigh(decoder)
         chosen_s = self._chosen_s(verdict, now_s)
-        if repetition.is_over(verdict.confidence, now_s) or (verdict.item and now_s - chosen_s > _STALE_S):
+        is_stale = verdict.item is not None and now_s - chosen_s > _STALE_S
+        if is_stale or repetition.is_over(verdict.confidence, now_s, self._flasher.slowness):
             self.interrupt(now_s)
             return
         if verdict.item in only_it and self._awaited is None:  # the flashes go on meanwhile
@@ -209,7 +219,8 @@ class Selector:
         return min(now_s, self._timeline.monotonic_time(self._decoder_start_s + verdict.end_s))
 
     def _is_sleepy(self, idle_s: float) -> bool:
-        return 0 < self._config.sleep.after_s <= idle_s and not self.dialogue.asleep
+        is_time = 0 < self._config.sleep.after_s <= idle_s
+        return is_time and not self.dialogue.asleep and self.dialogue.has_offered_all(self.screen)
 
     def _listen(self, decoder: Decoder, now_s: float) -> None:
         verdict = self._weigh(decoder)
@@ -221,11 +232,12 @@ class Selector:
         promising = bool(verdict.flashes) and verdict.confidence > _PROMISING
         while promising and self._epoch_ends_s:  # otherwise no choice is near, and the amplifier may be read at leisure
             self._emit(AwaitSample(self._epoch_ends_s.popleft()))
-        if self.dialogue.awaits_second_choice:
+        if self._rounds < math.inf:
             self._flash_for_a_while(decoder, verdict, promising, now_s)
             return
         assert self._asked_s is not None
-        if self._is_sleepy(self._idle_s + now_s - self._asked_s - (_SLEEP_PUT_OFF_S if promising else 0)):
+        put_off_s = self._flasher.slowness * _SLEEP_PUT_OFF_S if promising else 0
+        if self._is_sleepy(self._idle_s + now_s - self._asked_s - put_off_s):
             self.interrupt(now_s)
             return
         self._flasher.plan(now_s, math.inf, decoder.interest())
@@ -257,11 +269,13 @@ class Selector:
             self.screen = replace(self.screen, waiting=())
 
     def _flash_for_a_while(self, decoder: Decoder, verdict: Verdict, promising: bool, now_s: float) -> None:
-        rounds = self._held_rounds + (_MOST_ROUNDS if promising else _ROUNDS)
+        rounds = self._held_rounds + (_MOST_ROUNDS if promising else self._rounds)
         if self._flasher.plan(now_s, rounds, decoder.interest()):
             waited_s = now_s - self._flasher.next_onset_s
             if waited_s > _LAST_EPOCH_S or (self._flasher.all_placed and not verdict.pending):
+                self.dialogue.offer_next_part()
                 self.interrupt(now_s)
+                self._quiet_until_s = now_s + self._quiet_s
 
     def _decide(self, decoder: Decoder, verdict: Verdict, now_s: float) -> None:
         cell = self.screen.ids.index(verdict.item or "")
@@ -279,6 +293,8 @@ class Selector:
             act = Act(next(_act_numbers), outcome.act, verdict.confidence, chosen_s, outcome.message)
             self._awaited = act if outcome.must_arrive else None
             self._emit(act)
+        if outcome.reply:
+            self._emit(Replied(outcome.reply, verdict.confidence))
         if self.dialogue.speller.text != text:
             self._emit(TextChanged(self.dialogue.speller.text))
         if outcome.speech:
@@ -302,3 +318,4 @@ class Selector:
         )
         shown_s = _SHOWN_S if outcome.must_arrive or outcome.calls_help else _LETTER_SHOWN_S
         self._shown_until_s = now_s + (_FAILURE_SHOWN_S if outcome.refusal else shown_s)
+        self._shown_until_s += self.dialogue.presentation.telling_s(self.screen)

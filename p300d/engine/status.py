@@ -10,6 +10,7 @@ from p300d.engine.faults import Faults
 _WORDS = {
     "choosing": "Ready: the menu is flashing",
     "confirming": "Asking for a yes or no",
+    "asking": "Waiting for the answer to a question",
     "writing": "Writing",
     "asleep": "Asleep: only waking and help can be chosen",
     "calibrating": "Calibrating",

@@ -8,6 +8,7 @@ from p300d.engine.effects import CancelFlashes, Effect, ScheduleFlash, Screen
 from p300d.engine.events import Event, Fault, FlashLit, PanelReady
 from p300d.locale.catalogue import Catalogue
 from p300d.media import media_url
+from p300d.menus import PRESENTATIONS
 from p300d.panel import protocol
 from p300d.panel.clock import PanelClock
 from p300d.panel.protocol import NUMBERS, Hello, Hidden, Lit, Pong, Unsaid
@@ -122,8 +123,12 @@ class PanelLink:
         elif not self.settled or now_s - self._called_s >= _PING_EVERY_S:
             self._ping(now_s)
             self._pings = {number: sent_s for number, sent_s in self._pings.items() if now_s - sent_s < _SILENT_S}
+            # The last few are kept however old, or a slow pace could never make enough of them overdue.
+            recent = list(self._flashes)[-2 * _MOST_OVERDUE :]
             self._flashes = {
-                number: asked for number, asked in self._flashes.items() if now_s - asked.onset_s < _FORGOTTEN_S
+                number: asked
+                for number, asked in self._flashes.items()
+                if now_s - asked.onset_s < _FORGOTTEN_S or number in recent
             }
         if self._panel and now_s - self._repeated_s >= _REPEATED_EVERY_S:
             self._repeated_s = now_s
@@ -194,7 +199,8 @@ class PanelLink:
         else:
             fault = "" if self.ready else _SYNCHRONISING
             if not fault and self._faults["panel"]:
-                events.append(PanelReady(self._panel.capacity, "text" in self._panel.features))
+                features = self._panel.features
+                events.append(PanelReady(self._panel.capacity, "text" in features, features & set(PRESENTATIONS)))
         has_rival = self._heard_s - self._rival_s > _RIVAL_TAKES_OVER_S and now_s - self._rival_s < _RIVAL_SHOWN_S
         warning = _NOT_FLASHING if self._is_not_flashing(now_s) else _TWO_PANELS if has_rival else ""
         for source, words in (

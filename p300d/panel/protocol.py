@@ -13,7 +13,7 @@ from p300d.language.alphabets import RIGHT_TO_LEFT
 from p300d.locale.catalogue import Catalogue
 from p300d.locale.page import PAGE_PHRASES
 from p300d.media import media_url
-from p300d.menus import MOST_CELLS, Item
+from p300d.menus import HELP, MOST_CELLS, Item
 
 VERSION = 1
 NUMBERS = 65536  # pings and flashes count to here, then wrap
@@ -101,7 +101,7 @@ def screen_lines(screen: Screen, catalogue: Catalogue | None = None) -> dict[str
         "direction": "rtl" if catalogue.language in RIGHT_TO_LEFT else "ltr",
         "phrases": {phrase: say(phrase) for phrase in PAGE_PHRASES},
     }
-    view = {
+    view: dict[str, object] = {
         "title": say(screen.title),
         "note": say(screen.note),
         "fault": say(screen.fault),
@@ -113,6 +113,10 @@ def screen_lines(screen: Screen, catalogue: Catalogue | None = None) -> dict[str
         "face": screen.face and media_url(screen.face),
         "singly": len(screen.slots or screen.cells) <= MOST_SINGLE_CELLS,
     }
+    if screen.presentation != "grid":
+        calls = [cell for cell, item in enumerate(screen.cells) if item.opens == HELP]
+        view |= {"presentation": screen.presentation, "parts": screen.parts, "help": calls[-1] if calls else None}
+        view |= {"prompt": [say(part) for part in screen.prompt], "language": catalogue.language}
     rows = max(1, math.ceil(len(screen.cells) / screen.columns))
     return {
         "words": f"words {json.dumps(words)}",

@@ -1,5 +1,6 @@
 """A recording in memory."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -31,6 +32,12 @@ class Selection:
     @property
     def target(self) -> str:
         return self.flashes[0].target
+
+    @property
+    def peers(self) -> tuple[str, ...]:
+        """The target and the items that came about as often: only those could have been it. Any rare one stands out."""
+        counts = Counter(item for flash in self.flashes for item in flash.items)
+        return tuple(item for item in self.candidates if 0.5 <= counts[item] / max(counts[self.target], 1) <= 2)
 
 
 @dataclass(frozen=True, eq=False)

@@ -88,18 +88,18 @@ class Brain(ABC):
             return samples_uv
 
 
-def _bump(centre_s: float, width_s: float) -> Floats:
+def bump(centre_s: float, width_s: float) -> Floats:
     return np.exp(-0.5 * ((RESPONSE_TIMES_S - centre_s) / width_s) ** 2)
 
 
-def _spread(x: float, y: float, reach: float) -> Floats:
+def spread(x: float, y: float, reach: float) -> Floats:
     """(channels,): how strongly a source at that place shows at each electrode."""
     return np.array([math.exp(-0.5 * (math.dist(place, (x, y)) / reach) ** 2) for place in PLACES.values()])
 
 
-BLINK_UV = np.outer(110 * _bump(0.2, 0.06), _spread(0, 1.1, 0.75))
-_P300, _N200, _ALPHA = _spread(0, -0.3, 0.6), _spread(-0.6, -0.85, 0.4) + _spread(0.6, -0.85, 0.4), _spread(0, -1, 0.6)
-_SEEN_UV = np.outer(0.8 * _bump(0.11, 0.02) - 0.6 * _bump(0.17, 0.025), _ALPHA)
+BLINK_UV = np.outer(110 * bump(0.2, 0.06), spread(0, 1.1, 0.75))
+_P300, _N200, _ALPHA = spread(0, -0.3, 0.6), spread(-0.6, -0.85, 0.4) + spread(0.6, -0.85, 0.4), spread(0, -1, 0.6)
+_SEEN_UV = np.outer(0.8 * bump(0.11, 0.02) - 0.6 * bump(0.17, 0.025), _ALPHA)
 
 
 class SyntheticBrain(Brain):
@@ -116,7 +116,7 @@ class SyntheticBrain(Brain):
         self.strength = strength
         self._noise, self._jitter = np.random.default_rng(seed).spawn(2)
         self._attended_s = -math.inf
-        mixing = np.array([_spread(*place, 0.5) for place in PLACES.values()]) + 0.35 * np.eye(len(PLACES))
+        mixing = np.array([spread(*place, 0.5) for place in PLACES.values()]) + 0.35 * np.eye(len(PLACES))
         self._mixing = mixing / np.linalg.norm(mixing, axis=0)
         mains = np.sin(2 * np.pi * 50 * np.arange(self._BLOCK) / RATE_HZ)
         self._offsets_uv = self._noise.normal(0, 8000, len(PLACES))  # as electrodes give a DC-coupled amplifier
@@ -131,8 +131,8 @@ class SyntheticBrain(Brain):
 
     def _response(self) -> Floats:
         gain = self.strength * max(0.0, self._jitter.normal(1, 0.25))
-        n200 = np.outer(-6.0 * _bump(self._jitter.normal(0.2, 0.006), 0.022), _N200)
-        p300 = np.outer(7.5 * _bump(self._jitter.normal(0.35, 0.03), 0.065), _P300)
+        n200 = np.outer(-6.0 * bump(self._jitter.normal(0.2, 0.006), 0.022), _N200)
+        p300 = np.outer(7.5 * bump(self._jitter.normal(0.35, 0.03), 0.065), _P300)
         return gain * (n200 + p300)
 
     def _more_background(self) -> Floats:

@@ -50,6 +50,10 @@ class Gaze:
         )
         self._lingering = cell, point, now_s + (min(linger_s, _LINGERS_ON_KEY_S) if on_key else linger_s)
 
+    @property
+    def lingers_until_s(self) -> float:
+        return self._lingering[2]
+
     def lingers_on(self, now_s: float) -> int | None:
         cell, (down, across), until_s = self._lingering
         if now_s >= until_s:

@@ -42,7 +42,7 @@ class SimulatedPanel:
         now_s: float,
         *,
         capacity: int = MOST_CELLS,
-        features: str = "text speech wait brightness guard",
+        features: str = "text speech wait brightness guard centre spoken",
         drift_ppm: float = 0.0,
         name: str = "sim",
     ) -> None:

@@ -12,6 +12,8 @@ from p300d.language import keys
 from p300d.simulation.brain import Brain
 from p300d.simulation.gaze import VOLUNTEER, Gaze, Habits
 
+_WAYS_OUT = (keys.SYMBOLS, keys.LETTERS, keys.LEAVE, "back")
+
 
 @dataclass(frozen=True)
 class _Writing:
@@ -43,6 +45,13 @@ class Person:
         self._last_chosen, self._note = 0, ""
         self._reads = False  # the panel's own words, rather than a printed legend
         self._granted: str | None = None  # the wish last chosen
+        self._in_one_place = self._in_parts = False  # how the items come
+        self._lingering = ("", 0.0)  # on an item that has no place, and until when
+        self._asked, self._reply = False, ""
+
+    def hear_question(self, reply: str) -> None:
+        """From a caregiver. `reply` is "yes" or "no", or empty for someone who is not listening."""
+        self._asked, self._reply = True, reply
 
     def wish(self, *item_ids: str) -> None:
         """Every step is named, such as "write" or "send", but for waking and confirming."""
@@ -81,6 +90,8 @@ class Person:
     def see_view(self, view: Mapping[str, Any]) -> None:
         was_confirming, self._reads = self._confirming, True
         self._ids = [cell["id"] for cell in view["cells"]]
+        self._in_one_place, self._in_parts = "presentation" in view, view.get("parts", 1) > 1
+        self._asked &= self._confirming or not was_confirming
         if was_confirming and not self._confirming and self._granted:  # their yes was missed, so they start again
             self._wishes.appendleft(self._granted)
             self._granted = None
@@ -104,6 +115,9 @@ class Person:
         self._now_s = onset_s
         if not self.looking:
             return
+        if self._in_one_place:
+            self._see_in_one_place(onset_s, cells)
+            return
         attended = self.gaze.lingers_on(onset_s)
         self._attending = self.target if attended is None else None
         if self._attending in self._waiting:  # they have learnt to look away until the mark goes
@@ -119,6 +133,13 @@ class Person:
                 self.brain.evoke(onset_s, attending=False)
             self._respond_near(resting, onset_s, cells, attending=False)
 
+    def _see_in_one_place(self, onset_s: float, cells: Collection[int]) -> None:
+        """No item has neighbours, and the gaze favours none."""
+        item_id, until_s = self._lingering
+        lingered_on = self._ids.index(item_id) if onset_s < until_s and item_id in self._ids else None
+        self._attending = None if self.target in self._waiting else self.target
+        self.brain.see(onset_s, (lingered_on if self._attending is None else self._attending) in cells)
+
     def _respond_near(self, looked_at: int, onset_s: float, cells: Collection[int], *, attending: bool) -> None:
         if looked_at in cells:
             if attending and self._habits.blinks_at_target:
@@ -129,7 +150,7 @@ class Person:
     @property
     def target(self) -> int | None:
         """The cell that they want."""
-        answer = "yes" if self._meant_last else "no"
+        answer = self._reply if self._asked else "yes" if self._meant_last else "no"
         if self._sees_help_wanted and not (self._confirming and self._meant_last):
             return self._ids.index(str(self._wishes[0]))
         if self._cued is not None:
@@ -137,11 +158,15 @@ class Person:
         if self._state == "asleep":
             return self._marked if self._wishes else None
         if self._confirming:
+            if not answer:
+                return None
             return self._answers[answer] if self._answers else self._ids.index(answer)
         if not self._wishes:
             return None
         wish = self._wishes[0]
         wanted = self._keys_for(wish.text) if isinstance(wish, _Writing) else [wish, keys.LETTERS, keys.LEAVE, "back"]
+        if self._in_parts:  # they wait for what they want to come round
+            wanted = [item_id for item_id in wanted if item_id == wanted[0] or item_id not in _WAYS_OUT]
         return next((self._ids.index(item_id) for item_id in wanted if item_id in self._ids), None)
 
     @property
@@ -159,6 +184,8 @@ class Person:
         if self._meant_last:
             self.gaze.linger(cell, self._now_s, on_key=self._text is not None)
         item_id = self._ids[cell] if cell < len(self._ids) else ""
+        if self._in_one_place:
+            self._lingering = item_id, self.gaze.lingers_until_s
         if not self._reads:  # a printed legend does not show these choices
             wake = {"wake": self._marked} if self._state == "asleep" else {}
             unprinted: Mapping[str, int | None] = self._answers or wake

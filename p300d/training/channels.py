@@ -3,21 +3,23 @@
 import logging
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from p300d.arrays import Floats
+from p300d.arrays import Bools, Floats
 from p300d.decoding.background import Whitening, block_toeplitz
 from p300d.decoding.discriminant import background_of
 from p300d.decoding.epochs import find_channels
 from p300d.decoding.model_file import MAX_MODEL_CHANNELS
 from p300d.errors import InputError, did_you_mean
-from p300d.recording.types import Recording
+from p300d.recording.types import Recording, Selection
 
 log = logging.getLogger(__name__)
 
 _EXACT_CHANNELS = 16  # more are first thinned out as if all had one time course, which is far quicker
 _THINNING_RIDGE, _RIDGE = 0.1, 0.01  # against pairs of neighbours whose difference would not survive a new sitting
+_RESPONSE_S = 0.8
 _ALMOST_ALL = 0.975  # of the separation
 
 
@@ -45,12 +47,48 @@ def _problem(recording: Recording, name: str) -> str | None:
     (column,) = find_channels([name], recording.channels)
     if column is None:
         return f'{recording.name} has no channel "{name}".{did_you_mean(name, recording.channels)}'
-    every_20_ms = recording.samples_uv[:: math.ceil(recording.rate_hz / 50), column]  # neighbours may well be equal
-    with np.errstate(invalid="ignore"):
-        changing = np.abs(np.diff(every_20_ms)) > 0
+    stretches = [_is_changing(recording, each)[:, column] for each in recording.selections() if _has_target(each)]
+    changing = np.concatenate(stretches) if stretches else _is_changing(recording, None)[:, column]
     if changing.sum() <= len(changing) / 2:
         return f"Channel {name} of {recording.name} is flat, railed or missing for most of the time."
     return None
+
+
+def _has_target(selection: Selection) -> bool:
+    return selection.target in selection.candidates
+
+
+def _is_changing(recording: Recording, during: Selection | None) -> Bools:
+    """(steps, channels), in steps of 20 ms: neighbouring samples may well be equal."""
+    first, end = 0, len(recording.samples_uv)
+    if during:
+        first = round(during.flashes[0].onset_s * recording.rate_hz)
+        end = round((during.flashes[-1].onset_s + _RESPONSE_S) * recording.rate_hz)
+    with np.errstate(invalid="ignore"):
+        changing: Bools = (
+            np.abs(np.diff(recording.samples_uv[first : end : math.ceil(recording.rate_hz / 50)], axis=0)) > 0
+        )
+    return changing
+
+
+def while_worn(recordings: Sequence[Recording]) -> Sequence[Recording]:
+    """Without the selections in which most of the electrodes that ever worked were off."""
+    working = {
+        (number, selection.number): int((2 * changing.sum(axis=0) > len(changing)).sum())
+        for number, recording in enumerate(recordings)
+        for selection in recording.selections()
+        if _has_target(selection) and len(changing := _is_changing(recording, selection))
+    }
+    kept = []
+    for number, recording in enumerate(recordings):
+        own = {selection: count for (whose, selection), count in working.items() if whose == number}
+        most = max(own.values(), default=0) or max(working.values(), default=0)
+        off = {selection for selection, count in own.items() if 2 * count < most}
+        if off:
+            log.warning("The cap was off in %d selections of %s. They are left out.", len(off), recording.name)
+        if not off or len(off) < len(own):
+            kept.append(replace(recording, flashes=tuple(f for f in recording.flashes if f.selection not in off)))
+    return kept
 
 
 def rank_channels(arrays: Mapping[str, Floats]) -> tuple[list[int], int]:

@@ -99,7 +99,7 @@ def table(entries: Sequence[Entry]) -> list[list[str]]:
                 entry.channels,
                 f"{measures.auc:.3f}",
                 *(f"{share:.0%}" for share in shares),
-                f"{best.bits_per_minute:.1f} at {best.repetitions}×",
+                f"{best.bits_per_minute:.1f} at {best.repetitions}×" if best.bits_per_minute else "chance",
             ]
         )
     return rows

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.stats import binom
 
 from p300d.arrays import Bools, Floats
 from p300d.decoding.offline import round_length
 from p300d.recording.types import Selection
 from p300d.training.quality import area_under_curve
+
+_SIGNIFICANT = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +32,7 @@ class Point:
     repetitions: int
     seconds: float  # of flashing; the pause between selections is not counted
     accuracy: float
-    bits_per_minute: float
+    bits_per_minute: float  # 0 unless the accuracy is more than luck
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Measures:
     specificity: float
     selections: int
     curve: tuple[Point, ...]
+    chance: float = 0.0  # the accuracy of guessing
 
 
 def measure(folds: Sequence[Sequence[Scored]], *, vote: bool = False) -> Measures:
@@ -52,6 +56,7 @@ def measure(folds: Sequence[Sequence[Scored]], *, vote: bool = False) -> Measure
         float(np.sum(scores[~is_target] <= 0) / max(1, np.sum(~is_target))),
         len(scored),
         _curve(scored, vote),
+        _chance(scored),
     )
 
 
@@ -71,11 +76,17 @@ def _curve(scored: Sequence[Scored], vote: bool) -> tuple[Point, ...]:
         _outcomes(one, vote)[np.minimum(np.arange(1, most + 1) * length, len(one.scores)) - 1]
         for one, length in zip(scored, lengths, strict=True)
     ]
-    item_count = int(np.median([len(one.selection.candidates) for one in scored]))
-    return tuple(
-        Point(repetitions, seconds, accuracy, 60 * bits_per_selection(accuracy, item_count) / seconds if seconds else 0)
-        for repetitions, (accuracy, seconds) in enumerate(np.mean(outcomes, axis=0).tolist(), 1)
-    )
+    item_count, points = int(np.median([len(one.selection.peers) for one in scored])), []
+    for repetitions, (accuracy, seconds) in enumerate(np.mean(outcomes, axis=0).tolist(), 1):
+        luck = binom.sf(round(accuracy * len(scored)) - 1, len(scored), _chance(scored))
+        beats_chance = luck <= _SIGNIFICANT / most and seconds > 0  # the best of the curve is quoted, so all count
+        rate = 60 * bits_per_selection(accuracy, item_count) / seconds if beats_chance else 0.0
+        points.append(Point(repetitions, seconds, accuracy, rate))
+    return tuple(points)
+
+
+def _chance(scored: Sequence[Scored]) -> float:
+    return float(np.mean([1 / len(one.selection.peers) for one in scored]))
 
 
 def _outcomes(scored: Scored, vote: bool) -> Floats:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from p300d.arrays import Floats
-from p300d.decoding.epochs import find_channels
+from p300d.decoding.epochs import FrontEnd, find_channels
 from p300d.decoding.model import Model, Scorer
-from p300d.training.response import prior_response
+from p300d.training.response import FRONT_END, prior_response
 
 _MOST_SAY = 0.75  # or no calibration could follow a person who has changed
 
@@ -19,8 +19,8 @@ class Earlier:
     targets: Floats  # (channels,): the target flashes that it rests on; 0 for an electrode that is new
 
     @classmethod
-    def of(cls, model: Model | None, channels: Sequence[str]) -> "Earlier | None":
-        if model is None or (response := prior_response(model, channels)) is None:
+    def of(cls, model: Model | None, channels: Sequence[str], front_end: FrontEnd = FRONT_END) -> "Earlier | None":
+        if model is None or (response := prior_response(model, channels, front_end)) is None:
             return None
         arrays = model.scorer.arrays
         targets = float(arrays["learnt_targets"]) + (float(arrays["targets"]) if model.personal else 0.0)

@@ -1,7 +1,7 @@
 """Trains a model, and measures it on selections that it was not fitted to."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,10 +12,11 @@ from p300d.decoding.evidence import COMMAND
 from p300d.decoding.model import DEFAULT_METHOD, Model, ModelQuality, Scorer
 from p300d.decoding.model_file import STARTER, load_model, model_bytes, parse_model
 from p300d.decoding.offline import decode_recording
+from p300d.decoding.paces import GRID, PACES, at_pace, presentation_of
 from p300d.decoding.scoring import score_epochs
 from p300d.errors import InputError, did_you_mean
 from p300d.recording.types import Recording
-from p300d.training.channels import rank_channels, usable_channels
+from p300d.training.channels import rank_channels, usable_channels, while_worn
 from p300d.training.earlier import Earlier
 from p300d.training.examples import Examples, gather_examples
 from p300d.training.method import Method, Selector
@@ -39,6 +40,10 @@ def find_method(name: str) -> Method:
         known = [DEFAULT_METHOD, *METHODS]
         raise InputError(f'There is no method "{name}".{did_you_mean(name, known)} Choose from: {", ".join(known)}.')
     return METHODS[name]
+
+
+def _is_ours(method: Method) -> bool:
+    return method.name == DEFAULT_METHOD and method.fit is fit_response
 
 
 def _find_selector(name: str) -> Selector:
@@ -72,7 +77,7 @@ class _Recipe:
         elif self.count is not None:
             ranking, enough = self.rank(rows, without)
             rows = ranking[: count or enough]
-        if self.method is DEFAULT:
+        if _is_ours(self.method):
             return self._fit_default(rows, without), rows
         return self.method.fit(known.epochs[:, rows], known.is_target, known.selection_ids), rows
 
@@ -83,7 +88,7 @@ class _Recipe:
         """The scores of those selections' flashes, their late scores, how calm each was, and which were targets."""
         scorer, rows = self.fit(without=selections)
         held = self.examples.where(np.isin(self.examples.selection_ids, selections))
-        if self.method is not DEFAULT:
+        if not _is_ours(self.method):
             scores = score_epochs(scorer, held.epochs[:, rows])
             return scores, np.zeros(len(scores)), np.ones(len(scores)), held.is_target
         reading = Discriminant(scorer.arrays, range(len(rows)), FRONT_END.bin_hz).read(held.epochs[:, rows])
@@ -105,17 +110,22 @@ def train(
     select_by: str | None = None,
     prior: Model | str | None = STARTER,
     earlier: Model | None = None,
+    presentation: str = GRID,
 ) -> Model:
     """`channels` is how many to pick, "auto", or their names.
 
     `prior` is a model of other people's responses. `earlier` is one of this person's, whose data is kept.
     """
     method = find_method(method) if isinstance(method, str) else method
+    pace = PACES[presentation]
+    ours = replace(DEFAULT, front_end=pace.front_end)
+    method, prior = ours if method is DEFAULT else method, pace.starter if prior == STARTER else prior
     selector = _find_selector(select_by) if select_by else None
     if isinstance(channels, str) and channels != AUTO:
         channels = [channels]
     count, named = (channels, None) if channels is None or isinstance(channels, int | str) else (None, channels)
     _check_targets(recordings)
+    recordings = while_worn(recordings)
     names = usable_channels(recordings, named)
     if isinstance(count, int) and not 1 <= count <= len(names):
         raise InputError(f"Cannot pick {count} channels of the {len(names)} that work. Ask for 1 to {len(names)}.")
@@ -124,11 +134,11 @@ def train(
     recipe = _Recipe(
         method,
         examples,
-        examples if method is DEFAULT else _attended(recordings, DEFAULT, names),
-        prior_responses(load_model(prior) if isinstance(prior, str) else prior, names),
+        examples if _is_ours(method) else _attended(recordings, ours, names),
+        prior_responses(load_model(prior) if isinstance(prior, str) else prior, names, pace.front_end),
         count,
         selector,
-        Earlier.of(earlier, names),
+        Earlier.of(earlier, names, pace.front_end),
     )
     selections = np.unique(examples.selection_ids).tolist()
     held_out = [recipe.score_held_out(selections[k::_FOLDS]) for k in range(min(_FOLDS, len(selections)))]
@@ -136,16 +146,17 @@ def train(
     scale = fit_scale(scores, calm, is_target)
 
     scorer, rows = recipe.fit()
-    if method is DEFAULT:
+    if _is_ours(method):
         late_share = _toward_usual(_share(late, scores, calm, is_target), scale.separation**2 * is_target.sum())
         scorer = Scorer(scorer.kind, {**scorer.arrays, "late_share": np.array(late_share)})
     kept = tuple(names[row] for row in rows)
     ranking = kept if count is not None or selector else tuple(kept[k] for k in recipe.rank(rows)[0])
-    quality = measure_quality(scale, calm * scale.standardise(scores), is_target, ranking)
+    quality = at_pace(measure_quality(scale, calm * scale.standardise(scores), is_target, ranking), presentation)
     made = {
         "recordings": ", ".join(recording.name for recording in recordings)[:500],
         "from": f"{len(selections)} selections, {len(scores)} flashes",
         "look": "unknown",  # a recording does not say
+        "presentation": presentation,
     }
     model = Model(kept, method.front_end, scorer, scale, quality, method.name, made=made)
     return parse_model(model_bytes(model), "just trained")  # so that it decodes exactly as it will from its file
@@ -192,4 +203,6 @@ def evaluate(model: Model, recording: Recording) -> ModelQuality:
         for flash, score in zip(selection.flashes, result.scores or (), strict=True)
     ]
     standard, is_target = map(np.array, zip(*pairs, strict=True))
-    return measure_quality(model.scale, standard, is_target, model.quality.channel_ranking)
+    return at_pace(
+        measure_quality(model.scale, standard, is_target, model.quality.channel_ranking), presentation_of(model)
+    )

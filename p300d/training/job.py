@@ -13,6 +13,7 @@ from p300d.engine.effects import Train
 from p300d.engine.events import Trained
 from p300d.errors import InputError
 from p300d.recording.types import Recording
+from p300d.training.assess import assess
 from p300d.training.earlier import Earlier
 from p300d.training.fit import evaluate, train
 
@@ -22,9 +23,11 @@ _STILL_FITS = 0.85  # of the separation that today's flashes alone give
 
 def carry_out(job: Train) -> Trained:
     try:
-        model = train([job.recording])
-        if Earlier.of(job.rival, model.channels):
-            pooled = train([job.recording], earlier=job.rival)
+        if job.only_assess:
+            return Trained(job.number, None, assessment=assess([job.recording], job.presentation))
+        model = train([job.recording], presentation=job.presentation)
+        if Earlier.of(job.rival, model.channels, model.front_end):
+            pooled = train([job.recording], earlier=job.rival, presentation=job.presentation)
             model = pooled if pooled.scale.separation >= _STILL_FITS * model.scale.separation else model
     except InputError as error:
         return Trained(job.number, None, problem=str(error))

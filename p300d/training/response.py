@@ -1,13 +1,14 @@
 """Fits the default scorer: the person's response and their background (decoding/discriminant.py applies them)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from p300d.arrays import Bools, Floats, Ints
 from p300d.decoding.background import Whitening, lag_covariances
 from p300d.decoding.discriminant import KIND
-from p300d.decoding.epochs import DEFAULT_FRONT_END, find_channels
+from p300d.decoding.epochs import DEFAULT_FRONT_END, FrontEnd, find_channels
 from p300d.decoding.model import Model, Scorer
 from p300d.decoding.responses import denoised, responses_of
 
@@ -18,15 +19,15 @@ _EPOCHS_PER_FEATURE = 16  # at which the plain sample covariance is as good as t
 _LEAST_SHARE = 0.1
 
 
-def prior_response(prior: Model | None, channels: Sequence[str]) -> Floats | None:
+def prior_response(prior: Model | None, channels: Sequence[str], front_end: FrontEnd = FRONT_END) -> Floats | None:
     """The first of `prior_responses`, (channels, bins)."""
-    responses = prior_responses(prior, channels)
+    responses = prior_responses(prior, channels, front_end)
     return None if responses is None else responses[0]
 
 
-def prior_responses(prior: Model | None, channels: Sequence[str]) -> Floats | None:
+def prior_responses(prior: Model | None, channels: Sequence[str], front_end: FrontEnd = FRONT_END) -> Floats | None:
     """A default model's responses on these channels, (responses, channels, bins). They are 0 on those that it lacks."""
-    if prior is None or prior.front_end != FRONT_END or prior.scorer.kind != KIND:
+    if prior is None or prior.front_end != front_end or prior.scorer.kind != KIND:
         return None
     known = responses_of(prior.scorer.arrays)
     rows = find_channels(channels, prior.channels)
@@ -36,11 +37,11 @@ def prior_responses(prior: Model | None, channels: Sequence[str]) -> Floats | No
 def fit_response(
     epochs: Floats, is_target: Bools, selection_ids: Ints, prior: Floats | None = None, *, plain: bool = False
 ) -> Scorer:
-    """`epochs` is (n, channels, bins) in µV, from FRONT_END. `plain` keeps the response a mere waveform.
+    """`epochs` is (n, channels, bins) in µV, from FRONT_END or a longer one. `plain` keeps a mere waveform.
 
     `prior` is a response that this one may resemble, (channels, bins), or several of them.
     """
-    whitening = Whitening(_first_background(epochs))
+    whitening = Whitening(first_background(epochs))
     white = whitening.apply(epochs)
     white, calm = whitening.tame(white, float(np.median((white**2).mean(axis=(1, 2)))) + 1e-12)
     tamed = whitening.undo(white)
@@ -55,7 +56,7 @@ def fit_response(
     error = 1 / trust.sum() + 1 / calm[~is_target].sum()
     whitening = Whitening(lags)
     priors = None if prior is None else prior.reshape(-1, *response.shape)
-    response = denoised(response * FRONT_END.after_onset, error, whitening, priors)
+    response = denoised(response * replace(FRONT_END, bins=epochs.shape[2]).after_onset, error, whitening, priors)
     share = len(rest) / (len(rest) + _EPOCHS_PER_FEATURE * response.size)
     if not plain and share > _LEAST_SHARE:
         response = _corrected(response, rest / np.sqrt((calm**2).sum()), whitening, share)
@@ -63,7 +64,7 @@ def fit_response(
     return Scorer(KIND, arrays | {"learnt": np.zeros_like(response), "learnt_targets": np.array(0.0)})
 
 
-def _first_background(epochs: Floats) -> Floats:
+def first_background(epochs: Floats) -> Floats:
     """With loud epochs turned down, or a few seconds of artefact would be all that it described."""
     spatial = (epochs @ epochs.transpose(0, 2, 1)).reshape(len(epochs), -1)
     calm = np.ones(len(epochs))

@@ -10,6 +10,7 @@ import numpy as np
 from p300d.arrays import Floats
 from p300d.decoding.background import Whitening
 from p300d.decoding.discriminant import KIND
+from p300d.decoding.epochs import FrontEnd
 from p300d.decoding.model import Model, ModelQuality, Scorer, ScoreScale
 from p300d.decoding.model_file import save_model
 from p300d.decoding.responses import completion
@@ -37,8 +38,8 @@ _SOURCES = 3  # kept of each kind: the rest of an average over a few people is t
 _CAUTIOUS = ScoreScale(centre=1.1, spread=0.85, separation=2.1, degrees=12.0)
 
 
-def fit_person(recording: Recording) -> Scorer:
-    examples = gather_examples([recording], FRONT_END, recording.channels)
+def fit_person(recording: Recording, front_end: FrontEnd = FRONT_END) -> Scorer:
+    examples = gather_examples([recording], front_end, recording.channels)
     examples = examples.where(~examples.is_idle)
     return fit_response(examples.epochs, examples.is_target, examples.selection_ids, plain=True)
 

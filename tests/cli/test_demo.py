@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.cli import refuses
+from tests.support.cli import refuses, succeeds
 from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.waiting import free_port
 
@@ -52,3 +52,8 @@ def test_a_wrong_item_or_broker_is_refused():
     assert 'Did you mean "lamp"' in refuses("demo", "--choose", "lamb")
     assert "HOST:PORT" in refuses("demo", "--broker", "mqtt://here")
     assert "leave out --broker" in refuses("demo", "--broker", f"127.0.0.1:{free_port()}")
+
+
+@pytest.mark.parametrize("presentation", ["center", "spoken"])
+def test_the_presentations_without_a_gaze_reach_a_command(presentation):
+    assert json.loads(succeeds("demo", "--presentation", presentation, "--json"))["item"] == "lamp"

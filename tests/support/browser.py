@@ -57,9 +57,9 @@ def chromium():
 
 
 @contextmanager
-def open_page(browser, url, *, size=TABLET, script=None):
+def open_page(browser, url, *, size=TABLET, script=None, **options):
     """`script` runs before the page's own. A script error, or a request to another host, fails the test."""
-    context = browser.new_context(viewport=size, ignore_https_errors=True)
+    context = browser.new_context(viewport=size, ignore_https_errors=True, **options)
     page = context.new_page()
     errors, requests = [], []
     page.on("pageerror", lambda error: errors.append(error))

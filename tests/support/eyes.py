@@ -34,11 +34,13 @@ _WATCH = """() => {
 class Eyes:
     """They see only during `watch_until`, as Playwright belongs to the test's thread."""
 
+    watching = _WATCH
+
     def __init__(self, page, house):
         self._page, self._house = page, house
         self._last = {"state": None, "marked": None, "lit": [], "view": None}
         self._origin_s = min(self._compare_clocks() for _ in range(20))[1]
-        page.evaluate(_WATCH)
+        page.evaluate(self.watching)
 
     def watch_until(self, condition, timeout_s=120):
         return self._house.wait(lambda: self._look() or condition(), timeout_s)

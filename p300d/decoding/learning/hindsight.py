@@ -70,7 +70,7 @@ class Hindsight:
             self._kept.popleft()
         self._unweighed = list(self._kept)
 
-    def step(self, scoring: AdaptiveScoring, confidence: float, intent_nats: float) -> Lesson | None:
+    def step(self, scoring: AdaptiveScoring, confidence: float, intent_nats: float | None) -> Lesson | None:
         """After each flash. It weighs one stretch at most, and none while the live `confidence` is high."""
         self._flashes += 1
         if not self._unweighed or confidence > _CHOICE_IS_NEAR:

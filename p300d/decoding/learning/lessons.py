@@ -9,7 +9,8 @@ from p300d.arrays import Floats
 from p300d.decoding.delays import DELAYS_S, delaying_matrices
 from p300d.decoding.discriminant import Discriminant, Reading, narrowed
 from p300d.decoding.intent import late_share
-from p300d.decoding.model import Model, Scorer
+from p300d.decoding.model import Model, ModelQuality, Scorer, ScoreScale
+from p300d.decoding.paces import at_pace, presentation_of
 from p300d.decoding.responses import completion, responses_of
 from p300d.decoding.scales import Tally, current_scale, foretold, is_convincing
 from p300d.decoding.selection import Lesson
@@ -19,6 +20,7 @@ _LEAST_CALM = 0.6
 _LEAST_LIKENESS = 0.5  # of the score that calibration expects of a target
 _MEMORY_TARGETS = 600.0
 _TALLY_TARGETS = 60.0  # shorter, so that the scale follows the person within a dozen choices
+_CLEAR = 1.3  # the least separation for which that is long enough
 _FEWEST_OTHERS = 6
 _FEWEST_OWN_TARGETS = 36.0  # before the starter's response is fixed as the person's
 
@@ -51,7 +53,7 @@ def learnt_from(model: Model, lesson: Lesson, today: Floats | None = None) -> Mo
     if lesson.others is not None and len(lesson.others) >= _FEWEST_OTHERS:
         tally = _tallied(Tally.of(model), lesson, reading, discriminant.read(lesson.others))
         learnt = _with_arrays(learnt, tally=tally.array())
-        learnt = replace(learnt, quality=foretold(current_scale(learnt), learnt.quality.channel_ranking))
+        learnt = replace(learnt, quality=_quality(learnt, current_scale(learnt)))
     return _made_personal(learnt) if _has_come_of_age(learnt) else learnt
 
 
@@ -83,6 +85,10 @@ def with_averages(model: Model, averages: Sequence[Average]) -> Model:
     return _with_arrays(model, learnt=learnt, baseline=baseline, learnt_targets=np.array(count))
 
 
+def _quality(model: Model, scale: ScoreScale) -> ModelQuality:
+    return at_pace(foretold(scale, model.quality.channel_ranking), presentation_of(model))
+
+
 def _weights(lesson: Lesson) -> Floats:
     return np.ones(len(lesson.epochs)) if lesson.weights is None else lesson.weights
 
@@ -110,9 +116,16 @@ def _tallied(tally: Tally, lesson: Lesson, targets: Reading, others: Reading) ->
     hit, other = float(np.average(hits, 0, weights)), float(np.average(rest, 0, others.calm))
     squares = np.concatenate([(targets.calm * (hits - hit)) ** 2, (others.calm * (rest - other)) ** 2])
     calm = float(others.calm.mean())
-    count = min(tally.targets + float(weights.sum()), _TALLY_TARGETS)
+    count = min(tally.targets + float(weights.sum()), _tally_length(tally))
     seen = Tally(count, (hit + other) / 2, calm * (hit - other), float(squares.mean()) ** 0.5)
     return tally.toward(seen, min(1.0, float(weights.sum()) / count))
+
+
+def _tally_length(tally: Tally) -> float:
+    """In targets. A weak response takes more of them to measure."""
+    return float(
+        np.clip(_TALLY_TARGETS * (_CLEAR / (tally.scale.separation + 1e-3)) ** 2, _TALLY_TARGETS, _MEMORY_TARGETS)
+    )
 
 
 def _made_own(starter: Model, rows: list[int], today: Floats | None) -> Model:
@@ -149,6 +162,6 @@ def _made_personal(model: Model) -> Model:
         "late_share": np.array(late_share(model, discriminant)),
     }
     made = {"from": f"use without cues, {float(arrays['learnt_targets']):.0f} target flashes"}
-    made["look"] = model.made.get("look", "unknown")
-    quality = foretold(scale, model.quality.channel_ranking)
+    made |= {"look": model.made.get("look", "unknown"), "presentation": presentation_of(model)}
+    quality = _quality(model, scale)
     return replace(model, scorer=Scorer(model.scorer.kind, own), scale=scale, quality=quality, personal=True, made=made)

@@ -7,12 +7,14 @@ import re
 import secrets
 import time
 from collections.abc import Awaitable, Callable, Mapping
+from functools import partial
 from pathlib import Path
 
 from aiohttp import web
 
 from p300d import controls
 from p300d.errors import InputError
+from p300d.panel.tablet import clips
 from p300d.panel.tablet.connection import BEAT, Connection
 from p300d.panel.tablet.seat import Seat
 
@@ -47,6 +49,7 @@ class Site:
         self.alive_s = math.inf
         self.media: Mapping[str, Callable[[], tuple[bytes, str]]] = {}  # by address; each may raise InputError
         self._report = ""
+        self._preparing = asyncio.Semaphore(2)  # clips at once, so that cores are left for the timing
         # Read once and looked up by name, so that no request ever names a path.
         folder = Path(__file__).with_name("page")
         self._files = {path.name: path.read_bytes() for path in folder.iterdir() if path.suffix in _TYPES}
@@ -58,6 +61,7 @@ class Site:
         if self._seat:
             routes.add_get("/", self._page("panel.html"))
             routes.add_get("/media/{key}", self._media)
+            routes.add_get("/clip", self._clip)
             routes.add_get("/socket/panel", self._socket(self._serve_panel))
         if self._on_control:
             routes.add_get("/caregiver", self._page("caregiver.html"))
@@ -116,6 +120,19 @@ class Site:
             raise web.HTTPNotFound from None
         headers = _HEADERS | {"Content-Security-Policy": "sandbox; default-src 'none'", "Cache-Control": _KEPT_A_WHILE}
         return web.Response(body=content, content_type=media_type, headers=headers)
+
+    async def _clip(self, request: web.Request) -> web.Response:
+        if not self._is_paired(request):
+            raise web.HTTPForbidden
+        text, language, voice = (request.query.get(key, "") for key in ("text", "language", "voice"))
+        is_word = voice in map(str, range(len(clips.VOICES)))
+        prepare = partial(clips.word_clip, voice=int(voice)) if is_word else clips.prompt_clip
+        try:
+            async with self._preparing:
+                content = await asyncio.to_thread(prepare, text, language)
+        except InputError as error:
+            raise web.HTTPServiceUnavailable(text=str(error)) from None
+        return web.Response(body=content, content_type="audio/wav", headers=_HEADERS)
 
     def _page(self, name: str) -> Callable[[web.Request], Awaitable[web.Response]]:
         async def handle(request: web.Request) -> web.Response:

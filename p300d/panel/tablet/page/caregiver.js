@@ -13,6 +13,7 @@ const ADVICE = new Map(Object.entries({
 }));
 const QUESTIONS = {
   calibrate: "Start calibration? The person must watch the panel for about a minute.",
+  trial: "Try each way of presenting choices? It takes up to ten minutes, and you must stay with the person.",
   rollback: "Go back to the calibration before this one?",
   erase: "Erase the messages that have been read?",
 };
@@ -83,7 +84,14 @@ function draw({ status, recent, messages = [] }) {
   drawElectrodes(status.quality || {});
   drawCalibration(status.model || {}, status.calibration || {});
   byId("look").hidden = status.look !== "full";
+  drawAnswer(status.question || {});
   drawRecent(recent);
+}
+
+function drawAnswer({ words = "", confidence, answer, running }) {
+  const isAnswer = answer === "yes" || answer === "no";
+  byId("answer").textContent = isAnswer ? `${words} (${(100 * confidence).toFixed(1)}% sure)` : words;
+  byId("ask").disabled = Boolean(running);
 }
 
 /** Its heading, if anything is urgent. */
@@ -133,7 +141,7 @@ function drawCalibration(model, calibration) {
   byId("model").textContent = words.join(" ");
   byId("calibration").textContent = calibration.words || "";
   Object.assign(byId("progress"), { hidden: !calibration.running, value: calibration.progress || 0 });
-  byId("calibrate").disabled = Boolean(calibration.running);
+  byId("calibrate").disabled = byId("trial").disabled = Boolean(calibration.running);
   byId("rollback").disabled = Boolean(calibration.running) || !model.personal;
 }
 

@@ -6,6 +6,7 @@ import { Guard } from "./guard.js";
 import { Link } from "./link.js";
 import * as screen from "./screen.js";
 import * as sound from "./sound.js";
+import { Speaker } from "./speaker.js";
 import { onTap } from "./tap.js";
 import { knowsLanguage, learnWords } from "./words.js";
 
@@ -31,17 +32,18 @@ let stale = false;
 let isNew = true; // the daemon is about to say which language to use
 
 const link = new Link("socket/panel", { boot: BOOT }, hear, lose, () => document.hidden);
-const flasher = new Flasher(screen.light, (flash, shownMs) => {
-  tell(`lit ${BOOT} ${flash.number} ${shownMs.toFixed(1)} ${flash.mask}`);
-});
+const report = (flash, atMs) => tell(`lit ${BOOT} ${flash.number} ${atMs.toFixed(1)} ${flash.mask}`);
+const flasher = new Flasher(screen.light, report);
+const speaker = new Speaker(report, soundChanged);
+const isSpoken = () => shown.view.presentation === "spoken";
 
 const guard = new Guard(() => {
   ring();
   redraw();
 });
 
-const hearing = () => (sound.isAllowed() ? ` sound${sound.canSpeak() ? " speech" : ""}` : " muted");
-const greeting = () => `hello 1 ${BOOT} ${MOST_CELLS} text wait brightness guard words${hearing()}`;
+const hearing = () => (sound.isAllowed() ? ` sound${sound.canSpeak() ? " speech" : ""}${speaker.works ? " spoken" : ""}` : " muted");
+const greeting = () => `hello 1 ${BOOT} ${MOST_CELLS} text wait brightness guard words centre${hearing()}`;
 const ring = () => sound.ring((shown.alarm && !passedOver) || guard.sounding);
 const isWhole = (...words) => words.every((word) => /^\d{1,15}$/.test(word));
 const isMask = (word) => /^[0-9a-f]{1,16}$/i.test(word);
@@ -57,7 +59,7 @@ const OBEY = new Map(Object.entries({
   },
   layout([rows, columns, count]) {
     if (!isWhole(rows, columns, count) || Math.max(rows, columns, count) > MOST_CELLS || count > rows * columns) return;
-    flasher.clear();
+    stopStimuli();
     // Drawn with the view that follows: a frame of empty cells would be a flash of its own.
     Object.assign(shown, { layout: [rows, columns, count].map(Number), view: { ...shown.view, cells: [] }, cell: -1 });
   },
@@ -65,20 +67,20 @@ const OBEY = new Map(Object.entries({
     if (!STATES.includes(state)) return;
     shown.asleep = state === "asleep" || (shown.asleep && state === "chose"); // the choice is shown where it was made
     Object.assign(shown, { state, cell: isWhole(cell) ? Number(cell) : -1 });
-    if (state === "paused" || state === "fault") flasher.clear();
+    if (state === "paused" || state === "fault") stopStimuli();
     return true;
   },
   flash([number, at, duration, mask = ""]) {
     const inSight = !document.hidden && !passedOver && shown.state !== "paused" && shown.state !== "fault";
     if (inSight && isWhole(number, at, duration) && isMask(mask)) {
-      flasher.add({ number, atMs: Number(at), durationMs: Number(duration), mask });
+      (isSpoken() ? speaker : flasher).add({ number, atMs: Number(at), durationMs: Number(duration), mask });
     }
   },
   wait([mask = ""]) {
     if (isMask(mask)) shown.waiting = mask;
     return true;
   },
-  clear: () => flasher.clear(),
+  clear: () => stopStimuli(),
   alarm([on]) {
     if (on === "0" || on === "1") shown.alarm = on === "1";
     return true;
@@ -88,6 +90,7 @@ const OBEY = new Map(Object.entries({
   },
   brightness([perCent]) {
     if (isWhole(perCent)) shown.brightness = Math.min(Math.max(Number(perCent), 10), 100);
+    speaker.volume.gain.value = shown.brightness / 100;
     return true;
   },
   words(words) {
@@ -96,6 +99,7 @@ const OBEY = new Map(Object.entries({
   },
   view(words) {
     shown.view = parseObject(words) || shown.view;
+    if (isSpoken() && !passedOver) speaker.prepare(shown.view);
     return true;
   },
   say(words) {
@@ -103,6 +107,11 @@ const OBEY = new Map(Object.entries({
     if (speech && !passedOver) sound.say(speech, () => tell(`unsaid ${BOOT} ${Number(speech.number) || 0}`));
   },
 }));
+
+function stopStimuli() {
+  flasher.clear();
+  speaker.clear();
+}
 
 function parseObject(words) {
   try {
@@ -153,7 +162,7 @@ function lose(why) {
 
 function goDark(why) {
   clearTimeout(silence);
-  flasher.clear();
+  stopStimuli();
   shown.dark = DARK[why];
   redraw();
 }
@@ -174,7 +183,7 @@ function soundChanged() {
 }
 
 document.addEventListener("visibilitychange", () => {
-  flasher.clear();
+  stopStimuli();
   if (document.hidden) link.send(`hidden ${BOOT}\n`);
   else hello();
 });

@@ -1,13 +1,13 @@
 // Draws the panel. Whatever the daemon sends is set as text, never as markup.
 
+import { element, pictureOf, stateWords } from "./cells.js";
+import * as centre from "./centre.js";
 import { icon } from "./icons.js";
 import { dress } from "./look.js";
-import { mediaUrl } from "./media.js";
 import { t } from "./words.js";
 
 const [grid, notice, progress] = ["grid", "notice", "progress"].map((id) => document.getElementById(id));
 const MARKS = new Map([["cue", null], ["chose", "yes"], ["failed", "no"]]);
-const MOVING = new Map([["opening", "open"], ["closing", "closed"]]);
 const FAILED = `That did not go out.`; // for a daemon that sends no words of its own
 const SMALLEST_PX = 9;
 
@@ -27,7 +27,7 @@ function arrange([rows, columns, count]) {
 }
 
 /** Lights the cells whose bits are set in a hexadecimal mask; null lights none. */
-export const light = (mask) => classify("lit", mask);
+export const light = (mask) => (document.body.classList.contains("one-place") ? centre.light(mask) : classify("lit", mask));
 
 function classify(name, mask) {
   [...grid.children].forEach((cell, index) => {
@@ -55,18 +55,16 @@ export function draw({ layout, view, state, cell, waiting, asleep, alarm, dark, 
     dark || (state === "paused" ? ["Paused", "A caregiver can resume it."] : ["Something needs mending", view.fault]);
   notice.firstChild.textContent = wordless ? "" : t(heading);
   notice.lastChild.textContent = wordless ? "" : t(words || "");
-  arrange(layout);
   const cells = Array.isArray(view.cells) ? view.cells.map((each) => each || {}) : [];
+  document.body.classList.toggle("one-place", Boolean(view.presentation));
+  if (view.presentation) return centre.draw(view, cells, state, cell);
+  arrange(layout);
   fill(cells.map(({ state: _, ...rest }) => rest));
   showStates(cells);
   redress = () => dress(grid, layout, view);
   mark(state, cell);
   classify("waiting", waiting);
   fit();
-}
-
-function element(tag, className) {
-  return Object.assign(document.createElement(tag), { className });
 }
 
 function write(id, text) {
@@ -93,16 +91,6 @@ function fill(cells) {
   });
 }
 
-/** A photo, an emoji or an icon, the first that there is. */
-function pictureOf(picture, emoji, name) {
-  if (mediaUrl(picture)) {
-    const photo = Object.assign(element("img", "picture"), { src: mediaUrl(picture), alt: "" });
-    photo.onerror = () => photo.replaceWith(icon(name) || element("div", "picture"));
-    return photo;
-  }
-  return emoji ? Object.assign(element("div", "picture"), { textContent: emoji }) : icon(name);
-}
-
 /** Apart from the rest of a cell, which must not be drawn again in the middle of a selection. */
 function showStates(cells) {
   [...grid.children].forEach((cell, index) => {
@@ -110,7 +98,7 @@ function showStates(cells) {
     if (!state && !cell.querySelector(".state")) return;
     const tag = cell.querySelector(".state") || cell.appendChild(element("div", "state"));
     tag.dataset.state = state || "";
-    tag.textContent = state ? t(MOVING.get(state) || state) + (MOVING.has(state) ? "…" : "") : "";
+    tag.textContent = stateWords(state);
   });
 }
 

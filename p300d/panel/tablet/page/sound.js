@@ -3,7 +3,7 @@
 import { mediaUrl } from "./media.js";
 import { onTap } from "./tap.js";
 
-const audio = new (window.AudioContext || window.webkitAudioContext)();
+export const audio = new (window.AudioContext || window.webkitAudioContext)();
 const speech = window.speechSynthesis;
 let ringing = null;
 let playing = null;
@@ -78,9 +78,11 @@ export function say({ text, language, sound }, failed) {
   else speak(text, language, failed);
 }
 
+export const decode = (content) =>
+  new Promise((resolve, reject) => audio.decodeAudioData(content, resolve, reject)?.catch(reject));
+
 async function play(url) {
-  const content = await (await fetch(url)).arrayBuffer();
-  const buffer = await new Promise((resolve, reject) => audio.decodeAudioData(content, resolve, reject)?.catch(reject));
+  const buffer = await decode(await (await fetch(url)).arrayBuffer());
   playing = Object.assign(audio.createBufferSource(), { buffer });
   playing.connect(audio.destination);
   playing.start();

@@ -1,0 +1,42 @@
+"""Whether a person shows a response that p300d could work with, and how to say so."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from p300d.decoding.model import Model
+
+SIGNIFICANT = 0.01
+_USABLE_AUC = 0.7  # below it, even a yes or a no takes minutes
+NOT_AWARENESS = (
+    "Finding no response says nothing about awareness: people who are fully aware can show none, "
+    "through sleep, pain, medicine, sight, hearing or a poor signal. Try again on another day."
+)
+
+Verdict = Literal["usable", "weak", "none"]
+
+
+def is_usable(model: Model) -> bool:
+    return model.scale.separation > 0 and model.quality.auc >= _USABLE_AUC
+
+
+@dataclass(frozen=True)
+class Assessment:
+    auc: float  # of single flashes, held out
+    p: float  # how often made-up targets do as well as the true ones
+    seconds_per_command: float | None  # None where a model of it would choose nothing
+    selections: int
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.p > SIGNIFICANT:
+            return "none"
+        return "usable" if self.auc >= _USABLE_AUC and self.seconds_per_command else "weak"
+
+    @property
+    def words(self) -> str:
+        odds = f"Chance alone would look like this about 1 time in {1 / self.p:,.0f}."
+        if self.verdict == "usable":
+            return f"It works: expect about {self.seconds_per_command:.0f} s a command. {odds}"
+        if self.verdict == "weak":
+            return f"There is a response, but too weak to rely on yet. {odds}"
+        return "No response was found that chance could not explain."

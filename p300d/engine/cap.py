@@ -1,0 +1,20 @@
+"""What electrodes without a signal mean for the activity at hand."""
+
+from collections.abc import Sequence
+
+from p300d.decoding.decoder import Decoder
+
+
+def cap_faults(
+    channels: Sequence[str], unusable: frozenset[str], decoder: Decoder | None, cueing: bool
+) -> dict[str, str]:
+    """By source. The decoder is told to do without those electrodes."""
+    enough = decoder.exclude(unusable) if decoder else True
+    if cueing:
+        enough = 2 * len(unusable) <= len(channels)
+    needed = {name.casefold() for name in (decoder.model.channels if decoder and not cueing else channels)}
+    off = ", ".join(name for name in channels if name in unusable and name.casefold() in needed)
+    return {
+        "cap": "" if enough else f"No signal from {off}. Fit the cap, and check its ear clips.",
+        "electrodes": f"No signal from {off}; going on with the rest." if off and enough else "",
+    }

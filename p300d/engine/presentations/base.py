@@ -1,0 +1,118 @@
+"""What a presentation must provide."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from p300d.config.schema import PanelSettings
+from p300d.decoding.paces import PACES
+from p300d.engine.events import PanelReady
+from p300d.engine.planner import Planner
+from p300d.engine.screen import Screen
+from p300d.engine.speller import Speller
+from p300d.locale.phrase import Phrase
+from p300d.menus import Item, Menus, help_item
+
+Prior = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A flash that only shows the person where things are. It is no evidence."""
+
+    after_s: float
+    duration_s: float
+    cells: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Opening:
+    """What comes before a selection's first flash."""
+
+    lasts_s: float
+    previews: tuple[Preview, ...] = ()
+
+
+class Presentation(ABC):
+    """For one config on one panel. Each of its screens holds the call for help, where there is one, and room."""
+
+    name: ClassVar[str]
+    slowest_command_s: ClassVar[float] = math.inf  # a calibration that foretells more is refused
+    cue_s: ClassVar[float]
+    trial_selections: ClassVar[int]
+    speaks: ClassVar[bool] = False  # whatever the person is shown
+
+    def __init__(self, menus: Menus, panel: PanelReady) -> None:
+        self._menus, self._panel = menus, panel
+        self.help_item = help_item(menus)
+
+    @property
+    @abstractmethod
+    def problems(self) -> Mapping[str, str]:
+        """With this panel, in words by the fault's source. Each source is always named."""
+
+    @abstractmethod
+    def fits(self, menu: str) -> bool: ...
+
+    @abstractmethod
+    def menu(self, menu: str, title: str, turn: int) -> Screen:
+        """`turn` counts the times that it has gone unanswered."""
+
+    @abstractmethod
+    def keys(self, speller: Speller, turn: int) -> tuple[Screen, Prior]: ...
+
+    @abstractmethod
+    def confirmation(self, asked_on: Screen, chosen: int) -> Screen: ...
+
+    @abstractmethod
+    def yes_or_no(self, title: str) -> Screen: ...
+
+    @abstractmethod
+    def waking(self, second: bool, resting: bool) -> Screen: ...
+
+    @abstractmethod
+    def blank(self) -> Screen:
+        """Six cells that flash, all fillers but for help."""
+
+    @abstractmethod
+    def still_attended(self, screen: Screen, before: Screen, chosen: int) -> Sequence[int]:
+        """The cells that someone would choose next if they went on as they were."""
+
+    @classmethod
+    @abstractmethod
+    def planner(cls, count: int, columns: int, settings: PanelSettings, rng: np.random.Generator) -> Planner: ...
+
+    @classmethod
+    def interval_s(cls, settings: PanelSettings) -> float:
+        """A config can slow a presentation down, but not hurry it."""
+        return max(PACES[cls.name].interval_s, settings.interval_ms / 1000)
+
+    @classmethod
+    def flash_s(cls, settings: PanelSettings) -> float:
+        return cls.interval_s(settings)
+
+    @classmethod
+    @abstractmethod
+    def opening(cls, screen: Screen) -> Opening: ...
+
+    @classmethod
+    def cue(cls, target: Item) -> str:
+        return Phrase("Count each {label}.", label=target.label)
+
+    @classmethod
+    def prompt(cls, screen: Screen) -> tuple[str, ...]:
+        """What the panel says aloud of this screen."""
+        return ()
+
+    @classmethod
+    def telling_s(cls, screen: Screen) -> float:
+        """How long that takes."""
+        return 0.0
+
+    def listening(self, screen: Screen) -> tuple[float, float]:
+        """For how many rounds a screen is offered if nobody seems to be choosing, and the seconds of quiet after."""
+        return math.inf, 0.0

@@ -1,0 +1,26 @@
+"""Items come one at a time in the middle of the tablet, for someone who sees but cannot aim their gaze."""
+
+from p300d.config.schema import PanelSettings
+from p300d.engine.presentations.base import Opening
+from p300d.engine.presentations.in_turn import InTurn
+from p300d.engine.screen import Screen
+from p300d.menus import MOST_CELLS
+
+_OVERVIEW_S = 2.5  # to take in what is on offer
+_OVERLAP_S = 0.02  # so that each item stays until the next, with no empty frame between
+
+
+class Centre(InTurn):
+    name = "centre"
+    cue_s = 2.0
+    trial_selections = 15
+    most_at_once = MOST_CELLS
+    lacking = "This panel cannot show items one at a time. Use the tablet's page, and reload it if it is open."
+
+    @classmethod
+    def flash_s(cls, settings: PanelSettings) -> float:
+        return cls.interval_s(settings) + _OVERLAP_S
+
+    @classmethod
+    def opening(cls, screen: Screen) -> Opening:
+        return Opening(_OVERVIEW_S)

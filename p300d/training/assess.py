@@ -1,0 +1,65 @@
+"""Tests a person's recordings against chance."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from p300d.arrays import Floats
+from p300d.decoding.assessment import Assessment
+from p300d.decoding.background import Whitening
+from p300d.decoding.model import Model
+from p300d.decoding.paces import GRID
+from p300d.recording.types import Recording
+from p300d.training.channels import while_worn
+from p300d.training.examples import cut_epochs
+from p300d.training.fit import train
+from p300d.training.response import first_background
+
+_DRAWS = 9999
+
+
+def assess(recordings: Sequence[Recording], presentation: str = GRID) -> Assessment:
+    model = train(recordings, presentation=presentation)
+    contrasts = _contrasts(while_worn(recordings), model)
+    seconds = model.quality.seconds_per_command if model.scale.separation else None
+    return Assessment(model.quality.auc, _chance_of(contrasts), seconds, len(contrasts))
+
+
+def _contrasts(recordings: Sequence[Recording], model: Model) -> list[Floats]:
+    """For each selection (peers, features): how each item's epochs differ from the rest's. The target's comes first.
+
+    Nothing here depends on which item the target was. Only the model's channels and front end are used.
+    """
+    selections = []
+    for recording in recordings:
+        epochs, whole = cut_epochs(recording, model.front_end, model.channels)
+        numbers = np.array([flash.selection for flash in recording.flashes])
+        for selection in recording.selections():
+            rows = np.flatnonzero((numbers == selection.number) & whole)
+            peers = sorted(selection.peers, key=lambda item: item != selection.target)
+            lit = np.array([[item in recording.flashes[row].items for row in rows] for item in peers])
+            if selection.target in peers and lit[0].any() and not lit[0].all():
+                selections.append((epochs[rows], lit))
+    everything = np.concatenate([epochs for epochs, _ in selections])
+    whitening = Whitening(first_background(everything))
+    usual_power = float(np.median((whitening.apply(everything) ** 2).mean(axis=(1, 2)))) + 1e-12
+    contrasts = []
+    for epochs, lit in selections:
+        white, calm = whitening.tame(whitening.apply(epochs), usual_power)
+        flat = (white * model.front_end.after_onset).reshape(len(white), -1)
+        contrasts.append((lit * calm) @ (flat - np.average(flat, 0, calm)))
+    return contrasts
+
+
+def _chance_of(contrasts: Sequence[Floats]) -> float:
+    """How often the selections agree on a response as well when each is given a target drawn from its peers.
+
+    A selection is relabelled whole, as its flashes overlap and are not independent. It is matched only with the others.
+    """
+    sizes = np.array([len(each) for each in contrasts])
+    flat, owners = np.concatenate(contrasts), np.repeat(np.arange(len(sizes)), sizes)
+    likeness = flat @ flat.T * (owners[:, None] != owners)
+    targets = np.cumsum(sizes) - sizes
+    draws = targets + np.random.default_rng(0).integers(sizes, size=(_DRAWS, len(sizes)))
+    observed, *drawn = (likeness[np.ix_(rows, rows)].sum() for rows in (targets, *draws))
+    return (1 + int((np.array(drawn) >= observed).sum())) / (1 + _DRAWS)
