@@ -12,7 +12,7 @@ RULES=/etc/udev/rules.d/70-p300d.rules
 COMMAND=/usr/local/bin/p300d
 PYTHON=/usr/bin/python3
 # Debian's build of systemd-python: pip's needs a compiler, and headers whose installation upgrades systemd itself.
-PACKAGES=(python3-venv python3-systemd espeak-ng sox libsox-fmt-mp3)
+PACKAGES=(python3-venv python3-systemd espeak-ng sox libsox-fmt-mp3 mosquitto)
 
 usage() {
     cat <<END
@@ -100,7 +100,7 @@ build_release() {
     fi
 
     ln -s /usr/lib/python3/dist-packages/systemd "$release"/lib/python3*/site-packages/
-    install -m 755 "$HERE/back-off" "$release/bin"
+    install -m 755 "$HERE"/{back-off,adopt-config} "$release/bin"
     install -D -m 644 -t "$release/deploy" "$HERE"/{p300d,p300d.service,70-p300d.rules}
     "$release/bin/p300d" --version >&2 || fail "the new release does not run. The service was not changed."
 }
@@ -156,7 +156,8 @@ install_service() {
     fi
     keep_wheel
     if booted; then say "the service is running."; else say "the service will start at the next boot."; fi
-    say "next: edit $SETTINGS/p300d.toml, then: sudo p300d doctor, and: sudo p300d pair"
+    say "the amplifier and the broker are set in $SETTINGS/p300d.toml. To try them: sudo p300d doctor"
+    "$COMMAND" pair --app || say "for the link to the caregiver's app, fix that and run: sudo p300d pair"
 }
 
 uninstall_service() {

@@ -63,13 +63,14 @@ def decode_text(content: bytes) -> str:
     return text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """Afterwards `path` is the old file or the whole new one, whenever the power fails. Only its owner can read it."""
+def write_atomically(path: Path, content: bytes, mode: int = 0o600) -> None:
+    """Afterwards `path` is the old file or the whole new one, whenever the power fails."""
     handle, scratch = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.", suffix=".part")
     try:
         with os.fdopen(handle, "wb") as file:
             file.write(content)
             file.flush()
+            os.fchmod(file.fileno(), mode)
             os.fsync(file.fileno())
         Path(scratch).replace(path)
     finally:

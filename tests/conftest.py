@@ -17,6 +17,7 @@ def pytest_collection_modifyitems(items):
     first = (
         "test_alarms",
         "test_story",
+        "test_app",
         "test_one_place",
         "test_spanish_home",
         "test_real_eeg",

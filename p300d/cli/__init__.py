@@ -24,7 +24,7 @@ COMMANDS = {
     "decode": "print what a model chooses in a recording",
     "replay": "play a recording through BrainFlow and publish its choices",
     "compare": "set methods and channel counts side by side",
-    "import": "convert another program's file into a recording",
+    "import": "convert another program's recording, or its boards",
 }
 
 

@@ -1,10 +1,12 @@
-"""p300d import: convert another program's file into a recording."""
+"""p300d import: convert another program's file into a recording, or its boards into a config."""
 
 import argparse
 import logging
 from pathlib import Path
 
 from p300d.errors import InputError
+from p300d.files import read_bytes
+from p300d.menus import all_items
 from p300d.recording.importers.convert import (
     dead_channels,
     playback_path,
@@ -39,6 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.file.suffix.lower() in (".obz", ".obf"):
+        return _import_boards(arguments.file, arguments.out)
     if arguments.pause is not None and not arguments.pause > 0:
         raise InputError(f"--pause is {arguments.pause:g}. Give a number of seconds above 0.")
     recording = read_foreign(arguments.file, board=arguments.board, pause_s=arguments.pause)
@@ -49,6 +53,18 @@ def run(arguments: argparse.Namespace) -> int:
     path = save_imported(recording, arguments.file, arguments.out)
     _describe(recording, path)
     print(path)
+    return 0
+
+
+def _import_boards(file: Path, folder: Path) -> int:
+    from p300d.caregiver.board_files import LIMIT_BYTES
+    from p300d.caregiver.boards import import_boards
+
+    config, left_out = import_boards(read_bytes(file, "file of boards", LIMIT_BYTES), folder)
+    log.info("Menus: %d. Items: %d, with the ways back and help.", len(config.menus), len(all_items(config.menus)))
+    for words in left_out:
+        log.warning("Left out %s.", words)
+    print(folder / "p300d.toml")
     return 0
 
 

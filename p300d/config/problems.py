@@ -20,12 +20,21 @@ class Source:
     text: str  # as it was typed
 
 
+class ConfigError(InputError):
+    """`found` has each error's place, line and words, without the quoted line."""
+
+    def __init__(self, message: str, found: Iterable[tuple[Place, int, str]] = ()) -> None:
+        super().__init__(message)
+        self.found = list(found)
+
+
 @dataclass
 class Problems:
     """Gathers the errors of one file. Each place has one at most, since a second would follow from the first."""
 
     sources: dict[Place, Source] = field(default_factory=dict)
     _found: list[tuple[int, str]] = field(default_factory=list)
+    _placed: list[tuple[Place, int, str]] = field(default_factory=list)
     _faulty: set[Place] = field(default_factory=set)
 
     def __contains__(self, place: Place) -> bool:
@@ -43,6 +52,7 @@ class Problems:
             return
         self._faulty.add(place)
         source = source or self._source(place)
+        self._placed.append((place, source.line, words))
         quote = _quoted(source.text, secret=place[:1] in (("mqtt",), ("alerts",)))
         self._found.append((source.line, f"line {source.line}: {quote}\n    {words}" if source.line else words))
 
@@ -53,7 +63,7 @@ class Problems:
         count = "1 error" if len(found) == 1 else f"{len(found)} errors"
         if len(found) > MOST_SHOWN:
             count, found = f"many errors. The first {MOST_SHOWN} found", found[:MOST_SHOWN]
-        raise InputError(f"{path} has {count}:\n  " + "\n  ".join(found))
+        raise ConfigError(f"{path} has {count}:\n  " + "\n  ".join(found), self._placed[:MOST_SHOWN])
 
     def _source(self, place: Place) -> Source:
         while place and place not in self.sources:

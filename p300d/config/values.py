@@ -129,10 +129,16 @@ def media_path(text: object, info: ValidationInfo, family: str) -> Path:
     return path
 
 
-def _picture(text: object, info: ValidationInfo) -> Path | str:
+def is_emoji(text: object) -> bool:
     kinds = {unicodedata.category(c) for c in text.strip()} if isinstance(text, str) else set()
-    is_emoji = not kinds.isdisjoint(("So", "Sm", "Me", "Mn", "Cn")) and kinds.isdisjoint(("Ll", "Lu", "Lo", "Cc", "Cs"))
-    return str(text).strip() if is_emoji and len(str(text)) <= _LONGEST_EMOJI else media_path(text, info, "image")
+    is_symbols = not kinds.isdisjoint(("So", "Sm", "Me", "Mn", "Cn")) and kinds.isdisjoint(
+        ("Ll", "Lu", "Lo", "Cc", "Cs")
+    )
+    return is_symbols and len(str(text)) <= _LONGEST_EMOJI
+
+
+def _picture(text: object, info: ValidationInfo) -> Path | str:
+    return str(text).strip() if is_emoji(text) else media_path(text, info, "image")
 
 
 def _number(value: object) -> object:

@@ -4,18 +4,23 @@ import contextlib
 import queue
 import time
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Self
 
 import numpy as np
 
+from p300d.amplifier.clock import SampleBlock
 from p300d.amplifier.device import Amplifier
 from p300d.amplifier.quality import SignalQuality
+from p300d.caregiver.api import Api
+from p300d.caregiver.traces import Traces
 from p300d.circuit import Circuit
 from p300d.config.schema import Config
 from p300d.controls import split_control
 from p300d.daemon import belongings, errands
+from p300d.daemon.diary import Diary
 from p300d.daemon.disk import Disk
 from p300d.daemon.paging import Pager
 from p300d.daemon.recorder import Recorder
@@ -34,22 +39,32 @@ from p300d.home.states import StateListener
 from p300d.panel.link import PanelLink
 from p300d.panel.mqtt import MqttTransport
 from p300d.panel.serial import SerialTransport
-from p300d.panel.tablet.pairing import pairing_token
+from p300d.panel.tablet.pairing import EDITING_FILE, pairing_token, tokens_from
 from p300d.panel.tablet.server import TabletServer
 from p300d.panel.transport import Transport
 
 _EARLY_SHARE = 0.4  # waking costs more than a tick, so one that is nearly due joins the work at hand
 _AMPLIFIER_REST_S = 0.2
 _MOST_PANEL_LINES = 1000
-_DEVICE_SETTINGS = ("name", "state_dir", "amplifier", "panel", "mqtt", "decoder", "recording")
+
+
+def _device_settings(config: Config) -> tuple[object, ...]:
+    panel = config.panel.model_dump(exclude={"brightness"})
+    return config.name, config.state_dir, config.amplifier, panel, config.mqtt, config.decoder, config.recording
 
 
 class Service:
     """A context manager: nothing is opened before it is entered. `observer` sees every effect, on the main loop."""
 
     def __init__(
-        self, config: Config, notifier: Notifier, observer: Callable[[do.Effect], None] = lambda effect: None
+        self,
+        config: Config,
+        notifier: Notifier,
+        observer: Callable[[do.Effect], None] = lambda effect: None,
+        path: Path | None = None,
     ) -> None:
+        """With the config's `path`, the caregiver's app may edit it. It then sets `edited`."""
+        self.edited, self._path = False, path
         self.config, self._notifier, self._observer = config, notifier, observer
         self._inbox: queue.SimpleQueue[Callable[[float], None]] = queue.SimpleQueue()
         # These carry their time of arrival, so they can wait for the next waking. A flood pushes out the oldest.
@@ -58,7 +73,7 @@ class Service:
         self._running = contextlib.ExitStack()
         self._amplifier = Amplifier(
             config.amplifier,
-            lambda block: self._inbox.put(partial(self._circuit.take, block)),
+            lambda block: self._inbox.put(partial(self._take, block)),
             partial(self.fault, "amplifier"),
             rest_s=_AMPLIFIER_REST_S,
         )
@@ -69,6 +84,8 @@ class Service:
         self._states = StateListener(self._broker, lambda topic, state: self.tell(DeviceReported(topic, state)))
         token = partial(pairing_token, config.state_dir)
         self.pages = TabletServer(config.panel, token, self.control, panel=config.panel.kind == "tablet")
+        self._traces = Traces(self._amplifier.channels, self._amplifier.rate_hz)
+        self._open_app()
         self._transport: Transport = self.pages
         if config.panel.kind == "serial":
             self._transport = SerialTransport(config.panel.port, config.panel.baud)
@@ -101,6 +118,8 @@ class Service:
                 device.start()
                 running.callback(device.stop)
             running.callback(self._home.stop)
+            self._diary = Diary(self._keepsakes, time.monotonic())
+            running.callback(self._diary.keep)
             for transport in dict.fromkeys((self.pages, self._transport)):
                 transport.start(lambda line, arrival_s: self._panel_lines.append((line, arrival_s)))
                 running.callback(transport.stop)
@@ -125,6 +144,27 @@ class Service:
             self._notifier.alive()
             self.pages.alive()
 
+    def _take(self, block: SampleBlock, now_s: float) -> None:
+        self._circuit.take(block, now_s)
+        self._traces.add(block.samples_uv)
+
+    def _open_app(self) -> None:
+        def tokens() -> dict[str, str]:
+            return tokens_from(pairing_token(self.config.state_dir, EDITING_FILE))
+
+        def saved(media: Sequence[Path]) -> None:
+            self.pages.offer(media, folder)  # the app's preview asks for them at once
+            self.edited = True
+
+        if self._path is None:
+            self.pages.extend(tokens)
+            return
+        folder, api = self._path.absolute().parent, Api(self._path, self.config.state_dir, tokens, saved)
+        routes = api.routes(
+            history=lambda: self._diary.summary, traces=self._traces.latest, heard=self._states.heard.copy
+        )
+        self.pages.extend(tokens, routes)
+
     def _look_round(self) -> None:
         page_trouble = "" if self._transport is self.pages else self.pages.listening_trouble
         for source, words in (("pages", page_trouble), ("disk thread", self._disk.trouble)):
@@ -133,6 +173,7 @@ class Service:
                 self.fault(source, words)
         self._voice.follow(self.config.speller.speech)
         self.reporter.follow_views()
+        self._diary.follow(self.reporter.status, time.monotonic())
 
     def _take_up(self, words: Mapping[str, int], sentences: Mapping[str, int]) -> Speller:
         """All of the config that can change without new devices."""
@@ -146,7 +187,7 @@ class Service:
 
     def reconfigure(self, config: Config) -> bool:
         """False, with nothing changed, where the new settings need a new Service."""
-        if any(getattr(config, name) != getattr(self.config, name) for name in _DEVICE_SETTINGS):
+        if _device_settings(config) != _device_settings(self.config):
             return False
         is_unchanged = config == self.config and repr(config.menus) == repr(self.config.menus)  # devices and all
         if is_unchanged and not (config.media or config.speller.writing):
@@ -209,6 +250,8 @@ class Service:
                 self.reporter.said(text)
             case do.DeviceAnswered(number, obeyed):
                 self.reporter.answered(number, obeyed)
+            case do.Measured():
+                self._diary.add(effect)
             case do.Memory():
                 self._keepsakes.keep_memory(effect)
             case do.WordsLearnt():

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from p300d.alerts.messages import Message
+from p300d.caregiver.history import Day
 from p300d.daemon.disk import Disk
 from p300d.engine.effects import Memory, Standing
 from p300d.errors import InputError
@@ -71,6 +72,12 @@ class Keepsakes:
     def messages(self) -> list[Message]:
         example = Message(0, "", "")
         return self._read("messages", lambda stored: [_typed(example, each) for each in stored["messages"]]) or []
+
+    def history(self) -> list[Day]:
+        return self._read("history", lambda stored: [Day.stored(day) for day in stored["days"]]) or []
+
+    def keep_history(self, days: Iterable[Day]) -> None:
+        self._write("the history", "history", {"days": [asdict(day) for day in days]})
 
     def own_words(self) -> dict[str, int]:
         return self._read("words", lambda stored: dict(stored["words"].items())) or {}

@@ -1,4 +1,4 @@
-"""Runs the service until it is told to stop, and reloads its config on SIGHUP."""
+"""Runs the service until it is told to stop, and reloads its config on SIGHUP or after an edit in the app."""
 
 import contextlib
 import logging
@@ -35,8 +35,9 @@ class Supervisor:
             service = self._load(None)
             self._notifier.ready()
             while not self._signals - {signal.SIGHUP} and not done(service):
-                if signal.SIGHUP in self._signals:
-                    self._signals.remove(signal.SIGHUP)
+                if signal.SIGHUP in self._signals or service.edited:
+                    self._signals.discard(signal.SIGHUP)
+                    service.edited = False
                     self._notifier.reloading()
                     service = self._load(service)
                     self._notifier.ready()
@@ -49,13 +50,14 @@ class Supervisor:
         try:
             config, text = read_config(self._path)
             if service is None or not service.reconfigure(config):
-                fresh, service = Service(config, self._notifier), None  # what it refuses leaves the old one running
+                # What a new one refuses leaves the old one running.
+                fresh, service = Service(config, self._notifier, path=self._path), None
                 service = self._switch_to(fresh)
         except InputError as error:
             if good is None or (starting and isinstance(error, FolderInUse)):
                 raise
             log.error("%s", error)
-            service = service or self._switch_to(Service(good, self._notifier))
+            service = service or self._switch_to(Service(good, self._notifier, path=self._path))
             service.fault("config", _BROKEN_CONFIG)
         else:
             keep_as_good(self._path, text)

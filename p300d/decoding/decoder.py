@@ -100,6 +100,11 @@ class Decoder:
         """The items that cannot be chosen yet, as the person has not let go of them."""
         return [self._items[row] for row in self._selection.evidence.held]
 
+    @property
+    def working_channels(self) -> list[str]:
+        """In the order of a lesson's epochs."""
+        return [self.model.channels[self._present[row]] for row in self._used]
+
     def interest(self) -> Floats:
         """(items,): how much each needs flashing. A resting gaze counts for little, as it may rest for hours."""
         interest: Floats = np.array([1, 0.1, 1]) @ self._selection.beliefs

@@ -15,7 +15,7 @@ from p300d.menus import SPELLER
 from p300d.panel.mqtt import MqttTransport
 from p300d.panel.protocol import Hello, Pong, parse
 from p300d.panel.serial import SerialTransport
-from p300d.panel.tablet.pairing import pairing_token
+from p300d.panel.tablet.pairing import EDITING_FILE, pairing_token, tokens_from
 from p300d.panel.tablet.server import NO_TABLET, TabletServer
 from p300d.panel.transport import Transport
 
@@ -36,6 +36,7 @@ def check_panel(config: Config) -> Iterator[Finding]:
     lines: Lines = queue.SimpleQueue()
     with contextlib.ExitStack() as stack:
         pages = TabletServer(config.panel, pairing_token(config.state_dir), None, panel=config.panel.kind == "tablet")
+        pages.extend(lambda: tokens_from(pairing_token(config.state_dir, EDITING_FILE)))
         transport = _transport(config, stack) or pages
         for each in dict.fromkeys((pages, transport)):
             each.start(lambda line, arrival_s: lines.put((line, arrival_s)))

@@ -17,7 +17,7 @@ from p300d.engine.timeline import Timeline
 
 __all__ = ["Calibration", "Result"]
 
-_FEWEST_SELECTIONS, _USUAL_SELECTIONS, _MOST_SELECTIONS = 5, 8, 30
+_USUAL_SELECTIONS, _MOST_SELECTIONS = 8, 30
 _CLEARLY_BETTER = 1.35  # in separation, on the same flashes
 
 
@@ -42,13 +42,18 @@ class Calibration(Cueing):
     def _wants_more(self) -> bool:
         return self._selections < _MOST_SELECTIONS
 
+    @property
+    def _fewest(self) -> int:
+        return BY_NAME[self.screen.presentation].fewest_selections
+
     def _selection_done(self) -> None:
         # It is not known how many selections it will take, so the bar slows as it fills.
-        self.screen = replace(self.screen, progress=round(1 - 0.15 ** (self._selections / _USUAL_SELECTIONS), 2))
+        usual = max(_USUAL_SELECTIONS, self._fewest)
+        self.screen = replace(self.screen, progress=round(1 - 0.15 ** (self._selections / usual), 2))
         self._train()
 
     def _train(self) -> None:
-        if self._training is not None or self._selections < max(_FEWEST_SELECTIONS, self._trained_on + 1):
+        if self._training is not None or self._selections < max(self._fewest, self._trained_on + 1):
             return
         if recording := self._recording():
             self._training, self._trained_on = next(training_numbers), self._selections

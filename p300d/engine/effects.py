@@ -117,6 +117,16 @@ class Evidence:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
+class Measured:
+    """Of a choice on a menu: how long the person attended for it, and their mean response at the best electrode."""
+
+    seconds: float
+    electrode: str
+    times_s: Floats  # (bins,)
+    response_uv: Floats  # (bins,)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
 class RecordSamples:
     purpose: str  # "calibration" or "use"
     first_sample: int  # counted from the engine's start, as a recorded flash's onset is
@@ -168,6 +178,7 @@ Effect = (
     | WordsLearnt
     | Status
     | Evidence
+    | Measured
     | RecordSamples
     | RecordFlash
     | EndRecording

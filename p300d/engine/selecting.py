@@ -27,6 +27,7 @@ from p300d.engine.flashing import Flasher
 from p300d.engine.layouts import is_filler
 from p300d.engine.learning import Learner
 from p300d.engine.letting_go import Hold
+from p300d.engine.measuring import measured
 from p300d.engine.presentations import grid
 from p300d.engine.repeating import STEP, Repetition
 from p300d.engine.timeline import Timeline
@@ -307,6 +308,9 @@ class Selector:
         self._show(outcome, cell, now_s)
         if outcome.act and outcome.act.repeat:
             self._repetition, self._shown_until_s = Repetition(cell, now_s), now_s + _STEP_SHOWN_S
+        is_on_a_menu = self.screen.text is None and not was_asleep
+        if is_on_a_menu and (measure := measured(decoder, self.dialogue.presentation.interval_s(self._config.panel))):
+            self._emit(measure)
         if self._learner and not was_asleep:  # over hours of sleep, some choices are a resting gaze's
             self._learner.chose(item.id, outcome.undoes, now_s)
 

@@ -48,6 +48,7 @@ class StateListener:
     def __init__(self, link: BrokerLink, on_report: Callable[[str, str | None], None]) -> None:
         self._link, self._on_report = link, on_report
         self._callbacks: dict[str, Callable[[bytes], None]] = {}
+        self.heard: dict[str, bool] = {}  # by state topic: False where it was last said to be out of reach
 
     def follow(self, menus: Menus) -> None:
         self.stop()
@@ -63,4 +64,6 @@ class StateListener:
             self._link.unsubscribe(*self._callbacks.popitem())
 
     def _hear(self, state_topic: str, is_cover: bool, payload: bytes) -> None:
-        self._on_report(state_topic, read_state(payload, is_cover))
+        state = read_state(payload, is_cover)
+        self.heard[state_topic] = state is not None
+        self._on_report(state_topic, state)

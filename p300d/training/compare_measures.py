@@ -79,7 +79,8 @@ def _curve(scored: Sequence[Scored], vote: bool) -> tuple[Point, ...]:
     item_count, points = int(np.median([len(one.selection.peers) for one in scored])), []
     for repetitions, (accuracy, seconds) in enumerate(np.mean(outcomes, axis=0).tolist(), 1):
         luck = binom.sf(round(accuracy * len(scored)) - 1, len(scored), _chance(scored))
-        beats_chance = luck <= _SIGNIFICANT / most and seconds > 0  # the best of the curve is quoted, so all count
+        # The best of the curve is quoted, so each point has its share of the risk. None can do better than all right.
+        beats_chance = (luck <= _SIGNIFICANT / most or accuracy == 1) and seconds > 0
         rate = 60 * bits_per_selection(accuracy, item_count) / seconds if beats_chance else 0.0
         points.append(Point(repetitions, seconds, accuracy, rate))
     return tuple(points)

@@ -2,7 +2,7 @@ import os
 import re
 import socket
 
-from p300d.panel.tablet.pairing import pairing_token
+from p300d.panel.tablet.pairing import EDITING_FILE, pairing_token, tokens_from
 from tests.support.cli import refuses, succeeds
 
 
@@ -20,20 +20,22 @@ def links(output):
 
 
 def test_it_prints_the_daemons_links_with_their_codes(tmp_path):
-    token = pairing_token(tmp_path / "state")
+    tokens = tokens_from(pairing_token(tmp_path / "state", EDITING_FILE))
     output = succeeds("pair", "--config", write_config(tmp_path))
-    assert links(output) == [f"http://127.0.0.1:8400/{page}?token={token}" for page in ("", "caregiver")]
+    pages = (("", "panel"), ("caregiver", "watch"), ("caregiver", "edit"))
+    assert links(output) == [f"http://127.0.0.1:8400/{page}?token={tokens[right]}" for page, right in pages]
     assert output.count("▄▄▄▄▄") >= 4  # the codes' corner marks
     assert "this computer only" in output
 
 
 def test_renewing_changes_the_daemons_token(tmp_path):
-    old = pairing_token(tmp_path / "state")
+    old, old_editing = pairing_token(tmp_path / "state"), pairing_token(tmp_path / "state", EDITING_FILE)
     config = write_config(tmp_path, 'kind = "mqtt"')
     ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
     output = succeeds("pair", "--config", config, "--renew", "--host", "pi.test", env=ascii_only)
-    assert links(output) == [f"http://pi.test:8400/caregiver?token={pairing_token(tmp_path / 'state')}"]
-    assert old not in output
+    tokens = tokens_from(pairing_token(tmp_path / "state", EDITING_FILE))
+    assert links(output) == [f"http://pi.test:8400/caregiver?token={tokens[right]}" for right in ("watch", "edit")]
+    assert old != pairing_token(tmp_path / "state") and old_editing not in output
 
 
 def test_a_state_folder_that_cannot_be_written_is_named(tmp_path):

@@ -72,7 +72,7 @@ def open_page(browser, url, *, size=TABLET, script=None, **options):
     finally:
         context.close()
     assert not errors
-    assert {request.split("/")[2] for request in requests} == {url.split("/")[2]}
+    assert {request.split("/")[2] for request in requests if not request.startswith("blob:")} == {url.split("/")[2]}
 
 
 def set_hidden(page, hidden):

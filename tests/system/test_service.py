@@ -6,16 +6,20 @@ import time
 
 import pytest
 
+from tests.support.announcements import ZIGBEE
+from tests.support.media import photo
 from tests.support.waiting import wait_until
-from tests.system.machine import Machine
+from tests.system.cache import run
+from tests.system.machine import CHECKOUT, Machine
 
 pytestmark = pytest.mark.timeout(2400)  # the first run downloads Debian and every wheel
 
 CONFIG = "/etc/p300d/p300d.toml"
 INSTALL = "/src/deploy/install.sh"
 PYTHON = "/opt/p300d/current/bin/python"
+LAST_RELEASE = re.search(r"LAST_RELEASE := (\w+)", (CHECKOUT / "Makefile").read_text())[1]
 PASSWORD = "correct-horse"
-KEPT = "sha256sum /etc/p300d/* /var/lib/p300d/{models,recordings}/kept"
+KEPT = "sha256sum /etc/p300d/{p300d.toml,mqtt-password} /var/lib/p300d/{models,recordings}/kept"
 # On a pseudo-terminal that, like a real dongle, only the group dialout may open.
 CYTON = """
 import os, shutil, signal, pathlib, numpy as np
@@ -26,6 +30,19 @@ cyton.start()
 shutil.chown(cyton.port, group="dialout")
 os.chmod(cyton.port, 0o660)
 signal.pause()
+"""
+APP = """
+import json, sys, urllib.request
+def ask(task, sent=None, revision=""):
+    address = f"http://127.0.0.1:8300/api/{task}?token={sys.argv[1]}&revision={revision}"
+    return json.load(urllib.request.urlopen(address, sent))
+if sys.argv[2] == "add":
+    (lamp,) = [device for device in ask("devices")["devices"] if device["name"] == "reading_lamp"]
+    picture = ask("picture", open("/opt/lamp.jpg", "rb").read())["name"]
+    fields = {"label": "By the bed", "picture": picture, **lamp["actions"]["toggle"]}
+    ask("edit", json.dumps({"do": "add", "menu": "home", "fields": fields}).encode(), ask("config")["revision"])
+else:
+    ask("undo", b"", ask("config")["revision"])
 """
 
 
@@ -148,6 +165,31 @@ def test_sudo_p300d_pair_gives_the_link_that_the_service_accepts(machine):
     assert machine("find /var/lib/p300d ! -user p300d") == ""
 
 
+def add_a_lamp_in_the_app(machine, link):
+    """With a photo. The service takes it up, and it is then undone."""
+    before, announced = machine(f"sha256sum {CONFIG}"), "mosquitto_sub -t 'homeassistant/event/+/+/config' -W 2"
+    (machine.root / "opt/app.py").write_text(APP)
+    (machine.root / "opt/lamp.jpg").write_bytes(photo())
+    (machine.root / "opt/devices.json").write_text(json.dumps(ZIGBEE))
+    wait_status(machine, lambda status: "broker" not in status["faults"])
+    machine("mosquitto_pub -r -t zigbee2mqtt/bridge/devices -f /opt/devices.json")
+    token = re.search(r"caregiver\?token=(\w+)", link)[1]
+    machine(f"python3 /opt/app.py {token} add; sudo p300d check | grep 'zigbee2mqtt/reading_lamp/set'")
+    wait_until(lambda: "By the bed" in machine.attempt(announced).stdout, what=lambda: journal(machine))
+    machine(f"python3 /opt/app.py {token} undo")
+    assert machine(f"sha256sum {CONFIG}") == before
+
+
+def test_the_app_edits_the_config_and_the_service_can_write_nothing_else_there(machine):
+    add_a_lamp_in_the_app(machine, machine("sudo p300d pair --app"))
+    as_service = (
+        f"nsenter --target {show(machine, 'MainPID')} --mount setpriv --reuid p300d --regid p300d --clear-groups"
+    )
+    machine(f"{as_service} touch /etc/p300d/editable/media")
+    assert machine.attempt(f"{as_service} touch /etc/p300d/other").returncode
+    assert machine.attempt(f"{as_service} rm -f /etc/p300d/mqtt-password").returncode
+
+
 def test_the_password_comes_as_a_credential_to_the_service_and_to_sudo_p300d(machine):
     machine(f"""
         mosquitto_passwd -c -b /etc/mosquitto/passwords ann {PASSWORD}
@@ -220,3 +262,16 @@ def test_installed_while_systemd_is_out_of_reach_it_starts_at_the_next_boot(mach
     machine.boot()
     assert show(machine, "ActiveState") == "active"
     assert machine(KEPT) == before
+
+
+def test_after_an_upgrade_from_the_last_release_old_links_work_and_the_app_edits(machine):
+    machine(f"{INSTALL} --uninstall; systemctl stop mosquitto; rm -r /etc/p300d /var/lib/p300d")
+    run("git", "archive", "--prefix=old/", f"--output={machine.root}/old.tar", LAST_RELEASE, cwd=CHECKOUT)
+    machine("tar -C /opt -xf /old.tar; /opt/old/deploy/install.sh")
+    token, before = re.search(r"token=(\w+)", machine("sudo p300d pair"))[1], machine(f"sha256sum {CONFIG}")
+    installed = machine(INSTALL)
+    assert machine(f"sha256sum {CONFIG}") == before
+    fetch = "python3 -c 'import sys, urllib.request; urllib.request.urlopen(sys.argv[1])' http://127.0.0.1:8300"
+    machine(f"{fetch}/?token={token}; {fetch}/caregiver?token={token}")
+    assert "403" in machine.attempt(f"{fetch}/api/config?token={token}").stderr
+    add_a_lamp_in_the_app(machine, installed)

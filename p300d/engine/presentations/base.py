@@ -43,6 +43,7 @@ class Presentation(ABC):
     name: ClassVar[str]
     slowest_command_s: ClassVar[float] = math.inf  # a calibration that foretells more is refused
     cue_s: ClassVar[float]
+    fewest_selections: ClassVar[int]  # of a calibration
     trial_selections: ClassVar[int]
     speaks: ClassVar[bool] = False  # whatever the person is shown
 

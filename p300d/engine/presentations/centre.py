@@ -13,7 +13,7 @@ _OVERLAP_S = 0.02  # so that each item stays until the next, with no empty frame
 class Centre(InTurn):
     name = "centre"
     cue_s = 2.0
-    trial_selections = 15
+    fewest_selections = trial_selections = 15
     most_at_once = MOST_CELLS
     lacking = "This panel cannot show items one at a time. Use the tablet's page, and reload it if it is open."
 

@@ -25,7 +25,7 @@ class Grid(Presentation):
     name = "grid"
     slowest_command_s = 45.0  # for someone slower, another presentation is likely to be better
     cue_s = 1.3
-    trial_selections = 9
+    fewest_selections, trial_selections = 5, 9
 
     def __init__(self, menus: Menus, panel: PanelReady) -> None:
         super().__init__(menus, panel)

@@ -17,7 +17,7 @@ _READ_BACK_WORDS = 4
 class Spoken(InTurn):
     name = "spoken"
     cue_s = 0.5
-    trial_selections = 14
+    fewest_selections, trial_selections = 10, 14
     speaks = True
     most_at_once = FEWEST_CELLS
     lacking = (

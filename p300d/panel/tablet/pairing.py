@@ -1,12 +1,18 @@
-"""The pairing token, and the links that carry it. Whoever holds one can work the panel."""
+"""The tokens, and the links that carry them.
+
+The editing token may do all that a caregiver may. The panel's and the watcher's are derived from it, and cannot be
+turned back into it. The pairing token is older: it opens the panel and the caregiver view, and never editing.
+"""
 
 import fcntl
+import hmac
 import logging
 import os
 import re
 import secrets
 import socket
 import struct
+from collections.abc import Mapping
 from pathlib import Path
 
 from p300d.errors import InputError
@@ -14,27 +20,29 @@ from p300d.files import reason, write_atomically
 
 log = logging.getLogger(__name__)
 
-TOKEN_FILE = "pairing-token"
+TOKEN_FILE, EDITING_FILE = "pairing-token", "editing-token"
+PANEL, WATCH, EDIT = "panel", "watch", "edit"
 _STORED = re.compile(rb"p300d-pairing 1 ([0-9a-f]{32})\s*")
 _SIOCGIFADDR = 0x8915
 _known: dict[Path, str] = {}
 
 
-def pairing_token(state_dir: Path) -> str:
+def pairing_token(state_dir: Path, name: str = TOKEN_FILE) -> str:
     """The stored token, made on first use. Where the disk fails, one that lasts as long as this process."""
+    path = state_dir / name
     try:
-        _known[state_dir] = _read(state_dir) or _store(state_dir, _known.get(state_dir) or secrets.token_hex(16))
+        _known[path] = _read(path) or _store(path, _known.get(path) or secrets.token_hex(16))
     except OSError as error:
-        if state_dir not in _known:
+        if path not in _known:
             log.warning("Cannot keep the pairing token in %s: %s.", state_dir, reason(error))
-            _known[state_dir] = secrets.token_hex(16)
-    return _known[state_dir]
+            _known[path] = secrets.token_hex(16)
+    return _known[path]
 
 
-def stored_token(state_dir: Path, *, renew: bool = False) -> str:
+def stored_token(state_dir: Path, *, renew: bool = False, name: str = TOKEN_FILE) -> str:
     """The token as another process will find it, or an InputError."""
     try:
-        return (None if renew else _read(state_dir)) or _store(state_dir, secrets.token_hex(16))
+        return (None if renew else _read(state_dir / name)) or _store(state_dir / name, secrets.token_hex(16))
     except OSError as error:
         raise InputError(
             f"Cannot use the pairing token in {state_dir}: {reason(error)}. "
@@ -42,23 +50,40 @@ def stored_token(state_dir: Path, *, renew: bool = False) -> str:
         ) from None
 
 
-def _read(state_dir: Path) -> str | None:
+def tokens_from(editing_token: str) -> dict[str, str]:
+    """By the right that each gives."""
+    lesser = {
+        right: hmac.digest(editing_token.encode(), right.encode(), "sha256").hex()[:32] for right in (PANEL, WATCH)
+    }
+    return lesser | {EDIT: editing_token}
+
+
+def rights_of(offered: str, pairing: str, own: Mapping[str, str]) -> set[str]:
+    """`own` is from `tokens_from`."""
+    granting = [(pairing, {PANEL, WATCH}), *((token, {right}) for right, token in own.items())]
+    matches = (
+        rights for token, rights in granting if hmac.compare_digest(offered.encode(errors="replace"), token.encode())
+    )
+    rights = next(matches, set()) if offered else set()
+    return rights | {WATCH} if EDIT in rights else rights
+
+
+def _read(path: Path) -> str | None:
     try:
-        with (state_dir / TOKEN_FILE).open("rb") as file:
+        with path.open("rb") as file:
             found = _STORED.fullmatch(file.read(100))
     except FileNotFoundError:
         return None
     return found[1].decode() if found else None
 
 
-def _store(state_dir: Path, token: str) -> str:
-    lineage = [state_dir, *state_dir.parents]
-    missing = [folder for folder in lineage if not folder.exists()]
-    owner = lineage[len(missing)].stat()
-    state_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-    write_atomically(state_dir / TOKEN_FILE, f"p300d-pairing 1 {token}\n".encode())
+def _store(path: Path, token: str) -> str:
+    missing = [folder for folder in path.parents if not folder.exists()]
+    owner = path.parents[len(missing)].stat()
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    write_atomically(path, f"p300d-pairing 1 {token}\n".encode())
     if os.geteuid() == 0:  # under sudo, the service's user must still be able to read it
-        for made in (*missing, state_dir / TOKEN_FILE):
+        for made in (*missing, path):
             os.chown(made, owner.st_uid, owner.st_gid, follow_symlinks=False)
     return token
 

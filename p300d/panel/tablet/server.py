@@ -19,12 +19,12 @@ from p300d.files import reason
 from p300d.media import media_url, read_media
 from p300d.panel.tablet.pairing import link
 from p300d.panel.tablet.seat import Seat
-from p300d.panel.tablet.site import Site
+from p300d.panel.tablet.site import Route, Site
 from p300d.panel.transport import Hear
 
 BEAT_S = 1.0
 _LAST_WORDS_S = 0.05  # for what was sent just before stopping
-NO_TABLET = 'No tablet is connected. Open the panel on it; "p300d pair" prints the link.'
+NO_TABLET = 'No tablet is connected. Open the panel on it: its code is under Set up in the app, or from "p300d pair".'
 
 # aiohttp quotes a malformed request in its log, token and all.
 _unlogged = logging.Logger("p300d.unlogged")
@@ -94,6 +94,10 @@ class TabletServer:
     def offer(self, files: Iterable[Path], folder: Path) -> None:
         """The pictures and sounds that the panel may ask for."""
         self._site.media = {media_url(file): partial(read_media, file, folder) for file in files}
+
+    def extend(self, own_tokens: Callable[[], Mapping[str, str]], routes: Iterable[Route] = ()) -> None:
+        """Before `start`. `own_tokens` gives a token for each right."""
+        self._site.own_tokens, self._site.more_routes = own_tokens, list(routes)
 
     def alive(self) -> None:
         """Once this has been called, it must be called every second, or the caregiver views are cut off."""

@@ -4,7 +4,6 @@ import asyncio
 import logging
 import math
 import re
-import secrets
 import time
 from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
@@ -16,6 +15,7 @@ from p300d import controls
 from p300d.errors import InputError
 from p300d.panel.tablet import clips
 from p300d.panel.tablet.connection import BEAT, Connection
+from p300d.panel.tablet.pairing import EDIT, PANEL, WATCH, rights_of
 from p300d.panel.tablet.seat import Seat
 
 log = logging.getLogger(__name__)
@@ -24,7 +24,14 @@ CONTROLS = controls.WORDS
 MOST_CONNECTIONS = 32
 CAREGIVER_SILENCE_S = 30.0
 _HUNG_S = 3.0
-_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+    ".json": "application/json",
+}
+_FOLDERS = (Path(__file__).with_name("page"), Path(__file__).parents[2] / "caregiver" / "page")
 _HEADERS = {
     "Cache-Control": "no-store",
     "Referrer-Policy": "no-referrer",  # the address holds the token
@@ -32,7 +39,13 @@ _HEADERS = {
 }
 _KEPT_A_WHILE = "private, max-age=600"  # or each screen would wait for its photos
 # Older Safari does not count a WebSocket to the same host as 'self'.
-_POLICY = "default-src 'self'; connect-src 'self' ws://{0} wss://{0}; frame-ancestors 'none'; base-uri 'none'"
+_POLICY = (
+    "default-src 'self'; img-src 'self' blob:; connect-src 'self' ws://{0} wss://{0}; "
+    "frame-ancestors '{1}'; base-uri 'none'"
+)
+
+Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+Route = tuple[str, str, str, Handler]  # the method, the path, and the right that it needs
 
 
 class Site:
@@ -48,24 +61,34 @@ class Site:
         self.views = {"open": 0, "muted": 0}  # of caregivers. This and the next are for any thread.
         self.alive_s = math.inf
         self.media: Mapping[str, Callable[[], tuple[bytes, str]]] = {}  # by address; each may raise InputError
+        self.own_tokens: Callable[[], Mapping[str, str]] = dict  # by right
+        self.more_routes: list[Route] = []
         self._report = ""
         self._preparing = asyncio.Semaphore(2)  # clips at once, so that cores are left for the timing
         # Read once and looked up by name, so that no request ever names a path.
-        folder = Path(__file__).with_name("page")
-        self._files = {path.name: path.read_bytes() for path in folder.iterdir() if path.suffix in _TYPES}
+        paths = (path for folder in _FOLDERS for path in folder.iterdir() if path.suffix in _TYPES)
+        self._files = {path.name: path.read_bytes() for path in paths}
+        self._files["preview.html"] = self._files["panel.html"].replace(b"panel.js", b"preview.js")
 
     def application(self) -> web.Application:
         application = web.Application(client_max_size=1024)
         routes = application.router
         routes.add_get("/page/{name}", self._part)
+        routes.add_get("/media/{key}", self._media)
+        guarded = list(self.more_routes)
         if self._seat:
-            routes.add_get("/", self._page("panel.html"))
-            routes.add_get("/media/{key}", self._media)
-            routes.add_get("/clip", self._clip)
-            routes.add_get("/socket/panel", self._socket(self._serve_panel))
+            routes.add_get("/", self._page("panel.html", PANEL))
+            guarded += [
+                ("GET", "/clip", PANEL, self._clip),
+                ("GET", "/socket/panel", PANEL, self._socket(self._serve_panel)),
+            ]
         if self._on_control:
-            routes.add_get("/caregiver", self._page("caregiver.html"))
-            routes.add_get("/socket/caregiver", self._socket(self._serve_caregiver))
+            routes.add_get("/caregiver", self._page("caregiver.html", WATCH))
+            routes.add_get("/preview", self._page("preview.html", EDIT))
+            guarded += [("GET", "/socket/caregiver", WATCH, self._socket(self._serve_caregiver))]
+            guarded += [("GET", "/api/pages", WATCH, self._open_to)]
+        for method, path, right, handler in guarded:
+            routes.add_route(method, path, self._guarded(right, handler))
         return application
 
     def report(self, report: str) -> None:
@@ -77,10 +100,10 @@ class Site:
 
     def beat(self) -> None:
         """Once a second: shows each page that its link lives, and drops those that were unpaired or have left."""
-        token = self._token() if self._connections else ""
+        tokens = (self._token(), self.own_tokens()) if self._connections else ("", {})
         for page in self._connections:
             is_gone = time.monotonic() - page.heard_s > CAREGIVER_SILENCE_S
-            if page.token != token or (page in self._caregivers and (is_gone or self._is_stale)):
+            if not rights_of(page.token, *tokens) or (page in self._caregivers and (is_gone or self._is_stale)):
                 page.cut()
             else:
                 page.send(BEAT)
@@ -96,12 +119,30 @@ class Site:
             status=status,
             content_type=_TYPES[Path(name).suffix],
             charset="utf-8",
-            headers=_HEADERS | {"Content-Security-Policy": _POLICY.format(host)},
+            headers=_HEADERS
+            | {"Content-Security-Policy": _POLICY.format(host, "self" if name == "preview.html" else "none")},
         )
 
-    def _is_paired(self, request: web.Request) -> bool:
-        offered = request.query.get("token", "")
-        return bool(offered) and secrets.compare_digest(offered.encode(errors="replace"), self._token().encode())
+    def rights(self, request: web.Request) -> set[str]:
+        return rights_of(request.query.get("token", ""), self._token(), self.own_tokens())
+
+    def _guarded(self, right: str, handler: Handler) -> Handler:
+        async def handle(request: web.Request) -> web.StreamResponse:
+            origin = request.headers.get("Origin")  # browsers send it where it matters; programs need the token alone
+            is_ours = origin is None or origin.partition("://")[2].lower() == request.host.lower()
+            if not (is_ours and right in self.rights(request)):
+                raise web.HTTPForbidden
+            response = await handler(request)
+            if not response.prepared:
+                response.headers.update(_HEADERS)
+            return response
+
+        return handle
+
+    async def _open_to(self, request: web.Request) -> web.Response:
+        """The further addresses that this link may use."""
+        rights = self.rights(request)
+        return web.json_response([path for _, path, right, _ in self.more_routes if right in rights])
 
     async def _part(self, request: web.Request) -> web.Response:
         """Scripts and styles, which are the same for everyone."""
@@ -112,7 +153,7 @@ class Site:
 
     async def _media(self, request: web.Request) -> web.Response:
         """Only what the config names, and never as anything that a browser would run."""
-        if not self._is_paired(request):
+        if self.rights(request).isdisjoint((PANEL, EDIT)):
             raise web.HTTPForbidden
         try:
             content, media_type = await asyncio.to_thread(self.media[f"media/{request.match_info['key']}"])
@@ -122,8 +163,6 @@ class Site:
         return web.Response(body=content, content_type=media_type, headers=headers)
 
     async def _clip(self, request: web.Request) -> web.Response:
-        if not self._is_paired(request):
-            raise web.HTTPForbidden
         text, language, voice = (request.query.get(key, "") for key in ("text", "language", "voice"))
         is_word = voice in map(str, range(len(clips.VOICES)))
         prepare = partial(clips.word_clip, voice=int(voice)) if is_word else clips.prompt_clip
@@ -134,20 +173,15 @@ class Site:
             raise web.HTTPServiceUnavailable(text=str(error)) from None
         return web.Response(body=content, content_type="audio/wav", headers=_HEADERS)
 
-    def _page(self, name: str) -> Callable[[web.Request], Awaitable[web.Response]]:
+    def _page(self, name: str, right: str) -> Handler:
         async def handle(request: web.Request) -> web.Response:
-            return self._file(request, name) if self._is_paired(request) else self._file(request, "unpaired.html", 403)
+            is_paired = right in self.rights(request)
+            return self._file(request, name) if is_paired else self._file(request, "unpaired.html", 403)
 
         return handle
 
-    def _socket(
-        self, serve: Callable[[Connection, web.Request], Awaitable[None]]
-    ) -> Callable[[web.Request], Awaitable[web.StreamResponse]]:
+    def _socket(self, serve: Callable[[Connection, web.Request], Awaitable[None]]) -> Handler:
         async def handle(request: web.Request) -> web.StreamResponse:
-            origin = request.headers.get("Origin")  # browsers always send it; other programs need the token alone
-            ours = origin is None or origin.partition("://")[2].lower() == request.host.lower()
-            if not (ours and self._is_paired(request)):
-                raise web.HTTPForbidden
             is_crowded = len(self._caregivers) >= MOST_CONNECTIONS // 2  # the other half is kept for the panel
             if serve == self._serve_caregiver and (is_crowded or self._is_stale):
                 raise web.HTTPServiceUnavailable

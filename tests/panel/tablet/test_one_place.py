@@ -63,6 +63,7 @@ def test_what_is_rendered_as_sound_turns_the_lamp_on_and_is_reported_within_5_ms
 
 def test_the_centre_keeps_a_steady_brightness_with_an_own_colour_for_each_item(browser, served):
     with open_page(browser, served.server.url) as page:
+        served.clock_ms()
         served.show(["Lamp", "TV", "Door", "Write", "", "Call for help"], presentation="centre", help=5)
         wait_for_words(page, "Write")
         lights, colours = [], set()

@@ -1,0 +1,45 @@
+// Small plots. Each has its numbers in words too, for a screen reader.
+
+import { h, svg } from "./dom.js";
+
+const [WIDTH, HEIGHT, LEFT, BOTTOM] = [340, 130, 34, 20];
+
+const frame = (label, height, ...children) => svg("svg", { viewBox: `0 0 ${WIDTH} ${height}`, class: "plot", role: "img", "aria-label": label }, ...children);
+const text = (x, y, words, anchor = "middle") => svg("text", { x, y, "text-anchor": anchor }, words);
+const rounded = (value) => String(Math.round(value * 10) / 10);
+
+/** `bars` are [name, value]; a value of null leaves a gap. */
+export function barPlot(caption, bars, className = "") {
+  const most = Math.max(...bars.map(([, value]) => value || 0)) || 1;
+  const [step, floor] = [(WIDTH - LEFT) / Math.max(bars.length, 7), HEIGHT - BOTTOM];
+  const shapes = bars.flatMap(([name, value], index) => {
+    const [x, height] = [LEFT + index * step, ((value || 0) / most) * (floor - 10)];
+    const isNamed = (bars.length - 1 - index) % Math.ceil(bars.length / 9) === 0;
+    return [svg("rect", { x: x + 1, y: floor - height, width: step - 2, height, class: className }), isNamed ? text(x + step / 2, HEIGHT - 5, name) : ""];
+  });
+  const spoken = bars.filter(([, value]) => value !== null).map(([name, value]) => `${name}: ${rounded(value)}`).join(", ");
+  const scale = [text(LEFT - 4, 14, rounded(most), "end"), text(LEFT - 4, floor, "0", "end"), svg("path", { d: `M${LEFT} ${floor}H${WIDTH}` })];
+  return h("figure", {}, h("figcaption", {}, caption), frame(`${caption}. ${spoken}`, HEIGHT, ...scale, ...shapes));
+}
+
+/** `lines` are lists of [seconds, µV]. The last stands out. */
+export function responsePlot(caption, lines) {
+  const points = lines.flat();
+  const [first, last] = [Math.min(...points.map(([s]) => s)), Math.max(...points.map(([s]) => s))];
+  const most = Math.max(...points.map(([, uv]) => Math.abs(uv))) || 1;
+  const [x, y] = [(s) => LEFT + ((s - first) / (last - first)) * (WIDTH - LEFT - 4), (uv) => 58 - (48 * uv) / most];
+  const curves = lines.map((line, index) => svg("polyline", {
+    points: line.map(([s, uv]) => `${x(s)},${y(uv)}`).join(" "), class: index === lines.length - 1 ? "" : "earlier",
+  }));
+  const scale = [svg("path", { d: `M${LEFT} 58H${WIDTH}M${x(0)} 8V108` }), text(LEFT - 4, 14, rounded(most), "end"), text(LEFT - 4, 62, "µV", "end")];
+  return h("figure", {}, h("figcaption", {}, caption), frame(caption, HEIGHT, ...scale, ...[0, 0.3, 0.6].map((s) => text(x(s), 125, `${s} s`)), ...curves));
+}
+
+/** A row for each electrode, which 100 µV fill. */
+export function tracePlot(label, traces) {
+  const rows = Object.entries(traces).flatMap(([name, samples], row) => {
+    const points = samples.map((uv, index) => `${LEFT + (index * (WIDTH - LEFT)) / samples.length},${14 + 28 * row - Math.max(-14, Math.min(14, uv * 0.28))}`);
+    return [text(LEFT - 4, 18 + 28 * row, name, "end"), svg("polyline", { points: points.join(" ") })];
+  });
+  return rows.length ? frame(label, 14 * rows.length, ...rows) : "";
+}

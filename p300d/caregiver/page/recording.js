@@ -1,0 +1,37 @@
+// Turns any sound that this phone can play into a plain WAV, as phones record in formats of their own.
+
+import { decode } from "./sound.js";
+
+const RATE_HZ = 22050;
+const LONGEST_S = 61; // just over the daemon's limit, which then says so
+
+export const canRecord = Boolean(navigator.mediaDevices && window.MediaRecorder); // only over HTTPS
+
+/** Resolves to a function that stops it, and gives the sound. */
+export async function record() {
+  const stream = await navigator.mediaDevices.getUserMedia({ audio: true });
+  const recorder = new MediaRecorder(stream);
+  const sound = new Promise((resolve) => (recorder.ondataavailable = ({ data }) => resolve(data)));
+  const stop = () => {
+    if (recorder.state !== "inactive") recorder.stop();
+    stream.getTracks().forEach((track) => track.stop());
+    return sound;
+  };
+  addEventListener("hashchange", stop, { once: true });
+  recorder.start();
+  return stop;
+}
+
+/** What the phone cannot decode is left for the daemon to try. */
+export async function asWav(file) {
+  const given = await decode(await file.arrayBuffer()).catch(() => null);
+  if (!given) return file;
+  const mixer = new OfflineAudioContext(1, Math.ceil(Math.min(given.duration, LONGEST_S) * RATE_HZ), RATE_HZ);
+  const source = Object.assign(mixer.createBufferSource(), { buffer: given });
+  source.connect(mixer.destination);
+  source.start();
+  const samples = Int16Array.from((await mixer.startRendering()).getChannelData(0), (each) => 32767 * Math.max(-1, Math.min(1, each)));
+  const [words, halves] = [(...values) => new Uint32Array(values), (...values) => new Uint16Array(values)];
+  const format = [words(16), halves(1, 1), words(RATE_HZ, 2 * RATE_HZ), halves(2, 16)];
+  return new Blob(["RIFF", words(36 + samples.byteLength), "WAVEfmt ", ...format, "data", words(samples.byteLength), samples]);
+}

@@ -1,0 +1,31 @@
+"""The caregiver's app of a running House."""
+
+import http.client
+import json
+
+from p300d.panel.tablet.pairing import EDITING_FILE, stored_token, tokens_from
+
+
+def tokens(house):
+    return tokens_from(stored_token(house.state_dir, name=EDITING_FILE))
+
+
+def url(house, right="edit"):
+    return f"http://127.0.0.1:{house.page_port}/{'' if right == 'panel' else 'caregiver'}?token={tokens(house)[right]}"
+
+
+def request(house, path, sent=None, *, token=None, revision=""):
+    """The status, and the answer: as JSON where it is that."""
+    connection = http.client.HTTPConnection("127.0.0.1", house.page_port, timeout=120)
+    try:
+        address = f"{path}?token={token or tokens(house)['edit']}&revision={revision}"
+        connection.request("GET" if sent is None else "POST", address, sent)
+        response = connection.getresponse()
+        content = response.read()
+        return response.status, json.loads(content) if "json" in response.headers["Content-Type"] else content
+    finally:
+        connection.close()
+
+
+def edit(house, **change):
+    return request(house, "/api/edit", json.dumps(change), revision=request(house, "/api/config")[1]["revision"])
