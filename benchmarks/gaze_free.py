@@ -113,11 +113,11 @@ def uncalibrated(data, seed):
     found = {}
     for name in AUC:
         world = Room(data, seed, name).world(load_model(PACES[name].starter), 3)
-        world.run(600)
-        found[f"{name}, starter: commands in ten idle minutes"] = len(world.delivered)
+        world.run(1800)
+        found[f"{name}, starter: commands in thirty idle minutes"] = len(world.delivered)
         world.person.wish(*np.random.default_rng(seed).choice(APPLIANCES, 100).tolist())
         world.run(1200)
-        found[f"{name}, starter: commands in the first twenty minutes (a count)"] = [len(world.delivered)]
+        found[f"{name}, starter: commands in the next twenty minutes (a count)"] = [len(world.delivered)]
         found[f"{name}, starter: not meant"] = world.person.mistakes
         found[f"{name}, starter: personal by then"] = world.model.personal
     return found

@@ -35,7 +35,7 @@ class Editor:
 
     def __init__(self, text: str, config: Config) -> None:
         self._blocks, self._config = split(text), config
-        self._taken_ids = {item.id.casefold() for item in all_items(config.menus)}
+        self._taken_ids = {BACK} | {item.id.casefold() for item in all_items(config.menus)}
         self._taken_menus = {fold(name) for name in (*config.menus, *BUILT_IN)}
         self.edited: tuple[str | int, ...] = ()  # the item's place, to which errors may belong
 

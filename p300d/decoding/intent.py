@@ -62,11 +62,11 @@ class LateLevel:
     That would pass for intent, so each is measured from the mean of them all.
     """
 
-    def __init__(self, personal: bool) -> None:
+    def __init__(self, personal: bool, trust_flashes: int = _PERSONAL_TRUST_FLASHES) -> None:
         self._personal = personal
         self._excess: Floats | float = 0.0
         # A personal model knows which flashes may be targets, and leaves them out. A starter allows for their share.
-        self._flashes, self._target_share = (_PERSONAL_TRUST_FLASHES, 0.0) if personal else (0, _TARGET_SHARE)
+        self._flashes, self._target_share = (trust_flashes, 0.0) if personal else (0, _TARGET_SHARE)
 
     def levelled(self, late: Floats, scale: ScoreScale, lit_leader: bool) -> Floats:
         """`late` is one flash's scores, (1, responses, delays). The first response is the person's own."""

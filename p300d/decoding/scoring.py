@@ -12,6 +12,7 @@ from p300d.decoding.delays import DELAYS_S, delaying_matrices
 from p300d.decoding.discriminant import BORROWED, KIND, PERSONAL, Discriminant, Reading, background_of, check_arrays
 from p300d.decoding.intent import CLEAR_LATE_SHARE, LateLevel, late_scale_of, late_share
 from p300d.decoding.model import Model, Scorer, ScoreScale
+from p300d.decoding.paces import GRID, presentation_of
 from p300d.decoding.paper_scorers import SCORERS
 from p300d.decoding.scales import current_scale
 from p300d.decoding.variants import Weighed, weigh
@@ -72,6 +73,7 @@ class AdaptiveScoring:
         late_strength = float(ours.late_separations[0] / (whole.late_separations[0] + 1e-9))
         if not model.personal:  # each lesson changes its response much
             self._late_level = LateLevel(personal=False)
+        self._whole_level = _whole_level_for(model)
         self._late_per_whole = late_strength / (self.electrode_strength + 1e-9)
         self._solve()
 
@@ -80,6 +82,7 @@ class AdaptiveScoring:
         other = copy.copy(self)
         other.model, other.rows = model, range(len(self.rows))
         other._late_level = LateLevel(model.personal)
+        other._whole_level = _whole_level_for(model)
         other._solve()
         other._full_separation *= other.discriminant.separation / (self.discriminant.separation + 1e-9)
         return other
@@ -102,7 +105,10 @@ class AdaptiveScoring:
         has_own_response = self.model.personal or self.model.scorer.arrays["learnt_targets"] > 0
         if has_own_response and late_scale and reading.late is not None:
             reading = replace(reading, late=self._late_level.levelled(reading.late, late_scale, lit_leader))
-        return weigh(reading, self._scale.weakened(self.strength), late_scale)
+        scale = self._scale.weakened(self.strength)
+        if self._whole_level and reading.each is not None:
+            reading = replace(reading, each=self._whole_level.levelled(reading.each, scale, lit_leader))
+        return weigh(reading, scale, late_scale)
 
     def find_late_level(self, readings: Sequence[Reading]) -> None:
         """For flashes that are all at hand before they are weighed."""
@@ -110,6 +116,8 @@ class AdaptiveScoring:
         for reading in readings:
             if late_scale and reading.late is not None:
                 self._late_level.levelled(reading.late, late_scale, lit_leader=False)
+            if self._whole_level and reading.each is not None:
+                self._whole_level.levelled(reading.each, self._scale.weakened(self.strength), lit_leader=False)
 
     def _late_scale_today(self) -> ScoreScale | None:
         return self.late_scale and self.late_scale.weakened(min(1.0, self.strength * self._late_per_whole))
@@ -127,6 +135,12 @@ class AdaptiveScoring:
         adaptation = PERSONAL if model.personal else BORROWED
         self.discriminant = Discriminant(model.scorer.arrays, self.rows, model.front_end.bin_hz, today, adaptation)
         self.discriminant.set_loudness(self.background.loudness)
+
+
+def _whole_level_for(model: Model) -> LateLevel | None:
+    """Without a gaze no late evidence is asked, so a young response's whole scores need that guard themselves."""
+    is_young = not model.personal and model.scorer.arrays["learnt_targets"] > 0
+    return LateLevel(personal=True, trust_flashes=0) if is_young and presentation_of(model) != GRID else None
 
 
 def usual_sizes_uv(model: Model) -> Floats:

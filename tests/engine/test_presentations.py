@@ -12,9 +12,11 @@ from p300d.decoding.paces import PACES, presentation_of
 from p300d.engine.effects import Memory, ScheduleFlash, Screen
 from p300d.engine.events import Control
 from p300d.engine.planner import Likeliest
+from p300d.recording.reader import read_recording
 from p300d.simulation.gaze import AWKWARD
 from p300d.simulation.late import LateBrain
 from p300d.simulation.person import Person
+from tests.support.late import late_brain
 from tests.support.world import MENU, bedroom, delivered, effects_of, fulfil
 
 both = pytest.mark.parametrize("name", ["centre", "spoken"])
@@ -74,6 +76,16 @@ def test_the_starter_teaches_itself_and_stays_with_its_presentation(name):
     assert world.run(1500, lambda: world.model.personal)
     assert (presentation_of(world.model), world.model.front_end) == (name, PACES[name].front_end)
     assert not world.person.mistakes
+
+
+@both
+def test_idle_time_teaches_the_starter_nothing(name, data):
+    """Real EEG of someone who saw no flashes."""
+    brain = late_brain(read_recording(data / "idle/sub-18_task-idle_eeg.vhdr"), name, 9, 4.0, 5)
+    starter = load_model(PACES[name].starter)
+    world = room(name, "[sleep]\nafter_s = 0", person=Person(brain), model=starter, burst_s=0.23)
+    world.run(1200)
+    assert world.model is starter and not world.person.chosen
 
 
 def test_a_weak_response_is_served_slowly_rather_than_refused():

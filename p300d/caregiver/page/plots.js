@@ -6,7 +6,7 @@ const [WIDTH, HEIGHT, LEFT, BOTTOM] = [340, 130, 34, 20];
 
 const frame = (label, height, ...children) => svg("svg", { viewBox: `0 0 ${WIDTH} ${height}`, class: "plot", role: "img", "aria-label": label }, ...children);
 const text = (x, y, words, anchor = "middle") => svg("text", { x, y, "text-anchor": anchor }, words);
-const rounded = (value) => String(Math.round(value * 10) / 10);
+const rounded = (value) => String(Number(value.toPrecision(2)));
 
 /** `bars` are [name, value]; a value of null leaves a gap. */
 export function barPlot(caption, bars, className = "") {
