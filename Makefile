@@ -8,7 +8,7 @@ need = dpkg-query -W -f='$${Status}\n' $(1) 2>&1 | grep -qv 'ok installed' \
 
 LAST_RELEASE := 699fdc6
 PYTEST := $(BIN)/pytest -q --dist loadfile --no-loadscope-reorder
-TIMED := $(addprefix tests/amplifier/test_,device.py boards.py playback.py)
+TIMED := $(addprefix tests/amplifier/test_,device.py boards.py playback.py profiles.py)
 LIVE := $(addprefix tests/,alerts daemon deploy doctor home panel) \
 	$(addprefix tests/cli/test_,calibrate.py demo.py doctor.py pair.py replay.py)
 

@@ -9,6 +9,8 @@ SETTINGS=/etc/p300d
 STATE=/var/lib/p300d
 UNIT=/etc/systemd/system/p300d.service
 RULES=/etc/udev/rules.d/70-p300d.rules
+BOARD_UNIT=$UNIT.d/board.conf
+BOARD_RULES=/etc/udev/rules.d/71-p300d-board.rules
 COMMAND=/usr/local/bin/p300d
 PYTHON=/usr/bin/python3
 # Debian's build of systemd-python: pip's needs a compiler, and headers whose installation upgrades systemd itself.
@@ -55,16 +57,26 @@ parse() {
 
 install_packages() {
     local package missing=()
-    for package in "${PACKAGES[@]}"; do
+    for package in "$@"; do
         [[ $(dpkg-query -W -f='${Status}' "$package" 2>&1) == *"ok installed" ]] || missing+=("$package")
     done
     if ((${#missing[@]})); then
         say "installing ${missing[*]}"
         local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
         local get=("${apt[@]}" install -y --no-install-recommends "${missing[@]}")
-        "${get[@]}" >/dev/null 2>&1 || { "${apt[@]}" update && "${get[@]}"; } ||
-            fail "apt could not install ${missing[*]}. Check the network."
+        local brings_broker='' installed=yes
+        # p300d runs a mosquitto of its own. Debian's service would take its port, unless the home already had that.
+        [[ " ${missing[*]} " != *" mosquitto "* ]] || { brings_broker=yes && systemctl --quiet mask mosquitto.service; }
+        "${get[@]}" >/dev/null 2>&1 || { "${apt[@]}" update && "${get[@]}"; } || installed=''
+        if [[ -n $brings_broker ]]; then
+            systemctl --quiet unmask mosquitto.service
+            systemctl --quiet disable mosquitto.service || true
+        fi
+        [[ -n $installed ]] || fail "apt could not install ${missing[*]}. Check the network."
     fi
+}
+
+check_python() {
     "$PYTHON" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
         fail "Python 3.11 or later is needed, as in Debian 12 and Raspberry Pi OS Bookworm."
 }
@@ -96,7 +108,7 @@ build_release() {
         brainflow_loads || fail "the libraries in $wheel do not load on this computer. The service was not changed."
     elif ! brainflow_loads 2>/dev/null; then
         say "BrainFlow's own wheel has no libraries for $(uname -m). A Cyton works without them."
-        say "For any other amplifier, see --brainflow-wheel in docs/technician.md."
+        say "docs/amplifier.md says which other amplifiers can work here."
     fi
 
     ln -s /usr/lib/python3/dist-packages/systemd "$release"/lib/python3*/site-packages/
@@ -109,6 +121,26 @@ brainflow_loads() {
     "$release/bin/python" -I -W ignore -c 'from brainflow.board_shim import BoardShim; BoardShim.get_sampling_rate(0)'
 }
 
+board_needs() { "$release/bin/python" -I -m p300d.config.profiles "$SETTINGS/p300d.toml" "$1"; }
+
+# What the configured board needs, and nothing that an earlier one did.
+grant_board() {
+    local notes note group packages groups unit rules
+    notes=$(board_needs notes 2>/dev/null) || { say "the config has an error, so its board is not looked at." && return; }
+    while read -r note; do [[ -z $note ]] || say "$note"; done <<<"$notes"
+    mapfile -t packages < <(board_needs packages)
+    mapfile -t groups < <(board_needs groups)
+    unit=$(board_needs unit) rules=$(board_needs rules)
+    install_packages "${packages[@]}"
+    for group in "${groups[@]}"; do
+        groupadd --system --force "$group"
+        unit+=$'\n'"SupplementaryGroups=$group"
+    done
+    rm -f "$BOARD_UNIT" "$BOARD_RULES"
+    [[ -z $unit ]] || { mkdir -p "${BOARD_UNIT%/*}" && printf '[Service]\n%s\n' "$unit" >"$BOARD_UNIT"; }
+    [[ -z $rules ]] || { mkdir -p "${BOARD_RULES%/*}" && echo "$rules" >"$BOARD_RULES"; }
+}
+
 switch_to() {
     sync --file-system "$1" # a power cut must not leave the link pointing at empty files
     ln -sfn "$1" "$PROGRAMS/next"
@@ -117,7 +149,7 @@ switch_to() {
     install -D -m 644 "$1/deploy/p300d.service" "$UNIT"
     install -D -m 644 "$1/deploy/70-p300d.rules" "$RULES"
     if udevadm control --reload 2>/dev/null; then
-        udevadm trigger --subsystem-match=tty || true
+        udevadm trigger --subsystem-match=tty --subsystem-match=usb || true
     else
         say "udev is not running, so /dev/p300d-amplifier and /dev/p300d-panel will not appear."
     fi
@@ -143,9 +175,11 @@ install_service() {
     local previous
     previous=$(readlink -e "$PROGRAMS/current" || true)
     trap remove_unused_releases EXIT
-    install_packages
+    install_packages "${PACKAGES[@]}"
+    check_python
     make_user_and_folders
     build_release
+    grant_board
     switch_to "$release"
     if booted && ! systemctl restart p300d.service; then
         journalctl --unit p300d.service --lines 20 --no-pager >&2 || true
@@ -165,7 +199,8 @@ uninstall_service() {
         systemctl --quiet disable p300d.service
         ! booted || systemctl stop p300d.service
     fi
-    rm -rf "$UNIT" "$RULES" "$COMMAND" "$PROGRAMS"
+    rm -rf "$UNIT" "$RULES" "$BOARD_UNIT" "$BOARD_RULES" "$COMMAND" "$PROGRAMS"
+    rmdir "${BOARD_UNIT%/*}" 2>/dev/null || true
     ! booted || systemctl daemon-reload
     udevadm control --reload 2>/dev/null || true
     say "removed. Kept: $SETTINGS, $STATE and the user p300d, who owns the models and recordings."

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 
 class InputError(Exception):
-    """Something a person gave us cannot be used. The message names the cause and the mend."""
+    """Something a person gave us cannot be used. The message names the cause and the fix."""
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

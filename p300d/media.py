@@ -54,8 +54,8 @@ def read_media(path: Path, folder: Path) -> tuple[bytes, str]:
     if not re.match(start, content, re.DOTALL):
         truly = next((ending for ending, (_, other) in _KINDS.items() if re.match(other, content, re.DOTALL)), "")
         is_misnamed = truly in endings(media_type[:5])
-        mend = f"It is a {truly} file: rename it" if is_misnamed else f"Save it again as a real {path.suffix} file"
-        raise InputError(f"The {what} {path} is not what its name says. {mend}.")
+        fix = f"It is a {truly} file: rename it" if is_misnamed else f"Save it again as a real {path.suffix} file"
+        raise InputError(f"The {what} {path} is not what its name says. {fix}.")
     return content, media_type
 
 

@@ -1,4 +1,5 @@
 # Examples for a p300d named "bedroom". Change the entities to your own. docs/home-assistant.md explains them.
+# The first three listen for items that have that id and no device of their own. An item that opens a menu sends nothing.
 
 - id: p300d_lamp
   alias: "p300d: lamp"
@@ -18,7 +19,7 @@
     - trigger: mqtt
       topic: p300d/bedroom/selection
       value_template: "{{ value_json.item }}"
-      payload: door
+      payload: open-the-door
   conditions:
     # Refuses a selection that was held up on its way. Both computers must have the right time.
     - condition: template
@@ -29,14 +30,14 @@
         entity_id: lock.front_door
 
 - id: p300d_tv
-  alias: "p300d: TV"
+  alias: "p300d: next channel"
   triggers:
     - trigger: mqtt
       topic: p300d/bedroom/selection
       value_template: "{{ value_json.item }}"
-      payload: tv
+      payload: next-channel
   actions:
-    - action: media_player.toggle
+    - action: media_player.media_next_track
       target:
         entity_id: media_player.bedroom_tv
 

@@ -44,7 +44,7 @@ class StrandedWatch:
         self.why = why
 
     def silence(self) -> None:
-        """Someone is coming. If nothing is mended, it sounds again."""
+        """Someone is coming. If nothing is fixed, it sounds again."""
         self._stranded_s = min(self.after_s - SILENCED_S, 0.0)
         self.episode += 1
 

@@ -3,6 +3,16 @@
 _STEP_S = 0.002
 
 
+def of_whole_packets(counters: list[float], stamps_s: list[float], packet_samples: int) -> list[float]:
+    """Each sample gets the stamp of its packet's last. BrainFlow makes up the others, too early after a loss."""
+    whole_s, run = stamps_s[:], 1
+    for row in range(len(stamps_s) - 2, -1, -1):
+        run = run + 1 if counters[row] == counters[row + 1] and run < packet_samples else 1
+        if run > 1:
+            whole_s[row] = whole_s[row + 1]
+    return whole_s
+
+
 class Arrivals:
     """A stamp says more than the time of a poll, but only while the wall clock stands still against ours."""
 

@@ -5,17 +5,19 @@ import os
 import time
 from pathlib import Path
 
-from p300d.amplifier.arrivals import Arrivals
+from p300d.amplifier.arrivals import Arrivals, of_whole_packets
 from p300d.amplifier.cyton import UNPLUGGED, open_cyton
 from p300d.amplifier.driver import AmplifierFault, Batch
 from p300d.amplifier.library import load_brainflow, new_board
 from p300d.config.boards import BOARDS
+from p300d.config.profiles import signal_profile, why_impossible
 from p300d.config.schema import AmplifierSettings
 from p300d.errors import InputError
 
 _BUFFER_S = 20
 _LOOK_FOR_PORT_S = 0.1
-_MENDS = {
+_COMMAND_S = 0.3  # a board needs a moment for each
+_FIXES = {
     "INVALID_ARGUMENTS_ERROR": "Check that [amplifier] has the port, address or file that this board needs.",
     "UNABLE_TO_OPEN_PORT_ERROR": "Check that it is plugged in, that port is right and that this user may open it.",
     "ANOTHER_BOARD_IS_CREATED_ERROR": "It is already in use.",
@@ -26,7 +28,7 @@ _MENDS = {
 class BrainFlowDriver:
     def __init__(self, settings: AmplifierSettings) -> None:
         shim = load_brainflow()
-        self._settings = settings
+        self._settings, self._profile = settings, signal_profile(settings)
         self._error = shim.BrainFlowError
         self._codes = shim.BrainFlowExitCodes
         kind = settings.master_board if settings.board == "playback" else settings.board
@@ -50,6 +52,7 @@ class BrainFlowDriver:
         parameters.mac_address = settings.mac_address
         parameters.ip_address = settings.ip_address
         parameters.ip_port = settings.ip_port
+        parameters.other_info = self._profile.other_info
         if settings.board == "playback":
             parameters.file = str(settings.file or "")
             parameters.master_board = BOARDS[kind].id
@@ -63,6 +66,8 @@ class BrainFlowDriver:
 
     def open(self) -> None:
         settings = self._settings
+        if impossible := why_impossible(settings.board):
+            raise AmplifierFault(impossible)
         if settings.board in ("cyton", "cyton_daisy"):
             # BrainFlow would take 6 s to miss a board that is off, not say why, and not notice a Daisy. Nor does it
             # lock the port, so ours stays open, unread, to keep others from resetting the board.
@@ -71,10 +76,16 @@ class BrainFlowDriver:
             raise AmplifierFault(f"Cannot read the playback file {settings.file}. Correct file in [amplifier].")
         self._node = self._port_node()
         try:
+            if settings.log:
+                self._board.enable_dev_board_logger()
             self._board.prepare_session()
             self._polled_s = self._heard_s = time.monotonic()
             self._arrivals = Arrivals(self._polled_s, time.time())
             self._board.start_stream(round(_BUFFER_S * self.rate_hz))
+            for command in self._profile.commands:
+                time.sleep(_COMMAND_S)
+                self._board.config_board(command)
+                self._board.get_board_data()  # from before it was set up
         except self._error as error:
             raise self._fault(error.exit_code) from None
 
@@ -94,8 +105,11 @@ class BrainFlowDriver:
                     raise AmplifierFault(UNPLUGGED)
             return None
         self._heard_s = time.monotonic()
-        arrivals_s = self._arrivals.convert(table[self._stamp_row].tolist(), since_s, self._heard_s, time.time())
-        return Batch(table[self._counter_row], arrivals_s, table.take(self._eeg_rows, axis=0).T)
+        counters, stamps_s = table[self._counter_row], table[self._stamp_row].tolist()
+        if self._profile.packet_samples > 1:
+            stamps_s = of_whole_packets(counters.tolist(), stamps_s, self._profile.packet_samples)
+        arrivals_s = self._arrivals.convert(stamps_s, since_s, self._heard_s, time.time())
+        return Batch(counters, arrivals_s, self._profile.unit_uv * table.take(self._eeg_rows, axis=0).T)
 
     def close(self) -> None:
         with contextlib.suppress(self._error):  # this stops the stream too; stop_stream raises once unplugged
@@ -112,5 +126,5 @@ class BrainFlowDriver:
 
     def _fault(self, code: int) -> AmplifierFault:
         name = next((known.name for known in self._codes if known == code), str(code))
-        mend = _MENDS.get(name, "Check that it is switched on, charged and connected.")
-        return AmplifierFault(f"The amplifier cannot be read. {mend} (BrainFlow: {name})")
+        fix = _FIXES.get(name, "Check that it is switched on, charged and connected.")
+        return AmplifierFault(f"The amplifier cannot be read. {fix} (BrainFlow: {name})")

@@ -52,6 +52,12 @@ class Counter:
             return 1 if self.repeats > 1 else self.wrap
         return 1 + (steps - 1) * self.repeats
 
+    def fits(self, numbers: list[float]) -> bool:
+        """Whether these successive samples are numbered in this way."""
+        steps = [(after - before) % self.modulus for before, after in pairwise(numbers) if after != before]
+        is_as_often = 0.7 < len(steps) * self.repeats / len(numbers) < 1.3
+        return is_as_often and 2 * steps.count(self.step) > len(steps)
+
 
 CYTON, DAISY, GANGLION = Counter(), Counter(step=2), Counter(modulus=100, repeats=2)
 
@@ -66,6 +72,7 @@ class SampleClock:
         self.lost = 0  # as far as the counter tells
         self._counter = counter
         self._line = Envelope()
+        self._longest_bridge = max(LONGEST_BRIDGE_S * rate_hz, counter.repeats if counter else 0)  # any one packet
         # A sample cannot arrive before it is taken: one that is less than a turn late hides no lost turn.
         self._doubt_s = 0.9 * counter.wrap / rate_hz if counter else math.inf
         self._number: int | None = None
@@ -214,7 +221,7 @@ class SampleClock:
         continuous = False
         if self._given:
             missing = first - self._given[0] - 1
-            continuous = missing <= LONGEST_BRIDGE_S * self.rate_hz
+            continuous = missing <= self._longest_bridge
             if continuous and missing:
                 with np.errstate(invalid="ignore"):
                     bridge_uv = np.linspace(self._given[1], samples_uv[0], missing + 2)[1:-1]

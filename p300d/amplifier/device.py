@@ -8,12 +8,13 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from p300d.amplifier.brainflow import BrainFlowDriver
-from p300d.amplifier.clock import CYTON, DAISY, GANGLION, STALE_S, SampleBlock, SampleClock
+from p300d.amplifier.clock import STALE_S, Counter, SampleBlock, SampleClock
 from p300d.amplifier.cyton import SerialCyton
 from p300d.amplifier.driver import AmplifierFault, Driver
 from p300d.amplifier.library import brainflow_trouble
 from p300d.amplifier.pace import Pace
 from p300d.config.boards import BOARDS, UNUSED
+from p300d.config.profiles import signal_profile
 from p300d.config.schema import AmplifierSettings
 from p300d.errors import InputError, did_you_mean
 
@@ -23,14 +24,7 @@ SERIAL_BOARDS = ("cyton", "cyton_daisy")  # those that can be read without Brain
 SILENT = "No signal comes from the amplifier. Check that it is switched on, charged and near its dongle."
 UNSTEADY = "The amplifier's signal keeps breaking up. Bring it nearer to its dongle, and check its battery."
 _ENDED = "No signal comes from the playback file: it has ended, or is not of the master_board in [amplifier]."
-# The boards whose counters we have read the drivers of. The others are timed by their arrivals alone.
-_COUNTERS = {
-    "cyton": CYTON,
-    "cyton_wifi": CYTON,
-    "cyton_daisy": DAISY,
-    "ganglion": GANGLION,
-    "ganglion_native": GANGLION,
-}
+_COUNTER_PROVEN_IN = 60  # samples
 _SILENCE_S = 2.0  # longer than a lost turn of the counter and a burst together
 _UNSTEADY_S = 2.55
 _GIVE_UP_S = 6.0  # on a stream that yields nothing, before the board is reset
@@ -64,7 +58,10 @@ class Amplifier:
         self.channels = tuple(name for name in names if name != UNUSED)
         used = [column for column, name in enumerate(names) if name != UNUSED]
         self._columns = slice(len(used)) if used[-1] == len(used) - 1 else used
-        self._counter = _COUNTERS.get(settings.board)
+        profile = signal_profile(settings)
+        self.rail_uv = profile.rail_uv
+        self._counter = Counter(*profile.counter, profile.packet_samples) if profile.counter else None
+        self._counter_is_sure = settings.board in SERIAL_BOARDS
         self.clock = SampleClock(self.rate_hz, self._counter)  # that of the present connection
         self._silent = _ENDED if settings.board == "playback" else SILENT
         self._pace = Pace(rest_s, self.rate_hz)
@@ -107,11 +104,17 @@ class Amplifier:
         clock = self.clock = SampleClock(self.rate_hz, self._counter)
         then_s, silent_s, barren_s, skipped = time.monotonic(), 0.0, 0.0, False
         given_s = -math.inf
+        numbers: list[float] = []
         while not self._stopping.is_set():
             batch = self._driver.read(*self._pace.next_read(time.monotonic(), given_s))
             now_s = time.monotonic()
             turn_s, then_s = min(now_s - then_s, _LONGEST_TURN_S), now_s
             silent_s, barren_s = 0.0 if batch else silent_s + turn_s, barren_s + turn_s
+            if batch and self._counter and not self._counter_is_sure and len(numbers) < _COUNTER_PROVEN_IN:
+                numbers += list(batch.counters)
+                # Other firmware, or another program's file, may count otherwise. Arrivals alone then time it.
+                if len(numbers) >= _COUNTER_PROVEN_IN and not self._counter.fits(numbers):
+                    clock = self.clock = SampleClock(self.rate_hz, None)
             if batch:
                 for block in clock.add(batch.counters, batch.arrivals_s, batch.samples_uv[:, self._columns]):
                     if block.times_s[0] < time.monotonic() - STALE_S:  # it came on time, but we were held up

@@ -6,7 +6,7 @@ from p300d.arrays import Floats
 
 
 class AmplifierFault(Exception):
-    """The amplifier cannot be read for now. The message names the cause and the mend, in a caregiver's words."""
+    """The amplifier cannot be read for now. The message names the cause and the fix, in a caregiver's words."""
 
 
 class Batch(NamedTuple):

@@ -16,7 +16,7 @@ _PROCESSORS = {3: "32-bit x86", 40: "32-bit ARM", 62: "x86-64", 183: "64-bit ARM
 
 def load_brainflow() -> ModuleType:
     """`brainflow.board_shim`, with its native library loaded and its log off. Raises InputError."""
-    warnings.filterwarnings("ignore", "pkg_resources is deprecated")  # BrainFlow's use of it is nobody's to mend
+    warnings.filterwarnings("ignore", "pkg_resources is deprecated")  # BrainFlow's use of it is nobody's to fix
     try:
         shim = importlib.import_module("brainflow.board_shim")
         shim.BoardShim.disable_board_logger()  # the first call loads the library
@@ -34,7 +34,7 @@ def new_board(board_id: int, parameters: object) -> Any:
 
 
 def brainflow_trouble() -> str:
-    """Why BrainFlow cannot be used here, with the mend; empty when it can."""
+    """Why BrainFlow cannot be used here, with the fix; empty when it can."""
     try:
         load_brainflow()
     except InputError as error:
@@ -53,8 +53,9 @@ def _explain(error: Exception) -> str:
     ours = _processor(Path(sys.executable)) or platform.machine()
     if theirs and theirs != ours:
         return (
-            f"BrainFlow's libraries are built for {theirs}, and this computer is {ours}. Build BrainFlow for it "
-            f"({BUILD_GUIDE}), and give that wheel to the installer with --brainflow-wheel."
+            f"BrainFlow's libraries are built for {theirs}, and this computer is {ours}. Some boards work with a "
+            f"build of your own ({BUILD_GUIDE}), given to the installer with --brainflow-wheel. "
+            "docs/amplifier.md says which."
         )
     return f"BrainFlow cannot be loaded: {error}. Install it again: pip install --force-reinstall brainflow"
 

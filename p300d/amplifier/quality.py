@@ -22,8 +22,8 @@ _NOISY_UV = 75.0  # RMS, without offset, drift and hum
 
 
 class SignalQuality:
-    def __init__(self, channels: Sequence[str], rate_hz: float) -> None:
-        self.channels = tuple(channels)
+    def __init__(self, channels: Sequence[str], rate_hz: float, rail_uv: float = _RAIL_UV) -> None:
+        self.channels, self._rail_uv = tuple(channels), rail_uv
         self.words: dict[str, str] = {}  # the last judgement
         self._length = max(8, round(WINDOW_S * rate_hz))
         self._chunks: list[Floats] = []
@@ -67,13 +67,15 @@ class SignalQuality:
             rest = np.einsum("ij,ij->j", centred_uv, centred_uv) / self._length - parts.sum(axis=0)
         high, low = window_uv.max(axis=0), window_uv.min(axis=0)
         measures = zip(high.tolist(), low.tolist(), hum.tolist(), rest.tolist(), strict=True)
-        return [WORDS.index(_word(window_uv[:, column], *values)) for column, values in enumerate(measures)]
+        return [
+            WORDS.index(_word(window_uv[:, column], self._rail_uv, *values)) for column, values in enumerate(measures)
+        ]
 
 
-def _word(signal_uv: Floats, high_uv: float, low_uv: float, hum_uv2: float, rest_uv2: float) -> str:
+def _word(signal_uv: Floats, rail_uv: float, high_uv: float, low_uv: float, hum_uv2: float, rest_uv2: float) -> str:
     if not high_uv - low_uv < np.inf:  # NaN too
         return FLAT
-    if max(high_uv, -low_uv) >= _RAIL_UV and np.mean((signal_uv == high_uv) | (signal_uv == low_uv)) > 0.3:
+    if max(high_uv, -low_uv) >= rail_uv and np.mean((signal_uv == high_uv) | (signal_uv == low_uv)) > 0.3:
         return RAILED
     if high_uv - low_uv < _FLAT_UV:
         return FLAT

@@ -18,7 +18,7 @@ COMMANDS = {
     "check": "validate a config file and print it as understood",
     "pair": "print the links and QR codes for the tablet and the caregiver",
     "panel": "serve the tablet page here and relay it over MQTT",
-    "doctor": "try each device and the broker, and say what to mend",
+    "doctor": "try each device and the broker, and say what to fix",
     "assess": "say whether a person can use it, from recordings or by a trial",
     "train": "make a model from recordings",
     "decode": "print what a model chooses in a recording",

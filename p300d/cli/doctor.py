@@ -1,4 +1,4 @@
-"""p300d doctor: try each device and the broker, and say what to mend."""
+"""p300d doctor: try each device and the broker, and say what to fix."""
 
 import argparse
 from collections import Counter

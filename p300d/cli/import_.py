@@ -2,6 +2,8 @@
 
 import argparse
 import logging
+import math
+from dataclasses import replace
 from pathlib import Path
 
 from p300d.errors import InputError
@@ -15,8 +17,10 @@ from p300d.recording.importers.convert import (
     with_channels,
     with_targets,
 )
+from p300d.recording.importers.markers import Meanings
 from p300d.recording.importers.playback import master_board
 from p300d.recording.types import UNKNOWN, Recording
+from p300d.recording.units import warn_of_wrong_unit
 
 log = logging.getLogger(__name__)
 
@@ -26,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file",
         type=Path,
         metavar="FILE",
-        help="BCI2000 .dat, BCI Competition II or III .mat, BrainVision .vhdr, or OpenBCI GUI or BrainFlow text",
+        help="EEG as .vhdr, .ahdr, .xdf, .edf, .bdf, .gdf, .fif, .set, .mat, BCI2000 .dat or text; or boards as .obz",
     )
     parser.add_argument("--out", type=Path, required=True, metavar="FOLDER", help="where to put the recording")
     parser.add_argument("--targets", metavar="ID,ID,...", help="what was attended in each selection: HAM, or 6,none,2")
@@ -36,7 +40,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--pause",
         type=float,
         metavar="SECONDS",
-        help="a longer pause between BrainVision markers starts a new selection (default: five usual intervals)",
+        help="a longer pause between markers starts a new selection (default: five usual intervals)",
+    )
+    for option, meaning in (
+        ("--flashes", "the markers that are flashes (default: the stimuli, or all common ones)"),
+        ("--target-markers", "the markers that are flashes of the target"),
+        ("--selection-markers", "the markers that start a selection"),
+    ):
+        parser.add_argument(
+            option, metavar="MARKER,...", type=lambda text: tuple(text.split(",")), default=(), help=meaning
+        )
+    parser.add_argument("--split", type=int, metavar="N", help="also start a new selection after every N flashes")
+    parser.add_argument(
+        "--scale", type=float, default=1.0, metavar="X", help="multiply the signal, if its unit is wrong"
     )
 
 
@@ -45,7 +61,14 @@ def run(arguments: argparse.Namespace) -> int:
         return _import_boards(arguments.file, arguments.out)
     if arguments.pause is not None and not arguments.pause > 0:
         raise InputError(f"--pause is {arguments.pause:g}. Give a number of seconds above 0.")
-    recording = read_foreign(arguments.file, board=arguments.board, pause_s=arguments.pause)
+    if not 0 < arguments.scale < math.inf or (arguments.split is not None and arguments.split < 2):
+        raise InputError("--scale needs a number above 0, and --split one above 1.")
+    meanings = Meanings(
+        arguments.flashes, arguments.target_markers, arguments.selection_markers, arguments.pause, arguments.split
+    )
+    recording = read_foreign(arguments.file, board=arguments.board, meanings=meanings)
+    if arguments.scale != 1:
+        recording = replace(recording, samples_uv=recording.samples_uv * arguments.scale)
     if arguments.channels is not None:
         recording = with_channels(recording, [name.strip() for name in arguments.channels.split(",")])
     if arguments.targets is not None:
@@ -71,6 +94,7 @@ def _import_boards(file: Path, folder: Path) -> int:
 def _describe(recording: Recording, path: Path) -> None:
     length_s = len(recording.samples_uv) / recording.rate_hz
     log.info("%d channels at %g Hz, %.1f s.", len(recording.channels), recording.rate_hz, length_s)
+    warn_of_wrong_unit(recording)
     if dead := dead_channels(recording):
         log.warning('These channels never change: %s. A "-" in --channels leaves one out.', ", ".join(dead))
     if recording.channels[0] == "Ch1":
@@ -85,4 +109,6 @@ def _describe(recording: Recording, path: Path) -> None:
     known = sum(selection.target != UNKNOWN for selection in selections)
     log.info("Flashes: %d. Selections: %d, of which %d have a target.", len(recording.flashes), len(selections), known)
     if not known:
-        log.info("To train on it, say what was attended with --targets.")
+        log.info("To train on it, say what was attended with --targets or --target-markers.")
+    elif known < 3:
+        log.info("Training needs three selections. Name more recordings, or cut this one with --split.")

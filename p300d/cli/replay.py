@@ -14,6 +14,7 @@ from p300d.amplifier.library import load_brainflow
 from p300d.amplifier.playback import MOST_CHANNELS, play
 from p300d.cli.decode import add_decoding_arguments, print_result
 from p300d.config.schema import Config, MqttSettings
+from p300d.decoding.epochs import find_channels
 from p300d.decoding.evidence import POLICIES
 from p300d.decoding.model import Model
 from p300d.decoding.model_file import load_model
@@ -75,8 +76,7 @@ def _destination(broker: str | None, name: str) -> tuple[MqttSettings, str]:
 
 def _playable(recording: Recording, model: Model) -> Recording:
     """Cut down to the model's channels, if it has more than any of BrainFlow's boards."""
-    wanted = {name.casefold() for name in model.channels}
-    columns = [column for column, name in enumerate(recording.channels) if name.casefold() in wanted]
+    columns = sorted(column for column in find_channels(model.channels, recording.channels) if column is not None)
     if len(recording.channels) <= MOST_CHANNELS or not columns:
         return recording
     channels = tuple(recording.channels[column] for column in columns)

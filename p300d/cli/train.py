@@ -88,7 +88,7 @@ def _outlook(model: Model) -> str:
     start = f"Held-out AUC {model.quality.auc:.3f}:"
     if is_usable(model):
         return f"{start} expect about {model.quality.seconds_per_command:.0f} s a command."
-    mend = "Check the electrodes and the timing of the flashes, and record for longer."
+    fix = "Check the electrodes and the timing of the flashes, and record for longer."
     if model.scale.separation:
-        return f'{start} too weak to rely on, and it may be chance; "p300d assess" tests that. {mend}'
-    return f"{start} no clear response to the targets, so this model will choose nothing. {mend}"
+        return f'{start} too weak to rely on, and it may be chance; "p300d assess" tests that. {fix}'
+    return f"{start} no clear response to the targets, so this model will choose nothing. {fix}"

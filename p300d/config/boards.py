@@ -104,7 +104,7 @@ def _spelt(channel: str) -> str:
 def channel_names(names: object) -> object:
     """Electrodes in the order of the amplifier's inputs, from a list or from "Fz, Cz, Pz"."""
     if isinstance(names, str):
-        names = names.replace(",", " ").split()
+        names = re.sub(r"(?i)\bEEG +", "", names).replace(",", " ").split()
     if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
         raise ValueError('it must be a list of names, such as ["Fz", "Cz", "Pz"].')
     if len(names) > MOST_CHANNELS:

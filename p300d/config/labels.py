@@ -62,7 +62,7 @@ def without_toggled_locks(menus: Menus) -> dict[str, tuple[Item, ...]]:
         may_be_one = command.topic.startswith("zigbee2mqtt/") and toggles_by_default(command)
         return may_be_one and (is_named or command.topic in known)
 
-    def mended(item: Item) -> Item:
+    def fixed(item: Item) -> Item:
         if not any(is_lock(item, command) for command in item.commands):
             return item
         action = action_said(item.label)
@@ -73,4 +73,4 @@ def without_toggled_locks(menus: Menus) -> dict[str, tuple[Item, ...]]:
             return replace(item, command=replace(command, device=replace(command.device, by_default=True)))
         return replace(item, command=None, more=(), withheld=True)
 
-    return {name: tuple(map(mended, items)) for name, items in menus.items()}
+    return {name: tuple(map(fixed, items)) for name, items in menus.items()}

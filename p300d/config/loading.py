@@ -103,7 +103,7 @@ def _fill_in_ports(table: Table) -> None:
 
 
 def _clashes(config: Config) -> Iterator[tuple[str, str, str, str]]:
-    """Settings that are each valid, but not together: the section, the key to mend, the other key, and the words."""
+    """Settings that are each valid, but not together: the section, the key to fix, the other key, and the words."""
     amplifier, panel, mqtt = config.amplifier, config.panel, config.mqtt
     board_key = "master_board" if amplifier.board == "playback" else "board"
     board = getattr(amplifier, board_key)

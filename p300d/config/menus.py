@@ -57,8 +57,8 @@ def _entries(tables: object, problems: Problems) -> Mapping[str, Sequence[Table]
     if HOME not in tables:
         near = next((name for name in list(tables)[:MOST_MENUS] if did_you_mean(name, [HOME])), None)
         words = 'There is no menu named "home", where the person starts.'
-        mend = ' Did you mean "home"?' if near else f" Add, for a start:{_lines_to_add(HOME, 'Write', SPELLER)}"
-        problems.add(("menu", near) if near else ("menu",), words + mend)
+        fix = ' Did you mean "home"?' if near else f" Add, for a start:{_lines_to_add(HOME, 'Write', SPELLER)}"
+        problems.add(("menu", near) if near else ("menu",), words + fix)
     if len(tables) > MOST_MENUS or sum(len(items) for items in tables.values() if isinstance(items, list)) > MOST_ITEMS:
         problems.add(("menu",), f"There is room for {MOST_MENUS} menus and {MOST_ITEMS} items in all. Remove some.")
         return {}
@@ -153,14 +153,14 @@ def _check_ids(menus: Menus, problems: Problems) -> None:
             place = (*table, "id" if (*table, "id") in problems.sources else "label")
             if not item.id or (*table, "id") in problems:
                 continue
-            mend = f'Give it an id of its own, such as id = "{name}-{item.id}-{number + 1}".'
+            fix = f'Give it an id of its own, such as id = "{name}-{item.id}-{number + 1}".'
             for scope in (name,) if item.opens else (name, ""):
                 first = seen.setdefault((scope, item.id.casefold()), place)
                 if first != place:
                     words = f'The id "{item.id}" is already used on line {problems.line(first)}: a duplicate.'
-                    problems.add(place, f"{words} {mend}")
+                    problems.add(place, f"{words} {fix}")
             if writes and not item.opens and is_reserved(item.id):
-                problems.add(place, f'The id "{item.id}" is that of a speller key, so writing would set it off. {mend}')
+                problems.add(place, f'The id "{item.id}" is that of a speller key, so writing would set it off. {fix}')
 
 
 def _depths(leads_to: Mapping[str, set[str]]) -> dict[str, int]:

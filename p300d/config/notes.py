@@ -8,6 +8,7 @@ from pathlib import Path
 from p300d.config.entities import ENTITY_ID
 from p300d.config.icons import DRAWN
 from p300d.config.labels import action_said, is_cover, works_lock
+from p300d.config.profiles import board_notes
 from p300d.config.schema import Config
 from p300d.menus import HOME, SLEEP, Command, Device, Item, all_items, help_item
 
@@ -23,6 +24,7 @@ def notes(config: Config) -> Iterator[str]:
         yield 'There is no Call for help, so the person cannot call anyone. Add an item with opens = "help".'
     if not config.amplifier.channels and config.amplifier.board != "synthetic":
         yield "No channels are named, so the board's own names are used. List the electrodes under [amplifier]."
+    yield from board_notes(config.amplifier.board)
     items = all_items(config.menus)
     for item in items:
         yield from _item_notes(item)

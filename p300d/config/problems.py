@@ -1,4 +1,4 @@
-"""What is wrong with a config, put so that a caregiver can find it and mend it."""
+"""What is wrong with a config, put so that a caregiver can find it and fix it."""
 
 import re
 from collections.abc import Iterable

@@ -67,6 +67,7 @@ class AmplifierSettings(Section):
     ip_port: Annotated[Whole, Field(ge=0, le=65535)] = 0
     file: Location | None = None
     master_board: Annotated[str, AfterValidator(board_name)] = "cyton"
+    log: bool = False
 
 
 def _either_spelling(value: object) -> object:

@@ -37,8 +37,8 @@ def speak(text: str, language: str, tell: Callable[[Event], None]) -> None:
             _run(["espeak-ng", "-v", language, "-b", "1", "--stdin"], text.encode(errors="replace"), _LONGEST_SPEECH_S)
             tell(Fault("speech", ""))
         except (OSError, subprocess.SubprocessError):
-            mend = f'Install espeak-ng and check its sound output, or give the tablet a voice for "{language}".'
-            tell(Fault("speech", f"Cannot speak on this device. {mend}"))
+            fix = f'Install espeak-ng and check its sound output, or give the tablet a voice for "{language}".'
+            tell(Fault("speech", f"Cannot speak on this device. {fix}"))
 
     threading.Thread(target=work, name="speech", daemon=True).start()
 

@@ -94,7 +94,7 @@ class Service:
         self._link = PanelLink(self._transport.send, lambda: self._transport.trouble)
         self.reporter = Reporter(self._home, self.pages, notifier)
         self._voice = Voice(self._link, self.tell)
-        self._troubles = {"pages": "", "disk thread": ""}  # of parts that cannot report their own
+        self._troubles = {"pages": "", "disk thread": "", "mqtt 5": ""}  # of parts that cannot report their own
 
     def __enter__(self) -> Self:
         config, channels, rate_hz = self.config, self._amplifier.channels, self._amplifier.rate_hz
@@ -110,7 +110,9 @@ class Service:
             engine = Engine(config, channels, rate_hz, model, speller, memory, np.random.default_rng(), standing)
             self._pager = Pager(config, self._keepsakes, self.tell, self.reporter.show_messages)
             running.callback(self._pager.stop)
-            self._circuit = Circuit(engine, self._link, SignalQuality(channels, rate_hz), self._carry_out)
+            self._circuit = Circuit(
+                engine, self._link, SignalQuality(channels, rate_hz, self._amplifier.rail_uv), self._carry_out
+            )
             self.fault("model", self._shelf.trouble)
             self._circuit.tick(time.monotonic())  # so that the broker's first word of us is today's status
             self._home.announce(config.menus)
@@ -167,7 +169,8 @@ class Service:
 
     def _look_round(self) -> None:
         page_trouble = "" if self._transport is self.pages else self.pages.listening_trouble
-        for source, words in (("pages", page_trouble), ("disk thread", self._disk.trouble)):
+        troubles = {"pages": page_trouble, "disk thread": self._disk.trouble, "mqtt 5": self._broker.advice}
+        for source, words in troubles.items():
             if words != self._troubles[source]:
                 self._troubles[source] = words
                 self.fault(source, words)

@@ -16,7 +16,7 @@ from p300d.errors import InputError
 log = logging.getLogger(__name__)
 
 # The error itself may quote the file, so it goes to the log alone.
-_BROKEN_CONFIG = 'The config file has an error, so the last good one is in use. Run "p300d check" to see what to mend.'
+_BROKEN_CONFIG = 'The config file has an error, so the last good one is in use. Run "p300d check" to see what to fix.'
 
 
 class Supervisor:

@@ -27,6 +27,7 @@ from p300d.errors import InputError
 __all__ = ["COMMAND", "LETTER", "WAKE", "Decoder", "Lesson", "Policy", "Verdict"]
 
 _LEAST_STRENGTH = 0.5  # half the separation takes four times the flashes
+_UNCHECKED_STARTER_CONFIDENCE = 0.9999  # where no late response bears a choice out
 _GAZES_TO_WONDER = 8
 
 
@@ -59,10 +60,11 @@ class Decoder:
         if lacking and (model.personal or not self._present):
             raise InputError(
                 f"The model needs {'' if model.personal else 'some of '}the channels {', '.join(lacking)}, but the "
-                f"signal has only {', '.join(channels)}. Mend the channel names, or calibrate with these electrodes."
+                f"signal has only {', '.join(channels)}. Fix the channel names, or calibrate with these electrodes."
             )
         self._stream = EpochStream(model.front_end, rate_hz, [column for column in found if column is not None])
         self._used = list(range(len(self._present)))
+        self.inputs = [channels[column] for column in found if column is not None]  # that it reads, as they are spelt
         self._whole = AdaptiveScoring(model, self._present) if model.scorer.kind == KIND else FixedScoring(model)
         self._scoring: AdaptiveScoring | FixedScoring | None = self._whole
         self._excluded, self._enough_named = np.zeros(len(self._present), bool), True
@@ -168,7 +170,7 @@ class Decoder:
     def exclude(self, channels: Iterable[str]) -> bool:
         """Leaves out these electrodes, in place of those named before. False if too little is left to choose with."""
         bad = {name.casefold() for name in channels}
-        excluded = np.array([self.model.channels[row].casefold() in bad for row in self._present])
+        excluded = np.array([name.casefold() in bad for name in self.inputs])
         if (excluded != self._excluded).any():
             # Our own watch sees only epochs. Told "too little", a caller stops flashing, and it could never relent.
             self._watch = ElectrodeWatch(usual_sizes_uv(self.model)[self._present])
@@ -219,7 +221,8 @@ class Decoder:
         if not self._needs_gaze:
             policy = replace(policy, intent_nats=None)
         if not self.model.personal:  # the starter may be slow, but not wrong
-            policy = replace(policy, confidence=max(policy.confidence, COMMAND.confidence))
+            least = COMMAND.confidence if self._needs_gaze else _UNCHECKED_STARTER_CONFIDENCE
+            policy = replace(policy, confidence=max(policy.confidence, least))
         self._policy = policy
         self._selection = Selection(
             Evidence(self._items, policy, self._prior, self._variants.prior(), self._intent_nats(), held)

@@ -7,6 +7,7 @@ import numpy as np
 
 from p300d.arrays import Floats
 from p300d.decoding.filtering import Band
+from p300d.electrodes import electrode
 from p300d.errors import InputError
 
 
@@ -55,6 +56,11 @@ def bin_means(filtered_uv: Floats, positions: Floats) -> Floats:
 
 
 def find_channels(wanted: Sequence[str], present: Sequence[str]) -> list[int | None]:
-    """Where each wanted channel is among those present, whatever its letter case."""
+    """Where each wanted channel is among those present: under its own name in any case, or else any spelling of it."""
     columns = {name.strip().casefold(): column for column, name in enumerate(present)}
-    return [columns.get(name.strip().casefold()) for name in wanted]
+    found = [columns.get(name.strip().casefold()) for name in wanted]
+    spare = {electrode(name): column for column, name in reversed(list(enumerate(present))) if column not in found}
+    return [
+        spare.pop(electrode(name), None) if column is None else column
+        for name, column in zip(wanted, found, strict=True)
+    ]

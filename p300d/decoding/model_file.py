@@ -35,8 +35,8 @@ def load_model(source: Path | str) -> Model:
     return parse_model(read_bytes(path, "model", MAX_MODEL_BYTES), str(path))
 
 
-def save_model(model: Model, path: Path) -> None:
-    write_atomically(path, model_bytes(model))
+def save_model(model: Model, path: Path | str) -> None:
+    write_atomically(Path(path), model_bytes(model))
 
 
 def check_replaceable(path: Path) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from p300d.arrays import Floats
 from p300d.decoding.decoder import Decoder
-from p300d.decoding.evidence import Policy
+from p300d.decoding.evidence import COMMAND, Policy
 from p300d.decoding.model import DEFAULT_METHOD, Model
 from p300d.errors import InputError
 from p300d.recording.types import Recording, Selection
@@ -22,6 +22,11 @@ class Result:
     seconds: float  # from the first flash's onset to the last sample used
     confidence: float
     scores: tuple[float, ...] | None  # one for every flash, used or not
+
+
+def decode(recording: Recording, model: Model, policy: Policy = COMMAND, *, learn: bool = False) -> list[Result]:
+    """What the model chooses in each selection, as `p300d decode` prints it."""
+    return list(decode_recording(recording, model, policy, learn=learn))
 
 
 def decode_recording(

@@ -58,7 +58,7 @@ class Errand:
                 raise InputError(
                     f'The demo has no item "{item_id}".{did_you_mean(item_id, known)} Choose from: {", ".join(known)}.'
                 )
-        # Spaced as the speller spaces it, or the person would try for ever to mend the difference.
+        # Spaced as the speller spaces it, or the person would try for ever to fix the difference.
         self._message = " ".join(re.sub(r"\s*([.,?!])", r"\1 ", message).split())
         if set(self._message) - set(string.ascii_letters + " .,?!"):
             raise InputError("--write takes the letters A to Z, spaces, and . , ? ! Leave out the rest.")

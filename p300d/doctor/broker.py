@@ -12,6 +12,7 @@ from p300d.doctor.eeg import judge_electrodes
 from p300d.doctor.findings import FAILED, OK, SKIPPED, Finding
 from p300d.errors import InputError
 from p300d.home.connection import BrokerError, Connection
+from p300d.home.mosquitto import host_broker
 
 _ECHO_S = 2.0
 
@@ -21,9 +22,7 @@ def check_broker(config: Config, stack: contextlib.ExitStack, *, running: bool) 
     host, port = config.mqtt.address
     try:
         if config.mqtt.embedded and not running:
-            from p300d.home.embedded import EmbeddedBroker
-
-            stack.callback(EmbeddedBroker(config.mqtt).stop)
+            stack.callback(host_broker(config.mqtt).stop)
         round_trip_s, retained = _visit(config)
     except (BrokerError, InputError) as error:
         yield Finding(FAILED, "broker", str(error))
@@ -31,8 +30,8 @@ def check_broker(config: Config, stack: contextlib.ExitStack, *, running: bool) 
     login = f"as {config.mqtt.username}" if config.mqtt.username else "without a user name"
     words = f"Logged in to {host}:{port} {login}"
     if round_trip_s is None:
-        mend = f"Let this user read and write p300d/{config.name}/# in the broker's access list."
-        yield Finding(FAILED, "broker", f"{words}, but a test message did not come back. {mend}")
+        fix = f"Let this user read and write p300d/{config.name}/# in the broker's access list."
+        yield Finding(FAILED, "broker", f"{words}, but a test message did not come back. {fix}")
         return
     yield Finding(OK, "broker", f"{words}; a message came back in {1000 * round_trip_s:.0f} ms.")
     if running:
@@ -73,8 +72,8 @@ def _daemon_report(retained: dict[str, bytes]) -> Iterator[Finding]:
     except (KeyError, TypeError, ValueError, RecursionError):
         status = None
     if status is None or retained.get("availability") != b"online":
-        mend = "If the config has changed, reload it; else see its log: journalctl -u p300d"
-        yield Finding(FAILED, "daemon", f"It is running, but is not online on this broker. {mend}")
+        fix = "If the config has changed, reload it; else see its log: journalctl -u p300d"
+        yield Finding(FAILED, "daemon", f"It is running, but is not online on this broker. {fix}")
         return
     for source, fault in faults.items():
         yield Finding(FAILED, str(source), f"The daemon reports: {fault}")

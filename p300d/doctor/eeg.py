@@ -14,9 +14,10 @@ from p300d.doctor.findings import FAILED, OK, WARNING, Finding
 _LISTEN_S = 3.0
 _PATIENCE_S = 40.0  # Bluetooth boards take long to be found
 _WORRYING_LOSS, _RUINOUS_LOSS = 0.005, 0.05
-_MENDS = {
+_SCREEN_WORDS = {RAILED: "no contact", FLAT: "no signal"}  # as the caregiver sees them
+_FIXES = {
     RAILED: "Not touching the skin: part the hair, add gel and press it on.",
-    FLAT: "No signal: check the wire, and that it is on the input that channels says.",
+    FLAT: "Check the wire, and that it is on the input that channels says.",
     NOISY: "Add gel, fix the wire so that it cannot swing, and try again with the jaw relaxed.",
     HUM: "Add gel, and move mains cables and chargers away.",
 }
@@ -41,7 +42,7 @@ def check_signal(settings: AmplifierSettings) -> Iterator[Finding]:
     expected = round((heard[-1].times_s[-1] - heard[0].times_s[0]) * clock.measured_rate_hz) + 1
     missing = expected - sum(len(block.times_s) for block in heard) if breaks else 0
     yield judge_loss(max(clock.lost, missing), clock.received)
-    quality = SignalQuality(amplifier.channels, amplifier.rate_hz)
+    quality = SignalQuality(amplifier.channels, amplifier.rate_hz, amplifier.rail_uv)
     for block in heard:
         quality.push(block.samples_uv)
     yield from judge_electrodes(quality.words)
@@ -68,23 +69,27 @@ def judge_loss(lost: int, received: int) -> Finding:
     words = f"{lost} of {lost + received} samples were lost ({share:.1%})."
     if share < _WORRYING_LOSS:
         return Finding(OK, "packet loss", words)
-    mend = "Bring the dongle nearer on a USB extension, away from Wi-Fi and USB 3 devices, and check the battery."
-    return Finding(WARNING if share < _RUINOUS_LOSS else FAILED, "packet loss", f"{words} {mend}")
+    fix = "Bring the dongle nearer on a USB extension, away from Wi-Fi and USB 3 devices, and check the battery."
+    return Finding(WARNING if share < _RUINOUS_LOSS else FAILED, "packet loss", f"{words} {fix}")
 
 
 def judge_electrodes(words: Mapping[str, str]) -> Iterator[Finding]:
     if good := [channel for channel, word in words.items() if word == GOOD]:
         yield Finding(OK, "electrodes", f"Good: {', '.join(good)}.")
-    for word, mend in _MENDS.items():
+    for word, fix in _FIXES.items():
         if channels := [channel for channel in words if words[channel] == word]:
             first = "" if good else "With none good, check the reference and ground clips first. "
             grade = FAILED if word in UNUSABLE else WARNING
-            yield Finding(grade, "electrodes", f"{word.capitalize()}: {', '.join(channels)}. {first}{mend}")
+            yield Finding(
+                grade,
+                "electrodes",
+                f"{_SCREEN_WORDS.get(word, word).capitalize()}: {', '.join(channels)}. {first}{fix}",
+            )
 
 
 def check_model(config: Config, channels: tuple[str, ...], rate_hz: float) -> Finding:
     """Of the model that the daemon would use."""
-    shelf = ModelShelf(config.decoder, config.state_dir, channels, rate_hz)
+    shelf = ModelShelf(config.decoder, config.state_dir, channels, rate_hz, config.panel.presentation)
     model = shelf.best()
     if shelf.trouble:
         return Finding(FAILED, "model", shelf.trouble)

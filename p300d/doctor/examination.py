@@ -1,4 +1,4 @@
-"""Runs every check, in the order in which a technician would mend things."""
+"""Runs every check, in the order in which a technician would fix things."""
 
 import contextlib
 from collections.abc import Iterator

@@ -12,4 +12,4 @@ FAILED: Grade = "FAILED"
 class Finding(NamedTuple):
     grade: Grade
     check: str
-    words: str  # of a warning or a failure: the cause, then the mend
+    words: str  # of a warning or a failure: the cause, then the fix

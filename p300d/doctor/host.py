@@ -13,6 +13,7 @@ from serial.tools.list_ports import comports
 
 from p300d.amplifier.device import SERIAL_BOARDS
 from p300d.amplifier.library import brainflow_trouble, load_brainflow
+from p300d.config.profiles import why_impossible
 from p300d.config.schema import AmplifierSettings, Config
 from p300d.doctor.findings import FAILED, OK, SKIPPED, WARNING, Finding
 
@@ -31,6 +32,8 @@ def daemon_is_running(state_dir: Path) -> bool:
 def check_brainflow(settings: AmplifierSettings) -> Finding:
     if settings.driver == "serial":
         return Finding(SKIPPED, "BrainFlow", 'Not needed with driver = "serial".')
+    if impossible := why_impossible(settings.board):
+        return Finding(FAILED, "BrainFlow", impossible)
     if not (trouble := brainflow_trouble()):
         return Finding(OK, "BrainFlow", f"Version {load_brainflow().BoardShim.get_version()} loads.")
     if settings.board in SERIAL_BOARDS and settings.driver == "auto":
@@ -57,8 +60,8 @@ def _check_state_dir(folder: Path) -> Finding:
     if os.statvfs(nearest).f_flag & os.ST_RDONLY:
         return Finding(FAILED, check, f"{nearest} is on a read-only disk. Check the card, and restart the computer.")
     if not _may(nearest, os.W_OK | os.X_OK):
-        mend = f"Run: sudo install -d -m 700 -o {_user()} {folder}"
-        return Finding(FAILED, check, f"The user {_user()} cannot write to {folder}. {mend}")
+        fix = f"Run: sudo install -d -m 700 -o {_user()} {folder}"
+        return Finding(FAILED, check, f"The user {_user()} cannot write to {folder}. {fix}")
     if (free_mb := shutil.disk_usage(nearest).free // 2**20) < _LEAST_FREE_MB:
         return Finding(FAILED, check, f"Only {free_mb} MB are free for {folder}. Make room, as by deleting recordings.")
     if nearest == folder and folder.stat().st_mode & stat.S_IRWXO:
@@ -70,16 +73,16 @@ def check_port(section: str, port: str) -> Finding:
     check, path = f"{section} port", Path(port)
     if not _may(path, os.F_OK):
         present = ", ".join(sorted(f"{found.device} ({found.description})" for found in comports() if found.vid))
-        mend = f"Plug it in, or correct port in [{section}]. USB serial ports here: {present or 'none'}."
-        return Finding(FAILED, check, f"There is no {port}. {mend}")
+        fix = f"Plug it in, or correct port in [{section}]. USB serial ports here: {present or 'none'}."
+        return Finding(FAILED, check, f"There is no {port}. {fix}")
     if not path.is_char_device():
         return Finding(FAILED, check, f"{port} is not a serial port. Correct port in [{section}].")
     if not _may(path, os.R_OK | os.W_OK):
         node = path.stat()
-        mend = f"Run: sudo chgrp dialout {port}; sudo chmod g+rw {port}  and add the user to dialout."
+        fix = f"Run: sudo chgrp dialout {port}; sudo chmod g+rw {port}  and add the user to dialout."
         if node.st_gid and node.st_mode & stat.S_IRGRP and node.st_mode & stat.S_IWGRP:
-            mend = f"Run: sudo usermod -aG {_group(node.st_gid)} {_user()}  and then log in again."
-        return Finding(FAILED, check, f"The user {_user()} may not open {port}. {mend}")
+            fix = f"Run: sudo usermod -aG {_group(node.st_gid)} {_user()}  and then log in again."
+        return Finding(FAILED, check, f"The user {_user()} may not open {port}. {fix}")
     return Finding(OK, check, f"The user {_user()} may open {port}.")
 
 

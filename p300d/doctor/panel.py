@@ -96,14 +96,14 @@ def _ping(transport: Transport, lines: Lines, hello: Hello) -> list[float | None
 
 def judge_round_trips(trips_s: list[float | None]) -> Finding:
     answered_s = [trip_s for trip_s in trips_s if trip_s is not None]
-    mend = "Check its cable, or bring it nearer to the Wi-Fi and turn off its power saving."
+    fix = "Check its cable, or bring it nearer to the Wi-Fi and turn off its power saving."
     if (unanswered := len(trips_s) - len(answered_s)) > _MOST_UNANSWERED:
-        return Finding(FAILED, "panel", f"{unanswered} of {len(trips_s)} pings were not answered. {mend}")
+        return Finding(FAILED, "panel", f"{unanswered} of {len(trips_s)} pings were not answered. {fix}")
     usual_s = statistics.median(answered_s)
     words = f"A round trip takes {1000 * usual_s:.1f} ms, and {1000 * max(answered_s):.1f} at worst"
     if usual_s < _SLOW_S and not unanswered:
         return Finding(OK, "panel", f"{words}.")
-    return Finding(WARNING if usual_s < _TOO_SLOW_S else FAILED, "panel", f"{words}; {unanswered} were lost. {mend}")
+    return Finding(WARNING if usual_s < _TOO_SLOW_S else FAILED, "panel", f"{words}; {unanswered} were lost. {fix}")
 
 
 def _check_size(config: Config, hello: Hello) -> Iterator[Finding]:

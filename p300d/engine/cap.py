@@ -12,7 +12,7 @@ def cap_faults(
     enough = decoder.exclude(unusable) if decoder else True
     if cueing:
         enough = 2 * len(unusable) <= len(channels)
-    needed = {name.casefold() for name in (decoder.model.channels if decoder and not cueing else channels)}
+    needed = {name.casefold() for name in (decoder.inputs if decoder and not cueing else channels)}
     off = ", ".join(name for name in channels if name in unusable and name.casefold() in needed)
     return {
         "cap": "" if enough else f"No signal from {off}. Fit the cap, and check its ear clips.",

@@ -100,7 +100,7 @@ class Cueing(ABC):
     def watch(self, now_s: float) -> None:
         """The person must not be left in a calibration that cannot go on."""
         if now_s - self._progressed_s > _MOST_STALLED_S and self.result is None:
-            self.result = Result("Calibration gave up, as it could not go on. Mend any fault shown, and try again.")
+            self.result = Result("Calibration gave up, as it could not go on. Fix any fault shown, and try again.")
 
     def step(self, now_s: float) -> None:
         self.watch(now_s)

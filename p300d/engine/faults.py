@@ -56,6 +56,6 @@ class Faults:
         return next(meanings, _MINOR if self.words else "")
 
     def stop_use(self, calibrating: bool) -> bool:
-        """Calibration needs no decoder: it is the mend for having none."""
+        """Calibration needs no decoder: it is the fix for having none."""
         source = next(iter(self.words), "")
         return source in _STOPPING and not (calibrating and source == "decoder")

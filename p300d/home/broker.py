@@ -10,7 +10,6 @@ import time
 import traceback
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 from paho.mqtt.client import MQTTMessage, topic_matches_sub
 
@@ -18,10 +17,8 @@ from p300d.config.schema import MqttSettings
 from p300d.errors import InputError
 from p300d.home.connection import CONNECT_S, BrokerError, Connection
 from p300d.home.delivery import LIFETIME_S, Delivery, Message
+from p300d.home.mosquitto import Hosted, host_broker
 from p300d.home.presence import Presence, forbidden
-
-if TYPE_CHECKING:
-    from p300d.home.embedded import EmbeddedBroker
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +26,7 @@ MESSAGE_LIMIT_BYTES = 64 * 1024
 RETRY_S = (0.1, 0.25, 0.5, 1.0, 2.0)  # the last one repeats
 STEADY_S = 10.0  # a connection that lasted this long starts the retries afresh
 COMPLAINT_S = 10.0
+_MOST_VAIN_TRIES = 2  # before a broker of our own is taken to hang
 ONLINE, OFFLINE = b"online", b"offline"
 
 
@@ -58,7 +56,8 @@ class BrokerLink:
         self._deliveries: list[Delivery] = []
         self._lock = threading.Condition()  # guards the five above, and the connection
         self._connection: Connection | None = None  # only while logged in
-        self._embedded: EmbeddedBroker | None = None
+        self._embedded: Hosted | None = None
+        self._hosted_in_vain = 0  # tries to connect, since the last that worked
         self._waker: socket.socket | None = None
         self._complaint, self._complaint_until_s = "", 0.0
         self._fault: str | None = None
@@ -69,6 +68,11 @@ class BrokerLink:
     @property
     def up(self) -> bool:
         return self._connection is not None
+
+    @property
+    def advice(self) -> str:
+        """What the embedded broker lacks, though commands go out."""
+        return embedded.advice if (embedded := self._embedded) else ""
 
     def start(self) -> None:
         self._thread.start()
@@ -156,10 +160,12 @@ class BrokerLink:
             self._embedded.stop()
 
     def _connect_and_serve(self) -> None:
+        if self._embedded and (self._hosted_in_vain >= _MOST_VAIN_TRIES or not self._embedded.keep_up()):
+            self._embedded.stop()
+            self._embedded = None
         if self._announce and self.settings.embedded and not self._embedded:
-            from p300d.home.embedded import EmbeddedBroker  # amqtt costs memory that most installations can spare
-
-            self._embedded = EmbeddedBroker(self.settings)
+            self._embedded, self._hosted_in_vain = host_broker(self.settings), 0
+        self._hosted_in_vain += 1
         will = (self.prefix + "availability", OFFLINE) if self._announce else None
         connection = Connection(self.settings, self._client_id, self.prefix, will)
         try:
@@ -185,6 +191,8 @@ class BrokerLink:
             number = selector.register(connection.socket, selectors.EVENT_READ).fd
             while self._deliveries or not self._stopping.is_set():
                 calls: list[Callable[[], None]] = []
+                if self._embedded and not self._deliveries:
+                    self._embedded.keep_up()
                 try:
                     with self._lock:
                         self._step(connection, presence, calls)
@@ -219,7 +227,7 @@ class BrokerLink:
         if topics := [*own, *self._callbacks, *self._surveys]:
             connection.subscribe(topics)
         self._restate(connection)
-        self._connection = connection
+        self._connection, self._hosted_in_vain = connection, 0
         self._lock.notify_all()
 
     def _restate(self, connection: Connection) -> None:

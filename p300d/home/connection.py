@@ -47,7 +47,7 @@ class Connection:
         if will:
             client.will_set(*will, retain=True)
         if settings.username:
-            client.username_pw_set(settings.username, settings.secret() or None)  # read anew: it may have been mended
+            client.username_pw_set(settings.username, settings.secret() or None)  # read anew: it may have been fixed
         if settings.tls and not settings.embedded:
             client.tls_set_context(_tls_context(settings))
         try:

@@ -1,8 +1,7 @@
-"""The broker for homes that have none: amqtt, on a thread of its own."""
+"""The embedded broker where there is no mosquitto: amqtt, on a thread of its own. It lacks MQTT 5."""
 
 import asyncio
 import contextlib
-import errno
 import hmac
 import io
 import logging
@@ -18,14 +17,19 @@ from amqtt.plugins.base import BaseAuthPlugin
 
 from p300d.config.schema import MqttSettings
 from p300d.errors import InputError
-from p300d.files import reason
-from p300d.home.connection import BrokerError
+from p300d.home import listening
+from p300d.home.listening import first_password, listen
 
-PACKET_LIMIT_BYTES = 4 * 2**20  # Zigbee2MQTT's list of devices is the largest that homes send
-MOST_CLIENTS = 200
+PACKET_LIMIT_BYTES = listening.PACKET_LIMIT_BYTES
+MOST_CLIENTS = listening.MOST_CLIENTS
 LOGIN_S = 5.0
 _STOP_S = 1.0
-_NOT_AUTHORISED = b"\x20\x02\x00\x05"  # CONNACK
+_NOT_AUTHORISED, _OTHER_VERSION = b"\x20\x02\x00\x05", b"\x20\x02\x00\x01"  # CONNACK
+_VERSION_5 = b"\x00\x04MQTT\x05"
+_NEEDS_MOSQUITTO = (
+    "A device or Home Assistant speaks MQTT 5, which the built-in broker can serve only with mosquitto. "
+    "Install mosquitto (sudo deploy/install.sh does), and restart p300d."
+)
 # amqtt never gives up on a silent client, so the kernel must: idle seconds, seconds between probes, limit in ms.
 _TCP_OPTIONS = {"TCP_NODELAY": 1, "TCP_KEEPIDLE": 30, "TCP_KEEPINTVL": 5, "TCP_USER_TIMEOUT": 10_000}
 
@@ -47,6 +51,17 @@ class _Reader(StreamReaderAdapter):  # type: ignore[misc]
     def rewind(self) -> None:
         self._first.seek(0)
         self._rewound = True
+
+    async def first_packet(self) -> bytes:
+        """Its body."""
+        await self.read(1)
+        length = 0
+        for shift in (0, 7, 14, 21):
+            (byte,) = await self.read(1)
+            length |= (byte & 0x7F) << shift
+            if byte < 0x80:
+                break
+        return bytes(await self.read(length))
 
     async def read(self, n: int = -1) -> Any:
         if n > PACKET_LIMIT_BYTES:
@@ -75,6 +90,7 @@ class _Broker(Broker):  # type: ignore[misc]
         self._settings, self._password = settings, password
         self._clients: dict[str, tuple[asyncio.StreamWriter, asyncio.Event]] = {}
         self.writers: set[asyncio.StreamWriter] = set()
+        self.met_version_5 = False
 
     async def add_subscription(self, subscription: tuple[str, int], session: Any) -> Any:
         # amqtt raises a message to its subscriber's QoS, and would then keep a command for a device that is away.
@@ -92,14 +108,22 @@ class _Broker(Broker):  # type: ignore[misc]
             if len(self.writers) <= MOST_CLIENTS:
                 _tune(writer.get_extra_info("socket"))
                 reader = _Reader(stream)
-                login = await asyncio.wait_for(ConnectPacket.from_stream(reader), LOGIN_S)
-                reader.rewind()
-                if self._admits(login):
-                    await self._host(login.client_id, reader, writer)
+                if (await asyncio.wait_for(reader.first_packet(), LOGIN_S)).startswith(_VERSION_5):
+                    self.met_version_5 = True
+                    writer.write(_OTHER_VERSION)
                 else:
-                    writer.write(_NOT_AUTHORISED)
+                    await self._log_in(reader, writer)
         self.writers.discard(writer)
         writer.transport.abort()
+
+    async def _log_in(self, reader: _Reader, writer: asyncio.StreamWriter) -> None:
+        reader.rewind()
+        login = await asyncio.wait_for(ConnectPacket.from_stream(reader), LOGIN_S)
+        reader.rewind()
+        if self._admits(login):
+            await self._host(login.client_id, reader, writer)
+        else:
+            writer.write(_NOT_AUTHORISED)
 
     def _admits(self, login: Any) -> bool:
         # Read afresh, as our own client does. A file that is missing or empty for a moment lets nobody new in.
@@ -133,10 +157,9 @@ class EmbeddedBroker:
     def __init__(self, settings: MqttSettings) -> None:
         for name in ("amqtt", "transitions"):  # amqtt's log quotes packets, with passwords and written text
             logging.getLogger(name).setLevel(logging.CRITICAL + 1)
-        login = (settings, settings.secret())
-        if settings.username and not login[1]:
-            raise BrokerError("The built-in MQTT broker has a user name but no password. Give it one under [mqtt].")
-        listener = _listen(*settings.listen_address)
+        login = (settings, first_password(settings))
+        listener = listen(*settings.listen_address)
+        self._broker: _Broker | None = None
         started: Future[None] = Future()
         self._stopping: Future[None] = Future()
         self._thread = threading.Thread(
@@ -145,6 +168,14 @@ class EmbeddedBroker:
         self._thread.start()
         started.result()
 
+    @property
+    def advice(self) -> str:
+        return _NEEDS_MOSQUITTO if self._broker and self._broker.met_version_5 else ""
+
+    def keep_up(self) -> bool:
+        """Whether it still runs."""
+        return self._thread.is_alive()
+
     def stop(self) -> None:
         self._stopping.set_result(None)
         self._thread.join(2 * _STOP_S)
@@ -152,7 +183,7 @@ class EmbeddedBroker:
     async def _serve(self, listener: socket.socket, login: tuple[MqttSettings, str], started: Future[None]) -> None:
         with listener:
             try:
-                broker = _Broker(*login)
+                broker = self._broker = _Broker(*login)
                 await broker.start()
                 server = await asyncio.start_server(broker.serve, sock=listener)
             except Exception as error:
@@ -165,17 +196,3 @@ class EmbeddedBroker:
         for writer in list(broker.writers):
             writer.transport.abort()
         await asyncio.wait([asyncio.create_task(broker.shutdown())], timeout=_STOP_S)
-
-
-def _listen(host: str, port: int) -> socket.socket:
-    try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
-    except OSError as error:
-        if error.errno == errno.EADDRINUSE:
-            raise BrokerError(
-                f"The built-in MQTT broker cannot start: port {port} is in use. If a broker already runs here, set "
-                f'[mqtt] broker = "localhost:{port}"; otherwise choose another port in [mqtt] listen.'
-            ) from None
-        raise BrokerError(
-            f"The built-in MQTT broker cannot listen on {host}:{port}: {reason(error)}. Check [mqtt] listen."
-        ) from None

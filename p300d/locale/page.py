@@ -11,7 +11,7 @@ PAGE_PHRASES = (
     Phrase("This screen is no longer paired"),
     Phrase("Paused"),
     Phrase("A caregiver can resume it."),
-    Phrase("Something needs mending"),
+    Phrase("Something needs fixing"),
     Phrase("Tap to silence"),
     Phrase("Calling for help"),
     Phrase("Caregiver: tap once for sound and full screen"),

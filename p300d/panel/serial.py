@@ -13,7 +13,7 @@ import serial
 from p300d.panel.transport import LONGEST_LINE_BYTES, Hear, split_lines
 
 _RETRY_S = 1.0
-_MENDS = {
+_FIXES = {
     errno.ENOENT: "There is no panel at {}. Plug it in, or correct panel.port in the config.",
     errno.EACCES: "Not allowed to open the panel at {}. Add this user to the dialout group.",
     errno.EAGAIN: "Another program is using the panel at {}. Stop that program.",
@@ -52,7 +52,7 @@ class SerialTransport:
                 port = serial.Serial(self._name, self._baud, timeout=0, exclusive=True)
             except (OSError, ValueError, termios.error) as error:
                 unknown = "Cannot open the panel at {}. Check its cable, and panel.port and panel.baud in the config."
-                self.trouble = _MENDS.get(getattr(error, "errno", 0), unknown).format(self._name)
+                self.trouble = _FIXES.get(getattr(error, "errno", 0), unknown).format(self._name)
             else:
                 self._port, self._unsent, self.trouble = port, b"", ""
                 with contextlib.suppress(OSError):  # unplugged

@@ -12,7 +12,7 @@ class Transport(Protocol):
 
     @property
     def trouble(self) -> str:
-        """Why no panel can be heard, with the mend, as far as the transport knows; otherwise empty."""
+        """Why no panel can be heard, with the fix, as far as the transport knows; otherwise empty."""
 
     def start(self, hear: Hear) -> None: ...
 

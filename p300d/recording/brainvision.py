@@ -5,6 +5,7 @@ import math
 import re
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ MAX_TEXT_BYTES = 64 * 2**20
 MAX_CHANNELS = 512
 MAX_RATE_HZ = 50_000
 
-_SAMPLE_TYPES = {"IEEE_FLOAT_32": "<f4", "INT_16": "<i2", "INT_32": "<i4"}
+_SAMPLE_TYPES = {"IEEE_FLOAT_32": "<f4", "INT_16": "<i2", "UINT_16": "<u2", "INT_32": "<i4"}
 _MICROVOLTS_PER_UNIT = {"v": 1e6, "mv": 1e3, "nv": 1e-3}
 
 
@@ -38,7 +39,7 @@ class _IniFile:
     def __init__(self, path: Path, what: str) -> None:
         self.path = path
         self.text = read_text(path, what, MAX_TEXT_BYTES)
-        if not re.match(r"\s*Brain ?Vision", self.text, re.IGNORECASE):
+        if not re.match(r"\s*Brain ?Vision|.{0,80}Data Exchange", self.text, re.IGNORECASE):
             raise InputError(f"{path} is not a BrainVision {what}. Restore it from a copy, or use `p300d import`.")
         self.sections: dict[str, dict[str, str]] = {}
         section: dict[str, str] = {}
@@ -79,7 +80,7 @@ class _IniFile:
 
 def read_brainvision(path: Path) -> tuple[Recording, list[Marker]]:
     """The signal, without flashes, and its markers."""
-    if path.suffix.casefold() != ".vhdr":
+    if path.suffix.casefold() not in (".vhdr", ".ahdr"):
         raise InputError(f"{path} is not a .vhdr file. Name the recording's .vhdr, or convert it with `p300d import`.")
     header = _IniFile(path, "recording")
     version = re.search(r"p300d recording format (\d{1,9})", header.text)
@@ -91,7 +92,10 @@ def read_brainvision(path: Path) -> tuple[Recording, list[Marker]]:
     channels, scales_uv = _read_channels(header)
     samples_uv = _read_samples(header, len(channels))
     samples_uv *= scales_uv
-    markers = _read_markers(header.sibling("MarkerFile", ".vmrk"))
+    marker_file = header.sibling("MarkerFile", ".amrk" if path.suffix.casefold() == ".ahdr" else ".vmrk")
+    markers = _read_markers(marker_file) if version or marker_file.is_file() else []  # others' need have none
+    if not (version or marker_file.is_file()) and header.get("Common Infos", "MarkerFile", ""):
+        log.warning("%s does not exist, so there are no markers.", marker_file)
     starts = {m.sample for m in markers if m.kind.casefold() == "new segment" and 0 < m.sample < len(samples_uv)}
     return Recording(channels, round(1e6 / interval_us, 4), samples_uv, (0, *sorted(starts)), name=path.name), markers
 
@@ -112,8 +116,10 @@ def _read_channels(header: _IniFile) -> tuple[tuple[str, ...], Floats]:
 
 
 def _read_samples(header: _IniFile, channel_count: int) -> Floats:
-    binary = header.get("Common Infos", "DataFormat", "BINARY").upper() == "BINARY"
-    sample_type = header.get("Binary Infos", "BinaryFormat").upper() if binary else "text"
+    by_channel = header.get("Common Infos", "DataOrientation", "MULTIPLEXED").upper() == "VECTORIZED"
+    if header.get("Common Infos", "DataFormat", "BINARY").upper() != "BINARY":
+        return _read_text_samples(header, channel_count, by_channel)
+    sample_type = header.get("Binary Infos", "BinaryFormat").upper()
     if sample_type not in _SAMPLE_TYPES:
         raise InputError(f"{header.path} stores its samples as {sample_type[:40]}. Export it as IEEE_FLOAT_32.")
     dtype = np.dtype(_SAMPLE_TYPES[sample_type])
@@ -121,15 +127,47 @@ def _read_samples(header: _IniFile, channel_count: int) -> Floats:
         dtype = dtype.newbyteorder()
     path = header.sibling("DataFile", ".eeg")
     content = read_bytes(path, "signal file", MAX_SIGNAL_BYTES)
-    count, spare_bytes = divmod(len(content), dtype.itemsize * channel_count)
-    by_channel = header.get("Common Infos", "DataOrientation", "MULTIPLEXED").upper() == "VECTORIZED"
+    stored = channel_count + _has_unnamed_channel(header, content, dtype, channel_count)
+    count, spare_bytes = divmod(len(content), dtype.itemsize * stored)
     if count == 0 or (spare_bytes and by_channel):
         raise InputError(f"The signal file {path} is empty or cut off. Restore it from a copy.")
     if spare_bytes:
         log.warning("%s is cut off in the middle of a sample, as after a power cut. Using what comes before.", path)
-    values = np.frombuffer(content, dtype, count * channel_count)
+    values = np.frombuffer(content, dtype, count * stored)
+    table = values.reshape(-1, count).T if by_channel else values.reshape(count, -1)
     with np.errstate(invalid="ignore"):  # a signalling NaN is just a NaN here
-        return (values.reshape(-1, count).T if by_channel else values.reshape(count, -1)).astype(np.float64, order="C")
+        return table[:, :channel_count].astype(np.float64, order="C")
+
+
+def _has_unnamed_channel(header: _IniFile, content: bytes, dtype: np.dtype[Any], channel_count: int) -> bool:
+    """A V-Amp's .ahdr stores one more than it names. Under another name, the smoother reading tells."""
+    if header.path.suffix.casefold() == ".ahdr":
+        return True
+    if "v-amp" not in header.text[:80].casefold():
+        return False
+    values = np.frombuffer(content, dtype, min(len(content) // dtype.itemsize, 100_000)).astype(np.float64)
+    if len(values) <= channel_count + 1:
+        return False
+    named, one_more = (np.median(np.abs(values[lag:] - values[:-lag])) for lag in (channel_count, channel_count + 1))
+    return bool(one_more < named)
+
+
+def _read_text_samples(header: _IniFile, channel_count: int, by_channel: bool) -> Floats:
+    path = header.sibling("DataFile", ".eeg")
+    skipped_lines, skipped_columns = (
+        int(header.number(header.get("ASCII Infos", key, "0"), key, 0, 1e6)) for key in ("SkipLines", "SkipColumns")
+    )
+    has_commas = header.get("ASCII Infos", "DecimalSymbol", ".") == ","
+    text = read_text(path, "signal file", MAX_SIGNAL_BYTES).replace(",", "." if has_commas else " ").replace(";", " ")
+    rows = [line.split()[skipped_columns:] for line in text.split("\n")[skipped_lines:] if line.strip()]
+    try:
+        table = np.array(rows, np.float64, ndmin=2)
+    except ValueError:
+        table = np.zeros((0, 0))
+    table = np.ascontiguousarray(table.T if by_channel else table)
+    if table.shape[1] != channel_count or not table.size:
+        raise InputError(f"The signal file {path} is no table of {channel_count} channels' numbers. Export it again.")
+    return table
 
 
 def _read_markers(path: Path) -> list[Marker]:

@@ -58,7 +58,7 @@ def parse_events(text: str, source: str) -> tuple[Flash, ...]:
             row = dict(zip(names, map(str.strip, cells), strict=False))
             flashes.append(_parse_row(row, f"{source}, line {number}"))
     except csv.Error as error:
-        raise InputError(f"{source}, line {header_at + 1 + rows.line_num}: {error}. Mend that line.") from None
+        raise InputError(f"{source}, line {header_at + 1 + rows.line_num}: {error}. Fix that line.") from None
     if len(flashes) > 1 and lines[-1] and _target_was_cut(*flashes[-2:]):
         flashes.pop()
     return _with_one_target_each(sorted(flashes, key=lambda flash: flash.onset_s), source)
@@ -80,7 +80,10 @@ def _find_header(lines: list[str], source: str) -> tuple[int, str, list[str]]:
             if "onset" in names and len(names) > 1:
                 missing = [name for name in ("selection", "items") if name not in names]
                 if missing:
-                    raise InputError(f'{source} has no "{missing[0]}" column. It needs: {", ".join(COLUMNS)}.')
+                    hint = (
+                        " For a BIDS table, use `p300d import` first." if {"value", "trial_type"} & set(names) else ""
+                    )
+                    raise InputError(f'{source} has no "{missing[0]}" column. It needs: {", ".join(COLUMNS)}.{hint}')
                 while not names[-1]:
                     names.pop()
                 return index, delimiter, names

@@ -8,6 +8,7 @@ from p300d.errors import InputError
 from p300d.recording.brainvision import read_brainvision
 from p300d.recording.events import events_path, read_events
 from p300d.recording.types import Recording
+from p300d.recording.units import warn_of_wrong_unit
 
 log = logging.getLogger(__name__)
 
@@ -31,4 +32,5 @@ def read_recording(path: Path | str) -> Recording:
                 "Onsets must be in seconds."
             )
         log.warning("%s Using what is there.", cause)
+    warn_of_wrong_unit(signal)
     return replace(signal, flashes=flashes)

@@ -35,9 +35,13 @@ class Selection:
 
     @property
     def peers(self) -> tuple[str, ...]:
-        """The target and the items that came about as often: only those could have been it. Any rare one stands out."""
+        """The target and the items that came about as often: only those could have been it. Any rare one stands out.
+
+        Where no other did, all of them.
+        """
         counts = Counter(item for flash in self.flashes for item in flash.items)
-        return tuple(item for item in self.candidates if 0.5 <= counts[item] / max(counts[self.target], 1) <= 2)
+        alike = tuple(item for item in self.candidates if 0.5 <= counts[item] / max(counts[self.target], 1) <= 2)
+        return alike if len(alike) > 1 else self.candidates
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,7 @@ class _Writing:
 
 
 class Person:
-    """Follows cues, wakes the system when they want something, confirms what they meant, and mends typing errors."""
+    """Follows cues, wakes the system when they want something, confirms what they meant, and fixes typing errors."""
 
     def __init__(self, brain: Brain, legend: Sequence[str] = (), habits: Habits = VOLUNTEER, seed: int = 0) -> None:
         """`legend` has the ids printed on a panel that shows no words, cell by cell."""

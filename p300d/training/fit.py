@@ -103,7 +103,7 @@ class _Recipe:
 
 
 def train(
-    recordings: Sequence[Recording],
+    recordings: Sequence[Recording] | Recording,
     *,
     channels: int | str | Sequence[str] | None = None,
     method: str | Method = DEFAULT_METHOD,
@@ -117,7 +117,7 @@ def train(
     `prior` is a model of other people's responses. `earlier` is one of this person's, whose data is kept.
     """
     method = find_method(method) if isinstance(method, str) else method
-    pace = PACES[presentation]
+    recordings, pace = [recordings] if isinstance(recordings, Recording) else recordings, PACES[presentation]
     ours = replace(DEFAULT, front_end=pace.front_end)
     method, prior = ours if method is DEFAULT else method, pace.starter if prior == STARTER else prior
     selector = _find_selector(select_by) if select_by else None

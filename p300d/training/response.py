@@ -35,9 +35,15 @@ def prior_responses(prior: Model | None, channels: Sequence[str], front_end: Fro
 
 
 def fit_response(
-    epochs: Floats, is_target: Bools, selection_ids: Ints, prior: Floats | None = None, *, plain: bool = False
+    epochs: Floats,
+    is_target: Bools,
+    selection_ids: Ints,
+    prior: Floats | None = None,
+    *,
+    plain: bool = False,
+    front_end: FrontEnd = FRONT_END,
 ) -> Scorer:
-    """`epochs` is (n, channels, bins) in µV, from FRONT_END or a longer one. `plain` keeps a mere waveform.
+    """`epochs` is (n, channels, bins) in µV, from `front_end` or a longer one. `plain` keeps a mere waveform.
 
     `prior` is a response that this one may resemble, (channels, bins), or several of them.
     """
@@ -56,7 +62,7 @@ def fit_response(
     error = 1 / trust.sum() + 1 / calm[~is_target].sum()
     whitening = Whitening(lags)
     priors = None if prior is None else prior.reshape(-1, *response.shape)
-    response = denoised(response * replace(FRONT_END, bins=epochs.shape[2]).after_onset, error, whitening, priors)
+    response = denoised(response * replace(front_end, bins=epochs.shape[2]).after_onset, error, whitening, priors)
     share = len(rest) / (len(rest) + _EPOCHS_PER_FEATURE * response.size)
     if not plain and share > _LEAST_SHARE:
         response = _corrected(response, rest / np.sqrt((calm**2).sum()), whitening, share)

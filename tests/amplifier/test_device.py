@@ -158,11 +158,11 @@ def test_another_sample_rate_is_a_fault(driver, tmp_path):
 
 
 @pytest.mark.parametrize("driver", DRIVERS)
-@pytest.mark.parametrize(("daisy", "board", "mend"), [(True, "cyton", "cyton_daisy"), (False, "cyton_daisy", "cyton")])
-def test_a_daisy_that_the_config_disagrees_with_is_a_fault(driver, daisy, board, mend, tmp_path):
+@pytest.mark.parametrize(("daisy", "board", "fix"), [(True, "cyton", "cyton_daisy"), (False, "cyton_daisy", "cyton")])
+def test_a_daisy_that_the_config_disagrees_with_is_a_fault(driver, daisy, board, fix, tmp_path):
     with CytonEmulator(clock_signal(0, 16), tmp_path / "cyton", daisy=daisy) as cyton:
         with Listener(board=board, port=cyton.port, channels=["Cz"], driver=driver) as listener:
-            assert f'board = "{mend}"' in listener.fault()
+            assert f'board = "{fix}"' in listener.fault()
         assert not listener.blocks
 
 

@@ -40,7 +40,7 @@ def test_a_loose_electrode_and_a_weak_radio_are_found(tmp_path):
         house.person.brain.samples = spoilt
         house.write_config()
         found = doctor(house.config_path, 1)
-    assert f"FAILED: Railed: {CHANNELS[1]}. Not touching the skin" in found["electrodes"]
+    assert f"FAILED: No contact: {CHANNELS[1]}. Not touching the skin" in found["electrodes"]
     assert "Bring the dongle nearer" in found["packet loss"]
     assert found["panel"].startswith("ok: A round trip")
 
@@ -49,9 +49,9 @@ def test_every_absent_device_is_named_in_one_go(tmp_path):
     with House(tmp_path, calibrated=False, running=False) as house:
         house.write_config()
     found = doctor(house.config_path, 1)  # now that all of the house is gone
-    for check, mend in (("amplifier port", "Plug it in"), ("panel port", "Plug it in"), ("broker", "it is running")):
+    for check, fix in (("amplifier port", "Plug it in"), ("panel port", "Plug it in"), ("broker", "it is running")):
         assert found[check].startswith("FAILED: ")
-        assert mend in found[check]
+        assert fix in found[check]
     assert "p300d calibrate" in found["model"]
 
 

@@ -57,7 +57,7 @@ def test_panel7_with_the_starter(data):
     found = measure([(load_model("starter"), tests) for _, tests in pairs(data, "panel7")])
     assert found.auc >= 0.83
     assert found.right >= 25
-    assert found.wrong <= 2
+    assert found.wrong == 0
     assert found.idle_false <= 1
 
 
@@ -73,7 +73,7 @@ def test_akimpech(data):
     found = measure(trained(data, "akimpech"), LETTER)
     assert found.auc >= 0.925
     assert found.right >= 117
-    assert found.wrong <= 2
+    assert found.wrong == 0
     assert found.seconds <= 11
 
 

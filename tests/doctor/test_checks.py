@@ -58,8 +58,8 @@ def test_the_state_folder_and_secrets(tmp_path):
         assert "cannot write" in first("/etc/p300d-state").words
     tmp_path.chmod(0o755)
     config = Config(state_dir=tmp_path, mqtt=MqttSettings(username="a", password_file=secret))
-    mends = [finding.words.partition("Run: ")[2] for finding in host.check_files(config, tmp_path)]
-    assert mends == [f"chmod 700 {tmp_path}", f"chmod o-r {secret}"]
+    fixes = [finding.words.partition("Run: ")[2] for finding in host.check_files(config, tmp_path)]
+    assert fixes == [f"chmod 700 {tmp_path}", f"chmod o-r {secret}"]
 
 
 @pytest.mark.parametrize(("timer", "grade"), [("1\n", OK), ("16\n", WARNING), (None, SKIPPED)])

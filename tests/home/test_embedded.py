@@ -1,21 +1,30 @@
 import contextlib
+import signal
 import socket
 import subprocess
 import sys
 
+import psutil
 import pytest
-from paho.mqtt.client import Client
+from paho.mqtt.client import Client, MQTTv5
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.publish import single
 
 from p300d.home import embedded
 from p300d.home.embedded import PACKET_LIMIT_BYTES
 from tests.support.home import DOOR, Room
+from tests.support.house import House
 from tests.support.mosquitto import Subscriber
 from tests.support.waiting import free_port, wait_until
 
 AT = "p300d/bedroom/"
 LOGIN = ("ann", "a secret")
+
+
+@pytest.fixture(autouse=True, params=["mosquitto", "no-such-program"])
+def has_mosquitto(request, monkeypatch):
+    monkeypatch.setenv("P300D_MOSQUITTO", request.param)
+    return request.param == "mosquitto"
 
 
 @pytest.fixture
@@ -71,7 +80,9 @@ def test_a_port_in_use_is_named_and_taken_once_free(broker):
 
 
 @pytest.mark.parametrize("sent", [b"", b"GET / HTTP/1.1\r\n\r\n", b"\x10\xff\xff\xff\xff\xff"])
-def test_a_client_that_never_logs_in_is_dropped(host, port, sent, monkeypatch):
+def test_a_client_that_never_logs_in_is_dropped(host, port, sent, monkeypatch, has_mosquitto):
+    if has_mosquitto and sent[:1] != b"\x10":
+        pytest.skip("mosquitto waits 90 s for a login")
     monkeypatch.setattr(embedded, "LOGIN_S", 0.1)
     with socket.create_connection(("127.0.0.1", port), timeout=30) as stranger:
         stranger.sendall(sent)
@@ -144,3 +155,35 @@ def test_a_changed_password_file_does_not_lock_the_daemon_out_of_its_own_broker(
         wait_until(lambda: room.link._connection not in (before, None), what=lambda: room.faults)
         with Room(login["listen"], "other", username="p300d", password="old") as stranger:
             stranger.wait_fault("refused the login")
+
+
+def test_version_5_is_served_or_else_refused_properly_with_a_fault_that_says_what_to_install(
+    tmp_path, port, has_mosquitto
+):
+    with House(tmp_path, running=False) as house:
+        house.write_config()
+        own = f'listen = "127.0.0.1:{port}"'
+        house.config_path.write_text(house.config_path.read_text().replace(f'broker = "{house.proxy.address}"', own))
+        for _ in range(2):  # the port is free again after a kill
+            house.start()
+            house.wait(lambda: socket.socket().connect_ex(("127.0.0.1", port)) == 0)
+            answers, client = [], Client(CallbackAPIVersion.VERSION2, protocol=MQTTv5, reconnect_on_failure=False)
+            client.on_connect = lambda _client, _data, _flags, code, _more: answers.append(str(code))  # noqa: B023
+            client.connect("127.0.0.1", port)
+            wait_until(lambda: (client.loop(0.05), answers)[1])  # noqa: B023
+            assert answers == ["Success" if has_mosquitto else "Unsupported protocol version"]
+            with Subscriber(port) as seen:
+                seen.wait_for(AT + "status")
+                assert has_mosquitto or wait_until(lambda: "Install mosquitto" in seen.texts(AT + "status")[-1])
+            house.stop(signal.SIGKILL)
+            wait_until(lambda: socket.socket().connect_ex(("127.0.0.1", port)))
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGSTOP])
+def test_a_mosquitto_that_dies_or_hangs_is_replaced(host, has_mosquitto, how):
+    if not has_mosquitto:
+        pytest.skip("amqtt is no process")
+    (broker,) = [child for child in psutil.Process().children() if "p300d-broker-" in " ".join(child.cmdline())]
+    broker.send_signal(how)
+    wait_until(lambda: any(host.faults))
+    assert host.wait_well().choose()

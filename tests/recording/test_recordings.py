@@ -118,7 +118,7 @@ def test_a_missing_or_oversized_file_is_named(path, which):
         ("SamplingInterval=3906.25", "SamplingInterval=0", "SamplingInterval"),
         ("Öz", "fz", "two channels named"),
         ("IEEE_FLOAT_32", "UINT_8", "Export it as IEEE_FLOAT_32"),
-        ("Brain Vision", "Something", "not a BrainVision"),
+        ("Brain Vision Data Exchange", "Something", "not a BrainVision"),
     ],
 )
 def test_a_bad_header_is_explained(path, old, new, message):

@@ -1,4 +1,4 @@
-"""Faults to cause in a House. Each is a context manager: the fault stands inside it, and is mended on leaving."""
+"""Faults to cause in a House. Each is a context manager: the fault stands inside it, and is fixed on leaving."""
 
 import signal
 import time

@@ -89,7 +89,7 @@ def effects_of(world, kind):
 
 
 def spoil(brain, columns, value_uv):
-    """Holds these channels at one value; with no columns, mends them all."""
+    """Holds these channels at one value; with no columns, fixes them all."""
 
     def samples(times_s):
         samples_uv = type(brain).samples(brain, times_s)

@@ -13,7 +13,7 @@ from tests.support.waiting import wait_until
 from tests.system.cache import cached, run
 
 CHECKOUT = Path(__file__).parents[2]
-BASE = "systemd,systemd-sysv,systemd-container,dbus,udev,sudo,procps,mosquitto,mosquitto-clients,python3"
+BASE = "systemd,systemd-sysv,systemd-container,dbus,udev,sudo,procps,mosquitto-clients,python3"
 # The installer gets these from the caches made below, as it would from the network.
 DEBIAN = re.search(r"^PACKAGES=\((.*)\)", (CHECKOUT / "deploy/install.sh").read_text(), re.MULTILINE)[1].split()
 ENVIRONMENT = {

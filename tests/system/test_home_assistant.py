@@ -18,7 +18,7 @@ from tests.system.assistant import Assistant
 pytestmark = pytest.mark.timeout(1800)  # the first run installs Home Assistant
 
 ODD = Item("it's{{1/0}}é😀", "Odd {{ 1/0 }}")
-ITEMS = (Item("lamp", "Lamp"), Item("door", "Door"), Item("tv", "TV"), Item("fan", "Fan"), ODD)
+ITEMS = (Item("lamp", "Lamp"), Item("open-the-door", "Door"), Item("next-channel", "TV"), Item("fan", "Fan"), ODD)
 STATUS = {
     "state": "choosing",
     "words": "Ready",
@@ -103,8 +103,8 @@ def test_its_controls_reach_the_daemon(room, assistant):
 def test_each_example_fires_once_for_one_selection(room, assistant):
     for item_id, call in [
         ("lamp", LAMP),
-        ("door", {"action": "lock.unlock", "entity_id": ["lock.front_door"]}),
-        ("tv", {"action": "media_player.toggle", "entity_id": ["media_player.bedroom_tv"]}),
+        ("open-the-door", {"action": "lock.unlock", "entity_id": ["lock.front_door"]}),
+        ("next-channel", {"action": "media_player.media_next_track", "entity_id": ["media_player.bedroom_tv"]}),
     ]:
         assert room.choose(item_id, None)
         assert calls(room, assistant) == [call]
@@ -117,7 +117,7 @@ def test_the_lock_example_refuses_a_late_selection(broker, room, assistant):
     with Subscriber(broker.port, "nothing") as other:
         for left_s in (-0.1, -3600, 3600):  # the last: a sender whose clock runs ahead
             expires = (datetime.now(UTC) + timedelta(seconds=left_s)).isoformat()
-            late = {"id": "x", "item": "door", "confidence": 1, "expires": expires}
+            late = {"id": "x", "item": "open-the-door", "confidence": 1, "expires": expires}
             other.publish("p300d/bedroom/selection", json.dumps(late))
     assert calls(room, assistant) == []
 

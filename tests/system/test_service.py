@@ -50,7 +50,6 @@ else:
 def machine(tmp_path_factory):
     with Machine(tmp_path_factory.mktemp("machine")) as booted:
         assert booted("cat /proc/1/comm") == "systemd"
-        booted("systemctl disable --now mosquitto")  # leaves port 1883 to the embedded broker
         booted(f"umask 077; {INSTALL}")
         yield booted
 
@@ -87,6 +86,12 @@ def test_from_scratch_it_is_ready_unprivileged_and_says_what_is_missing(machine)
     wait_until(lambda: "amplifier" in show(machine, "StatusText").lower(), what=lambda: show(machine, "StatusText"))
     assert machine("systemd-analyze verify --recursive-errors=no p300d.service 2>&1") == ""
     assert machine("find /var/lib/p300d -perm /077 -o ! -user p300d") == ""
+
+
+def test_the_embedded_broker_is_a_mosquitto_in_the_sandbox_that_speaks_version_5(machine):
+    assert machine("ps -C mosquitto -o user=") == "p300d"
+    assert machine("mosquitto_sub -V 5 -t p300d/bedroom/availability -C 1 -W 5") == "online"
+    assert machine.attempt("systemctl is-enabled mosquitto").stdout.strip() == "disabled"
 
 
 def test_the_journal_has_fields(machine):
@@ -218,7 +223,10 @@ def test_an_upgrade_keeps_the_data_and_takes_the_technician_s_wheel(machine):
     assert show(machine, "ActiveState") == "active" and show(machine, "MainPID") != pid
     assert machine(KEPT) == before
     assert len(machine("ls /opt/p300d/releases").split()) == 1
-    machine(INSTALL)
+    machine(f'cp {CONFIG} /root/cyton.toml; sed -i \'s/"cyton"/"pieeg"/\' {CONFIG}; {INSTALL}')
+    assert "/dev/spidev0.0 rw" in show(machine, "DeviceAllow") and "spi" in show(machine, "SupplementaryGroups")
+    machine(f"cat /root/cyton.toml >{CONFIG}; {INSTALL}")
+    assert "spi" not in show(machine, "DeviceAllow") + show(machine, "SupplementaryGroups")
     assert "/opt/p300d/brainflow/" in machine("cat /opt/p300d/current/lib/*/site-packages/brainflow-*/direct_url.json")
     assert machine(KEPT) == before
 

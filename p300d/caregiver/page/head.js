@@ -11,7 +11,8 @@ const RING = 92;
 
 /** [x, y] on the drawing, or null for a name that says no place. */
 function place(name) {
-  const parts = /^([a-z]+?)(z|10|[1-9])$/.exec(OLD_NAMES.get(name.toLowerCase()) || name.toLowerCase());
+  const site = name.toLowerCase().replace(/^eeg[ _]*/, "").split(/[-:.]/)[0];
+  const parts = /^([a-z]+?)(z|10|[1-9])$/.exec(OLD_NAMES.get(site) || site);
   if (!parts || !ROWS.has(parts[1])) return null;
   const [forward, degrees] = ROWS.get(parts[1]);
   if (parts[2] === "z") return [0, -RING * forward];

@@ -26,7 +26,7 @@ def parse_competition(content: bytes, source: str) -> Recording:
     if signal is None or "StimulusCode" not in matrices:
         raise InputError(
             f"{source} lacks the variables Signal and StimulusCode. Of MATLAB files, only the speller recordings of "
-            "BCI Competition II and III can be imported; export others as BrainVision."
+            "BCI Competition II and III, and g.tec's with y, trig and fs, can be imported. Export others as EDF."
         )
     if signal.ndim not in (2, 3) or signal.shape[-1] != len(channels) or not signal.size:
         raise InputError(f"The signal in {source} has the shape {signal.shape}, not 64 channels. Use the original.")

@@ -1,5 +1,7 @@
-"""Recognises a file by its content, adds what the person knows about it, and saves it as a recording."""
+"""Recognises a file by its content or its name, adds what the person knows about it, and saves it as a recording."""
 
+import contextlib
+import logging
 import re
 import tempfile
 from collections.abc import Sequence
@@ -8,29 +10,90 @@ from pathlib import Path
 
 import numpy as np
 
+from p300d.electrodes import electrode
 from p300d.errors import InputError, did_you_mean
 from p300d.files import decode_text, read_bytes
+from p300d.recording.brainvision import Marker, read_brainvision
 from p300d.recording.importers.bci2000 import parse_bci2000
 from p300d.recording.importers.competition import parse_competition
-from p300d.recording.importers.markers import read_marked
+from p300d.recording.importers.gtec import parse_gtec
+from p300d.recording.importers.libraries import MNE_ENDINGS, XDF_ENDINGS, read_with_mne, read_xdf
+from p300d.recording.importers.markers import Meanings, with_flashes
 from p300d.recording.importers.playback import master_board, write_playback
 from p300d.recording.importers.stimuli import plain_names
-from p300d.recording.importers.text import parse_brainflow, parse_openbci
+from p300d.recording.importers.text import parse_brainflow, parse_muse, parse_openbci
 from p300d.recording.types import IDLE, UNKNOWN, Recording
 from p300d.recording.writer import recording_files, write_recording
 
+log = logging.getLogger(__name__)
+
 MAX_FILE_BYTES = 512 * 2**20
 UNUSED = "-"
+_HEADERS = {".vhdr": ".vhdr", ".vmrk": ".vhdr", ".eeg": ".vhdr", ".ahdr": ".ahdr", ".amrk": ".ahdr"}
+
+Marked = tuple[Recording, list[Marker]]
 
 
-def read_foreign(path: Path, *, board: str | None = None, pause_s: float | None = None) -> Recording:
-    """`board` is for BrainFlow's text, and `pause_s` for BrainVision's markers."""
-    if path.suffix.casefold() in (".vhdr", ".vmrk", ".eeg"):
-        header = path if path.suffix.casefold() == ".vhdr" else path.with_suffix(".vhdr")
-        return read_marked(header, pause_s)
-    if pause_s is not None:
-        raise InputError(f"--pause is for BrainVision's markers, and {path} has none. Leave it out.")
-    return parse_foreign(read_bytes(path, "file", MAX_FILE_BYTES), str(path), board)
+def read_foreign(
+    path: Path, *, board: str | None = None, pause_s: float | None = None, meanings: Meanings | None = None
+) -> Recording:
+    """`board` is for BrainFlow's text. `pause_s`, or all of `meanings`, is for a file with markers."""
+    meanings, name = meanings or Meanings(pause_s=pause_s), path.name.casefold()
+    if header := _HEADERS.get(path.suffix.casefold()):
+        path = _header_of(path, header)
+        marked: Marked | None = _read_brainvision(path)
+    else:
+        content = read_bytes(path, "file", MAX_FILE_BYTES)
+        if name.endswith(MNE_ENDINGS):
+            marked = read_with_mne(path)
+        elif name.endswith(XDF_ENDINGS) or content.startswith(b"XDF:"):
+            marked = read_xdf(path)
+        elif not (marked := _parse_marked(content, str(path))) and meanings != Meanings():
+            raise InputError(
+                f"--pause and the other options for markers are of no use: {path} has none. Leave them out."
+            )
+    recording = with_flashes(*marked, meanings, path) if marked else parse_foreign(content, str(path), board)
+    return replace(recording, channels=_usual_names(recording.channels), name=path.name)
+
+
+def _header_of(path: Path, ending: str) -> Path:
+    if path.suffix.casefold() == ending:
+        return path
+    is_v_amp = not path.with_suffix(ending).exists() and path.with_suffix(".ahdr").exists()
+    return path.with_suffix(".ahdr" if is_v_amp else ending)
+
+
+def _read_brainvision(path: Path) -> Marked:
+    """What our own reader refuses, MNE may still make sense of."""
+    try:
+        return read_brainvision(path)
+    except InputError as ours:
+        if "newer p300d" in str(ours):
+            raise
+        try:
+            signal, markers = read_with_mne(path)
+        except InputError:
+            raise ours from None
+        log.warning("%s MNE reads it, so it is imported as MNE does.", str(ours).partition(". ")[0] + ".")
+        kinds = (marker.description.rpartition("/") for marker in markers)
+        return signal, [
+            Marker(kind, text, marker.sample) for (kind, _, text), marker in zip(kinds, markers, strict=True)
+        ]
+
+
+def _parse_marked(content: bytes, source: str) -> Marked | None:
+    if content.startswith(b"MATLAB"):
+        return parse_gtec(content, source)
+    with contextlib.suppress(UnicodeDecodeError):
+        if re.match(r'"?timestamps"?[,;\t]', decode_text(content[:40]), re.IGNORECASE):
+            return parse_muse(decode_text(content), source)
+    return None
+
+
+def _usual_names(channels: tuple[str, ...]) -> tuple[str, ...]:
+    """Unless two would then be alike, as in a chain of pairs."""
+    usual = [electrode(name) for name in channels]
+    return tuple(new if usual.count(new) == 1 else old for old, new in zip(channels, usual, strict=True))
 
 
 def parse_foreign(content: bytes, source: str, board: str | None = None) -> Recording:
@@ -48,7 +111,8 @@ def parse_foreign(content: bytes, source: str, board: str | None = None) -> Reco
         return parse_brainflow(text, source, board)
     raise InputError(
         f"{source} is {'in no format that p300d knows' if content else 'empty'}. It imports BCI2000 .dat, "
-        "BCI Competition II and III .mat, BrainVision .vhdr, and text from the OpenBCI GUI or BrainFlow."
+        "BCI Competition II and III and g.tec .mat, BrainVision, XDF, EDF, BDF, GDF, FIF, EEGLAB, text from the "
+        "OpenBCI GUI, BrainFlow or muse-lsl, and Open Board Format."
     )
 
 

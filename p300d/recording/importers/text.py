@@ -1,6 +1,7 @@
-"""Signal as text, from the OpenBCI GUI or from BrainFlow's write_file. Neither holds flashes."""
+"""Signal as text: from the OpenBCI GUI or BrainFlow's write_file, which hold no flashes, or from muse-lsl."""
 
 import logging
+import math
 import re
 from array import array
 from collections.abc import Sequence
@@ -10,13 +11,18 @@ import numpy as np
 
 from p300d.arrays import Floats
 from p300d.errors import InputError, did_you_mean
-from p300d.recording.brainvision import MAX_CHANNELS, MAX_RATE_HZ
+from p300d.recording.brainvision import MAX_CHANNELS, MAX_RATE_HZ, Marker
+from p300d.recording.importers.markers import markers_of
+from p300d.recording.importers.rows import jumps, segment_starts, without_repeats
 from p300d.recording.importers.stimuli import plain_names
 from p300d.recording.types import Recording
 
 log = logging.getLogger(__name__)
 
 _RATE_TOLERANCE = 0.15  # between a board's rate and the one that its timestamps show
+_MUSE_RATE_HZ = 256.0
+_CLOCK = re.compile(r"([0-9]{1,2}):([0-9]{2}):([0-9]{2}\.[0-9]+)")
+_MILLISECONDS_FROM = 1e11
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,7 @@ class _Layout:
     columns: tuple[int, ...]  # of the EEG
     rate_hz: float
     counter: int | None
+    unit_uv: float = 1.0
 
 
 def parse_openbci(text: str, source: str) -> Recording:
@@ -33,16 +40,39 @@ def parse_openbci(text: str, source: str) -> Recording:
     comments = "\n".join(lines[:first])
     count = re.search(r"Number of channels *= *([0-9]{1,6})\b", comments, re.IGNORECASE)
     rate = re.search(r"Sample Rate *= *([0-9]{1,6}(?:\.[0-9]{1,6})?)", comments, re.IGNORECASE)
-    if not count or not rate or not 1 <= int(count[1]) <= MAX_CHANNELS or not 1 <= float(rate[1]) <= MAX_RATE_HZ:
-        raise InputError(
-            f"{source} does not say how many channels it has and at what rate. Add or mend these lines below its "
-            'first: "%Number of channels = 8" and "%Sample Rate = 250 Hz".'
-        )
+    names = re.split(r'"? *[,;\t] *"?', lines[first].casefold()) if first < len(lines) else []
     # Version 5 of the GUI writes a row of zeros where the column names belong.
     if first < len(lines) and re.fullmatch(r'"?Sample.*|[0.,;\s]+', lines[first], re.IGNORECASE):
         first += 1
-    layout = _Layout(tuple(range(1, 1 + int(count[1]))), float(rate[1]), counter=0)
-    return _recording(_numbers(lines, first, source, 1 + len(layout.columns)), layout, source)
+    cells = re.split("[,;\t]", lines[first]) if first < len(lines) else []
+    # Versions before 3 name no count. Three columns of their accelerometer follow the channels.
+    channels = int(count[1]) if count else next((known for known in (16, 8, 4) if known + 3 < len(cells)), 0)
+    if not rate or not 1 <= channels <= MAX_CHANNELS or not 1 <= float(rate[1]) <= MAX_RATE_HZ:
+        raise InputError(
+            f"{source} does not say how many channels it has and at what rate. Add or fix these lines below its "
+            'first: "%Number of channels = 8" and "%Sample Rate = 250 Hz".'
+        )
+    has_clock = bool(cells) and _CLOCK.search(cells[-1]) is not None
+    stamp = names.index("timestamp") if "timestamp" in names else -1 if has_clock else None
+    layout = _Layout(tuple(range(1, 1 + channels)), float(rate[1]), counter=0)
+    return _recording(
+        _numbers(lines, first, source, 1 + channels, stamp), layout, source, None if stamp is None else -1
+    )
+
+
+def parse_muse(text: str, source: str) -> tuple[Recording, list[Marker]]:
+    """muse-lsl's CSV: timestamps, the channels in µV, and perhaps columns of markers."""
+    lines = text.split("\n")
+    names = [name.strip('" ') for name in re.split("[,;\t]", lines[0])]
+    table = without_repeats(_numbers(lines, 1, source, len(names)), source, stamped=True)
+    marking = [column for column, name in enumerate(names) if name.casefold().startswith("marker")]
+    columns = [column for column, name in enumerate(names) if column and column not in marking and "AUX" not in name]
+    if not columns:
+        raise InputError(f"{source} has timestamps, but no channel. Record it again.")
+    starts = segment_starts(jumps(table[:, 0], _MUSE_RATE_HZ), source)
+    channels = plain_names((names[column] for column in columns), "Ch")
+    markers = [marker for column in marking for marker in markers_of(table[:, column])]
+    return Recording(channels, _MUSE_RATE_HZ, table[:, columns], starts), markers
 
 
 def parse_brainflow(text: str, source: str, board: str | None = None) -> Recording:
@@ -64,7 +94,8 @@ def parse_brainflow(text: str, source: str, board: str | None = None) -> Recordi
     layouts = {facts.layout for facts in (fitting if board else timed).values()}
     if len(layouts) != 1:
         raise InputError(f"Cannot tell which board wrote {source}. Add --board with one of: {', '.join(fitting)}.")
-    return _recording(table, layouts.pop(), source)
+    layout = layouts.pop()
+    return _recording(table, layout, source, next(each.timestamp for each in fitting.values() if each.layout == layout))
 
 
 @dataclass(frozen=True)
@@ -95,7 +126,12 @@ def _boards() -> dict[str, _Board]:
         ) from None
     return {
         name.casefold().removesuffix("_board"): _Board(
-            _Layout(tuple(facts["eeg_channels"]), float(facts["sampling_rate"]), facts.get("package_num_channel")),
+            _Layout(
+                tuple(facts["eeg_channels"]),
+                float(facts["sampling_rate"]),
+                facts.get("package_num_channel"),
+                1e6 if name.startswith("ANT_NEURO") else 1.0,
+            ),
             facts["num_rows"],
             facts["timestamp_channel"],
         )
@@ -104,8 +140,10 @@ def _boards() -> dict[str, _Board]:
     }
 
 
-def _numbers(lines: Sequence[str], first: int, source: str, width: int | None = None) -> Floats:
-    """(rows, width), from the line `first` on. Without `width`, every column."""
+def _numbers(
+    lines: Sequence[str], first: int, source: str, width: int | None = None, stamp: int | None = None
+) -> Floats:
+    """(rows, width), from the line `first` on. Without `width`, every column. The column `stamp` is added last."""
     values, delimiter, columns = array("d"), ",", 0
     for number, line in enumerate(lines[first:], first + 1):
         if not line.strip("\t ,;"):
@@ -120,25 +158,39 @@ def _numbers(lines: Sequence[str], first: int, source: str, width: int | None = 
         except ValueError:
             row = []
         if len(row) == width and len(cells) == columns:
-            values.extend(row)
+            values.extend(row if stamp is None else [*row, _stamp_s(cells[stamp] if stamp < columns else "")])
         elif number == len(lines) and values:
             log.warning("%s ends in the middle of a row. Using the rows before it.", source)
         else:
             raise InputError(
                 f"{source}, line {number}: expected {width} numbers in a row of {max(columns, width or 0)} columns, "
-                f"found {line[:40]!r}. Mend or delete that line."
+                f"found {line[:40]!r}. Fix or delete that line."
             )
     if not values or not width:
         raise InputError(f"{source} holds no samples. Copy it again.")
-    return np.frombuffer(values).reshape(-1, width)
+    return np.frombuffer(values).reshape(-1, width + (stamp is not None))
 
 
-def _recording(table: Floats, layout: _Layout, source: str) -> Recording:
+def _stamp_s(cell: str) -> float:
+    """Seconds, or a time of day. NaN for anything else."""
+    if clock := _CLOCK.search(cell):
+        return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3])
+    try:
+        value = float(cell.strip('" '))
+    except ValueError:
+        return math.nan
+    return value / 1000 if value > _MILLISECONDS_FROM else value
+
+
+def _recording(table: Floats, layout: _Layout, source: str, stamp: int | None) -> Recording:
+    """`stamp` is the column of timestamps, which show a loss of whole turns of the counter."""
+    table = without_repeats(table, source, stamped=stamp is not None)
     breaks = [] if layout.counter is None else _breaks(table[:, layout.counter])
-    if breaks:
-        log.warning("%s lost packets. A new segment begins at each gap (%d in all).", source, len(breaks))
+    breaks += [] if stamp is None else jumps(table[:, stamp], layout.rate_hz)
     channels = plain_names([""] * len(layout.columns), "Ch")
-    return Recording(channels, layout.rate_hz, table[:, layout.columns], (0, *breaks))
+    return Recording(
+        channels, layout.rate_hz, layout.unit_uv * table[:, layout.columns], segment_starts(breaks, source)
+    )
 
 
 def _breaks(counter: Floats) -> list[int]:

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from p300d.errors import InputError
-from p300d.panel.tablet.pairing import TOKEN_FILE, link, pairing_token, stored_token
+from p300d.panel.tablet.pairing import EDITING_FILE, TOKEN_FILE, link, pairing_token, stored_token
 
 
 def test_the_token_is_private_and_lasts_until_renewed(tmp_path):
@@ -19,6 +19,11 @@ def test_the_token_is_private_and_lasts_until_renewed(tmp_path):
 def test_version_1_is_read(tmp_path):
     shutil.copy(Path(__file__).parents[2] / "formats" / "pairing-token-v1", tmp_path / TOKEN_FILE)
     assert pairing_token(tmp_path) == "00112233445566778899aabbccddeeff"
+
+
+def test_version_1_of_the_editing_token_is_read(tmp_path):
+    shutil.copy(Path(__file__).parents[2] / "formats" / "editing-token-v1", tmp_path / EDITING_FILE)
+    assert pairing_token(tmp_path, EDITING_FILE) == "ffeeddccbbaa99887766554433221100"
 
 
 @pytest.mark.parametrize("content", [b"", b"\0" * 49, b"p300d-pairing 1 \n", b"p300d-pairing 1 abc\n"])

@@ -52,7 +52,7 @@ export function draw({ layout, view, state, cell, waiting, asleep, alarm, dark, 
   progress.hidden = typeof view.progress !== "number";
   progress.firstChild.style.width = `${100 * Math.min(view.progress, 1)}%`;
   const [heading, words] =
-    dark || (state === "paused" ? ["Paused", "A caregiver can resume it."] : ["Something needs mending", view.fault]);
+    dark || (state === "paused" ? ["Paused", "A caregiver can resume it."] : ["Something needs fixing", view.fault]);
   notice.firstChild.textContent = wordless ? "" : t(heading);
   notice.lastChild.textContent = wordless ? "" : t(words || "");
   const cells = Array.isArray(view.cells) ? view.cells.map((each) => each || {}) : [];

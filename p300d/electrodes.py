@@ -1,0 +1,17 @@
+"""Electrodes' names, however a recorder spells them."""
+
+import re
+
+_SITE = r"(?:fp|af|fc|ft|cp|tp|po|[fctpoiamn])(?:z|[0-9]{1,2})"
+_REFERENCE = rf"{_SITE}|ref[0-9]?|le|re|ar|avg?|car|cms|gnd|a1a2|m1m2|a12"
+_SPELLING = re.compile(
+    rf"(?:(?:eeg|pol)[ _.:-]*|[a-h]?[0-9]{{1,3}}[ _:-]+)?({_SITE})(?:\.+|[ _]*[-:/_][ _]*(?:{_REFERENCE}))?"
+)
+_OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
+
+
+def electrode(name: str) -> str:
+    """ "EEG FZ-CPz" and "Fz.." give "Fz", and "T3" gives "T7". A name of no 10-10 site stays as it is."""
+    if not (found := _SPELLING.fullmatch(name.strip().casefold())):
+        return name.strip()
+    return _OLD_NAMES.get(found[1], found[1]).upper().replace("FP", "Fp").replace("Z", "z")
