@@ -1,6 +1,6 @@
 """What the person can choose: the vocabulary that the config, the engine and the home link share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -66,3 +66,8 @@ def help_item(menus: Menus) -> Item | None:
 
 def all_items(menus: Menus) -> list[Item]:
     return [item for items in menus.values() for item in items]
+
+
+def are_same(items: Sequence[Item], others: Sequence[Item]) -> bool:
+    """Down to what is known of their devices, which == leaves out."""
+    return tuple(items) == tuple(others) and [item.devices for item in items] == [item.devices for item in others]

@@ -23,7 +23,8 @@ _NOISY_UV = 75.0  # RMS, without offset, drift and hum
 
 class SignalQuality:
     def __init__(self, channels: Sequence[str], rate_hz: float, rail_uv: float = _RAIL_UV) -> None:
-        self.channels, self._rail_uv = tuple(channels), rail_uv
+        self.channels = tuple(channels)
+        self._rail_uv = rail_uv
         self.words: dict[str, str] = {}  # the last judgement
         self._length = max(8, round(WINDOW_S * rate_hz))
         self._chunks: list[Floats] = []

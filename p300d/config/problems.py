@@ -34,8 +34,8 @@ class Problems:
 
     sources: dict[Place, Source] = field(default_factory=dict)
     _found: list[tuple[int, str]] = field(default_factory=list)
-    _placed: list[tuple[Place, int, str]] = field(default_factory=list)
     _faulty: set[Place] = field(default_factory=set)
+    _placed: list[tuple[Place, int, str]] = field(default_factory=list)
 
     def __contains__(self, place: Place) -> bool:
         return place in self._faulty

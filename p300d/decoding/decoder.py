@@ -45,7 +45,7 @@ class Decoder:
     """All times are signal time: samples pushed over the rate, straight through segments.
 
     `scores` has a number for each flash of this selection whose samples have come: 0 is no evidence. A caller whose
-    selections have no end may empty it. With `hindsight`, a starter learns by itself from the choices that it missed.
+    selections have no end may empty it. With `hindsight`, the grid's starter learns from the choices that it missed.
     A `wary` decoder starts as if it had seen this person's gaze rest.
     """
 
@@ -70,7 +70,8 @@ class Decoder:
         self._excluded, self._enough_named = np.zeros(len(self._present), bool), True
         self._watch = ElectrodeWatch(usual_sizes_uv(model)[self._present])
         self._signal, self._wariness = SignalWatch(), Wariness(wary, model.personal)
-        self._hindsight = Hindsight() if hindsight and not model.personal else None
+        # Without a gaze no late response is asked for, and a second look alone finds choices in idle noise.
+        self._hindsight = Hindsight() if hindsight and not model.personal and self._needs_gaze else None
         self._variants, self._stretch = self._first_variants(), Stretch(())
         self.begin((), COMMAND)
 

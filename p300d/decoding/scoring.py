@@ -82,7 +82,6 @@ class AdaptiveScoring:
         other = copy.copy(self)
         other.model, other.rows = model, range(len(self.rows))
         other._late_level = LateLevel(model.personal)
-        other._whole_level = _whole_level_for(model)
         other._solve()
         other._full_separation *= other.discriminant.separation / (self.discriminant.separation + 1e-9)
         return other
@@ -116,8 +115,6 @@ class AdaptiveScoring:
         for reading in readings:
             if late_scale and reading.late is not None:
                 self._late_level.levelled(reading.late, late_scale, lit_leader=False)
-            if self._whole_level and reading.each is not None:
-                self._whole_level.levelled(reading.each, self._scale.weakened(self.strength), lit_leader=False)
 
     def _late_scale_today(self) -> ScoreScale | None:
         return self.late_scale and self.late_scale.weakened(min(1.0, self.strength * self._late_per_whole))

@@ -17,7 +17,7 @@ from p300d.engine.presentations.base import Presentation
 from p300d.engine.presentations.grid import Grid
 from p300d.engine.speller import Speller
 from p300d.locale.phrase import Phrase
-from p300d.menus import BACK, HELP, HOME, SLEEP, SPELLER, Item, Menus, all_items
+from p300d.menus import BACK, HELP, HOME, SLEEP, SPELLER, Item, Menus, all_items, are_same
 
 # Asked of a call for help beyond its screen's own policy, which is made for choices that cost less when mistaken.
 _HELP_ASLEEP_NATS, _HELP_AMONG_KEYS_NATS = 2.0, 4.0
@@ -105,6 +105,17 @@ class Dialogue:
         self.state, self._turn = State.ASLEEP if asleep else State.CHOOSING, 0
         self.resting &= asleep
         del self._path[1:]
+
+    def reconfigure(self, menus: Menus, speller: Speller, presenting: type[Presentation]) -> None:
+        """The person keeps their text, and their place unless that is gone."""
+        if self.state is State.CONFIRMING and not are_same(menus.get(self.menu, ()), self._menus[self.menu]):
+            self.unanswered()  # what awaits their yes may now do something else
+        speller.text, speller.spoken = self.speller.text, self.speller.spoken
+        self._menus, self.speller, self._presenting = menus, speller, presenting
+        is_writing = State.WRITING in (self.state, self._unconfirmed[2] if self.state is State.ASKING else None)
+        lost_speller = is_writing and all(item.opens != SPELLER for item in all_items(menus))
+        if lost_speller or not all(name in menus and self.fits_panel(name) for name, _ in self._path[1:]):
+            self.go_home(self.asleep)
 
     def put_question(self) -> None:
         """The caregiver's. Afterwards the person is where they were."""

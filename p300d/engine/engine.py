@@ -56,7 +56,7 @@ class Engine:
         standing: Standing | None = None,
     ) -> None:
         standing = standing or Standing()
-        self._channels, self._rng = channels, rng
+        self._config, self._channels, self._rng = config, channels, rng
         self._effects: list[Effect] = []
         self._said: dict[type, Effect] = {Memory: memory, Standing: standing, do.Alerts: do.Alerts(())}
         self._timeline = Timeline(rate_hz)
@@ -75,8 +75,10 @@ class Engine:
         self._known_faults: set[str] = set()
         self._now_s = self._followed_s = self._sampled_s = -math.inf
         speller.text, speller.spoken = memory.text, memory.spoken
-        self._configure(config, speller, memory.asleep or config.sleep.at_start)
-        self._selector.dialogue.resting = standing.resting and memory.asleep
+        asleep, presenting = memory.asleep or config.sleep.at_start, BY_NAME[config.panel.presentation]
+        dialogue = Dialogue(config.menus, speller, asleep, self._devices, presenting)
+        dialogue.resting = standing.resting and memory.asleep
+        self._selector = Selector(config, dialogue, self._flasher, self._timeline, self._pass_on)
         self._use(model)
 
     def handle(self, event: on.Event, now_s: float) -> list[Effect]:
@@ -144,18 +146,11 @@ class Engine:
             case on.ModelReplaced(model):
                 self._use(model)
             case on.Reconfigured(config, speller):
-                self._interrupt()
-                before = self._selector.dialogue
-                speller.text, speller.spoken = before.speller.text, before.speller.spoken
-                self._configure(config, speller, before.asleep)
-                self._selector.dialogue.resting = before.resting
-                self._fit_panel(before.panel)
-
-    def _configure(self, config: Config, speller: Speller, asleep: bool) -> None:
-        self._config, self._alerting.watch.after_s = config, config.alerts.after_s
-        dialogue = Dialogue(config.menus, speller, asleep, self._devices, BY_NAME[config.panel.presentation])
-        self._selector = Selector(config, dialogue, self._flasher, self._timeline, self._pass_on)
-        self._selector.use(self._decoder, self._decoder_start)
+                if self._calibration:
+                    self._interrupt()
+                self._config, self._alerting.watch.after_s = config, config.alerts.after_s
+                self._selector.reconfigure(config, speller, self._now_s)
+                self._fit_panel(self._selector.dialogue.panel)
 
     def _pass_on(self, effect: Effect) -> None:
         self._effects.append(effect)

@@ -28,12 +28,13 @@ from p300d.engine.layouts import is_filler
 from p300d.engine.learning import Learner
 from p300d.engine.letting_go import Hold
 from p300d.engine.measuring import measured
-from p300d.engine.presentations import grid
+from p300d.engine.presentations import BY_NAME, grid
 from p300d.engine.repeating import STEP, Repetition
+from p300d.engine.speller import Speller
 from p300d.engine.timeline import Timeline
 from p300d.language.keys import SPEAK
 from p300d.locale.phrase import Phrase
-from p300d.menus import HELP
+from p300d.menus import HELP, are_same
 from p300d.recording.types import Flash
 
 LEAD_IN_S = grid.LEAD_IN_S
@@ -74,6 +75,16 @@ class Selector:
         self._overheard = []
         self._decoder, self._decoder_start_s = decoder, first_sample / self._timeline.rate_hz
         self._learner = Learner(decoder, self._emit) if decoder and self._config.decoder.learn else None
+
+    def reconfigure(self, config: Config, speller: Speller, now_s: float) -> None:
+        """A choice under way goes on, unless what it chooses among has changed."""
+        self._config = config
+        self.dialogue.reconfigure(config.menus, speller, BY_NAME[config.panel.presentation])
+        if self._repetition or (self._asked_s is not None and not self._is_on_offer(self.dialogue.question().screen)):
+            self.interrupt(now_s)
+
+    def _is_on_offer(self, screen: Screen) -> bool:
+        return screen.presentation == self.screen.presentation and are_same(screen.cells, self.screen.cells)
 
     def start_afresh(self) -> None:
         self.dialogue.go_home(asleep=False)

@@ -197,12 +197,57 @@ def test_any_menu_works_and_no_cell_flashes_over_three_times_a_second(count, fla
         assert all(fourth - first > 1 for first, fourth in zip(onsets_s, onsets_s[3:], strict=False))
 
 
+def reconfigure(world, config):
+    world.tell(Reconfigured(config, Speller(load_lexicon("en", {}), config.speller)))
+
+
 def test_new_menus_take_over_at_once_and_keep_the_text():
     world = bedroom(memory=Memory("Hel"))
     fulfil(world, "tv")
     config = bedroom_config(menu=MENU.replace("Lamp", "Fan"))
-    world.tell(Reconfigured(config, Speller(load_lexicon("en", {}), config.speller)))
-    fulfil(world, "fan", "write")
+    reconfigure(world, config)
+    fulfil(world, "back", "fan", "write")
     world.run(2)
     assert delivered(world) == ["fan"]
     assert effects_of(world, Screen)[-1].text == "Hel"
+
+
+def test_edits_to_other_menus_cost_a_choice_no_time():
+    def seconds_for_the_door(edited):
+        world = bedroom()
+        world.person.wish("door")
+        for turn in range(200):
+            if world.run(0.5, lambda: delivered(world)):
+                return world.now_s
+            if edited:
+                reconfigure(world, bedroom_config(menu=MENU.replace("Louder", f"Volume {turn}")))
+        pytest.fail("The door was never opened")
+
+    assert seconds_for_the_door(edited=True) == pytest.approx(seconds_for_the_door(edited=False), abs=0.1)
+
+
+def test_a_yes_is_not_carried_over_to_an_item_that_was_edited():
+    world = bedroom()
+    world.person.wish("door")
+    assert world.run(60, lambda: world.status["state"] == "confirming")
+    reconfigure(world, bedroom_config(menu=MENU.replace('"OPEN"', '"UNLOCK"')))
+    assert world.status["state"] == "choosing"
+
+
+@pytest.mark.parametrize(
+    ("opened", "menu", "place"),
+    [
+        ("write", MENU.replace("Lamp", "Fan"), ("writing", "home")),
+        ("write", MENU.replace('opens = "speller"', ""), ("choosing", "home")),
+        ("tv", MENU.replace("Louder", "Up"), ("choosing", "tv")),
+        ("tv", MENU.replace('"tv"', '"radio"').replace("menu.tv", "menu.radio"), ("choosing", "home")),
+    ],
+    ids=("speller", "speller removed", "submenu", "submenu removed"),
+)
+def test_after_an_edit_the_person_is_where_they_were_unless_that_is_gone(opened, menu, place):
+    world = bedroom()
+    fulfil(world, opened)
+    world.run(3)
+    reconfigure(world, bedroom_config(menu=menu))
+    world.run(3)
+    assert (world.status["state"], world.status["menu"]) == place

@@ -20,7 +20,8 @@ from p300d.files import reason, write_atomically
 
 log = logging.getLogger(__name__)
 
-TOKEN_FILE, EDITING_FILE = "pairing-token", "editing-token"
+TOKEN_FILE = "pairing-token"
+EDITING_FILE = "editing-token"
 PANEL, WATCH, EDIT = "panel", "watch", "edit"
 _STORED = re.compile(rb"p300d-pairing 1 ([0-9a-f]{32})\s*")
 _SIOCGIFADDR = 0x8915
