@@ -1,4 +1,4 @@
-"""How true the sample times are, and what reading costs. Usage: python benchmarks/amplifier.py [--seconds N]
+"""How true the sample times are, and what reading costs. Usage: python -m benchmarks.amplifier [--seconds N]
 
 Each driver reads the Cyton emulator live, whose clock is off by 200 ppm and whose signal is the true time of each
 sample. The emulator has a process of its own, so the processor time is that of the driver, clock and quality check.

@@ -1,4 +1,4 @@
-"""The figures of docs/decoder.md, on real EEG:  python -m benchmarks.decoders [--data FOLDER] [PART ...]
+"""The decoder's figures, on real EEG:  python -m benchmarks.decoders [--data FOLDER] [PART ...]
 
 Needs the `bench` extra. The peers train and test on the same runs as we do.
 """

@@ -1,4 +1,4 @@
-"""What adaptive flashing and the language model gain. Usage: python benchmarks/flashing.py DATA_FOLDER
+"""What adaptive flashing and the language model gain. Usage: python -m benchmarks.flashing DATA_FOLDER
 
 No recording was made with adaptive flashing, so the first three tables are simulated: the real planner and speller run
 against scores that the decoder gave to real EEG which its model had not seen. The last table is real EEG throughout.

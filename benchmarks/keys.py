@@ -1,4 +1,4 @@
-"""Keys that a faultless writer needs for other people's messages. Usage: python benchmarks/keys.py DATA/text/dev.txt
+"""Keys that a faultless writer needs for other people's messages. Usage: python -m benchmarks.keys DATA/text/dev.txt
 
 Marks count, and capitals are not judged. The writer takes a word as soon as it is on offer. Nothing is learnt.
 """

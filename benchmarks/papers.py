@@ -1,6 +1,6 @@
-"""Prints the tables of docs/methods.md: the published methods on real EEG.
+"""The published methods on real EEG, as docs/performance.md gives them.
 
-python benchmarks/papers.py DATA [overview|chaurasiya|gaur|perseh|zhang ...]
+python -m benchmarks.papers DATA [overview|chaurasiya|gaur|perseh|zhang ...]
 """
 
 import argparse

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from p300d.config.loading import parse_config
+from p300d.config.icons import DRAWN
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -30,8 +30,11 @@ def test_the_readme_lists_every_page():
     assert not [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in PAGES[0].read_text()]
 
 
-def test_the_caregivers_lamp_can_be_added_to_the_installed_config():
-    (lamp,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / "caregiver.md").read_text(), re.DOTALL)
-    installed = ROOT / "deploy" / "p300d.toml"
-    config = parse_config(f"{installed.read_text()}\n{lamp}", installed)
-    assert config.menus["home"][-1].command.topic == "zigbee2mqtt/bedroom_lamp/set"
+def test_the_caregivers_guide_needs_no_terminal():
+    guide = (ROOT / "docs" / "caregiver.md").read_text()
+    assert not re.findall(r"```|sudo|`p300d ", guide)
+
+
+def test_the_config_reference_lists_the_icons_that_are_drawn():
+    listed = (ROOT / "docs" / "config.md").read_text().partition("\nIcons: ")[2].partition("\n\n")[0]
+    assert set(re.findall(r"`(.*?)`", listed)) == set(DRAWN)

@@ -1,4 +1,4 @@
-"""Holds the figures of docs/decoder.md on real EEG. benchmarks/decoders.py prints them all."""
+"""Holds the figures of docs/performance.md on real EEG. benchmarks/decoders.py prints them all."""
 
 from dataclasses import replace
 from functools import cache

@@ -37,7 +37,7 @@ def kinds(world):
 
 
 @pytest.mark.parametrize("source", FAULTS)
-def test_the_alarm_sounds_after_a_minute_past_a_minor_fault_and_stops_with_the_mend(source):
+def test_the_alarm_sounds_after_a_minute_past_a_minor_fault_and_stops_with_the_fix(source):
     world = working()
     world.tell(Fault("config", "A minor fault."))
     FAULTS[source](world, True)

@@ -46,7 +46,7 @@ def test_after_a_restart_subscriptions_and_retained_messages_are_back(broker, ro
     assert not seen.on(DOOR.topic) + seen.on(AT + "text")
 
 
-def test_a_changed_password_is_named_and_a_mended_file_is_read_without_a_restart(tmp_path, caplog):
+def test_a_changed_password_is_named_and_a_fixed_file_is_read_without_a_restart(tmp_path, caplog):
     secret = tmp_path / "secret"
     secret.write_text("first-secret\n")
     with (

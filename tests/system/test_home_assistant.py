@@ -180,10 +180,10 @@ def test_restarting_either_side_or_the_broker_fires_nothing(broker, assistant):
 def test_an_item_removed_while_the_daemon_was_stopped_disappears(broker, assistant):
     with Room(broker.address) as room:
         begin(room, assistant)
-        wait_until(lambda: assistant.entity("event.p300d_bedroom_next_channel"))
+        wait_until(lambda: assistant.entity("event.p300d_bedroom_tv"))
     with Room(broker.address) as room:
         begin(room, assistant, ITEMS[:1])
-        wait_until(lambda: not assistant.entity("event.p300d_bedroom_next_channel"))
+        wait_until(lambda: not assistant.entity("event.p300d_bedroom_tv"))
         assert assistant.entity("event.p300d_bedroom_lamp")
 
 
