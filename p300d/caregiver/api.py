@@ -29,7 +29,7 @@ _LIMITS_BYTES = {
 }
 _LONGEST_UPLOAD_S = _LONGEST_WORK_S = 180.0
 _MOST_WAITING = 4
-_WORKER = ("nice", "-n", "19", sys.executable, "-P", "-m", "p300d.caregiver.worker")
+_WORKER = ("nice", "-n", "10", sys.executable, "-P", "-m", "p300d.caregiver.worker")
 
 Reading = Callable[[], object]  # gives JSON at once
 

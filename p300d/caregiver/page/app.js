@@ -42,6 +42,7 @@ async function begin() {
   const mayEdit = open.includes("/api/edit");
   byId("to-history").hidden = !open.includes("/api/history");
   byId("tabs").hidden = !open.length;
+  if (mayEdit) tell(t("Connecting…"));
   const answer = mayEdit ? await ask("config") : {};
   if (answer.errors) showErrors(answer.errors);
   else tell("");

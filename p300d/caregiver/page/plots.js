@@ -10,7 +10,7 @@ const rounded = (value) => String(Number(value.toPrecision(2)));
 
 /** `bars` are [name, value]; a value of null leaves a gap. */
 export function barPlot(caption, bars, className = "") {
-  const most = Math.max(...bars.map(([, value]) => value || 0)) || 1;
+  const most = Math.max(1, ...bars.map(([, value]) => value || 0));
   const [step, floor] = [(WIDTH - LEFT) / Math.max(bars.length, 7), HEIGHT - BOTTOM];
   const shapes = bars.flatMap(([name, value], index) => {
     const [x, height] = [LEFT + index * step, ((value || 0) / most) * (floor - 10)];
