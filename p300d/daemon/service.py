@@ -36,6 +36,8 @@ from p300d.engine.speller import Speller
 from p300d.home.broker import BrokerLink
 from p300d.home.outlet import Home
 from p300d.home.states import StateListener
+from p300d.language.lexicon import Lexicon
+from p300d.locale.catalogue import Catalogue
 from p300d.panel.link import PanelLink
 from p300d.panel.mqtt import MqttTransport
 from p300d.panel.serial import SerialTransport
@@ -46,6 +48,7 @@ from p300d.panel.transport import Transport
 _EARLY_SHARE = 0.4  # waking costs more than a tick, so one that is nearly due joins the work at hand
 _AMPLIFIER_REST_S = 0.2
 _MOST_PANEL_LINES = 1000
+_Learnt = tuple[Mapping[str, int], Mapping[str, int]]  # the person's own words, and sentences
 
 
 def _device_settings(config: Config) -> tuple[object, ...]:
@@ -104,7 +107,8 @@ class Service:
             self._recorder = Recorder(
                 config.state_dir / "recordings", channels, rate_hz, config.recording.limit_mb, self._disk
             )
-            speller = self._take_up(self._keepsakes.own_words(), self._keepsakes.own_sentences())
+            self._learnt: _Learnt = self._keepsakes.own_words(), self._keepsakes.own_sentences()
+            speller = self._take_up(*self._fetch(config, self._learnt))
             memory = self._keepsakes.memory()
             model, standing = self._shelf.best(), self._keepsakes.standing()
             engine = Engine(config, channels, rate_hz, model, speller, memory, np.random.default_rng(), standing)
@@ -178,30 +182,44 @@ class Service:
         self.reporter.follow_views()
         self._diary.follow(self.reporter.status, time.monotonic())
 
-    def _take_up(self, words: Mapping[str, int], sentences: Mapping[str, int]) -> Speller:
-        """All of the config that can change without new devices."""
-        config = self.config
-        self._lexicon = belongings.lexicon_for(config, words, sentences, self.fault)
-        self._link.speak_in(belongings.catalogue_for(config, self.fault), time.monotonic())
+    def _fetch(self, config: Config, learnt: _Learnt) -> tuple[Lexicon, Catalogue]:
+        """Reads the files that a config names, and listens to its devices."""
         self.pages.offer(config.media, config.folder)
         belongings.look_over_media(config, self.fault)
         self._states.follow(config.menus)
-        return Speller(self._lexicon, config.speller)
+        return belongings.lexicon_for(config, *learnt, self.fault), belongings.catalogue_for(config, self.fault)
+
+    def _take_up(self, lexicon: Lexicon, catalogue: Catalogue) -> Speller:
+        self._lexicon = lexicon
+        self._link.speak_in(catalogue, time.monotonic())
+        return Speller(lexicon, self.config.speller)
 
     def reconfigure(self, config: Config) -> bool:
         """False, with nothing changed, where the new settings need a new Service."""
+        if finish := self.prepare(config):
+            finish()
+        return finish is not None
+
+    def prepare(self, config: Config) -> Callable[[], None] | None:
+        """The slow part of `reconfigure`, for another thread. It gives the rest, which the main loop must then call."""
         if _device_settings(config) != _device_settings(self.config):
-            return False
+            return None
         is_unchanged = config == self.config and repr(config.menus) == repr(self.config.menus)  # devices and all
-        if is_unchanged and not (config.media or config.speller.writing):
-            return True
-        before, self.config = self.config, config
-        speller = self._take_up(self._lexicon.own_words, self._lexicon.sentences.own)  # the files may have changed
-        self._pager.reconfigure(config)
-        self._circuit.handle([Reconfigured(config, speller)], time.monotonic())
-        if config.menus != before.menus:
+        if is_unchanged and not (config.media or config.speller.writing):  # whose files may have changed
+            return lambda: None
+        learnt = self._learnt
+        lexicon, catalogue = self._fetch(config, learnt)
+        if config.menus != self.config.menus:
             self._home.announce(config.menus)
-        return True
+
+        def finish() -> None:
+            wrote_meanwhile = learnt is not self._learnt
+            latest = belongings.lexicon_for(config, *self._learnt, self.fault) if wrote_meanwhile else lexicon
+            self.config = config
+            self._pager.reconfigure(config)
+            self._circuit.handle([Reconfigured(config, self._take_up(latest, catalogue))], time.monotonic())
+
+        return finish
 
     def tell(self, event: Event) -> None:
         """From any thread, as are `fault` and `control`."""
@@ -258,7 +276,8 @@ class Service:
             case do.Memory():
                 self._keepsakes.keep_memory(effect)
             case do.WordsLearnt():
-                self._keepsakes.keep_own_words(self._lexicon.own_words, self._lexicon.sentences.own)
+                self._learnt = self._lexicon.own_words, dict(self._lexicon.sentences.own)
+                self._keepsakes.keep_own_words(*self._learnt)
             case do.Train():
                 errands.train(effect, self.tell)
             case do.KeepModel(model, calibrated):

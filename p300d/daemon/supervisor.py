@@ -4,9 +4,14 @@ import contextlib
 import logging
 import os
 import signal
+import sys
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
+from p300d.config.schema import Config
 from p300d.daemon.fallback import keep_as_good, last_good, read_config
 from p300d.daemon.service import Service
 from p300d.daemon.state import FolderInUse
@@ -17,6 +22,13 @@ log = logging.getLogger(__name__)
 
 # The error itself may quote the file, so it goes to the log alone.
 _BROKEN_CONFIG = 'The config file has an error, so the last good one is in use. Run "p300d check" to see what to fix.'
+_THREAD_TURN_S = 0.0005  # for which a busy thread can keep the main loop waiting, each time that it does I/O
+
+
+class _Reading(NamedTuple):
+    config: Config
+    text: str
+    finish: Callable[[], None] | None  # puts it to use; None where that takes a new Service
 
 
 class Supervisor:
@@ -31,28 +43,43 @@ class Supervisor:
         os.umask(0o077)
         for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda caught, _: self._signals.add(caught))
-        with self._running:
-            service = self._load(None)
+        sys.setswitchinterval(_THREAD_TURN_S)
+        with ThreadPoolExecutor(1, "config") as reader, self._running:
+            service = self._load(None, partial(self._read, None))
             self._notifier.ready()
+            reading: Future[_Reading] | None = None
             while not self._signals - {signal.SIGHUP} and not done(service):
-                if signal.SIGHUP in self._signals or service.edited:
+                if reading is None and (signal.SIGHUP in self._signals or service.edited):
                     self._signals.discard(signal.SIGHUP)
                     service.edited = False
                     self._notifier.reloading()
-                    service = self._load(service)
+                    reading = reader.submit(self._read, service)
+                elif reading and reading.done():
+                    service, reading = self._load(service, reading.result), None
                     self._notifier.ready()
                 service.turn()
             self._notifier.stopping()
 
-    def _load(self, service: Service | None) -> Service:
+    def _read(self, service: Service | None) -> _Reading:
+        """A large config takes a second, so flashing goes on meanwhile."""
+        config, text = read_config(self._path)
+        if finish := service.prepare(config) if service else None:
+            keep_as_good(self._path, text)
+        return _Reading(config, text, finish)
+
+    def _load(self, service: Service | None, read: Callable[[], _Reading]) -> Service:
         starting = service is None
         good = service.config if service else last_good(self._path)
         try:
-            config, text = read_config(self._path)
-            if service is None or not service.reconfigure(config):
+            config, text, finish = read()
+            if service and finish:
+                finish()
+            else:
                 # What a new one refuses leaves the old one running.
-                fresh, service = Service(config, self._notifier, path=self._path), None
+                fresh = Service(config, self._notifier, path=self._path)
+                fresh.edited, service = bool(service and service.edited), None  # saved again since it was read
                 service = self._switch_to(fresh)
+                keep_as_good(self._path, text)
         except InputError as error:
             if good is None or (starting and isinstance(error, FolderInUse)):
                 raise
@@ -60,7 +87,6 @@ class Supervisor:
             service = service or self._switch_to(Service(good, self._notifier, path=self._path))
             service.fault("config", _BROKEN_CONFIG)
         else:
-            keep_as_good(self._path, text)
             service.fault("config", "")
             log.info("Running as %s, from %s.", config.name, self._path)
         return service

@@ -47,21 +47,25 @@ class StateListener:
 
     def __init__(self, link: BrokerLink, on_report: Callable[[str, str | None], None]) -> None:
         self._link, self._on_report = link, on_report
-        self._callbacks: dict[str, Callable[[bytes], None]] = {}
+        self._callbacks: dict[tuple[str, str, bool], Callable[[bytes], None]] = {}
         self.heard: dict[str, bool] = {}  # by state topic: False where it was last said to be out of reach
 
     def follow(self, menus: Menus) -> None:
-        self.stop()
+        """Those followed already are left alone: the broker would repeat every state that it holds."""
+        wanted = {}
         for command in (command for item in all_items(menus) for command in item.commands):
             if (device := command.device) and device.state_topic:
                 topic = (self._link.prefix if command.for_entity else "") + device.state_topic
-                self._callbacks[topic] = partial(self._hear, device.state_topic, device.kind == "cover")
-        for topic, callback in self._callbacks.items():
-            self._link.subscribe(topic, callback, retained=True)
+                wanted[topic] = (topic, device.state_topic, device.kind == "cover")
+        for key in self._callbacks.keys() - wanted.values():
+            self._link.unsubscribe(key[0], self._callbacks.pop(key))
+        for topic, key in wanted.items():
+            if key not in self._callbacks:
+                self._callbacks[key] = partial(self._hear, *key[1:])
+                self._link.subscribe(topic, self._callbacks[key], retained=True)
 
     def stop(self) -> None:
-        while self._callbacks:
-            self._link.unsubscribe(*self._callbacks.popitem())
+        self.follow({})
 
     def _hear(self, state_topic: str, is_cover: bool, payload: bytes) -> None:
         state = read_state(payload, is_cover)

@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import stat
 
@@ -54,3 +55,18 @@ def test_secrets_and_written_text_stay_out_of_the_log_and_the_state_is_private(t
         assert "uixotic" in house.stored("words.json")
         made = [*house.state_dir.rglob("*"), *(tmp_path / "xdg" / "p300d").rglob("*")]
         assert not [path for path in made if stat.S_IMODE(path.stat().st_mode) & 0o077]
+
+
+def test_the_person_can_choose_while_a_reload_waits_for_its_file(tmp_path):
+    with House(tmp_path) as house:
+        house.wait_well()
+        edited = house.config_path.read_text().replace("home/lamp/set", "home/other/set")
+        house.config_path.unlink()
+        os.mkfifo(house.config_path)
+        reload(house)
+        with house.config_path.open("w") as slow_file:  # opens only once the daemon reads it
+            house.choose("lamp")
+            slow_file.write(edited)
+        house.wait(lambda: house.log.count("Running as") == 2)
+        house.choose("lamp")
+        assert [topic for topic, _ in house.commands] == ["home/lamp/set", "home/other/set"]
