@@ -23,10 +23,11 @@ def test_the_example():
     assert (config.name, config.amplifier.port, config.panel.kind) == ("bedroom", "/dev/ttyUSB0", "tablet")
     assert config.amplifier.channels == ("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8")
     assert config.mqtt.address == ("homeassistant.local", 1883)
+    unlock = Command("entity/command", '{"entity":"lock.front_door","action":"unlock","data":{}}', for_entity=True)
     assert config.menus == {
         "home": (
             Item("lamp", "Lamp", "lamp", Command("zigbee2mqtt/bedroom_lamp/set", '{"state":"TOGGLE"}')),
-            Item("open-the-door", "Open the door", "door", Command("front/lock/door/command", "OPEN"), confirm=True),
+            Item("open-the-door", "Open the door", "door", unlock, confirm=True),
             Item("write", "Write", "write", opens="speller"),
         )
     }

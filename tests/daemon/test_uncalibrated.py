@@ -10,9 +10,12 @@ from tests.support.house import LAMP, House
 def test_their_first_command_arrives_and_what_it_taught_outlasts_a_power_cut(tmp_path, data):
     person = Person(RecordedBrain(read_recording(sorted((data / "panel7").glob("*.vhdr"))[7]), 1))
     with House(tmp_path, calibrated=False, person=person) as house:
+        house.wait_state()
+        assert not house.status["model"]["personal"]
         house.choose("lamp")
-        assert house.commands == [LAMP] and not house.status["model"]["personal"]
+        assert house.commands == [LAMP]
         house.choose("help")
         learnt = house.state_dir / "models" / "0001.learnt.model"
         house.wait(learnt.exists)
-    assert load_model(learnt).scorer.arrays["learnt_targets"] > 0
+    model = load_model(learnt)
+    assert model.personal or model.scorer.arrays["learnt_targets"] > 0  # two long choices can make it their own

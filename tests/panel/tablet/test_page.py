@@ -127,9 +127,9 @@ def test_it_goes_dark_when_the_daemon_is_quiet_but_keeps_calling_for_help(served
 
 
 def test_one_tap_lasts_through_a_restart_of_the_daemon(served, page):
-    assert served.lines("hello")[0][3:] == ["64", "text", "wait", "brightness", "guard", "words", "muted"]
+    assert served.lines("hello")[0][3:] == ["64", "text", "wait", "brightness", "guard", "words", "centre", "muted"]
     page.mouse.click(200, 300)
-    wait_until(lambda: served.lines("hello")[-1][-2:] == ["sound", "speech"])
+    wait_until(lambda: served.lines("hello")[-1][-3:] == ["sound", "speech", "spoken"])
     wait_until(lambda: page.evaluate("document.fullscreenElement !== null"))
     assert {words[0] for words in served.heard} == {"hello", "pong"}  # a tap on a cell says nothing
     greeting = served.lines("hello")[-1]
@@ -215,4 +215,4 @@ def test_the_tap_is_heard_by_an_element_as_ios_demands(browser, served):
     with open_page(browser, served.server.url, script=EARS + deaf_window) as page:
         wait_until(lambda: served.lines("hello"))
         page.mouse.click(200, 300)
-        wait_until(lambda: served.lines("hello")[-1][-1] == "speech")
+        wait_until(lambda: "speech" in served.lines("hello")[-1])
