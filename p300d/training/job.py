@@ -31,7 +31,8 @@ def carry_out(job: Train) -> Trained:
             model = pooled if pooled.scale.separation >= _STILL_FITS * model.scale.separation else model
     except InputError as error:
         return Trained(job.number, None, problem=str(error))
-    return Trained(job.number, model, _today(job.rival, job.recording) if job.rival else None)
+    rival = job.rival if model.scale.separation else None  # comparing is slow, and pointless without a response
+    return Trained(job.number, model, _today(rival, job.recording) if rival else None)
 
 
 def _today(rival: Model, recording: Recording) -> ModelQuality | None:
