@@ -85,7 +85,8 @@ def _parse_marked(content: bytes, source: str) -> Marked | None:
     if content.startswith(b"MATLAB"):
         return parse_gtec(content, source)
     with contextlib.suppress(UnicodeDecodeError):
-        if re.match(r'"?timestamps"?[,;\t]', decode_text(content[:40]), re.IGNORECASE):
+        # A column of row numbers, which pandas adds, may come first.
+        if re.match(r'([^,;\t\n]*[,;\t])?[" ]*timestamps[" ]*[,;\t]', decode_text(content[:60]), re.IGNORECASE):
             return parse_muse(decode_text(content), source)
     return None
 

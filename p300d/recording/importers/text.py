@@ -23,6 +23,7 @@ _RATE_TOLERANCE = 0.15  # between a board's rate and the one that its timestamps
 _MUSE_RATE_HZ = 256.0
 _CLOCK = re.compile(r"([0-9]{1,2}):([0-9]{2}):([0-9]{2}\.[0-9]+)")
 _MILLISECONDS_FROM = 1e11
+_EMPTY_CELL = re.compile(r"(?<=[,;\t])(?=[,;\t]|$)")
 
 
 @dataclass(frozen=True)
@@ -64,12 +65,16 @@ def parse_muse(text: str, source: str) -> tuple[Recording, list[Marker]]:
     """muse-lsl's CSV: timestamps, the channels in µV, and perhaps columns of markers."""
     lines = text.split("\n")
     names = [name.strip('" ') for name in re.split("[,;\t]", lines[0])]
+    # It writes through pandas, which leaves a lost sample's cell empty. The last line may be merely unfinished.
+    lines[1:-1] = [_EMPTY_CELL.sub("nan", line) if line.strip("\t ,;") else line for line in lines[1:-1]]
     table = without_repeats(_numbers(lines, 1, source, len(names)), source, stamped=True)
+    stamp = [name.casefold() for name in names].index("timestamps")
     marking = [column for column, name in enumerate(names) if name.casefold().startswith("marker")]
-    columns = [column for column, name in enumerate(names) if column and column not in marking and "AUX" not in name]
+    is_other = re.compile(r"timestamps|marker|.*aux|unnamed|$", re.IGNORECASE).match
+    columns = [column for column, name in enumerate(names) if not is_other(name)]
     if not columns:
         raise InputError(f"{source} has timestamps, but no channel. Record it again.")
-    starts = segment_starts(jumps(table[:, 0], _MUSE_RATE_HZ), source)
+    starts = segment_starts(jumps(table[:, stamp], _MUSE_RATE_HZ), source)
     channels = plain_names((names[column] for column in columns), "Ch")
     markers = [marker for column in marking for marker in markers_of(table[:, column])]
     return Recording(channels, _MUSE_RATE_HZ, table[:, columns], starts), markers

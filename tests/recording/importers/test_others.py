@@ -70,6 +70,14 @@ def test_gtec_and_muse(data, imported):
     )
 
 
+def test_a_muse_file_with_row_numbers_lost_samples_and_a_trailing_comma(tmp_path, imported):
+    rows = [f"{row},{100 + row / 256:.3f},{'' if row == 7 else row},-{row},{row % 64 == 9:d}," for row in range(600)]
+    (tmp_path / "muse.csv").write_text("\r\n".join([", timestamps, TP9, TP10, Marker0,", *rows, ""]))
+    found = imported(tmp_path / "muse.csv")
+    assert (found.channels, found.segment_starts, counts(found)) == (("TP9", "TP10"), (0,), {"1": 10})
+    assert np.array_equal(found.samples_uv[6:9], [[6, -6], [np.nan, -7], [8, -8]], equal_nan=True)
+
+
 @pytest.mark.parametrize("ending", ["edf", "bdf", "set", "vhdr", "fif"])
 def test_what_mne_exports_comes_back(tmp_path, ending):
     signal_v = np.random.default_rng(0).normal(0, 1e-5, (2, 2500))
