@@ -11,6 +11,7 @@ import shutil
 import signal
 import socket
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -26,6 +27,10 @@ log = logging.getLogger(__name__)
 _START_S, _STOP_S, _GOODBYE_S = 5.0, 2.0, 0.05
 _READS_PASSWORD_EVERY_S = 1.0
 _HASH_ROUNDS = 101  # as mosquitto_passwd's own
+# Left behind by a daemon that was killed, it would hold the port against the next. So it is run with
+# prctl(PR_SET_PDEATHSIG, SIGKILL). setpriv could do that, but makes calls that the systemd unit forbids.
+_DIE_WITH_PARENT = "import ctypes, os, sys; ctypes.CDLL(None).prctl(1, 9); os.execv(sys.argv[1], sys.argv[1:])"
+_TETHER = (sys.executable, "-I", "-S", "-c", _DIE_WITH_PARENT)
 
 
 class Hosted(Protocol):
@@ -62,10 +67,9 @@ class Mosquitto:
             self._folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="p300d-broker-")))
             self._write_password()
             (self._folder / "mosquitto.conf").write_text(self._config())
-            # Left behind by a daemon that was killed, it would hold the port against the next.
-            tether = ["setpriv", "--pdeathsig", "KILL"] if shutil.which("setpriv") else []
             self._process = subprocess.Popen(
-                [*tether, program, "-c", self._folder / "mosquitto.conf"],
+                [*(_TETHER if sys.platform == "linux" else ()), program, "-c", self._folder / "mosquitto.conf"],
+                env={name: value for name, value in os.environ.items() if name != "NOTIFY_SOCKET"},  # which is ours
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,

@@ -16,7 +16,7 @@ from homeassistant.helpers import device_registry
 from homeassistant.setup import async_setup_component
 
 # No such devices exist here, so the calls that automations make to them are only noted.
-NOTED = ["light.toggle", "lock.unlock", "media_player.toggle", "notify.mobile_app_phone", "test.note"]
+NOTED = ["light.toggle", "lock.unlock", "media_player.media_next_track", "notify.mobile_app_phone", "test.note"]
 NOTED += ["light.turn_on", "script.other"]
 
 
