@@ -63,6 +63,11 @@ def decode_text(content: bytes) -> str:
     return text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def is_plain_text(text: str) -> bool:
+    """Not what a word processor saves: RTF, a zipped document, a PDF or anything binary."""
+    return not text.startswith(("{\\rtf", "PK\x03\x04", "%PDF")) and "\0" not in text
+
+
 def write_atomically(path: Path, content: bytes, mode: int = 0o600) -> None:
     """Afterwards `path` is the old file or the whole new one, whenever the power fails."""
     handle, scratch = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.", suffix=".part")

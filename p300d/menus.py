@@ -47,6 +47,11 @@ class Item:
     withheld: bool = False  # it would toggle a lock, so it does nothing
 
     @property
+    def acts(self) -> bool:
+        """An item that only leads elsewhere publishes no selection."""
+        return self.command is not None or self.opens in ("", HELP)
+
+    @property
     def commands(self) -> tuple[Command, ...]:
         return (self.command, *self.more) if self.command else ()
 
@@ -66,6 +71,10 @@ def help_item(menus: Menus) -> Item | None:
 
 def all_items(menus: Menus) -> list[Item]:
     return [item for items in menus.values() for item in items]
+
+
+def has_speller(menus: Menus) -> bool:
+    return any(item.opens == SPELLER for item in all_items(menus))
 
 
 def are_same(items: Sequence[Item], others: Sequence[Item]) -> bool:

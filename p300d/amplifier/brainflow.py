@@ -9,7 +9,7 @@ from p300d.amplifier.arrivals import Arrivals, of_whole_packets
 from p300d.amplifier.cyton import UNPLUGGED, open_cyton
 from p300d.amplifier.driver import AmplifierFault, Batch
 from p300d.amplifier.library import load_brainflow, new_board
-from p300d.config.boards import BOARDS
+from p300d.config.boards import BOARDS, CYTONS, WITHOUT_HARDWARE
 from p300d.config.profiles import signal_profile, why_impossible
 from p300d.config.schema import AmplifierSettings
 from p300d.errors import InputError
@@ -56,7 +56,7 @@ class BrainFlowDriver:
         if settings.board == "playback":
             parameters.file = str(settings.file or "")
             parameters.master_board = BOARDS[kind].id
-        if settings.board in ("playback", "synthetic"):
+        if settings.board in WITHOUT_HARDWARE:
             parameters.other_info = f"p300d {id(self)}"  # sessions are told apart by their parameters
         self._board = new_board(BOARDS[settings.board].id, parameters)
         self._polled_s = self._heard_s = 0.0
@@ -68,7 +68,7 @@ class BrainFlowDriver:
         settings = self._settings
         if impossible := why_impossible(settings.board):
             raise AmplifierFault(impossible)
-        if settings.board in ("cyton", "cyton_daisy"):
+        if settings.board in CYTONS:
             # BrainFlow would take 6 s to miss a board that is off, not say why, and not notice a Daisy. Nor does it
             # lock the port, so ours stays open, unread, to keep others from resetting the board.
             self._held.enter_context(open_cyton(settings.port, daisy=settings.board == "cyton_daisy"))

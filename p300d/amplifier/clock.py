@@ -111,13 +111,14 @@ class SampleClock:
         least_s = min(lateness)
         earliest = lateness.index(least_s)
 
+        has_lost_the_line = least_s < -_ON_TIME_S if line.locked else waited_s > _LONGEST_BURST_S
         if line.locked and least_s > _ON_TIME_S:
             if self._late_since_s is None or waited_s > _LONGEST_BURST_S:
                 self._late_since_s = now_s
             if now_s - self._late_since_s <= _LASTING_S:
                 return self._hold(list(zip(indices, arrivals, samples_uv, strict=True)), least_s)
             line.restart()
-        elif least_s < -_ON_TIME_S if line.locked else waited_s > _LONGEST_BURST_S:
+        elif has_lost_the_line:
             line.restart()
         self._late_since_s = None
         if not line.locked:

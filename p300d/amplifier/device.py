@@ -13,14 +13,14 @@ from p300d.amplifier.cyton import SerialCyton
 from p300d.amplifier.driver import AmplifierFault, Driver
 from p300d.amplifier.library import brainflow_trouble
 from p300d.amplifier.pace import Pace
-from p300d.config.boards import BOARDS, UNUSED
+from p300d.config.boards import BOARDS, CYTONS, UNUSED
 from p300d.config.profiles import signal_profile
 from p300d.config.schema import AmplifierSettings
 from p300d.errors import InputError, did_you_mean
 
 log = logging.getLogger(__name__)
 
-SERIAL_BOARDS = ("cyton", "cyton_daisy")  # those that can be read without BrainFlow
+SERIAL_BOARDS = CYTONS
 SILENT = "No signal comes from the amplifier. Check that it is switched on, charged and near its dongle."
 UNSTEADY = "The amplifier's signal keeps breaking up. Bring it nearer to its dongle, and check its battery."
 _ENDED = "No signal comes from the playback file: it has ended, or is not of the master_board in [amplifier]."
@@ -110,7 +110,8 @@ class Amplifier:
             now_s = time.monotonic()
             turn_s, then_s = min(now_s - then_s, _LONGEST_TURN_S), now_s
             silent_s, barren_s = 0.0 if batch else silent_s + turn_s, barren_s + turn_s
-            if batch and self._counter and not self._counter_is_sure and len(numbers) < _COUNTER_PROVEN_IN:
+            is_counter_unproven = not self._counter_is_sure and len(numbers) < _COUNTER_PROVEN_IN
+            if batch and self._counter and is_counter_unproven:
                 numbers += list(batch.counters)
                 # Other firmware, or another program's file, may count otherwise. Arrivals alone then time it.
                 if len(numbers) >= _COUNTER_PROVEN_IN and not self._counter.fits(numbers):

@@ -13,7 +13,7 @@ from p300d.config.loading import TOP_KEYS, load_config
 from p300d.config.schema import SECTIONS, Config
 from p300d.doctor.review import review
 from p300d.engine.speller_keys import Keyboard
-from p300d.menus import BACK, HELP, SLEEP, SPELLER, Command, Item
+from p300d.menus import BACK, HELP, SLEEP, SPELLER, Command, Item, has_speller
 
 _BUILT_IN = {BACK: "goes back", SPELLER: "opens the speller", SLEEP: "goes to sleep", HELP: "calls for help"}
 
@@ -84,7 +84,7 @@ def _menus(config: Config) -> Iterator[str]:
 
 def _printed_keys(config: Config) -> Iterator[str]:
     """What to write on a panel of LEDs, which cannot show its own labels."""
-    if config.panel.kind == "tablet" or all(item.opens != SPELLER for menu in config.menus.values() for item in menu):
+    if config.panel.kind == "tablet" or not has_speller(config.menus):
         return
     keyboard = Keyboard(config.speller.language, ())
     first, second = keyboard.printed(shifted=False), keyboard.printed(shifted=True)

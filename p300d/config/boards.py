@@ -7,6 +7,8 @@ from p300d.config.values import fold, one_of, tidy
 
 UNUSED = "-"
 MOST_CHANNELS = 256
+CYTONS = ("cyton", "cyton_daisy")  # these can be read without BrainFlow
+WITHOUT_HARDWARE = ("playback", "synthetic")
 
 
 class Board(NamedTuple):

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from p300d.config.boards import BOARDS
+from p300d.config import boards
+from p300d.config.boards import BOARDS, WITHOUT_HARDWARE
 from p300d.config.document import Table, read_document
 from p300d.config.items import Entry
 from p300d.config.menus import read_menus
@@ -12,12 +13,12 @@ from p300d.config.problems import MOST_SHOWN, Place, Problems
 from p300d.config.schema import SECTIONS, Config
 from p300d.config.validation import Validator
 from p300d.errors import InputError
-from p300d.files import read_text
+from p300d.files import is_plain_text, read_text
 from p300d.media import check_media
 
 LIMIT_BYTES = 2**20
 TOP_KEYS = ("version", "name", "language", "state_dir")
-CYTONS = ("cyton", "cyton_daisy")
+CYTONS = boards.CYTONS
 USUAL_PORTS = {"amplifier": "/dev/ttyUSB0", "panel": "/dev/ttyACM0"}  # of a Cyton's dongle, and of an Arduino Uno
 
 
@@ -82,7 +83,7 @@ def _check_media(config: Config, problems: Problems) -> None:
 def _refuse_other_files(text: str, path: Path) -> None:
     if len(text) > LIMIT_BYTES:
         raise InputError(f"The config file {path} is larger than the limit of 1 MB. Is it the right file?")
-    if text.startswith(("{\\rtf", "PK\x03\x04", "%PDF")) or "\0" in text:
+    if not is_plain_text(text):
         raise InputError(f"The config file {path} is not plain text. Save it as plain text, in UTF-8.")
 
 
@@ -116,7 +117,7 @@ def _clashes(config: Config) -> Iterator[tuple[str, str, str, str]]:
         yield "amplifier", "board", "file", 'Say what to play back: add file = "NAME".'
     if amplifier.driver == "serial" and amplifier.board not in CYTONS:
         yield "amplifier", "driver", "board", 'The serial driver reads only "cyton" and "cyton_daisy". Use "auto".'
-    if panel.kind == "serial" and panel.port == amplifier.port and amplifier.board not in ("synthetic", "playback"):
+    if panel.kind == "serial" and panel.port == amplifier.port and amplifier.board not in WITHOUT_HARDWARE:
         yield "panel", "port", "kind", "The amplifier is on that port. Name the one that the panel is plugged into."
     for key, other in (("certificate", "key"), ("key", "certificate")):
         if getattr(panel, key) and not getattr(panel, other):

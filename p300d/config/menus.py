@@ -14,7 +14,7 @@ from p300d.config.validation import Validator
 from p300d.config.values import LONGEST_NAME, fold
 from p300d.errors import did_you_mean
 from p300d.language.keys import is_reserved
-from p300d.menus import BACK, BUILT_IN, HOME, MOST_CELLS, SPELLER, Command, Item, Menus
+from p300d.menus import BACK, BUILT_IN, HOME, MOST_CELLS, SPELLER, Command, Item, Menus, has_speller
 
 MOST_MENUS = 200
 MOST_ITEMS = 2000
@@ -93,8 +93,10 @@ def _item(table: Table, place: Place, names: Mapping[str, str], validator: Valid
     problems = validator.problems
     before = len(problems)
     entry = validator.section(Entry, table, place)
-    sound = len(problems) == before  # if not, whatever it seems to lack may be there, misspelt
-    commands = tuple(filter(None, (_command(entry, place, problems, sound), *_steps(entry, (*place, "do"), validator))))
+    is_whole = len(problems) == before  # if not, whatever it seems to lack may be there, misspelt
+    commands = tuple(
+        filter(None, (_command(entry, place, problems, is_whole), *_steps(entry, (*place, "do"), validator)))
+    )
     opens = _meant(table, names)
     if entry.opens is not None and fold(entry.opens) not in names:
         guess = (
@@ -104,18 +106,18 @@ def _item(table: Table, place: Place, names: Mapping[str, str], validator: Valid
     elif entry.opens and (opens == place[1] or (opens, place[1]) == (BACK, HOME)):
         problems.add((*place, "opens"), "It leads nowhere: the person would stay in this menu. Delete the item.")
     item = entry.item(commands[0] if commands else None, opens, commands[1:])
-    if not entry.label and (sound or not did_you_mean("label", table)) and not {"name", "title"} & set(table):
+    if not entry.label and (is_whole or not did_you_mean("label", table)) and not {"name", "title"} & set(table):
         problems.add((*place, "label"), 'The item needs words to show on the panel, such as label = "Lamp".')
     elif entry.label and item.id in ("", *RESERVED_IDS) and (*place, "id") not in problems:
         problems.add((*place, "label"), 'No id can be made from this label. Add one, such as id = "my-item".')
     return item
 
 
-def _command(order: Order, place: Place, problems: Problems, sound: bool) -> Command | None:
+def _command(order: Order, place: Place, problems: Problems, is_whole: bool) -> Command | None:
     try:
         return order.command()
     except Mistake as mistake:
-        if sound or order.does():
+        if is_whole or order.does():
             problems.add((*place, mistake.key), sentence(str(mistake)))
     return None
 
@@ -145,7 +147,7 @@ def _check_repeats(menus: Menus, problems: Problems) -> None:
 
 def _check_ids(menus: Menus, problems: Problems) -> None:
     """An automation knows an item by its id alone, so two that act must never share one."""
-    writes = any(item.opens == SPELLER for items in menus.values() for item in items)
+    writes = has_speller(menus)
     seen: dict[tuple[str, str], Place] = {}
     for name, items in menus.items():
         for number, item in enumerate(items):

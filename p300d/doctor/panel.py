@@ -11,7 +11,7 @@ from p300d.doctor.findings import FAILED, OK, WARNING, Finding
 from p300d.engine.layouts import FEWEST_CELLS
 from p300d.engine.speller import can_spell
 from p300d.home.broker import BrokerLink
-from p300d.menus import SPELLER
+from p300d.menus import has_speller
 from p300d.panel.mqtt import MqttTransport
 from p300d.panel.protocol import Hello, Pong, parse
 from p300d.panel.serial import SerialTransport
@@ -111,6 +111,5 @@ def _check_size(config: Config, hello: Hello) -> Iterator[Finding]:
     for name, items in config.menus.items():
         if max(FEWEST_CELLS, len(items)) > hello.capacity:
             yield Finding(FAILED, check, f"The menu {name} does not fit {cells}. Split it, or use a larger panel.")
-    writes = any(item.opens == SPELLER for items in config.menus.values() for item in items)
-    if writes and not can_spell(hello.capacity, "text" in hello.features):
+    if has_speller(config.menus) and not can_spell(hello.capacity, "text" in hello.features):
         yield Finding(WARNING, check, f"The speller does not fit {cells}. Use a tablet or a 6×6 panel, or remove it.")

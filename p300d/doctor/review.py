@@ -7,7 +7,7 @@ from p300d.config.notes import notes
 from p300d.config.schema import Config
 from p300d.engine.help_cell import HelpCell
 from p300d.engine.speller_keys import PRINTED_CELLS
-from p300d.menus import HOME, MOST_CELLS, SPELLER
+from p300d.menus import HOME, MOST_CELLS, has_speller
 
 _LED_PANELS = {8: "eight single LEDs", PRINTED_CELLS: "a 6×6 of LEDs"}
 
@@ -34,5 +34,5 @@ def _screens_without_help(config: Config) -> Iterator[str]:
         for name, items in config.menus.items():
             if name != HOME and len(items) <= capacity and help_cell.item not in help_cell.menu(items, name).cells:
                 yield f'On {panel}, the menu "{name}" leaves no cell for the call for help. Move an item out of it.'
-    if not labelled and any(item.opens == SPELLER for items in config.menus.values() for item in items):
+    if not labelled and has_speller(config.menus):
         yield "On a 6×6 of LEDs, the speller leaves no cell for the call for help. The person must choose Leave first."

@@ -22,7 +22,7 @@ from p300d.menus import Item
 from p300d.recording.types import Flash, Recording
 
 ROUNDS = 6
-_MEND_ELECTRODES_S = 15.0  # then it goes on without them
+_FIX_ELECTRODES_S = 15.0  # then it goes on without them
 _MOST_STALLED_S = 90.0
 _FIRST_CUE_S, _SETTLE_S, _TAIL_S = 4.0, 0.5, 1.5
 _EPOCH_MARGIN_S = 0.04  # the last flash's response must be in the recording too
@@ -108,7 +108,7 @@ class Cueing(ABC):
             self._flash(self._fresh, now_s)
         elif self.unusable is None:
             return
-        elif self.unusable and not self._selections and now_s - self._began_s < _MEND_ELECTRODES_S:
+        elif self.unusable and not self._selections and now_s - self._began_s < _FIX_ELECTRODES_S:
             names = ", ".join(name for name in self._channels if name in self.unusable)
             self.advice = f"No signal from {names}. Add gel, or press it in place."
             self.screen = replace(self.screen, note=Phrase("No signal from {electrodes}.", electrodes=names))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from p300d.decoding.decoder import COMMAND, LETTER, WAKE, Policy
 from p300d.decoding.evidence import ANSWER
@@ -17,7 +17,7 @@ from p300d.engine.presentations.base import Presentation
 from p300d.engine.presentations.grid import Grid
 from p300d.engine.speller import Speller
 from p300d.locale.phrase import Phrase
-from p300d.menus import BACK, HELP, HOME, SLEEP, SPELLER, Item, Menus, all_items, are_same
+from p300d.menus import BACK, HELP, HOME, SLEEP, SPELLER, Item, Menus, all_items, are_same, has_speller
 
 # Asked of a call for help beyond its screen's own policy, which is made for choices that cost less when mistaken.
 _HELP_ASLEEP_NATS, _HELP_AMONG_KEYS_NATS = 2.0, 4.0
@@ -57,6 +57,14 @@ class Outcome:
     reply: str = ""  # to the caregiver's question
 
 
+class _Interrupted(NamedTuple):
+    """Where the person was when a yes or no was asked for, and what they had chosen there."""
+
+    screen: Screen
+    cell: int
+    state: State
+
+
 class Dialogue:
     def __init__(
         self,
@@ -75,7 +83,7 @@ class Dialogue:
         self.resting = False  # asleep for the night
         self._menus = menus
         self._path: list[tuple[str, str]] = [(HOME, Phrase("Home"))]  # each open menu's name and title
-        self._unconfirmed: tuple[Screen, int, State] = (Screen(), 0, State.CHOOSING)
+        self._interrupted = _Interrupted(Screen(), 0, State.CHOOSING)
 
     @property
     def menu(self) -> str:
@@ -83,7 +91,7 @@ class Dialogue:
 
     @property
     def asleep(self) -> bool:
-        beneath = self._unconfirmed[2] if self.state in (State.CONFIRMING, State.ASKING) else self.state
+        beneath = self._interrupted.state if self.state in (State.CONFIRMING, State.ASKING) else self.state
         return beneath in (State.ASLEEP, State.WAKING)
 
     @property
@@ -112,15 +120,15 @@ class Dialogue:
             self.unanswered()  # what awaits their yes may now do something else
         speller.text, speller.spoken = self.speller.text, self.speller.spoken
         self._menus, self.speller, self._presenting = menus, speller, presenting
-        is_writing = State.WRITING in (self.state, self._unconfirmed[2] if self.state is State.ASKING else None)
-        lost_speller = is_writing and all(item.opens != SPELLER for item in all_items(menus))
+        is_writing = State.WRITING in (self.state, self._interrupted.state if self.state is State.ASKING else None)
+        lost_speller = is_writing and not has_speller(menus)
         if lost_speller or not all(name in menus and self.fits_panel(name) for name, _ in self._path[1:]):
             self.go_home(self.asleep)
 
     def put_question(self) -> None:
         """The caregiver's. Afterwards the person is where they were."""
         self.unanswered()
-        self._unconfirmed, self.state = (Screen(), 0, self.state), State.ASKING
+        self._interrupted, self.state = _Interrupted(Screen(), 0, self.state), State.ASKING
 
     def question(self) -> Question:
         presentation = self.presentation
@@ -129,7 +137,8 @@ class Dialogue:
             prior = {key: 1.0 if key in _REPLIES else _NO_REPLY_SHARE for key in screen.ids}
             return Question(screen, ANSWER, prior, _HELP_ASLEEP_NATS, _QUESTION_ROUNDS)
         if self.state is State.CONFIRMING:
-            return Question(presentation.confirmation(*self._unconfirmed[:2]), COMMAND, rounds=_SECOND_CHOICE_ROUNDS)
+            screen = presentation.confirmation(self._interrupted.screen, self._interrupted.cell)
+            return Question(screen, COMMAND, rounds=_SECOND_CHOICE_ROUNDS)
         if self.state is State.WAKING:
             screen = presentation.waking(True, self.resting)
             return Question(screen, WAKE, None, _HELP_ASLEEP_NATS, _SECOND_CHOICE_ROUNDS)
@@ -151,7 +160,7 @@ class Dialogue:
         if self.state is State.WAKING:
             self.state = State.ASLEEP
         elif self.state in (State.CONFIRMING, State.ASKING):
-            self.state = self._unconfirmed[2]
+            self.state = self._interrupted.state
 
     def answer(self, screen: Screen, cell: int) -> Outcome:
         """`screen` is that of the last question, and `cell` no filler."""
@@ -162,7 +171,7 @@ class Dialogue:
 
     def _call(self, screen: Screen, cell: int) -> Outcome:
         """Help, from any screen and with any model. Choosing it again at its own question is a yes."""
-        item, (asked_on, chosen, _) = screen.cells[cell], self._unconfirmed
+        item, (asked_on, chosen, _) = screen.cells[cell], self._interrupted
         is_repeated = self.state is State.CONFIRMING and asked_on.cells[chosen] == item
         self.unanswered()
         return self._ask_again(screen, cell) if item.confirm and not is_repeated else self._do(item)
@@ -190,11 +199,11 @@ class Dialogue:
         return self._ask_again(screen, cell)
 
     def _ask_again(self, screen: Screen, cell: int) -> Outcome:
-        self._unconfirmed, self.state = (screen, cell, self.state), State.CONFIRMING
+        self._interrupted, self.state = _Interrupted(screen, cell, self.state), State.CONFIRMING
         return Outcome()
 
     def _confirm(self, screen: Screen, cell: int) -> Outcome:
-        asked_on, chosen, self.state = self._unconfirmed
+        asked_on, chosen, self.state = self._interrupted
         if screen.cells[cell] is not layouts.YES:
             return Outcome(undoes=True)
         if self.state is State.WRITING and asked_on.cells[chosen].opens != HELP:
@@ -210,14 +219,13 @@ class Dialogue:
             if not self.fits_panel(item.opens):
                 return Outcome(refusal=Phrase("{label}: needs a larger panel.", label=item.label))
             self._open(item)
-        acts = item.command is not None or item.opens in ("", HELP)
         only_speaks = bool(item.say or item.sound) and item.command is None  # which needs no broker
         if item.say:
             self.speller.learn(item.say)
         outcome = Outcome(
-            item if acts else None,
+            item if item.acts else None,
             speech=item.say or (item.label if item.sound else ""),
-            must_arrive=acts and not only_speaks,
+            must_arrive=item.acts and not only_speaks,
             undoes=item.opens == BACK,
             sound=item.sound,
         )

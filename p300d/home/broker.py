@@ -243,7 +243,9 @@ class BrokerLink:
         if message.retain and topic not in self._retained_wanted:
             calls += [partial(found, topic) for kind, found in self._surveys.items() if topic_matches_sub(kind, topic)]
             return
-        any(delivery.saw((topic, payload)) for delivery in self._deliveries)
+        for delivery in self._deliveries:
+            if delivery.saw((topic, payload)):
+                break  # one echo vouches for one delivery
         if len(payload) > MESSAGE_LIMIT_BYTES:
             log.warning("Ignored %d bytes on %s: the limit is %d", len(payload), topic, MESSAGE_LIMIT_BYTES)
             return

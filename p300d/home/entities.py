@@ -4,7 +4,7 @@ import hashlib
 import re
 from typing import Any
 
-from p300d.menus import HELP, Item, Menus
+from p300d.menus import Item, Menus
 
 Config = dict[str, Any]
 
@@ -27,7 +27,7 @@ def describe(name: str, prefix: str, menus: Menus) -> dict[str, Config]:
     common = {"device": device, "origin": {"name": "p300d"}}
     entities = _fixed(prefix)
     configs = {}
-    for item in {item.id: item for items in menus.values() for item in items if _acts(item)}.values():
+    for item in {item.id: item for items in menus.values() for item in items if item.acts}.values():
         key = "item_" + _slug(item.id)
         entities["event", key] = _event(prefix, item)
         configs[_topic(name, "device_automation", key)] = _trigger(prefix, item) | common
@@ -37,11 +37,6 @@ def describe(name: str, prefix: str, menus: Menus) -> dict[str, Config]:
             own["availability_topic"] = prefix + "availability"
         configs[_topic(name, platform, key)] = config | own | common
     return configs
-
-
-def _acts(item: Item) -> bool:
-    """An item that only leads elsewhere publishes no selection."""
-    return item.command is not None or item.opens in ("", HELP)
 
 
 def _fixed(prefix: str) -> dict[tuple[str, str], Config]:

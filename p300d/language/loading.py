@@ -10,7 +10,7 @@ from pathlib import Path
 import msgpack
 
 from p300d.errors import InputError
-from p300d.files import read_text, reason
+from p300d.files import is_plain_text, read_text, reason
 from p300d.language.alphabets import ALPHABETS, language_code
 from p300d.language.lexicon import LONGEST_WORD, Lexicon
 
@@ -51,7 +51,7 @@ def _common_runs(language: str) -> dict[str, int]:
 def read_writing(path: Path) -> str:
     """The end of a file of the person's own writing: as much as is worth its memory."""
     text = read_text(path, "file of their own writing", _WRITING_LIMIT_BYTES)
-    if text.startswith(("{\\rtf", "PK\x03\x04", "%PDF")) or "\0" in text:
+    if not is_plain_text(text):
         raise InputError(f"The file of their own writing, {path}, is not plain text. Save it as plain text, in UTF-8.")
     text = unicodedata.normalize("NFC", text)
     return text if len(text) <= MOST_WRITING else text[-MOST_WRITING:].partition(" ")[2]

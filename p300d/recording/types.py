@@ -34,6 +34,11 @@ class Selection:
         return self.flashes[0].target
 
     @property
+    def has_target(self) -> bool:
+        """Whether it is known which of its items was attended."""
+        return self.target in self.candidates
+
+    @property
     def peers(self) -> tuple[str, ...]:
         """The target and the items that came about as often: only those could have been it. Any rare one stands out.
 

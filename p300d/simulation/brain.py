@@ -88,6 +88,11 @@ class Brain(ABC):
             return samples_uv
 
 
+def recovered_share(since_s: float) -> float:
+    """Of a response, so long after the last. Three flashes after, it keeps 88% of its size, as in `panel7`."""
+    return min(1.0, 0.6 + 0.4 * since_s / 0.75)
+
+
 def bump(centre_s: float, width_s: float) -> Floats:
     return np.exp(-0.5 * ((RESPONSE_TIMES_S - centre_s) / width_s) ** 2)
 

@@ -6,11 +6,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from p300d.arrays import Floats
-from p300d.simulation.brain import PLACES, RATE_HZ, Brain, SyntheticBrain, bump
+from p300d.simulation.brain import PLACES, RATE_HZ, Brain, SyntheticBrain, bump, recovered_share
 
 _PEAKS_S = {"centre": (0.38, 0.5), "spoken": (0.45, 0.6)}  # each person's lies between these
 _WIDTHS_S, _JITTER_S, _SIZE_SPREAD = (0.06, 0.1), 0.03, 0.25
-_RECOVERS_S = 0.75
 _MORE_PLACES = {"C3": (-0.5, 0.0), "C4": (0.5, 0.0), "O1": (-0.3, -0.95), "O2": (0.3, -0.95)}
 
 
@@ -43,7 +42,7 @@ class LateBrain(Brain):
     def see(self, onset_s: float, attended: bool) -> None:
         self.add(onset_s, self._sensed_uv)
         if attended:
-            self.evoke(onset_s, min(1.0, 0.6 + 0.4 * (onset_s - self._attended_s) / _RECOVERS_S))
+            self.evoke(onset_s, recovered_share(onset_s - self._attended_s))
             self._attended_s = onset_s
 
     def _response(self) -> Floats:

@@ -12,11 +12,10 @@ from scipy import signal
 from p300d.arrays import Floats
 from p300d.errors import InputError
 from p300d.recording.types import IDLE, Recording
-from p300d.simulation.brain import RATE_HZ, RESPONSE_TIMES_S, Brain
+from p300d.simulation.brain import RATE_HZ, RESPONSE_TIMES_S, Brain, recovered_share
 
 _FADE = round(RATE_HZ / 2)  # samples over which one block passes into the next
 _SIZE_SPREAD, _JITTER_S = 0.25, 0.006  # with these, a volunteer is a little harder to decode than their recording
-_RECOVERS_S = 0.75  # a response three flashes after the last keeps 88% of its size, as in `panel7`
 
 
 class RecordedBrain(Brain):
@@ -66,8 +65,7 @@ class RecordedBrain(Brain):
 
     def see(self, onset_s: float, attended: bool) -> None:
         if attended:
-            recovered = min(1.0, 0.6 + 0.4 * (onset_s - self._attended_s) / _RECOVERS_S)
-            self.evoke(onset_s + self._varying.normal(0, _JITTER_S), recovered)
+            self.evoke(onset_s + self._varying.normal(0, _JITTER_S), recovered_share(onset_s - self._attended_s))
             self._attended_s = onset_s
 
     def _response(self) -> Floats:

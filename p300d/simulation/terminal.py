@@ -44,7 +44,6 @@ class PseudoPort:
 
     def write(self, content: bytes) -> None:
         if self._ends:
-            with contextlib.suppress(
-                BlockingIOError
-            ):  # nobody is reading: what does not fit is lost, as on a real port
+            # When nobody is reading, what does not fit is lost, as on a real port.
+            with contextlib.suppress(BlockingIOError):
                 os.write(self._ends[0], content)

@@ -47,15 +47,11 @@ def _problem(recording: Recording, name: str) -> str | None:
     (column,) = find_channels([name], recording.channels)
     if column is None:
         return f'{recording.name} has no channel "{name}".{did_you_mean(name, recording.channels)}'
-    stretches = [_is_changing(recording, each)[:, column] for each in recording.selections() if _has_target(each)]
+    stretches = [_is_changing(recording, each)[:, column] for each in recording.selections() if each.has_target]
     changing = np.concatenate(stretches) if stretches else _is_changing(recording, None)[:, column]
     if changing.sum() <= len(changing) / 2:
         return f"Channel {name} of {recording.name} is flat, railed or missing for most of the time."
     return None
-
-
-def _has_target(selection: Selection) -> bool:
-    return selection.target in selection.candidates
 
 
 def _is_changing(recording: Recording, during: Selection | None) -> Bools:
@@ -77,7 +73,7 @@ def while_worn(recordings: Sequence[Recording]) -> Sequence[Recording]:
         (number, selection.number): int((2 * changing.sum(axis=0) > len(changing)).sum())
         for number, recording in enumerate(recordings)
         for selection in recording.selections()
-        if _has_target(selection) and len(changing := _is_changing(recording, selection))
+        if selection.has_target and len(changing := _is_changing(recording, selection))
     }
     kept = []
     for number, recording in enumerate(recordings):

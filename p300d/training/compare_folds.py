@@ -22,7 +22,7 @@ class Fold:
 
 
 def attended(recording: Recording) -> list[Selection]:
-    return [selection for selection in recording.selections() if selection.target in selection.candidates]
+    return [selection for selection in recording.selections() if selection.has_target]
 
 
 def attended_examples(recordings: Sequence[Recording], front_end: FrontEnd, channels: Sequence[str]) -> Examples:

@@ -50,7 +50,7 @@ def gather_examples(recordings: Sequence[Recording], front_end: FrontEnd, channe
     """The whole epochs of the selections whose target is known, idle ones included."""
     parts, count = [], 0
     for recording in recordings:
-        known = [s.number for s in recording.selections() if s.target == IDLE or s.target in s.candidates]
+        known = [s.number for s in recording.selections() if s.target == IDLE or s.has_target]
         ids = {number: count + k for k, number in enumerate(known)}
         count += len(known)
         epochs, whole = cut_epochs(recording, front_end, channels)

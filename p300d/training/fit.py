@@ -174,7 +174,7 @@ def _toward_usual(late_share: float, precision: float) -> float:
 
 
 def _check_targets(recordings: Sequence[Recording]) -> None:
-    if not any(s.target in s.candidates for recording in recordings for s in recording.selections()):
+    if not any(s.has_target for recording in recordings for s in recording.selections()):
         raise InputError(
             f"There are no targets in {', '.join(recording.name for recording in recordings[:3])}. Train on a "
             "calibration, or fill the target column of the _events.tsv with the id of the item that was attended."
@@ -199,7 +199,7 @@ def evaluate(model: Model, recording: Recording) -> ModelQuality:
     pairs = [
         (score, selection.target in flash.items)
         for selection, result in zip(recording.selections(), decode_recording(recording, model, COMMAND), strict=True)
-        if selection.target in selection.candidates
+        if selection.has_target
         for flash, score in zip(selection.flashes, result.scores or (), strict=True)
     ]
     standard, is_target = map(np.array, zip(*pairs, strict=True))

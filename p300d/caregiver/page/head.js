@@ -1,5 +1,7 @@
 // The head from above, with electrodes placed by their names in the 10-10 system.
 
+import { svg } from "./dom.js";
+
 // For each row: how far forward it crosses the midline, and the angle from the nose at which it meets the ring
 // through Fpz, T7 and Oz. That ring has radius 1.
 const ROWS = new Map(Object.entries({
@@ -21,11 +23,7 @@ function place(name) {
   return [RING * x * out * (parts[2] % 2 ? -1 : 1), -RING * (forward + (y - forward) * out * out)];
 }
 
-function add(parent, tag, attributes) {
-  const shape = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
-  for (const [name, value] of Object.entries(attributes)) shape.setAttribute(name, value);
-  return shape;
-}
+const add = (parent, tag, attributes) => parent.appendChild(svg(tag, attributes));
 
 /** Good electrodes are round and the others square, so that colour is not the only sign. */
 export function drawHead(sites, quality) {

@@ -18,6 +18,7 @@ from p300d.locale.phrase import Phrase
 from p300d.menus import Item, Menus, help_item
 
 Prior = Mapping[str, float]
+FILLER_SHARE = 0.2  # of an even prior, for an empty cell among keys
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from p300d.engine import layouts
 from p300d.engine.events import PanelReady
 from p300d.engine.help_cell import HelpCell
 from p300d.engine.planner import Planner, make_planner
-from p300d.engine.presentations.base import Opening, Presentation, Preview, Prior
+from p300d.engine.presentations.base import FILLER_SHARE, Opening, Presentation, Preview, Prior
 from p300d.engine.screen import Screen
 from p300d.engine.speller import Speller, can_spell
 from p300d.locale.phrase import Phrase
@@ -18,7 +18,6 @@ from p300d.menus import HOME, SPELLER, Item, Menus
 
 LEAD_IN_S = 1.2  # to find the wanted cell
 _ANSWERS_SHOWN_S, _ANSWERS_AHEAD_S = 0.8, 0.15
-_FILLER_SHARE = 0.2  # of an even one, among keys
 
 
 class Grid(Presentation):
@@ -57,7 +56,7 @@ class Grid(Presentation):
         screen = self._help_cell.keyboard(board.items, board.columns, Phrase("Write"))
         even = 1 / len(screen.cells)
         added = zip(screen.ids[len(board.items) :], screen.cells[len(board.items) :], strict=True)
-        return screen, board.prior | {item_id: even * (1 if item.label else _FILLER_SHARE) for item_id, item in added}
+        return screen, board.prior | {item_id: even * (1 if item.label else FILLER_SHARE) for item_id, item in added}
 
     def confirmation(self, asked_on: Screen, chosen: int) -> Screen:
         return self._help_cell.confirmation(asked_on, chosen)

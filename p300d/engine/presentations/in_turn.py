@@ -10,14 +10,13 @@ from p300d.config.schema import PanelSettings
 from p300d.engine import layouts
 from p300d.engine.layouts import FEWEST_CELLS, NO, YES
 from p300d.engine.planner import Likeliest, Planner
-from p300d.engine.presentations.base import Presentation, Prior
+from p300d.engine.presentations.base import FILLER_SHARE, Presentation, Prior
 from p300d.engine.screen import Screen
 from p300d.engine.speller import Speller
 from p300d.locale.phrase import Phrase
 from p300d.menus import HELP, MOST_CELLS, Item
 
 _PART_ROUNDS = 6
-_FILLER_SHARE = 0.2  # of an even one, among keys
 
 
 class InTurn(Presentation):
@@ -41,7 +40,7 @@ class InTurn(Presentation):
         screen = self._screen(keys, Phrase("Write"), turn)
         even = sum(board.prior.get(item_id, 0.0) for item_id in screen.ids) / len(screen.cells)
         cells = zip(screen.ids, screen.cells, strict=True)
-        return screen, {key: board.prior.get(key, even * (1 if item.label else _FILLER_SHARE)) for key, item in cells}
+        return screen, {key: board.prior.get(key, even * (1 if item.label else FILLER_SHARE)) for key, item in cells}
 
     def _in_order(self, keys: list[Item], prior: Prior) -> list[Item]:
         return keys
