@@ -103,6 +103,12 @@ def test_a_message_outlasts_the_broker_and_a_power_cut_and_rings_until_it_is_rea
         assert "breathe" not in house.log + str(house.statuses)
 
 
+def wait_for_guard(view):
+    """MQTT may tell the test before the view, which connects in its own time, has been told how long to wait."""
+    last_heard = "import('./page/caregiver.js').then((page) => { let last; page.follow((s) => last = s); return last })"
+    wait_until(lambda: (view.evaluate(last_heard) or {}).get("guard_s") == AFTER_S)
+
+
 @pytest.mark.parametrize("end", [signal.SIGKILL, signal.SIGSTOP])
 def test_both_pages_sound_by_themselves_when_the_daemon_dies_but_not_when_it_is_stopped(tmp_path, end):
     with Phone() as phone, watched(tmp_path, phone, panel="tablet", running=False) as house, chromium() as browser:
@@ -120,6 +126,7 @@ def test_both_pages_sound_by_themselves_when_the_daemon_dies_but_not_when_it_is_
             assert "cannot make a sound" in house.wait_fault("sound")
             panel.mouse.click(5, 5)
             house.wait(lambda: house.status["guard_s"] and not house.status["faults"])
+            wait_for_guard(view)
             if end == signal.SIGKILL:
                 assert house.stop() == 0
                 silent_until_s = time.monotonic() + AFTER_S + 2
@@ -128,6 +135,7 @@ def test_both_pages_sound_by_themselves_when_the_daemon_dies_but_not_when_it_is_
                 house.start()
                 house.wait(lambda: house.status["guard_s"] == AFTER_S and house.status["caregiver_views"]["open"])
                 house.wait_well()
+                wait_for_guard(view)
             house.process.send_signal(end)
             wait_until(lambda: ringing() == [1, 1], what=ringing)
             wait_for_words(view, "stopped answering")
