@@ -11,12 +11,12 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from pathlib import Path
 
 import numpy as np
-from datasets import NAMES, pairs
 from scipy.io import loadmat
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import GridSearchCV
 from sklearn.svm import SVC
 
+from benchmarks.datasets import NAMES, pairs
 from p300d.decoding.evidence import LETTER
 from p300d.decoding.offline import decode_recording
 from p300d.decoding.paper_scorers import prepare

@@ -1,5 +1,6 @@
 """The docs lead only to things that exist."""
 
+import importlib
 import re
 from pathlib import Path
 
@@ -38,3 +39,10 @@ def test_the_caregivers_guide_needs_no_terminal():
 def test_the_config_reference_lists_the_icons_that_are_drawn():
     listed = (ROOT / "docs" / "config.md").read_text().partition("\nIcons: ")[2].partition("\n\n")[0]
     assert set(re.findall(r"`(.*?)`", listed)) == set(DRAWN)
+
+
+def test_every_benchmark_that_is_quoted_can_be_loaded():
+    quoted = set(re.findall(r"python -m (benchmarks\.\w+)", (ROOT / "docs" / "performance.md").read_text()))
+    assert quoted
+    for name in sorted(quoted):
+        importlib.import_module(name)
