@@ -21,6 +21,7 @@ import numpy as np
 from benchmarks.datasets import pairs, starter_without
 from p300d.engine.effects import KeepModel, Memory
 from p300d.engine.events import Control
+from p300d.simulation.brain import SyntheticBrain
 from p300d.simulation.gaze import AWKWARD, VOLUNTEER
 from p300d.simulation.person import Person
 from p300d.simulation.recorded import RecordedBrain
@@ -42,6 +43,7 @@ PLACES = {  # the settings, choices and control that lead there
 }
 SENTENCES = Path(__file__).with_name("sentences.txt").read_text().splitlines()
 PEOPLE = 14  # runs of panel7
+STARE_S, STARING_STRENGTHS = 600.0, (1.0, 1.5, 2.25)
 COMMANDS, WAKINGS, PATIENCE_S = 12, 4, 120.0
 
 
@@ -96,6 +98,27 @@ def blinking(data, seed):
     world.run(PATIENCE_S, lambda: world.person.content or world.status.get("faults", {}).get("signal"))
     ending = "got through" if world.person.content else "reported" if world.status["fault"] else "UNHEARD"
     return {f"blinkers {ending}": 1, "blinkers: until either": [world.now_s]}
+
+
+def staring(data, seed):
+    """With eyes that cannot leave one cell, and sleep turned off: made of real EEG, and synthetic at three sizes."""
+    synthetic = Person(
+        SyntheticBrain(seed, STARING_STRENGTHS[seed % len(STARING_STRENGTHS)]), habits=AWKWARD, seed=seed
+    )
+    worlds = {
+        "real EEG": settled_in(data, seed),
+        "synthetic": World(bedroom_config(NEVER_SLEEP, MENU), synthetic, None, seed=seed, burst_s=0.175),
+    }
+    worlds["synthetic"].calibrate()
+    found = {}
+    for name, world in worlds.items():
+        world.run(20)
+        before = len(world.delivered)
+        world.person.gaze.rest_on(seed % len(APPLIANCES))
+        world.run(STARE_S)
+        count = len(world.delivered) - before
+        found |= {f"staring, {name}: commands": count, f"staring, {name}: people with any": count > 0}
+    return found
 
 
 def loud_spell(data, seed):
@@ -229,10 +252,8 @@ def live(data, parts, seed):
 
 
 def main():
-    parts = {
-        part.__name__: part
-        for part in (calibration, commands, blinking, loud_spell, uncalibrated, waking, calling, volume, writing, idle)
-    }
+    by_day = (calibration, commands, blinking, staring, loud_spell, uncalibrated, calling, volume, writing)
+    parts = {part.__name__: part for part in (*by_day, waking, idle)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(parts)} (default: all)")

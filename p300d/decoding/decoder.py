@@ -20,6 +20,7 @@ from p300d.decoding.paces import GRID, presentation_of
 from p300d.decoding.scoring import AdaptiveScoring, FixedScoring, usual_sizes_uv
 from p300d.decoding.selection import Heard, Selection
 from p300d.decoding.signal_watch import SignalWatch, Trouble
+from p300d.decoding.stare import Stare
 from p300d.decoding.stream import EpochStream
 from p300d.decoding.variants import VariantBelief
 from p300d.errors import InputError
@@ -46,14 +47,14 @@ class Decoder:
 
     `scores` has a number for each flash of this selection whose samples have come: 0 is no evidence. A caller whose
     selections have no end may empty it. With `hindsight`, the grid's starter learns from the choices that it missed.
-    A `wary` decoder starts as if it had seen this person's gaze rest.
+    A `wary` decoder starts as if it had seen this person's gaze rest, and measures what their stare gives.
     """
 
     def __init__(
         self, model: Model, channels: Sequence[str], rate_hz: float, *, hindsight: bool = False, wary: bool = False
     ) -> None:
         model.front_end.check_rate(rate_hz)
-        self.model, self._rate_hz = model, rate_hz
+        self.model, self._rate_hz, self._wary = model, rate_hz, wary
         found = find_channels(model.channels, channels)
         self._present = [row for row, column in enumerate(found) if column is not None]
         lacking = [name for name, column in zip(model.channels, found, strict=True) if column is None]
@@ -228,7 +229,11 @@ class Decoder:
         self._selection = Selection(
             Evidence(self._items, policy, self._prior, self._variants.prior(), self._intent_nats(), held)
         )
-        self._stretch = Stretch(self._items)
+        self._stretch, self._stare = Stretch(self._items), Stare()
+
+    @property
+    def _watches_stares(self) -> bool:
+        return self._wary and self.model.personal
 
     def _intent_nats(self) -> float | None:
         return self._wariness.nats(self._policy, self._whole.late_scale, self._whole.late_is_clear)
@@ -261,7 +266,8 @@ class Decoder:
             self._signal.add(0.0, Trouble.BROKEN if scoring and not cut.dead.any() else Trouble.ELECTRODES)
             return 0.0
         reading = scoring.read(epoch)
-        weighed = scoring.weigh(reading, lit_leader=bool(rows) and self._selection.evidence.leader() in rows)
+        lit_leader = bool(rows) and self._selection.evidence.leader() in rows
+        weighed = scoring.weigh(reading, lit_leader, self._watches_stares and self._stare.is_on(rows))
         self._signal.add((scoring.strength / scoring.electrode_strength) ** 2 * float(reading.calm[0]), Trouble.LOUD)
         if self._verdict.item is None:
             flash = Heard(rows, epoch, None if reading.white is None else reading.white[0], weighed)
@@ -292,7 +298,9 @@ class Decoder:
     def _keep_up(self) -> None:
         """With the gaze, the background and what can be learnt."""
         selection = self._selection
-        if self._wariness.follow(selection.evidence.gazed_at()):
+        gazed_at = selection.evidence.gazed_at()
+        self._stare.follow(gazed_at, selection.beliefs)
+        if self._wariness.follow(gazed_at):
             selection.evidence.ask_intent(self._intent_nats())
             if self._is_mimicked():  # a blink can hide the late response, and pass for a resting gaze
                 self._signal.refused()

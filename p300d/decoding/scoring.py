@@ -15,6 +15,7 @@ from p300d.decoding.model import Model, Scorer, ScoreScale
 from p300d.decoding.paces import GRID, presentation_of
 from p300d.decoding.paper_scorers import SCORERS
 from p300d.decoding.scales import current_scale
+from p300d.decoding.stare import GazeLevel
 from p300d.decoding.variants import Weighed, weigh
 
 
@@ -40,7 +41,7 @@ class FixedScoring:
     def read(self, epoch: Floats) -> Reading:
         return Reading(score_epochs(self._scorer, epoch @ self._advancing)[None], np.ones(1))
 
-    def weigh(self, reading: Reading, lit_leader: bool = False) -> Weighed:
+    def weigh(self, reading: Reading, lit_leader: bool = False, is_stared_at: bool = False) -> Weighed:
         return weigh(reading, self._scale, None)
 
 
@@ -52,7 +53,7 @@ class AdaptiveScoring:
         trust_epochs = (PERSONAL if model.personal else BORROWED).trust_epochs
         self.background = Background(background_of(model.scorer.arrays, rows), trust_epochs)
         self._unseen: Floats | None = None  # by the background
-        self._late_level = LateLevel(model.personal)
+        self._late_level, self._gaze_level = LateLevel(model.personal), GazeLevel()
         self.use(model)
 
     def use(self, model: Model, rows: Sequence[int] | None = None) -> None:
@@ -99,11 +100,12 @@ class AdaptiveScoring:
         self._unseen = epoch - self.discriminant.baseline
         return self.discriminant.read(epoch[None])
 
-    def weigh(self, reading: Reading, lit_leader: bool = False) -> Weighed:
+    def weigh(self, reading: Reading, lit_leader: bool = False, is_stared_at: bool = False) -> Weighed:
         late_scale = self._late_scale_today()
         has_own_response = self.model.personal or self.model.scorer.arrays["learnt_targets"] > 0
         if has_own_response and late_scale and reading.late is not None:
-            reading = replace(reading, late=self._late_level.levelled(reading.late, late_scale, lit_leader))
+            late = self._late_level.levelled(reading.late, late_scale, lit_leader)
+            reading = replace(reading, late=self._gaze_level.levelled(late, late_scale, is_stared_at))
         scale = self._scale.weakened(self.strength)
         if self._whole_level and reading.each is not None:
             reading = replace(reading, each=self._whole_level.levelled(reading.each, scale, lit_leader))

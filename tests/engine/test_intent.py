@@ -12,7 +12,7 @@ from p300d.engine.selecting import _STALE_S
 from p300d.home.delivery import SEND_WITHIN_S
 from p300d.menus import Item
 from p300d.simulation.brain import SyntheticBrain
-from p300d.simulation.gaze import VOLUNTEER, Habits
+from p300d.simulation.gaze import AWKWARD, VOLUNTEER, Habits
 from p300d.simulation.person import Person
 from tests.support.world import STRENGTH, bedroom, delivered, effects_of, fulfil
 
@@ -38,6 +38,18 @@ def test_a_resting_gaze_chooses_nothing_and_does_not_keep_it_awake(cell):
     assert world.run(145, lambda: world.status["state"] == "asleep")
     world.run(120)
     assert (world.status["state"], delivered(world)) == ("asleep", [])
+
+
+def test_a_long_stare_with_some_late_response_chooses_nothing_and_can_still_turn_into_a_choice():
+    """Not every calibration leaves a stare so like a choice as this one does."""
+    world = bedroom(NEVER_SLEEP, person=someone(AWKWARD, seed=4), model=None, burst_s=0.175)
+    world.calibrate()
+    world.run(20)
+    world.person.gaze.rest_on(0)
+    world.run(600)
+    assert delivered(world) == []
+    fulfil(world, "lamp", within_s=60)
+    assert delivered(world) == ["lamp"]
 
 
 def test_a_gaze_that_rests_in_the_speller_does_not_keep_it_awake():
