@@ -252,8 +252,8 @@ def live(data, parts, seed):
 
 
 def main():
-    by_day = (calibration, commands, blinking, staring, loud_spell, uncalibrated, calling, volume, writing)
-    parts = {part.__name__: part for part in (*by_day, waking, idle)}
+    every = (calibration, commands, blinking, staring, loud_spell, uncalibrated, waking, calling, volume, writing, idle)
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(parts)} (default: all)")
