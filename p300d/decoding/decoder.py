@@ -8,38 +8,43 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from p300d.arrays import Floats
+from p300d.decoding.decision.policies import COMMAND, LETTER, WAKE, Offer, Policy
+from p300d.decoding.decision.rule import Rule
+from p300d.decoding.decision.states import RING_FROM, State
+from p300d.decoding.decision.trace import Trace
 from p300d.decoding.discriminant import KIND, narrowed
 from p300d.decoding.electrodes import ElectrodeWatch
 from p300d.decoding.epochs import find_channels
-from p300d.decoding.evidence import COMMAND, LETTER, WAKE, Evidence, Policy
-from p300d.decoding.intent import Wariness
 from p300d.decoding.learning import Lesson, learnt_from
-from p300d.decoding.learning.hindsight import Hindsight, Stretch
+from p300d.decoding.learning.hindsight import SURE, Hindsight, Stretch
+from p300d.decoding.level import UNKNOWN_EYES
 from p300d.decoding.model import Model
 from p300d.decoding.paces import GRID, presentation_of
 from p300d.decoding.scoring import AdaptiveScoring, FixedScoring, usual_sizes_uv
 from p300d.decoding.selection import Heard, Selection
 from p300d.decoding.signal_watch import SignalWatch, Trouble
-from p300d.decoding.stare import Stare
 from p300d.decoding.stream import EpochStream
-from p300d.decoding.variants import VariantBelief
+from p300d.decoding.variants import VariantBelief, Weighed
 from p300d.errors import InputError
 
 __all__ = ["COMMAND", "LETTER", "WAKE", "Decoder", "Lesson", "Policy", "Verdict"]
 
 _LEAST_STRENGTH = 0.5  # half the separation takes four times the flashes
-_UNCHECKED_STARTER_CONFIDENCE = 0.9999  # where no late response bears a choice out
-_GAZES_TO_WONDER = 8
+_LOOKS_TO_WONDER = 8
+_CHECKS_A_LOOK_EVERY = 40  # flashes
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
     item: str | None  # once set, it stays until the next `begin`
-    confidence: float  # the leading item's posterior
+    confidence: float  # that the leading item is asked for
     flashes: int  # used so far, or up to the decision
     pending: int  # flashes that wait for their samples
     end_s: float  # the time of the last sample used
     posterior: Floats  # (items,); what it lacks of 1 is the chance that nobody is choosing
+    ring: str | None = None  # the item that Go would take
+    seems_a_try: bool = False
+    pointed: str | None = None  # the item that the eyes are on, whether or not it needs Go
 
 
 class Decoder:
@@ -47,7 +52,7 @@ class Decoder:
 
     `scores` has a number for each flash of this selection whose samples have come: 0 is no evidence. A caller whose
     selections have no end may empty it. With `hindsight`, the grid's starter learns from the choices that it missed.
-    A `wary` decoder starts as if it had seen this person's gaze rest, and measures what their stare gives.
+    A `wary` decoder expects a resting gaze from the start, and any other only once it has seen one.
     """
 
     def __init__(
@@ -66,21 +71,21 @@ class Decoder:
         self._stream = EpochStream(model.front_end, rate_hz, [column for column in found if column is not None])
         self._used = list(range(len(self._present)))
         self.inputs = [channels[column] for column in found if column is not None]  # that it reads, as they are spelt
-        self._whole = AdaptiveScoring(model, self._present) if model.scorer.kind == KIND else FixedScoring(model)
+        self._whole = self._adaptive(self._present) if model.scorer.kind == KIND else FixedScoring(model)
         self._scoring: AdaptiveScoring | FixedScoring | None = self._whole
         self._excluded, self._enough_named = np.zeros(len(self._present), bool), True
         self._watch = ElectrodeWatch(usual_sizes_uv(model)[self._present])
-        self._signal, self._wariness = SignalWatch(), Wariness(wary, model.personal)
+        self._signal, self._rule = SignalWatch(), Rule(wary, model.personal, self._needs_gaze)
         # Without a gaze no late response is asked for, and a second look alone finds choices in idle noise.
         self._hindsight = Hindsight() if hindsight and not model.personal and self._needs_gaze else None
         self._variants, self._stretch = self._first_variants(), Stretch(())
-        self.begin((), COMMAND)
+        self._open(Offer((), COMMAND))
 
     @property
     def trouble(self) -> str:
         """Why the last flashes could not make a choice, in words; empty if they could."""
         has_learnt = self.model.personal or bool(self.model.scorer.arrays.get("learnt_targets"))
-        only_looking = not has_learnt and self._wariness.gazes_since_choice >= _GAZES_TO_WONDER
+        only_looking = not has_learnt and self._rule.pointing.looks_since_choice >= _LOOKS_TO_WONDER
         trouble = Trouble.NO_RESPONSE if not self.model.scale.separation else self._signal.trouble
         return trouble.value if trouble else Trouble.ONLY_LOOKING.value if only_looking else ""
 
@@ -102,7 +107,13 @@ class Decoder:
     @property
     def held(self) -> list[str]:
         """The items that cannot be chosen yet, as the person has not let go of them."""
-        return [self._items[row] for row in self._selection.evidence.held]
+        return [self._rule.offer.cells[row] for row in self._rule.belief.held]
+
+    @property
+    def looked_at(self) -> str | None:
+        """The cell on which the gaze merely rests, if that is plain."""
+        looking = self._rule.belief.states[State.LOOKING]
+        return self._rule.offer.cells[int(looking.argmax())] if looking.max(initial=0) > RING_FROM else None
 
     @property
     def working_channels(self) -> list[str]:
@@ -110,9 +121,12 @@ class Decoder:
         return [self.model.channels[self._present[row]] for row in self._used]
 
     def interest(self) -> Floats:
-        """(items,): how much each needs flashing. A resting gaze counts for little, as it may rest for hours."""
-        interest: Floats = np.array([1, 0.1, 1]) @ self._selection.beliefs
-        return interest
+        """(items,): how much each needs flashing."""
+        return self._rule.interest()
+
+    def trace(self) -> Trace | None:
+        """Why this selection stands as it does. None before its first flash."""
+        return self._rule.trace and replace(self._rule.trace, refusals=self._rule.refusals)
 
     def push(self, samples_uv: Floats, *, new_segment: bool = False) -> None:
         """`samples_uv` is (samples, channels), and may hold NaN."""
@@ -122,52 +136,61 @@ class Decoder:
         self, items: Sequence[str], policy: Policy, prior: Mapping[str, float] | None = None, held: Iterable[str] = ()
     ) -> None:
         """Starts a selection, and drops the one before. The person may still be attending to a `held` item."""
+        self.open(Offer(tuple(items), policy, prior, held=tuple(held)))
+
+    def open(self, offer: Offer) -> None:
+        """Like `begin`, with all that can be said of a selection."""
+        self._open(offer)
+
+    def _open(self, offer: Offer) -> None:
+        now_s = self._stream.count / self._rate_hz
         self._end_stretch()
-        self._wariness.end_question()
-        self._items, self._asked_policy, self._prior = tuple(items), policy, prior
-        self._start_evidence(held)
+        self._rule.pointing.pass_time(now_s)
+        self._start_belief(offer)
         self._waiting: list[tuple[float, int, int, list[int]]] = []  # onset, first sample, end sample, items lit
         self._flashes = 0
-        self._doubt_shares: dict[int, float] = {}
         self.scores: list[float] = []
-        now_s = self._stream.count / self._rate_hz
-        self._verdict = Verdict(None, self._selection.confidence, 0, 0, now_s, self._selection.beliefs[0])
+        self._verdict = Verdict(None, self._selection.confidence, 0, 0, now_s, self._rule.belief.intent())
 
-    def go_on(self, policy: Policy, prior: Mapping[str, float]) -> None:
+    def go_on(self, policy: Policy, prior: Mapping[str, float] | None) -> None:
         """Starts the next selection among the same items, with the flashes that still wait for their samples."""
         waiting = self._waiting
-        self.begin(self._items, policy, prior)
+        self._open(replace(self._rule.offer, policy=policy, prior=prior, held=(), rested_on=()))
         self._waiting = waiting
-
-    def ask_more_of(self, items: Iterable[str], nats: float) -> None:
-        """In this selection, these need that much more evidence than the rest."""
-        self._doubt_shares = dict.fromkeys(self._selection.evidence.rows(items), math.exp(-nats))
 
     def release(self) -> None:
         """Waits no longer for the person to let go."""
-        self._selection.evidence.release()
+        self._rule.belief.release()
 
     def flash(self, onset_s: float, items: Iterable[str]) -> None:
         """A flash that really lit. It may come before its samples, or up to 5 s after."""
-        insort(self._waiting, (onset_s, *self._stream.span(onset_s), self._selection.evidence.rows(items)))
+        insort(self._waiting, (onset_s, *self._stream.span(onset_s), self._rule.belief.rows(items)))
 
     def advance(self) -> Verdict:
         """Weighs every flash whose samples have come."""
         while self._waiting and self._waiting[0][2] <= self._stream.count:
             onset_s, _, end, rows = self._waiting.pop(0)
-            self.scores.append(self._weigh(onset_s, rows))
+            weighed = self._weigh(onset_s, rows)
+            self.scores.append(self._variants.score(weighed) if weighed else 0.0)
             self._flashes += 1
             if self._verdict.item is None:
-                self._judge((end - 1) / self._rate_hz)
+                self._judge((end - 1) / self._rate_hz, rows, weighed)
             if self._verdict.item is None:  # slow work must never come between a choice and its command
                 self._keep_up()
         if self._verdict.pending != len(self._waiting):
             self._verdict = replace(self._verdict, pending=len(self._waiting))
         return self._verdict
 
+    def take(self, item: str) -> None:
+        """The person has said by other means that this was what they attended to. It can then give a lesson."""
+        if self._verdict.item is None:
+            self._selection.taken = self._rule.offer.cells.index(item)
+            self._rule.pointing.chose()
+            self._verdict = replace(self._verdict, item=item, confidence=1.0)
+
     def leader(self) -> str:
         """The likeliest item, however unlikely."""
-        return self._items[self._selection.evidence.leader()]
+        return self._rule.offer.cells[self._rule.belief.leader()]
 
     def exclude(self, channels: Iterable[str]) -> bool:
         """Leaves out these electrodes, in place of those named before. False if too little is left to choose with."""
@@ -188,6 +211,9 @@ class Decoder:
 
     def learn(self, lesson: Lesson | None) -> bool:
         """For a choice that the person let stand. True if `model` changed."""
+        return self._learn(lesson)
+
+    def _learn(self, lesson: Lesson | None) -> bool:
         whole, scoring = self._whole, self._scoring
         if lesson is None or not (isinstance(whole, AdaptiveScoring) and isinstance(scoring, AdaptiveScoring)):
             return False
@@ -196,14 +222,13 @@ class Decoder:
         model = learnt_from(narrowed(self.model, self._present), lesson, scoring.background.lags)
         if model is None:
             return False
-        self.model, self._present = model, list(range(len(self._present)))
+        self.model, self._present, self._rule.personal = model, list(range(len(self._present))), model.personal
         whole.use(model, self._present)
         if scoring is not whole:
             scoring.use(model, self._used)
         if (variants := self._first_variants()).responses != self._variants.responses:
             self._variants = variants
-            self._start_evidence(self.held)
-        self._wariness.personal = model.personal
+            self._start_belief(replace(self._rule.offer, held=tuple(self.held)))
         if model.personal:  # it misses little, and what it misses is mostly a resting gaze
             self._hindsight = None
         if self._hindsight:
@@ -214,49 +239,38 @@ class Decoder:
     def _working_rows(self) -> tuple[int, ...] | None:
         return None if len(self._used) == len(self._present) else tuple(self._used)
 
+    def _adaptive(self, rows: list[int]) -> AdaptiveScoring:
+        return AdaptiveScoring(self.model, rows, self._wary)
+
     def _first_variants(self) -> VariantBelief:
         responses = len(self._whole.discriminant.separations) if isinstance(self._whole, AdaptiveScoring) else 1
         return VariantBelief(responses, self.model.personal, bool(self.model.scorer.arrays.get("learnt_targets")))
 
-    def _start_evidence(self, held: Iterable[str]) -> None:
-        policy = self._asked_policy
-        if not self._needs_gaze:
-            policy = replace(policy, intent_nats=None)
-        if not self.model.personal:  # the starter may be slow, but not wrong
-            least = COMMAND.confidence if self._needs_gaze else _UNCHECKED_STARTER_CONFIDENCE
-            policy = replace(policy, confidence=max(policy.confidence, least))
-        self._policy = policy
-        self._selection = Selection(
-            Evidence(self._items, policy, self._prior, self._variants.prior(), self._intent_nats(), held)
-        )
-        self._stretch, self._stare = Stretch(self._items), Stare()
-
-    @property
-    def _watches_stares(self) -> bool:
-        return self._wary and self.model.personal
-
-    def _intent_nats(self) -> float | None:
-        return self._wariness.nats(self._policy, self._whole.late_scale, self._whole.late_is_clear)
+    def _start_belief(self, offer: Offer) -> None:
+        has_late = self._whole.late_is_clear if offer.policy.needs_clear_late else self._whole.late_scale is not None
+        self._rule.open(offer, self._variants.prior(), self._needs_gaze and has_late)
+        self._selection, self._stretch = Selection(self._rule.belief), Stretch(offer.cells)
 
     def _choose_electrodes(self) -> bool:
         used = np.flatnonzero(~(self._excluded | self._watch.off)).tolist()
         if used != self._used:
             self._used, self._scoring = used, None
             self._selection.heard.clear()
-            self._stretch, self._hindsight = Stretch(self._items), self._hindsight and Hindsight()
+            self._stretch, self._hindsight = Stretch(self._rule.offer.cells), self._hindsight and Hindsight()
             if len(used) == len(self._present):
                 self._scoring = self._whole
             elif isinstance(self._whole, AdaptiveScoring) and 3 * len(used) >= len(self._present):
-                rest = AdaptiveScoring(self.model, [self._present[k] for k in used])
+                rest = self._adaptive([self._present[k] for k in used])
                 enough = rest.electrode_strength >= _LEAST_STRENGTH * self._whole.electrode_strength
                 self._scoring = rest if enough else None
         return self._scoring is not None
 
-    def _weigh(self, onset_s: float, rows: list[int]) -> float:
+    def _weigh(self, onset_s: float, rows: list[int]) -> Weighed | None:
+        """None for a flash that gives no evidence."""
         cut = self._stream.cut(onset_s)
         if cut is None:
             self._signal.add(0.0, Trouble.BROKEN)
-            return 0.0
+            return None
         # All at once is the amplifier's fault, not the electrodes', and must cost nothing once it has passed.
         if not cut.dead.all() and self._watch.add(cut.epoch, cut.dead):
             self._choose_electrodes()
@@ -264,46 +278,47 @@ class Decoder:
         # The default scorer turns down a few spoilt channels as it does any artefact.
         if scoring is None or spoilt > (len(epoch) // 3 if isinstance(scoring, AdaptiveScoring) else 0):
             self._signal.add(0.0, Trouble.BROKEN if scoring and not cut.dead.any() else Trouble.ELECTRODES)
-            return 0.0
+            return None
         reading = scoring.read(epoch)
-        lit_leader = bool(rows) and self._selection.evidence.leader() in rows
-        weighed = scoring.weigh(reading, lit_leader, self._watches_stares and self._stare.is_on(rows))
+        belief = self._rule.belief
+        eyes = UNKNOWN_EYES if self._verdict.item else self._rule.eyes_at(rows)  # a choice stills the belief
+        weighed = scoring.weigh(reading, eyes, has_go=belief.go is not None)
         self._signal.add((scoring.strength / scoring.electrode_strength) ** 2 * float(reading.calm[0]), Trouble.LOUD)
         if self._verdict.item is None:
-            flash = Heard(rows, epoch, None if reading.white is None else reading.white[0], weighed)
+            white = None if reading.white is None else reading.white[0]
+            flash = Heard(rows, epoch, white, weighed, eyes, self._rule.pointing.ring_seen(belief, onset_s))
             self._selection.add(flash)
             self._stretch.flashes.append(flash)
-        return self._variants.score(weighed)
+        return weighed
 
-    def _judge(self, end_s: float) -> None:
-        selection, item = self._selection, None
-        doubt_share = self._doubt_shares.get(selection.evidence.leader(), 1.0) if self._doubt_shares else 1.0
-        if 1 - selection.confidence <= doubt_share * (1 - self._policy.confidence):
-            if self._is_mimicked():
-                selection.doubt()
-                self._signal.refused()
-            else:
-                item = self.leader()
-                self._variants.carry(selection.evidence.joint()[selection.evidence.leader()])
-                self._wariness.saw_choice(selection.evidence.leader())
-                self._signal.chose()
-        self._verdict = Verdict(item, selection.confidence, self._flashes, 0, end_s, selection.beliefs[0])
+    def _judge(self, end_s: float, rows: list[int], weighed: Weighed | None) -> None:
+        belief, pointing, cells = self._rule.belief, self._rule.pointing, self._rule.offer.cells
+        late = weighed.late_log_ratios if weighed and pointing.row in rows else None
+        pointing.follow(belief, end_s, 0.0 if late is None else float(self._variants.prior() @ late))
+        taken, confidence = self._rule.judge(self._flashes, end_s, self._refuses)
+        if taken is not None:
+            self._variants.carry(belief.joint()[taken])
+            self._signal.chose()
+        named = (taken, pointing.ring(belief), pointing.row)
+        item, ring, pointed = (None if row is None else cells[row] for row in named)
+        intent, is_a_try = belief.intent(), pointing.seems_a_try
+        self._verdict = Verdict(item, confidence, self._flashes, 0, end_s, intent, ring, is_a_try, pointed)
 
-    def _is_mimicked(self) -> bool:
-        scoring = self._scoring
-        return isinstance(scoring, AdaptiveScoring) and self._selection.is_mimicked(
-            scoring.discriminant.responses, self.model.personal
-        )
+    def _refuses(self, row: int) -> bool:
+        """Whether that cell's flashes are followed by an artefact, which may then become a fault."""
+        scoring, personal = self._scoring, self.model.personal
+        if isinstance(scoring, AdaptiveScoring) and self._selection.is_mimicked(
+            row, scoring.discriminant.responses, personal
+        ):
+            self._signal.refused()
+            return True
+        return False
 
     def _keep_up(self) -> None:
         """With the gaze, the background and what can be learnt."""
-        selection = self._selection
-        gazed_at = selection.evidence.gazed_at()
-        self._stare.follow(gazed_at, selection.beliefs)
-        if self._wariness.follow(gazed_at):
-            selection.evidence.ask_intent(self._intent_nats())
-            if self._is_mimicked():  # a blink can hide the late response, and pass for a resting gaze
-                self._signal.refused()
+        selection, pointed = self._selection, self._rule.pointing.row
+        if pointed is not None and self._flashes % _CHECKS_A_LOOK_EVERY == 0:
+            self._refuses(pointed)  # a blink can hide the late response, and pass for a look
         if self._hindsight:
             self._stretch.note_hint(selection, self._working_rows)
         if self._stretch.is_over(selection):
@@ -311,8 +326,7 @@ class Decoder:
         if isinstance(self._scoring, AdaptiveScoring):
             self._scoring.follow_background()
             if self._hindsight:
-                nats = self._wariness.hindsight_nats if self._policy.intent_nats else None
-                self.learn(self._hindsight.step(self._scoring, selection.confidence, nats))
+                self._learn(self._hindsight.step(self._scoring, selection.confidence, self._rule.looks(SURE)))
 
     def _end_stretch(self) -> None:
         missed = self._stretch.hint is not None and self._verdict.item is None

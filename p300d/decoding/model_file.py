@@ -17,7 +17,7 @@ from p300d.decoding.model import NEVER_S, Model, ModelQuality, Scorer, ScoreScal
 from p300d.decoding.paces import PACES
 from p300d.decoding.scoring import check_scorer
 from p300d.errors import InputError
-from p300d.files import read_bytes, reason, write_atomically
+from p300d.files import check_may_write, read_bytes, write_atomically
 
 FORMAT_VERSION = 1
 MAX_MODEL_BYTES = 64 * 2**20
@@ -41,20 +41,7 @@ def save_model(model: Model, path: Path | str) -> None:
 
 def check_replaceable(path: Path) -> None:
     """Refuses a place where a model cannot be written, or would destroy something that is no model."""
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Name the model file itself, such as {path / 'user.model'}.")
-    if not path.parent.is_dir():
-        raise InputError(f"The folder {path.parent} does not exist. Make it first, or name another.")
-    try:
-        if not path.exists():
-            return
-        if path.is_file():
-            with path.open("rb") as file:
-                if _MAGIC.startswith(file.read(len(_MAGIC))):
-                    return
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {reason(error)}. Choose another name.") from None
-    raise InputError(f"{path} exists and is not a p300d model, so it is left as it is. Choose another name.")
+    check_may_write(path, "model", _MAGIC, "user.model")
 
 
 def model_bytes(model: Model) -> bytes:

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from p300d.arrays import Floats
+from p300d.decoding.decision.policies import COMMAND, Policy
 from p300d.decoding.decoder import Decoder
-from p300d.decoding.evidence import COMMAND, Policy
 from p300d.decoding.model import DEFAULT_METHOD, Model
 from p300d.errors import InputError
 from p300d.recording.types import Recording, Selection
@@ -22,6 +22,7 @@ class Result:
     seconds: float  # from the first flash's onset to the last sample used
     confidence: float
     scores: tuple[float, ...] | None  # one for every flash, used or not
+    why: str = field(default="", compare=False)  # it ended as it did, in words
 
 
 def decode(recording: Recording, model: Model, policy: Policy = COMMAND, *, learn: bool = False) -> list[Result]:
@@ -56,7 +57,7 @@ def decode_recording(
             decoder.push(chunk[0], new_segment=chunk[1])
 
     if repetitions:
-        policy = replace(policy, confidence=math.inf, idle_prior=0.0, hazard=0.0, intent_nats=None)
+        policy = replace(policy, confidence=math.inf, idle_prior=0.0, hazard=0.0, looks=0.0, restless_looks=0.0)
     for selection in recording.selections():
         used = repetitions * round_length(selection) if repetitions else len(selection.flashes)
         if used > len(selection.flashes):
@@ -76,7 +77,8 @@ def decode_recording(
             item = _highest_sum(selection, decoder.scores)
             confidence = float(verdict.posterior[selection.candidates.index(item)])
         seconds = max(0.0, verdict.end_s - selection.flashes[0].onset_s) if verdict.flashes else 0.0
-        result = Result(selection.number, item, verdict.flashes, seconds, confidence, None)
+        why = f"It was forced after {repetitions} rounds." if repetitions else explanation(decoder)
+        result = Result(selection.number, item, verdict.flashes, seconds, confidence, None, why)
         if not with_scores:
             yield result
         # The rest is run either way, so that the decoder has seen the same background when the next one begins.
@@ -87,6 +89,11 @@ def decode_recording(
             yield replace(result, scores=(*decoder.scores, *[0.0] * decoder.advance().pending))
         if learn:
             decoder.learn(decoder.lesson())
+
+
+def explanation(decoder: Decoder) -> str:
+    trace = decoder.trace()
+    return f"{trace.words() if trace else 'No flash had its samples.'} {decoder.trouble}".strip()
 
 
 def _highest_sum(selection: Selection, scores: list[float]) -> str:

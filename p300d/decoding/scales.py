@@ -9,7 +9,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from p300d.arrays import Floats
-from p300d.decoding.evidence import COMMAND
+from p300d.decoding.decision.policies import COMMAND
 from p300d.decoding.model import NEVER_S, Model, ModelQuality, ScoreScale
 
 CAUTION = 1.15  # widens the spread: another day, and idle time, scatter the scores more than one calibration shows

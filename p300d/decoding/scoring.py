@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,12 +9,12 @@ from p300d.arrays import Floats
 from p300d.decoding.background import Background
 from p300d.decoding.delays import DELAYS_S, delaying_matrices
 from p300d.decoding.discriminant import BORROWED, KIND, PERSONAL, Discriminant, Reading, background_of, check_arrays
-from p300d.decoding.intent import CLEAR_LATE_SHARE, LateLevel, late_scale_of, late_share
-from p300d.decoding.model import Model, Scorer, ScoreScale
+from p300d.decoding.intent import CLEAR_LATE_SHARE, late_scale_of, late_share
+from p300d.decoding.level import UNKNOWN_EYES, Eyes, Level
+from p300d.decoding.model import Model, Scorer
 from p300d.decoding.paces import GRID, presentation_of
 from p300d.decoding.paper_scorers import SCORERS
 from p300d.decoding.scales import current_scale
-from p300d.decoding.stare import GazeLevel
 from p300d.decoding.variants import Weighed, weigh
 
 
@@ -41,25 +40,29 @@ class FixedScoring:
     def read(self, epoch: Floats) -> Reading:
         return Reading(score_epochs(self._scorer, epoch @ self._advancing)[None], np.ones(1))
 
-    def weigh(self, reading: Reading, lit_leader: bool = False, is_stared_at: bool = False) -> Weighed:
+    def weigh(self, reading: Reading, eyes: Eyes = UNKNOWN_EYES, has_go: bool = False) -> Weighed:
         return weigh(reading, self._scale, None)
 
 
 class AdaptiveScoring:
-    """The default method on the model's channels `rows`, solved again as the background changes."""
+    """The default method on the model's channels `rows`, solved again as the background changes.
 
-    def __init__(self, model: Model, rows: Sequence[int]) -> None:
-        self.model, self.rows = model, rows
+    `wary` says that the person is at home, and not following cues.
+    """
+
+    def __init__(self, model: Model, rows: Sequence[int], wary: bool = False) -> None:
+        self.model, self.rows, self._wary = model, rows, wary
+        self._is_grid = presentation_of(model) == GRID
         trust_epochs = (PERSONAL if model.personal else BORROWED).trust_epochs
         self.background = Background(background_of(model.scorer.arrays, rows), trust_epochs)
         self._unseen: Floats | None = None  # by the background
-        self._late_level, self._gaze_level = LateLevel(model.personal), GazeLevel()
+        self._level = Level()
         self.use(model)
 
     def use(self, model: Model, rows: Sequence[int] | None = None) -> None:
         """Changes to a model that has learnt something, and keeps the background. `rows` are the same electrodes."""
-        if model.personal and not self.model.personal:
-            self._late_level = LateLevel(personal=True)
+        if not self.model.personal:  # each lesson changes its response much
+            self._level = Level()
         self.model, self.rows = model, self.rows if rows is None else rows
         arrays, bin_hz = model.scorer.arrays, model.front_end.bin_hz
         whole = ours = Discriminant(arrays, range(len(model.channels)), bin_hz)
@@ -69,12 +72,9 @@ class AdaptiveScoring:
         self.electrode_strength = min(1.0, ours.separation / self._full_separation)
         self._scale = current_scale(model)
         share = late_share(model, whole)
-        self.late_scale = late_scale_of(self._scale, share, model.scale)
+        self.late_scale = late_scale_of(self._scale, share, model, in_use=self._wary and self._is_grid)
         self.late_is_clear = self.late_scale is not None and (share >= CLEAR_LATE_SHARE or not model.personal)
         late_strength = float(ours.late_separations[0] / (whole.late_separations[0] + 1e-9))
-        if not model.personal:  # each lesson changes its response much
-            self._late_level = LateLevel(personal=False)
-        self._whole_level = _whole_level_for(model)
         self._late_per_whole = late_strength / (self.electrode_strength + 1e-9)
         self._solve()
 
@@ -82,7 +82,7 @@ class AdaptiveScoring:
         """The same with a slightly other response, only to read with. `model` has just the channels `rows`."""
         other = copy.copy(self)
         other.model, other.rows = model, range(len(self.rows))
-        other._late_level = LateLevel(model.personal)
+        other._level = Level(trust_flashes=1.0)  # nothing is known of this one's
         other._solve()
         other._full_separation *= other.discriminant.separation / (self.discriminant.separation + 1e-9)
         return other
@@ -100,26 +100,23 @@ class AdaptiveScoring:
         self._unseen = epoch - self.discriminant.baseline
         return self.discriminant.read(epoch[None])
 
-    def weigh(self, reading: Reading, lit_leader: bool = False, is_stared_at: bool = False) -> Weighed:
-        late_scale = self._late_scale_today()
-        has_own_response = self.model.personal or self.model.scorer.arrays["learnt_targets"] > 0
-        if has_own_response and late_scale and reading.late is not None:
-            late = self._late_level.levelled(reading.late, late_scale, lit_leader)
-            reading = replace(reading, late=self._gaze_level.levelled(late, late_scale, is_stared_at))
-        scale = self._scale.weakened(self.strength)
-        if self._whole_level and reading.each is not None:
-            reading = replace(reading, each=self._whole_level.levelled(reading.each, scale, lit_leader))
-        return weigh(reading, scale, late_scale)
+    def weigh(self, reading: Reading, eyes: Eyes = UNKNOWN_EYES, has_go: bool = False) -> Weighed:
+        is_borne_out = self._wary and self._is_grid and self.model.personal and self.late_scale is not None
+        scale = self._level.rescaled(self._scale) if is_borne_out else self._scale
+        levelled = self._level.levelled(reading, self._levels_whole, from_rest=is_borne_out and not has_go)
+        self.follow_level(reading, eyes)
+        late_scale = self.late_scale and self.late_scale.weakened(min(1.0, self.strength * self._late_per_whole))
+        return weigh(levelled, scale.weakened(self.strength), late_scale)
 
-    def find_late_level(self, readings: Sequence[Reading]) -> None:
-        """For flashes that are all at hand before they are weighed."""
-        late_scale = self._late_scale_today()
-        for reading in readings:
-            if late_scale and reading.late is not None:
-                self._late_level.levelled(reading.late, late_scale, lit_leader=False)
+    @property
+    def _levels_whole(self) -> bool:
+        """On cue a calibration's own level holds. A starter on the grid would level away the little that it sees."""
+        if self.model.personal:
+            return self._wary
+        return not self._is_grid and (self._wary or bool(self.model.scorer.arrays["learnt_targets"]))
 
-    def _late_scale_today(self) -> ScoreScale | None:
-        return self.late_scale and self.late_scale.weakened(min(1.0, self.strength * self._late_per_whole))
+    def follow_level(self, reading: Reading, eyes: Eyes) -> None:
+        self._level.follow(reading, self._scale, eyes)
 
     def follow_background(self) -> None:
         """Takes in the epoch last read. This may take a while, so it is left until that epoch has had its say."""
@@ -134,12 +131,6 @@ class AdaptiveScoring:
         adaptation = PERSONAL if model.personal else BORROWED
         self.discriminant = Discriminant(model.scorer.arrays, self.rows, model.front_end.bin_hz, today, adaptation)
         self.discriminant.set_loudness(self.background.loudness)
-
-
-def _whole_level_for(model: Model) -> LateLevel | None:
-    """Without a gaze no late evidence is asked, so a young response's whole scores need that guard themselves."""
-    is_young = not model.personal and model.scorer.arrays["learnt_targets"] > 0
-    return LateLevel(personal=True, trust_flashes=0) if is_young and presentation_of(model) != GRID else None
 
 
 def usual_sizes_uv(model: Model) -> Floats:

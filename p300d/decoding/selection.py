@@ -1,5 +1,6 @@
-"""One open question: its evidence, the flashes that gave it, and what they could teach."""
+"""One open question: its belief, the flashes that gave it, and what they could teach."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,21 +8,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from p300d.arrays import Floats
-from p300d.decoding.evidence import Evidence
+from p300d.decoding.decision.belief import Belief
+from p300d.decoding.level import UNKNOWN_EYES, Eyes
 from p300d.decoding.mimicry import is_mimicry
 from p300d.decoding.variants import Weighed, likeliest_delay
 
+ATTENDED = 0.3  # the chance from which a flash is taken to have been counted
 _KEPT_FLASHES = 240
 _MOST_CHECKED = 24  # of the leader's epochs, for mimicry
 _ATTENDING_AT_FIRST = 20.0  # odds that attention was there from the first flash kept, against any one later onset
+_TO_GO, _FROM_GO = 0.3, 0.05  # the chances of a move, between one flash of the item or Go and the next
 
 
 @dataclass(frozen=True, eq=False)
 class Lesson:
-    epochs: Floats  # of the chosen item's flashes: (n, the model's working channels, bins), µV
+    epochs: Floats  # of the chosen item's flashes, and Go's: (n, the model's working channels, bins), µV
     delay: int  # which of DELAYS_S they came with
     confidence: float
-    weights: Floats | None = None  # (n,): the chance that attention had begun by each
+    weights: Floats | None = None  # (n,): the chance that each was counted
     others: Floats | None = None  # the epochs of the other flashes meanwhile
     rows: tuple[int, ...] | None = None  # which of the decoder's channels were working, if not all
 
@@ -30,62 +34,75 @@ class Lesson:
 class Heard:
     """A flash that gave evidence."""
 
-    rows: list[int]  # the items that it lit
+    rows: list[int]  # the cells that it lit
     epoch: Floats
     white: Floats | None
     weighed: Weighed
+    eyes: Eyes = UNKNOWN_EYES
+    ringed: int | None = None  # the cell whose ring the person may have seen by then
 
 
 class Selection:
-    def __init__(self, evidence: Evidence) -> None:
-        self.evidence = evidence
+    def __init__(self, belief: Belief) -> None:
+        self.belief = belief
+        self.taken: int | None = None  # by hand
         self.heard: deque[Heard] = deque(maxlen=_KEPT_FLASHES)
-        self.beliefs = evidence.beliefs()
 
     def add(self, flash: Heard) -> None:
-        self.evidence.add(flash.rows, flash.weighed.log_ratios, flash.weighed.late_log_ratios)
+        self.belief.pass_time(flash.ringed)
+        self.belief.weigh(flash.rows, flash.weighed.log_ratios, flash.weighed.late_log_ratios)
         self.heard.append(flash)
-        self.beliefs = self.evidence.beliefs()
-
-    def doubt(self) -> None:
-        self.evidence.doubt()
-        self.beliefs = self.evidence.beliefs()
 
     @property
     def confidence(self) -> float:
-        return float(self.beliefs[0].max(initial=0))
+        """That the leader is wanted."""
+        return float(self.belief.intent().max(initial=0))
 
-    def is_mimicked(self, responses: Floats, personal: bool) -> bool:
-        """Whether the leader owes its lead to an artefact. `responses` are those of the Discriminant."""
-        own, weights = self._since_onset(self.heard)
-        whites = [flash.white for flash, weight in zip(own, weights, strict=True) if weight > 0.3]
-        checked = [white for white in whites[-_MOST_CHECKED:] if white is not None]
-        return bool(checked) and is_mimicry(np.array(checked), responses, personal)
+    def is_mimicked(self, row: int, responses: Floats, personal: bool) -> bool:
+        """Whether that cell owes its lead to an artefact. `responses` are those of the Discriminant."""
+        own, weights = self._counted(row, self.heard)
+        counted = [flash for flash, weight in zip(own, weights, strict=True) if weight > ATTENDED][-_MOST_CHECKED:]
+        others = [flash for flash in self.heard if flash not in own][-2 * _MOST_CHECKED :]
+        checked, rest = ([flash.white for flash in each if flash.white is not None] for each in (counted, others))
+        return bool(checked) and is_mimicry(np.array(checked), responses, personal, np.array(rest))
 
     def lesson(self, flashes: Sequence[Heard], rows: tuple[int, ...] | None) -> Lesson | None:
         """What these of its flashes teach, if the leader was being chosen."""
-        own, weights = self._since_onset(flashes)
-        if not own:
+        leader = self.belief.leader() if self.taken is None else self.taken
+        own, weights = self._counted(leader, flashes)
+        if not weights.any():
             return None
-        leader, first = self.evidence.leader(), flashes.index(own[int((weights > 0.3).argmax())])
-        others = [flash.epoch for flash in flashes[first:] if leader not in flash.rows]
+        first = flashes.index(own[int((weights > ATTENDED).argmax())])
+        others = [flash.epoch for flash in flashes[first:] if flash not in own]
         return Lesson(
             np.array([flash.epoch for flash in own]),
-            likeliest_delay(self.evidence.joint()[leader]),
-            self.confidence,
+            likeliest_delay(self.belief.joint()[leader]),
+            self.confidence if self.taken is None else 1.0,
             weights,
             np.array(others) if others else None,
             rows,
         )
 
-    def _since_onset(self, flashes: Sequence[Heard]) -> tuple[list[Heard], Floats]:
-        """The leader's flashes, and the chance that attention had begun by each."""
-        leader = self.evidence.leader()
-        own = [flash for flash in flashes if leader in flash.rows]
-        if not own:
-            return [], np.zeros(0)
-        variant = int(self.evidence.joint()[leader].argmax())
-        since = np.cumsum([flash.weighed.log_ratios[variant] for flash in own][::-1])[::-1]
-        since[0] += np.log(_ATTENDING_AT_FIRST)
-        onsets = np.exp(since - since.max())
-        return own, np.cumsum(onsets) / onsets.sum()
+    def _counted(self, row: int, flashes: Sequence[Heard]) -> tuple[list[Heard], Floats]:
+        """The flashes of that cell, and of Go while it was ringed; and the chance that each was counted, in hindsight.
+
+        The person passes from not yet attending to the cell, and then between it and Go (forward-backward).
+        """
+        go, variant = self.belief.go, int(self.belief.joint()[row].argmax())
+        own = [flash for flash in flashes if row in flash.rows or (flash.ringed == row and go in flash.rows)]
+        lit = np.array([(False, row in flash.rows, go != row and go in flash.rows) for flash in own]).reshape(-1, 3)
+        steps: list[Floats] = []  # (3, 3): the chance of each move, times how well it explains the flash
+        for flash, is_lit in zip(own, lit, strict=True):
+            to_go, ratio = _TO_GO * (flash.ringed == row), math.exp(flash.weighed.log_ratios[variant])
+            begins = float(is_lit[1]) * (1.0 if steps else _ATTENDING_AT_FIRST)
+            moves = np.array([(1, begins, 0), (0, 1 - to_go, to_go), (0, _FROM_GO, 1 - _FROM_GO)])
+            steps.append(moves * np.where(is_lit, ratio, 1.0))
+        chances, forward, backward = np.zeros((len(own), 3)), np.array([1.0, 0, 0]), np.array([0, 1.0, 1.0])
+        for turn, step in enumerate(steps):
+            forward = forward @ step
+            chances[turn] = forward = forward / forward.sum()
+        for turn, step in reversed(list(enumerate(steps))):
+            chances[turn] *= backward
+            backward = step @ backward
+            backward /= backward.sum()
+        return own, (chances * lit).sum(axis=1) / (chances.sum(axis=1) + 1e-300)

@@ -13,7 +13,7 @@ from p300d.decoding.discriminant import Reading
 from p300d.decoding.model import ScoreScale
 
 SIZES = np.array([1.0, 0.6])  # alert, and tired
-_OWN_SIZE_BELIEF, _BORROWED_SIZE_BELIEF = np.array([0.93, 0.07]), np.array([0.5, 0.5])
+_OWN_SIZE_BELIEF, _BORROWED_SIZE_BELIEF = np.array([0.88, 0.12]), np.array([0.5, 0.5])
 _FIRST_RESPONSE_BELIEF = 0.85  # where that is the person's own
 _KEPT = 0.8  # of the belief after one choice into the next
 

@@ -191,10 +191,10 @@ def test_the_starter_adapts_to_the_size_of_the_persons_eeg(gain):
 
 
 def test_the_starter_uses_whichever_of_its_channels_exist_and_learns_a_late_response_unlike_any_it_knows():
-    recording = replace(simulate(USE * 3, seed=9, gain=1.5, rounds=15), channels=("Fp1", *CHANNELS[1:]))
+    recording = replace(simulate(USE * 2, seed=9, gain=1.5, rounds=15), channels=("Fp1", *CHANNELS[1:]))
     chosen = choices(recording, load_model("starter"), learn=True)
-    assert all(item in (None, wanted) for item, wanted in zip(chosen, CHOICES * 3, strict=True))
-    assert chosen[-len(USE) :] == CHOICES
+    assert all(item in (None, wanted) for item, wanted in zip(chosen, CHOICES * 2, strict=True))
+    assert chosen[len(USE) :] == CHOICES
 
 
 def test_memory_stays_flat_while_flashes_wait_and_nobody_asks():

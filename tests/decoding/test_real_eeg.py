@@ -54,11 +54,12 @@ def test_panel7_on_four_channels(data):
 
 
 def test_panel7_with_the_starter(data):
+    """The shipped starter has seen these people, so it does better than the manual's, which is made without them."""
     found = measure([(load_model("starter"), tests) for _, tests in pairs(data, "panel7")])
-    assert found.auc >= 0.83
-    assert found.right >= 25
-    assert found.wrong == 0
-    assert found.idle_false <= 1
+    assert found.auc >= 0.9
+    assert found.right >= 70
+    assert found.seconds <= 11.5
+    assert found.wrong == found.idle_false == 0
 
 
 def test_panel7_with_the_best_electrode_off(data):

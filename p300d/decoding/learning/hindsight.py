@@ -10,8 +10,9 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from p300d.decoding.decision.belief import Belief
+from p300d.decoding.decision.policies import COMMAND, Offer
 from p300d.decoding.discriminant import narrowed
-from p300d.decoding.evidence import COMMAND, Evidence
 from p300d.decoding.learning.lessons import Average, average_of, with_averages
 from p300d.decoding.scoring import AdaptiveScoring
 from p300d.decoding.selection import Heard, Lesson, Selection
@@ -21,7 +22,8 @@ _STRETCH_FLASHES, _LONGEST_STRETCH = 120, 200
 _HINT = 0.3  # the posterior that an item must have reached
 _CHOICE_IS_NEAR = 0.9
 _KEPT, _KEPT_FLASHES = 6, 1700  # about five minutes
-_SURE = replace(COMMAND, confidence=0.9999)  # stricter than a command, as a stretch is weighed several times
+# Stricter than a command, as a stretch is weighed several times, and a gaze once learnt would choose.
+SURE = replace(COMMAND, confidence=0.9999, looks=0.3, restless_looks=5.0)
 
 
 @dataclass(eq=False)
@@ -33,7 +35,7 @@ class Stretch:
     hint: Lesson | None = None  # as of the moment when a choice seemed likeliest
 
     def note_hint(self, selection: Selection, rows: tuple[int, ...] | None) -> None:
-        lit_leader = bool(self.flashes) and selection.evidence.leader() in self.flashes[-1].rows
+        lit_leader = bool(self.flashes) and selection.belief.leader() in self.flashes[-1].rows
         if lit_leader and selection.confidence > (self.hint.confidence if self.hint else _HINT):
             self.hint = selection.lesson(self.flashes, rows)
 
@@ -70,7 +72,7 @@ class Hindsight:
             self._kept.popleft()
         self._unweighed = list(self._kept)
 
-    def step(self, scoring: AdaptiveScoring, confidence: float, intent_nats: float | None) -> Lesson | None:
+    def step(self, scoring: AdaptiveScoring, confidence: float, looks: float) -> Lesson | None:
         """After each flash. It weighs one stretch at most, and none while the live `confidence` is high."""
         self._flashes += 1
         if not self._unweighed or confidence > _CHOICE_IS_NEAR:
@@ -80,21 +82,24 @@ class Hindsight:
         if not hints and not scoring.model.scorer.arrays["learnt_targets"]:
             return None
         supposed = scoring.supposing(with_averages(narrowed(scoring.model, scoring.rows), hints))
-        lesson = _weigh_again(kept, supposed, intent_nats if scoring.late_scale else None)
+        lesson = _weigh_again(kept, supposed, looks)
         if lesson:
             self._kept.remove(kept)
         return lesson
 
 
-def _weigh_again(kept: _Kept, scoring: AdaptiveScoring, intent_nats: float | None) -> Lesson | None:
-    personal, discriminant = scoring.model.personal, scoring.discriminant
+def _weigh_again(kept: _Kept, scoring: AdaptiveScoring, looks: float) -> Lesson | None:
+    """Whatever was counted can teach, Go included."""
+    personal, discriminant, flashes = scoring.model.personal, scoring.discriminant, kept.stretch.flashes
     variants = VariantBelief(len(discriminant.separations), personal, has_own=True)
-    selection = Selection(Evidence(kept.stretch.items, _SURE, None, variants.prior(), intent_nats))
-    readings = [discriminant.read(flash.epoch[None]) for flash in kept.stretch.flashes]
-    scoring.find_late_level(readings)
-    for flash, reading in zip(kept.stretch.flashes, readings, strict=True):
+    belief = Belief(Offer(tuple(kept.stretch.items), SURE), variants.prior(), looks, scoring.late_scale is not None)
+    selection, readings = Selection(belief), [discriminant.read(flash.epoch[None]) for flash in flashes]
+    for flash, reading in zip(flashes, readings, strict=True):
+        scoring.follow_level(reading, flash.eyes)
+    for flash, reading in zip(flashes, readings, strict=True):
         white = None if reading.white is None else reading.white[0]
         selection.add(Heard(flash.rows, flash.epoch, white, scoring.weigh(reading)))
-        if selection.confidence >= _SURE.confidence and not selection.is_mimicked(discriminant.responses, personal):
+        is_sure = selection.confidence >= SURE.confidence
+        if is_sure and not selection.is_mimicked(belief.leader(), discriminant.responses, personal):
             return selection.lesson(list(selection.heard), kept.rows)
     return None
