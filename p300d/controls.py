@@ -2,13 +2,37 @@
 
 import re
 
-WORDS = ("pause", "resume", "calibrate", "acknowledge", "rollback", "rest", "read", "erase", "ask", "trial")
+WORDS = (
+    "pause",
+    "resume",
+    "calibrate",
+    "acknowledge",
+    "rollback",
+    "rest",
+    "wake",
+    "read",
+    "erase",
+    "practice",
+    "erase-notices",
+    "ask",
+    "trial",
+    "dismiss",
+    "change-tablet",
+    "stop",
+)
 LONGEST_PAUSE_MIN = 720
 _WITH_NUMBER = re.compile(r"(pause|read) +([1-9][0-9]{0,8})")
+_COMING = re.compile(r"(?is)acknowledge(?: +([0-9]{1,3})(?![^ ]))?(?: +(.*))?")
 
 
 def is_control(text: str) -> bool:
-    return text in WORDS or bool(_WITH_NUMBER.fullmatch(text))
+    return text in WORDS or bool(_WITH_NUMBER.fullmatch(text) or coming_in(text))
+
+
+def coming_in(text: str) -> tuple[str, int | None] | None:
+    """Who is coming, and in how many minutes, as in "acknowledge 5 Maria". Either may be left out."""
+    found = _COMING.fullmatch(text)
+    return (found[2] or "", int(found[1] or 0) or None) if found else None
 
 
 def split_control(text: str) -> tuple[str, int | None]:

@@ -14,4 +14,9 @@ def electrode(name: str) -> str:
     """ "EEG FZ-CPz" and "Fz.." give "Fz", and "T3" gives "T7". A name of no 10-10 site stays as it is."""
     if not (found := _SPELLING.fullmatch(name.strip().casefold())):
         return name.strip()
-    return _OLD_NAMES.get(found[1], found[1]).upper().replace("FP", "Fp").replace("Z", "z")
+    return with_usual_capitals(_OLD_NAMES.get(found[1], found[1]))
+
+
+def with_usual_capitals(name: str) -> str:
+    """As in Fp1, PO7 and Cz. A name of no 10-10 site stays as it is."""
+    return name.upper().replace("FP", "Fp").replace("Z", "z") if re.fullmatch(_SITE, name, re.IGNORECASE) else name

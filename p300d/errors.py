@@ -2,6 +2,22 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Self
+
+
+class Coded(str):
+    """English words with a code, by which the app says the same to a caregiver, in their language."""
+
+    code: str
+    values: dict[str, object]
+
+    def __new__(cls, words: str, code: str = "", **values: object) -> Self:
+        coded = super().__new__(cls, words)
+        coded.code, coded.values = code, values
+        return coded
+
+    def __str__(self) -> Self:
+        return self  # so that the code outlasts `str(error)`
 
 
 class InputError(Exception):

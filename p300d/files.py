@@ -80,11 +80,34 @@ def write_atomically(path: Path, content: bytes, mode: int = 0o600) -> None:
         Path(scratch).replace(path)
     finally:
         Path(scratch).unlink(missing_ok=True)
-    folder = os.open(path.parent, os.O_RDONLY)
+    sync_folder(path.parent)
+
+
+def sync_folder(folder: Path) -> None:
+    """So that a new name in it outlasts a power cut."""
+    handle = os.open(folder, os.O_RDONLY)
     try:
-        os.fsync(folder)
+        os.fsync(handle)
     finally:
-        os.close(folder)
+        os.close(handle)
+
+
+def check_may_write(path: Path, what: str, opening: bytes, example: str) -> None:
+    """Refuses a place where no `what` can be written, or where a file stands that does not begin as those do."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name the {what} file itself, such as {path / example}.")
+    if not path.parent.is_dir():
+        raise InputError(f"The folder {path.parent} does not exist. Make it first, or name another.")
+    try:
+        if not path.exists():
+            return
+        if path.is_file():
+            with path.open("rb") as file:
+                if opening.startswith(file.read(len(opening))):
+                    return
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {reason(error)}. Choose another name.") from None
+    raise InputError(f"{path} exists and is not a p300d {what}, so it is left as it is. Choose another name.")
 
 
 def reason(error: Exception) -> str:

@@ -3,22 +3,39 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
 HOME = "home"
 # What `opens` can name beside a menu.
 BACK, SPELLER, SLEEP, HELP = BUILT_IN = ("back", "speller", "sleep", "help")
+REST = "rest"  # likewise, unless the config has a menu of that name, as it always could
+GO_ID, OFFER_ID = "~go", "~offer"
 PRESENTATIONS = ("grid", "centre", "spoken")
 MOST_CELLS = 64  # on one screen
+
+
+@dataclass(frozen=True, slots=True)
+class Clue:
+    """One place where a device tells something of itself."""
+
+    topic: str
+    key: str = ""  # in its JSON, with dots between the levels; none for the whole message
+    tells: Literal["state", "position", "brightness", "presence", "event", "receipt"] = "state"
+    words: tuple[tuple[str, str], ...] = ()  # each of its own with ours, if it does not use the usual ones
+    full: int = 100  # a position or a brightness of 100%
 
 
 @dataclass(frozen=True, slots=True)
 class Device:
     """What is known of the device that a command goes to."""
 
-    state_topic: str  # where it reports, if it does
+    state_topic: str  # its state goes by this name: where it reports, if it does, with "#KEY" where several do
     action: str  # "on", "off", "toggle", "open", "close", "lock", "unlock", or one that leads to no known state
     kind: str = ""  # such as "light", "cover" or "lock"
     by_default: bool = False  # the config named no action
+    per_cent: int | None = None  # the brightness or position that is asked for
+    clues: tuple[Clue, ...] = ()  # the most trusted first
+    travels_silently: bool = False  # it may say nothing until it has arrived
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +44,7 @@ class Command:
     payload: str
     device: Device | None = field(default=None, compare=False)
     for_entity: bool = False  # its topics lie under p300d/NAME/, and its payload is JSON that will be given an expiry
+    release: "Command | None" = None  # of a call's device: what is sent when the call is answered
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +63,13 @@ class Item:
     sound: Path | None = None
     picture: Path | str = ""  # a file, or an emoji
     withheld: bool = False  # it would toggle a lock, so it does nothing
+    call: bool = False  # for help, with its words as the reason
+    returns_home: bool = False
+    again_s: float = 0.0  # for so long after a yes, it is not asked again
+
+    @property
+    def calls(self) -> bool:
+        return self.call or self.opens == HELP
 
     @property
     def acts(self) -> bool:

@@ -3,12 +3,16 @@
 import re
 from typing import NamedTuple
 
-from p300d.config.values import fold, one_of, tidy
+from p300d.electrodes import with_usual_capitals
+from p300d.errors import did_you_mean
+from p300d.names import fold, one_of, tidy
 
 UNUSED = "-"
 MOST_CHANNELS = 256
 CYTONS = ("cyton", "cyton_daisy")  # these can be read without BrainFlow
 WITHOUT_HARDWARE = ("playback", "synthetic")
+# Eight electrodes or more, which can reach the top and back of the head
+SUITED = (*CYTONS, "unicorn", "neuropawn_knight", "pieeg", "explore_8_chan")
 
 
 class Board(NamedTuple):
@@ -93,14 +97,12 @@ def board_name(name: str) -> str:
     if short == "streaming":
         raise ValueError("the streaming board would send EEG over the network. Name the amplifier itself.")
     bare = re.sub(r"(?i)[ _-]?board$", "", tidy(name))
-    return one_of(_OTHER_NAMES.get(short, bare), BOARDS, "board")
-
-
-def _spelt(channel: str) -> str:
-    """A 10-20 name in its usual capitals (Fp1, PO7, Cz). Other names stay as they are."""
-    if re.fullmatch(r"(?i)(fp|af|fc|ft|cp|tp|po|[fctpoiamn])(z|[0-9]{1,2})", channel):
-        return channel.upper().replace("FP", "Fp").replace("Z", "z")
-    return channel
+    try:
+        return one_of(_OTHER_NAMES.get(short, bare), BOARDS, "board")
+    except ValueError:
+        suited = ", ".join(f'"{board}"' for board in SUITED)
+        hint = did_you_mean(bare, BOARDS) or f" These suit P300: {suited}. docs/amplifier.md has the others."
+        raise ValueError(f"there is no such board.{hint}") from None
 
 
 def channel_names(names: object) -> object:
@@ -111,7 +113,7 @@ def channel_names(names: object) -> object:
         raise ValueError('it must be a list of names, such as ["Fz", "Cz", "Pz"].')
     if len(names) > MOST_CHANNELS:
         raise ValueError(f"these are {len(names)} channels, and the limit is {MOST_CHANNELS}.")
-    channels = tuple(_spelt(tidy(name)) for name in names)
+    channels = tuple(with_usual_capitals(tidy(name)) for name in names)
     seen = set()
     for channel in channels:
         if not channel or "," in channel or len(channel) > 20:

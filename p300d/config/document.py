@@ -4,10 +4,16 @@ from typing import Any
 
 from p300d.config.problems import MOST_SHOWN, Place, Problems, Source
 from p300d.config.statements import curly_quotes, key_parts, parse_value, statements, straightened, why_unreadable
-from p300d.config.values import fold, slug, tidy
+from p300d.config.values import slug
+from p300d.names import fold, tidy
 
 Table = dict[str, Any]
 _DEEPEST = 4  # ("menu", NAME, number, key): what lies below is a payload, and stays as it was written
+LISTS = ("event", "contact")  # each of their tables has a [[heading]], as a menu's items have
+
+
+def _is_payload(place: Place) -> bool:
+    return len(place) >= _DEEPEST - (bool(place) and place[0] in LISTS)
 
 
 def read_document(text: str, problems: Problems) -> Table:
@@ -33,7 +39,7 @@ class _Reader:
     def _regular(self, under: Place, key: str) -> str:
         if under == ("menu",):
             return self._menu_names.setdefault(fold(key), slug(key))
-        return key if len(under) >= _DEEPEST else tidy(key).casefold().replace(" ", "_").replace("-", "_")
+        return key if _is_payload(under) else tidy(key).casefold().replace(" ", "_").replace("-", "_")
 
     def _descend(self, table: Table, place: Place, keys: list[str], source: Source) -> tuple[Table, Place]:
         """The table that these keys lead to, made if need be. After an error, one that nobody reads."""
@@ -62,7 +68,7 @@ class _Reader:
             self._table, self._place = {}, ("mqtt", source.line)  # what follows may be secret, and is not read
             return
         is_menu = fold(keys[0]) == "menu"
-        is_item = is_menu and len(keys) == 2
+        is_item = len(keys) == 2 if is_menu else len(keys) == 1 and fold(keys[0]) in LISTS
         brackets = 2 if is_item else 1
         if is_menu and len(keys) == 1 and text.startswith("[["):
             self._problems.add((), "Say which menu the item is in, such as [[menu.home]].", source)
@@ -75,12 +81,13 @@ class _Reader:
         if not is_item:
             self._table, self._place = self._descend(self.root, (), keys, source)
             return
-        menus, place = self._descend(self.root, (), keys[:1], source)
-        name = self._regular(place, keys[1])
+        menus, place = self._descend(self.root, (), keys[:-1], source)
+        name = self._regular(place, keys[-1])
         self._problems.sources.setdefault((*place, name), source)
         if not isinstance(menus.get(name), list):
             if name in menus:
-                self._problems.add((*place, name), "A menu is a list of items, each under its own [[menu.NAME]].")
+                words = "A menu is a list of items, each under its own [[menu.NAME]]."
+                self._problems.add((*place, name), words if is_menu else f"Put each under its own [[{name}]].")
             menus[name] = []
         self._table, self._place = {}, (*place, name, len(menus[name]))
         self._problems.sources[self._place] = source
@@ -112,7 +119,7 @@ class _Reader:
     def _regularised(self, place: Place, value: object, source: Source) -> object:
         """Tables written inline get the same regular names as those with a heading."""
         self._problems.sources[place] = source
-        if len(place) < _DEEPEST and isinstance(value, dict):
+        if not _is_payload(place) and isinstance(value, dict):
             table: Table = {}
             for key, inner in value.items():
                 self._set(table, place, key, inner, source)

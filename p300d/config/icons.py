@@ -27,7 +27,9 @@ WORDS = {
     "no": "no",
 }
 _BY_KIND = {"light": "lamp", "cover": "curtain", "lock": "lock", "fan": "fan", "media_player": "tv", "climate": "heat"}
-DRAWN = (*WORDS, *_BY_OPENS.values(), "menu", "wake", "space", "delete", "delete-word", "speak", "send", "leave")
+_OTHERS = ("menu", "rest", "wake", "go", "space", "delete", "delete-word", "speak", "send", "leave")
+_BODY = ("head", "neck", "chest", "stomach", "arms", "legs", "spine")
+DRAWN = (*WORDS, *_BY_OPENS.values(), *_OTHERS, *_BODY)
 
 
 def guess_icon(item_id: str, label: str, opens: str, action: str, command: Command | None = None) -> str:

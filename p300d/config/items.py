@@ -6,11 +6,19 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
 
-from p300d.config import devices, entities
+from p300d.config.devices import checked_topic
 from p300d.config.icons import guess_icon
 from p300d.config.schema import Section
-from p300d.config.values import LONGEST_NAME, Exact, Picture, Sound, Whole, Words, fold, printable, slug, tidy
-from p300d.menus import Command, Device, Item
+from p300d.config.values import LONGEST_NAME, Exact, Number, Picture, Sound, Whole, Words, printable, slug
+from p300d.devices import entities, plain
+from p300d.devices.commands import Level, Mistake
+from p300d.devices.esphome import esphome
+from p300d.devices.reports import STATES
+from p300d.devices.shelly import shelly
+from p300d.devices.tasmota import tasmota
+from p300d.devices.zigbee2mqtt import BASE_TOPIC, zigbee2mqtt
+from p300d.menus import Command, Item
+from p300d.names import fold, one_of, tidy
 
 LONGEST_LABEL = 80
 LONGEST_PAYLOAD = 16_000
@@ -18,14 +26,19 @@ RESERVED_IDS = ("none", "n/a")  # in a recording, these say that nothing was att
 LONGEST_SAYING = 500
 MOST_AT_ONCE = 16
 _SHORTHANDS = ("zigbee2mqtt", "tasmota", "shelly", "esphome", "entity")
+DEVICE_KEYS = (*_SHORTHANDS, "topic")
 _GOES_WITH = {
     "payload": ("topic",),
     "state_topic": ("topic", *_SHORTHANDS[:-1]),
-    **dict.fromkeys(("action", "brightness", "position"), _SHORTHANDS),
+    **dict.fromkeys(("state_key", "state_words", "availability_topic"), ("state_topic",)),
+    "action": (*_SHORTHANDS, "state_topic"),
+    **dict.fromkeys(("brightness", "position"), _SHORTHANDS),
+    "base_topic": ("zigbee2mqtt",),
     "relay": ("tasmota", "shelly"),
     "generation": ("shelly",),
     "dimmer": ("shelly",),
     "data": ("entity",),
+    "release": ("topic", *_SHORTHANDS),
 }
 
 
@@ -50,9 +63,10 @@ def _id(text: str) -> str:
     return text.replace(" ", "-")
 
 
-Topic = Annotated[Exact, AfterValidator(devices.checked_topic)]
+Topic = Annotated[Exact, AfterValidator(checked_topic)]
 
 
+Payload = Annotated[str, Field(max_length=LONGEST_PAYLOAD), BeforeValidator(_payload)]
 PerCent = Annotated[Whole, Field(ge=0, le=100)]
 
 
@@ -61,6 +75,16 @@ def _data(value: object) -> object:
         raise ValueError("it must be a table of plain values, such as { temperature = 21 }.")
     _payload(value)
     return value
+
+
+def _state_words(value: object) -> object:
+    if not isinstance(value, dict) or not all(isinstance(each, str | int | float) for each in value.values()):
+        raise ValueError('it must be a table of the device\'s own words, such as { on = "1", off = "0" }.')
+    return {one_of(state, STATES, "state"): str(word) for state, word in value.items()}
+
+
+def _one_or_more(value: object) -> object:
+    return value if isinstance(value, list) else [value]
 
 
 def _saying(value: object) -> object:
@@ -81,7 +105,7 @@ class Order(Section):
     """What one device is to do: the keys that an item has for that, or one table of its `do`."""
 
     topic: Topic | None = None
-    payload: Annotated[str, Field(max_length=LONGEST_PAYLOAD), BeforeValidator(_payload)] | None = None
+    payload: Payload | None = None
     zigbee2mqtt: Topic | None = None
     tasmota: Topic | None = None
     shelly: Topic | None = None
@@ -94,45 +118,68 @@ class Order(Section):
     relay: Annotated[Whole, Field(ge=0, le=32)] | None = None
     generation: Annotated[Whole, Field(ge=1, le=9)] | None = None
     dimmer: bool | None = None
+    base_topic: Topic | None = None
     state_topic: Topic | None = None
+    state_key: Exact | None = None
+    state_words: Annotated[dict[str, str], BeforeValidator(_state_words)] | None = None
+    availability_topic: Annotated[tuple[Topic, ...], BeforeValidator(_one_or_more)] | None = None
+    release: Payload | None = None
 
     def does(self) -> list[str]:
         """The keys that say what choosing the item does."""
         return [key for key in ("opens", "topic", *_SHORTHANDS, "do") if getattr(self, key, None) is not None]
 
     def command(self) -> Command | None:
-        """Raises devices.Mistake."""
+        """Raises Mistake."""
         does = self.does()
         if len(does) > 1:
-            raise devices.Mistake(
-                does[1], f"the item also has {does[0]}, and can do only one thing. Make it two items."
-            )
+            raise Mistake(does[1], f"the item also has {does[0]}, and can do only one thing. Make it two items.")
         for key, others in _GOES_WITH.items():
-            if getattr(self, key) is not None and not set(does) & set(others):
-                raise devices.Mistake(key, f"it has no effect without {' or '.join(others)}. Add that, or delete this.")
+            if getattr(self, key) is not None and all(getattr(self, other) is None for other in others):
+                raise Mistake(key, f"it has no effect without {' or '.join(others)}. Add that, or delete this.")
         command = self._addressed(self.action or "", self._level())
         if command and self.state_topic:
-            return replace(command, device=replace(command.device or Device("", ""), state_topic=self.state_topic))
+            key, words, availability = self.state_key or "", self.state_words or {}, self.availability_topic or ()
+            return plain.reporting(command, self.action or "", self.state_topic, key, words, availability)
         return command
 
-    def _level(self) -> devices.Level | None:
+    def for_a_call(self) -> Command | None:
+        """With its release. A call is sent until it has gone out, so it must not toggle. Raises Mistake."""
+        order = self.model_copy(update={"opens": None})
+        command = order.command()
+        if command and command.device and command.device.action == "toggle":
+            if self.action:
+                raise Mistake("action", 'a second call would switch it off again. Use action = "on".')
+            command = order.model_copy(update={"action": "on"}).command()
+        switches_on = command and command.device and command.device.action == "on" and not self.topic
+        release = "off" if self.release is None and switches_on else self.release
+        if not (command and release):
+            return command
+        plainly = dict.fromkeys(("brightness", "position", "data"))
+        try:
+            back = order.model_copy(update={"payload": release} if self.topic else plainly | {"action": release})
+            return replace(command, release=back.command())
+        except Mistake as mistake:
+            raise Mistake("release", str(mistake)) from None
+
+    def _level(self) -> Level | None:
         if self.brightness is not None and self.position is not None:
-            raise devices.Mistake("position", "the item also has brightness. Delete one of the two.")
+            raise Mistake("position", "the item also has brightness. Delete one of the two.")
         given = {"light": self.brightness, "cover": self.position}
-        level = next((devices.Level(kind, per_cent) for kind, per_cent in given.items() if per_cent is not None), None)
+        level = next((Level(kind, per_cent) for kind, per_cent in given.items() if per_cent is not None), None)
         if level and self.action and fold(self.action).removeprefix("turn") != level.action:
-            raise devices.Mistake("action", f"{level.key} already says what to do. Delete this line.")
+            raise Mistake("action", f"{level.key} already says what to do. Delete this line.")
         return level
 
-    def _addressed(self, action: str, level: devices.Level | None) -> Command | None:
+    def _addressed(self, action: str, level: Level | None) -> Command | None:
         if self.zigbee2mqtt:
-            return devices.zigbee2mqtt(self.zigbee2mqtt, action, level)
+            return zigbee2mqtt(self.zigbee2mqtt, action, level, self.base_topic or BASE_TOPIC)
         if self.tasmota:
-            return devices.tasmota(self.tasmota, action, self.relay, level)
+            return tasmota(self.tasmota, action, self.relay, level)
         if self.shelly:
-            return devices.shelly(self.shelly, action, self.relay, self.generation, level, bool(self.dimmer))
+            return shelly(self.shelly, action, self.relay, self.generation, level, bool(self.dimmer))
         if self.esphome:
-            return devices.esphome(self.esphome, action, level)
+            return esphome(self.esphome, action, level)
         if self.entity:
             return entities.entity(self.entity, action, level, self.data or {})
         return Command(self.topic, self.payload or "") if self.topic else None
@@ -149,6 +196,9 @@ class Entry(Order):
     say: Annotated[StrictBool | str, BeforeValidator(_saying)] = False
     sound: Sound | None = None
     picture: Picture | None = None
+    call: bool = False
+    returns_home: bool = False
+    again_s: Annotated[Number, Field(ge=0, le=120)] = 0
 
     def item(self, command: Command | None, opens: str, more: tuple[Command, ...] = ()) -> Item:
         item_id = self.id or slug(self.label)[:LONGEST_NAME]
@@ -167,4 +217,7 @@ class Entry(Order):
             say,
             self.sound,
             self.picture or "",
+            call=self.call,
+            returns_home=self.returns_home,
+            again_s=self.again_s,
         )

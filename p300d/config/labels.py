@@ -3,7 +3,8 @@
 import re
 from dataclasses import replace
 
-from p300d.config import devices
+from p300d.devices import zigbee2mqtt
+from p300d.devices.commands import LOCK
 from p300d.menus import Command, Item, Menus, all_items
 
 # In English, Spanish, German, French, Italian, Portuguese and Dutch.
@@ -58,8 +59,8 @@ def without_toggled_locks(menus: Menus) -> dict[str, tuple[Item, ...]]:
 
     def is_lock(item: Item, command: Command) -> bool:
         label = "" if item.more else item.label  # it cannot be known which of several devices a label speaks of
-        is_named = any(map(_LOCKS.fullmatch, _words(f"{label} {command.topic}"))) or action_said(label) in devices.LOCK
-        may_be_one = command.topic.startswith("zigbee2mqtt/") and toggles_by_default(command)
+        is_named = any(map(_LOCKS.fullmatch, _words(f"{label} {command.topic}"))) or action_said(label) in LOCK
+        may_be_one = zigbee2mqtt.is_toggle(command) and toggles_by_default(command)
         return may_be_one and (is_named or command.topic in known)
 
     def fixed(item: Item) -> Item:
@@ -67,10 +68,8 @@ def without_toggled_locks(menus: Menus) -> dict[str, tuple[Item, ...]]:
             return item
         action = action_said(item.label)
         is_a_noun = len(words := _words(item.label)) > 1 and words[-1] == "lock"  # "Door lock"
-        if item.command and not item.more and action in devices.LOCK and not is_a_noun:
-            command = devices.zigbee2mqtt(item.command.topic, action)
-            assert command.device is not None
-            return replace(item, command=replace(command, device=replace(command.device, by_default=True)))
+        if item.command and not item.more and action in LOCK and not is_a_noun:
+            return replace(item, command=zigbee2mqtt.as_lock(item.command, action))
         return replace(item, command=None, more=(), withheld=True)
 
     return {name: tuple(map(fixed, items)) for name, items in menus.items()}

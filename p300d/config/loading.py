@@ -6,9 +6,10 @@ from pathlib import Path
 
 from p300d.config import boards
 from p300d.config.boards import BOARDS, WITHOUT_HARDWARE
-from p300d.config.document import Table, read_document
+from p300d.config.document import LISTS, Table, read_document
 from p300d.config.items import Entry
 from p300d.config.menus import read_menus
+from p300d.config.outside import read_contacts, read_events
 from p300d.config.problems import MOST_SHOWN, Place, Problems
 from p300d.config.schema import SECTIONS, Config
 from p300d.config.validation import Validator
@@ -38,6 +39,8 @@ def parse_config(text: str, path: Path, *, with_media: bool = False) -> Config:
         problems.raise_any(path)
     validator = Validator(problems, path.absolute().parent, _homes())
     menu_tables = table.pop("menu", {})
+    event_tables, contact_tables = (table.pop(name, []) for name in LISTS)
+    table.setdefault("switch", {"enabled": False})
     for name, model in SECTIONS.items():
         section = table.get(name, {})
         if not isinstance(section, dict):
@@ -45,13 +48,15 @@ def parse_config(text: str, path: Path, *, with_media: bool = False) -> Config:
             section = {}
         table[name] = validator.section(model, section, (name,))
     _fill_in_ports(table)
-    config = validator.section(Config, table, (), known=(*TOP_KEYS, *SECTIONS, "menu"))
+    config = validator.section(Config, table, (), known=(*TOP_KEYS, *SECTIONS, "menu", *LISTS))
     config = _with_both_languages(config)
     for section, key, other, words in _clashes(config):
         if (section, other) not in problems:  # else it clashes only with the default that stands in
             problems.add((section, key), words)
     menus = read_menus(menu_tables, validator)
-    config = config.model_copy(update={"menus": menus}).in_folder(path.absolute().parent)
+    events, contacts = read_events(event_tables, menus, validator), read_contacts(contact_tables, validator)
+    config = config.model_copy(update={"menus": menus, "events": events, "contacts": contacts})
+    config = config.in_folder(path.absolute().parent)
     if with_media:
         _check_media(config, problems)
     problems.raise_any(path)
@@ -94,6 +99,7 @@ def _homes() -> dict[str, list[str]]:
             homes[key].append(f"under [{name}]")
     for key in Entry.model_fields:
         homes[key].append("under a [[menu.NAME]] heading")
+    homes["offers"].append("under an [[event]] heading")
     return homes
 
 
@@ -108,7 +114,11 @@ def _clashes(config: Config) -> Iterator[tuple[str, str, str, str]]:
     amplifier, panel, mqtt = config.amplifier, config.panel, config.mqtt
     board_key = "master_board" if amplifier.board == "playback" else "board"
     board = getattr(amplifier, board_key)
-    if not (inputs := BOARDS[board].inputs):
+    if not amplifier.has_eeg:
+        if not (config.switch.enabled or panel.touch):
+            words = "Nothing could be chosen. Add a [switch] table, or touch = true under [panel]."
+            yield "amplifier", "board", "board", words
+    elif not (inputs := BOARDS[board].inputs):
         yield "amplifier", board_key, board_key, "That board measures no EEG. Name an EEG amplifier."
     elif len(amplifier.channels) > inputs:
         words = f'These are {len(amplifier.channels)} channels, but "{board}" has {inputs} inputs. Correct one of them.'
@@ -122,6 +132,8 @@ def _clashes(config: Config) -> Iterator[tuple[str, str, str, str]]:
     for key, other in (("certificate", "key"), ("key", "certificate")):
         if getattr(panel, key) and not getattr(panel, other):
             yield "panel", key, other, f'HTTPS needs both certificate and key. Add {other} = "FILE".'
+    if panel.touch and (panel.kind == "serial" or panel.presentation != "grid"):
+        yield "panel", "touch", "kind", "Only the grid on a tablet can be touched. Use a switch, or delete this line."
     if panel.face and panel.look != "face":
         yield "panel", "face", "look", 'It has no effect without look = "face". Add that, or delete this.'
     for key in ("password", "password_file"):

@@ -3,18 +3,20 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 
-from p300d.config.devices import Mistake
 from p300d.config.document import Table
 from p300d.config.items import RESERVED_IDS, Entry, Order
 from p300d.config.labels import without_toggled_locks, works_lock
 from p300d.config.problems import MOST_SHOWN, Place, Problems, listed, sentence
 from p300d.config.validation import Validator
-from p300d.config.values import LONGEST_NAME, fold
-from p300d.errors import did_you_mean
+from p300d.config.values import LONGEST_NAME
+from p300d.devices.commands import Mistake
+from p300d.errors import Coded, did_you_mean
 from p300d.language.keys import is_reserved
-from p300d.menus import BACK, BUILT_IN, HOME, MOST_CELLS, SPELLER, Command, Item, Menus, has_speller
+from p300d.menus import BACK, BUILT_IN, HELP, HOME, MOST_CELLS, REST, SPELLER, Command, Item, Menus, has_speller
+from p300d.names import fold
 
 MOST_MENUS = 200
 MOST_ITEMS = 2000
@@ -35,13 +37,19 @@ def read_menus(tables: object, validator: Validator) -> dict[str, tuple[Item, ..
     problems = validator.problems
     entries = _entries(tables, problems)
     names = {fold(name): name for name in (*entries, *BUILT_IN)}
+    can_rest = REST not in names  # a menu of that name wins, as configs had such menus before the word had a meaning
+    names.setdefault(REST, REST)
     menus: dict[str, tuple[Item, ...]] = {}
     for name in sorted(entries, key=lambda name: name != HOME):
         if len(problems) > MOST_SHOWN:
             return {}
-        menus[name] = tuple(_item(table, ("menu", name, n), names, validator) for n, table in enumerate(entries[name]))
+        numbered = enumerate(entries[name])
+        menus[name] = tuple(_item(table, ("menu", name, n), names, can_rest, validator) for n, table in numbered)
     menus = without_toggled_locks(menus)
-    _check_repeats(menus, problems)
+    for name, items in menus.items():
+        for number, item in enumerate(items):
+            for key, words in _clashes(item):
+                problems.add(("menu", name, number, key), words)
     _check_ids(menus, problems)
     if HOME in menus:
         _check_ways(menus, problems)
@@ -75,7 +83,7 @@ def _entries(tables: object, problems: Problems) -> Mapping[str, Sequence[Table]
             entries[name] = items
             if len(items) > MOST_CELLS:
                 words = f"The menu has {len(items)} items, and a screen holds {MOST_CELLS}. Move some to another menu."
-                problems.add((*place, MOST_CELLS), words)
+                problems.add((*place, MOST_CELLS), Coded(words, "menu full"))
     return entries
 
 
@@ -89,60 +97,72 @@ def _meant(table: Table, names: Mapping[str, str]) -> str:
     return names[nearest[0]] if nearest else _NOWHERE
 
 
-def _item(table: Table, place: Place, names: Mapping[str, str], validator: Validator) -> Item:
+def _item(table: Table, place: Place, names: Mapping[str, str], can_rest: bool, validator: Validator) -> Item:
     problems = validator.problems
     before = len(problems)
     entry = validator.section(Entry, table, place)
     is_whole = len(problems) == before  # if not, whatever it seems to lack may be there, misspelt
-    commands = tuple(
-        filter(None, (_command(entry, place, problems, is_whole), *_steps(entry, (*place, "do"), validator)))
-    )
     opens = _meant(table, names)
+    calls = entry.call or opens == HELP
+    own = _command(entry, place, problems, is_whole, calls)
+    commands = tuple(filter(None, (own, *_steps(entry, (*place, "do"), validator, calls))))
     if entry.opens is not None and fold(entry.opens) not in names:
         guess = (
             f'Did you mean "{opens}"?' if opens != _NOWHERE else f"Choose from {listed(list(names.values())[-20:])}."
         )
         problems.add((*place, "opens"), f"It leads nowhere: there is no such menu. {guess}")
     elif entry.opens and (opens == place[1] or (opens, place[1]) == (BACK, HOME)):
-        problems.add((*place, "opens"), "It leads nowhere: the person would stay in this menu. Delete the item.")
+        words = "It leads nowhere: the person would stay in this menu. Delete the item."
+        problems.add((*place, "opens"), Coded(words, "leads nowhere"))
     item = entry.item(commands[0] if commands else None, opens, commands[1:])
+    if can_rest and opens == REST and not entry.icon:
+        item = replace(item, icon="rest")
     if not entry.label and (is_whole or not did_you_mean("label", table)) and not {"name", "title"} & set(table):
-        problems.add((*place, "label"), 'The item needs words to show on the panel, such as label = "Lamp".')
+        words = 'The item needs words to show on the panel, such as label = "Lamp".'
+        problems.add((*place, "label"), Coded(words, "no label"))
     elif entry.label and item.id in ("", *RESERVED_IDS) and (*place, "id") not in problems:
         problems.add((*place, "label"), 'No id can be made from this label. Add one, such as id = "my-item".')
     return item
 
 
-def _command(order: Order, place: Place, problems: Problems, is_whole: bool) -> Command | None:
+def _command(order: Order, place: Place, problems: Problems, is_whole: bool, calls: bool) -> Command | None:
     try:
-        return order.command()
+        if order.release is not None and not calls:
+            raise Mistake("release", "only a call for help is answered. Add call = true, or delete this.")
+        return order.for_a_call() if calls else order.command()
     except Mistake as mistake:
         if is_whole or order.does():
             problems.add((*place, mistake.key), sentence(str(mistake)))
     return None
 
 
-def _steps(entry: Entry, place: Place, validator: Validator) -> Iterator[Command | None]:
+def _steps(entry: Entry, place: Place, validator: Validator, calls: bool) -> Iterator[Command | None]:
     for number, table in enumerate(entry.do or ()):
         before = len(validator.problems)
         order = validator.section(Order, table, (*place, number))
-        yield _command(order, (*place, number), validator.problems, len(validator.problems) == before)
+        yield _command(order, (*place, number), validator.problems, len(validator.problems) == before, calls)
         if not order.does() and len(validator.problems) == before:
             validator.problems.add((*place, number), f"Its table {number + 1} names no device. Add one, or delete it.")
 
 
-def _check_repeats(menus: Menus, problems: Problems) -> None:
-    for name, items in menus.items():
-        for number, item in enumerate(items):
-            if not item.repeat:
-                continue
-            if item.confirm or item.withheld or works_lock(item):
-                words = "An item that asks again, or works a lock, must never repeat. Delete this line."
-            elif item.opens or item.say or item.sound:
-                words = "Only a command can repeat, not opens, say or sound. Delete this line."
-            else:
-                continue
-            problems.add(("menu", name, number, "repeat"), words)
+def _clashes(item: Item) -> Iterator[tuple[str, str]]:
+    """Keys that do not go with the rest of the item, and why."""
+    is_lock = item.withheld or works_lock(item)
+    if item.repeat and (item.confirm or is_lock):
+        words = "An item that asks again, or works a lock, must never repeat. Delete this line."
+        yield "repeat", Coded(words, "cannot repeat")
+    elif item.repeat and (item.opens or item.say or item.sound or item.call or item.returns_home):
+        words = "Only a command can repeat, not opens, say, sound, call or returns_home. Delete this line."
+        yield "repeat", Coded(words, "cannot repeat")
+    if item.again_s and is_lock:
+        yield "again_s", Coded("A lock must ask every time. Delete this line.", "lock asks")
+    elif item.again_s and not item.confirm:
+        yield "again_s", "It has no effect without confirm = true. Add that, or delete this."
+    if item.calls and is_lock:
+        words = "A call is sent until it has gone out, however late, so it may not work a lock. Make it two items."
+        yield "call" if item.call else "opens", Coded(words, "call works lock")
+    if item.returns_home and item.opens not in ("", HELP):
+        yield "returns_home", "The item opens something else. Delete one of the two."
 
 
 def _check_ids(menus: Menus, problems: Problems) -> None:
@@ -187,9 +207,10 @@ def _check_ways(menus: Menus, problems: Problems) -> None:
         # Back in a menu further in does not count: it only returns to this one.
         if name not in lead_home and BACK not in opens[name]:
             words = f'The menu "{name}" cannot be left: the person would be stuck in it. Add these lines:'
-            problems.add(("menu", name, 0), words + _lines_to_add(name, "Back", BACK))
+            problems.add(("menu", name, 0), Coded(words + _lines_to_add(name, "Back", BACK), "no way back"))
         if name not in depths:
             words = f'Nothing leads from home to the menu "{name}".{did_you_mean(name, set(depths) & set(menus))}'
-            problems.add(("menu", name), f"{words} To reach it, add:{_lines_to_add(HOME, name.capitalize(), name)}")
+            words += f" To reach it, add:{_lines_to_add(HOME, name.capitalize(), name)}"
+            problems.add(("menu", name), Coded(words, "no way in"))
         elif depths.get(name) == DEEPEST + 1:
             problems.add(("menu", name), f"It lies more than {DEEPEST} menus deep. Open it from one nearer to home.")

@@ -3,26 +3,25 @@
 import json
 import os
 from collections.abc import Iterator
-from pathlib import Path
 
-from p300d.config.entities import ENTITY_ID
 from p300d.config.icons import DRAWN
 from p300d.config.labels import action_said, is_cover, works_lock
 from p300d.config.profiles import board_notes
-from p300d.config.schema import Config
-from p300d.menus import HOME, SLEEP, Command, Device, Item, all_items, help_item
+from p300d.config.schema import NO_BOARD, Config
+from p300d.devices.entities import ENTITY_ID
+from p300d.menus import HOME, REST, SLEEP, Command, Device, Item, all_items, help_item
 
 _LONGEST_SPOKEN_LABEL = 14
 _SHORTEST_WAKING_S, _SHORTEST_PATIENCE_S = 30, 15
 
 
 def notes(config: Config) -> Iterator[str]:
-    at_home = {item.opens for item in config.menus[HOME]}
-    if SLEEP not in at_home:
+    at_home = {item.opens for item in config.menus[HOME] if item.opens not in config.menus}
+    if at_home.isdisjoint((SLEEP, REST)) and config.amplifier.has_eeg:
         yield 'Home has no Sleep, so the person cannot stop the flashing. Add an item with opens = "sleep".'
-    if help_item(config.menus) is None:
+    if help_item(config.menus) is None and not config.switch.enabled:  # which calls when it is held
         yield 'There is no Call for help, so the person cannot call anyone. Add an item with opens = "help".'
-    if not config.amplifier.channels and config.amplifier.board != "synthetic":
+    if not config.amplifier.channels and config.amplifier.board not in ("synthetic", NO_BOARD):
         yield "No channels are named, so the board's own names are used. List the electrodes under [amplifier]."
     yield from board_notes(config.amplifier.board)
     items = all_items(config.menus)
@@ -37,10 +36,9 @@ def notes(config: Config) -> Iterator[str]:
         yield 'With speech = "off" under [speller], no item\'s say or sound is heard.'
     if config.mqtt.embedded and not config.mqtt.username and any(item.command for item in items):
         yield "Devices cannot reach the embedded broker until [mqtt] has a username and a password."
-    model = None if config.decoder.model in ("", "starter") else Path(config.decoder.model)
     panel, mqtt = config.panel, config.mqtt
-    files = (config.amplifier.file, panel.certificate, panel.key, mqtt.password_file, mqtt.ca_file, model)
-    for path in (*files, config.speller.writing):
+    files = (config.amplifier.file, panel.certificate, panel.key, mqtt.password_file, mqtt.ca_file)
+    for path in (*files, config.decoder.model_file, config.speller.writing):
         if path and not os.access(path, os.R_OK):
             yield f"{path} does not exist, or you cannot read it."
 
@@ -65,6 +63,8 @@ def _item_notes(item: Item) -> Iterator[str]:
     if works_lock(item) and not item.confirm:
         yield f"{name} works a lock without asking again. Consider confirm = true."
     for command in item.commands:
+        if item.calls and not command.device and not command.release:
+            yield f'{name} sends nothing when the call is answered. To switch its device off, add release = "PAYLOAD".'
         if not command.payload and "/Shutter" not in command.topic:
             yield f"{name} sends an empty message. Most devices need a payload."
         if command.payload.lstrip().startswith("{") and not _is_json(command.payload):

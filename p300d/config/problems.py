@@ -53,7 +53,7 @@ class Problems:
         self._faulty.add(place)
         source = source or self._source(place)
         self._placed.append((place, source.line, words))
-        quote = _quoted(source.text, secret=place[:1] in (("mqtt",), ("alerts",)))
+        quote = _quoted(source.text, secret=place[:1] in (("mqtt",), ("alerts",), ("contact",), ("contacts",)))
         self._found.append((source.line, f"line {source.line}: {quote}\n    {words}" if source.line else words))
 
     def raise_any(self, path: Path) -> None:
@@ -83,7 +83,7 @@ def listed(names: Iterable[str]) -> str:
 def _quoted(text: str, secret: bool) -> str:
     """A line as typed, but short, printable, and without what may be a password: errors reach the log and the status.
 
-    Under [mqtt] and [alerts] (`secret`), only the values of keys known to be harmless are shown.
+    Under [mqtt], [alerts] and [[contact]] (`secret`), only the values of keys known to be harmless are shown.
     """
     first, _, more = text.strip().partition("\n")
     if first.startswith("["):

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from p300d.config.boards import CYTONS
 from p300d.config.loading import load_config
-from p300d.config.schema import AmplifierSettings
+from p300d.config.schema import NO_BOARD, AmplifierSettings
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ def board_notes(board: str, machine: str = platform.machine()) -> Iterator[str]:
     if impossible := why_impossible(board, machine):
         yield impossible
         return
-    if machine != "x86_64" and board not in CYTONS:
+    if machine != "x86_64" and board not in (*CYTONS, NO_BOARD):
         lacks = f", with {access.what}, which a default build leaves out" if access and access.left_out else ""
         yield f'BrainFlow comes built for x86-64 only. Here "{board}" needs a build of your own{lacks}.'
     if access:

@@ -37,15 +37,18 @@ from p300d.config.values import (
 from p300d.errors import InputError
 from p300d.files import read_text
 from p300d.language.alphabets import language_code
+from p300d.locale.voices import FASTEST, SLOWEST
 from p300d.menus import PRESENTATIONS, Item, all_items
 
 VERSION = 1
 FASTEST_INTERVAL_MS = 150
 SHORTEST_DARK_MS = 30  # a frame of the slowest tablet: without it, two flashes run together
 MOST_PHRASES = 48
+MOST_QUICK_WORDS = 8
 LONGEST_PHRASE = 200
 MOST_NOTIFIED = 8
 CREDENTIAL = "mqtt-password"
+NO_BOARD = "none"
 
 
 class Section(BaseModel):
@@ -56,8 +59,12 @@ class Section(BaseModel):
     )
 
 
+def _board_or_none(name: str) -> str:
+    return NO_BOARD if name.strip().lower() == NO_BOARD else board_name(name)
+
+
 class AmplifierSettings(Section):
-    board: Annotated[str, AfterValidator(board_name)] = "cyton"
+    board: Annotated[str, AfterValidator(_board_or_none)] = "cyton"
     port: Exact = ""
     channels: Annotated[tuple[Words, ...], BeforeValidator(channel_names)] = ()
     driver: Annotated[Literal["auto", "brainflow", "serial"], choice("auto", "brainflow", "serial")] = "auto"
@@ -68,6 +75,10 @@ class AmplifierSettings(Section):
     file: Location | None = None
     master_board: Annotated[str, AfterValidator(board_name)] = "cyton"
     log: bool = False
+
+    @property
+    def has_eeg(self) -> bool:
+        return self.board != NO_BOARD
 
 
 def _either_spelling(value: object) -> object:
@@ -87,9 +98,13 @@ class PanelSettings(Section):
     presentation: Annotated[
         Literal["grid", "centre", "spoken"], choice(*PRESENTATIONS), BeforeValidator(_either_spelling)
     ] = "grid"
+    choose: Annotated[Literal["count", "go"], choice("count", "go")] = "count"
     look: Annotated[Literal["spot", "face", "full"], choice("spot", "face", "full")] | None = None
     face: Photo | None = None
     brightness: Annotated[Whole, Field(ge=10, le=100)] = 100
+    touch: bool = False
+    least_press_s: Annotated[Number, Field(ge=0, le=1)] = 0.05
+    ignore_repeats_s: Annotated[Number, Field(ge=0, le=5)] = 0.3
 
     @field_validator("interval_ms")
     @classmethod
@@ -113,6 +128,19 @@ class PanelSettings(Section):
     @property
     def address(self) -> tuple[str, int]:
         return split_address(self.listen, 8300)
+
+
+def _one_topic(topic: str) -> str:
+    if set(topic) & set("+#") or topic.startswith(("p300d/", "$")):
+        raise ValueError('name the one topic of the button itself, with no + or #, such as "zigbee2mqtt/thumb".')
+    return topic
+
+
+class SwitchSettings(Section):
+    enabled: bool = True  # wherever the table is there
+    step_s: Annotated[Number, Field(ge=0.5, le=20)] = 1.5
+    help_after_s: Annotated[Number, Field(ge=1.5, le=20)] = 3
+    topic: Annotated[Exact, AfterValidator(_one_topic)] = ""
 
 
 def _credential() -> Path | None:
@@ -188,11 +216,22 @@ class DecoderSettings(Section):
     model: Annotated[Exact, AfterValidator(_model)] = ""
     learn: bool = True
 
+    @property
+    def model_file(self) -> Path | None:
+        """None unless `model` names one."""
+        return None if self.model in ("", None, "starter") else Path(self.model)
+
 
 def _few_phrases(phrases: object) -> object:
     if isinstance(phrases, list | tuple) and len(phrases) > MOST_PHRASES:
         raise ValueError(f"these are {len(phrases)} phrases, and there is room for {MOST_PHRASES}. Remove some.")
     return phrases
+
+
+def _few_quick_words(words: object) -> object:
+    if isinstance(words, list | tuple) and len(words) > MOST_QUICK_WORDS:
+        raise ValueError(f"these are {len(words)}, and there is room for {MOST_QUICK_WORDS}. Remove some.")
+    return words
 
 
 def _phrases(phrases: tuple[str, ...]) -> tuple[str, ...]:
@@ -205,8 +244,12 @@ class SpellerSettings(Section):
     language: Annotated[str, AfterValidator(language_code)] = "en"
     predict: bool = True
     phrases: Annotated[tuple[Words, ...], BeforeValidator(_few_phrases), AfterValidator(_phrases)] = ()
+    quick: Annotated[tuple[Words, ...], BeforeValidator(_few_quick_words), AfterValidator(_phrases)] = ()
     writing: Location | None = None
+    writer: str = ""
     speech: Annotated[Literal["auto", "tablet", "device", "off"], choice("auto", "tablet", "device", "off")] = "auto"
+    voice: Annotated[Words, Field(max_length=LONGEST_PHRASE)] = ""
+    speed: Annotated[Whole, Field(ge=SLOWEST, le=FASTEST)] = 100
 
 
 class SleepSettings(Section):
@@ -228,14 +271,34 @@ def _notify_urls(urls: tuple[SecretStr, ...]) -> tuple[SecretStr, ...]:
     return tuple(map(SecretStr, dict.fromkeys(texts)))
 
 
-class AlertsSettings(Section):
-    after_s: Annotated[Number, Field(ge=1, le=3600)] = 60
+class _Notified(Section):
     notify: Annotated[tuple[SecretStr, ...], BeforeValidator(_as_list), AfterValidator(_notify_urls)] = ()
 
     @property
     def urls(self) -> tuple[str, ...]:
         """Secrets: never log or show them."""
         return tuple(url.get_secret_value() for url in self.notify)
+
+
+class AlertsSettings(_Notified):
+    after_s: Annotated[Number, Field(ge=1, le=3600)] = 60
+
+
+class Contact(_Notified):
+    name: Annotated[Words, Field(max_length=LONGEST_NAME)] = ""
+
+
+def _looked_for(value: object) -> object:
+    if not isinstance(value, dict | str | int | float):
+        raise ValueError('it must be text in quotes, or a table such as { action = "single" }.')
+    return value if isinstance(value, dict) else str(value).lower() if isinstance(value, bool) else str(value).strip()
+
+
+class HomeEvent(Section):
+    topic: Exact = ""
+    payload: Annotated[dict[str, Any] | str, BeforeValidator(_looked_for)] | None = None
+    text: Annotated[Words, Field(max_length=LONGEST_PHRASE)] = ""
+    offers: Words = ""
 
 
 class RecordingSettings(Section):
@@ -271,6 +334,7 @@ class Config(Section):
     state_dir: Location = Field(default_factory=default_state_dir)
     amplifier: AmplifierSettings = Field(default_factory=AmplifierSettings)
     panel: PanelSettings = Field(default_factory=PanelSettings)
+    switch: SwitchSettings = Field(default_factory=lambda: SwitchSettings(enabled=False))
     mqtt: MqttSettings = Field(default_factory=MqttSettings)
     decoder: DecoderSettings = Field(default_factory=DecoderSettings)
     speller: SpellerSettings = Field(default_factory=SpellerSettings)
@@ -278,6 +342,8 @@ class Config(Section):
     recording: RecordingSettings = Field(default_factory=RecordingSettings)
     alerts: AlertsSettings = Field(default_factory=AlertsSettings)
     menus: SkipValidation[dict[str, tuple[Item, ...]]] = Field(default_factory=dict)  # from the [[menu.NAME]] tables
+    events: SkipValidation[tuple[HomeEvent, ...]] = ()  # from the [[event]] tables
+    contacts: SkipValidation[tuple[Contact, ...]] = ()
     _folder: Path = PrivateAttr(default_factory=Path)
 
     @property

@@ -5,8 +5,9 @@ import tomllib
 from collections.abc import Iterator
 
 from p300d.config.problems import Source, sentence
-from p300d.config.values import CURLY_QUOTES, visible
+from p300d.config.values import CURLY_QUOTES
 from p300d.files import GARBLED, GARBLED_WORDS
+from p300d.names import visible
 
 _TOKEN = re.compile(
     r'''"""(?:[^\\]|\\.)*?(?:"{3,5}|\Z)'''
@@ -31,8 +32,13 @@ def _plain(token: str) -> str:
 
 def statements(text: str) -> Iterator[Source]:
     """Each heading or setting, without its comments, and the line that it starts on."""
+    return (source for source, _, _ in spans(text))
+
+
+def spans(text: str) -> Iterator[tuple[Source, int, int]]:
+    """Each of the `statements`, with where in the text it begins and ends."""
     line = start = 1
-    depth = 0
+    depth = begins = ends = 0
     parts: list[str] = []
     for found in _TOKEN.finditer(text + "\n"):
         token = found[0]
@@ -41,12 +47,14 @@ def statements(text: str) -> Iterator[Source]:
         # Only a list runs on over several lines; a heading never does.
         if token == "\n" and (depth <= 0 or parts[:1] == ["["] or _NEW_STATEMENT.match(text, found.end())):
             if statement := "".join(parts).strip():
-                yield Source(start, statement)
+                yield Source(start, statement), begins, ends
             parts, depth, start = [], 0, line
         elif not token.startswith("#") and (parts or visible(token).strip()):
+            begins = begins if parts else found.start()
+            ends = found.start() + len(token.rstrip()) if token.strip() else ends
             parts.append(_plain(token))
     if statement := "".join(parts).strip():
-        yield Source(start, statement)
+        yield Source(start, statement), begins, ends
 
 
 def key_parts(key: str) -> list[str] | None:

@@ -10,8 +10,8 @@ from pydantic_core import ErrorDetails
 from p300d.config.document import Table
 from p300d.config.problems import MOST_SHOWN, Place, Problems, listed, sentence
 from p300d.config.schema import Section
-from p300d.config.values import fold
-from p300d.errors import did_you_mean
+from p300d.errors import Coded, did_you_mean
+from p300d.names import fold
 
 S = TypeVar("S", bound=Section)
 
@@ -35,7 +35,9 @@ _OTHER_WORDS = {"host": "broker", "user": "username", "name": "label", "title": 
 def _in_words(error: ErrorDetails) -> str:
     kind = error["type"].replace("string_too_long", "too_long")
     words = _WORDS.get(kind) or _WORDS.get(kind.partition("_")[0])
-    return sentence(words.format(**error.get("ctx", {}))) if words else f"{error['msg']}."
+    context = error.get("ctx", {})
+    limits = {name: limit for name, limit in context.items() if isinstance(limit, int | float)}
+    return Coded(sentence(words.format(**context)) if words else f"{error['msg']}.", kind, **limits)
 
 
 def _unknown(key: str, value: object, known: Collection[str], homes: Mapping[str, list[str]]) -> str:

@@ -4,34 +4,21 @@ import ipaddress
 import os
 import re
 import unicodedata
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
-from p300d.errors import did_you_mean
 from p300d.files import GARBLED, GARBLED_WORDS
 from p300d.media import endings
+from p300d.names import fold as fold
+from p300d.names import one_of as one_of
+from p300d.names import tidy as tidy
+from p300d.names import visible as visible
 
 CURLY_QUOTES = "“”„‟‘’‚‛«»″"
 LONGEST_NAME = 60
 _LONGEST_EMOJI = 16  # a family takes eleven characters
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u00ad"))  # picked up by pasting from a web page
-
-
-def visible(text: str) -> str:
-    return text.translate(_INVISIBLE)
-
-
-def tidy(text: str) -> str:
-    """Text as it looks: accents composed, and single plain spaces between words."""
-    return " ".join(unicodedata.normalize("NFC", visible(text)).split())
-
-
-def fold(name: str) -> str:
-    """What is left of a name when letter case, spaces, hyphens and underscores do not count."""
-    return re.sub(r"[ _-]", "", unicodedata.normalize("NFKC", tidy(name)).casefold())
 
 
 def slug(text: str) -> str:
@@ -39,18 +26,6 @@ def slug(text: str) -> str:
     # Marks are kept: they are the vowels of Indic scripts.
     kept = (c if unicodedata.category(c)[0] in "LMN" or c == "_" else " " for c in tidy(text).lower())
     return "-".join("".join(kept).replace("\ufe0f", "").split())
-
-
-def one_of(word: object, known: Iterable[str], what: str = "") -> str:
-    """The known word that was meant, however it was capitalised or spaced."""
-    by_folded = {fold(name): name for name in known}
-    if isinstance(word, str) and fold(word) in by_folded:
-        return by_folded[fold(word)]
-    guess = did_you_mean(word, by_folded.values()) if isinstance(word, str) else ""
-    listed = ", ".join(f'"{name}"' for name in by_folded.values())
-    if what:
-        raise ValueError(f"there is no such {what}.{guess or f' There are: {listed}.'}")
-    raise ValueError(f"it must be one of {listed}.{guess}")
 
 
 def choice(*known: str) -> BeforeValidator:

@@ -12,6 +12,7 @@ from p300d.config.loading import load_config
 from p300d.config.notes import notes
 from p300d.errors import InputError
 from p300d.home.states import read_state
+from p300d.menus import Command
 from tests.support.configs import item, parsed, refusal
 from tests.support.media import photo, tone
 
@@ -55,6 +56,12 @@ def test_an_entitys_action(lines, service, data):
         (['tasmota = "a"', "repeat = true", "confirm = true"], "never repeat"),
         (['entity = "lock.a"', 'action = "lock"', "repeat = true"], "never repeat"),
         (['do = [{zigbee2mqtt = "a", action = "unlock"}]', "repeat = true"], "never repeat"),
+        (['topic = "a"', 'action = "off"'], "no effect without"),
+        (['topic = "a"', 'state_key = "on"'], "no effect without state_topic"),
+        (['topic = "a"', 'state_topic = "b"', 'state_words = {onn = "1"}'], 'Did you mean "on"?'),
+        (['topic = "a"', 'state_topic = "b"', 'state_words = "1"'], "own words"),
+        (['topic = "a"', 'state_topic = "b"', 'availability_topic = ["c", "#"]'], "wildcard"),
+        (['tasmota = "a"', 'base_topic = "b"'], "no effect without zigbee2mqtt"),
         (["do = []"], "1 to 16 devices"),
         (["do = [{}]"], "names no device"),
         (['do = [{tasmota = "a", acton = "on"}]'], 'Did you mean "action"?'),
@@ -85,6 +92,12 @@ def test_a_slip_is_one_error(lines, words):
 def test_a_lock_is_never_toggled_by_default(label, device, payload):
     command = first(f'zigbee2mqtt = "{device}"', label=label).command
     assert (command and json.loads(command.payload)["state"]) == payload
+
+
+def test_a_lock_under_another_base_topic_is_not_toggled_either():
+    lines = ('zigbee2mqtt = "front"', 'base_topic = "home/zigbee"')
+    assert first(*lines, label="Lock the door").command == Command("home/zigbee/front/set", '{"state":"LOCK"}')
+    assert first(*lines, label="Door lock").withheld
 
 
 def test_a_lock_is_known_by_another_item():

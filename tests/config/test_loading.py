@@ -41,6 +41,13 @@ def test_shipped_configs_are_plain_toml_with_nothing_to_note(name):
     assert list(notes(config)) == []
 
 
+def test_a_new_home_uses_go_and_the_papers_examples_count():
+    names = ("deploy/p300d", "config/home", "config/six-appliances", "config/speller")
+    configs = [load_config(ROOT / f"{name}.toml") for name in names]
+    assert [config.panel.choose for config in configs] == ["go", "go", "count", "count"]
+    assert [config.sleep.after_s for config in configs[:2]] == [600, 600]
+
+
 def test_version_1_still_loads():
     folder = ROOT / "tests/formats"
     config = load_config(folder / "config-v1.toml")

@@ -38,7 +38,7 @@ def loads_soundly_or_is_refused(text):
         assert len({entry.id for entry in items}) == len(items)
         for entry in items:
             assert entry.label and entry.id.split() == [entry.id]
-            assert entry.opens in ("", "back", "speller", "sleep", "help", *menus)
+            assert entry.opens in ("", "back", "speller", "sleep", "rest", "help", *menus)
             assert not entry.command or not set(entry.command.topic) & set("+#\0")
 
 

@@ -10,6 +10,7 @@ from p300d.menus import MOST_CELLS, Command
 from tests.support.configs import ROOT, item, parsed
 
 PARTS = dict(re.findall(r"^#+ (.*)\n((?:(?!#).*\n)*)", (ROOT / "docs/config.md").read_text(), re.MULTILINE))
+TABLES = ("menus", "events", "contacts")
 
 
 def rows(heading):
@@ -21,7 +22,9 @@ def rows(heading):
     ("heading", "model", "keys"),
     [
         ("Menus", items.Entry, items.Entry.model_fields),
-        ("At the top of the file", schema.Config, set(schema.Config.model_fields) - {*schema.SECTIONS, "menus"}),
+        ("At the top of the file", schema.Config, set(schema.Config.model_fields) - {*schema.SECTIONS, *TABLES}),
+        ("[[event]]", schema.HomeEvent, schema.HomeEvent.model_fields),
+        ("[[contact]]", schema.Contact, schema.Contact.model_fields),
         *((f"[{name}]", model, model.model_fields) for name, model in schema.SECTIONS.items()),
     ],
 )
