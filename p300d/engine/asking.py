@@ -29,7 +29,7 @@ class Asking:
 
     def give_up(self, why: str = "") -> None:
         """The confidence is then that nobody was answering, unless the question could not be put."""
-        words = f"No answer, as the question could not be put. {why}" if why else _NO_ANSWER
+        words = f"No answer, as the question could not be put to the end. {why}" if why else _NO_ANSWER
         self._set("no answer", None if why else self._nobody, words)
 
     def _set(self, answer: str | None, confidence: float | None, words: str) -> None:

@@ -5,15 +5,18 @@ from statistics import NormalDist
 
 import numpy as np
 
+from p300d.decoding.forecast import seconds_in_use
 from p300d.decoding.model import Model, ModelQuality
 from p300d.decoding.scales import is_convincing
 from p300d.engine.cueing import ROUNDS, Cueing, Result, training_numbers
-from p300d.engine.effects import Emit, Screen, Train
+from p300d.engine.effects import Emit, Train
 from p300d.engine.events import Trained
 from p300d.engine.flashing import Flasher
 from p300d.engine.layouts import FEWEST_CELLS, padded
 from p300d.engine.presentations import BY_NAME
+from p300d.engine.screen import Screen
 from p300d.engine.timeline import Timeline
+from p300d.errors import Coded
 
 __all__ = ["Calibration", "Result"]
 
@@ -32,10 +35,11 @@ class Calibration(Cueing):
         emit: Emit,
         now_s: float,
         blank: Screen | None = None,
+        choose: str = "count",
     ) -> None:
         """`blank` is a screen of fillers, but for the call for help."""
         super().__init__(channels, flasher, timeline, rng, emit, now_s, blank or padded({}, FEWEST_CELLS))
-        self._rival, self._trained_on = rival, 0
+        self._rival, self._trained_on, self._choose = rival, 0, choose
         self._training: int | None = None
 
     @property
@@ -64,7 +68,7 @@ class Calibration(Cueing):
             return
         self._training = None
         if trained.model is None:
-            self.result = Result(f"Calibration failed. {trained.problem}")
+            self.result = Result(Coded(f"Calibration failed. {trained.problem}", "calibration failed"))
             return
         model, last = trained.model, self._trained_on >= _MOST_SELECTIONS
         is_sure = is_convincing(model.scale, self._trained_on * ROUNDS)
@@ -75,16 +79,19 @@ class Calibration(Cueing):
         rival_stays = rival is not None and _holds_its_own(model.quality, trained.rival)
         is_settled = last or (rival_stays and is_sure and self._trained_on >= _USUAL_SELECTIONS)
         if is_good and (rival is None or self._beats(model.quality, rival.quality, trained.rival)):
-            self.result = Result(f"Calibrated. {_expectations(model.quality)}", model)
+            self.result = Result(Coded(f"Calibrated. {_expectations(model, self._choose)}", "calibrated"), model)
         elif not is_settled:
             self._train()
         elif rival and is_quick_enough:
-            self.result = Result(f"The model in use does better, so it stays. {_expectations(rival.quality)}")
-        else:
             self.result = Result(
+                Coded(f"The model in use does better, so it stays. {_expectations(rival, self._choose)}", "stays")
+            )
+        else:
+            words = (
                 "Calibration found no clear response, so nothing has changed. Check the electrodes, "
                 "make sure that the panel is easy to see or hear, and try again after a rest."
             )
+            self.result = Result(Coded(words, "no response"))
 
     def _beats(self, new: ModelQuality, promised: ModelQuality, today: ModelQuality | None) -> bool:
         """Whether it is as quick as the model in use has been, or that one no longer fits the person.
@@ -104,8 +111,8 @@ def _separation(quality: ModelQuality) -> float:
     return NormalDist().inv_cdf(min(max(quality.auc, 0.5), 0.9999))
 
 
-def _expectations(quality: ModelQuality) -> str:
+def _expectations(model: Model, choose: str) -> str:
     return (
-        f"Expect about {quality.seconds_per_command:.0f} s a command. "
-        f"The electrodes that matter most: {', '.join(quality.channel_ranking[:3])}."
+        f"Expect about {seconds_in_use(model, choose):.0f} s a command. "
+        f"The electrodes that matter most: {', '.join(model.quality.channel_ranking[:3])}."
     )

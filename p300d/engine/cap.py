@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from p300d.decoding.decoder import Decoder
+from p300d.errors import Coded
 
 
 def cap_faults(
@@ -14,7 +15,6 @@ def cap_faults(
         enough = 2 * len(unusable) <= len(channels)
     needed = {name.casefold() for name in (decoder.inputs if decoder and not cueing else channels)}
     off = ", ".join(name for name in channels if name in unusable and name.casefold() in needed)
-    return {
-        "cap": "" if enough else f"No signal from {off}. Fit the cap, and check its ear clips.",
-        "electrodes": f"No signal from {off}; going on with the rest." if off and enough else "",
-    }
+    too_few = Coded(f"No signal from {off}. Fit the cap, and check its ear clips.", "cap off", names=off)
+    some = Coded(f"No signal from {off}; going on with the rest.", "electrodes off", names=off)
+    return {"cap": "" if enough else too_few, "electrodes": some if off and enough else ""}

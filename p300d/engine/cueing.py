@@ -11,12 +11,14 @@ import numpy as np
 from p300d.arrays import Floats
 from p300d.decoding.model import Model
 from p300d.decoding.paces import PACES
-from p300d.engine.effects import Emit, RecordFlash, Screen
+from p300d.engine.effects import Emit, RecordFlash
 from p300d.engine.events import Trained
 from p300d.engine.flashing import Flasher
 from p300d.engine.layouts import FEWEST_CELLS, filled, free_cells
 from p300d.engine.presentations import BY_NAME
+from p300d.engine.screen import Screen
 from p300d.engine.timeline import Timeline
+from p300d.errors import Coded
 from p300d.locale.phrase import Phrase
 from p300d.menus import Item
 from p300d.recording.types import Flash, Recording
@@ -100,7 +102,8 @@ class Cueing(ABC):
     def watch(self, now_s: float) -> None:
         """The person must not be left in a calibration that cannot go on."""
         if now_s - self._progressed_s > _MOST_STALLED_S and self.result is None:
-            self.result = Result("Calibration gave up, as it could not go on. Fix any fault shown, and try again.")
+            words = "Calibration gave up, as it could not go on. Fix any fault shown, and try again."
+            self.result = Result(Coded(words, "calibration failed"))
 
     def step(self, now_s: float) -> None:
         self.watch(now_s)
@@ -110,7 +113,9 @@ class Cueing(ABC):
             return
         elif self.unusable and not self._selections and now_s - self._began_s < _FIX_ELECTRODES_S:
             names = ", ".join(name for name in self._channels if name in self.unusable)
-            self.advice = f"No signal from {names}. Add gel, or press it in place."
+            self.advice = Coded(
+                f"No signal from {names}. Add gel, or press it in place.", "electrodes off", names=names
+            )
             self.screen = replace(self.screen, note=Phrase("No signal from {electrodes}.", electrodes=names))
         elif self._wants_more:
             self._cue(now_s)
@@ -154,7 +159,8 @@ class Cueing(ABC):
         """Of the electrodes that stayed on. Without any, this ends with a result that says so."""
         columns = [column for column, name in enumerate(self._channels) if name not in self._left_out]
         if not columns:
-            self.result = Result("Calibration failed: no electrode stayed on throughout. Fit the cap, and try again.")
+            words = "Calibration failed: no electrode stayed on throughout. Fit the cap, and try again."
+            self.result = Result(Coded(words, "calibration failed"))
             return None
         self._chunks = [np.vstack(self._chunks)]
         start_s = self._first_sample / self._timeline.rate_hz

@@ -1,73 +1,163 @@
 """What each device last reported, and whether it obeyed its last command."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from p300d.devices.reports import HAPPENED, SHOWN
 from p300d.engine.effects import Act, DeviceAnswered
 from p300d.menus import Device, Item
 
 ANSWERS_WITHIN_S = 5.0
-_LEADS_TO = {
-    "on": ("on",),
-    "off": ("off",),
-    "open": ("open", "opening", "unlocked"),
-    "close": ("closed", "closing"),
-    "lock": ("locked",),
-    "unlock": ("unlocked",),
+ARRIVES_WITHIN_S = 60.0  # for a blind or a bolt on its way
+_NEAR_PER_CENT = 2
+_MOVING, _TURNING = ("opening", "closing"), ("locking", "unlocking")
+_OF_A_LOCK = ("locked", "unlocked", "jammed", *_TURNING)
+# By action: the states that show it done, and those that show it not done. Any other shows nothing.
+_OUTCOMES = {
+    "on": (("on",), ("off",)),
+    "off": (("off",), ("on",)),
+    "open": (("open", "opening", "unlocked"), ("closed", "closing", "locked", *_TURNING)),
+    "close": (("closed", "closing"), ("open", "opening")),
+    "lock": (("locked",), ("unlocked", "open", *_TURNING)),
+    "unlock": (("unlocked", "open"), ("locked", *_TURNING)),
 }
+
+
+class _Known(NamedTuple):
+    state: str = ""
+    per_cent: int | None = None
+
+
+@dataclass
+class _Wait:
+    device: Device
+    obeyed: bool | None  # as things stand; None where nobody can tell
+    within_s: float
 
 
 @dataclass
 class _Awaited:
     act: Act
-    silent: list[tuple[Device, str]]  # each with its state before
-    until_s: float
+    began_s: float
+    waits: list[_Wait]
 
 
 class Devices:
     def __init__(self) -> None:
-        self._states: dict[str, str] = {}
+        self._known: dict[str, _Known] = {}
+        self._locks: set[str] = set()  # a lock is still one when its state is lost
         self._awaited: list[_Awaited] = []
 
     def state_of(self, item: Item) -> str:
-        return self._states.get(item.devices[0].state_topic, "") if item.devices and not item.more else ""
+        state = self._known_of(item.devices[0].state_topic).state if item.devices and not item.more else ""
+        return state if state in SHOWN else ""
 
     def would_toggle_lock(self, item: Item) -> bool:
         """A lock that nothing in the config gave away is known by what it reports."""
-        locks = [device for device in item.devices if self._states.get(device.state_topic) in ("locked", "unlocked")]
+        locks = [device for device in item.devices if device.state_topic in self._locks]
         return item.withheld or any(item.repeat or (lock.by_default and lock.action == "toggle") for lock in locks)
 
+    def is_lock(self, item: Item) -> bool:
+        return any(device.state_topic in self._locks for device in item.devices)
+
     def report(self, topic: str, state: str | None) -> None:
-        if state != "":  # a report of something else, such as its battery, leaves the state as it was
-            self._states[topic] = state or ""
-        for awaited in self._awaited if state is not None else ():
-            awaited.silent = [
-                (device, before)
-                for device, before in awaited.silent
-                if not (device.state_topic == topic and _has_obeyed(device, before, state or ""))
-            ]
+        """`state` is as p300d.devices.reports.read gives it, or None for a device that cannot be reached."""
+        word, _, level = ("offline" if state is None else state).partition(" ")
+        before, told = self._known_of(topic), _Known(word, int(level) if level else None)
+        self._known[topic] = _updated(before, told)
+        if word in _OF_A_LOCK:
+            self._locks.add(topic)
+        elif word in ("on", "off"):
+            self._locks.discard(topic)
+        for wait in self._waits_for(topic):
+            wait.obeyed = _has_obeyed(wait.device, before, told)
+            is_under_way = word in _TURNING or (wait.device.kind == "cover" and word not in ("offline", "jammed"))
+            wait.within_s = ARRIVES_WITHIN_S if is_under_way else ANSWERS_WITHIN_S
 
     def forget(self) -> None:
-        """Reports may have been missed."""
-        self._states.clear()
+        """Reports may have been missed, so silence shows nothing."""
+        self._known.clear()
+        self._awaited.clear()
 
     def expect(self, act: Act, now_s: float) -> None:
-        reporting = [device for device in act.item.devices if device.state_topic]
-        if reporting:
-            silent = [(device, self._states.get(device.state_topic, "")) for device in reporting]
-            self._awaited.append(_Awaited(act, silent, now_s + ANSWERS_WITHIN_S))
+        if not act.item.devices:
+            return
+        for device in act.item.devices:
+            for overtaken in self._waits_for(device.state_topic):  # what it reports now answers the new command
+                overtaken.obeyed, overtaken.within_s = None, 0.0
+        waits = [self._wait(command.device or Device("", "")) for command in act.item.commands]
+        self._awaited.append(_Awaited(act, now_s, waits))
 
     def cancel(self, act_number: int) -> None:
         self._awaited = [awaited for awaited in self._awaited if awaited.act.number != act_number]
 
     def answers(self, now_s: float) -> list[tuple[Item, DeviceAnswered]]:
-        """Each once, when its devices have obeyed or their time is up."""
-        over = [awaited for awaited in self._awaited if not awaited.silent or now_s >= awaited.until_s]
-        for awaited in over:
-            self.cancel(awaited.act.number)
-        return [(awaited.act.item, DeviceAnswered(awaited.act.number, not awaited.silent)) for awaited in over]
+        """Each once: when all its devices have obeyed, or one has not in its time. Never where that cannot be told."""
+        answers = []
+        for awaited in self._awaited:
+            act, waited_s = awaited.act, now_s - awaited.began_s
+            over = [wait.obeyed for wait in awaited.waits if wait.obeyed or waited_s >= wait.within_s]
+            if False in over or len(over) == len(awaited.waits):
+                self.cancel(act.number)
+                if False in over or all(over):
+                    answers.append((act.item, DeviceAnswered(act.number, all(over))))
+        return answers
+
+    def _known_of(self, topic: str) -> _Known:
+        return self._known.get(topic, _Known())
+
+    def _waits_for(self, topic: str) -> list[_Wait]:
+        waits = (wait for awaited in self._awaited for wait in awaited.waits)
+        return [wait for wait in waits if wait.device.state_topic == topic and wait.within_s and not wait.obeyed]
+
+    def _wait(self, device: Device) -> _Wait:
+        known = self._known_of(device.state_topic)
+        # Many devices report only changes, so one that has nothing to do may well say nothing.
+        is_done = known.state in SHOWN and _has_obeyed(device, known, known)
+        is_there_already = is_done or (is_done is None and device.action == "open")
+        may_be_silent = not device.state_topic or is_there_already or device.action == "stop"
+        within_s = ARRIVES_WITHIN_S if device.travels_silently else ANSWERS_WITHIN_S
+        return _Wait(device, None if may_be_silent else False, within_s)
 
 
-def _has_obeyed(device: Device, before: str, state: str) -> bool:
+def _updated(before: _Known, told: _Known) -> _Known:
+    """What a report leaves out stays as it was, unless the device has gone."""
+    keeps_level = told.per_cent is None and told.state != "offline"
+    per_cent = before.per_cent if keeps_level else told.per_cent
+    if told.state == "stopped" and per_cent is not None:
+        return _Known("open" if per_cent else "closed", per_cent)
+    return _Known(told.state or before.state, per_cent)
+
+
+def _has_obeyed(device: Device, before: _Known, told: _Known) -> bool | None:
+    """By one report. None where that does not show."""
+    if told.state in ("offline", "jammed", HAPPENED):
+        return told.state == HAPPENED
     if device.action == "toggle":
-        return state not in ("", before)
-    return device.action not in _LEADS_TO or state in _LEADS_TO[device.action]
+        return told.state != before.state if told.state in SHOWN else None
+    if device.action == "stop":
+        return told.state == "stopped" or None
+    if device.kind == "cover" and device.action in _OUTCOMES:
+        by_position = _nears_goal(device, before, told)
+        if by_position is not None:
+            return by_position
+    elif device.per_cent and told.per_cent is not None:
+        return told.state != "off" and abs(told.per_cent - device.per_cent) <= _NEAR_PER_CENT
+    done, not_done = _OUTCOMES.get(device.action, ((), ()))
+    if (device.per_cent or device.action == "open") and told.state == before.state and told.state in done:
+        return None  # it was on, open or unlocked already, and does not say how far
+    return True if told.state in done else False if told.state in not_done else None
+
+
+def _nears_goal(cover: Device, before: _Known, told: _Known) -> bool | None:
+    """Whether it is there, or on its way. None where only its words can tell."""
+    goal = cover.per_cent if cover.per_cent is not None else 100 if cover.action == "open" else 0
+    position = before.per_cent if told.per_cent is None else told.per_cent
+    if told.state in _MOVING and 0 < goal < 100:  # either way may be the right one
+        return position is None or (told.state == "opening") == (goal > position)
+    if told.state in _MOVING or position is None:
+        return None
+    if told.per_cent is None:  # "open" may be half open, and the last position may be out of date
+        return False if told.state == before.state and abs(position - goal) > _NEAR_PER_CENT else None
+    has_neared = before.per_cent is not None and abs(position - goal) < abs(before.per_cent - goal)
+    return has_neared or abs(position - goal) <= _NEAR_PER_CENT

@@ -1,27 +1,29 @@
 """Where the person is among the menus, the speller and sleep, and what each choice means there."""
 
-import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 from enum import Enum
-from pathlib import Path
 from typing import ClassVar, NamedTuple
 
-from p300d.decoding.decoder import COMMAND, LETTER, WAKE, Policy
-from p300d.decoding.evidence import ANSWER
+from p300d.decoding.decision.policies import ANSWER, COMMAND, LETTER, WAKE, Kind
 from p300d.engine import layouts
 from p300d.engine.devices import Devices
-from p300d.engine.effects import Screen
 from p300d.engine.events import PanelReady
+from p300d.engine.outside import KEPT_PLACE, Outside, has_room
 from p300d.engine.presentations.base import Presentation
 from p300d.engine.presentations.grid import Grid
+from p300d.engine.questions import Outcome, Question, kinds_on
+from p300d.engine.repeating import Permission
+from p300d.engine.screen import GO, Screen
 from p300d.engine.speller import Speller
+from p300d.engine.trail import Trail
 from p300d.locale.phrase import Phrase
-from p300d.menus import BACK, HELP, HOME, SLEEP, SPELLER, Item, Menus, all_items, are_same, has_speller
+from p300d.menus import BACK, HELP, HOME, OFFER_ID, REST, SLEEP, SPELLER, Item, Menus, all_items, are_same, has_speller
 
-# Asked of a call for help beyond its screen's own policy, which is made for choices that cost less when mistaken.
-_HELP_ASLEEP_NATS, _HELP_AMONG_KEYS_NATS = 2.0, 4.0
+__all__ = ["Dialogue", "Outcome", "Question", "State"]
+
 _SECOND_CHOICE_ROUNDS, _QUESTION_ROUNDS = 10, 15
+_WHOM = "~whom"  # the menu of those to whom a message can go
 _REPLIES, _NO_REPLY_SHARE = (layouts.YES.id, layouts.NO.id), 0.05
 
 
@@ -34,35 +36,16 @@ class State(Enum):
     ASKING = "asking"
 
 
-@dataclass(frozen=True)
-class Question:
-    screen: Screen
-    policy: Policy
-    prior: Mapping[str, float] | None = None
-    help_nats: float = 0.0
-    rounds: float = math.inf  # after which it is unanswered, unless a choice seems under way
-    quiet_s: float = 0.0  # before the next, if it is
-
-
-@dataclass(frozen=True)
-class Outcome:
-    act: Item | None = None  # to be published
-    message: str | None = None
-    speech: str = ""
-    calls_help: bool = False
-    must_arrive: bool = False  # the act is nothing unless the broker takes it
-    refusal: str = ""
-    undoes: bool = False  # the choice before was probably a mistake
-    sound: Path | None = None
-    reply: str = ""  # to the caregiver's question
-
-
 class _Interrupted(NamedTuple):
     """Where the person was when a yes or no was asked for, and what they had chosen there."""
 
     screen: Screen
     cell: int
     state: State
+
+    @property
+    def item(self) -> Item:
+        return self.screen.cells[self.cell]
 
 
 class Dialogue:
@@ -74,29 +57,80 @@ class Dialogue:
         devices: Devices | None = None,
         presenting: type[Presentation] = Grid,
     ) -> None:
-        self._presenting, self._turn = presenting, 0
+        self.presenting, self._turn = presenting, 0
         self.speller = speller
         self._devices = devices or Devices()
         self.state = State.ASLEEP if asleep else State.CHOOSING
         self.panel = PanelReady(0, False)
         self.may_confirm = False  # only a personal model is trusted with `confirm` items
-        self.resting = False  # asleep for the night
-        self._menus = menus
-        self._path: list[tuple[str, str]] = [(HOME, Phrase("Home"))]  # each open menu's name and title
+        self.rests = False  # sleep is for the night, until the person has woken it and chosen something
+        self.just_woken = False  # by one Go, which a resting gaze gives now and then
+        self.menus = menus
+        self.outside = Outside()
+        self.called: Item | None = None  # what last called for help
+        self._trail = Trail()
+        self._replies_to = ""
+        self._permission, self._now_s = Permission(), 0.0
         self._interrupted = _Interrupted(Screen(), 0, State.CHOOSING)
+        self._cancelled: Item | None = None
 
     @property
     def menu(self) -> str:
-        return self._path[-1][0]
+        return self._trail.menu
+
+    @property
+    def _beneath(self) -> State:
+        """Where they are, or will be once a yes or no is over."""
+        return self._interrupted.state if self.state in (State.CONFIRMING, State.ASKING) else self.state
 
     @property
     def asleep(self) -> bool:
-        beneath = self._interrupted.state if self.state in (State.CONFIRMING, State.ASKING) else self.state
-        return beneath in (State.ASLEEP, State.WAKING)
+        return self._beneath in (State.ASLEEP, State.WAKING)
+
+    @property
+    def writing(self) -> bool:
+        return self._beneath is State.WRITING
+
+    def resume_writing(self) -> None:
+        """After a restart. `fit` leads home again if the panel turns out to have no room for it."""
+        if self.state is State.CHOOSING and has_speller(self.menus):
+            self.state = State.WRITING
+
+    def fit(self, panel: PanelReady) -> None:
+        """Another panel may have no room for the open menu. The first has been shown none yet."""
+        before, self.panel = self.panel, panel
+        keeps_writing = not before.capacity and self.writing and self.fits_panel(SPELLER)
+        if panel != before and not keeps_writing:
+            self.go_home(self.asleep)
+
+    @property
+    def resting(self) -> bool:
+        return self.rests and self.asleep
 
     @property
     def presentation(self) -> Presentation:
-        return self._presenting(self._menus, self.panel)
+        return self.presenting(self.menus, self.panel)
+
+    @property
+    def guests(self) -> tuple[Item, ...]:
+        """What is offered here from outside; or, where cells have places, an empty cell that keeps its place."""
+        if not (self.outside.may_offer and self.panel.labelled and self.state in (State.CHOOSING, State.WRITING)):
+            return ()
+        offered = self.outside.offered(self.menus, "" if self.writing else self.menu, self._replies_to)
+        return (offered,) if offered else () if self.presenting.in_one_place else (KEPT_PLACE,)
+
+    def _menu(self, menu: str, items: tuple[Item, ...], title: str) -> Screen:
+        return self.presenting({**self.menus, menu: items}, self.panel).menu(menu, title, self._turn)
+
+    @property
+    def _asks_whom(self) -> bool:
+        """In place of a yes or no, so it costs no further choice."""
+        has_room = self.panel.labelled and self._has_room(len(self.outside.contacts))
+        is_unknown = bool(self.outside.contacts) and self._replies_to not in self.outside.contacts
+        return self.state is State.CONFIRMING and self._confirms_message and is_unknown and has_room
+
+    def _has_room(self, count: int) -> bool:
+        return self.presenting.in_one_place or has_room(count, self.panel.capacity)
 
     @property
     def awaits_second_choice(self) -> bool:
@@ -111,22 +145,29 @@ class Dialogue:
 
     def go_home(self, asleep: bool) -> None:
         self.state, self._turn = State.ASLEEP if asleep else State.CHOOSING, 0
-        self.resting &= asleep
-        del self._path[1:]
+        self.rests, self.just_woken = self.rests and asleep, False
+        self._replies_to, self._permission, self._trail = "", Permission(), Trail()
 
-    def reconfigure(self, menus: Menus, speller: Speller, presenting: type[Presentation]) -> None:
+    def rest(self) -> None:
+        self.go_home(asleep=True)
+        self.rests = True
+
+    def reconfigure(self, menus: Menus, speller: Speller) -> None:
         """The person keeps their text, and their place unless that is gone."""
-        if self.state is State.CONFIRMING and not are_same(menus.get(self.menu, ()), self._menus[self.menu]):
+        if self.state is State.CONFIRMING and not are_same(menus.get(self.menu, ()), self.menus[self.menu]):
+            self._turn = 0
             self.unanswered()  # what awaits their yes may now do something else
-        speller.text, speller.spoken = self.speller.text, self.speller.spoken
-        self._menus, self.speller, self._presenting = menus, speller, presenting
-        is_writing = State.WRITING in (self.state, self._interrupted.state if self.state is State.ASKING else None)
-        lost_speller = is_writing and not has_speller(menus)
-        if lost_speller or not all(name in menus and self.fits_panel(name) for name, _ in self._path[1:]):
+        speller.take_over(self.speller)
+        self.menus, self.speller = menus, speller
+        places = [*self._trail.names[1:], *([SPELLER] if self.writing else [])]
+        if not all(
+            has_speller(menus) if name == SPELLER else name in menus and self.fits_panel(name) for name in places
+        ):
             self.go_home(self.asleep)
 
     def put_question(self) -> None:
         """The caregiver's. Afterwards the person is where they were."""
+        self._turn *= not self._asks_whom
         self.unanswered()
         self._interrupted, self.state = _Interrupted(Screen(), 0, self.state), State.ASKING
 
@@ -134,46 +175,80 @@ class Dialogue:
         presentation = self.presentation
         if self.state is State.ASKING:
             screen = presentation.yes_or_no(Phrase("Yes or no?"))
-            prior = {key: 1.0 if key in _REPLIES else _NO_REPLY_SHARE for key in screen.ids}
-            return Question(screen, ANSWER, prior, _HELP_ASLEEP_NATS, _QUESTION_ROUNDS)
+            prior = {key: 1.0 if key in (*_REPLIES, GO.id) else _NO_REPLY_SHARE for key in screen.ids}
+            return Question(screen, ANSWER, prior, kinds_on(screen, Kind.ANSWER), _QUESTION_ROUNDS)
+        if self._asks_whom:
+            screen = self._menu(_WHOM, (*self.outside.recipients, layouts.NO), Phrase("To whom?"))
+            read_back = () if self._turn else presentation.read_back(self.speller.text)
+            screen = replace(screen, text=self.speller.text, read_back=read_back)
+            return Question(screen, COMMAND, None, kinds_on(screen, Kind.COMMAND), _QUESTION_ROUNDS)
         if self.state is State.CONFIRMING:
             screen = presentation.confirmation(self._interrupted.screen, self._interrupted.cell)
-            return Question(screen, COMMAND, rounds=_SECOND_CHOICE_ROUNDS)
+            if self._confirms_message and self._replies_to:
+                asked = Phrase("{label}: {state}", label=self._interrupted.item.label, state=self._replies_to)
+                screen = replace(screen, title=Phrase("{label}?", label=asked))
+            if self._confirms_message:
+                screen = replace(screen, read_back=presentation.read_back(self.speller.text))
+            return Question(screen, COMMAND, None, kinds_on(screen, Kind.COMMAND), _SECOND_CHOICE_ROUNDS)
         if self.state is State.WAKING:
             screen = presentation.waking(True, self.resting)
-            return Question(screen, WAKE, None, _HELP_ASLEEP_NATS, _SECOND_CHOICE_ROUNDS)
+            return Question(screen, WAKE, None, kinds_on(screen, Kind.WAKE), _SECOND_CHOICE_ROUNDS)
         if self.state is State.ASLEEP:
             screen = presentation.waking(False, self.resting)
-            return Question(screen, WAKE, None, _HELP_ASLEEP_NATS, *presentation.listening(screen))
+            return Question(screen, WAKE, None, kinds_on(screen, Kind.WAKE), *presentation.listening(screen))
         if self.state is State.WRITING:
+            self.speller.host(self.guests)
             screen, keys_prior = presentation.keys(self.speller, self._turn)
             screen = replace(screen, text=self.speller.text)
-            return Question(screen, LETTER, keys_prior, _HELP_AMONG_KEYS_NATS, *presentation.listening(screen))
-        screen = presentation.menu(self.menu, self._path[-1][1], self._turn)
-        return Question(screen, COMMAND, None, 0.0, *presentation.listening(screen))
+            return Question(screen, LETTER, keys_prior, kinds_on(screen, Kind.LETTER), *presentation.listening(screen))
+        items = self.menus[self.menu]
+        screen = self._menu(self.menu, items + self.guests * self._has_room(len(items)), self._trail.title)
+        return Question(screen, COMMAND, None, kinds_on(screen, Kind.COMMAND), *presentation.listening(screen))
+
+    @property
+    def on_offer(self) -> tuple[Item, ...]:
+        """Nothing, before there is a panel with room for it."""
+        return self.question().screen.cells if self.panel.capacity and self.fits_panel(HOME) else ()
 
     def offer_next_part(self) -> None:
-        self._turn += self.state in (State.CHOOSING, State.WRITING)
+        self._turn += self.state in (State.CHOOSING, State.WRITING) or self._asks_whom
 
     def unanswered(self) -> None:
         """The flashes ran out, or were cut short. A second selection counts only if it follows at once."""
+        if self._asks_whom and 0 < self._turn < self.question().screen.parts:
+            return
+        if self.state is State.CONFIRMING:
+            self._cancelled, self._turn = self._interrupted.item, 0
+        self._leave_question()
+
+    def take_cancelled(self) -> Item | None:
+        """What was chosen but then got neither a yes nor a no, once."""
+        item, self._cancelled = self._cancelled, None
+        return item
+
+    def _leave_question(self) -> None:
         if self.state is State.WAKING:
             self.state = State.ASLEEP
         elif self.state in (State.CONFIRMING, State.ASKING):
             self.state = self._interrupted.state
 
-    def answer(self, screen: Screen, cell: int) -> Outcome:
+    def answer(self, screen: Screen, cell: int, now_s: float = 0.0) -> Outcome:
         """`screen` is that of the last question, and `cell` no filler."""
-        self._turn = 0
+        self._turn, self.rests, self.just_woken = 0, self.resting, screen.cells[cell] is GO
+        self._now_s = now_s
+        if screen.cells[cell] != self._permission.item:
+            self._permission = Permission()
         if screen.cells[cell].opens == HELP:
             return self._call(screen, cell)
+        if screen.cells[cell].id == OFFER_ID:
+            return self._choose(screen, cell)
         return self._ON_ANSWER[self.state](self, screen, cell)
 
     def _call(self, screen: Screen, cell: int) -> Outcome:
         """Help, from any screen and with any model. Choosing it again at its own question is a yes."""
-        item, (asked_on, chosen, _) = screen.cells[cell], self._interrupted
-        is_repeated = self.state is State.CONFIRMING and asked_on.cells[chosen] == item
-        self.unanswered()
+        item = screen.cells[cell]
+        is_repeated = self.state is State.CONFIRMING and self._interrupted.item == item
+        self._leave_question()
         return self._ask_again(screen, cell) if item.confirm and not is_repeated else self._do(item)
 
     def _reply(self, screen: Screen, cell: int) -> Outcome:
@@ -181,20 +256,20 @@ class Dialogue:
         return Outcome(reply=screen.cells[cell].id)
 
     def _stir(self, screen: Screen, cell: int) -> Outcome:
-        self.state = State.WAKING
+        self.state = State.CHOOSING if self.just_woken else State.WAKING
         return Outcome()
 
     def _wake(self, screen: Screen, cell: int) -> Outcome:
-        self.state, self.resting = State.CHOOSING, False
+        self.state = State.CHOOSING
         return Outcome()
 
     def _choose(self, screen: Screen, cell: int) -> Outcome:
         item = screen.cells[cell]
         if self._devices.would_toggle_lock(item):
             return Outcome(refusal=Phrase("{label}: not set up safely.", label=item.label))
-        if not item.confirm:
+        if not item.confirm or (self._permission.holds(self._now_s) and not self._devices.is_lock(item)):
             return self._do(item)
-        if not self.may_confirm:
+        if not (self.may_confirm or item.call):
             return Outcome(refusal=Phrase("{label}: not until it is calibrated.", label=item.label))
         return self._ask_again(screen, cell)
 
@@ -203,22 +278,35 @@ class Dialogue:
         return Outcome()
 
     def _confirm(self, screen: Screen, cell: int) -> Outcome:
-        asked_on, chosen, self.state = self._interrupted
-        if screen.cells[cell] is not layouts.YES:
+        item, self.state = self._interrupted.item, self._interrupted.state
+        chosen, to = screen.cells[cell], ""
+        if self._confirms_message:  # No also takes back that it is a reply
+            to, self._replies_to = self._replies_to if chosen is layouts.YES else Outside.contact_of(chosen), ""
+        if chosen is layouts.NO:
             return Outcome(undoes=True)
-        if self.state is State.WRITING and asked_on.cells[chosen].opens != HELP:
-            return Outcome(asked_on.cells[chosen], message=self.speller.text.strip(), must_arrive=True)
-        return self._do(asked_on.cells[chosen])
+        if self._confirms_message:
+            sent = replace(item, label=to) if to else item
+            return Outcome(sent, message=self.speller.text.strip(), must_arrive=not to, to=to)
+        return self._do(item)
+
+    @property
+    def _confirms_message(self) -> bool:
+        return self._interrupted.state is State.WRITING and not self._interrupted.item.opens
 
     def _do(self, item: Item) -> Outcome:
         if item.opens == SLEEP:
             self.go_home(asleep=True)
-        elif item.opens == BACK:
-            del self._path[max(1, len(self._path) - 1) :]
+        elif item.opens == REST and REST not in self.menus:
+            self.rest()
+        elif item.opens == BACK or (item.returns_home and self.state is State.CHOOSING):
+            if self._trail.go_back(all_the_way=item.opens != BACK):
+                self.state = State.WRITING
         elif item.opens not in ("", HELP):
             if not self.fits_panel(item.opens):
                 return Outcome(refusal=Phrase("{label}: needs a larger panel.", label=item.label))
             self._open(item)
+        if item.again_s:
+            self._permission = Permission(item, self._now_s + item.again_s, self._permission.steps + 1)
         only_speaks = bool(item.say or item.sound) and item.command is None  # which needs no broker
         if item.say:
             self.speller.learn(item.say)
@@ -229,27 +317,31 @@ class Dialogue:
             undoes=item.opens == BACK,
             sound=item.sound,
         )
-        return replace(outcome, calls_help=True, must_arrive=False) if item.opens == HELP else outcome
+        if not item.calls:
+            return outcome
+        self.called = item  # whose devices the call itself works, until it is answered
+        act = outcome.act and replace(item, command=None, more=())
+        return replace(outcome, act=act, calls_help=True, must_arrive=False)
 
     def _open(self, item: Item) -> None:
-        names = [name for name, _ in self._path]
+        self._trail.enter(item, from_speller=self.state is State.WRITING)
         if item.opens == SPELLER:
-            self.state = State.WRITING
-        elif item.opens in names:  # so that menus that open each other cannot pile up
-            del self._path[names.index(item.opens) + 1 :]
-        else:
-            self._path.append((item.opens, item.label))
+            self.state, self._replies_to = State.WRITING, self.outside.contact_of(item) or self._replies_to
+        elif self.state is State.WRITING:
+            self.state = State.CHOOSING
 
     def _write(self, screen: Screen, cell: int) -> Outcome:
         key, before = screen.cells[cell], self.speller.text
         request = self.speller.press(key.id)
+        if self.speller.is_quick(key):
+            return Outcome(speech=key.label)
         if request == "leave":
-            self.state = State.CHOOSING
+            self.state, self._replies_to = State.CHOOSING, ""
         elif request == "send":  # a key is chosen at a letter's confidence, and a message cannot be called back
             return self._ask_again(screen, cell)
         elif request == "speak":
             return Outcome(key, speech=self.speller.speak())
-        is_an_item_too = any(item.id == key.id and not item.opens for item in all_items(self._menus))
+        is_an_item_too = any(item.id == key.id and not item.opens for item in all_items(self.menus))
         is_published = self.speller.text != before and not is_an_item_too  # or it would set that item's automation off
         return Outcome(key if is_published else None, undoes=self.speller.undoes(key.id))
 

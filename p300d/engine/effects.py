@@ -42,6 +42,20 @@ class Act:
     confidence: float
     chosen_s: float
     message: str | None = None
+    to: str = ""  # the contact whose message it is. Nobody else gets it, and its answer may take half a minute.
+    is_choice: bool = True  # otherwise only its commands go out
+
+
+@dataclass(frozen=True, slots=True)
+class Chose:
+    """Anything at all."""
+
+    was_awake: bool
+
+
+@dataclass(frozen=True, slots=True)
+class NoticeSeen:
+    number: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +68,7 @@ class Speak:
     text: str
     sound: Path | None = None  # to be played in its place
     is_written: bool = field(default=False, compare=False)  # so it is in the speller's language
+    is_own: bool = True  # the person says it, rather than being told it
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +88,7 @@ class Replied:
 @dataclass(frozen=True, slots=True)
 class CallForHelp:
     calling: bool
+    reason: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,6 +100,11 @@ class Memory:
     asleep: bool = False
     paused: bool = False
     spoken: int = 0  # characters of the text
+    pause_ends: bool = False  # so that a pause whose end is lost is not taken for one without an end
+    writing: bool = False  # the speller is open
+    cleared: str = ""  # the text that Delete would bring back
+    reasons: str = ""  # of the call, one a line
+    worked: str = ""  # the ids of the items whose devices it has worked, and not yet released
 
 
 @dataclass(frozen=True, slots=True)
@@ -140,6 +161,19 @@ class RecordFlash:
 
 
 @dataclass(frozen=True, slots=True)
+class RecordCall:
+    first_sample: int  # of the decoder, and so of the recording that this belongs to
+    line: str  # of its journal
+
+
+@dataclass(frozen=True, slots=True)
+class Explained:
+    """Why a selection ended as it did, for the log. It holds none of the person's writing."""
+
+    words: str
+
+
+@dataclass(frozen=True, slots=True)
 class EndRecording:
     pass
 
@@ -167,6 +201,8 @@ Effect = (
     | CancelFlashes
     | AwaitSample
     | Act
+    | Chose
+    | NoticeSeen
     | TextChanged
     | Speak
     | DeviceAnswered
@@ -181,6 +217,8 @@ Effect = (
     | Measured
     | RecordSamples
     | RecordFlash
+    | RecordCall
+    | Explained
     | EndRecording
     | Train
     | KeepModel

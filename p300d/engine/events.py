@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
+from p300d.alerts.incoming import Incoming
 from p300d.arrays import Floats
 from p300d.config.schema import Config
 from p300d.decoding.assessment import Assessment
@@ -35,6 +37,21 @@ class PanelReady:
     capacity: int
     labelled: bool  # it can show words
     presentations: frozenset[str] = field(default=frozenset(), compare=False)  # beside the grid
+    rings: bool = field(default=False, compare=False)
+    upright: bool = field(default=False, compare=False)  # taller than it is wide
+    inputs: frozenset[str] = field(default=frozenset(), compare=False)  # "switch" and "touch", where it takes them
+
+
+@dataclass(frozen=True, slots=True)
+class SwitchMoved:
+    motion: Literal["down", "up", "press", "hold"]  # most wireless buttons tell only of the last two
+    at_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Touched:
+    cell: int
+    at_s: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +76,7 @@ class Control:
 class ActSettled:
     number: int
     delivered: bool
+    only_shown: bool = False  # by `p300d try`, which sends nothing
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,6 +114,13 @@ class MessagesChanged:
 
 
 @dataclass(frozen=True, slots=True)
+class InboxChanged:
+    notices: tuple[Incoming, ...]
+    fresh: tuple[int, ...] = ()  # the numbers of those that have just come
+    offers: str = ""  # a menu
+
+
+@dataclass(frozen=True, slots=True)
 class Stopping:
     """The daemon is being stopped in good order, perhaps to be started again."""
 
@@ -113,6 +138,8 @@ Event = (
     | Samples
     | QualityChanged
     | PanelReady
+    | SwitchMoved
+    | Touched
     | FlashLit
     | Fault
     | Control
@@ -122,6 +149,7 @@ Event = (
     | ModelReplaced
     | DeviceReported
     | MessagesChanged
+    | InboxChanged
     | Stopping
     | Reconfigured
 )

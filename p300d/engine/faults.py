@@ -3,21 +3,25 @@
 from p300d.locale.phrase import Phrase
 
 # Nothing can be chosen while one of these stands.
-_STOPPING = ("amplifier", "reading", "panel", "panel size", "presentation", "cap", "decoder")
+_STOPPING = ("amplifier", "reading", "panel", "panel size", "presentation", "cap", "decoder", "no switch")
 # With these it goes on flashing, in case they pass, but the person cannot count on it. Any other is only shown.
-_STRANDING = (*_STOPPING, "signal", "disk thread")
+_STRANDING = (*_STOPPING, "signal", "trying", "disk thread")
+# Someone who has a switch or a touch can do without these.
+_OF_THE_EEG = ("amplifier", "reading", "cap", "decoder", "signal", "trying")
 
 _NO_SIGNAL = Phrase("No brain signal. You cannot choose for now.")
 _CANNOT_CHOOSE = Phrase("You cannot choose for now.")
+_BY_HAND = Phrase("No brain signal. You can go on without it.")
 _MINOR = Phrase("A caregiver should check the system. You can go on.")
-_FOR_THE_PERSON = {
+_FOR_THE_PERSON = {  # of several that they can go on with, they are told the first
+    "broker": Phrase("Commands cannot reach your home. You can still call for help."),
+    "speech": Phrase("Speech is not working just now."),
     "amplifier": _NO_SIGNAL,
     "reading": _NO_SIGNAL,
     "cap": _NO_SIGNAL,
     "signal": Phrase("The signal is unclear. Try to relax your face."),
+    "trying": Phrase("Choosing is not working well just now."),
     "disk thread": _MINOR,
-    "broker": Phrase("Commands cannot reach your home. You can still call for help."),
-    "speech": Phrase("Speech is not working just now."),
     "looking": Phrase("To choose something, count its flashes."),
     "electrodes": Phrase("An electrode is loose, so choosing may be slower."),
     "sound": Phrase("Caregiver: tap once for sound and full screen"),
@@ -27,6 +31,7 @@ _FOR_THE_PERSON = {
 class Faults:
     def __init__(self) -> None:
         self.words: dict[str, str] = {}
+        self.has_hands = False
         self._stranding: tuple[str, ...] = _STRANDING
 
     def set(self, source: str, words: str, strands: bool = False) -> None:
@@ -43,19 +48,32 @@ class Faults:
         return next(iter(self.words.values()), "")
 
     @property
+    def _strands(self) -> str:
+        """The source."""
+        source = next((name for name in self.words if not (self.has_hands and name in _OF_THE_EEG)), "")
+        return source if source in self._stranding else ""
+
+    @property
     def stranding(self) -> str:
         """Why the person cannot count on being able to choose, or nothing."""
-        return self.gravest if next(iter(self.words), "") in self._stranding else ""
+        return self.words.get(self._strands, "")
+
+    @property
+    def signal_comes(self) -> bool:
+        return self.words.keys().isdisjoint(("amplifier", "reading"))
+
+    @property
+    def stops_eeg(self) -> bool:
+        return next(iter(self.words), "") in _STOPPING
 
     @property
     def for_the_person(self) -> str:
         """The technical words are the caregiver's."""
         if self.stranding:
-            return _FOR_THE_PERSON.get(next(iter(self.words)), _CANNOT_CHOOSE)
-        meanings = (meaning for source, meaning in _FOR_THE_PERSON.items() if source in self.words)
-        return next(meanings, _MINOR if self.words else "")
+            return _FOR_THE_PERSON.get(self._strands, _CANNOT_CHOOSE)
+        meanings = _FOR_THE_PERSON | dict.fromkeys(("amplifier", "reading", "cap"), _BY_HAND)
+        return next((meanings[source] for source in meanings if source in self.words), _MINOR if self.words else "")
 
     def stop_use(self, calibrating: bool) -> bool:
         """Calibration needs no decoder: it is the fix for having none."""
-        source = next(iter(self.words), "")
-        return source in _STOPPING and not (calibrating and source == "decoder")
+        return self._strands in _STOPPING and not (calibrating and self._strands == "decoder")

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from p300d.engine import layouts
-from p300d.engine.layouts import FEWEST_CELLS, MOST_SINGLE_CELLS, columns_for, padded
-from p300d.engine.screen import Screen
+from p300d.engine.layouts import FEWEST_CELLS, columns_for, padded
+from p300d.engine.screen import MOST_SINGLE_CELLS, Screen
 from p300d.menus import HELP, HOME, Item, Menus, help_item
 
 _THREE_ROWS = 12  # cells
@@ -19,9 +19,9 @@ _THREE_ROWS = 12  # cells
 class HelpCell:
     """For a panel of `capacity` cells. Without a help item, or room for it, screens are left as they are."""
 
-    def __init__(self, menus: Menus, capacity: int, labelled: bool) -> None:
+    def __init__(self, menus: Menus, capacity: int, labelled: bool, *, upright: bool = False) -> None:
         self.item = help_item(menus)
-        self._capacity, self._labelled = capacity, labelled
+        self._capacity, self._labelled, self._upright = capacity, labelled, upright
         home = list(menus[HOME])
         self.left_out_of_home: list[Item] = []
         if self.item:
@@ -35,11 +35,12 @@ class HelpCell:
         if self._labelled and count == MOST_SINGLE_CELLS and self._capacity >= _THREE_ROWS:
             # A row is added to the screen of eight, so that nothing on it moves. Its gaps need not flash.
             placed = dict(enumerate(others.values())) | ({_THREE_ROWS - 1: self.item} if self.item else {})
-            return replace(padded(placed, _THREE_ROWS, title), slots=tuple(placed))
+            columns = columns_for(_THREE_ROWS, self._upright)
+            return replace(padded(placed, _THREE_ROWS, title, columns), slots=tuple(placed))
         if self.item is None or len(others) >= self._capacity:
-            return layouts.menu_screen(items, title)
+            return layouts.menu_screen(items, title, self._upright)
         if self._labelled:
-            return self._in_the_corner(list(others.values()), columns_for(count), title)
+            return self._in_the_corner(list(others.values()), columns_for(count, self._upright), title)
         cell, columns = self._led(columns_for(count))
         if displaced := others.pop(cell, None):  # one item moves, and not all those after it
             others[next(free for free in range(count + 1) if free not in others and free != cell)] = displaced
@@ -62,7 +63,7 @@ class HelpCell:
         if self._labelled:
             return screen
         answers = (screen.cells.index(layouts.YES), screen.cells.index(layouts.NO))
-        return replace(layouts.few_flashing(screen), answers=answers)
+        return replace(screen if screen.singly else layouts.few_flashing(screen), answers=answers)
 
     @property
     def room_for_keys(self) -> int:

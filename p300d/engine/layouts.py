@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from p300d.engine.screen import MOST_SINGLE_CELLS as MOST_SINGLE_CELLS
 from p300d.engine.screen import Screen
 from p300d.locale.phrase import Phrase
 from p300d.menus import Item
 
 FEWEST_CELLS = 6  # a P300 needs a rare target
-MOST_SINGLE_CELLS = 9
 YES = Item("yes", Phrase("Yes"), "yes")
 NO = Item("no", Phrase("No"), "no")
 WAKE = Item("wake", Phrase("Wake up"), "wake")
@@ -21,8 +21,10 @@ def is_filler(item: Item) -> bool:
     return not item.label
 
 
-def columns_for(count: int) -> int:
-    return 4 if count in (7, 8) else math.ceil(math.sqrt(max(count, FEWEST_CELLS)))
+def columns_for(count: int, upright: bool = False) -> int:
+    count = max(count, FEWEST_CELLS)
+    across = 4 if count in (7, 8) else math.ceil(math.sqrt(count))
+    return math.ceil(count / across) if upright else across
 
 
 def padded(placed: Mapping[int, Item], count: int, title: str = "", columns: int = 0) -> Screen:
@@ -38,8 +40,8 @@ def filled(blank: Screen, placed: Mapping[int, Item], title: str) -> Screen:
     return replace(blank, cells=tuple(placed.get(cell, item) for cell, item in enumerate(blank.cells)), title=title)
 
 
-def menu_screen(items: Sequence[Item], title: str) -> Screen:
-    return padded(dict(enumerate(items)), len(items), title)
+def menu_screen(items: Sequence[Item], title: str, upright: bool = False) -> Screen:
+    return padded(dict(enumerate(items)), len(items), title, columns_for(len(items), upright))
 
 
 def wake_screen(second: bool, blank: Screen | None = None, resting: bool = False) -> Screen:
@@ -50,8 +52,12 @@ def wake_screen(second: bool, blank: Screen | None = None, resting: bool = False
     blank = blank or padded({}, FEWEST_CELLS)
     free = free_cells(blank)
     cell = _furthest(blank, free, free[0]) if second else free[0]
-    screen = filled(blank, {cell: WAKE}, Phrase("Resting") if resting else Phrase("Asleep"))
-    screen = replace(screen, state="asleep", cell=cell, note=Phrase("Once more, to wake up") if second else "")
+    return sleeping(filled(blank, {cell: WAKE}, ""), cell, Phrase("Once more, to wake up") if second else "", resting)
+
+
+def sleeping(screen: Screen, waking_cell: int, note: str, resting: bool) -> Screen:
+    title = Phrase("Resting") if resting else Phrase("Asleep")
+    screen = replace(screen, title=title, state="asleep", cell=waking_cell, note=note)
     if not resting:
         return screen
     # The fillers keep their turns, so that a flash stays a rare event.
@@ -71,9 +77,7 @@ def confirm_screen(asked_on: Screen, chosen: int, blank: Screen | None = None) -
 
 def few_flashing(screen: Screen) -> Screen:
     """Of a large screen of fillers, only enough flash to keep its items rare."""
-    if len(screen.cells) <= MOST_SINGLE_CELLS:
-        return screen
-    items_first = sorted(range(len(screen.cells)), key=lambda cell: is_filler(screen.cells[cell]))
+    items_first = sorted(screen.flashing, key=lambda cell: is_filler(screen.cells[cell]))
     return replace(screen, slots=tuple(sorted(items_first[:FEWEST_CELLS])))
 
 

@@ -3,9 +3,8 @@
 import numpy as np
 
 from p300d.decoding.decoder import Decoder
+from p300d.decoding.selection import ATTENDED
 from p300d.engine.effects import Measured
-
-_ATTENDING = 0.3  # the chance that attention had begun, from which a flash counts
 
 
 def measured(decoder: Decoder, interval_s: float) -> Measured | None:
@@ -17,5 +16,5 @@ def measured(decoder: Decoder, interval_s: float) -> Measured | None:
     electrode = next((name for name in model.quality.channel_ranking if name in working), working[0])
     row, edges_s = working.index(electrode), model.front_end.edges_s
     response_uv = np.average(lesson.epochs[:, row], 0, lesson.weights) - lesson.others[:, row].mean(axis=0)
-    flashes = int((lesson.weights > _ATTENDING).sum()) + len(lesson.others)
+    flashes = int((lesson.weights > ATTENDED).sum()) + len(lesson.others)
     return Measured(flashes * interval_s + float(edges_s[-1]), electrode, (edges_s[1:] + edges_s[:-1]) / 2, response_uv)

@@ -3,12 +3,14 @@
 import math
 from abc import ABC, abstractmethod
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 
 from p300d.arrays import Bools, Floats
+from p300d.engine.screen import MOST_SINGLE_CELLS
 
-MOST_SINGLES = 9
+MOST_SINGLES = MOST_SINGLE_CELLS
 REST_S = 0.5  # a flash that follows another of the same cell sooner than this draws a weak response
 SAFE_WINDOW_S = 1.1  # holds three flashes of a cell at most: a second, and room for a panel that lights one late
 _NEVER = -(10**6)
@@ -73,25 +75,27 @@ class Rounds(Planner):
 
 
 class LeaderFirst(Rounds):
-    """Single cells in rounds, but one that looks wanted flashes again as soon as it has rested."""
+    """Single cells in rounds, but any that looks wanted flashes again as soon as it has rested."""
 
-    LEADS_FROM = 0.15
+    LEADS_FROM = 0.04
     REST_S = 0.69  # any sooner, and the eye's answer to the next flash would pass for the late response to this one
 
     def __init__(self, count: int, interval_s: float, rng: np.random.Generator) -> None:
         super().__init__(count, [[(cell,) for cell in range(count)]], interval_s, rng)
-        self._leader_rest, self._extra_rest = max(math.ceil(self.REST_S / interval_s), 3), 0
+        self._leader_rest, self._extra_rests = max(math.ceil(self.REST_S / interval_s), 3), np.zeros(count, int)
 
     def _choose(self, posterior: Floats | None, safe: Bools) -> Group:
         if posterior is None or not posterior.max() > self.LEADS_FROM:
             return super()._choose(posterior, safe)
-        leader = int(posterior.argmax())
-        if safe[leader] and self._slot - self._lit[0, leader] >= self._leader_rest + self._extra_rest:
-            self._extra_rest = int(self._rng.random() < 0.3)  # a steady rhythm could be foreseen
+        leads = posterior > self.LEADS_FROM
+        rested = leads & safe & (self._slot - self._lit[0] >= self._leader_rest + self._extra_rests)
+        if rested.any():
+            leader = int(np.where(rested, posterior, -1).argmax())
+            self._extra_rests[leader] = self._rng.random() < 0.3  # a steady rhythm could be foreseen
             return (leader,)
-        if self._waiting == [(leader,)]:
+        if all(leads[group] for group in self._waiting):
             self._waiting.clear()
-        return super()._choose(posterior, safe & (np.arange(len(safe)) != leader))
+        return super()._choose(posterior, safe & ~leads)
 
 
 class Likeliest(Planner):
@@ -133,13 +137,16 @@ class Adaptive(Planner):
     NEGLECT_SLOTS = 23  # however unlikely a cell seems, the person must see it flash
     JITTER = 0.2  # of each weight, so that the order cannot be foreseen
 
-    def __init__(self, count: int, columns: int, interval_s: float, rng: np.random.Generator) -> None:
+    def __init__(
+        self, count: int, columns: int, interval_s: float, rng: np.random.Generator, cells: Sequence[int] = ()
+    ) -> None:
+        """`cells` says where each lies, if they do not fill the layout."""
         super().__init__(count, interval_s, rng)
-        self.round_length = math.ceil(count / columns) + min(columns, count)
+        row, column = np.divmod(np.array(cells or range(count)), columns)
+        self.round_length = len(set(row)) + len(set(column))
         self._largest = math.ceil(count / 4)
         self._pending: deque[Bools] = deque(maxlen=math.ceil(self.LAG_S / interval_s))
         self._rested_at = np.zeros(count, dtype=int)
-        row, column = np.divmod(np.arange(count), columns)
         # The eye is drawn to a flash next door, so a cell never shares a flash with the one beside, above or below it.
         self._apart: Bools = np.abs(row[:, None] - row) + np.abs(column[:, None] - column) > 1
 
@@ -180,15 +187,24 @@ class Adaptive(Planner):
         return tuple(cells.tolist())
 
 
-def make_planner(count: int, columns: int, *, interval_s: float, adaptive: bool, rng: np.random.Generator) -> Planner:
-    """For `count` cells laid out row by row, with a flash every `interval_s`."""
-    if count <= MOST_SINGLES and adaptive:
-        return LeaderFirst(count, interval_s, rng)
-    if count <= MOST_SINGLES:
-        return Rounds(count, [[(cell,) for cell in range(count)]], interval_s, rng)
+def single_planner(count: int, interval_s: float, adaptive: bool, rng: np.random.Generator) -> Planner:
     if adaptive:
-        return Adaptive(count, columns, interval_s, rng)
+        return LeaderFirst(count, interval_s, rng)
+    return Rounds(count, [[(cell,) for cell in range(count)]], interval_s, rng)
+
+
+def make_planner(
+    count: int, columns: int, *, interval_s: float, adaptive: bool, rng: np.random.Generator, cells: Sequence[int] = ()
+) -> Planner:
+    """For `count` cells laid out row by row, or in those `cells` of the layout, with a flash every `interval_s`."""
+    if count <= MOST_SINGLES:
+        return single_planner(count, interval_s, adaptive, rng)
+    if adaptive:
+        return Adaptive(count, columns, interval_s, rng, cells)
     if not 1 < columns < count:  # a single line has no rows to cross its columns, so fold it
         columns = math.ceil(math.sqrt(count))
-    rows = [tuple(range(first, min(first + columns, count))) for first in range(0, count, columns)]
-    return Rounds(count, [rows, [tuple(range(first, count, columns)) for first in range(columns)]], interval_s, rng)
+    blocks = [
+        [tuple(np.flatnonzero(lines == line).tolist()) for line in sorted(set(lines))]
+        for lines in np.divmod(np.array(cells or range(count)), columns)
+    ]
+    return Rounds(count, blocks, interval_s, rng)

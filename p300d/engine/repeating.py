@@ -1,14 +1,25 @@
 """An item with `repeat` acts again for as long as the person keeps attending to it. Each step needs fresh evidence."""
 
+import math
 from dataclasses import dataclass
 
-from p300d.decoding.evidence import Policy
+from p300d.menus import Item
 
-# Far less than a command needs: they were attending a moment ago, and a step too many is easily undone.
-STEP = Policy(0.95, intent_nats=(0.0, 0.0))
 MOST_STEPS = 10
 _LONGEST_STEP_S = 12.0
 _HAS_STOPPED = 0.03  # the posterior that they still attend
+
+
+@dataclass(frozen=True)
+class Permission:
+    """A yes to an item with `again_s` also goes for its next steps, until anything else is chosen."""
+
+    item: Item | None = None
+    until_s: float = -math.inf
+    steps: int = 0
+
+    def holds(self, now_s: float) -> bool:
+        return now_s < self.until_s and self.steps < MOST_STEPS
 
 
 @dataclass

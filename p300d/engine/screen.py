@@ -3,7 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from p300d.menus import HELP, Item
+from p300d.engine.telling.notices import Notice
+from p300d.locale.phrase import Phrase
+from p300d.menus import GO_ID, HELP, Item
+
+GO = Item(GO_ID, Phrase("Go"), "go")
+MOST_SINGLE_CELLS = 9  # beside Go. More flash in groups.
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +36,24 @@ class Screen:
     face: Path | None = None
     presentation: str = "grid"
     parts: int = 1  # of the menu, of which this screen holds one
-    prompt: tuple[str, ...] = ()  # for the panel to say aloud
+    prompt: tuple[str, ...] = ()  # what is being told while the flashes wait: aloud, or in the items' place
+    ring: tuple[int, ...] = ()  # the cell that Go would take
+    notices: tuple[Notice, ...] = ()  # all that stand, in order. `note`, `fault` and `alarm_words` are among them.
+    prompt_number: int = 0  # the same words may be told twice running
+    read_back: tuple[str, ...] = ()  # the text, page by page, to be told before the first flash
+    scanning: bool = False  # the ring is all that they have to go by, so it must be plain to see
+    least_touch_s: float | None = None  # None where a touch chooses nothing
+    practising: bool = False
+    note_is_needed: bool = False  # nothing goes on until they do as it says
+
+    @property
+    def go(self) -> int | None:
+        """It is the first cell, or the last."""
+        return next((cell for cell in (0, len(self.cells) - 1) if self.cells and self.cells[cell] is GO), None)
+
+    @property
+    def singly(self) -> bool:
+        return len(self.slots or self.cells) - (self.go is not None) <= MOST_SINGLE_CELLS
 
     @property
     def ids(self) -> list[str]:

@@ -18,6 +18,7 @@ from p300d.menus import Item
 LONGEST_TEXT = 2000
 _UNDO_STEPS = 50
 _SENTENCE_SHARE = 0.08  # of the weight of all other keys, for each on offer
+_GUEST_SHARE = 0.3
 
 Request = Literal["speak", "send", "leave"]
 
@@ -41,11 +42,20 @@ class Speller:
         self._lexicon = lexicon
         self._language = lexicon.language
         self._predict = settings.predict
-        self._keyboard = Keyboard(lexicon.language, settings.phrases)
+        self._keyboard = Keyboard(lexicon.language, settings.phrases, settings.quick)
         self._earlier: deque[str] = deque(maxlen=_UNDO_STEPS)
         self._labelled = True
         self._said = self._learnt = self._last_said = ""  # the text as it was then
+        self.cleared = ""  # by Clear. Delete brings it back, whatever else has been forgotten.
+        self._text, self._page, self._sheet = "", keys.LETTERS, 0
         self.text = text
+
+    def take_over(self, other: "Speller") -> None:
+        """All that the person was doing on another, when the settings have changed."""
+        self._text, self._earlier, self.cleared = other._text, other._earlier, other.cleared
+        self._said, self._learnt, self._last_said = other._said, other._learnt, other._last_said
+        has_page = other._page != keys.PHRASES or self._keyboard.has_phrases
+        self._page, self._sheet = (other._page, other._sheet) if has_page else (keys.LETTERS, 0)
 
     @property
     def spoken(self) -> int:
@@ -66,7 +76,14 @@ class Speller:
         self._earlier.clear()
         self._turn_to(keys.LETTERS)
 
-    def board(self, capacity: int, labelled: bool) -> Board:
+    def host(self, guests: tuple[Item, ...]) -> None:
+        self._keyboard.guests = guests
+
+    def is_quick(self, key: Item) -> bool:
+        """Such words are spoken, and leave the text alone."""
+        return key in self._keyboard.quick
+
+    def board(self, capacity: int, labelled: bool, beside_go: bool = False) -> Board:
         """The keys for a panel of `capacity` cells. Where labels are printed rather than shown, they never change."""
         self._labelled = labelled
         weights: dict[str, float] = {}
@@ -78,12 +95,15 @@ class Speller:
             sentences = self._sentences()
             each = _SENTENCE_SHARE * sum(ahead.weights.values())
             weights = ahead.weights | {f"sentence-{number}": each for number in range(1, len(sentences) + 1)}
+            weights |= {
+                guest.id: _GUEST_SHARE * sum(weights.values()) for guest in self._keyboard.guests if guest.label
+            }
         if not can_spell(capacity, labelled):  # too few cells to write on, but the way out stays
             page = Page((LEAVE,), 1)
         elif not labelled:
             page = self._keyboard.printed(shifted=self._page == keys.SYMBOLS)
         elif self._page == keys.LETTERS:
-            page = self._keyboard.letters(completions, sentences)
+            page = self._keyboard.letters(completions, sentences, beside_go=beside_go)
             if len(page.items) > capacity:
                 page = self._keyboard.letters(completions, compact=True)
         else:
@@ -113,13 +133,15 @@ class Speller:
                 self._text = edit.finished(self._text, self._language)
                 return "send" if self._text.strip() else None
             case keys.DELETE:  # takes back a whole completion or phrase, so that any mistake costs one key
-                self._text = self._earlier.pop() if self._earlier else self._text[:-1]
+                self._text = self._earlier.pop() if self._earlier else self._text[:-1] if self._text else self.cleared
+                self.cleared = "" if self._text == self.cleared else self.cleared
             case keys.DELETE_WORD:
                 self.text = edit.without_word(self._text)
             case _:
                 typed = self._typed(item_id)
                 if typed != self._text and len(typed) <= LONGEST_TEXT:
                     self._earlier.append(self._text)
+                    self.cleared = self._text if item_id == keys.CLEAR else self.cleared
                     self._text = typed
         self._said, self._learnt = (each[: edit.shared_words(self._text, each)] for each in (self._said, self._learnt))
         return None
@@ -131,7 +153,7 @@ class Speller:
     def sent(self) -> None:
         """The text went out: learn its words and start afresh."""
         self._learn_text()
-        self.text = self._said = self._learnt = ""
+        self.text = self._said = self._learnt = self.cleared = ""
 
     def speak(self) -> str:
         """What has not been said yet; or, if all has, the last part once more."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from p300d.engine.layouts import FEWEST_CELLS
 from p300d.language import keys
 from p300d.language.alphabets import ALPHABETS, capital, own_mark
 from p300d.locale.phrase import Phrase
@@ -12,7 +13,6 @@ from p300d.menus import Item
 COMPLETIONS = 10
 TOP_ROW, SENTENCES = 6, 3
 PRINTED_CELLS = 36
-_FEWEST_CELLS = 6  # a P300 needs the wanted flash to be rare
 
 SPACE = Item(keys.SPACE, Phrase("Space"), "space")
 DELETE = Item(keys.DELETE, Phrase("Delete"), "delete")
@@ -45,7 +45,7 @@ def _square(items: Sequence[Item]) -> Page:
 class Keyboard:
     """The pages of keys for one language."""
 
-    def __init__(self, language: str, phrases: Sequence[str]) -> None:
+    def __init__(self, language: str, phrases: Sequence[str], quick: Sequence[str] = ()) -> None:
         alphabet = ALPHABETS[language]
 
         def key(character: str) -> Item:
@@ -57,15 +57,29 @@ class Keyboard:
         self._digits = [key(digit) for digit in keys.DIGITS]
         self._marks = [key(mark) for mark in keys.PUNCTUATION]
         self._phrases = [Item(f"phrase-{number}", phrase) for number, phrase in enumerate(phrases, 1)]
+        self.quick = [Item(f"quick-{number}", words, "speak") for number, words in enumerate(quick, 1)]
+        self.guests: tuple[Item, ...] = ()  # no keys, but they have a place on each page that is shown
         typed = alphabet.letters + alphabet.more + keys.DIGITS + "".join(keys.PUNCTUATION)
         self.characters = {key(each).id: own_mark(each, language) for each in typed}  # what each of those keys types
         self.phrases = {item.id: item.label for item in self._phrases}
 
+    @property
+    def has_phrases(self) -> bool:
+        return bool(self._phrases or self.quick)
+
     def letters(
-        self, completions: Sequence[str] | None, sentences: Sequence[str] = (), *, compact: bool = False
+        self,
+        completions: Sequence[str] | None,
+        sentences: Sequence[str] = (),
+        *,
+        compact: bool = False,
+        beside_go: bool = False,
     ) -> Page:
-        """Two rows of offers, if they are in use; then the letters; then, furthest from the offers, send and leave."""
-        columns = 7 if len(self._letters) <= 33 else 8
+        """Two rows of offers, if they are in use; then the letters; then, furthest from the offers, send and leave.
+
+        `beside_go`, the rows of offers are each two keys shorter than the rest.
+        """
+        columns, taken = (8, 4) if beside_go and completions is not None else (7 if len(self._letters) <= 33 else 8, 0)
         if completions is None:
             items = [*self._letters, SPACE]
         else:
@@ -73,16 +87,21 @@ class Keyboard:
             whole = [Item(f"sentence-{n}", sentence) for n, sentence in enumerate(sentences, 1)]
             offers = _filled(words, 2 * columns - 1 - SENTENCES, "word") + _filled(whole, SENTENCES, "sentence")
             items = [*offers[: columns - 1], SPACE, *([] if compact else offers[columns - 1 :]), *self._letters]
-        controls = [CLEAR, DELETE, DELETE_WORD, SYMBOLS, *([PHRASES] if self._phrases else []), SPEAK, SEND, LEAVE]
+            if taken:
+                items = [*_filled([*words, *whole], 2 * columns, "offer")[: 2 * columns - taken], *self._letters, SPACE]
+        controls = [CLEAR, DELETE, DELETE_WORD, SYMBOLS, *([PHRASES] if self.has_phrases else []), SPEAK, SEND, LEAVE]
+        controls = [*self.guests, *controls]
         # . and ?, and as many more as fill the grid up to its last corner, which is for the call for help.
-        marks = 2 + -(len(items) + 2 + len(controls) + 1) % columns
+        marks = 2 + -(taken + len(items) + 2 + len(controls) + 1) % columns
         return Page((*items, *self._marks[: 2 if compact else marks], *controls), columns)
 
     def symbols(self) -> Page:
-        return _square([*self._digits, *self._marks, *self._rare_letters, CAPITAL, SPACE, DELETE, LETTERS])
+        return _square(
+            [*self._digits, *self._marks, *self._rare_letters, CAPITAL, SPACE, DELETE, LETTERS, *self.guests]
+        )
 
     def stock_phrases(self) -> Page:
-        return _square(_filled([*self._phrases, LETTERS], _FEWEST_CELLS))
+        return _square(_filled([*self._phrases, *self.quick, LETTERS, *self.guests], FEWEST_CELLS))
 
     def printed(self, shifted: bool) -> Page:
         """The 6×6 of a panel without a screen. Each cell has a second legend, for the one key after "123"."""

@@ -26,14 +26,24 @@ class Forecast:
     weights: dict[str, float]  # by key id, not normalised
 
 
+def _left_of(word: str, words: Blend, passed: set[str]) -> float:
+    """Of a word's probability, once the person has or would have seen it on offer and spelt on."""
+    return words.probability(word) * (1 - _TAKEN if word in passed else 1)
+
+
 def _offers(words: Blend, prefix: str) -> tuple[list[str], set[str]]:
-    """The words to offer now, and those passed over in the top row, which come back only if there is room."""
+    """The words to offer now, and those passed over in the top row.
+
+    A word may have been overlooked. So being passed over only makes it less likely, and the likeliest always stays.
+    """
     passed: set[str] = set()
     offers: list[str] = []
     for length in range(len(prefix) + 1):
         passed = {word for word in (*passed, *offers[:TOP_ROW]) if word.startswith(prefix[:length])}
         likeliest = words.completions(prefix[:length], COMPLETIONS + len(passed))
-        offers = sorted(likeliest, key=passed.__contains__)[:COMPLETIONS]
+        offers = sorted(likeliest, key=lambda word: -_left_of(word, words, passed))[:COMPLETIONS]
+        if likeliest and likeliest[0] not in offers:
+            offers[-1] = likeliest[0]
         if not offers:
             break
     return offers, {word for word in passed if word.startswith(prefix)}
@@ -45,8 +55,7 @@ def forecast(
     """After the text `before`, and the folded `prefix` of a word. `characters` is what each key types."""
     words = lexicon.after(before)
     offers, passed = _offers(words, prefix) if completing else ([], set())
-    # What is left of a word's probability, once the person has or would have seen it on offer and spelt on.
-    left = {word: words.probability(word) * (1 - _TAKEN if word in passed else 1) for word in (*passed, *offers)}
+    left = {word: _left_of(word, words, passed) for word in (*passed, *offers)}
     weights = {f"word-{number}": left[word] * _TAKEN for number, word in enumerate(offers, 1)}
     spent = {word: words.probability(word) - left[word] * (1 - _TAKEN if word in offers else 1) for word in left}
 

@@ -3,27 +3,31 @@
 from collections.abc import Mapping
 from typing import Any
 
+from p300d.decoding.forecast import seconds_in_use
 from p300d.decoding.model import Model
 from p300d.engine.alerting import Alerting
 from p300d.engine.faults import Faults
 
-_WORDS = {
+_WORDS = {  # by state, or by the manner of it
     "choosing": "Ready: the menu is flashing",
+    "by hand": "Ready: they choose by hand",
+    "practising": "Practising: only help is sent",
     "confirming": "Asking for a yes or no",
     "asking": "Waiting for the answer to a question",
     "writing": "Writing",
     "asleep": "Asleep: only waking and help can be chosen",
+    "asleep without help": "Asleep: only waking can be chosen",
+    "resting": "Resting: the panel is dim, and only help and waking flash",
+    "resting without help": "Resting: the panel is dim, and only waking flashes",
     "calibrating": "Calibrating",
     "paused": "Paused by the caregiver",
 }
 
 
-def alert_fields(alerting: Alerting, resting: bool, unread: int, words: str) -> dict[str, Any]:
-    """What joins `status_fields`, whose `words` they may amend."""
-    if resting:
-        words = words.replace(_WORDS["asleep"], "Resting: the panel is dim, and only help and waking flash")
+def alert_fields(alerting: Alerting, resting: bool, unread: int) -> dict[str, Any]:
+    """What joins `status_fields`."""
     return {
-        "words": words,
+        "reason": alerting.reason or None,
         "stranded": alerting.watch.why or None,
         "alarm": alerting.watch.alarm,
         "resting": resting,
@@ -44,10 +48,12 @@ def status_fields(
     calibration: Mapping[str, Any] | None,
     *,
     sees_intent: bool = True,
+    choose: str = "count",
+    manner: str = "",
 ) -> dict[str, Any]:
     return {
         "state": state,
-        "words": ("Calling for help. " if calling else "") + (_WORDS.get(state) or faults.gravest),
+        "words": ("Calling for help. " if calling else "") + (_WORDS.get(manner or state) or faults.gravest),
         "menu": menu,
         "fault": faults.gravest or None,
         "faults": faults.words,
@@ -58,7 +64,7 @@ def status_fields(
             "personal": model.personal,
             "channels": list(model.quality.channel_ranking or model.channels),
             "auc": round(model.quality.auc, 3),
-            "seconds_per_command": round(model.quality.seconds_per_command, 1),
+            "seconds_per_command": seconds_in_use(model, choose),
             "sees_intent": sees_intent,
         },
         "calibration": calibration,

@@ -7,10 +7,11 @@ import numpy as np
 
 from p300d.decoding.assessment import NOT_AWARENESS, Assessment
 from p300d.engine.cueing import Cueing, Result, training_numbers
-from p300d.engine.effects import Emit, EndRecording, Screen, Train
+from p300d.engine.effects import Emit, EndRecording, Train
 from p300d.engine.events import Trained
 from p300d.engine.flashing import Flasher
 from p300d.engine.presentations import BY_NAME
+from p300d.engine.screen import Screen
 from p300d.engine.timeline import Timeline
 
 _LAST_CUE_S = 545.0  # so that it is over, and judged, within ten minutes
@@ -78,7 +79,7 @@ class Trial(Cueing):
 
 
 def _advice(found: dict[str, Assessment]) -> str:
-    usable = {name: each.seconds_per_command or 0.0 for name, each in found.items() if each.verdict == "usable"}
+    usable = {name: each.quickest_s for name, each in found.items() if each.verdict == "usable"}
     if usable:
         return f'Choose the presentation "{min(usable, key=usable.__getitem__)}", and then calibrate.'
     return f"No presentation worked today. {NOT_AWARENESS}"

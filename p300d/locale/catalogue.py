@@ -1,5 +1,6 @@
 """Says p300d's own phrases in the person's language. Each language is a gettext catalogue beside this file."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -17,9 +18,8 @@ class Catalogue:
         if not isinstance(text, Phrase):
             return text
         said = self._translations.get(text.template) or text.template
-        for name, value in text.values.items():  # not str.format: a slip in a corrected catalogue must not raise
-            said = said.replace(f"{{{name}}}", self.say(value))
-        return said
+        # Not str.format: a slip in a corrected catalogue must not raise.
+        return re.sub(r"\{(\w+)\}", lambda blank: self.say(text.values.get(blank[1], blank[0])), said)
 
 
 def catalogue_path(language: str) -> Path:
@@ -27,13 +27,15 @@ def catalogue_path(language: str) -> Path:
 
 
 def load_catalogue(language: str) -> Catalogue:
-    if language == "en":
-        return Catalogue()
+    return Catalogue() if language == "en" else Catalogue(language, read_translations(catalogue_path(language)))
+
+
+def read_translations(path: Path) -> dict[str, str]:
     from babel.messages.pofile import PoFileError, read_po  # English homes are spared its memory
 
     try:
-        with catalogue_path(language).open("rb") as file:
+        with path.open("rb") as file:
             messages = read_po(file, abort_invalid=True)
     except (OSError, ValueError, PoFileError) as error:
-        raise InputError(f"Cannot read {catalogue_path(language)}: {reason(error)}. Install p300d again.") from None
-    return Catalogue(language, {str(message.id): str(message.string) for message in messages if message.id})
+        raise InputError(f"Cannot read {path}: {reason(error)}. Install p300d again.") from None
+    return {str(message.id): str(message.string) for message in messages if message.id}

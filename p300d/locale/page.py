@@ -2,12 +2,22 @@
 
 from p300d.locale.phrase import Phrase
 
+STATE_WORDS = {  # of devices
+    "on": Phrase("on"),
+    "off": Phrase("off"),
+    "open": Phrase("open"),
+    "closed": Phrase("closed"),
+    "opening": Phrase("opening"),
+    "closing": Phrase("closing"),
+    "locked": Phrase("locked"),
+    "unlocked": Phrase("unlocked"),
+}
 PAGE_PHRASES = (
     Phrase("No connection"),
     Phrase("Check the Wi-Fi and the p300d computer."),
     Phrase("Waiting for p300d"),
     Phrase("Another panel is in use"),
-    Phrase("Close the other one."),
+    Phrase("A caregiver can change tablets in the app."),
     Phrase("This screen is no longer paired"),
     Phrase("Paused"),
     Phrase("A caregiver can resume it."),
@@ -15,11 +25,5 @@ PAGE_PHRASES = (
     Phrase("Tap to silence"),
     Phrase("Calling for help"),
     Phrase("Caregiver: tap once for sound and full screen"),
-    # The states of devices.
-    Phrase("on"),
-    Phrase("off"),
-    Phrase("open"),
-    Phrase("closed"),
-    Phrase("locked"),
-    Phrase("unlocked"),
+    *STATE_WORDS.values(),
 )

@@ -14,3 +14,8 @@ class Phrase(str):
         phrase = super().__new__(cls, template.format(**values) if values else template)
         phrase.template, phrase.values = template, values
         return phrase
+
+
+def joined(first: str, second: str) -> Phrase:
+    both = "{first} {second}"  # which no catalogue needs
+    return Phrase(both, first=first, second=second)

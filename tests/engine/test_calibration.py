@@ -18,7 +18,7 @@ def test_it_stops_as_soon_as_the_model_is_good_and_says_what_to_expect():
     words = quick.calibrate()
     assert "s a command" in words and "matter most" in words
     assert usual.calibrate().startswith("Calibrated")
-    assert quick.now_s <= 62 and quick.now_s < usual.now_s < 300
+    assert quick.now_s <= 62 and quick.now_s < usual.now_s < 125
     assert delivered(quick) == []
     fulfil(quick, "door")
     assert delivered(quick) == ["door"]
@@ -102,7 +102,8 @@ def test_it_goes_on_after_a_fault_and_keeps_only_whole_selections():
 def test_it_gives_up_when_it_cannot_go_on():
     world = bedroom()
     world.amplifier_on = False
-    assert "gave up" in world.calibrate()
+    said = world.calibrate()
+    assert "gave up" in said and said.code == "calibration failed"
     world.amplifier_on = True
     fulfil(world, "lamp")
     assert delivered(world) == ["lamp"]

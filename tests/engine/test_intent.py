@@ -7,8 +7,8 @@ import pytest
 
 from p300d.decoding.model_file import load_model, model_bytes, parse_model
 from p300d.engine import layouts
+from p300d.engine.choosing.triggers import STALE_S
 from p300d.engine.effects import Act, KeepModel, ScheduleFlash, Screen
-from p300d.engine.selecting import _STALE_S
 from p300d.home.delivery import SEND_WITHIN_S
 from p300d.menus import Item
 from p300d.simulation.brain import SyntheticBrain
@@ -40,9 +40,10 @@ def test_a_resting_gaze_chooses_nothing_and_does_not_keep_it_awake(cell):
     assert (world.status["state"], delivered(world)) == ("asleep", [])
 
 
-def test_a_long_stare_with_some_late_response_chooses_nothing_and_can_still_turn_into_a_choice():
-    """Not every calibration leaves a stare so like a choice as this one does."""
-    world = bedroom(NEVER_SLEEP, person=someone(AWKWARD, seed=4), model=None, burst_s=0.175)
+@pytest.mark.parametrize("seed", [4, 5, 6])
+def test_a_long_stare_with_some_late_response_chooses_nothing_and_can_still_turn_into_a_choice(seed):
+    """Each calibration leaves a stare differently like a choice. Unlevelled, the last of these would work the lamp."""
+    world = bedroom(NEVER_SLEEP, person=someone(AWKWARD, seed), model=None, burst_s=0.175)
     world.calibrate()
     world.run(20)
     world.person.gaze.rest_on(0)
@@ -162,4 +163,4 @@ def test_nothing_is_learnt_between_a_choice_and_its_command():
     fulfil(world, "lamp", "help", "lamp", "door")
     assert times_s[KeepModel]
     assert all(not 0 <= learnt_s - act_s < 0.5 for learnt_s in times_s[KeepModel] for act_s in times_s[Act])
-    assert _STALE_S < SEND_WITHIN_S
+    assert STALE_S < SEND_WITHIN_S

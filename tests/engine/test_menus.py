@@ -221,6 +221,8 @@ def test_edits_to_other_menus_cost_a_choice_no_time():
                 return world.now_s
             if edited:
                 reconfigure(world, bedroom_config(menu=MENU.replace("Louder", f"Volume {turn}")))
+            else:  # any event moves the moment at which the next flash is planned
+                world.tell(Control(""))
         pytest.fail("The door was never opened")
 
     assert seconds_for_the_door(edited=True) == pytest.approx(seconds_for_the_door(edited=False), abs=0.1)

@@ -1,5 +1,7 @@
 """Whatever happens, in whatever order: no command without evidence or its yes, and nobody stranded in silence."""
 
+import math
+
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -10,6 +12,7 @@ from tests.support.world import bedroom, calibrated_model, spoil
 
 SWITCHES = ["amplifier_on", "panel_linked", "broker_on"]
 WORDS = ["pause", "resume", "resume", "acknowledge", "calibrate", "rest", "pause 1", "lamp", "door", "yes", ""]
+WORDS += ["ask", "trial", "practice"]
 EVENTS = st.one_of(
     st.builds(on.Control, st.sampled_from(WORDS)),
     st.builds(on.ActSettled, st.integers(0, 3), st.booleans()),
@@ -53,6 +56,12 @@ def play(world, plan):
             world.panel.reboot(world.now_s)
         elif kind == "hold up":
             world.hold_up(*details)
+        elif kind == "press":
+            world.press(*details)
+        elif kind == "touch":
+            world.panel.touch(*details)
+        elif kind == "wireless":
+            world.tell(on.SwitchMoved(*details, world.now_s))
     world.run(5)
 
 
@@ -98,3 +107,56 @@ def test_help_can_be_chosen_or_it_is_paused_or_the_alarm_sounds(wishes, plan):
     assert is_answered or world.status["state"] == "paused" or world.status["stranded"], world.status
     if not is_answered and world.status["state"] != "paused":  # a pause has just ended, or the alarm was silenced
         assert world.run(SILENCED_S, lambda: world.status["help"] or world.status["alarm"])
+
+
+HAND_STEPS = st.one_of(
+    st.tuples(st.just("press"), st.sampled_from([0.01, 0.2, 0.2, 0.2, 4.0, 40.0])),
+    st.tuples(st.just("touch"), st.integers(0, 63)),
+    st.tuples(st.just("wireless"), st.sampled_from(["down", "up", "press", "hold"])),
+    st.tuples(st.just("tell"), st.builds(on.Control, st.sampled_from(["wake", "ask", "trial", "stop"]))),
+)
+
+
+@FEWER
+@given(
+    st.sampled_from(["go", "count"]),
+    st.lists(st.tuples(st.floats(0, 4), STEPS | HAND_STEPS | HAND_STEPS), min_size=3, max_size=12),
+)
+def test_each_command_by_hand_has_its_own_press_the_door_two_and_a_hold_always_calls(choose, plan):
+    world = bedroom(f'[panel]\nchoose = "{choose}"\ntouch = true\n[switch]\ntopic = "thumb"')
+    world.person.looking = False
+    play(world, plan)
+    presses = sum(kind in ("press", "touch", "wireless") for _, (kind, *_) in plan)
+    acts = [effect.item for effect in world.effects if isinstance(effect, do.Act)]
+    assert sum(1 + item.confirm for item in acts) <= presses
+    world.tell(on.Control("acknowledge"))
+    world.tell(on.SwitchMoved("hold", world.now_s))
+    assert world.status["help"]
+
+
+GO_EVENTS = st.one_of(
+    st.builds(on.Control, st.sampled_from(["wake", "ask", "trial", "calibrate", "rest", "resume"])),
+    st.builds(on.PanelReady, st.sampled_from([1, 6, 8, 12, 16, 36, 64]), st.booleans(), rings=st.booleans()),
+)
+
+
+@FEWER
+@given(
+    st.sampled_from([(), ("tv",), ("write",), ("door",), ("sleep",)]),
+    st.lists(st.tuples(st.floats(0, 5), STEPS | st.tuples(st.just("tell"), GO_EVENTS)), min_size=3, max_size=8),
+)
+def test_with_go_no_command_comes_without_a_ring_and_nothing_flashes_beside_go(wishes, plan):
+    world = bedroom('[panel]\nchoose = "go"')
+    world.person.wish(*wishes)
+    play(world, plan)
+    screen = do.Screen()
+    for effect in world.effects:
+        if isinstance(effect, do.Screen):
+            screen = effect
+            if (go := screen.go) is not None:
+                apart = (
+                    math.dist(divmod(go, screen.columns), divmod(cell, screen.columns)) for cell in screen.flashing
+                )
+                assert sorted(apart)[1] >= 2
+        elif isinstance(effect, do.Act) and screen.go is not None and screen.text is None:
+            assert len(screen.ring) == 1

@@ -109,9 +109,15 @@ def test_priors_follow_the_language():
     assert "word-1" not in plain.prior
 
 
-def test_a_word_passed_over_makes_room_for_others():
-    assert "the" in [item.label for item in speller(text="In ").board(64, True).items]
-    assert "the" not in [item.label for item in speller(text="In t").board(64, True).items]
+def words_after(text):
+    return [item.label for item in speller(text=text).board(64, True).items if item.id.startswith("word-")]
+
+
+def test_a_word_passed_over_makes_room_for_others_but_the_likeliest_comes_back():
+    passed_over = {word for word in words_after("I ")[:6] if word.startswith("w")}
+    assert passed_over and words_after("I w")[0] not in passed_over
+    assert "the" in words_after("In ") and "the" in words_after("In t")
+    assert all("cold" in words_after(text) for text in ("I am co", "I am col"))
 
 
 @pytest.mark.parametrize("labelled", [True, False])

@@ -1,6 +1,7 @@
 """What a presentation must provide."""
 
 import math
+import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from p300d.menus import Item, Menus, help_item
 
 Prior = Mapping[str, float]
 FILLER_SHARE = 0.2  # of an even prior, for an empty cell among keys
+_PAGE = 250  # characters of a text that is read back
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,11 @@ class Presentation(ABC):
     fewest_selections: ClassVar[int]  # of a calibration
     trial_selections: ClassVar[int]
     speaks: ClassVar[bool] = False  # whatever the person is shown
+    in_one_place: ClassVar[bool] = False  # so that a notice has no room beside the items, and must take its turn
+    text_in_view: ClassVar[int]  # characters. A longer text is read back before it is sent.
+    character_s: ClassVar[float] = 0.06  # to take in a line,
+    pause_s: ClassVar[float] = 1.2  # and this much besides
+    after_telling_s: ClassVar[float]  # before the flashes go on
 
     def __init__(self, menus: Menus, panel: PanelReady) -> None:
         self._menus, self._panel = menus, panel
@@ -86,7 +93,7 @@ class Presentation(ABC):
 
     @classmethod
     @abstractmethod
-    def planner(cls, count: int, columns: int, settings: PanelSettings, rng: np.random.Generator) -> Planner: ...
+    def planner(cls, screen: Screen, settings: PanelSettings, rng: np.random.Generator) -> Planner: ...
 
     @classmethod
     def interval_s(cls, settings: PanelSettings) -> float:
@@ -107,13 +114,25 @@ class Presentation(ABC):
 
     @classmethod
     def prompt(cls, screen: Screen) -> tuple[str, ...]:
-        """What the panel says aloud of this screen."""
+        """What the panel tells of this screen, before its items come."""
         return ()
 
     @classmethod
     def telling_s(cls, screen: Screen) -> float:
         """How long that takes."""
-        return 0.0
+        return sum(map(cls.line_s, cls.prompt(screen)))
+
+    @classmethod
+    def states(cls, screen: Screen) -> tuple[str, ...]:
+        """Of its devices, to be said after that."""
+        return ()
+
+    @classmethod
+    def line_s(cls, words: str) -> float:
+        return cls.pause_s + cls.character_s * len(words)
+
+    def read_back(self, text: str) -> tuple[str, ...]:
+        return tuple(textwrap.wrap(text, _PAGE)) if self._panel.labelled and len(text) > self.text_in_view else ()
 
     def listening(self, screen: Screen) -> tuple[float, float]:
         """For how many rounds a screen is offered if nobody seems to be choosing, and the seconds of quiet after."""

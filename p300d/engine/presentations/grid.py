@@ -9,10 +9,10 @@ from p300d.config.schema import PanelSettings
 from p300d.engine import layouts
 from p300d.engine.events import PanelReady
 from p300d.engine.help_cell import HelpCell
-from p300d.engine.planner import Planner, make_planner
+from p300d.engine.planner import Planner, make_planner, single_planner
 from p300d.engine.presentations.base import FILLER_SHARE, Opening, Presentation, Preview, Prior
 from p300d.engine.screen import Screen
-from p300d.engine.speller import Speller, can_spell
+from p300d.engine.speller import Board, Speller, can_spell
 from p300d.locale.phrase import Phrase
 from p300d.menus import HOME, SPELLER, Item, Menus
 
@@ -25,10 +25,11 @@ class Grid(Presentation):
     slowest_command_s = 45.0  # for someone slower, another presentation is likely to be better
     cue_s = 1.3
     fewest_selections, trial_selections = 5, 9
+    text_in_view, after_telling_s = 100, LEAD_IN_S
 
     def __init__(self, menus: Menus, panel: PanelReady) -> None:
         super().__init__(menus, panel)
-        self._help_cell = HelpCell(menus, panel.capacity, panel.labelled)
+        self._help_cell = HelpCell(menus, panel.capacity, panel.labelled, upright=panel.upright)
 
     @property
     def problems(self) -> Mapping[str, str]:
@@ -52,7 +53,9 @@ class Grid(Presentation):
         return self._help_cell.menu(self._items_of(menu), title)
 
     def keys(self, speller: Speller, turn: int) -> tuple[Screen, Prior]:
-        board = speller.board(self._help_cell.room_for_keys, self._panel.labelled)
+        return self._keys(speller.board(self._help_cell.room_for_keys, self._panel.labelled))
+
+    def _keys(self, board: Board) -> tuple[Screen, Prior]:
         screen = self._help_cell.keyboard(board.items, board.columns, Phrase("Write"))
         even = 1 / len(screen.cells)
         added = zip(screen.ids[len(board.items) :], screen.cells[len(board.items) :], strict=True)
@@ -76,9 +79,14 @@ class Grid(Presentation):
         return layouts.cells_under(screen, before, chosen) if self._panel.labelled else (chosen,)
 
     @classmethod
-    def planner(cls, count: int, columns: int, settings: PanelSettings, rng: np.random.Generator) -> Planner:
+    def planner(cls, screen: Screen, settings: PanelSettings, rng: np.random.Generator) -> Planner:
+        count, interval_s = len(screen.slots or screen.cells), cls.interval_s(settings)
         adaptive = settings.flashing == "adaptive"
-        return make_planner(count, columns, interval_s=cls.interval_s(settings), adaptive=adaptive, rng=rng)
+        if screen.singly:
+            return single_planner(count, interval_s, adaptive, rng)
+        return make_planner(
+            count, screen.columns, interval_s=interval_s, adaptive=adaptive, rng=rng, cells=screen.flashing
+        )
 
     @classmethod
     def interval_s(cls, settings: PanelSettings) -> float:

@@ -22,6 +22,7 @@ _PART_ROUNDS = 6
 class InTurn(Presentation):
     most_at_once: ClassVar[int]  # with help. A longer menu is offered part by part.
     lacking: ClassVar[str]  # the fault of a panel that cannot do it
+    in_one_place = True
 
     @property
     def problems(self) -> Mapping[str, str]:
@@ -76,5 +77,5 @@ class InTurn(Presentation):
         return (_PART_ROUNDS, 0.0) if screen.parts > 1 else super().listening(screen)
 
     @classmethod
-    def planner(cls, count: int, columns: int, settings: PanelSettings, rng: np.random.Generator) -> Planner:
-        return Likeliest(count, cls.interval_s(settings), rng)
+    def planner(cls, screen: Screen, settings: PanelSettings, rng: np.random.Generator) -> Planner:
+        return Likeliest(len(screen.slots or screen.cells), cls.interval_s(settings), rng)

@@ -1,0 +1,52 @@
+"""What a press was aimed at: the ring as it was when the person reacted, and whether one press is enough."""
+
+import math
+from collections import deque
+
+from p300d.engine.choosing.scanning import Cells
+from p300d.engine.choosing.switch import Press
+from p300d.engine.screen import Screen
+
+REACTION_S = 0.3  # nobody answers sooner, so such a press was for whatever stood before
+SECOND_PRESS_S = 3.0
+_STRAYS_MATTER_S = 900.0
+
+
+class Aiming:
+    def __init__(self) -> None:
+        self._shown: deque[tuple[float, Screen]] = deque([(-math.inf, Screen())], maxlen=32)  # each since when
+        self._opened_s = self._strayed_s = self._half_yes_s = -math.inf
+        self._last_was_used = True
+
+    def opened(self, now_s: float) -> None:
+        self._opened_s, self._half_yes_s = now_s, -math.inf
+
+    def shown(self, screen: Screen, now_s: float) -> None:
+        if screen is not self._shown[-1][1]:
+            self._shown.append((now_s, screen))
+
+    def cells(self, press: Press) -> Cells:
+        """Of the screen that stands now. None, if they were answering an earlier one."""
+        self._last_was_used, reacted_s, now = False, press.began_s - REACTION_S, self._shown[-1][1]
+        then = next((screen for since_s, screen in reversed(self._shown) if since_s <= reacted_s), Screen())
+        if (cell := press.touched) is None:
+            return then.ring if reacted_s >= self._opened_s else ()
+        return (cell,) if cell < len(now.cells) and then.cells[cell : cell + 1] == now.cells[cell : cell + 1] else ()
+
+    def chose(self) -> None:
+        self._last_was_used = True
+
+    def came_to_nothing(self, now_s: float) -> None:
+        """Unless the last press did choose something, it was a stray one."""
+        if not self._last_was_used:
+            self._strayed_s, self._last_was_used = now_s, True
+
+    def awaits_second_press(self, now_s: float) -> bool:
+        return now_s - self._half_yes_s < SECOND_PRESS_S
+
+    def is_a_yes(self, press: Press, now_s: float) -> bool:
+        """From a thumb that has lately strayed, it takes two presses."""
+        if now_s - self._strayed_s > _STRAYS_MATTER_S or self.awaits_second_press(press.began_s):
+            return True
+        self._half_yes_s = now_s
+        return False

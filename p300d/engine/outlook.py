@@ -1,0 +1,116 @@
+"""How things stand, as the person's screen, the status and the state folder are to have it. It changes nothing."""
+
+from dataclasses import replace
+from typing import Any
+
+from p300d.engine.alerting import Alerting
+from p300d.engine.asking import Asking
+from p300d.engine.devices import Devices
+from p300d.engine.effects import Memory, Standing
+from p300d.engine.screen import Screen
+from p300d.engine.stage import Stage
+from p300d.engine.status import alert_fields, status_fields
+from p300d.locale.phrase import Phrase
+from p300d.menus import help_item
+
+_HOLD_TO_CALL = Phrase("Hold the switch to call for help.")
+
+
+class Outlook:
+    def __init__(self, stage: Stage, alerting: Alerting, asking: Asking, devices: Devices) -> None:
+        self._stage, self._alerting, self._asking, self._devices = stage, alerting, asking, devices
+        self._dialogue, self._hands = stage.selector.dialogue, stage.selector.by_hand.hands
+        self._practice = stage.selector.practice
+
+    def screen(self) -> Screen:
+        """The activity's own, with all that stands on every screen."""
+        stage, alerting, panel = self._stage, self._alerting, self._stage.config.panel
+        screen = stage.activity.screen
+        if stage.is_halted:
+            note = _HOLD_TO_CALL if stage.pause.on and self._hands.can_press and not alerting.calling else ""
+            screen = replace(screen, state=self._state, cell=None, note=note, note_is_needed=True, waiting=(), ring=())
+            screen = replace(screen, title="")  # a question that stood there is over
+        states = tuple(map(self._devices.state_of, screen.cells))
+        return replace(
+            screen,
+            fault=stage.faults.for_the_person,
+            alarm=alerting.sounding,
+            alarm_words=alerting.alarm_words,
+            guard_s=alerting.guard_s,
+            states=states if any(states) else (),
+            brightness=screen.brightness * panel.brightness // 100,
+            look=stage.look,
+            face=panel.face,
+            scanning=self._is_by_hand,
+            least_touch_s=panel.least_press_s if panel.touch else None,
+            practising=self._practice.running,
+        )
+
+    def memory(self) -> Memory:
+        dialogue, alerting, pause = self._dialogue, self._alerting, self._stage.pause
+        return Memory(
+            text=dialogue.speller.text,
+            spoken=dialogue.speller.spoken,
+            cleared=dialogue.speller.cleared,
+            writing=dialogue.writing,
+            asleep=dialogue.asleep,
+            help=alerting.calling,
+            reasons="\n".join(alerting.reasons),
+            worked=alerting.devices.worked,
+            paused=pause.on,
+            pause_ends=bool(pause.left_s),
+        )
+
+    def standing(self) -> Standing:
+        watch = self._alerting.watch
+        return Standing(watch.worked, watch.kept_s, self._dialogue.resting, self._stage.pause.left_s)
+
+    def status(self, unread: int) -> dict[str, Any]:
+        stage, decoder = self._stage, self._stage.listener.decoder
+        fields = status_fields(
+            self._state,
+            self._dialogue.menu,
+            stage.faults,
+            stage.quality.words if stage.quality and stage.faults.signal_comes else {},
+            decoder.model if decoder else None,
+            self._alerting.calling,
+            stage.calibrator.fields,
+            sees_intent=bool(decoder and decoder.sees_intent),
+            choose=stage.choose,
+            manner=self._manner,
+        )
+        return {
+            **fields,
+            "look": stage.look,
+            "presentation": stage.config.panel.presentation,
+            "question": self._asking.fields,
+            "choose": stage.choose,
+            "choose_why": stage.why_no_go or None,
+            **self._hands.fields,
+            "scanning": self._is_by_hand,
+            "eeg": stage.config.amplifier.has_eeg,
+            "practice": self._practice.fields,
+            **alert_fields(self._alerting, self._dialogue.resting, unread),
+        }
+
+    @property
+    def _state(self) -> str:
+        if self._stage.is_halted:
+            return "paused" if self._stage.pause.on else "fault"
+        if self._stage.calibration:
+            return "calibrating"
+        return "asleep" if self._dialogue.asleep and not self._asking.running else self._dialogue.state.value
+
+    @property
+    def _manner(self) -> str:
+        """Where the state's usual words would not be true."""
+        if self._state == "choosing":
+            return "practising" if self._practice.running else "by hand" if self._is_by_hand else ""
+        if self._state == "asleep":
+            asleep = "resting" if self._dialogue.resting else "asleep"
+            return asleep if help_item(self._dialogue.menus) else f"{asleep} without help"
+        return ""
+
+    @property
+    def _is_by_hand(self) -> bool:
+        return self._stage.selector.by_hand.stands_in and not self._stage.calibration

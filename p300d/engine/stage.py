@@ -1,0 +1,181 @@
+"""Which activity has the panel, everyday use or a calibration, and with which model, look and layout."""
+
+import math
+
+import numpy as np
+
+from p300d.config.schema import Config
+from p300d.decoding.model import Model
+from p300d.decoding.paces import GRID
+from p300d.engine.calibrator import Calibrator
+from p300d.engine.cap import cap_faults
+from p300d.engine.choosing.phases import Ending
+from p300d.engine.choosing.selector import Selector
+from p300d.engine.cueing import Cueing, Result
+from p300d.engine.effects import Emit, KeepModel
+from p300d.engine.events import PanelReady, QualityChanged, RolledBack, Samples
+from p300d.engine.faults import Faults
+from p300d.engine.flashing import Flasher
+from p300d.engine.listening import Listener
+from p300d.engine.looks import USUAL, look_of, with_look
+from p300d.engine.pausing import Pause
+from p300d.engine.presentations import presenting
+from p300d.engine.presentations.go_grid import GoGrid
+from p300d.engine.speller import Speller
+from p300d.engine.telling.notices import Told
+from p300d.engine.telling.teller import Teller
+from p300d.engine.timeline import Timeline
+from p300d.locale.phrase import Phrase
+from p300d.menus import are_same
+
+_ROLLED_BACK = "The last calibration was undone. The model from before it is in use."
+_NOT_ROLLED_BACK = "No calibration is in use, so there is none to undo."
+
+
+class Stage:
+    def __init__(
+        self,
+        config: Config,
+        channels: tuple[str, ...],
+        selector: Selector,
+        teller: Teller,
+        pause: Pause,
+        flasher: Flasher,
+        timeline: Timeline,
+        rng: np.random.Generator,
+        emit: Emit,
+    ) -> None:
+        self.now_s = -math.inf  # of the event at hand
+        self.config, self.selector, self.teller, self.pause = config, selector, teller, pause
+        self.faults, self.listener = Faults(), Listener(channels, timeline, emit)
+        self.calibrator = Calibrator(channels, selector, teller, flasher, timeline, rng, emit)
+        self.quality: QualityChanged | None = None
+        self.why_no_go = ""
+        self._channels, self._emit = channels, emit
+
+    @property
+    def calibration(self) -> Cueing | None:
+        return self.calibrator.running
+
+    @property
+    def activity(self) -> Cueing | Selector:
+        return self.calibration or self.selector
+
+    @property
+    def is_halted(self) -> bool:
+        is_paused = self.pause.on and not self.calibration  # which leaves the pause standing for afterwards
+        return is_paused or self.faults.stop_use(self.calibration is not None)
+
+    @property
+    def choose(self) -> str:
+        """As it is in fact, whatever the config asks for."""
+        return "go" if self.selector.dialogue.presenting is GoGrid else "count"
+
+    @property
+    def look(self) -> str:
+        """A calibration is where the config's look takes over from a model's."""
+        own, wanted = look_of(self.listener.model if self.listener.decoder else None), self.config.panel.look
+        return (wanted or own if self.calibration else own or wanted) or USUAL
+
+    @property
+    def wants_other_look(self) -> bool:
+        return self.config.panel.presentation == GRID and self.config.panel.look not in (None, self.look)
+
+    def step(self) -> None:
+        selector, practice = self.selector, self.selector.practice
+        if self.is_halted:
+            self.interrupt(Ending.PAUSE if self.pause.on else Ending.FAULT)
+        elif self.calibration:
+            self.calibration.step(self.now_s)
+        else:
+            selector.step(self.now_s, selector.pointer is not None and not self.faults.stops_eeg)
+        if result := self.calibrator.follow(self.now_s):
+            self.end_calibration(result)
+        elif self.listener.has_recorded_long and (self.is_halted or selector.is_at_ease):
+            self.interrupt(Ending.RECORDING)
+            self.use(self.listener.model)
+        if practice.is_complete or practice.is_given_up(self.now_s):
+            self.end_practice(asleep=not practice.is_complete)
+
+    def interrupt(self, why: Ending) -> None:
+        if self.calibration:
+            self.calibration.interrupt(self.now_s)
+        else:
+            self.selector.interrupt(self.now_s, why)
+
+    def use(self, model: Model | None) -> None:
+        """Only while interrupted."""
+        if self.config.amplifier.has_eeg:
+            self.faults.set("decoder", self.listener.use(model, self.config, cueing=self.calibration is not None))
+            self.selector.use(self.listener.decoder, self.listener.first_sample)
+            self.check_electrodes(self.quality)
+
+    def take(self, samples: Samples) -> None:
+        purpose = "use" if self.config.recording.keep == "all" else ""
+        if self.calibration:
+            self.calibration.take(samples.samples_uv, not samples.continuous)
+        self.listener.take(samples, "calibration" if self.calibration else purpose)
+
+    def check_electrodes(self, quality: QualityChanged | None) -> None:
+        self.quality, calibration = quality, self.calibration
+        if quality is None:
+            return
+        if calibration:
+            if quality.unusable - (calibration.unusable or set()):
+                self.interrupt(Ending.FAULT)
+            calibration.unusable = quality.unusable
+        faults = cap_faults(self._channels, quality.unusable, self.listener.decoder, calibration is not None)
+        for source, words in faults.items():
+            self.faults.set(source, words)
+
+    def fit_panel(self, panel: PanelReady) -> None:
+        dialogue = self.selector.dialogue
+        dialogue.presenting, self.why_no_go = presenting(self.config, panel)
+        dialogue.fit(panel)
+        self.selector.by_hand.hands.panel = panel
+        for source, words in dialogue.presentation.problems.items():
+            self.faults.set(source, words)
+        if self.calibration:
+            self.calibration.lay_out(dialogue.presentation.blank())
+
+    def reconfigure(self, config: Config, speller: Speller) -> None:
+        dialogue = self.selector.dialogue
+        if self.calibration:
+            self.interrupt(Ending.EDIT)
+        offered, self.config = dialogue.on_offer, config
+        dialogue.reconfigure(config.menus, speller)
+        dialogue.outside.follow(config)
+        self.fit_panel(dialogue.panel)
+        self.selector.reconfigure(config, self.now_s)
+        if not self.calibration and not are_same(offered, dialogue.on_offer):
+            self.teller.tell(Told.CHANGED, Phrase("The choices have changed."), self.now_s)
+
+    def begin_calibration(self, *, is_trial: bool) -> None:
+        self.interrupt(Ending.CAREGIVER)
+        if is_trial:
+            self.calibrator.try_out(self.now_s)
+        else:  # with another look, the model in use could not be compared fairly, and might stay
+            has_rival = self.listener.decoder is not None and not self.wants_other_look
+            self.calibrator.calibrate(self.listener.model if has_rival else None, self.now_s, self.choose)
+        self.use(self.listener.model)
+
+    def end_calibration(self, result: Result) -> None:
+        if self.calibration:
+            model = result.model and with_look(result.model, self.look)
+            self.calibrator.end(result, self.now_s)
+            if model:
+                self._emit(KeepModel(model, calibrated=True))
+            self.use(model or self.listener.model)
+
+    def roll_back(self, rolled: RolledBack) -> None:
+        self.end_calibration(Result("Calibration was stopped."))
+        self.calibrator.conclude(_ROLLED_BACK if rolled.changed else _NOT_ROLLED_BACK, rolled.changed)
+        self.use(rolled.model)
+
+    def end_practice(self, *, asleep: bool = False) -> None:
+        """A choice that was begun as practice must not end as a command."""
+        if self.selector.practice.running:
+            self.selector.practice.running = False
+            self.interrupt(Ending.CAREGIVER)
+            self.selector.dialogue.go_home(asleep)
+            self.teller.tell(Told.CHANGED, Phrase("Practice is over. Choices are real again."), self.now_s)

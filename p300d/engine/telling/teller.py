@@ -1,0 +1,115 @@
+"""What the person is told of each thing that happens, and when that is no longer so."""
+
+from dataclasses import replace
+
+from p300d.alerts.incoming import LONGEST_SENDER
+from p300d.engine.dialogue import Dialogue
+from p300d.engine.effects import Act, Chose, DeviceAnswered, Effect, Emit, Speak
+from p300d.engine.events import ActSettled, MessagesChanged
+from p300d.engine.flashing import Flasher
+from p300d.engine.screen import Screen
+from p300d.engine.telling.notices import MESSAGE, Notices, Told, subject_of, with_state
+from p300d.engine.telling.prompter import Prompter
+from p300d.engine.telling.reading import Reading
+from p300d.locale.phrase import Phrase, joined
+from p300d.menus import Item
+from p300d.names import plain_text
+
+_NOTE_BY_STATE = {"failed": Told.FAILED, "chose": Told.SENT}
+
+
+class Teller:
+    def __init__(self, dialogue: Dialogue, flasher: Flasher, emit: Emit) -> None:
+        self._dialogue, self._emit = dialogue, emit
+        self._notices, self._prompter = Notices(), Prompter(flasher)
+        self.reading = Reading(dialogue, self._notices, emit)
+        self._messages: dict[int, str] = {}  # under way, by their acts: the contact, if it is for one
+        self._last_to = ""
+        self._has_kept_text = bool(dialogue.speller.text)  # from before a restart, and they do not know it yet
+
+    def tell(self, kind: Told, words: str, now_s: float, about: str = "") -> None:
+        self._notices.post(kind, words, now_s, about)
+        if kind.value.aloud and not self._dialogue.presentation.speaks:
+            self._emit(Speak(words))
+
+    def withdraw(self, kind: Told) -> None:
+        self._notices.withdraw(kind)
+
+    def panel_came(self) -> None:
+        self._prompter.start_afresh()
+
+    def chose(self, effect: Effect, now_s: float) -> None:
+        """An effect of the person's own choosing."""
+        if isinstance(effect, Act) and effect.message is not None:
+            self._messages[effect.number] = self._last_to = effect.to
+            self._notices.withdraw(Told.READ, Told.UNSENT)
+            self._notices.sent(MESSAGE + effect.to)
+            if effect.to:
+                self.tell(Told.UNDER_WAY, f"{effect.to} …", now_s, MESSAGE + effect.to)
+        elif isinstance(effect, Chose):
+            self.reading.chose(effect.was_awake, now_s)
+        elif isinstance(effect, Act):
+            self._notices.sent(subject_of(effect.item))
+        elif isinstance(effect, Speak):
+            self.tell(Told.SAID, effect.text, now_s)
+
+    def settled(self, settled: ActSettled, now_s: float) -> None:
+        to = self._messages.pop(settled.number, None)
+        if settled.delivered and to is not None:
+            self.tell(Told.DONE, Phrase("Your message has been sent."), now_s, MESSAGE + to)
+        elif to:
+            self.tell(Told.UNSENT, Phrase("{label}: it did not go out. Try again.", label=to), now_s, MESSAGE + to)
+
+    def someone_comes(self, name: str, minutes: int | None, now_s: float) -> None:
+        name = plain_text(name, LONGEST_SENDER)
+        who = Phrase("{name} is coming.", name=name) if name else Phrase("Someone is coming.")
+        words = joined(who, Phrase("In about {minutes} min.", minutes=str(minutes))) if minutes else who
+        self.tell(Told.COMING, words, now_s)
+
+    def messages_changed(self, messages: MessagesChanged, now_s: float) -> None:
+        if messages.just_read and not messages.unread:  # or they would take it for their latest
+            words = Phrase("Your message has been read.")
+            if self._last_to:  # of whose reading nothing is known
+                words = Phrase("{label}: {state}", label=Phrase("Carers"), state=words)
+            self.tell(Told.READ, words, now_s, MESSAGE)
+
+    def device_answered(self, item: Item, answer: DeviceAnswered, state: str, now_s: float) -> None:
+        if not answer.obeyed:
+            words = Phrase("{label}: the device did not respond.", label=item.label)
+            self.tell(Told.NO_RESPONSE, words, now_s, subject_of(item))
+        elif not (item.repeat or item.calls):  # steps are being counted, and a call is not done until someone comes
+            needs_state = state and self._dialogue.presentation.in_one_place  # a grid has it on the cell
+            done = with_state(item, state) if needs_state else Phrase("{label}: done", label=item.label)
+            self.tell(Told.DONE, done, now_s, subject_of(item))
+
+    def follow_inbox(self, now_s: float, *, is_quiet: bool, is_choosing: bool) -> None:
+        self.reading.follow(now_s, is_quiet=is_quiet, is_choosing=is_choosing, is_telling=self._prompter.is_busy(now_s))
+
+    def told(self, screen: Screen, now_s: float, *, is_repeating: bool) -> Screen:
+        """`screen` is the activity's, with its own note, and with the fault and the alarm that stand."""
+        self._follow_dialogue(screen, now_s)
+        if screen.alarm:  # anew
+            self._notices.withdraw(Told.COMING)
+        if not self._prompter.is_busy(now_s):  # nothing runs out while it waits its turn
+            self._notices.expire(now_s)
+        if screen.state == "failed" and screen.note:  # whose screen may be gone before it has been told
+            self._notices.hold_over(Told.FAILED, screen.note, now_s)
+        usual = Told.INSTRUCTION if screen.progress is not None else Told.SENT if is_repeating else Told.HINT
+        own = _NOTE_BY_STATE.get(screen.state, usual)
+        standing = {Told.ALARM: screen.alarm_words, own: screen.note, Told.FAULT: screen.fault}
+        notices = self._notices.on(standing, keeps_hint=screen.note_is_needed or screen.state == "asleep")
+        screen = self._prompter.follow(replace(screen, notices=notices), now_s)
+        return replace(screen, note=next((notice.shown for notice in notices if notice.is_note), ""))
+
+    def _follow_dialogue(self, screen: Screen, now_s: float) -> None:
+        dialogue = self._dialogue
+        if item := dialogue.take_cancelled():
+            self.tell(Told.CANCELLED, Phrase("{label}: cancelled", label=item.label), now_s)
+        if dialogue.awaits_second_choice:
+            self._notices.withdraw(Told.CANCELLED)
+        if not dialogue.speller.text:
+            self._has_kept_text = False
+            self._notices.withdraw(Told.KEPT)
+        elif self._has_kept_text and screen.cells and screen.state == "ready" and screen.progress is None:
+            self._has_kept_text = False
+            self.tell(Told.KEPT, Phrase("Your text has been kept."), now_s)

@@ -1,0 +1,12 @@
+"""The voices of this device. A tablet has its own, under other names."""
+
+DEVICE_VOICES = {"man": "m3", "man 2": "m7", "woman": "f3", "woman 2": "f4"}  # espeak-ng's variants
+SLOWEST, FASTEST = 50, 200  # per cent of the usual speed
+USUAL_WPM = 175
+
+
+def espeak_command(language: str, voice: str, speed: int) -> list[str]:
+    """It reads its text from standard input. `speed` is in per cent, and any other voice gives the usual one."""
+    variant = DEVICE_VOICES.get(voice.casefold())
+    pace = ["-s", str(USUAL_WPM * speed // 100)] if speed != 100 else []
+    return ["espeak-ng", "-v", f"{language}+{variant}" if variant else language, *pace, "-b", "1", "--stdin"]
