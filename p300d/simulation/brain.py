@@ -24,20 +24,22 @@ PLACES = {
 CHANNELS = tuple(PLACES)
 
 _TIRED_SIZE, _TIRED_LATE_S = 0.6, 0.08
-# A flash that is looked at but not attended evokes only the eye's part of the response, which ends near 0.29 s.
-_EYES_PART = np.clip((0.33 - RESPONSE_TIMES_S) / 0.08, 0, 1)[:, None]
+_EARLY_FADES_S = 0.08
 
 
 class Brain(ABC):
     """It is told only of flashes that really lit, and gives out only samples. Two threads may use it.
 
     Set `loudness` for a spell in which the background is that many times its size, and `tire` for a weaker response.
+    A flash that is looked at but not attended evokes the eye's part of the response, which fades out around
+    `early_ends_s`, and `late_when_looking` of the rest.
     """
 
     channels: tuple[str, ...]
 
     def __init__(self) -> None:
         self.loudness = 1.0
+        self.early_ends_s, self.late_when_looking = 0.29, 0.0
         self._size, self._late_s = 1.0, 0.0
         self._offsets_uv = np.zeros(len(self.channels))  # no loud spell moves these
         self._lock = threading.Lock()
@@ -57,7 +59,9 @@ class Brain(ABC):
 
     def evoke(self, onset_s: float, share: float = 1.0, *, attending: bool = True) -> None:
         """Adds that share of a response. Without `attending`, the gaze merely rests on the flash."""
-        self.add(onset_s + self._late_s, share * self._size * self._response() * (1 if attending else _EYES_PART))
+        early = np.clip((self.early_ends_s - RESPONSE_TIMES_S) / _EARLY_FADES_S + 0.5, 0, 1)[:, None]
+        kept = 1.0 if attending else early + self.late_when_looking * (1 - early)
+        self.add(onset_s + self._late_s, share * self._size * self._response() * kept)
 
     def tire(self, late_s: float = _TIRED_LATE_S, size: float = _TIRED_SIZE) -> None:
         """From now on responses come this much later, at this share of their size."""

@@ -1,11 +1,11 @@
 """Where a simulated person's eyes go when they are not choosing. They know only the shape of the panel."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
-_SPELL_S = (5.0, 60.0)  # the eyes stay in one place, or away, for this long
 _LINGERS_ON_KEY_S = 2.0  # at most: a writer has the next letter in mind
 
 Point = tuple[float, float]  # down and across, as shares of the panel
@@ -19,6 +19,8 @@ class Habits:
     linger_s: tuple[float, float] = (0.0, 0.0)  # they go on attending after a choice, for between these times
     neighbour_share: float = 0.0  # of the response, that a flash beside, above or below evokes
     blinks_at_target: bool = False
+    spell_s: tuple[float, float] = (5.0, 60.0)  # idle eyes stay in one place, or away, for between these times
+    drawn_to_go: float = 0.0  # the chance that a ring which they did not want draws their eyes to Go
 
 
 VOLUNTEER = Habits()
@@ -30,7 +32,9 @@ class Gaze:
         self._habits, self._rng = habits, np.random.default_rng(seed)
         self._columns, self._count, self._rearranges = 1, 0, True
         self._lingering: tuple[int, Point, float] = (0, (0.0, 0.0), -math.inf)  # where, and until when
+        self.unlit: Collection[int] = ()  # cells with nothing in them to rest on
         self._resting: int | None = None
+        self._drawn: tuple[int, float] | None = None  # to where, and when
         self._follows_mark = False
         self._spell_ends_s = -math.inf
 
@@ -62,11 +66,22 @@ class Gaze:
 
     def rests_on(self, now_s: float, marked: int | None) -> int | None:
         """`marked` is a cell that stands out, and so draws the eye half of the time."""
+        if self._drawn and now_s >= self._drawn[1]:
+            self.rest_on(self._drawn[0], now_s + self._spell_s())
+            self._drawn = None
         if now_s >= self._spell_ends_s:
             rests = self._count > 0 and self._rng.random() < self._habits.resting_share
-            self.rest_on(int(self._rng.integers(self._count)) if rests else None, now_s + self._rng.uniform(*_SPELL_S))
+            cells = [cell for cell in range(self._count) if cell not in self.unlit]
+            self.rest_on(cells[self._rng.integers(len(cells))] if rests else None, now_s + self._spell_s())
             self._follows_mark = rests and self._rng.random() < 0.5
         return marked if self._follows_mark and marked is not None else self._resting
+
+    def notice_ring(self, go: int, reacts_at_s: float) -> None:
+        if self._habits.drawn_to_go and self._rng.random() < self._habits.drawn_to_go:
+            self._drawn = go, reacts_at_s
+
+    def _spell_s(self) -> float:
+        return self._rng.uniform(*self._habits.spell_s)
 
     def are_neighbours(self, cell: int, other: int) -> bool:
         return self._count > 0 and self.cells_apart(cell, other) == 1

@@ -34,6 +34,11 @@ class CloseWatcher(Protocol):
     def see_answers(self, cells: Collection[int]) -> None: ...
 
 
+@runtime_checkable
+class RingWatcher(Protocol):
+    def see_ring(self, cells: Collection[int], now_s: float) -> None: ...
+
+
 class SimulatedPanel:
     def __init__(
         self,
@@ -42,7 +47,7 @@ class SimulatedPanel:
         now_s: float,
         *,
         capacity: int = MOST_CELLS,
-        features: str = "text speech wait brightness guard centre spoken",
+        features: str = "text speech wait ring brightness guard centre spoken switch touch",
         drift_ppm: float = 0.0,
         name: str = "sim",
     ) -> None:
@@ -54,10 +59,12 @@ class SimulatedPanel:
         self.alarm = False
         self.brightness, self.guard_s = 100, 0
         self.waiting_cells: tuple[int, ...] = ()
+        self.ring: tuple[int, ...] = ()
         self._close_watcher = watcher if isinstance(watcher, CloseWatcher) else None
         self._is_screen = "text" in features.split()
         self.spoken: list[str] = []
         self.lit: tuple[tuple[int, ...], float] = ((), 0.0)  # the last flash's cells, and when it ends
+        self._lights_steadily = False
         self._watcher, self._name, self._about = watcher, name, f"{capacity} {features}".strip()
         self._rate = 1 + drift_ppm * 1e-6
         self._boots = 0
@@ -80,11 +87,23 @@ class SimulatedPanel:
             onset_s, duration_s, number, mask = self._waiting.popleft()
             if onset_s - self._heard_s < _QUIET_S:
                 self.lit = (cells_of(int(mask, 16)), onset_s + duration_s)
+                self._lights_steadily = duration_s >= _STEADY_S or "presentation" in self.view
                 if self._close_watcher and duration_s >= _STEADY_S and len(self.lit[0]) == 2:
                     self._close_watcher.see_answers(self.lit[0])
                 else:
                     self._watcher.see_flash(onset_s, self.lit[0])
                 self.send(f"lit {self._boot} {number} {self._clock_ms(onset_s):.2f} {mask}")
+
+    def marked(self, now_s: float) -> tuple[int, ...]:
+        """For a switch: by a ring, or by a light that stays."""
+        cells, until_s = self.lit
+        return self.ring or (cells if self._lights_steadily and now_s < until_s else ())
+
+    def switch(self, is_down: bool) -> None:
+        self.send(f"{'down' if is_down else 'up'} {self._boot}")
+
+    def touch(self, cell: int) -> None:
+        self.send(f"touch {self._boot} {cell}")
 
     def hear(self, line: str, now_s: float) -> None:
         self.advance(now_s)
@@ -111,12 +130,15 @@ class SimulatedPanel:
                 self._waiting.clear()
                 self.columns = int(columns)
                 self._watcher.see_layout()
+                self._show_ring((), now_s)
                 if self._close_watcher:
                     self._close_watcher.see_grid(self.columns, int(count), self._is_screen)
             case ["wait", mask]:
                 self.waiting_cells = cells_of(int(mask, 16))
                 if self._close_watcher:
                     self._close_watcher.see_waiting(self.waiting_cells)
+            case ["ring", mask]:
+                self._show_ring(cells_of(int(mask, 16)), now_s)
             case ["view", *rest]:
                 self.view = json.loads(" ".join(rest))
                 self._watcher.see_view(self.view)
@@ -131,6 +153,11 @@ class SimulatedPanel:
                 self.guard_s = int(seconds)
             case ["say", *rest]:
                 self.spoken.append(json.loads(" ".join(rest))["text"])
+
+    def _show_ring(self, cells: tuple[int, ...], now_s: float) -> None:
+        self.ring = cells
+        if isinstance(self._watcher, RingWatcher):
+            self._watcher.see_ring(cells, now_s)
 
     def _hello(self) -> None:
         self.send(f"hello {VERSION} {self._boot} {self._about}")

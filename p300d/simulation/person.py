@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 
 from p300d.language import keys
+from p300d.menus import GO_ID
 from p300d.simulation.brain import Brain
 from p300d.simulation.gaze import VOLUNTEER, Gaze, Habits
+from p300d.simulation.going import Going
 
 _WAYS_OUT = (keys.SYMBOLS, keys.LETTERS, keys.LEAVE, "back")
+_LOOKS_AWAY_S = 2.0
 
 
 @dataclass(frozen=True)
@@ -28,11 +31,16 @@ class Person:
         self.brain = brain
         self.gaze = Gaze(habits, seed)
         self._habits, self._rng = habits, np.random.default_rng([seed, 1])
+        self._going = Going(np.random.default_rng([seed, 2]))
+        self.counted: int | None = None  # at the last flash: the cell that they want, or Go
+        self._rested_on: int | None = None  # at the last flash
+        self._looks_back_s = 0.0
         self._now_s = 0.0  # of the last flash
         self._waiting: Collection[int] = ()
         self.looking = True  # at the panel at all
         self.chosen: list[str] = []  # every choice shown, meant or not
         self.mistakes = 0
+        self.unmeant: list[str] = []
         self._wishes: deque[str | _Writing] = deque()
         self._ids, self._labels = list(legend), list(legend)
         self._text: str | None = None
@@ -48,6 +56,7 @@ class Person:
         self._in_one_place = self._in_parts = False  # how the items come
         self._lingering = ("", 0.0)  # on an item that has no place, and until when
         self._asked, self._reply = False, ""
+        self._uses_go = True
 
     def hear_question(self, reply: str) -> None:
         """From a caregiver. `reply` is "yes" or "no", or empty for someone who is not listening."""
@@ -65,6 +74,12 @@ class Person:
         """Once the speller is open."""
         self._wishes.append(_Writing(text))
 
+    def aim_by_hand(self, now_s: float) -> int | None:
+        """The cell that they mean to press for. They have no more use for Go."""
+        self._now_s, self._uses_go = now_s, False
+        self._attending = self.target
+        return self._attending
+
     def give_up(self) -> None:
         self._wishes.clear()
 
@@ -75,6 +90,16 @@ class Person:
 
     def see_layout(self) -> None:
         self._cued = self._answers = None
+        self._going.stop()
+
+    def see_ring(self, cells: Collection[int], now_s: float) -> None:
+        if cells and cells != self._going.ring and self._go is not None and self._attending is None:
+            self.gaze.notice_ring(self._go, now_s + self._going.reaction_s())
+        self._going.see_ring(cells, now_s)
+
+    @property
+    def _go(self) -> int | None:
+        return self._ids.index(GO_ID) if GO_ID in self._ids else None
 
     def see_answers(self, cells: Collection[int]) -> None:
         """On a panel without words. No is the one at, or nearest to, what they have just chosen."""
@@ -90,6 +115,7 @@ class Person:
     def see_view(self, view: Mapping[str, Any]) -> None:
         was_confirming, self._reads = self._confirming, True
         self._ids = [cell["id"] for cell in view["cells"]]
+        self.gaze.unlit = {cell for cell, item_id in enumerate(self._ids) if item_id.startswith("~apart")}
         self._in_one_place, self._in_parts = "presentation" in view, view.get("parts", 1) > 1
         self._asked &= self._confirming or not was_confirming
         if was_confirming and not self._confirming and self._granted:  # their yes was missed, so they start again
@@ -120,24 +146,35 @@ class Person:
             return
         attended = self.gaze.lingers_on(onset_s)
         self._attending = self.target if attended is None else None
-        if self._attending in self._waiting:  # they have learnt to look away until the mark goes
+        if self._attending in self._waiting or self._first_looks_away(onset_s):  # as they have been taught
             self._attending = None
             self.brain.see(onset_s, False)
             return
-        attended = self._attending if attended is None else attended
+        is_on_go = self._uses_go and self._going.is_on_go(self._attending, onset_s)
+        self.counted = self._go if is_on_go else self._attending
+        attended = self.counted if attended is None else attended
         self.brain.see(onset_s, attended in cells)
+        marked = self._marked if self._state == "asleep" else None
+        resting = self._rested_on = self.gaze.rests_on(onset_s, marked) if attended is None else None
         if attended is not None:
             self._respond_near(attended, onset_s, cells, attending=True)
-        elif (resting := self.gaze.rests_on(onset_s, self._marked if self._state == "asleep" else None)) is not None:
+        elif resting is not None:
             if resting in cells:
                 self.brain.evoke(onset_s, attending=False)
             self._respond_near(resting, onset_s, cells, attending=False)
+
+    def _first_looks_away(self, now_s: float) -> bool:
+        """To wake it, from a Go on which their eyes were already resting."""
+        if self._rested_on == self._attending == self._go is not None:
+            self._rested_on, self._looks_back_s = None, now_s + _LOOKS_AWAY_S
+        return self._attending is not None and now_s < self._looks_back_s
 
     def _see_in_one_place(self, onset_s: float, cells: Collection[int]) -> None:
         """No item has neighbours, and the gaze favours none."""
         item_id, until_s = self._lingering
         lingered_on = self._ids.index(item_id) if onset_s < until_s and item_id in self._ids else None
         self._attending = None if self.target in self._waiting else self.target
+        self.counted = self._attending
         self.brain.see(onset_s, (lingered_on if self._attending is None else self._attending) in cells)
 
     def _respond_near(self, looked_at: int, onset_s: float, cells: Collection[int], *, attending: bool) -> None:
@@ -171,7 +208,11 @@ class Person:
 
     @property
     def _confirming(self) -> bool:
-        return self._answers is not None or ("yes" in self._ids and "no" in self._ids and len(self._ids) <= 9)
+        return self._answers is not None or ("yes" in self._ids and "no" in self._ids and self._is_small)
+
+    @property
+    def _is_small(self) -> bool:
+        return len(self._ids) - len(self.gaze.unlit) - (self._go is not None) <= 9
 
     @property
     def _sees_help_wanted(self) -> bool:
@@ -182,7 +223,10 @@ class Person:
         self._meant_last = self.looking and cell == self._attending
         self.mistakes += not self._meant_last
         if self._meant_last:
-            self.gaze.linger(cell, self._now_s, on_key=self._text is not None)
+            self.gaze.linger(
+                self._go if self.counted == self._go is not None else cell, self._now_s, self._text is not None
+            )
+            self._going.stay(self._now_s)
         item_id = self._ids[cell] if cell < len(self._ids) else ""
         if self._in_one_place:
             self._lingering = item_id, self.gaze.lingers_until_s
@@ -191,6 +235,7 @@ class Person:
             unprinted: Mapping[str, int | None] = self._answers or wake
             item_id = next((name for name, place in unprinted.items() if place == cell), item_id)
         self.chosen.append(item_id)
+        self.unmeant += [] if self._meant_last else [item_id]
         self._cued, self._answers, self._last_chosen = None, None, cell
         if self._wishes and self._wishes[0] == item_id:
             self._wishes.popleft()

@@ -24,9 +24,12 @@ from p300d.panel.link import PanelLink
 from p300d.simulation.brain import RATE_HZ
 from p300d.simulation.panel import SimulatedPanel
 from p300d.simulation.person import Person
+from p300d.simulation.thumb import Thumb
 from p300d.training import job
 
+_THUMB_S = 0.05  # between its looks at the panel
 _TRAINING_S = 3.0  # as long as it might take beside a running daemon
+_NOTIFYING_S = 5.0  # for a slow service to take a contact's message
 _SILENCE_S = 2.0  # before a real amplifier's driver gives up
 
 
@@ -70,7 +73,8 @@ class World:
         self._circuit = Circuit(engine, link, SignalQuality(channels, RATE_HZ), self._carry_out)
         self.panel = SimulatedPanel(person, partial(self._carry, "from"), self.now_s, **panel_options)
         self._tick()
-        self._after(burst_s, self._burst)
+        if config.amplifier.has_eeg:
+            self._after(burst_s, self._burst)
 
     def run(self, duration_s: float, until: Callable[[], object] = bool) -> bool:
         """Whether `until` came true before the time was up."""
@@ -94,6 +98,17 @@ class World:
 
     def tell(self, event: Event) -> None:
         self._circuit.handle([event], self.now_s)
+
+    def press(self, held_s: float = 0.2, after_s: float = 0.0) -> None:
+        """The panel's switch."""
+        self._after(after_s, partial(self.panel.switch, True))
+        self._after(after_s + held_s, partial(self.panel.switch, False))
+
+    def lend(self, thumb: Thumb) -> None:
+        """From now on the person answers a ring with the switch."""
+        if thumb.presses(self.person, self.panel, self.now_s):
+            self.press()
+        self._after(_THUMB_S, partial(self.lend, thumb))
 
     def calibrate(self) -> str:
         """How it ended, in the caregiver's words."""
@@ -147,7 +162,9 @@ class World:
         match effect:
             case Act():
                 self.delivered += [effect] if self.broker_on else []
-                self._after(0.005, partial(self.tell, ActSettled(effect.number, self.broker_on)))
+                self._after(
+                    _NOTIFYING_S if effect.to else 0.005, partial(self.tell, ActSettled(effect.number, self.broker_on))
+                )
             case Train():
                 self._after(_TRAINING_S, partial(self.tell, job.carry_out(effect)))
             case KeepModel(model):
