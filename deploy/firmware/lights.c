@@ -17,9 +17,11 @@
 
 static Picture bright_now, dim_now;
 static uint8_t slot, row, columns_in_use = COLUMNS, bright_slots = SLOTS;
+static bool is_glow_cut;  // for the rest of this slot
 
 static void drive(void) {
-  uint8_t lit = (slot < bright_slots ? bright_now.rows[row] : 0) | (slot < DIM_SLOTS ? dim_now.rows[row] : 0);
+  bool glows = slot < DIM_SLOTS && !is_glow_cut;
+  uint8_t lit = (slot < bright_slots ? bright_now.rows[row] : 0) | (glows ? dim_now.rows[row] : 0);
 #if MATRIX
   PORTD &= ~D2_TO_D7;  // first, or the last row would show this row's columns
   PORTC = ~lit & A0_TO_A5;
@@ -33,7 +35,14 @@ static void drive(void) {
 ISR(TIMER2_COMPA_vect) {
   if (++slot == SLOTS) slot = 0;
   if (++row == ROWS) row = 0;
+  is_glow_cut = false;
   drive();
+}
+
+// Halves the glow while flashes are dim, so that a glowing LED's own flash still gives four times its light.
+ISR(TIMER2_COMPB_vect) {
+  is_glow_cut = true;
+  if (slot < DIM_SLOTS) drive();
 }
 
 void lights_start(void) {
@@ -44,6 +53,7 @@ void lights_start(void) {
   TCCR2A = _BV(WGM21);
   TCCR2B = _BV(CS21);
   OCR2A = SLOT_TICKS - 1;
+  OCR2B = SLOT_TICKS / 2 - 1;
 }
 
 // A small menu takes the matrix's top left corner.
@@ -53,6 +63,10 @@ void lights_arrange(uint8_t rows, uint8_t columns) {
 
 void lights_add(Picture *picture, uint8_t cell) {
   if (cell / columns_in_use < ROWS) picture->rows[cell / columns_in_use] |= 1 << cell % columns_in_use;
+}
+
+void lights_join(Picture *picture, const Picture *other) {
+  for (uint8_t each = 0; each < ROWS; each++) picture->rows[each] |= other->rows[each];
 }
 
 void lights_show(const Picture *bright, const Picture *dim) {
@@ -65,7 +79,7 @@ void lights_show(const Picture *bright, const Picture *dim) {
     dim_now = *dim;
     if (bright_slots < SLOTS) slot = row = 0;  // so that a dimmed flash begins at its onset
     drive();
-    TIMSK2 = scanned ? _BV(OCIE2A) : 0;
+    TIMSK2 = scanned ? _BV(OCIE2A) | (bright_slots < 4 * DIM_SLOTS ? _BV(OCIE2B) : 0) : 0;
   }
 }
 

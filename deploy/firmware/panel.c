@@ -2,6 +2,7 @@
 
 #include <avr/eeprom.h>
 #include <avr/interrupt.h>
+#include <avr/io.h>
 #include <avr/sleep.h>
 #include <avr/wdt.h>
 #include <ctype.h>
@@ -17,6 +18,10 @@
 #define SILENCE_MS 2000
 #define MOST_WAITING 8
 #define MASK_DIGITS 16
+#define BOUNCE_MS 20
+#define STILL_DOWN_MS 1000
+#define SWITCH_PULL_UP (*(MATRIX ? &PORTB : &PORTC))  // bit 0 of either: D8, or A0
+#define SWITCH_PIN (MATRIX ? PINB : PINC)
 #define START_COUNT ((uint32_t *)0)  // in the EEPROM
 
 typedef enum { READY, ASLEEP, CUE, CHOSE, FAILED, PAUSED, FAULT, STATE_COUNT } State;
@@ -35,6 +40,8 @@ static uint8_t first_waiting, waiting_count, cell_count = CELLS;
 static State state;
 static Picture marked;  // the cell that the state names
 static Picture held;    // the cells that wait for the person to let go
+static Picture ringed;  // the cells that Go would take
+static bool is_scanning;  // nothing flashes, so the ring can be bright
 static bool has_flashed;  // since the state was shown
 static bool is_playing, is_heard, is_passed_over, is_alarming;
 static uint32_t heard_ms;
@@ -53,9 +60,11 @@ static void draw(void) {
   State shown = is_dark() ? READY : state;
   // Among flashes a mark only glows: at full brightness it would hide its own flash, and blink at all the others.
   const Picture *mark = shown == READY || shown == PAUSED || shown == FAULT ? &nothing : &marked;
-  const Picture *at_rest = state == READY && !is_dark() ? &held : &nothing;
   bool glows = shown == ASLEEP || (shown == CUE && has_flashed);
-  lights_show(is_playing ? &playing.picture : glows ? &nothing : mark, glows ? mark : at_rest);
+  Picture glow = glows ? *mark : state == READY && !is_dark() ? held : nothing;
+  if ((state == READY || state == ASLEEP) && !is_dark()) lights_join(&glow, &ringed);
+  if (state == READY && is_scanning && !is_dark()) mark = &ringed;
+  lights_show(is_playing ? &playing.picture : glows ? &nothing : mark, &glow);
   bool beeping = (is_alarming || is_abandoned) && !is_passed_over && !(clock_now().ms & 512);
   bool is_faulty = shown == FAILED || shown == FAULT || (is_abandoned && !is_passed_over);
   lights_signal(shown == CHOSE || shown == PAUSED, is_faulty || shown == PAUSED, beeping);
@@ -66,7 +75,7 @@ static void hello(void) {
   serial_text(boot);
   serial_text(" ");
   serial_number(CELLS);
-  serial_text(" wait brightness guard\n");
+  serial_text(" wait brightness guard ring scan switch\n");
 }
 
 // "VERB BOOT N CLOCK", without the line's end.
@@ -103,6 +112,20 @@ static void play(void) {
   }
 }
 
+// A daemon that has just started has missed the edge, so a switch that stays down says so again.
+static void watch_switch(void) {
+  static bool was_down;
+  static uint32_t told_ms;
+  bool is_down = !(SWITCH_PIN & 1);
+  uint32_t now_ms = clock_now().ms, since_ms = now_ms - told_ms;
+  if (is_down == was_down ? !is_down || since_ms < STILL_DOWN_MS : since_ms < BOUNCE_MS) return;
+  was_down = is_down;
+  told_ms = now_ms;
+  serial_text(is_down ? "down " : "up ");
+  serial_text(boot);
+  serial_text("\n");
+}
+
 // The next word of the line that strtok is reading, as a number. Past 32 bits it wraps, as the clock does.
 static bool read_number(uint32_t *number, uint32_t most) {
   const char *word = strtok(NULL, " ");
@@ -131,7 +154,7 @@ static void obey_layout(void) {
   if (!read_number(&rows, 64) || !read_number(&columns, 64) || !read_number(&count, CELLS)) return;
   lights_arrange(rows, columns);
   cell_count = count;
-  marked = held = (Picture){{0}};
+  marked = held = ringed = (Picture){{0}};
   drop_flashes();
 }
 
@@ -168,6 +191,11 @@ static void obey_wait(void) {
   if (read_mask(strtok(NULL, " "), &cells)) held = cells;
 }
 
+static void obey_ring(void) {
+  Picture cells = {{0}};
+  if (read_mask(strtok(NULL, " "), &cells)) ringed = cells;
+}
+
 static void obey_flash(void) {
   uint32_t number, at_ms, duration_ms;
   if (!read_number(&number, UINT16_MAX) || !read_number(&at_ms, UINT32_MAX) || !read_number(&duration_ms, UINT16_MAX))
@@ -183,6 +211,11 @@ static void obey_flash(void) {
 static void obey_alarm(void) {
   uint32_t on;
   if (read_number(&on, 1)) is_alarming = on;
+}
+
+static void obey_scan(void) {
+  uint32_t on;
+  if (read_number(&on, 1)) is_scanning = on;
 }
 
 static void obey_guard(void) {
@@ -201,7 +234,7 @@ static void obey(char *line) {
     void (*obey)(void);
   } ORDERS[] = {{"ping", obey_ping},     {"flash", obey_flash}, {"show", obey_show}, {"clear", drop_flashes},
                 {"layout", obey_layout}, {"alarm", obey_alarm}, {"wait", obey_wait}, {"hello", hello},
-                {"guard", obey_guard},   {"brightness", obey_brightness}};
+                {"guard", obey_guard},   {"ring", obey_ring},   {"scan", obey_scan}, {"brightness", obey_brightness}};
   const char *verb = strtok(line, " ");
   for (uint8_t each = 0; verb && each < sizeof ORDERS / sizeof *ORDERS; each++) {
     if (strcmp(verb, ORDERS[each].verb)) continue;
@@ -217,6 +250,7 @@ int main(void) {
   MCUSR = 0;
   wdt_enable(WDTO_1S);  // a hang ends in a reset, which the daemon takes like any other
   lights_start();
+  SWITCH_PULL_UP |= 1;
   uint32_t starts = eeprom_read_dword(START_COUNT) + 1;  // the Uno has no source of randomness
   eeprom_update_dword(START_COUNT, starts);
   ultoa(starts, boot, 16);
@@ -229,6 +263,7 @@ int main(void) {
     wdt_reset();
     play();
     draw();
+    watch_switch();
     char *line = serial_line();
     if (line) {
       obey(line);

@@ -4,14 +4,17 @@ import json
 from collections.abc import Callable
 from pathlib import Path
 
-from p300d.engine.effects import CancelFlashes, Effect, ScheduleFlash, Screen
-from p300d.engine.events import Event, Fault, FlashLit, PanelReady
+from p300d.engine.effects import CancelFlashes, Effect, ScheduleFlash
+from p300d.engine.events import Event, Fault, FlashLit, PanelReady, SwitchMoved, Touched
+from p300d.engine.screen import Screen
+from p300d.errors import Coded
 from p300d.locale.catalogue import Catalogue
+from p300d.locale.voices import DEVICE_VOICES
 from p300d.media import media_url
 from p300d.menus import PRESENTATIONS
 from p300d.panel import protocol
 from p300d.panel.clock import PanelClock
-from p300d.panel.protocol import NUMBERS, Hello, Hidden, Lit, Pong, Unsaid
+from p300d.panel.protocol import NUMBERS, Edge, Hello, Hidden, Lit, Pong, Touch, Unsaid
 
 _HELLO_EVERY_S = 0.5
 _PING_EVERY_S = 0.11  # at most; on every tick until the clock is known
@@ -25,8 +28,8 @@ _FORGOTTEN_S = 3.0
 _MOST_OVERDUE = 6
 
 _ABSENT = "The panel is not answering. Check that it is switched on and connected."
-_HIDDEN = "The panel's page is hidden. Bring it to the front and keep the screen on."
-_SYNCHRONISING = "Connecting to the panel."
+_HIDDEN = Coded("The panel's page is hidden. Bring it to the front and keep the screen on.", "panel hidden")
+_SYNCHRONISING = Coded("Connecting to the panel.", "connecting")
 _TWO_PANELS = "A second panel is trying to connect. Switch one of them off."
 _NOT_FLASHING = "The panel answers, but does not report its flashes. Check its link, or restart it."
 _MUTED = "The tablet cannot make a sound, so it can neither ring nor speak. Tap its screen once."
@@ -82,13 +85,24 @@ class PanelLink:
             self._flashes = {number: asked for number, asked in self._flashes.items() if asked.onset_s < now_s}
             self._send("clear")
 
-    def say(self, text: str, language: str, sound: Path | None = None, otherwise: Callable[[], object] = bool) -> bool:
+    def say(
+        self,
+        text: str,
+        language: str,
+        sound: Path | None = None,
+        otherwise: Callable[[], object] = bool,
+        *,
+        voice: str = "",
+        speed: int = 100,
+    ) -> bool:
         """False if the panel cannot speak, or play the sound. It may also find so later: `otherwise` is called then."""
         if self._panel is None or ("sound" if sound else "speech") not in self._panel.features:
             return False
         number = (self._saying[0] + 1) % NUMBERS
         self._saying = (number, otherwise)
-        more = {"sound": media_url(sound)} if sound else {}
+        more: dict[str, object] = {"sound": media_url(sound)} if sound else {}
+        if voice or speed != 100:
+            more |= {"voice": voice, "speed": speed, "is_ours": voice.casefold() in DEVICE_VOICES}
         self._send(f"say {json.dumps({'text': text, 'language': language, 'number': number, **more})}")
         return True
 
@@ -108,6 +122,10 @@ class PanelLink:
                 otherwise()
         elif isinstance(message, Pong):
             self._synchronise(message, now_s)
+        elif isinstance(message, Edge):
+            events.append(SwitchMoved("down" if message.is_down else "up", now_s))
+        elif isinstance(message, Touch):
+            events.append(Touched(message.cell, now_s))
         elif lit := self._check(message):
             events.append(lit)
         return events + self._changes(now_s)
@@ -200,7 +218,9 @@ class PanelLink:
             fault = "" if self.ready else _SYNCHRONISING
             if not fault and self._faults["panel"]:
                 features = self._panel.features
-                events.append(PanelReady(self._panel.capacity, "text" in features, features & set(PRESENTATIONS)))
+                labelled, rings, upright = (word in features for word in ("text", "ring", "upright"))
+                presentations, inputs = features & set(PRESENTATIONS), features & {"switch", "touch"}
+                events.append(PanelReady(self._panel.capacity, labelled, presentations, rings, upright, inputs))
         has_rival = self._heard_s - self._rival_s > _RIVAL_TAKES_OVER_S and now_s - self._rival_s < _RIVAL_SHOWN_S
         warning = _NOT_FLASHING if self._is_not_flashing(now_s) else _TWO_PANELS if has_rival else ""
         for source, words in (

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from p300d.engine.effects import Screen
-from p300d.engine.layouts import MOST_SINGLE_CELLS
+from p300d.engine.presentations.spoken import Spoken, calls_for
+from p300d.engine.screen import Screen
 from p300d.language.alphabets import RIGHT_TO_LEFT
 from p300d.locale.catalogue import Catalogue
 from p300d.locale.page import PAGE_PHRASES
@@ -17,8 +17,9 @@ from p300d.menus import HELP, MOST_CELLS, Item
 
 VERSION = 1
 NUMBERS = 65536  # pings and flashes count to here, then wrap
+_GAP_S = 0.1  # of silence after what is spoken
 # Lines that go only to a panel which names that feature.
-FEATURE_FOR = {"view": "text", "wait": "wait", "brightness": "brightness", "guard": "guard", "words": "words"}
+FEATURE_FOR = {"view": "text"} | {word: word for word in ("wait", "ring", "scan", "brightness", "guard", "words")}
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,9 +55,21 @@ class Unsaid:
     number: int
 
 
+@dataclass(frozen=True, slots=True)
+class Edge:
+    boot: str
+    is_down: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Touch:
+    boot: str
+    cell: int
+
+
 _BOOT = r"([A-Za-z0-9]{1,16})"
 _STAMP = rf"{_BOOT} ([0-9]{{1,5}}) ([0-9]{{1,15}}(?:\.[0-9]+)?)"
-_HELLO, _PONG, _LIT, _HIDDEN, _UNSAID = (
+_HELLO, _PONG, _LIT, _HIDDEN, _UNSAID, _EDGE, _TOUCH = (
     re.compile(pattern + "(?: (.*))?")
     for pattern in (
         rf"hello {VERSION} {_BOOT} ([1-9][0-9]{{0,3}})",
@@ -64,11 +77,13 @@ _HELLO, _PONG, _LIT, _HIDDEN, _UNSAID = (
         rf"lit {_STAMP} ([0-9a-fA-F]{{1,16}})",
         rf"hidden {_BOOT}",
         rf"unsaid {_BOOT} ([0-9]{{1,5}})",
+        rf"(down|up) {_BOOT}",
+        rf"touch {_BOOT} ([0-9]{{1,2}})",
     )
 )
 
 
-def parse(line: str) -> Hello | Pong | Lit | Hidden | Unsaid | None:
+def parse(line: str) -> Hello | Pong | Lit | Hidden | Unsaid | Edge | Touch | None:
     """A line from a panel; None for one that is not understood."""
     line = line.strip()
     if found := _PONG.fullmatch(line):
@@ -81,6 +96,10 @@ def parse(line: str) -> Hello | Pong | Lit | Hidden | Unsaid | None:
         return Hidden(found[1])
     if found := _UNSAID.fullmatch(line):
         return Unsaid(found[1], int(found[2]))
+    if found := _EDGE.fullmatch(line):
+        return Edge(found[2], found[1] == "down")
+    if found := _TOUCH.fullmatch(line):
+        return Touch(found[1], int(found[2]))
     return None
 
 
@@ -101,22 +120,32 @@ def screen_lines(screen: Screen, catalogue: Catalogue | None = None) -> dict[str
         "direction": "rtl" if catalogue.language in RIGHT_TO_LEFT else "ltr",
         "phrases": {phrase: say(phrase) for phrase in PAGE_PHRASES},
     }
+    cells = [_cell(item, say(item.label), state) for item, state in zip(screen.cells, states, strict=True)]
+    notes = (notice for notice in screen.notices if notice.is_note)
     view: dict[str, object] = {
         "title": say(screen.title),
         "note": say(screen.note),
+        "notes": [{"text": say(notice.shown), "tone": notice.kind.value.tone} for notice in notes],
         "fault": say(screen.fault),
         "alarm": say(screen.alarm_words),
         "text": screen.text,
         "progress": screen.progress,
-        "cells": [_cell(item, say(item.label), state) for item, state in zip(screen.cells, states, strict=True)],
+        "cells": cells,
         "look": screen.look,
         "face": screen.face and media_url(screen.face),
-        "singly": len(screen.slots or screen.cells) <= MOST_SINGLE_CELLS,
+        "singly": screen.singly,
+        "prompt": [say(part) for part in screen.prompt],
     }
+    if screen.least_touch_s is not None:
+        view["touch_ms"] = round(1000 * screen.least_touch_s)
+    if screen.practising:
+        view["practice"] = True
     if screen.presentation != "grid":
         calls = [cell for cell, item in enumerate(screen.cells) if item.opens == HELP]
         view |= {"presentation": screen.presentation, "parts": screen.parts, "help": calls[-1] if calls else None}
-        view |= {"prompt": [say(part) for part in screen.prompt], "language": catalogue.language}
+        view |= {"language": catalogue.language}
+    if screen.presentation == Spoken.name:
+        view |= _for_speaking(screen, cells)
     rows = max(1, math.ceil(len(screen.cells) / screen.columns))
     return {
         "words": f"words {json.dumps(words)}",
@@ -124,10 +153,23 @@ def screen_lines(screen: Screen, catalogue: Catalogue | None = None) -> dict[str
         "view": f"view {json.dumps(view)}",  # escaped to ASCII, so no text can end the line
         "show": f"show {screen.state}" + ("" if screen.cell is None else f" {screen.cell}"),
         "wait": f"wait {mask_of(screen.waiting):x}",
+        "scan": f"scan {int(screen.scanning)}",
+        "ring": f"ring {mask_of(screen.ring):x}",
         "brightness": f"brightness {screen.brightness}",
         "alarm": f"alarm {int(screen.alarm)}",
         "guard": f"guard {screen.guard_s}",
     }
+
+
+def _for_speaking(screen: Screen, cells: list[dict[str, str]]) -> dict[str, object]:
+    """With the time that the engine leaves for each sentence, whatever its length in this language."""
+    named = []
+    for item, cell, call in zip(screen.cells, cells, calls_for([cell["label"] for cell in cells]), strict=True):
+        naming = cell["label"] if call == cell["label"] else f"{cell['label']}: {call}"
+        speech = {"call": call, "naming": naming, "naming_ms": round(1000 * (Spoken.naming_s(item.label) - _GAP_S))}
+        named.append(cell | speech if item.label else cell)
+    prompt_ms = round(1000 * (sum(map(Spoken.line_s, screen.prompt)) - _GAP_S)) if screen.prompt else 0
+    return {"cells": named, "prompt_number": screen.prompt_number, "prompt_ms": prompt_ms}
 
 
 def _cell(item: Item, label: str, state: str) -> dict[str, str]:

@@ -70,7 +70,7 @@ def built(tmp_path_factory):
 
 @contextmanager
 def connected(built, panel):
-    with Uno(built, panel) as uno:
+    with Uno(built, panel, unhurried=True) as uno:
         host = Host(uno)
         try:
             yield host
@@ -89,7 +89,8 @@ def test_reported_onsets_lie_within_a_millisecond_of_the_pin_edges(built, panel,
     rng = random.Random(1)
     masks = [2**count - 1, 1, 1 << count - 1, *(rng.randrange(1, 2**count) for _ in range(13))]
     with connected(built, panel) as host:
-        assert host.lines("hello") == [["hello", "1", host.boot, str(count), "wait", "brightness", "guard"]]
+        features = ["wait", "brightness", "guard", "ring", "scan", "switch"]
+        assert host.lines("hello") == [["hello", "1", host.boot, str(count), *features]]
         host.send(f"layout {layout} {count}", "show ready")
         asked_ms = []
         for first in (0, 8):
@@ -243,3 +244,64 @@ def test_a_dimmed_flash_begins_on_time_and_gives_a_quarter_of_the_light(host):
     pulses = host.uno.spells_of(0)
     assert (pulses[0].start_s - host.uno.starts_s[0]) * 1000 == pytest.approx(float(host.lines("lit")[0][3]), abs=1)
     assert sum(pulse.end_s - pulse.start_s for pulse in pulses) == pytest.approx(0.024, abs=0.003)
+
+
+def glowing(host):
+    """The LEDs that pulse in the next tenth of a second."""
+    from_ms = host.clock_ms() + 5
+    host.wait_for_clock(from_ms + 100)
+    return {spell.light for spell in list(host.uno.spells) if spell.start_s > host.uno.starts_s[0] + from_ms / 1000}
+
+
+@pytest.mark.parametrize(("panel", "layout", "go"), [("single", "1 8 8", 7), ("matrix", "6 6 36", 35)])
+def test_a_ring_glows_awake_and_asleep_until_it_is_moved_or_cleared(built, panel, layout, go):
+    with connected(built, panel) as host:
+        for lines, lights in (
+            ((f"layout {layout}", "show ready", "ring 4"), {2}),
+            (("ring", "ring xyz", f"ring {1 << go + 1:x}", "clear"), {2}),
+            (("ring 10",), {4}),
+            ((f"show asleep {go}",), {4, go}),
+            (("ring 0",), {go}),
+            (("ring 2", "show paused"), set()),
+            (("show ready",), {1}),
+            ((f"layout {layout}",), set()),
+        ):
+            host.send(*lines)
+            assert glowing(host) == lights, lines
+
+
+@pytest.mark.parametrize("panel", ["single", "matrix"])
+def test_a_ring_is_steady_among_flashes_and_far_dimmer_than_its_own(built, panel, monkeypatch):
+    monkeypatch.setattr("tests.support.uno._PERSISTENCE_S", 0)  # to add up each pulse
+    with connected(built, panel) as host:
+
+        def light_s(from_ms):
+            """Of LED 2, over twenty of the firmware's rounds of 4.8 ms."""
+            start_s = host.uno.starts_s[0] + from_ms / 1000
+            ends = ((spell.start_s, spell.end_s or spell.start_s) for spell in host.uno.spells_of(2))
+            return sum(max(0, min(off_s, start_s + 0.096) - max(on_s, start_s)) for on_s, off_s in ends)
+
+        for per_cent in (100, 25, 10):
+            host.send(f"brightness {per_cent}", "ring 4")
+            at_ms = host.clock_ms() + 700
+            host.send(f"flash 1 {at_ms} 120 1", f"flash 2 {at_ms + 200} 120 4")
+            host.wait_for_clock(at_ms + 500)
+            alone, beside_a_flash, flashing, after = (light_s(at_ms + ms) for ms in (-110, 10, 210, 340))
+            assert alone > 0.0005
+            assert [beside_a_flash, after] == pytest.approx([alone, alone], rel=0.1)
+            assert flashing > 3.5 * alone, per_cent
+
+
+@pytest.mark.parametrize("panel", ["single", "matrix"])
+def test_the_switch_tells_its_edges_and_that_it_stays_down(built, panel):
+    with connected(built, panel) as host:
+        host.send("layout 2 3 6", "show ready", "ring 1")
+        host.wait_for_clock(host.clock_ms() + 100)
+        assert not host.lines("down") + host.lines("up")
+        host.uno.set_switch(True)
+        wait_until(lambda: len(host.lines("down")) >= 2)
+        assert not host.lines("up")
+        host.uno.set_switch(False, True, False)
+        wait_until(lambda: host.lines("up"))
+        host.wait_for_clock(host.clock_ms() + 100)
+        assert [words for words in host.heard if words[0] in ("down", "up")][-1] == ["up", host.boot]

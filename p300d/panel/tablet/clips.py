@@ -1,8 +1,11 @@
 """Prepares the audio of the spoken presentation, with espeak-ng. A browser's own speech starts too unevenly."""
 
 import io
+import math
+import re
 import subprocess
 import wave
+from collections.abc import Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -10,28 +13,43 @@ import numpy as np
 from p300d.arrays import Floats
 from p300d.errors import InputError
 from p300d.language.alphabets import ALPHABETS
+from p300d.locale.voices import USUAL_WPM
 
 # espeak-ng's variant and pitch. Neighbours in this list differ the most.
 VOICES = (("m3", 35), ("f4", 70), ("m1", 15), ("f2", 55), ("m7", 55), ("f5", 90))
 LONGEST_TEXT = 300
 _RATE_HZ = 22050
-_WORD_S, _LONGEST_WORD_S = 0.4, 0.9  # to end before the next begins; and where it is cut
-_USUAL_WPM, _QUICKEST_WPM = 175, 340
+_WORD_S = 0.42  # to end before the next begins, if it can. None is cut.
+_QUICKEST_WPM = 280
 _AUDIBLE, _PEAK = 0.03, 0.7 * 32767
 _FADE_SAMPLES = 200
 
 
-@lru_cache(maxsize=128)
-def word_clip(text: str, language: str, voice: int) -> bytes:
+def word_clip(text: str, language: str, voice: int, within_s: float = _WORD_S) -> bytes:
     """A WAV file that is audible from its first sample, and as loud as any other."""
-    samples = _spoken(text, language, VOICES[voice], _USUAL_WPM)
-    if (excess := len(samples) / _RATE_HZ / _WORD_S) > 1:
-        samples = _spoken(text, language, VOICES[voice], min(round(1.1 * excess * _USUAL_WPM), _QUICKEST_WPM))
-    return _wav(samples[: round(_LONGEST_WORD_S * _RATE_HZ)])
+    return _fitted(text, language, VOICES[voice], within_s)
 
 
-def prompt_clip(text: str, language: str) -> bytes:
-    return _wav(_spoken(text, language, ("m2", 50), _USUAL_WPM))
+def prompt_clip(text: str, language: str, within_s: float = math.inf) -> bytes:
+    return _fitted(text, language, ("m2", 50), within_s)
+
+
+def clip_for(query: Mapping[str, str]) -> bytes:
+    """As the page asks for it."""
+    text, language, voice, within_ms = (query.get(key, "") for key in ("text", "language", "voice", "within_ms"))
+    limit = {"within_s": int(within_ms) / 1000} if re.fullmatch(r"[1-9][0-9]{0,5}", within_ms) else {}
+    if voice in map(str, range(len(VOICES))):
+        return word_clip(text, language, int(voice), **limit)
+    return prompt_clip(text, language, **limit)
+
+
+@lru_cache(maxsize=64)
+def _fitted(text: str, language: str, voice: tuple[str, int], within_s: float) -> bytes:
+    """At the usual speed, or as much quicker as it takes and can still be understood."""
+    samples = _spoken(text, language, voice, USUAL_WPM)
+    if (excess := len(samples) / _RATE_HZ / within_s) > 1:
+        samples = _spoken(text, language, voice, min(math.ceil(excess * USUAL_WPM), _QUICKEST_WPM))
+    return _wav(samples)
 
 
 def _spoken(text: str, language: str, voice: tuple[str, int], words_a_minute: int) -> Floats:

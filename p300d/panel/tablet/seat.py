@@ -1,26 +1,41 @@
 """One panel at a time."""
 
 import asyncio
+import math
 import time
 
-from p300d.panel.tablet.connection import BEAT, Connection
+from p300d.panel.tablet.ownership import Ownership
 from p300d.panel.transport import Hear, split_lines
+from p300d.web.connection import BEAT, Connection
 
 ANSWER_WITHIN_S = 2.0
+_ASKS_EVERY_S = 6.0  # at most, while a page is refused
 
 
 class Seat:
-    """A page keeps the seat for as long as it answers. Hidden pages and dead links do not."""
+    """It is for the person's tablet alone. Of that tablet's pages, one keeps it for as long as it answers."""
 
     def __init__(self, hear: Hear) -> None:
         self.holder: Connection | None = None
         self._boot = ""
         self._hear = hear
+        self.ownership: Ownership | None = None  # without it, any tablet will do
+        self._refused_s = -math.inf
 
-    async def serve(self, page: Connection, boot: str) -> None:
-        if await self._is_held_against(boot):
+    @property
+    def is_asked_for(self) -> bool:
+        """By a tablet that is not the person's, while theirs is away or silent."""
+        now_s = time.monotonic()
+        holder = self.holder  # which the server's thread may change
+        is_answering = holder is not None and now_s - holder.heard_s < ANSWER_WITHIN_S
+        return not is_answering and now_s - self._refused_s < _ASKS_EVERY_S
+
+    async def serve(self, page: Connection, boot: str, tablet: str = "") -> None:
+        if not await self._admits(boot, tablet):
             await page.refuse("busy")
             return
+        if self.ownership:
+            self.ownership.give_to(tablet)
         self._vacate()
         self.holder, self._boot = page, boot
         page.send("seated")
@@ -36,6 +51,16 @@ class Seat:
     def send(self, line: str) -> None:
         if self.holder:
             self.holder.send(line + "\n")
+
+    async def _admits(self, boot: str, tablet: str) -> bool:
+        ownership = self.ownership
+        if ownership and not ownership.admits(tablet):
+            self._refused_s = time.monotonic()
+            return False
+        if ownership and ownership.is_replacement(tablet):
+            return True
+        is_free = not await self._is_held_against(boot)
+        return is_free and (ownership is None or ownership.admits(tablet))  # which may have changed meanwhile
 
     async def _is_held_against(self, boot: str) -> bool:
         asked_s = time.monotonic()

@@ -9,7 +9,7 @@ from PIL import Image
 from p300d.panel.tablet.pairing import stored_token
 from p300d.simulation.late import LateBrain
 from p300d.simulation.person import Person
-from tests.support.browser import PHONE, open_page, wait_for_words
+from tests.support.browser import PHONE, open_page, tap, wait_for_words
 from tests.support.house import LAMP, House
 from tests.support.senses import WIRETAP, CentreEyes, Ears
 from tests.support.waiting import wait_until
@@ -39,7 +39,7 @@ def test_what_is_painted_in_the_centre_turns_the_lamp_on_and_answers_a_question(
         assert house.commands == [LAMP]
         with open_page(browser, caregiver_url, size=PHONE) as caregiver:
             house.person.hear_question("no")
-            caregiver.click("#ask")
+            tap(caregiver, "#ask")
             eyes.watch_until(lambda: (house.status["question"] or {}).get("answer"))
             wait_for_words(caregiver, "No. (99.9% sure)")
 

@@ -76,18 +76,14 @@ def test_labels_fit_and_cells_stay_put_when_words_change(served, page, size):
         assert page.locator(".label, #note, #fault").evaluate_all(cut) == 0
 
 
-@pytest.mark.parametrize(("count", "columns", "turned"), [(6, 3, True), (12, 4, False)])
-def test_on_an_upright_screen_a_question_is_turned_only_if_its_menu_was(served, page, count, columns, turned):
-    def second_is_below_first():
-        return page.locator(".cell").nth(1).bounding_box()["y"] > page.locator(".cell").first.bounding_box()["y"]
-
+def test_it_says_how_it_stands_and_never_turns_a_layout_itself(served, page):
     page.set_viewport_size(PHONE)
-    served.show(["Door"] * count, columns)
+    wait_until(lambda: "upright" in served.lines("hello")[-1])
+    served.show(["Door"] * 6, 3)
     wait_for_words(page, "Door")
-    assert second_is_below_first() == turned
-    served.show([""] * 6, cells=[{"id": "no", "label": "No"}, {"id": "yes", "label": "Yes"}])
-    wait_for_words(page, "Yes")
-    assert second_is_below_first() == turned
+    assert len({page.locator(".cell").nth(cell).bounding_box()["y"] for cell in range(3)}) == 1
+    page.set_viewport_size(TABLET)
+    wait_until(lambda: "upright" not in served.lines("hello")[-1])
 
 
 def test_no_jumble_of_words_breaks_the_page(served, page):
@@ -127,7 +123,10 @@ def test_it_goes_dark_when_the_daemon_is_quiet_but_keeps_calling_for_help(served
 
 
 def test_one_tap_lasts_through_a_restart_of_the_daemon(served, page):
-    assert served.lines("hello")[0][3:] == ["64", "text", "wait", "brightness", "guard", "words", "centre", "muted"]
+    assert (
+        " ".join(served.lines("hello")[0][3:])
+        == "64 text wait brightness guard words centre ring scan switch touch muted"
+    )
     page.mouse.click(200, 300)
     wait_until(lambda: served.lines("hello")[-1][-3:] == ["sound", "speech", "spoken"])
     wait_until(lambda: page.evaluate("document.fullscreenElement !== null"))

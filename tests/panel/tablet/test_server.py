@@ -86,16 +86,17 @@ def test_no_path_leaves_the_pages_folder(served):
 
 
 def test_the_caregiver_can_control_but_never_choose(served):
+    allowed = [word for word in CONTROLS if word != "change-tablet"]  # which only the app's own link may
     served.server.status({"state": "asleep"}, [])
     with join(served, "caregiver") as page:
         assert json.loads(receive(page)) == {"status": {"state": "asleep"}, "recent": [], "messages": []}
         for word in ("choose door", "lit one 1 5 1", "hello 1 one 8", "pause now", *CONTROLS):
             page.send(word)
-        wait_until(lambda: len(served.controls) >= len(CONTROLS))
+        wait_until(lambda: len(served.controls) >= len(allowed))
         served.server.status({"state": "paused"}, [{"label": "Lamp"}])
         assert json.loads(receive(page))["recent"] == [{"label": "Lamp"}]
     assert get(served, f"/?token={TOKEN}", "POST")[0] == 405
-    assert (served.controls, served.heard) == (list(CONTROLS), [])
+    assert (served.controls, served.heard) == (allowed, [])
 
 
 def test_without_a_panel_only_the_caregiver_view_is_served():

@@ -3,7 +3,7 @@
 import pytest
 
 from p300d.panel.tablet.pairing import stored_token
-from tests.support.browser import PHONE, open_page, wait_for_words
+from tests.support.browser import PHONE, agree, open_page, wait_for_words
 from tests.support.eyes import Eyes
 from tests.support.house import DOOR, LAMP, PREFIX, House
 
@@ -24,8 +24,7 @@ def test_a_person_is_calibrated_works_the_home_writes_sleeps_and_wakes(tmp_path,
             eyes = Eyes(panel, house)
             panel.mouse.click(5, 5)
             eyes.watch_until(lambda: house.status["state"] == "choosing")
-            caregiver.on("dialog", lambda question: question.accept())
-            caregiver.click("#calibrate")
+            agree(caregiver, "#calibrate")
             eyes.watch_until(lambda: house.status["calibration"] and not house.status["calibration"]["running"], 300)
             assert house.status["calibration"]["words"].startswith("Calibrated.")
 

@@ -4,10 +4,21 @@ import { icon } from "./icons.js";
 import { mediaUrl } from "./media.js";
 import { t } from "./words.js";
 
-const MOVING = new Map([["opening", "open"], ["closing", "closed"]]);
-
 export function element(tag, className) {
   return Object.assign(document.createElement(tag), { className });
+}
+
+/**
+ * An old tablet draws a new emoji as the same empty box as a character that does not exist.
+ * @param {string} emoji
+ */
+function canDraw(emoji) {
+  const [own, missing] = [[...emoji][0], "\u{10FFFD}"].map((character) => {
+    const pen = Object.assign(document.createElement("canvas"), { width: 16, height: 16 }).getContext("2d", { willReadFrequently: true });
+    pen.fillText(character, 0, 12);
+    return pen.getImageData(0, 0, 16, 16).data.join();
+  });
+  return own !== missing;
 }
 
 /** A photo, an emoji or an icon, the first that there is. */
@@ -17,7 +28,15 @@ export function pictureOf(picture, emoji, name) {
     photo.onerror = () => photo.replaceWith(icon(name) || element("div", "picture"));
     return photo;
   }
-  return emoji ? Object.assign(element("div", "picture"), { textContent: emoji }) : icon(name);
+  return emoji && canDraw(emoji) ? Object.assign(element("div", "picture"), { textContent: emoji }) : icon(name);
 }
 
-export const stateWords = (state) => (state ? t(MOVING.get(state) || state) + (MOVING.has(state) ? "…" : "") : "");
+export const stateWords = (state) => (state ? t(state) : "");
+
+/** Each note in a paragraph of its own. */
+export function writeNotes(holder, notes) {
+  holder.textContent = "";
+  for (const { text, tone } of notes) {
+    holder.appendChild(Object.assign(element("p", ""), { textContent: text, dir: "auto" })).dataset.tone = tone;
+  }
+}

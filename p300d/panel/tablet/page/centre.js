@@ -1,15 +1,17 @@
 // Shows items one at a time, in the middle. Each has a shape and a colour of its own, all as bright as the ground
 // they lie on, so that the light that reaches the eye stays steady.
 
-import { element, pictureOf, stateWords } from "./cells.js";
+import { element, pictureOf, stateWords, writeNotes } from "./cells.js";
+import { fitText } from "./fit.js";
 
-const [stage, items, offer] = ["stage", "items", "offer"].map((id) => document.getElementById(id));
+const [stage, items, offer, telling] = ["stage", "items", "offer", "telling"].map((id) => document.getElementById(id));
 const LUMINANCE = 0.3; // of #959595, the ground
 const HUES = [215, 45, 130, 300, 180, 20, 260, 80];
 const SHAPES = [[40, 1], [3, 1], [4, 1], [5, 0.55], [6, 1], [4, 0.55], [5, 1], [8, 0.72], [3, 0.4]]; // corners, and depth
 const HELP_LOOK = { hue: 340, shape: [14, 0.8] };
 const AREA = 1.15; // of every shape, in a box that reaches 1 to each side
 const OVERVIEW_AFTER_MS = 500;
+const WRITTEN = 40; // characters. The daemon reads a longer text back before it is sent.
 
 let drawn = "";
 let marked = -1;
@@ -47,12 +49,13 @@ function token({ id = "", label = "", icon, picture, emoji }, index, isHelp) {
   const own = { hue: label ? HUES[index % HUES.length] : null, shape: SHAPES[index % SHAPES.length] };
   const words = Object.assign(element("div", "words"), { textContent: label, dir: "auto" });
   words.style.setProperty("--size", Math.max(0.07, Math.min(0.3, 0.95 / [...label].length)));
-  item.dataset.id = id;
+  Object.assign(item.dataset, { id, cell: index });
   item.append(drawing(isHelp ? HELP_LOOK : own), (label && pictureOf(picture, emoji, icon)) || "", words, element("div", "tag"));
   return item;
 }
 
-export function draw(view, cells, state, cell) {
+/** `prompt` is being told, while the items wait. `notices` are all that stand. */
+export function draw(view, cells, state, cell, prompt, notices) {
   const looks = JSON.stringify(cells.map(({ state: _, ...rest }) => rest));
   if (looks !== drawn) {
     drawn = looks;
@@ -60,14 +63,23 @@ export function draw(view, cells, state, cell) {
     const isOffered = ({ id = "", label }) => label && (cells.length <= 16 || /^(word|sentence)-/.test(id));
     items.replaceChildren(...tokens());
     offer.replaceChildren(...tokens().filter((_, index) => isOffered(cells[index])));
-    offer.style.setProperty("--across", Math.max(3, Math.ceil(Math.sqrt(offer.children.length))));
     show(-1, 0);
   }
-  cells.forEach((each, index) => (items.children[index].lastChild.textContent = stateWords(each.state)));
-  document.getElementById("written").textContent = typeof view.text === "string" ? `${view.text.slice(-40)}_` : view.title || "";
-  document.getElementById("told").textContent = view.note || "";
+  for (const item of [...items.children, ...offer.children]) item.lastChild.textContent = stateWords(cells[item.dataset.cell].state);
+  const text = typeof view.text === "string" ? [...view.text] : null;
+  document.getElementById("heading").textContent = view.title || "";
+  document.getElementById("written").textContent = text ? `${text.length > WRITTEN ? "…" : ""}${text.slice(-WRITTEN).join("")}_` : "";
+  document.getElementById("cue").textContent = state === "cue" ? view.note || "" : "";
+  writeNotes(document.getElementById("told"), notices);
+  telling.firstChild.textContent = prompt || (state === "failed" && view.note) || "";
+  stage.classList.toggle("telling", Boolean(telling.firstChild.textContent));
   const nowMarked = ["cue", "chose", "failed"].includes(state) ? cell : -1;
   if (nowMarked !== marked) show((marked = nowMarked), state === "ready" && view.progress !== null ? Infinity : 0);
+}
+
+export function fit() {
+  fitText(offer.parentNode);
+  fitText(telling.firstChild);
 }
 
 /** Shows the item whose bit is set in a hexadecimal mask; null shows none. */

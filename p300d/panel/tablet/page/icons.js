@@ -6,6 +6,7 @@ const box = (x, y, w, h, r = 3) =>
   `h${2 * r - w}q${-r} 0 ${-r} ${-r}v${2 * r - h}q0 ${-r} ${r} ${-r}z`;
 const KEY = "M16 11h25q3 0 3 3v20q0 3-3 3H16L4 24z";
 const BULB = "M19 35c0-5-6-7-6-14a11 11 0 0 1 22 0c0 7-6 9-6 14zM20 40h8M22 44h4";
+const TORSO = "M19 3v4L8 11v11M29 3v4l11 4v11M14 18q3 14 0 27M34 18q-3 14 0 27";
 
 const PATHS = new Map(Object.entries({
   lamp: "M16 5h16l7 20H9zM24 25v17M15 43h18M33 25v7",
@@ -28,16 +29,25 @@ const PATHS = new Map(Object.entries({
   write: "M6 42l3-11L33 7q2-2 4 0l4 4q2 2 0 4L17 39zM29 11l8 8M9 31l8 8M27 43h16",
   back: "M17 7L6 18l11 11M6 18h24a11.5 11.5 0 0 1 0 23H18",
   sleep: "M20 7a18 18 0 1 0 21 22A16 16 0 0 1 20 7zM32 7h9l-9 10h9",
+  rest: "M4 19q20 22 40 0M9 24l-5 6M18 29l-3 8M30 29l3 8M39 24l5 6",
   help: "M8 36q5-4 5-15a11 11 0 0 1 22 0q0 11 5 15zM20 41q4 5 8 0M24 10V5M4 18q0-7 5-11M44 18q0-7-5-11",
   menu: box(6, 6, 15, 15) + box(27, 6, 15, 15) + box(6, 27, 15, 15) + box(27, 27, 15, 15),
   yes: "M7 26l12 12L41 11",
   no: "M10 10l28 28M38 10L10 38",
   wake: circle(24, 24, 9) + "M24 3v6M24 39v6M3 24h6M39 24h6M9 9l4 4M35 35l4 4M39 9l-4 4M13 35l-4 4",
+  go: circle(24, 24, 20) + "M19 15l15 9-15 9z",
   space: "M6 22v11h36V22",
   delete: KEY + "M23 18l12 12M35 18L23 30",
   "delete-word": KEY + "M26 18l-6 6 6 6M36 18l-6 6 6 6",
   speak: "M5 18h8L24 8v32L13 30H5zM31 17q5 7 0 14M37 11q10 13 0 26",
   send: "M43 5L4 21l16 7 7 16zM20 28L43 5",
+  head: "M18 44v-8C4 26 9 5 25 5c9 0 14 6 14 13l4 8h-4v7q0 3-8 3v8" + "M26 11l-6 8h7l-5 8",
+  neck: "M13 3v5q0 13 11 13T35 8V3M18 20v10Q16 36 4 39M30 20v10q2 6 14 9" + circle(24, 30, 2),
+  chest: TORSO + "M24 26c-11-7-4-14 0-9 4-5 11 2 0 9z",
+  stomach: TORSO + circle(24, 35, 5.5) + circle(24, 35, 0.6),
+  arms: "M4 27q10-7 18 1l6-14-6-2 1-7h11q9 19 9 32-18 9-39 3",
+  legs: "M13 4h22l-1 34 8 3v3H27L24 16l-3 28H6v-3l8-3z",
+  spine: TORSO + "M24 9v36M21 14h6M21 21h6M21 28h6M21 35h6M21 42h6",
   leave: "M26 14V6H7v36h19v-8M18 24h26M36 16l8 8-8 8",
 }));
 

@@ -3,12 +3,14 @@
 import { keepAwake } from "./awake.js";
 import { Flasher } from "./flasher.js";
 import { Guard } from "./guard.js";
+import { watchSwitch, watchTouches } from "./hands.js";
 import { Link } from "./link.js";
 import * as screen from "./screen.js";
 import * as sound from "./sound.js";
 import { Speaker } from "./speaker.js";
+import { tabletName } from "./tablet.js";
 import { onTap } from "./tap.js";
-import { knowsLanguage, learnWords } from "./words.js";
+import { knowsLanguage, learnWords, t } from "./words.js";
 
 const BOOT = [...crypto.getRandomValues(new Uint32Array(2))].map((number) => number.toString(16)).join("");
 const MOST_CELLS = 64;
@@ -17,13 +19,13 @@ const STATES = ["ready", "asleep", "cue", "chose", "failed", "paused", "fault"];
 const DARK = {
   lost: ["No connection", "Check the Wi-Fi and the p300d computer."],
   silent: ["Waiting for p300d", ""],
-  busy: ["Another panel is in use", "Close the other one."],
+  busy: ["Another panel is in use", "A caregiver can change tablets in the app."],
   unpaired: ["This screen is no longer paired", "p300d pair"],
 };
 
 const shown = {
   layout: [1, 1, 0], view: {}, state: "ready", cell: -1, waiting: null, asleep: false, alarm: false, dark: DARK.silent,
-  brightness: 100,
+  brightness: 100, ringed: null,
 };
 let passedOver = false; // the daemon's pings name another panel
 let announced = "";
@@ -31,7 +33,7 @@ let silence = null;
 let stale = false;
 let isNew = true; // the daemon is about to say which language to use
 
-const link = new Link("socket/panel", { boot: BOOT }, hear, lose, () => document.hidden);
+const link = new Link("socket/panel", { boot: BOOT, tablet: tabletName() }, hear, lose, () => document.hidden);
 const report = (flash, atMs) => tell(`lit ${BOOT} ${flash.number} ${atMs.toFixed(1)} ${flash.mask}`);
 const flasher = new Flasher(screen.light, report);
 const speaker = new Speaker(report, soundChanged);
@@ -43,7 +45,8 @@ const guard = new Guard(() => {
 });
 
 const hearing = () => (sound.isAllowed() ? ` sound${sound.canSpeak() ? " speech" : ""}${speaker.works ? " spoken" : ""}` : " muted");
-const greeting = () => `hello 1 ${BOOT} ${MOST_CELLS} text wait brightness guard words centre${hearing()}`;
+const stance = () => (innerHeight > innerWidth ? " upright" : "");
+const greeting = () => `hello 1 ${BOOT} ${MOST_CELLS} text wait brightness guard words centre ring scan switch touch${stance()}${hearing()}`;
 const ring = () => sound.ring((shown.alarm && !passedOver) || guard.sounding);
 const isWhole = (...words) => words.every((word) => /^\d{1,15}$/.test(word));
 const isMask = (word) => /^[0-9a-f]{1,16}$/i.test(word);
@@ -60,6 +63,7 @@ const OBEY = new Map(Object.entries({
   layout([rows, columns, count]) {
     if (!isWhole(rows, columns, count) || Math.max(rows, columns, count) > MOST_CELLS || count > rows * columns) return;
     stopStimuli();
+    screen.showRing((shown.ringed = null));
     // Drawn with the view that follows: a frame of empty cells would be a flash of its own.
     Object.assign(shown, { layout: [rows, columns, count].map(Number), view: { ...shown.view, cells: [] }, cell: -1 });
   },
@@ -80,6 +84,12 @@ const OBEY = new Map(Object.entries({
     if (isMask(mask)) shown.waiting = mask;
     return true;
   },
+  ring([mask = ""]) {
+    if (isMask(mask)) screen.showRing((shown.ringed = mask)); // it comes among flashes, so nothing else is drawn
+  },
+  scan([on]) {
+    document.body.classList.toggle("scanning", on === "1");
+  },
   clear: () => stopStimuli(),
   alarm([on]) {
     if (on === "0" || on === "1") shown.alarm = on === "1";
@@ -99,7 +109,7 @@ const OBEY = new Map(Object.entries({
   },
   view(words) {
     shown.view = parseObject(words) || shown.view;
-    if (isSpoken() && !passedOver) speaker.prepare(shown.view);
+    if (isSpoken() && !passedOver) speaker.prepare(shown.view, Object.values(DARK).map(([heading]) => t(heading)));
     return true;
   },
   say(words) {
@@ -148,16 +158,18 @@ function hear(message) {
   if (passedOver) goDark("busy");
   else if (shown.dark) {
     shown.dark = null;
+    speaker.mishapIsOver();
     redraw();
   }
   clearTimeout(silence);
-  silence = setTimeout(() => goDark("silent"), SILENCE_MS);
+  silence = setTimeout(() => lose("silent"), SILENCE_MS);
 }
 
 function lose(why) {
   if (why === "busy") sound.ring((shown.alarm = false)); // the other panel rings, and only it will hear when to stop
-  if (why !== "lost") guard.silence(); // the daemon lives, and raises any alarm itself
+  if (why === "busy" || why === "unpaired") guard.silence(); // the daemon lives, and raises any alarm itself
   goDark(why);
+  if (isSpoken() && !passedOver) speaker.sayMishap(t(DARK[why][0]));
 }
 
 function goDark(why) {
@@ -187,8 +199,11 @@ document.addEventListener("visibilitychange", () => {
   if (document.hidden) link.send(`hidden ${BOOT}\n`);
   else hello();
 });
+addEventListener("resize", soundChanged); // the daemon lays the cells out for the way it stands
 sound.prepare(soundChanged);
 soundChanged();
 keepAwake();
 setTimeout(() => redraw((isNew = false)), SILENCE_MS);
 onTap(() => guard.silence());
+watchSwitch((edge) => tell(`${edge} ${BOOT}`));
+watchTouches(document.getElementById("grid"), () => shown.view.touch_ms, () => !sound.isAllowed(), (cell) => tell(`touch ${BOOT} ${cell}`));

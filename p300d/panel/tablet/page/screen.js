@@ -1,19 +1,20 @@
 // Draws the panel. Whatever the daemon sends is set as text, never as markup.
 
-import { element, pictureOf, stateWords } from "./cells.js";
+import { element, pictureOf, stateWords, writeNotes } from "./cells.js";
 import * as centre from "./centre.js";
+import { fitText } from "./fit.js";
 import { icon } from "./icons.js";
 import { dress } from "./look.js";
 import { t } from "./words.js";
 
-const [grid, notice, progress] = ["grid", "notice", "progress"].map((id) => document.getElementById(id));
+const [grid, notice, progress, sheet] = ["grid", "notice", "progress", "sheet"].map((id) => document.getElementById(id));
 const MARKS = new Map([["cue", null], ["chose", "yes"], ["failed", "no"]]);
 const FAILED = `That did not go out.`; // for a daemon that sends no words of its own
-const SMALLEST_PX = 9;
 
 let drawnLayout = "";
 let drawnCells = "";
 let redress = () => {};
+let dressedFor = "";
 
 function arrange([rows, columns, count]) {
   if (drawnLayout === `${rows} ${columns} ${count}`) return;
@@ -22,12 +23,13 @@ function arrange([rows, columns, count]) {
   grid.style.setProperty("--columns", columns);
   drawnCells = "";
   grid.textContent = "";
-  grid.classList.toggle("dense", count > 16);
   for (let index = 0; index < count; index++) grid.append(element("div", "cell"));
 }
 
 /** Lights the cells whose bits are set in a hexadecimal mask; null lights none. */
 export const light = (mask) => (document.body.classList.contains("one-place") ? centre.light(mask) : classify("lit", mask));
+
+export const showRing = (mask) => classify("ringed", mask);
 
 function classify(name, mask) {
   [...grid.children].forEach((cell, index) => {
@@ -37,15 +39,20 @@ function classify(name, mask) {
 }
 
 /** `dark` is null, or the heading and words that explain why nothing else is shown. */
-export function draw({ layout, view, state, cell, waiting, asleep, alarm, dark, abandoned, brightness, wordless }) {
+export function draw({ layout, view, state, cell, waiting, ringed, asleep, alarm, dark, abandoned, brightness, wordless }) {
   document.body.dataset.state = dark ? "dark" : state;
   document.body.classList.toggle("asleep", asleep);
+  document.body.classList.toggle("practice", Boolean(view.practice) && !dark);
   write("title", view.title);
-  write("note", view.note || (state === "failed" ? FAILED : ""));
+  const note = view.note || (state === "failed" ? FAILED : "");
+  const alarmWords = alarm ? view.alarm || t("Calling for help") : "";
+  const told = dark ? [] : Array.isArray(view.notes) && view.note ? view.notes.filter(Boolean) : note ? [{ text: note }] : [];
+  const notes = told.filter(({ text }) => !alarmWords.endsWith(text)); // a call holds the words that they said
+  writeNotes(document.getElementById("note"), notes);
   write("text", view.text);
   write("fault", view.fault).hidden = !view.fault || Boolean(dark) || state === "fault";
   document.getElementById("writing").hidden = typeof view.text !== "string";
-  write("alarm", alarm ? view.alarm || t("Calling for help") : t("Tap to silence")).hidden = !alarm && !abandoned;
+  write("alarm", alarmWords || t("Tap to silence")).hidden = !alarm && !abandoned;
   // Per cent of the light given out, which goes with about the 2.2th power of a colour's value.
   document.body.style.filter = brightness < 100 && !dark ? `brightness(${(brightness / 100) ** (1 / 2.2)})` : "";
   write("tap", wordless ? "" : t("Caregiver: tap once for sound and full screen"));
@@ -53,17 +60,28 @@ export function draw({ layout, view, state, cell, waiting, asleep, alarm, dark, 
   progress.firstChild.style.width = `${100 * Math.min(view.progress, 1)}%`;
   const [heading, words] =
     dark || (state === "paused" ? ["Paused", "A caregiver can resume it."] : ["Something needs fixing", view.fault]);
-  notice.firstChild.textContent = wordless ? "" : t(heading);
-  notice.lastChild.textContent = wordless ? "" : t(words || "");
+  notice.querySelector("h2").textContent = wordless ? "" : t(heading);
+  notice.querySelector("p").textContent = wordless ? "" : t(words || "");
   const cells = Array.isArray(view.cells) ? view.cells.map((each) => each || {}) : [];
   document.body.classList.toggle("one-place", Boolean(view.presentation));
-  if (view.presentation) return centre.draw(view, cells, state, cell);
+  const prompt = Array.isArray(view.prompt) ? view.prompt.join(" ") : "";
+  sheet.hidden = !prompt || Boolean(view.presentation || dark);
+  sheet.firstChild.textContent = prompt;
+  // Whoever cannot look at the edges has all of it in the middle.
+  const standing = view.presentation ? [{ text: alarmWords, tone: "alarm" }, ...notes].filter(({ text }) => text) : [];
+  writeNotes(document.getElementById("also"), standing);
+  if (view.presentation) {
+    centre.draw(view, cells, state, cell, prompt, view.fault ? [...standing, { text: view.fault, tone: "trouble" }] : standing);
+    return fit();
+  }
   arrange(layout);
   fill(cells.map(({ state: _, ...rest }) => rest));
   showStates(cells);
   redress = () => dress(grid, layout, view);
+  dressedFor = JSON.stringify([drawnCells, view.look, view.face, view.singly, cells.map(({ state }) => Boolean(state))]);
   mark(state, cell);
   classify("waiting", waiting);
+  showRing(ringed);
   fit();
 }
 
@@ -75,10 +93,7 @@ function fill(cells) {
   if (JSON.stringify(cells) === drawnCells) return;
   drawnCells = JSON.stringify(cells);
   delete grid.dataset.fitted;
-  // A small, wide menu may be turned to suit an upright screen. A question is turned only if its menu was, because
-  // the daemon keeps Yes away from where the person was looking.
-  const isQuestion = cells.some((cell) => cell && cell.id === "yes");
-  if (cells.length && !isQuestion) grid.classList.toggle("turnable", cells.length <= 8);
+  grid.classList.toggle("dense", cells.filter(({ label }) => label).length > 16);
   [...grid.children].forEach((cell, index) => {
     const { id = "", label = "", icon: name, picture, emoji } = cells[index] || {};
     cell.textContent = "";
@@ -93,6 +108,7 @@ function fill(cells) {
 
 /** Apart from the rest of a cell, which must not be drawn again in the middle of a selection. */
 function showStates(cells) {
+  grid.classList.toggle("stateful", cells.some(({ state }) => state));
   [...grid.children].forEach((cell, index) => {
     const { state } = cells[index] || {};
     if (!state && !cell.querySelector(".state")) return;
@@ -112,51 +128,15 @@ function mark(state, marked) {
   });
 }
 
-/** Sizes the cells' contents to the screen. */
+/** Sizes all that is shown to the screen. */
 function fit() {
-  const { clientWidth, clientHeight, children } = grid;
-  if (children.length) {
-    const size = `${clientWidth} ${clientHeight}`;
-    if (grid.dataset.fitted !== size) fitLabels(children[0].clientWidth, children[0].clientHeight);
-    grid.dataset.fitted = size;
-    redress();
-  }
-  for (const line of [document.getElementById("note"), document.getElementById("fault")]) {
-    line.style.fontSize = "";
-    shrink([line]);
-  }
-}
-
-function fitLabels(widthPx, heightPx) {
-  const sidePx = Math.min(widthPx, heightPx);
-  grid.style.setProperty("--side", `${sidePx}px`);
-  grid.style.setProperty("--height", `${heightPx}px`);
-  const labels = [...grid.querySelectorAll(".label")];
-  const dense = grid.classList.contains("dense");
-  for (const label of labels) {
-    const isLetter = [...label.textContent].length === 1 && !label.parentNode.dataset.id.startsWith("word-");
-    const alone = isLetter ? 0.66 : dense ? 0.4 : 0.26;
-    const share = label.previousSibling ? (dense ? 0.24 : 0.145) : alone;
-    label.style.fontSize = `${Math.max(SMALLEST_PX, sidePx * share)}px`;
-    label.classList.remove("breaking");
-  }
-  const tooLong = shrink(labels);
-  for (const label of tooLong) {
-    label.classList.add("breaking");
-    label.style.fontSize = `${Math.max(SMALLEST_PX, sidePx * 0.3)}px`;
-  }
-  shrink(tooLong);
-}
-
-/** Makes each element's letters smaller until they fit, all in step to spare layouts. Returns those that never do. */
-function shrink(elements) {
-  const overflowing = (text) => text.scrollWidth > text.clientWidth || text.scrollHeight > text.clientHeight + 1;
-  for (;;) {
-    elements = elements.filter(overflowing);
-    const sizesPx = elements.map((text) => parseFloat(getComputedStyle(text).fontSize));
-    if (sizesPx.every((sizePx) => sizePx <= SMALLEST_PX)) return elements;
-    elements.forEach((text, index) => (text.style.fontSize = `${Math.max(SMALLEST_PX, sizesPx[index] * 0.9)}px`));
-  }
+  for (const text of document.querySelectorAll("#title, #sheet p, #notice > div, footer > div")) fitText(text);
+  fitText(document.getElementById("text"), true);
+  if (document.body.classList.contains("one-place")) return centre.fit();
+  const size = `${grid.clientWidth} ${grid.clientHeight} ${dressedFor}`;
+  if (!grid.children.length || grid.dataset.fitted === size) return;
+  grid.dataset.fitted = size;
+  redress();
 }
 
 addEventListener("resize", fit);

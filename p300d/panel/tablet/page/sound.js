@@ -1,5 +1,6 @@
-// The alarm and speech. Browsers allow both only after a tap, unless they run as a kiosk.
+// The alarm and speech. Browsers allow both only after a tap or a key, unless they run as a kiosk.
 
+import { KEYS } from "./hands.js";
 import { mediaUrl } from "./media.js";
 import { onTap } from "./tap.js";
 
@@ -21,11 +22,13 @@ export function prepare(changed) {
   if (speech) speech.onvoiceschanged = changed;
   if (navigator.audioSession) navigator.audioSession.type = "playback"; // or an iPad's silent mode mutes the alarm
   let tapped = false;
-  onTap(() => {
+  const allow = () => {
     audio.resume();
     if (speech && !tapped) speech.speak(new SpeechSynthesisUtterance(""));
     tapped = true;
-  });
+  };
+  onTap(allow);
+  addEventListener("keydown", ({ key }) => KEYS.includes(key) && allow()); // a switch's user cannot tap
   document.addEventListener("visibilitychange", () => audio.resume());
 }
 
@@ -70,12 +73,15 @@ function tongue(tag) {
 }
 
 /** Plays the sound, or else speaks the text. `failed` is called if it can do neither: no other tongue will do. */
-export function say({ text, language, sound }, failed) {
+export function say({ text, language, sound = "", voice = "", speed = 100, is_ours: isOurs = false }, failed) {
   if (speech) speech.cancel(); // an utterance that never ends would block all later ones
   if (playing) playing.stop();
   playing = null;
-  if (mediaUrl(sound)) play(mediaUrl(sound)).catch(() => speak(text, language, failed));
-  else speak(text, language, failed);
+  const token = new URLSearchParams(location.search).get("token");
+  const url = mediaUrl(sound) || (isOurs && `voice?${new URLSearchParams({ text, language, voice, speed, token })}`);
+  const aloud = () => speak(text, language, voice, speed / 100, failed);
+  if (url) play(url).catch(aloud);
+  else aloud();
 }
 
 export const decode = (content) =>
@@ -88,10 +94,12 @@ async function play(url) {
   playing.start();
 }
 
-function speak(text, language, failed) {
-  const fitting = ownVoices().filter((voice) => tongue(voice.lang) === tongue(language));
-  const voice = fitting.find((candidate) => candidate.default) || fitting[0];
+export const voicesFor = (language) => ownVoices().filter((voice) => tongue(voice.lang) === tongue(language));
+
+function speak(text, language, name, rate, failed) {
+  const fitting = voicesFor(language);
+  const voice = fitting.find((candidate) => candidate.name === name) || fitting.find((candidate) => candidate.default) || fitting[0];
   if (!voice) return failed();
   const onerror = ({ error }) => ["canceled", "interrupted"].includes(error) || failed();
-  speech.speak(Object.assign(new SpeechSynthesisUtterance(text), { voice, lang: voice.lang, onerror }));
+  speech.speak(Object.assign(new SpeechSynthesisUtterance(text), { voice, rate, lang: voice.lang, onerror }));
 }

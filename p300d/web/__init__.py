@@ -1,0 +1,1 @@
+"""The server, links and rights that the panel and the app share. It knows neither: each brings its own pages."""

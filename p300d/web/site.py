@@ -1,0 +1,155 @@
+"""What is served, and to whom."""
+
+import asyncio
+import logging
+import re
+from collections.abc import Awaitable, Callable, Mapping
+from pathlib import Path
+
+from aiohttp import web
+
+from p300d.errors import InputError
+from p300d.web.connection import BEAT, Connection
+from p300d.web.pairing import EDIT, PANEL, WATCH, rights_of
+
+log = logging.getLogger(__name__)
+
+MOST_CONNECTIONS = 32
+_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+    ".json": "application/json",
+}
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Referrer-Policy": "no-referrer",  # the address holds the token
+    "X-Content-Type-Options": "nosniff",
+}
+_KEPT_A_WHILE = "private, max-age=600"  # or each screen would wait for its photos
+# Older Safari does not count a WebSocket to the same host as 'self'.
+_POLICY = (
+    "default-src 'self'; img-src 'self' blob:; media-src 'self' blob:; connect-src 'self' ws://{0} wss://{0}; "
+    "frame-ancestors '{1}'; base-uri 'none'"
+)
+
+Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+Route = tuple[str, str, str, Handler]  # the method, the path, and the right that it needs
+Talk = Callable[[Connection, web.Request], Awaitable[None]]
+
+
+class Site:
+    """Pages, routes and sockets are added before `application` is asked for. It lives on one event loop."""
+
+    def __init__(self, token: Callable[[], str]) -> None:
+        self._token = token
+        self._connections: set[Connection] = set()
+        self._router: list[web.RouteDef] = [web.get("/page/{name}", self._part), web.get("/media/{key}", self._media)]
+        self.files: dict[str, bytes] = {}  # read once and looked up by name, so that no request ever names a path
+        self.made: dict[str, Callable[[], bytes]] = {}  # files that are made when first asked for
+        self.media: Mapping[str, Callable[[], tuple[bytes, str]]] = {}  # by address; each may raise InputError
+        self.own_tokens: Callable[[], Mapping[str, str]] = dict  # by right
+        self.more_routes: list[Route] = []  # those that /api/pages tells of
+
+    def add_files(self, folder: Path) -> None:
+        self.files |= {path.name: path.read_bytes() for path in folder.iterdir() if path.suffix in _TYPES}
+
+    def add_page(self, path: str, name: str, right: str, *, in_frame: bool = False) -> None:
+        async def handle(request: web.Request) -> web.Response:
+            if right not in self.rights(request):
+                return self._file(request, "unpaired.html", status=403)
+            return self._file(request, name, in_frame=in_frame)
+
+        self._router.append(web.get(path, handle))
+
+    def add_route(self, method: str, path: str, right: str, handler: Handler) -> None:
+        self._router.append(web.route(method, path, self._guarded(right, handler)))
+
+    def add_socket(self, path: str, right: str, talk: Talk, has_room: Callable[[], bool] = lambda: True) -> None:
+        async def handle(request: web.Request) -> web.StreamResponse:
+            if len(self._connections) >= MOST_CONNECTIONS or not has_room():
+                raise web.HTTPServiceUnavailable
+            page = Connection(request)
+            socket = await page.open()
+            self._connections.add(page)
+            try:
+                await talk(page, request)
+            except Exception:
+                log.exception("A page's connection failed; it will reconnect.")
+            finally:
+                self._connections.discard(page)
+            return socket
+
+        self.add_route("GET", path, right, handle)
+
+    def application(self) -> web.Application:
+        application = web.Application(client_max_size=1024)
+        application.add_routes(self._router)
+        for method, path, right, handler in (*self.more_routes, ("GET", "/api/pages", WATCH, self._open_to)):
+            application.router.add_route(method, path, self._guarded(right, handler))
+        return application
+
+    def rights(self, request: web.Request) -> set[str]:
+        return rights_of(request.query.get("token", ""), self._token(), self.own_tokens())
+
+    def beat(self) -> None:
+        """Once a second: shows each page that its link lives, and drops those that were unpaired."""
+        tokens = (self._token(), self.own_tokens()) if self._connections else ("", {})
+        for page in self._connections:
+            if rights_of(page.token, *tokens):
+                page.send(BEAT)
+            else:
+                page.cut()
+
+    def close(self) -> None:
+        for page in self._connections:
+            page.cut()
+
+    def _file(self, request: web.Request, name: str, *, status: int = 200, in_frame: bool = False) -> web.Response:
+        host = request.host if re.fullmatch(r"[\w.:-]+", request.host, re.ASCII) else "localhost"
+        return web.Response(
+            body=self.files[name],
+            status=status,
+            content_type=_TYPES[Path(name).suffix],
+            charset="utf-8",
+            headers=_HEADERS | {"Content-Security-Policy": _POLICY.format(host, "self" if in_frame else "none")},
+        )
+
+    def _guarded(self, right: str, handler: Handler) -> Handler:
+        async def handle(request: web.Request) -> web.StreamResponse:
+            origin = request.headers.get("Origin")  # browsers send it where it matters; programs need the token alone
+            is_ours = origin is None or origin.partition("://")[2].lower() == request.host.lower()
+            if not (is_ours and right in self.rights(request)):
+                raise web.HTTPForbidden
+            response = await handler(request)
+            if not response.prepared:
+                response.headers.update(_HEADERS)
+            return response
+
+        return handle
+
+    async def _open_to(self, request: web.Request) -> web.Response:
+        """The further addresses that this link may use."""
+        rights = self.rights(request)
+        return web.json_response([path for _, path, right, _ in self.more_routes if right in rights])
+
+    async def _part(self, request: web.Request) -> web.Response:
+        """Scripts and styles, which are the same for everyone."""
+        name = request.match_info["name"]
+        if name in self.made and name not in self.files:
+            self.files[name] = await asyncio.to_thread(self.made[name])
+        if name not in self.files or name.endswith(".html"):
+            raise web.HTTPNotFound
+        return self._file(request, name)
+
+    async def _media(self, request: web.Request) -> web.Response:
+        """Only what the config names, and never as anything that a browser would run."""
+        if self.rights(request).isdisjoint((PANEL, EDIT)):
+            raise web.HTTPForbidden
+        try:
+            content, media_type = await asyncio.to_thread(self.media[f"media/{request.match_info['key']}"])
+        except (KeyError, InputError):
+            raise web.HTTPNotFound from None
+        headers = _HEADERS | {"Content-Security-Policy": "sandbox; default-src 'none'", "Cache-Control": _KEPT_A_WHILE}
+        return web.Response(body=content, content_type=media_type, headers=headers)
