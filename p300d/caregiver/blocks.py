@@ -1,27 +1,40 @@
-"""A config's text, cut at its headings. An edit touches one block, so every other line stays as it was typed."""
+"""A config's text, cut at its headings. An edit touches one value or one block, so all else stays as it was typed.
+
+The cutting is `config.statements`', as when the file is read. tomlkit only writes single values: given the whole file,
+it refuses slips that we forgive, and counts a comment to the table before it.
+"""
 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 from itertools import pairwise
 from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import Array
 
+from p300d.caregiver.sentences import refusal
+from p300d.config.document import LISTS
 from p300d.config.menus import heading
-from p300d.config.statements import key_parts, statements
-from p300d.config.values import fold, slug
-from p300d.errors import InputError
+from p300d.config.statements import key_parts, spans
+from p300d.config.values import slug
+from p300d.names import fold
+
+_PROSE = r"[^\S\n]*#(?![#\s]*(?:\[|[\w.-]+\s*=))[^\n]*\n"  # a comment that is not a line switched off
+_SWITCHED_OFF = re.compile(r"[#\s]*[\w.-]+\s*=")
+_SWITCHED_OFF_HEADING = re.compile(r"[#\s]*\[")
 
 
 @dataclass(eq=False)
 class Block:
     keys: tuple[str, ...]  # of its heading, folded; none for the top of the file
     head: str  # its heading, and the comments right above that
-    body: str
+    body: str  # its settings, those switched off, and the comments right below them
     inner: str = ""  # tables of its own, such as an item's [menu.home.payload]
     menu: str = ""  # that it is an item of
+    after: str = ""  # empty lines and comments that stand apart. They stay where they are.
 
     @classmethod
     def item(cls, menu: str, fields: Mapping[str, Any]) -> "Block":
@@ -29,56 +42,96 @@ class Block:
 
     @property
     def text(self) -> str:
-        return self.head + self.body + self.inner
+        return self.head + self.body + self.inner + self.after
 
     def set(self, path: tuple[str, ...], value: object) -> None:
         """None removes the key."""
-        settings = self.body.rstrip("\n")
-        try:
-            document: Any = tomlkit.parse(settings + "\n" if settings else "")
-            table = document
-            for name in path[:-1]:
-                table = table[_as_written(table, name)]
-            if value is None:
-                table.pop(_as_written(table, path[-1]), None)
+        for source, start, end in spans(self.body):
+            keys = _keys(source.text)
+            if not keys or keys != tuple(map(fold, path[: len(keys)])):
+                continue
+            if value is None and len(keys) == len(path):
+                first, last = self.body.rfind("\n", 0, start) + 1, self.body.index("\n", end) + 1
+                self.body = self.body[:first] + self.body[last:]
             else:
-                table[_as_written(table, path[-1])] = value
-        except TOMLKitError:
-            raise InputError("That part of the file is written in a form that only a hand edit can change.") from None
-        self.body = tomlkit.dumps(document) + "\n" * (len(self.body) - len(settings) - bool(settings))
+                key, _, written = self.body[start:end].partition("=")
+                self.body = (
+                    f"{self.body[:start]}{key}= {_rewritten(written, path[len(keys) :], value)}{self.body[end:]}"
+                )
+            return
+        if value is not None:
+            self.body += f"{'.'.join(path)} = {tomlkit.item(value).as_string()}\n"
 
     def sets(self, name: str) -> bool:
-        keys = (key_parts(source.text.partition("=")[0]) for source in statements(self.body))
-        return any(parts and fold(parts[0]) == fold(name) for parts in keys)
+        return any(_keys(source.text)[:1] == (fold(name),) for source, _, _ in spans(self.body))
 
 
-def _as_written(table: Mapping[str, Any], name: str) -> str:
-    return next((key for key in table if fold(key) == fold(name)), name)
+def _keys(setting: str) -> tuple[str, ...]:
+    return tuple(map(fold, key_parts(setting.partition("=")[0]) or ()))
+
+
+def _rewritten(written: str, within: tuple[str, ...], value: object) -> str:
+    """`within` names a key of an inline table. A list keeps the lines, and so the comments, of entries that stay."""
+    try:
+        old: Any = tomlkit.value(written.strip())
+    except TOMLKitError:
+        old = None
+    if within:
+        if not isinstance(old, dict):
+            raise refusal("by hand only")
+        key = next((key for key in old if fold(key) == fold(within[0])), within[0])
+        if value is None:
+            old.pop(key, None)
+        else:
+            old[key] = value
+    elif isinstance(old, Array) and isinstance(value, list):
+        for kind, start, end, first, last in reversed(SequenceMatcher(None, list(map(str, old)), value).get_opcodes()):
+            if kind != "equal":
+                for _ in range(start, end):
+                    del old[start]
+                for entry in reversed(value[first:last]):
+                    old.insert(start, entry)
+    else:
+        old = tomlkit.item(value)
+    return str(old.as_string())
 
 
 def split(text: str) -> list[Block]:
     """`joined` gives the text back."""
-    lines = re.findall(r"[^\n]*\n", text if text.endswith("\n") else text + "\n")
-    headings = [source for source in statements(text) if source.text.startswith("[")]
-    starts = []
-    for source in headings:
-        start = source.line - 1
-        while start and lines[start - 1].lstrip().startswith("#"):
-            start -= 1
-        starts.append(start or source.line - 1)  # the file's own opening comment stays where it is
-    blocks = [Block((), "", "".join(lines[: starts[0] if starts else None]))]
-    for source, (start, end) in zip(headings, pairwise([*starts, len(lines)]), strict=True):
-        names = key_parts(source.text.strip("[] ")) or []
-        keys, head, body = (
-            tuple(map(fold, names)),
-            "".join(lines[start : source.line]),
-            "".join(lines[source.line : end]),
-        )
-        if len(keys) > 2 and keys[:2] == blocks[-1].keys:
-            blocks[-1].inner += head + body
+    text += "" if text.endswith("\n") else "\n"
+    found = list(spans(text))
+    heads, previous_end = [], 0
+    for source, start, end in found:
+        if source.text.startswith("["):
+            line_start = text.rfind("\n", 0, start) + 1
+            above = text[previous_end:line_start].splitlines(keepends=True)
+            while above and re.fullmatch(_PROSE, above[-1]):
+                above.pop()
+            begins = previous_end + len("".join(above)) or line_start  # the file's own opening comment stays
+            heads.append((begins, text.index("\n", end) + 1, key_parts(source.text.strip("[] ")) or []))
+        previous_end = text.index("\n", end) + 1
+    blocks: list[Block] = []
+    for (begins, body_begins, names), (ends, _, _) in pairwise([(0, 0, []), *heads, (len(text), 0, [])]):
+        keys, (body, after) = tuple(map(fold, names)), _body_and_after(text[body_begins:ends])
+        depth = 1 if keys and keys[0] in LISTS else 2
+        if len(keys) > depth and keys[:depth] == blocks[-1].keys:
+            blocks[-1].inner += blocks[-1].after + text[begins:body_begins] + body
+            blocks[-1].after = after
         else:
-            blocks.append(Block(keys, head, body, menu=slug(names[1]) if len(keys) == 2 and keys[0] == "menu" else ""))
+            menu = slug(names[1]) if len(keys) == 2 and keys[0] == "menu" else ""
+            blocks.append(Block(keys, text[begins:body_begins], body, menu=menu, after=after))
     return blocks
+
+
+def _body_and_after(text: str) -> tuple[str, str]:
+    body_ends = ends = max((text.index("\n", end) + 1 for _, _, end in spans(text)), default=0)
+    for line in text[ends:].splitlines(keepends=True):
+        if line.strip() and _SWITCHED_OFF_HEADING.match(line):
+            break
+        is_its_own = line.strip() and (ends == body_ends or _SWITCHED_OFF.match(line))
+        ends += len(line)
+        body_ends = ends if is_its_own else body_ends
+    return text[:body_ends], text[body_ends:]
 
 
 def joined(blocks: list[Block]) -> str:
@@ -86,8 +139,19 @@ def joined(blocks: list[Block]) -> str:
 
 
 def insert(blocks: list[Block], position: int, block: Block) -> None:
-    """With an empty line on each side."""
+    """With an empty line on each side, and ahead of the comments that introduce what follows."""
+    earlier = blocks[position - 1]
+    block.after, earlier.after = earlier.after or "\n" * (position < len(blocks)), "\n" if earlier.text else ""
     blocks.insert(position, block)
-    for earlier in blocks[position - 1 : min(position + 1, len(blocks) - 1)]:
-        if earlier.text and not earlier.text.endswith("\n\n"):
-            earlier.inner += "\n"
+
+
+def take_out(blocks: list[Block], block: Block, *, leave_comments: bool) -> None:
+    """Who can tell what a comment on a line of its own is about? So none is ever deleted."""
+    earlier, own = blocks[blocks.index(block) - 1], block.head + block.body + block.inner
+    for _, start, end in reversed(list(spans(own))):
+        own = own[: own.rfind("\n", 0, start) + 1] + own[own.index("\n", end) + 1 :]
+    left = own + block.after if leave_comments and own.strip() else block.after.lstrip("\n")
+    earlier.after += left
+    if block is blocks[-1] and not earlier.after.strip():
+        earlier.after = ""
+    blocks.remove(block)

@@ -8,8 +8,12 @@ import hashlib
 import re
 import stat
 import time
+from collections.abc import Callable
 from pathlib import Path
 
+from p300d.caregiver.changes import Change, Changes
+from p300d.caregiver.facts import facts_of
+from p300d.caregiver.sentences import refusal, sentence
 from p300d.config.loading import LIMIT_BYTES, parse_config
 from p300d.config.schema import Config
 from p300d.errors import InputError
@@ -23,7 +27,7 @@ MEDIA_NAME = re.compile(r"[0-9a-f]{20}\.(jpg|wav|txt)")
 
 class ChangedMeanwhile(InputError):
     def __init__(self) -> None:
-        super().__init__("The file was changed meanwhile, so nothing was saved. This is how it is now.")
+        super().__init__(sentence("changed meanwhile"))
 
 
 def revision_of(content: bytes) -> str:
@@ -38,6 +42,8 @@ class ConfigFile:
         inside = self._real.parent.is_relative_to(folder.resolve())
         self._media = (self._real.parent.relative_to(folder.resolve()) if inside else Path()) / "media"
         self.content = self._read()
+        self._config: Config | None = None
+        self.changes = Changes(self._undos / "changes.json", self.revision)
 
     @property
     def text(self) -> str:
@@ -55,32 +61,41 @@ class ConfigFile:
         return self._before() is not None
 
     def config(self) -> Config:
-        return parse_config(self.text, self.path)
+        if self._config is None:
+            self._config = parse_config(self.text, self.path)
+        return self._config
 
-    def save(self, text: str) -> None:
-        """Raises ConfigError for anything that `p300d check` would refuse."""
+    def save(self, text: str, change: Change, check: Callable[[Config], None]) -> None:
+        """Raises ConfigError for anything that `p300d check` would refuse, and whatever `check` does."""
         try:
             content = (text.replace("\n", "\r\n") if b"\r\n" in self.content else text).encode()
         except UnicodeEncodeError:
             raise InputError("The text holds half of a character. Type it again.") from None
         if len(content) > LIMIT_BYTES:
             raise InputError("The config would be larger than its limit of 1 MB. Remove some items.")
-        parse_config(decode_text(content), self.path, with_media=True)
+        check(edited := self._checked(content))
         if content == self.content:
             return
         self._undos.mkdir(mode=0o700, parents=True, exist_ok=True)
         kept = sorted(self._undos.glob("[0-9]*.toml"))
         turn = int(kept[-1].name[:9]) + 1 if kept else 1
         write_atomically(self._undos / f"{turn:09}-{revision_of(content)}.toml", self.content)
-        self._replace(content)
+        self._replace(content, edited, change)
         for old in kept[: 1 - _MOST_UNDOS]:
             old.unlink()
         self._drop_unused_media()
 
-    def undo(self) -> None:
+    def undo(self, press: str = "") -> None:
         if (before := self._before()) is None:
-            raise InputError("There is nothing to undo: the last change was made by hand.")
-        self._replace(before.read_bytes())
+            raise refusal("nothing to undo")
+        content, undone = before.read_bytes(), self.changes.leading_to(self.revision) or Change("", "earlier", {})
+        try:
+            earlier = self._checked(content)
+        except (InputError, UnicodeDecodeError):
+            raise refusal("damaged copy") from None
+        if undone.before not in ("", revision_of(content)):  # cut short, it may still be a config
+            raise refusal("damaged copy")
+        self._replace(content, earlier, Change(press, undone.code, undone.values, is_undoing=True))
         before.unlink()
 
     def keep_media(self, content: bytes, ending: str) -> str:
@@ -104,11 +119,18 @@ class ConfigFile:
     def _before(self) -> Path | None:
         return max(self._undos.glob(f"[0-9]*-{self.revision}.toml"), default=None)
 
-    def _replace(self, content: bytes) -> None:
+    def _checked(self, content: bytes) -> Config:
+        return parse_config(decode_text(content), self.path, with_media=True)
+
+    def _replace(self, content: bytes, config: Config, change: Change) -> None:
+        change.before, change.after = self.revision, revision_of(content)
+        change.note_facts(facts_of(self.config()), facts_of(config))
+        self.changes.begin(change)
         if self._read() != self.content:
             raise ChangedMeanwhile
         write_atomically(self._real, content, stat.S_IMODE(self._real.stat().st_mode))
-        self.content = content
+        self.content, self._config = content, config
+        self.changes.finish(change)
 
     def _drop_unused_media(self) -> None:
         versions = [self.content, *(file.read_bytes() for file in self._undos.glob("*.toml"))]

@@ -4,30 +4,25 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import count
 from typing import Any
 
-from p300d.caregiver.blocks import Block, insert, joined, split
+import tomlkit
+
+from p300d.caregiver.blocks import Block, insert, joined, split, take_out
+from p300d.caregiver.facts import SETTINGS
+from p300d.caregiver.sentences import refusal
 from p300d.config.items import RESERVED_IDS, Entry
-from p300d.config.schema import Config
-from p300d.config.values import LONGEST_NAME, fold, slug
+from p300d.config.schema import Config, Contact, HomeEvent, Section
+from p300d.config.values import LONGEST_NAME, slug
 from p300d.errors import InputError
 from p300d.language.keys import is_reserved
 from p300d.locale.catalogue import load_catalogue
 from p300d.locale.phrase import Phrase
-from p300d.menus import BACK, BUILT_IN, HOME, all_items
+from p300d.menus import BACK, BUILT_IN, HOME, REST, all_items
+from p300d.names import fold
 
 Fields = Mapping[str, Any]
 
-# Nothing that names a port, a path or the broker.
-SETTINGS = (
-    "language",
-    "panel.presentation",
-    "panel.brightness",
-    "speller.phrases",
-    "sleep.after_s",
-    "sleep.at_start",
-    "alerts.after_s",
-    "alerts.notify",
-)
 ITEM_KEYS = tuple(key for key in Entry.model_fields if key not in ("do", "data"))
+_TABLES: dict[str, type[Section]] = {"event": HomeEvent, "contact": Contact}
 
 
 class Editor:
@@ -36,7 +31,7 @@ class Editor:
     def __init__(self, text: str, config: Config) -> None:
         self._blocks, self._config = split(text), config
         self._taken_ids = {BACK} | {item.id.casefold() for item in all_items(config.menus)}
-        self._taken_menus = {fold(name) for name in (*config.menus, *BUILT_IN)}
+        self._taken_menus = {fold(name) for name in (*config.menus, *BUILT_IN, REST)}
         self.edited: tuple[str | int, ...] = ()  # the item's place, to which errors may belong
 
     @property
@@ -66,38 +61,79 @@ class Editor:
 
     def change(self, menu: str, index: int, fields: Fields) -> None:
         block, item = self._item(menu, index), self._config.menus[menu][index]
-        for key, value in _checked(fields).items():
+        fields = _checked(fields)
+        if "say" not in fields and fields.get("label") and item.say == item.label:
+            fields["say"] = item.say  # `say = true` would follow the new label
+        if item.again_s and not fields.get("confirm", True):
+            fields["again_s"] = None  # which the app does not show, and which needs `confirm`
+        keeps_sound = fields.get("sound", item.sound) is not None
+        if (item.say or item.sound) and not (fields.get("say", item.say) or keeps_sound or item.command or item.opens):
+            fields["say"] = True  # it would do nothing at all
+        for key, value in fields.items():
             block.set((key,), value)
         if "label" in fields and not block.sets("id") and slug(str(fields["label"]))[:LONGEST_NAME] != item.id:
             block.set(("id",), item.id)  # automations know it by that
         self.edited = ("menu", menu, index)
 
     def move(self, menu: str, index: int, to_index: int) -> None:
-        block, displaced = self._item(menu, index), self._item(menu, to_index)
-        position = self._blocks.index(displaced)
-        self._blocks.remove(block)
-        insert(self._blocks, position, block)
+        """The items change places, and what stands between them stays."""
+        block, _, items = self._item(menu, index), self._item(menu, to_index), self._items(menu)
+        places = [(self._blocks.index(each), each.after) for each in items]
+        items.remove(block)
+        items.insert(to_index, block)
+        for each, (position, after) in zip(items, places, strict=True):
+            self._blocks[position], each.after = each, after
 
     def move_to_menu(self, menu: str, index: int, to_menu: str) -> None:
         block, last = self._item(menu, index), self._items(to_menu)[-1]
-        if block.inner.strip():
-            raise InputError("That item is written in a form that only a hand edit can move.")
+        if block.inner:
+            raise refusal("by hand only")
         position = self._blocks.index(last) + (self._blocks.index(block) > self._blocks.index(last))
-        self._blocks.remove(block)
+        take_out(self._blocks, block, leave_comments=False)
         block.head = "".join(block.head.splitlines(keepends=True)[:-1]) + Block.item(to_menu, {}).head
         insert(self._blocks, position, block)
 
     def remove(self, menu: str, index: int) -> None:
         """With the menus that nothing else leads to."""
-        self._blocks.remove(self._item(menu, index))
+        take_out(self._blocks, self._item(menu, index), leave_comments=True)
         reached = [HOME]
         for name in reached:
             kept = (item for number, item in enumerate(self._config.menus[name]) if (name, number) != (menu, index))
             reached += {item.opens for item in kept if item.opens in self._config.menus} - set(reached)
         left = {fold(name) for name in reached}
-        self._blocks = [block for block in self._blocks if not block.menu or fold(block.menu) in left]
+        for block in [block for block in self._blocks if block.menu and fold(block.menu) not in left]:
+            take_out(self._blocks, block, leave_comments=True)
+        for block, event in zip(self._tables("event"), self._config.events, strict=True):
+            if event.offers and event.offers not in reached:
+                block.set(("offers",), None)
+
+    def put_table(self, kind: str, fields: Fields) -> None:
+        """An [[event]], or a [[contact]], which takes the place of one of that name."""
+        tables = self._tables(kind)
+        names = [fold(contact.name) for contact in self._config.contacts] if kind == "contact" else []
+        index = names.index(name) if (name := fold(fields.get("name", ""))) in names else len(tables)
+        block = tables[index] if index < len(tables) else Block((kind,), f"[[{kind}]]\n", "")
+        for key, value in fields.items():
+            if key not in _TABLES[kind].model_fields:
+                raise InputError(f'There is no "{key[:40]}" that can be set here.')
+            block.set((key,), _inline(value) if key == "payload" else _plain(value))
+        if block not in tables:
+            insert(self._blocks, len(self._blocks), block)
+
+    def remove_table(self, kind: str, index: int) -> None:
+        if not 0 <= index < len(tables := self._tables(kind)):
+            raise refusal("gone")
+        take_out(self._blocks, tables[index], leave_comments=True)
+
+    def _tables(self, kind: str) -> list[Block]:
+        tables = [block for block in self._blocks if block.keys == (kind,)]
+        if len(tables) != len(getattr(self._config, f"{kind}s")):
+            raise refusal("by hand only")
+        return tables
 
     def settle(self, settings: Fields) -> None:
+        if any(name.startswith("switch.") for name in settings):  # whose table alone would turn it on
+            settings = {"switch.enabled": self._config.switch.enabled, **settings}
         for name, value in settings.items():
             if name not in SETTINGS:
                 raise InputError(f'"{name[:40]}" can only be changed in the file itself.')
@@ -129,14 +165,14 @@ class Editor:
     def _items(self, menu: str) -> list[Block]:
         items = [block for block in self._blocks if block.menu and fold(block.menu) == fold(menu)]
         if menu not in self._config.menus:
-            raise InputError("There is no such menu.")
+            raise refusal("gone")
         if len(items) < len(self._config.menus[menu]):
-            raise InputError("That menu is written as one list, which only a hand edit can change.")
+            raise refusal("by hand only")
         return items
 
     def _item(self, menu: str, index: int) -> Block:
         if not 0 <= index < len(items := self._items(menu)):
-            raise InputError("There is no such item.")
+            raise refusal("gone")
         return items[index]
 
 
@@ -154,8 +190,19 @@ def _checked(fields: Fields) -> dict[str, object]:
     return {key: _plain(value) for key, value in fields.items()}
 
 
+def _inline(value: object) -> object:
+    """So that a table stays among its item's lines."""
+    if not isinstance(value, dict):
+        return _plain(value)
+    table = tomlkit.inline_table()
+    table.update({key: _inline(inner) for key, inner in value.items()})
+    return table
+
+
 def _plain(value: object) -> object:
+    if isinstance(value, dict) and all(isinstance(each, str) for each in value.values()):
+        return _inline(value)
     is_texts = isinstance(value, list) and all(isinstance(each, str) for each in value)
     if not (value is None or is_texts or isinstance(value, str | int | float)):
-        raise InputError("A value must be text, a number, yes or no, or a list of texts.")
+        raise InputError("A value must be text, a number, yes or no, or a list or table of texts.")
     return value

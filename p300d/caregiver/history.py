@@ -1,16 +1,18 @@
-"""How each of the last days went. It holds numbers only: nothing of what was chosen or written."""
+"""How each day of two years went. It holds numbers only: nothing of what was chosen or written."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from datetime import datetime, time, timedelta
 from statistics import median
 from typing import Any
 
 import numpy as np
 
+from p300d.caregiver.trend import trend
 from p300d.engine.effects import Measured
 
-MOST_DAYS, _MOST_TIMES = 30, 100
-_FEWEST_COMMANDS, _SLOWER, _POOR_SHARE = 5, 1.4, 0.8
+MOST_DAYS, _DETAILED_DAYS, _SUMMED_DAYS, _MOST_TIMES = 731, 90, 30, 100
+_POOR_SHARE = 0.8
 _IN_USE = ("choosing", "confirming", "writing", "asking", "calibrating")
 
 
@@ -20,7 +22,7 @@ class Day:
     use_s: float = 0.0
     stranded_s: float = 0.0
     commands: int = 0
-    command_s: list[float] = field(default_factory=list)  # the latest
+    command_s: list[float] = field(default_factory=list)  # the latest; of a day long past, only their median
     judged_s: float = 0.0  # in use, with the electrodes' quality known
     good_s: dict[str, float] = field(default_factory=dict)
     electrode: str = ""  # of the response
@@ -42,6 +44,12 @@ class Day:
     def good_shares(self) -> dict[str, float]:
         return {name: round(good_s / self.judged_s, 3) for name, good_s in self.good_s.items() if self.judged_s}
 
+    def thin(self) -> None:
+        """Down to its figures, so that the file stays small."""
+        self.command_s = [round(median(self.command_s), 1)] if self.command_s else []
+        self.times_s, self.response_uv, self.responses = [], [], 0
+        self.good_s = {name: round(good_s, 1) for name, good_s in self.good_s.items()}
+
 
 class History:
     def __init__(self, days: Sequence[Day] = ()) -> None:
@@ -57,6 +65,19 @@ class History:
             for name, word in status["quality"].items():
                 day.good_s[name] = day.good_s.get(name, 0.0) + elapsed_s * (word == "good")
 
+    def be_away(self, since: datetime, until: datetime) -> None:
+        """Nothing can be chosen while the daemon is not running."""
+        while since < until:
+            ends = min(until, datetime.combine(since.date() + timedelta(days=1), time.min))
+            self._day(since.date().isoformat()).stranded_s += (ends - since).total_seconds()
+            since = ends
+
+    def take_up(self, day: Day) -> None:
+        """In the place of what is known of that day, unless that is more."""
+        known = self._day(day.date)
+        if day.commands >= known.commands and day.use_s + day.stranded_s >= known.use_s + known.stranded_s:
+            self.days[self.days.index(known)] = day
+
     def add(self, date: str, command: Measured) -> None:
         day = self._day(date)
         day.commands += 1
@@ -67,7 +88,8 @@ class History:
         before_uv = np.array(day.response_uv) if day.responses > 1 else command.response_uv
         day.response_uv = (before_uv + (command.response_uv - before_uv) / day.responses).round(3).tolist()
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self, today: str = "") -> dict[str, Any]:
+        """The last 30 days, and each month. Without `today`, as of its last day."""
         days = [
             {
                 **{key: getattr(day, key) for key in ("date", "use_s", "stranded_s", "commands", "electrode")},
@@ -75,21 +97,35 @@ class History:
                 "good": day.good_shares,
                 "response": list(zip(day.times_s, day.response_uv, strict=True)),
             }
-            for day in self.days
+            for day in self.days[-_SUMMED_DAYS:]
         ]
-        return {"days": days, "slower": self._slower()}
+        today = today or max((day.date for day in self.days), default="")
+        found = trend({day.date: (day.commands, day.command_s) for day in self.days}, today)
+        shares = next((day.good_shares for day in reversed(self.days) if day.good_shares), {})
+        poor = [name for name, share in shares.items() if share < _POOR_SHARE]
+        slower = found.slower and found.slower | {"electrodes": poor}
+        summary = {"days": days, "months": self._months(), "today": today, "electrodes": poor}
+        return summary | asdict(found) | {"slower": slower}
 
-    def _slower(self) -> dict[str, Any] | None:
-        """The last day of real use, against the days before it."""
-        used = [day for day in self.days if len(day.command_s) >= _FEWEST_COMMANDS]
-        if len(used) < 2:
-            return None
-        now_s, before_s = median(used[-1].command_s), median(median(day.command_s) for day in used[:-1])
-        poor = [name for name, share in used[-1].good_shares.items() if share < _POOR_SHARE]
-        return {"now_s": now_s, "before_s": before_s, "electrodes": poor} if now_s > _SLOWER * before_s else None
+    def _months(self) -> list[dict[str, Any]]:
+        """The median of each month's days of use."""
+        used: dict[str, list[Day]] = {}
+        for day in self.days:
+            if day.command_s:
+                used.setdefault(day.date[:7], []).append(day)
+        return [
+            {
+                "month": month,
+                "command_s": median(median(day.command_s) for day in days),
+                "commands": median(day.commands for day in days),
+            }
+            for month, days in sorted(used.items())
+        ]
 
     def _day(self, date: str) -> Day:
         """A clock that is set back finds its day again."""
         if (day := next((day for day in reversed(self.days) if day.date == date), None)) is None:
             self.days = [*self.days[1 - MOST_DAYS :], day := Day(date)]
+            for old in self.days[:-_DETAILED_DAYS]:
+                old.thin()
         return day

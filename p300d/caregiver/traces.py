@@ -1,5 +1,6 @@
 """The last seconds of signal, coarsely, for fitting the cap."""
 
+import time
 from collections import deque
 from collections.abc import Sequence
 
@@ -8,6 +9,7 @@ import numpy as np
 from p300d.arrays import Floats
 
 _SHOWN_S, _POINTS = 4.0, 160
+_OLD_S = 2.0
 _LARGEST_UV = 1000.0
 
 
@@ -17,17 +19,20 @@ class Traces:
     def __init__(self, channels: Sequence[str], rate_hz: float) -> None:
         self._channels, self._step = channels, max(1, round(_SHOWN_S * rate_hz / _POINTS))
         self._blocks: deque[Floats] = deque()
-        self._samples = 0
+        self._samples, self._added_s = 0, 0.0
 
     def add(self, samples_uv: Floats) -> None:
         """(samples, channels)"""
         self._blocks.append(samples_uv)
+        self._added_s = time.monotonic()
         self._samples += len(samples_uv)
         while self._samples - len(self._blocks[0]) >= self._step * _POINTS:
             self._samples -= len(self._blocks.popleft())
 
     def latest(self) -> dict[str, list[int]]:
-        """In µV about each channel's mean."""
+        """In µV about each channel's mean. None are given once the signal has stopped."""
+        if time.monotonic() - self._added_s > _OLD_S:
+            return {}
         samples_uv = np.nan_to_num(
             np.vstack([np.zeros((0, len(self._channels))), *self._blocks.copy()]), posinf=0, neginf=0
         )

@@ -3,31 +3,65 @@
 Its input is a line of JSON, and then what was sent. Its output is a line of JSON for the daemon, and then the answer.
 """
 
+import contextlib
+import fcntl
 import json
+import os
 import re
 import sys
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from p300d.caregiver.announced import survey
-from p300d.caregiver.boards import add_boards
+from p300d.alerts.sending import send, services_for
+from p300d.caregiver.announced import announcements, devices_in
+from p300d.caregiver.boards import LeftOut, add_boards
+from p300d.caregiver.changes import Change
 from p300d.caregiver.config_file import ChangedMeanwhile, ConfigFile
 from p300d.caregiver.editing import Editor
-from p300d.caregiver.overview import overview
-from p300d.caregiver.uploads import fresh_picture, fresh_sound, fresh_writing
+from p300d.caregiver.facts import LEAST_SLEEP_S, SECRET, facts_of, sleeps_too_soon
+from p300d.caregiver.overview import menu_titles, overview
+from p300d.caregiver.sentences import SENTENCES, errors, refusal, sentence, told
+from p300d.caregiver.uploads import fresh_picture, fresh_sound, own_writing
+from p300d.config.document import LISTS
+from p300d.config.items import LONGEST_SAYING
 from p300d.config.problems import ConfigError, Place
-from p300d.config.schema import Config
+from p300d.config.schema import LONGEST_PHRASE, MOST_PHRASES, MOST_QUICK_WORDS, Config
 from p300d.config.values import is_emoji
-from p300d.errors import InputError
+from p300d.devices.buttons import buttons_in
+from p300d.errors import Coded, InputError
 from p300d.files import reason
+from p300d.language.sequences import sentences_of
+from p300d.menus import help_item
 
 Json = dict[str, Any]
 
+_SENTENCES_SHOWN = 5
+_MEDIA_WITHIN_S = 90  # of the three minutes that the daemon waits
+_CODES = {"add": "added", "add_menu": "added", "change": "changed", "move": "moved", "remove": "removed"}
+_CODES |= {"move_to_menu": "moved away", "settings": "settings"}
+_CODES |= {"add_phone": "phone added", "remove_phone": "phone removed"}
+_CODES |= {f"{do}_{kind}": code for do, code in (("add", "table put"), ("remove", "table removed")) for kind in LISTS}
+# The one mistake that a form can make in each, where the config's own words for it have no code.
+_MEANT_BY_FIELD = {
+    **dict.fromkeys((SECRET, "contact.notify"), sentence("unknown phone")),
+    "action": sentence("call toggles"),
+    "amplifier.board": sentence("needs hands"),
+    "panel.touch": sentence("cannot touch"),
+    "returns_home": sentence("cannot return"),
+    "say": sentence("too_long", max_length=LONGEST_SAYING),
+    "speller.phrases": sentence("too many lines", most=MOST_PHRASES, longest=LONGEST_PHRASE),
+    "speller.quick": sentence("too many lines", most=MOST_QUICK_WORDS, longest=LONGEST_PHRASE),
+}
+
 
 class Request:
-    def __init__(self, file: ConfigFile, revision: str, sent: bytes) -> None:
-        self._file, self._revision, self._sent = file, revision, sent
+    def __init__(self, file: ConfigFile, revision: str, sent: bytes, press: str = "", writer: str = "") -> None:
+        self._file, self._revision, self._sent, self._press = file, revision, sent, press
+        self._writer = writer
+        self._learnt: Json = {}
         self._editor: Editor | None = None
         self.saved: Config | None = None
 
@@ -36,13 +70,13 @@ class Request:
         try:
             return 200, self._carry_out(task)
         except ChangedMeanwhile as error:
-            return 409, _refusal(str(error))
+            return 409, errors(str(error))
         except ConfigError as error:
             return 422, {"errors": [self._beside_its_field(*found) for found in error.found]}
         except InputError as error:
-            return 422, _refusal(self._without_paths(str(error)))
+            return 422, errors(self._without_paths(str(error)), "no boards" if task == "boards" else "refused")
         except OSError as error:
-            return 500, _refusal(f"It could not be saved: {reason(error)}. Ask the technician to look.")
+            return 500, errors(f"It could not be saved: {reason(error)}.", "failed")
 
     def _carry_out(self, task: str) -> Json:
         file = self._file
@@ -50,55 +84,95 @@ class Request:
             return {"name": file.keep_media(fresh_picture(self._sent), ".jpg")}
         if task == "sound":
             return {"name": file.keep_media(fresh_sound(self._sent), ".wav")}
-        config = file.config()
+        config, left_out = file.config(), LeftOut()
         if task == "devices":
-            return {"devices": [asdict(device) for device in survey(config)]}
+            retained = announcements(config)
+            return {"devices": [*map(asdict, devices_in(retained))], "buttons": [*map(asdict, buttons_in(retained))]}
+        if task == "ring":
+            return {"rung": _ring(config)}
         if task == "config":
             return overview(file, config)
-        if self._revision != file.revision:
-            raise ChangedMeanwhile
-        left_out = []
+        if task == "reload" or file.changes.has(self._press):
+            self.saved = config
+            return overview(file, config)
         if task == "undo":
-            file.undo()
+            self._check_revision()
+            file.undo(self._press)
         else:
-            left_out = self._edit(task, config)
+            self._edit(task, config, left_out)
         self.saved = file.config()
-        return overview(file, self.saved) | {"left_out": left_out}
+        return overview(file, self.saved) | {"left_out": left_out.lines, "report": left_out.report} | self._learnt
 
-    def _edit(self, task: str, config: Config) -> list[str]:
+    def _edit(self, task: str, config: Config, left_out: LeftOut) -> None:
         editor = self._editor = Editor(self._file.text, config)
-        left_out = []
+        change = Change(self._press, task, {})
         if task == "boards":
-            left_out = add_boards(self._sent, editor, config, self._keep)
+            add_boards(self._sent, editor, config, self._keep, left_out, _MEDIA_WITHIN_S)
         elif task == "writing":
-            editor.set("speller.writing", self._keep(fresh_writing(self._sent), ".txt"))
+            editor.set("speller.writing", self._keep(self._learn(config.speller.language), ".txt"))
         else:
             try:
-                self._apply(editor, json.loads(self._sent))
+                change = self._apply(editor, config, json.loads(self._sent))
             except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
                 raise InputError("That is no change that p300d knows. Reload the page.") from None
-        self._file.save(editor.text)
-        return left_out
+        self._file.save(editor.text, change, lambda edited: _check_for_the_person(config, edited))
 
-    def _apply(self, editor: Editor, edit: Json) -> None:
+    def _learn(self, language: str) -> bytes:
+        writing = own_writing(self._sent, language, self._writer)
+        uses = Counter(sentence[:200] for sentence in sentences_of(writing.text) if " " in sentence)
+        shown = [sentence for sentence, _ in uses.most_common(_SENTENCES_SHOWN)]
+        self._learnt = {"learnt": {"sentences": shown, "writer": writing.writer, "writers": writing.writers}}
+        return writing.text.replace("\n", "\n\n").encode()  # so that no two lines are ever taken for one
+
+    def _check_revision(self) -> None:
+        if self._revision != self._file.revision:
+            raise ChangedMeanwhile
+
+    def _apply(self, editor: Editor, config: Config, edit: Json) -> Change:
+        """An edit that names the facts it rests on, as `was`, holds while they do. Any other needs the same file."""
         menu, fields = edit.get("menu", ""), self._with_uploads(edit.get("fields", {}))
+        items = config.menus.get(menu, ())
+        places = {item.id: index for index, item in enumerate(items)}
+        if "id" in edit and edit["id"] not in places:
+            raise refusal("gone")
+        if "was" not in edit:
+            self._check_revision()
+        elif not edit["was"].items() <= (facts_of(config) | {SECRET: ""}).items():
+            raise ChangedMeanwhile
+        index = places[edit["id"]] if "id" in edit else int(edit.get("index", -1))
+        values: Json = {"label": fields.get("label"), "menu": menu_titles(config).get(menu)}
         match edit["do"]:
             case "add":
                 editor.add(menu, fields)
             case "add_menu":
                 editor.add_menu(menu, fields)
             case "change":
-                editor.change(menu, int(edit["index"]), fields)
+                editor.change(menu, index, fields)
             case "move":
-                editor.move(menu, int(edit["index"]), int(edit["to"]))
+                editor.move(menu, index, int(edit["to"]))
             case "move_to_menu":
-                editor.move_to_menu(menu, int(edit["index"]), edit["to"])
+                editor.move_to_menu(menu, index, edit["to"])
             case "remove":
-                editor.remove(menu, int(edit["index"]))
+                editor.remove(menu, index)
             case "settings":
                 editor.settle(fields)
-            case other:
-                raise KeyError(other)
+                values = {"settings": list(fields)}
+            case "add_phone":
+                editor.settle({SECRET: [*config.alerts.urls, edit["address"].strip()]})
+            case "remove_phone":
+                editor.settle({SECRET: [url for number, url in enumerate(config.alerts.urls) if number != index]})
+            case "add_contact" | "add_event":
+                editor.put_table(edit["do"].removeprefix("add_"), fields)
+                values = {"label": fields.get("name") or fields.get("text")}
+            case "remove_contact":
+                editor.remove_table("contact", index)
+                values = {"label": config.contacts[index].name}
+            case "remove_event":
+                editor.remove_table("event", index)
+                values = {"label": config.events[index].text}
+        if edit["do"] in ("change", "move", "move_to_menu", "remove"):
+            values["label"] = values["label"] or items[index].label
+        return Change(self._press, _CODES[edit["do"]], values)
 
     def _with_uploads(self, fields: Json) -> Json:
         """The page names a file only as an upload did, never by its path."""
@@ -110,36 +184,59 @@ class Request:
 
     def _beside_its_field(self, place: Place, line: int, words: str) -> Json:
         if self._editor is None:  # a hand edit's, whose words may quote anything
-            return {"field": "", "words": f"The config file has an error on line {line}. Ask the technician to fix it."}
+            return {"field": "", **told(sentence("broken file", line=line))}
+        place = (place[0], *place[2:]) if place and place[0] in LISTS else place  # one is edited at a time
         is_of_item = place[:3] == self._editor.edited and len(place) > 3
-        field = place[3] if is_of_item else "" if place[:1] == ("menu",) else ".".join(map(str, place))
-        return {
-            "field": field,
-            "words": self._without_paths(re.sub(r" (Add these lines|To reach it, add):.*", "", words, flags=re.S)),
-        }
+        field = str(place[3]) if is_of_item else "" if place[:1] == ("menu",) else ".".join(map(str, place))
+        shown = self._without_paths(re.sub(r" (Add these lines|To reach it, add):.*", "", words, flags=re.S))
+        meant = words if isinstance(words, Coded) and words.code in SENTENCES else _MEANT_BY_FIELD.get(field, words)
+        return {"field": field, **told(meant, "refused"), "words": shown}
 
     def _without_paths(self, words: str) -> str:
+        if isinstance(words, Coded):  # ours, which name none
+            return words
         folders = {str(self._file.path.parent), str(self._file.path.resolve().parent)} - {"/"}
         for folder in sorted(folders, key=len, reverse=True):
             words = re.sub(re.escape(folder) + r"/(\S*/)?", "", words)
         return words
 
 
-def _refusal(words: str) -> Json:
-    return {"errors": [{"field": "", "words": words}]}
+def _check_for_the_person(before: Config, edited: Config) -> None:
+    """What a file may hold, since it always could, but what nobody means to bring about."""
+    found: list[tuple[Place, int, str]] = []
+    if help_item(before.menus) and not help_item(edited.menus):
+        found.append((("menu",), 0, sentence("needs help")))
+    if sleeps_too_soon(edited) and edited.sleep.after_s != before.sleep.after_s:
+        found.append((("sleep", "after_s"), 0, sentence("sleeps too soon", least=LEAST_SLEEP_S)))
+    if not all(services_for(url) for url in edited.alerts.urls if url not in before.alerts.urls):
+        found.append((("alerts", "notify"), 0, sentence("unknown phone")))
+    if not all(services_for(url) for each in edited.contacts if each not in before.contacts for url in each.urls):
+        found.append((("contact", 0, "notify"), 0, sentence("unknown phone")))
+    if found:
+        raise ConfigError("", found)
+
+
+def _ring(config: Config) -> list[bool]:
+    """Whether each phone's service took it."""
+    title, words = f"p300d {config.name}: a test", "This is how a call for help will reach you."
+    with ThreadPoolExecutor(4) as pool:
+        return list(pool.map(lambda url: not send(url, title, words), config.alerts.urls))
 
 
 def main() -> None:
-    job = json.loads(sys.stdin.buffer.readline())
+    job, media = json.loads(sys.stdin.buffer.readline()), None
     try:
-        request = Request(
-            ConfigFile(Path(job["path"]), Path(job["state_dir"])), job["revision"], sys.stdin.buffer.read()
-        )
+        if job["lane"] == "config":  # a worker of the daemon before a restart may still be saving
+            with contextlib.suppress(OSError):
+                fcntl.flock(os.open(Path(job["path"]).parent, os.O_RDONLY), fcntl.LOCK_EX)
+        file = ConfigFile(Path(job["path"]), Path(job["state_dir"]))
+        request = Request(file, job["revision"], sys.stdin.buffer.read(), job["press"], job["writer"])
         status, answer = request.answer(job["task"])
         media = None if request.saved is None else [str(file) for file in request.saved.media]
     except InputError:
-        status, answer, media = 500, _refusal("The config file cannot be read. Ask the technician to look."), None
-    print(json.dumps({"status": status, "media": media}), json.dumps(answer), sep="\n")
+        status, answer = 500, errors("The config file cannot be read.", "failed")
+    print(json.dumps({"status": status, "media": media, "revision": answer.get("revision")}))
+    print(json.dumps(answer))
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from PIL import Image
 from p300d.caregiver.announced import devices_in
 from p300d.caregiver.blocks import joined, split
 from p300d.caregiver.config_file import ConfigFile
-from p300d.caregiver.editing import SETTINGS
+from p300d.caregiver.facts import SETTINGS
 from p300d.caregiver.worker import Request
 from p300d.config.loading import load_config
 from tests.support.announcements import RETAINED
@@ -55,9 +55,9 @@ class App:
         self.path = Path(folder) / "p300d.toml"
         self.path.write_bytes(content or TEXT.encode())
 
-    def ask(self, task, sent=b"", revision=None):
+    def ask(self, task, sent=b"", revision=None, press=""):
         file = ConfigFile(self.path, self.path.parent / "state")
-        return Request(file, revision or file.revision, sent).answer(task)
+        return Request(file, revision or file.revision, sent, press).answer(task)
 
     def edit(self, do, **edit):
         return self.ask("edit", json.dumps({"do": do, "menu": "home", **edit}).encode())
@@ -170,8 +170,20 @@ def test_every_announced_action_can_be_added_and_locks_ask_first(app):
     assert sent == [
         ("fan/relay/set", "1"),
         ("cmnd/kettle/POWER", "OFF"),
-        ("zigbee2mqtt/strip/set", '{"state_l2": "ON"}'),
+        ("zigbee2mqtt/strip/l2/set", '{"state":"ON"}'),
     ]
+
+
+def test_a_new_menu_never_takes_over_the_item_that_rests(app):
+    assert app.ask("config")[1]["can_rest"]
+    app.edit("add", fields={"label": "Night", "opens": "rest"})
+    app.edit("add_menu", fields={"label": "Rest"})
+    menus = load_config(app.path).menus
+    assert [item.opens for item in menus["home"][-2:]] == ["rest", "rest-2"] and "rest" not in menus
+
+
+def test_resting_is_not_offered_beside_a_menu_of_that_name(tmp_path):
+    assert not App(tmp_path, TEXT.replace("tv", "Rest").encode()).ask("config")[1]["can_rest"]
 
 
 def test_our_own_configs_are_cut_and_joined_without_loss():

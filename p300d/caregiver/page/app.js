@@ -1,59 +1,68 @@
 // Moves between the app's pages. What is urgent stays in sight, and rings, on all of them.
 
-import { ask, known, save, showErrors, tell } from "./api.js";
 import { watch } from "./caregiver.js";
+import { changesPage, watchConfig } from "./changes.js";
 import { devicesPage } from "./devices.js";
 import { byId } from "./dom.js";
 import { historyPage } from "./history.js";
-import { itemPage } from "./item.js";
-import { t, translatePage } from "./language.js";
+import { editPage, itemPage } from "./item.js";
+import { ask, keepFresh, known, leavePage, whenever } from "./known.js";
+import { fetchWords, t, translatePage } from "./language.js";
 import { menusPage } from "./menus.js";
+import { tell } from "./outcome.js";
+import { takeUpPresses } from "./press.js";
 import { settingsPage } from "./settings.js";
 import { isSetUp, startPage } from "./start.js";
+import { keepSteady } from "./steady.js";
 
 // Each builds its sections from the rest of the address.
 const PAGES = new Map(Object.entries({
-  start: startPage, menus: menusPage, item: itemPage, devices: devicesPage, settings: settingsPage, history: historyPage,
+  start: startPage, menus: menusPage, item: itemPage, edit: editPage, devices: devicesPage, settings: settingsPage,
+  history: historyPage, changes: changesPage,
 }));
+const UNDER_MENUS = ["item", "edit", "devices"];
 let visits = 0;
 
-async function show() {
+function show() {
   const [name, ...rest] = location.hash.slice(1).split("/").map(decodeURIComponent);
-  const visit = ++visits;
   const isOpen = PAGES.has(name) && (known.config || (name === "history" && !byId("to-history").hidden));
-  const sections = isOpen ? await PAGES.get(name)(...rest) : [];
-  if (visit !== visits) return;
+  leavePage();
   byId("now").hidden = Boolean(isOpen);
-  byId("page").replaceChildren(...sections);
-  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${isOpen ? name : "now"}` ? "page" : null;
-  if (visit > 1) byId(isOpen ? "page" : "now").focus({ preventScroll: true });
+  byId("page").replaceChildren(...(isOpen ? PAGES.get(name)(...rest).filter(Boolean) : []));
+  const tab = !isOpen ? "now" : UNDER_MENUS.includes(name) ? "menus" : name;
+  for (const link of document.querySelectorAll("nav a")) link.setAttribute("aria-current", link.hash === `#${tab}` && "page");
+  if (visits++ > 1) byId(isOpen ? "page" : "now").focus({ preventScroll: true });
   scrollTo(0, 0);
 }
 
-/** A form is left, as its item may have moved. */
-function showAfresh() {
-  if (location.hash.startsWith("#item")) location.hash = "#menus";
-  else show();
-}
-
 async function begin() {
-  const open = await ask("pages");
-  if (open.errors) return setTimeout(begin, 3000);
-  const mayEdit = open.includes("/api/edit");
+  const open = await ask("pages", { withinMs: 3000 });
+  if (!Array.isArray(open)) return setTimeout(begin, 1000);
   byId("to-history").hidden = !open.includes("/api/history");
+  byId("notices").hidden = !open.includes("/api/notice");
   byId("tabs").hidden = !open.length;
-  if (mayEdit) tell(t("Connecting…"));
-  const answer = mayEdit ? await ask("config") : {};
-  if (answer.errors) showErrors(answer.errors);
-  else tell("");
-  for (const link of document.querySelectorAll("nav .editing")) link.hidden = !known.config;
-  if (known.config && !location.hash && !isSetUp()) history.replaceState(null, "", "#start");
+  if (open.length) keepFresh(open.includes("/api/edit"));
   show();
+  let isEditing = false;
+  whenever(["config", "state"], () => {
+    if (isEditing || !known.config || !known.state) return;
+    isEditing = true;
+    for (const link of document.querySelectorAll("nav .editing")) link.hidden = false;
+    if (!location.hash && !isSetUp()) history.replaceState(null, "", "#start");
+    if (PAGES.has(location.hash.slice(1).split("/")[0]) && !byId("now").hidden) show();
+  }, true);
 }
 
-translatePage();
-watch();
-addEventListener("hashchange", show);
-addEventListener("stale", showAfresh);
-byId("undo").onclick = async () => (await save("undo", "", t("Undone."))) && showAfresh();
-begin();
+// It came with Safari 14 and Chrome 86. Older ones, and any that cannot read a script, keep the page's first notice.
+if (document.body.replaceChildren) {
+  byId("too-old").remove();
+  fetchWords().then(() => {
+    translatePage();
+    keepSteady(() => tell(t("The page had just moved, so that tap did nothing."), false, true));
+    watch();
+    watchConfig();
+    takeUpPresses();
+    addEventListener("hashchange", show);
+    begin();
+  });
+}

@@ -1,76 +1,102 @@
 // How things are now, and the alarms. Whatever the daemon sends is set as text, never as markup.
 
+import { askingButton, calibrationParts } from "./calibration.js";
 import { byId, h } from "./dom.js";
+import { drawFaults } from "./faults.js";
 import { Guard } from "./guard.js";
+import { practiceParts } from "./practice.js";
 import { drawHead } from "./head.js";
-import { language, t } from "./language.js";
+import { clock, known, learn, setClock, whenever } from "./known.js";
+import { explain, t, when } from "./language.js";
 import { Link } from "./link.js";
+import { drawNotices, prepareNotices } from "./notices.js";
+import { control } from "./press.js";
+import { withdrawQuestion } from "./question.js";
 import * as sound from "./sound.js";
 
-const ADVICE = new Map(Object.entries({
+const ANSWER_STANDS_S = 120;
+const advice = () => new Map(Object.entries({
   flat: t("no signal. Check its lead."),
   railed: t("no contact. Press it down and add gel."),
   hum: t("mains hum. Add gel, and move power cables away."),
   noisy: t("noisy. Check that it sits still, and add gel."),
 }));
-const QUESTIONS = {
-  calibrate: t("Start calibration? The person must attend for a few minutes at most."),
-  trial: t("Try each way of presenting choices? It takes up to ten minutes, and you must stay with the person."),
-  rollback: t("Go back to the calibration before this one?"),
-  erase: t("Erase the messages that have been read?"),
-};
-const LEARNING = t("Still learning this person from their own choices. Until then it is slower, and doors stay off.");
-const CANNOT_SEE_INTENT = t("It can hardly tell their looking from their choosing, so a resting gaze may choose something.");
-const LOST = t("No connection to p300d: what you see is old, and a call for help will not show here. Trying again…");
-const UNPAIRED = t("This screen is no longer paired. Ask for a new code, and scan it.");
-const NOT_AWARENESS = t("No presentation worked today. That says nothing about awareness. Try again on another day.");
-const PRESENTATIONS = { grid: t("Grid"), centre: t("Centre"), spoken: t("Spoken") };
+const stateWords = () => ({
+  choosing: t("Ready: the menu is flashing"),
+  scanning: t("Ready: they choose by hand"),
+  practising: t("Practising: only help is sent"),
+  confirming: t("Asking for a yes or no"),
+  asking: t("Waiting for the answer to a question"),
+  writing: t("Writing"),
+  ...(known.state?.has_help === false ? { asleep: t("Asleep"), resting: t("Resting") } : {
+    asleep: t("Asleep: only waking and help can be chosen"),
+    resting: t("Resting: the panel is dim, and only help and waking flash"),
+  }),
+  calibrating: t("Calibrating"),
+  paused: t("Paused by the caregiver"),
+});
 
 let link = null;
 let needsAnswer = false;
 let toldOfSound = "";
-let [latest, follower] = [null, () => {}];
-const ring = () => sound.ring(needsAnswer || guard.sounding);
+let askedAfterS = null; // the time of the answer that stood when this page last asked
+const ring = () => {
+  sound.ring(needsAnswer || guard.sounding);
+  byId("silence").hidden = !(guard.sounding || (needsAnswer && !known.status));
+};
 const guard = new Guard(() => {
   byId("abandoned").hidden = !guard.sounding;
   ring();
 });
-const controls = () => document.querySelectorAll("#urgent button:not(.local), #now button");
+const controls = () => document.querySelectorAll("#urgent button[id]:not(.local), #now button[id]");
 
 export function watch() {
-  link = new Link("socket/caregiver", {}, (message) => draw(JSON.parse(message)), lose, () => false, heard);
-  for (const button of controls()) button.onclick = () => send(button.value || button.id);
+  link = new Link("socket/caregiver", { about: 1 }, (message) => hear(JSON.parse(message)), lose, () => false, beat);
+  for (const button of controls()) button.onclick = () => control(button.value || button.id, button.textContent);
+  byId("ask").addEventListener("click", () => {
+    askedAfterS = known.about.answered_s;
+    drawAnswer();
+  });
+  byId("calibrating").append(...calibrationParts("", true));
+  byId("practising").append(...practiceParts("", true));
+  byId("rolling-back").append(askingButton("rollback", t("Roll back"), t("Go back to the calibration before this one?")));
+  byId("erasing").append(askingButton("erase", t("Erase these"), t("Erase the messages that have been read?")));
+  const endless = () => (known.status?.switch?.works ? t("Pause with no end? Until someone resumes it, they can only hold the switch for help.")
+    : t("Pause with no end? The person cannot call for help until someone resumes it."));
+  byId("resume").after(askingButton("pause", t("Pause with no end"), endless, "pause-endlessly"));
+  prepareNotices();
   byId("silence").onclick = () => {
     needsAnswer = false; // nothing can be answered until the daemon is back
     guard.silence();
+    ring();
   };
+  setOffline(t("Connecting…"));
+  setInterval(drawAnswer, 1000);
   sound.prepare(soundChanged);
   soundChanged();
 }
 
-export function send(word) {
-  if (!QUESTIONS[word] || confirm(QUESTIONS[word])) link.send(word);
-}
-
-/** It gets the status now and at each change, in place of the follower before. */
-export function follow(onStatus) {
-  follower = onStatus;
-  if (latest) follower(latest);
-}
-
-export function trialWords(trial) {
-  const lines = Object.entries(trial).map(([name, { verdict, seconds_per_command: seconds, p }]) => {
-    const odds = t("Chance alone: about 1 in {odds}.", { odds: Math.round(1 / p) });
-    const words = { usable: t("About {seconds} s a command.", { seconds: Math.round(seconds) }), weak: t("Too weak to rely on.") }[verdict];
-    return `${PRESENTATIONS[name]}: ${words ? `${words} ${odds}` : t("No response found.")}`;
-  });
-  return [...lines, Object.values(trial).some(({ verdict }) => verdict === "usable") ? "" : NOT_AWARENESS].join(" ");
-}
+/** It gets the status now and at each change, until the page is left. */
+export const follow = (onStatus) => whenever(["status"], () => known.status && onStatus(known.status));
 
 function lose(why) {
   toldOfSound = "";
-  setOffline(why === "unpaired" ? UNPAIRED : LOST);
+  known.about = null;
+  learn("status", null);
+  setOffline(why === "unpaired"
+    ? t("This screen is no longer paired. Ask for a new code, and scan it.")
+    : t("No connection to p300d: what you see is old, and a call for help will not show here. Trying again…"));
   if (why === "unpaired") guard.silence();
+  ring();
+  drawAnswer();
+}
+
+const hear = (message) => (message.status ? draw(message) : setClock(message));
+
+/** A phone's clock drifts, and stands still while it sleeps, but each press must hold by the daemon's. */
+function beat() {
+  link.send("clock");
+  heard();
 }
 
 function heard() {
@@ -92,54 +118,83 @@ function setOffline(words) {
   for (const button of controls()) button.disabled = Boolean(words);
 }
 
-function draw({ status, recent, messages = [] }) {
+function drawWords() {
+  const { status, about } = known;
+  if (!status) return;
+  const [gravest] = Object.values(about.codes.faults).map(explain);
+  const choosing = status.practice?.running ? "practising" : status.scanning ? "scanning" : "choosing";
+  const state = status.resting && status.state === "asleep" ? "resting" : status.state === "choosing" ? choosing : status.state;
+  byId("words").textContent = (state === "fault" ? gravest : stateWords()[state]) || status.words;
+}
+whenever(["status", "state"], drawWords, true);
+
+function draw({ status, recent, messages = [], notices = [], about }) {
   setOffline("");
+  setClock((known.about = about));
+  learn("status", status);
   guard.afterS = status.guard_s || 0;
   heard();
-  byId("words").textContent = status.words.split(/(?<=help\.) /).map((part) => t(part)).join(" ");
-  const faults = Object.values(status.faults || {}).filter((words) => words !== status.words);
-  list("faults", faults.map((words) => h("li", {}, t(words))));
+  const [gravest] = Object.values(about.codes.faults).map(explain);
+  for (const id of ["electrodes", "calibration"]) byId(id).hidden = status.eeg === false;
+  drawFaults(byId("faults"), { afterFirst: status.state === "fault" });
   byId("state").classList.toggle("stranded", Boolean(status.stranded));
-  byId("until").textContent = status.pause_left_s ? t("It resumes by itself in {minutes} min.", { minutes: status.pause_left_s / 60 }) : "";
-  const paused = status.state === "paused";
-  byId("pause").hidden = byId("pause-briefly").hidden = paused;
-  byId("rest").hidden = Boolean(status.resting) && !paused;
-  byId("resume").hidden = !paused && !status.resting;
-  const [urgency, unread] = [drawUrgency(status), drawMessages(messages)];
+  drawPause(status);
+  const [urgency, unread] = [drawUrgency(status, gravest), drawMessages(messages)];
   document.title = urgency || (unread ? t("New message") : "p300d caregiver");
   needsAnswer = Boolean(urgency || unread);
   ring();
   drawElectrodes(status.quality || {});
   drawCalibration(status.model || {}, status.calibration || {});
   byId("look").hidden = status.look !== "full";
-  drawAnswer(status.question || {});
+  drawAnswer();
   drawRecent(recent);
-  follower((latest = status));
+  drawNotices(notices, status);
 }
 
-function drawAnswer({ words = "", confidence, answer, running }) {
-  const isAnswer = answer === "yes" || answer === "no";
-  const sure = () => t("({sure}% sure)", { sure: (100 * confidence).toFixed(1) });
-  byId("answer").textContent = isAnswer ? `${t(words)} ${sure()}` : t(words);
-  byId("ask").disabled = Boolean(running);
+/** No button takes another's place: those that do not apply stay, greyed. */
+function drawPause({ state, resting, pause_left_s: leftS, switch: theirs }) {
+  const paused = state === "paused";
+  byId("paused").hidden = !paused;
+  byId("pause-warning").textContent = theirs?.works ? t("Paused: holding the switch still calls for help") : t("Paused: the person cannot call for help");
+  byId("until").textContent = leftS ? t("It resumes by itself in {minutes} min.", { minutes: leftS / 60 }) : t("It will not resume by itself.");
+  byId("pause-endlessly").disabled = !leftS;
+  byId("rest").disabled = Boolean(resting) && !paused;
+  byId("wake").disabled = paused || !(state === "asleep" || resting);
+}
+
+function drawAnswer() {
+  const { confidence, answer, running } = known.status?.question || {};
+  const ageS = clock().nowS - known.about?.answered_s;
+  const stands = answer && ageS < ANSWER_STANDS_S && known.about.answered_s !== askedAfterS;
+  const sure = t("({sure}% sure)", { sure: (100 * confidence).toFixed(1) });
+  const none = confidence === null ? t("No answer, as the question could not be put to the end.")
+    : t("No answer. That is not a no: they may be asleep, unsure, or not have heard.");
+  const words = running ? t("Waiting for the answer.") : !stands ? "" : { yes: `${t("Yes.")} ${sure}`, no: `${t("No.")} ${sure}` }[answer] || none;
+  if (byId("answer").textContent !== words) byId("answer").textContent = words;
+  const time = stands && when(Date.now() - 1000 * ageS);
+  byId("answered").textContent = stands ? t("At {time}, {seconds} s ago", { time, seconds: Math.round(ageS) }) : "";
+  byId("ask").disabled = Boolean(running) || !known.status;
 }
 
 /** Its heading, if anything is urgent. */
-function drawUrgency({ help, alarm, stranded, reminder }) {
+function drawUrgency({ help, alarm, reminder, reason }, gravest) {
   const heading = help ? t("Calling for help") : alarm ? t("The person cannot choose") : reminder ? t("Still paused") : "";
+  const reminding = t("It is paused with the cap still on, so the person cannot call for help. Resume it, or choose Rest.");
+  if (heading && heading !== byId("urgency").textContent) { // nothing may lie over it, or have pushed it out of sight
+    withdrawQuestion();
+    requestAnimationFrame(() => (byId("urgent").scrollTop = 0));
+  }
   byId("help").hidden = !heading;
   byId("urgency").textContent = heading;
-  byId("stranded").textContent = t((alarm && stranded) || reminder || "");
+  byId("stranded").textContent = [help && reason, alarm && gravest, reminder && reminding].filter(Boolean).join(" ");
+  byId("stranded").classList.toggle("reason", Boolean(help && reason));
   byId("acknowledge").textContent = help || alarm ? t("I am coming") : t("Remind me later");
   return heading;
 }
 
 /** How many are unread. */
 function drawMessages(messages) {
-  const row = ({ time, text }) => {
-    const when = new Date(time).toLocaleString(language, { weekday: "short", hour: "2-digit", minute: "2-digit" });
-    return h("li", {}, h("time", {}, when), h("span", { dir: "auto" }, text));
-  };
+  const row = ({ time, text }) => h("li", {}, h("time", {}, when(time)), h("span", { dir: "auto" }, text));
   const [unread, read] = [false, true].map((isRead) => messages.filter((message) => message.read === isRead));
   list("unread-messages", unread.map(row));
   list("read-messages", read.reverse().map(row));
@@ -152,14 +207,14 @@ function drawMessages(messages) {
 function drawElectrodes(quality) {
   drawHead(byId("sites"), quality);
   const poor = Object.entries(quality).filter(([, word]) => word !== "good");
-  const rows = poor.map(([name, word]) => h("li", { className: "trouble" }, `${name}: ${ADVICE.get(word) || word}`));
+  const rows = poor.map(([name, word]) => h("li", { className: "trouble" }, `${name}: ${advice().get(word) || word}`));
   const count = Object.keys(quality).length;
-  list("advice", [h("li", {}, count ? t("{good} of {count} are good.", { good: count - poor.length, count }) : t("No signal yet.")), ...rows]);
+  list("advice", [h("li", {}, count ? t("{good} of {count} are good.", { good: count - poor.length, count }) : t("No signal.")), ...rows]);
 }
 
 function drawCalibration(model, calibration) {
-  const words = [model.personal ? t("Calibrated for this person.") : LEARNING];
-  if (model.sees_intent === false) words.push(CANNOT_SEE_INTENT);
+  const words = [model.personal ? t("Calibrated for this person.") : t("Still learning this person from their own choices. Until then it is slower, and doors stay off.")];
+  if (model.sees_intent === false) words.push(t("It can hardly tell their looking from their choosing, so a resting gaze may choose something."));
   if (model.personal && model.seconds_per_command) {
     words.push(t("About {seconds} s a command.", { seconds: Math.round(model.seconds_per_command) }));
   }
@@ -167,11 +222,6 @@ function drawCalibration(model, calibration) {
     words.push(t("The electrodes that matter most: {names}.", { names: model.channels.slice(0, 3).join(", ") }));
   }
   byId("model").textContent = words.join(" ");
-  // What to expect of the model stands just above, and is kept up to date there.
-  const outcome = (calibration.words || "").split(" Expect about")[0];
-  byId("calibration").textContent = calibration.trial ? trialWords(calibration.trial) : outcome === "Calibrated." ? "" : t(outcome);
-  Object.assign(byId("progress"), { hidden: !calibration.running, value: calibration.progress || 0 });
-  byId("calibrate").disabled = byId("trial").disabled = Boolean(calibration.running);
   byId("rollback").disabled = Boolean(calibration.running) || !model.personal;
 }
 
@@ -179,8 +229,7 @@ function drawRecent(recent) {
   const newestFirst = [...recent].sort((a, b) => new Date(b.time) - new Date(a.time));
   const rows = newestFirst.map(({ time, label, ok, said, obeyed }) => {
     const outcome = said ? t("said") : !ok ? t("failed") : obeyed ? t("done") : obeyed === false ? t("no answer") : t("sent");
-    const clock = new Date(time).toLocaleTimeString(language, { hour: "2-digit", minute: "2-digit" });
-    return h("li", { className: ok && obeyed !== false ? "" : "trouble" }, h("time", {}, clock), h("span", {}, label), h("span", {}, outcome));
+    return h("li", { className: ok && obeyed !== false ? "" : "trouble" }, h("time", {}, when(time)), h("span", {}, label), h("span", {}, outcome));
   });
   list("recent", rows.length ? rows : [h("li", { className: "quiet" }, t("None yet."))]);
 }

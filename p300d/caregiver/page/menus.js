@@ -1,13 +1,17 @@
 // A menu's items, beside the person's screen as the tablet draws it.
 
-import { ask, edit, known, save, tell, token } from "./api.js";
-import { button, buttons, byId, card, field, h, quiet, select } from "./dom.js";
-import { t } from "./language.js";
+import { changesLink, isAheadOfThePerson } from "./changes.js";
+import { button, buttons, card, field, h, quiet, select } from "./dom.js";
+import { redraw } from "./faults.js";
+import { ask, known, token, whenever } from "./known.js";
+import { explain, t } from "./language.js";
+import { edit, save } from "./press.js";
 
 const TABLET_PX = 1024;
+const HEARD_EVERY_MS = 3000;
 
 export const address = (...parts) => `#${parts.map(encodeURIComponent).join("/")}`;
-export const menuNamed = (name) => known.config.menus.find((menu) => menu.name === name) || known.config.menus[0];
+export const menuNamed = (name) => known.config.menus.find((menu) => menu.name === name);
 export const menuOptions = () => known.config.menus.map(({ name, title }) => [name, title]);
 
 function preview({ screen }) {
@@ -19,44 +23,60 @@ function preview({ screen }) {
 }
 
 function heardWords(reports, heard) {
-  if (!reports.length) return "";
+  if (!reports.length || !heard) return "";
   return reports.every((topic) => heard[topic]) ? t("Heard from") : t("Not heard from yet");
 }
 
 function row(menu, item, index, heard) {
   const mover = (arrow, label, to) => button(arrow, async () => {
-    if (!(await edit({ do: "move", menu: menu.name, index, to }))) return;
-    byId("page").replaceChildren(...(await menusPage(menu.name)));
-    byId("items").children[to].querySelector("a").focus();
+    await edit({ do: "move", menu: menu.name, id: item.id, to }, [`${menu.name}/`]);
+    [...document.querySelectorAll("#items > li")].find(({ dataset }) => dataset.id === item.id)?.firstChild.focus({ preventScroll: true });
   }, { "aria-label": label, className: "small", disabled: to < 0 || to >= menu.items.length });
   const about = [item.device, heardWords(item.reports, heard)].filter(Boolean).join(" · ");
-  return h("li", {},
-    h("a", { href: address("item", menu.name, index) }, h("bdi", {}, item.label), about && h("small", {}, about)),
+  const [editing, opened] = [address("edit", menu.name, item.id), menuNamed(item.opens)];
+  return h("li", { "data-id": item.id },
+    h("a", { href: opened ? address("menus", opened.name) : editing }, h("bdi", {}, item.label), opened && " ›", about && h("small", {}, about)),
+    opened && h("a", { href: editing, className: "button small", "aria-label": t("Change {label}", item) }, "✎"),
     mover("↑", t("Move {label} earlier", item), index - 1),
     mover("↓", t("Move {label} later", item), index + 1));
 }
 
 function boardsCard() {
-  const file = h("input", { type: "file" });
+  const [file, report] = [h("input", { type: "file" }), h("div", { id: "report", className: "field" })];
   file.onchange = async () => {
-    const answer = file.files[0] && (await save("boards", file.files[0]));
-    if (!answer) return;
-    byId("page").replaceChildren(...(await menusPage()));
-    if (answer.left_out.length) tell(`${t("Saved.")} ${t("Left out:")} ${answer.left_out.join("; ")}.`);
+    const { report: reasons = [] } = file.files[0] ? await save("boards", file.files[0]) : {};
+    const row = ({ code, count, names }) => h("li", {}, `${explain({ code })}: ${count}`, h("small", { dir: "auto" }, names.join(", ")));
+    const parts = [h("p", {}, t("Left out:")), h("ul", {}, ...reasons.map(row)), buttons(button(t("Close"), () => report.replaceChildren()))];
+    report.replaceChildren(...(reasons.length ? parts : []));
+    file.value = "";
   };
-  return card(t("Boards from another aid"), field("boards", t("An Open Board Format file (.obz or .obf)"), file));
+  return card(t("Boards from another aid"), field("boards", t("An Open Board Format file (.obz or .obf)"), file), report);
 }
 
-export async function menusPage(name) {
-  const [menu, heard] = [menuNamed(name), await ask("heard")];
-  const chooser = Object.assign(select(menuOptions(), menu.name), { onchange: () => (location.hash = address("menus", chooser.value)) });
+export function menusPage(name = "home") {
+  const [choosing, screen, items] = [h("div"), h("div"), h("ul", { id: "items", className: "rows" })];
   const link = (text, ...parts) => h("a", { className: "button", href: address(...parts) }, text);
-  return [
-    card(t("The person's screen"), field("menu", t("Menu"), chooser), preview(menu)),
-    card(menu.title,
-      h("ul", { id: "items", className: "rows" }, ...menu.items.map((item, index) => row(menu, item, index, heard))),
-      buttons(link(t("Add a device"), "devices", menu.name), link(t("Add something else"), "item", menu.name, "new")),
-      quiet(t("People learn where things are. Tell the person when you move something."))),
-    boardsCard(),
-  ];
+  const listing = card("", items, buttons(link(t("Add a device"), "devices", name), link(t("Add something else"), "item", name, "new")),
+    quiet(t("People learn where things are. Tell the person when you move something.")), buttons(changesLink()));
+  let heard = null;
+  function draw() {
+    const menu = menuNamed(name);
+    if (!menu) return location.replace("#menus");
+    const chooser = () => Object.assign(select(menuOptions(), name), { onchange: ({ target }) => (location.hash = address("menus", target.value)) });
+    redraw(choosing, menuOptions(), () => [field("menu", t("Menu"), chooser())]);
+    const notYet = () => quiet(t("The file was changed by hand, and the person does not have that change yet."));
+    redraw(screen, [menu.screen, isAheadOfThePerson()], () => [isAheadOfThePerson() ? notYet() : preview(menu)]);
+    listing.firstChild.textContent = menu.title;
+    redraw(items, [menu.items, heard], () => menu.items.map((item, index) => row(menu, item, index, heard)));
+  }
+  async function keepHearing() {
+    const answer = document.hidden ? heard : await ask("heard");
+    if (!items.isConnected) return;
+    heard = answer;
+    draw();
+    setTimeout(keepHearing, HEARD_EVERY_MS);
+  }
+  whenever(["config", "state"], draw);
+  setTimeout(keepHearing);
+  return [card(t("The person's screen"), choosing, screen), listing, boardsCard()];
 }

@@ -11,10 +11,10 @@ const rounded = (value) => String(Number(value.toPrecision(2)));
 /** `bars` are [name, value]; a value of null leaves a gap. */
 export function barPlot(caption, bars, className = "") {
   const most = Math.max(1, ...bars.map(([, value]) => value || 0));
-  const [step, floor] = [(WIDTH - LEFT) / Math.max(bars.length, 7), HEIGHT - BOTTOM];
+  const [step, floor] = [(WIDTH - LEFT - 8) / Math.max(bars.length, 7), HEIGHT - BOTTOM];
   const shapes = bars.flatMap(([name, value], index) => {
     const [x, height] = [LEFT + index * step, ((value || 0) / most) * (floor - 10)];
-    const isNamed = (bars.length - 1 - index) % Math.ceil(bars.length / 9) === 0;
+    const isNamed = (bars.length - 1 - index) % Math.ceil(bars.length / 5) === 0;
     return [svg("rect", { x: x + 1, y: floor - height, width: step - 2, height, class: className }), isNamed ? text(x + step / 2, HEIGHT - 5, name) : ""];
   });
   const spoken = bars.filter(([, value]) => value !== null).map(([name, value]) => `${name}: ${rounded(value)}`).join(", ");

@@ -1,20 +1,37 @@
 // Turns any sound that this phone can play into a plain WAV, as phones record in formats of their own.
 
-import { decode } from "./sound.js";
+import { audio, decode } from "./sound.js";
 
 const RATE_HZ = 22050;
 const LONGEST_S = 61; // just over the daemon's limit, which then says so
 
 export const canRecord = Boolean(navigator.mediaDevices && window.MediaRecorder); // only over HTTPS
 
+const setSession = (type) => navigator.audioSession && (navigator.audioSession.type = type);
+let playing = null;
+
+/** A file, or the sound at an address. */
+export async function play(sound) {
+  const buffer = await decode(await (sound instanceof Blob ? sound : await fetch(sound)).arrayBuffer());
+  if (playing) playing.stop();
+  playing = Object.assign(audio.createBufferSource(), { buffer });
+  playing.connect(audio.destination);
+  playing.start();
+}
+
 /** Resolves to a function that stops it, and gives the sound. */
 export async function record() {
-  const stream = await navigator.mediaDevices.getUserMedia({ audio: true });
+  setSession("play-and-record"); // WebKit refuses the microphone to a page that only plays
+  const stream = await navigator.mediaDevices.getUserMedia({ audio: true }).catch((error) => {
+    setSession("playback");
+    throw error;
+  });
   const recorder = new MediaRecorder(stream);
   const sound = new Promise((resolve) => (recorder.ondataavailable = ({ data }) => resolve(data)));
   const stop = () => {
     if (recorder.state !== "inactive") recorder.stop();
     stream.getTracks().forEach((track) => track.stop());
+    setSession("playback");
     return sound;
   };
   addEventListener("hashchange", stop, { once: true });
@@ -24,8 +41,8 @@ export async function record() {
 
 /** What the phone cannot decode is left for the daemon to try. */
 export async function asWav(file) {
-  const given = await decode(await file.arrayBuffer()).catch(() => null);
-  if (!given) return file;
+  const given = await file.arrayBuffer().then(decode).catch(() => null);
+  if (!given || !window.OfflineAudioContext) return file;
   const mixer = new OfflineAudioContext(1, Math.ceil(Math.min(given.duration, LONGEST_S) * RATE_HZ), RATE_HZ);
   const source = Object.assign(mixer.createBufferSource(), { buffer: given });
   source.connect(mixer.destination);

@@ -1,0 +1,90 @@
+// The switch and touch: their settings, a live test, and practice. Also "Try it", for a device's item.
+
+import { button, buttons, card, h, quiet } from "./dom.js";
+import { clock, known, whenever } from "./known.js";
+import { t } from "./language.js";
+import { control, press } from "./press.js";
+import { askFirst } from "./question.js";
+
+export const handLabels = () => ({
+  "switch.enabled": t("A switch chooses"),
+  "panel.touch": t("A touch, or an eye tracker's click, chooses"),
+  "switch.step_s": t("Seconds for each step of the ring"),
+  "switch.help_after_s": t("Seconds held to call for help"),
+  "panel.least_press_s": t("Seconds that a press must last"),
+  "panel.ignore_repeats_s": t("Seconds in which a second press is ignored"),
+});
+
+/**
+ * @param {HTMLElement} element
+ * @param {string} words
+ */
+function say(element, words) {
+  if (element.textContent !== words) element.textContent = words; // or a screen reader would repeat it
+}
+
+/** @param {{ running: boolean, wanted: string | null, made: number, of: number, right: number, median_s: number | null }} practice */
+function practiceWords({ running, wanted, made, of, right, median_s: seconds }) {
+  const asked = wanted ? t("Asked for: {label}.", { label: wanted }) : "";
+  if (running) return `${t("Practising: only help is sent")} (${made}/${of}). ${asked}`;
+  if (!made) return "";
+  const speed = seconds === null ? "" : t("About {seconds} s a command.", { seconds });
+  return `${t("Last practice: {right} of {made} right.", { right, made })} ${speed}`;
+}
+
+/** @param {string} prefix of the ids */
+export function practiceParts(prefix = "", isLasting = false) {
+  const outcome = h("p", { id: `${prefix}practised`, role: "status" });
+  const start = button(t("Practise"), () => control("practice", t("Practise")), { id: `${prefix}practice` });
+  const stop = button(t("Stop"), () => control("stop", t("Stop")), { id: `${prefix}stop-practice` });
+  const draw = () => {
+    const { practice, state, calibration } = known.status ?? {};
+    say(outcome, practice ? practiceWords(practice) : "");
+    start.disabled = !state || state === "paused" || Boolean(calibration?.running || practice?.running);
+    stop.hidden = !practice?.running;
+  };
+  whenever(["status"], draw, isLasting);
+  const about = t("It asks for ten items from the real menus. Nothing is sent but a call for help.");
+  return [quiet(about), buttons(start, stop), outcome];
+}
+
+/** For the form under Settings. */
+export function switchParts() {
+  const entries = Object.entries(handLabels()).map(([name, label]) => {
+    const saved = () => known.config.settings[name];
+    const kind = typeof saved() === "boolean" ? { type: "checkbox" } : { type: "number", step: "any" };
+    return { name, label, saved, control: h("input", kind) };
+  });
+  const test = h("p", { id: "switch-test", role: "status" });
+  whenever(["status"], () => {
+    const { down, presses } = known.status?.switch ?? {};
+    const words = down ? t("The switch is down.") : t("Presses counted: {presses}", { presses });
+    say(test, known.status?.switch ? words : "");
+  });
+  const how = quiet(t("To test the switch without choosing anything, pause first."));
+  return [h("h3", {}, t("A switch or a touch")), ...entries, how, test];
+}
+
+/**
+ * @param {string} menu
+ * @param {() => { id: string, label: string }} current the item as it is saved
+ */
+export function tryCard(menu, current) {
+  const outcome = h("p", { id: "tried", role: "status" });
+  /** @type {Record<string, string>} */
+  const outcomes = {
+    obeyed: t("The device has done it."),
+    silent: t("It was sent, but the device did not respond."),
+    sent: t("It was sent. Look whether the device has done it."),
+  };
+  const send = async () => {
+    const { id, label } = current();
+    const was = known.config.facts[`${menu}/${id}`];
+    if (!(await askFirst(t("Send {label} to the real device, once?", { label }), t("Try it")))) return;
+    say(outcome, "");
+    const words = { waiting: `${label}…`, done: `${label}: ${t("sent")}`, failed: `${label}: ${t("failed")}.` };
+    const answer = await press("try", JSON.stringify({ menu, id, was }), words, { asked: String(clock().nowS) });
+    say(outcome, outcomes[answer.outcome] ?? "");
+  };
+  return card(t("Try it"), buttons(button(t("Try it"), send, { id: "try" })), outcome);
+}

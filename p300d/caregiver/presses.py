@@ -1,0 +1,33 @@
+"""A page sends a press again until it is answered, so each must be carried out once, however often it comes."""
+
+import asyncio
+from collections.abc import Callable, Coroutine
+from typing import Any
+
+from aiohttp import web
+
+Answer = tuple[int, bytes]  # an HTTP status, and JSON
+_LONGEST_NAME = 40
+
+
+def name_of(request: web.Request) -> str:
+    """The name that the page gave this press. A program may give none."""
+    return request.query.get("press", "")[:_LONGEST_NAME]
+
+
+class Presses:
+    def __init__(self, most_kept: int) -> None:
+        self._most_kept = most_kept
+        self._answers: dict[str, asyncio.Task[Answer]] = {}
+
+    def __contains__(self, request: web.Request) -> bool:
+        return name_of(request) in self._answers
+
+    async def answer(self, request: web.Request, work: Callable[[], Coroutine[Any, Any, Answer]]) -> web.Response:
+        """The work goes on even if the phone has gone meanwhile."""
+        name = name_of(request)
+        task = self._answers.get(name) or asyncio.create_task(work())
+        if name:
+            self._answers = dict([*(self._answers | {name: task}).items()][-self._most_kept :])
+        status, answer = await asyncio.shield(task)
+        return web.Response(body=answer, status=status, content_type="application/json")

@@ -1,0 +1,3 @@
+from tests.panel.tablet.conftest import browser, served
+
+__all__ = ["browser", "served"]
