@@ -28,8 +28,9 @@ class Inbox:
 
     @property
     def alerts(self) -> tuple[Alert, ...]:
-        told = self.unread[-_MOST_TOLD:]
-        return (Alert("message", told[-1].number, "\n".join(f"“{each.text}”" for each in told)),) if told else ()
+        """The newest first, as a phone shows only the beginning."""
+        told = self.unread[::-1][:_MOST_TOLD]
+        return (Alert("message", told[0].number, "\n".join(f"“{each.text}”" for each in told)),) if told else ()
 
     def add(self, text: str, time: str) -> None:
         """One that is sent again while it is unread is kept once."""

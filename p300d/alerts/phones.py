@@ -1,4 +1,4 @@
-"""Tells each address under `notify` of the alerts, on a thread of its own, so that a dead one delays no other."""
+"""Tells each address under `notify` of the alerts. Each notification has a thread, so that none waits for another."""
 
 import math
 import threading
@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 
 from p300d.alerts.alert import Alert
-from p300d.alerts.schedule import Schedule
+from p300d.alerts.schedule import Lane, Notification, Schedule
 from p300d.alerts.sending import send
 
 _TITLES = {"help": "calling for help", "stranded": "cannot choose", "message": "a message"}
@@ -40,22 +40,26 @@ class Phones:
             self._changed.notify_all()
 
     def _run(self, index: int) -> None:
-        schedule = self._schedules[index]
-        while alert := self._wait_for(schedule):
-            title = f"p300d {self._name}: {_TITLES.get(alert.kind, 'please look')}"
-            failure = send(self._urls[index], title, alert.words)
-            with self._changed:
-                schedule.tried(alert, not failure, time.monotonic())
-                self._failures[index] = failure or self._failures[index]
-                self._report()
-
-    def _wait_for(self, schedule: Schedule) -> Alert | None:
+        schedule, busy = self._schedules[index], set[Lane]()
         with self._changed:
             while not self._stopping:
-                if alert := schedule.due(time.monotonic()):
-                    return alert
-                self._changed.wait(None if schedule.due_s == math.inf else schedule.due_s - time.monotonic())
-        return None
+                if notification := schedule.due(time.monotonic(), busy):
+                    busy.add(notification.lane)
+                    threading.Thread(target=self._send, args=(index, notification, busy), daemon=True).start()
+                else:
+                    next_s = schedule.next_s(busy)
+                    self._changed.wait(None if next_s == math.inf else next_s - time.monotonic())
+
+    def _send(self, index: int, notification: Notification, busy: set[Lane]) -> None:
+        title = ", ".join(dict.fromkeys(_TITLES.get(alert.kind, "please look") for alert in notification.alerts))
+        words = "\n".join(alert.words for alert in notification.alerts)
+        failure = send(self._urls[index], f"p300d {self._name}: {title}", words)
+        with self._changed:
+            self._schedules[index].tried(notification, not failure, time.monotonic())
+            self._failures[index] = failure or self._failures[index]
+            busy.remove(notification.lane)
+            self._report()
+            self._changed.notify_all()
 
     def _report(self) -> None:
         failing = [index for index, schedule in enumerate(self._schedules) if schedule.failing]

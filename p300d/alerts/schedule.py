@@ -1,14 +1,30 @@
-"""When one address is told of each alert. No I/O or clock."""
+"""When one address is told of the alerts, and of which together. No I/O or clock.
+
+A call for help has a lane of its own. All else shares one, which is rationed: a service takes only so many a day.
+"""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 
 from p300d.alerts.alert import Alert
 
-FIRST_GAP_S, LONGEST_GAP_S = 20.0, 900.0  # each gap is twice the last: about 100 a day, where services allow 500
+FIRST_GAP_S, LONGEST_GAP_S = 20.0, 900.0  # each gap is twice the last: about 100 a day
+# Sooner than the longest gap, the shared lane sends only while it has done so fewer times than this in the last day.
+# So it takes 156 at most, and leaves a call its 100 of the 250 that ntfy.sh is said to allow.
+_EARLY_REPEATS, _EARLY_NEWS, _EARLY_ALARMS = 20, 50, 60
+_DAY_S = 86400.0
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 2.0, 60.0
 _MOST_DOUBLINGS = 10
+_CALL, _ALARM = "help", "stranded"
+
+Lane = int | None  # a call's episode, so that a new call does not wait for the last; None for the shared lane
+
+
+@dataclass(frozen=True, slots=True)
+class Notification:
+    lane: Lane
+    alerts: tuple[Alert, ...]  # the most urgent first
 
 
 @dataclass
@@ -23,6 +39,8 @@ class _Telling:
 class Schedule:
     def __init__(self) -> None:
         self._tellings: dict[str, _Telling] = {}  # by kind. One that has ended stays, in case its episode goes on.
+        self._arrived_s = -math.inf
+        self._early_s: list[float] = []
 
     def stand(self, alerts: Iterable[Alert]) -> None:
         """All that stand now, the most urgent first."""
@@ -39,26 +57,53 @@ class Schedule:
 
     @property
     def due_s(self) -> float:
-        return min((telling.due_s for telling in self._tellings.values() if telling.standing), default=math.inf)
+        return self.next_s()
 
     @property
     def failing(self) -> bool:
         return any(telling.standing and telling.failures for telling in self._tellings.values())
 
-    def due(self, now_s: float) -> Alert | None:
-        return next((each.alert for each in self._tellings.values() if each.standing and each.due_s <= now_s), None)
+    def next_s(self, busy: Container[Lane] = ()) -> float:
+        """A lane is `busy` from `due` until `tried`."""
+        return min((due_s for due_s, planned in self._plans() if planned.lane not in busy), default=math.inf)
 
-    def tried(self, alert: Alert, arrived: bool, now_s: float) -> None:
-        telling = self._tellings[alert.kind]
-        if telling.alert.episode != alert.episode:
-            return
+    def due(self, now_s: float, busy: Container[Lane] = ()) -> Notification | None:
+        return next((each for due_s, each in self._plans() if due_s <= now_s and each.lane not in busy), None)
+
+    def tried(self, notification: Notification, arrived: bool, now_s: float) -> None:
+        is_shared = notification.lane is None
+        for alert in notification.alerts if arrived or is_shared else notification.alerts[:1]:
+            telling = self._tellings[alert.kind]
+            if telling.alert.episode != alert.episode:
+                continue
+            if arrived:
+                gap_s = _doubled(FIRST_GAP_S, telling.told, LONGEST_GAP_S) if alert.repeats else math.inf
+                telling.told, telling.failures = telling.told + 1, 0
+            else:
+                gap_s = _doubled(_FIRST_RETRY_S, telling.failures, _LONGEST_RETRY_S)
+                telling.failures += 1
+            telling.due_s = now_s + gap_s
         if arrived:
-            gap_s = _doubled(FIRST_GAP_S, telling.told, LONGEST_GAP_S) if alert.repeats else math.inf
-            telling.told, telling.failures = telling.told + 1, 0
-        else:
-            gap_s = _doubled(_FIRST_RETRY_S, telling.failures, _LONGEST_RETRY_S)
-            telling.failures += 1
-        telling.due_s = now_s + gap_s
+            was_early = is_shared and now_s - self._arrived_s < LONGEST_GAP_S
+            self._early_s = [time_s for time_s in self._early_s if now_s - time_s < _DAY_S] + [now_s] * was_early
+            self._arrived_s = now_s
+
+    def _plans(self) -> Iterator[tuple[float, Notification]]:
+        """For each lane, what it would send next, and when."""
+        standing = [each for each in self._tellings.values() if each.standing and each.due_s < math.inf]
+        call = next((each for each in standing if each.alert.kind == _CALL), None)
+        others = [each for each in standing if each is not call]
+        # A call goes alone until it gets through, so that no other words can have it refused.
+        call_carries = call is not None and call.told > 0 and not call.failures
+        if call:
+            carried = (each.alert for each in others if call_carries)
+            yield call.due_s, Notification(call.alert.episode, (call.alert, *carried))
+        if waiting := [each for each in others if not (call_carries and each.told)]:
+            yield min(map(self._rationed_s, waiting)), Notification(None, tuple(each.alert for each in others))
+
+    def _rationed_s(self, telling: _Telling) -> float:
+        ration = _EARLY_REPEATS if telling.told else _EARLY_ALARMS if telling.alert.kind == _ALARM else _EARLY_NEWS
+        return telling.due_s if len(self._early_s) < ration else max(telling.due_s, self._arrived_s + LONGEST_GAP_S)
 
 
 def _doubled(first_s: float, times: int, longest_s: float) -> float:

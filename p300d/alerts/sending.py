@@ -11,6 +11,7 @@ from typing import Any
 
 _LONGEST_S = 30.0
 _UNKNOWN_ADDRESS = 3
+_MOST_BYTES = 3800  # with its title, within the 4 KiB of a phone's push, whatever the service allows
 
 
 def send(url: str, title: str, words: str) -> str:
@@ -34,10 +35,30 @@ def services_for(url: str) -> Any:
     return apprise.Apprise([url])
 
 
+def fitted(words: str, most_characters: int) -> str:
+    """Lines go from the end, where the least urgent and oldest are. A message that is cut keeps its newest words."""
+    kept = ""
+    for line in words.split("\n"):
+        for length in range(min(len(line), most_characters), 0, -1):
+            cut = f"“…{line[-length:]}" if line.startswith("“") else f"{line[:length]}…"
+            whole = kept + (line if length == len(line) else cut)
+            if len(whole) <= most_characters and len(whole.encode(errors="replace")) <= _MOST_BYTES:
+                kept = whole + "\n"
+                break
+    return kept.removesuffix("\n")
+
+
+def _room(service: Any, title: str) -> int:
+    """In characters. Apprise sends a longer text whole, and the service then refuses it."""
+    has_own_title = service.title_maxlen > 0 and not service.overflow_amalgamate_title
+    return int(service.body_maxlen) - (0 if has_own_title else len(title) + len("\r\n"))
+
+
 def _main() -> int:
     url, title, words = json.load(sys.stdin)
     if not (services := services_for(url)):
         return _UNKNOWN_ADDRESS
+    words = fitted(words, min(_room(service, title) for service in services))
     return 0 if services.notify(words, title, notify_type="warning", body_format="text") else 1
 
 

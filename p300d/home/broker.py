@@ -10,14 +10,18 @@ import time
 import traceback
 from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 
 from paho.mqtt.client import MQTTMessage, topic_matches_sub
 
 from p300d.config.schema import MqttSettings
 from p300d.errors import InputError
+from p300d.home.complaints import Complaint
 from p300d.home.connection import CONNECT_S, BrokerError, Connection
 from p300d.home.delivery import LIFETIME_S, Delivery, Message
-from p300d.home.mosquitto import Hosted, host_broker
+from p300d.home.device_lists import DeviceLists
+from p300d.home.mosquitto import OwnBroker
+from p300d.home.port import Port
 from p300d.home.presence import Presence, forbidden
 
 log = logging.getLogger(__name__)
@@ -50,13 +54,16 @@ class BrokerLink:
         # so that the broker closes a stalled one, unread, when the next arrives. 23 characters suit every broker.
         self._client_id = "p300d" + secrets.token_hex(9)
         self._callbacks: dict[str, list[Callable[[bytes], None]]] = {}
-        self._retained_wanted: set[str] = set()
+        self._retained_wanted: dict[str, list[Callable[[bytes], None]]] = {}  # those callbacks that asked
         self._surveys: dict[str, Callable[[str], None]] = {}
         self._retained: dict[str, bytes] = {}
         self._deliveries: list[Delivery] = []
         self._lock = threading.Condition()  # guards the five above, and the connection
         self._connection: Connection | None = None  # only while logged in
-        self._embedded: Hosted | None = None
+        self._embedded: OwnBroker | None = None
+        self._port, self._lists = Port(settings), DeviceLists({}, lambda lists, within_s: None)
+        self._hosts, self._lacks_lists = announce and settings.embedded, False
+        self._oversized = Complaint(log)
         self._hosted_in_vain = 0  # tries to connect, since the last that worked
         self._waker: socket.socket | None = None
         self._complaint, self._complaint_until_s = "", 0.0
@@ -73,6 +80,10 @@ class BrokerLink:
     def advice(self) -> str:
         """What the embedded broker lacks, though commands go out."""
         return embedded.advice if (embedded := self._embedded) else ""
+
+    def remember_in(self, folder: Path, lists: DeviceLists) -> None:
+        """Before `start`: what an embedded broker must know again after a restart."""
+        self._port, self._lists = Port(self.settings, folder), lists
 
     def start(self) -> None:
         self._thread.start()
@@ -91,14 +102,18 @@ class BrokerLink:
     def subscribe(self, topic: str, callback: Callable[[bytes], None], *, retained: bool = False) -> None:
         """`topic` has no wildcards. Stale and oversized messages are not passed on, nor retained ones unless asked."""
         with self._lock:
-            self._retained_wanted |= {topic} if retained else set()
-            self._callbacks[topic] = [*self._callbacks.get(topic, ()), callback]
+            if retained:
+                self._retained_wanted.setdefault(topic, []).append(callback)
+            # It goes last, so that each connection brings retained messages in the order of asking.
+            self._callbacks[topic] = [*self._callbacks.pop(topic, ()), callback]
             if self._connection:
                 self._connection.subscribe([topic])
 
     def unsubscribe(self, topic: str, callback: Callable[[bytes], None]) -> None:
         with self._lock:
-            self._callbacks[topic] = [other for other in self._callbacks.get(topic, ()) if other != callback]
+            for callbacks in (self._callbacks, self._retained_wanted):
+                if topic in callbacks:
+                    callbacks[topic] = [other for other in callbacks[topic] if other != callback]
 
     def survey(self, pattern: str, callback: Callable[[str], None]) -> None:
         """Now and on each connection, `callback` gets every topic matching `pattern` that holds a retained message."""
@@ -163,8 +178,8 @@ class BrokerLink:
         if self._embedded and (self._hosted_in_vain >= _MOST_VAIN_TRIES or not self._embedded.keep_up()):
             self._embedded.stop()
             self._embedded = None
-        if self._announce and self.settings.embedded and not self._embedded:
-            self._embedded, self._hosted_in_vain = host_broker(self.settings), 0
+        if self._hosts and not self._embedded:
+            self._embedded, self._hosted_in_vain, self._lacks_lists = self._port.host(), 0, True
         self._hosted_in_vain += 1
         will = (self.prefix + "availability", OFFLINE) if self._announce else None
         connection = Connection(self.settings, self._client_id, self.prefix, will)
@@ -191,8 +206,8 @@ class BrokerLink:
             number = selector.register(connection.socket, selectors.EVENT_READ).fd
             while self._deliveries or not self._stopping.is_set():
                 calls: list[Callable[[], None]] = []
-                if self._embedded and not self._deliveries:
-                    self._embedded.keep_up()
+                if self._embedded and not self._deliveries and not self._embedded.keep_up():
+                    raise BrokerError("The built-in MQTT broker has ended, and is starting again.")
                 try:
                     with self._lock:
                         self._step(connection, presence, calls)
@@ -224,10 +239,13 @@ class BrokerLink:
 
     def _greet(self, connection: Connection) -> None:
         own = [self.prefix + "availability", self.prefix + "presence"] if self._announce else []
-        if topics := [*own, *self._callbacks, *self._surveys]:
+        if topics := [*own, *self._callbacks, *self._surveys, *(self._lists.patterns if self._hosts else ())]:
             connection.subscribe(topics)
+        if self._lacks_lists:  # a broker that has been running may hold newer ones
+            for topic, text in self._lists.lists.items():
+                connection.publish(topic, text.encode(errors="replace"), retain=True)
         self._restate(connection)
-        self._connection, self._hosted_in_vain = connection, 0
+        self._connection, self._hosted_in_vain, self._lacks_lists = connection, 0, False
         self._lock.notify_all()
 
     def _restate(self, connection: Connection) -> None:
@@ -240,6 +258,9 @@ class BrokerLink:
         self, message: MQTTMessage, connection: Connection, presence: Presence, calls: list[Callable[[], None]]
     ) -> None:
         topic, payload = message.topic, bytes(message.payload)
+        if self._hosts and self._lists.is_for(topic):
+            calls.append(partial(self._lists.hear, topic, payload))
+            return
         if message.retain and topic not in self._retained_wanted:
             calls += [partial(found, topic) for kind, found in self._surveys.items() if topic_matches_sub(kind, topic)]
             return
@@ -247,13 +268,14 @@ class BrokerLink:
             if delivery.saw((topic, payload)):
                 break  # one echo vouches for one delivery
         if len(payload) > MESSAGE_LIMIT_BYTES:
-            log.warning("Ignored %d bytes on %s: the limit is %d", len(payload), topic, MESSAGE_LIMIT_BYTES)
+            self._oversized.make(f"Ignored {len(payload)} bytes on {topic}: the limit is {MESSAGE_LIMIT_BYTES}")
             return
         if self._announce and topic == self.prefix + "presence":
             presence.heard(payload, time.monotonic())
         elif self._announce and topic == self.prefix + "availability" and payload == OFFLINE:
             self._restate(connection)  # the late will of an earlier connection, or a namesake's goodbye
-        calls += [partial(callback, payload) for callback in self._callbacks.get(topic, ())]
+        callbacks = self._retained_wanted if message.retain else self._callbacks
+        calls += [partial(callback, payload) for callback in callbacks.get(topic, ())]
 
     def _settle(self, connection: Connection, now_s: float, calls: list[Callable[[], None]]) -> None:
         for delivery in [each for each in self._deliveries if not each.missing or now_s >= each.due_s]:

@@ -17,9 +17,9 @@ class Discovery:
         self._listening = False
         self._lock = threading.Lock()
 
-    def announce(self, menus: Menus) -> None:
+    def announce(self, menus: Menus, has_eeg: bool = True) -> None:
         link = self._link
-        wanted = entities.describe(link.name, link.prefix, menus) if link.settings.home_assistant else {}
+        wanted = entities.describe(link.name, link.prefix, menus, has_eeg) if link.settings.home_assistant else {}
         with self._lock:
             before, self._configs = self._configs, {topic: json.dumps(config) for topic, config in wanted.items()}
             for topic in {**before, **self._configs}:

@@ -19,6 +19,7 @@ from p300d.config.schema import MqttSettings
 from p300d.errors import InputError
 from p300d.home import listening
 from p300d.home.listening import first_password, listen
+from p300d.home.listening import free_address as free_address
 
 PACKET_LIMIT_BYTES = listening.PACKET_LIMIT_BYTES
 MOST_CLIENTS = listening.MOST_CLIENTS
@@ -26,18 +27,8 @@ LOGIN_S = 5.0
 _STOP_S = 1.0
 _NOT_AUTHORISED, _OTHER_VERSION = b"\x20\x02\x00\x05", b"\x20\x02\x00\x01"  # CONNACK
 _VERSION_5 = b"\x00\x04MQTT\x05"
-_NEEDS_MOSQUITTO = (
-    "A device or Home Assistant speaks MQTT 5, which the built-in broker can serve only with mosquitto. "
-    "Install mosquitto (sudo deploy/install.sh does), and restart p300d."
-)
 # amqtt never gives up on a silent client, so the kernel must: idle seconds, seconds between probes, limit in ms.
 _TCP_OPTIONS = {"TCP_NODELAY": 1, "TCP_KEEPIDLE": 30, "TCP_KEEPINTVL": 5, "TCP_USER_TIMEOUT": 10_000}
-
-
-def free_address() -> str:
-    """A loopback address for a broker that is wanted for one run only."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return f"127.0.0.1:{probe.getsockname()[1]}"
 
 
 class _Reader(StreamReaderAdapter):  # type: ignore[misc]
@@ -169,8 +160,8 @@ class EmbeddedBroker:
         started.result()
 
     @property
-    def advice(self) -> str:
-        return _NEEDS_MOSQUITTO if self._broker and self._broker.met_version_5 else ""
+    def met_version_5(self) -> bool:
+        return bool(self._broker and self._broker.met_version_5)
 
     def keep_up(self) -> bool:
         """Whether it still runs."""

@@ -8,6 +8,7 @@ from p300d.menus import Item, Menus
 
 Config = dict[str, Any]
 
+_OF_THE_EEG = ("signal_quality", "calibrate", "rollback")
 _CHANNELS = "value_json.get('quality') or {}"
 _GOOD_SHARE = (
     f"{{% set words = ({_CHANNELS}).values() | list %}}"
@@ -20,12 +21,12 @@ def pattern(name: str) -> str:
     return _topic(name, "+", "+")
 
 
-def describe(name: str, prefix: str, menus: Menus) -> dict[str, Config]:
+def describe(name: str, prefix: str, menus: Menus, has_eeg: bool = True) -> dict[str, Config]:
     """The discovery payloads by topic."""
     node = _node(name)
     device = {"identifiers": [node], "name": f"p300d {name}", "model": "P300 brain-computer interface"}
     common = {"device": device, "origin": {"name": "p300d"}}
-    entities = _fixed(prefix)
+    entities = {key: config for key, config in _fixed(prefix).items() if has_eeg or key[1] not in _OF_THE_EEG}
     configs = {}
     for item in {item.id: item for items in menus.values() for item in items if item.acts}.values():
         key = "item_" + _slug(item.id)
@@ -35,6 +36,9 @@ def describe(name: str, prefix: str, menus: Menus) -> dict[str, Config]:
         own = {"unique_id": f"{node}/{key}"}
         if platform != "event":  # an event that comes back from "unavailable" looks like a new one to a state trigger
             own["availability_topic"] = prefix + "availability"
+            if name.isascii():  # newer releases would put the area in the id. One that is registered keeps its own.
+                words = re.findall("[a-z0-9]+", f"p300d {name} {config['name']}".lower())
+                own["default_entity_id"] = f"{platform}.{'_'.join(words)}"
         configs[_topic(name, platform, key)] = config | own | common
     return configs
 
@@ -67,8 +71,12 @@ def _fixed(prefix: str) -> dict[tuple[str, str], Config]:
             "Last message", "{{ value[:255] }}", "{'text': value}", topic="message", icon="mdi:message-text"
         ),
         ("binary_sensor", "help"): shows(
-            "Help", "{{ 'ON' if value_json.get('help') else 'OFF' }}", device_class="safety"
+            "Help",
+            "{{ 'ON' if value_json.get('help') else 'OFF' }}",
+            "{'reason': value_json.get('reason')}",
+            device_class="safety",
         ),
+        ("notify", "notice"): {"name": "Notice", "command_topic": prefix + "notice", "icon": "mdi:message-arrow-left"},
         ("binary_sensor", "fault"): shows(
             "Fault",
             "{{ 'ON' if value_json.get('fault') else 'OFF' }}",
@@ -83,6 +91,7 @@ def _fixed(prefix: str) -> dict[tuple[str, str], Config]:
         ),
         ("sensor", "unread"): shows("Unread messages", "{{ value_json.get('unread', 0) }}", icon="mdi:email"),
         ("switch", "rest"): switch("Rest", "value_json.get('resting')", "rest", "mdi:weather-night"),
+        ("button", "wake"): button("Wake", "wake", "mdi:weather-sunny"),
         ("button", "read"): button("Mark messages read", "read", "mdi:email-open"),
         ("switch", "pause"): switch("Pause", "value_json.state == 'paused'", "pause", "mdi:pause"),
         ("button", "calibrate"): button("Calibrate", "calibrate", "mdi:target"),

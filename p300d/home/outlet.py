@@ -9,6 +9,7 @@ from datetime import UTC, datetime, timedelta
 
 from p300d import controls
 from p300d.home.broker import BrokerLink
+from p300d.home.complaints import Complaint
 from p300d.home.delivery import LIFETIME_S
 from p300d.home.discovery import Discovery
 from p300d.menus import Command, Menus
@@ -25,6 +26,7 @@ class Home:
         self._link = link
         self._on_control = on_control
         self._status = ""
+        self._unknown_word = Complaint(log)
         self._discovery = Discovery(link)
         link.subscribe(link.prefix + "control", self._control)
 
@@ -43,19 +45,17 @@ class Home:
 
         `on_settled(True)` means that the broker passed on all of them.
         """
-        chosen = datetime.now(UTC) - timedelta(seconds=time.monotonic() - chosen_s)
-        selection = {
-            "id": uuid.uuid4().hex,
-            "item": item_id,
-            "confidence": round(float(confidence), 6),
-            "time": _iso(chosen),
-            "expires": _iso(chosen + timedelta(seconds=LIFETIME_S)),
-        }
+        selection = _selection(item_id, confidence, chosen_s)
         texts = [self._addressed(each, selection) for each in (command, *more) if each]
         if message is not None:
             texts.append((self._link.prefix + "message", message))
         texts.append((self._link.prefix + "selection", json.dumps(selection)))
-        self._link.deliver([(topic, text.encode(errors="replace")) for topic, text in texts], chosen_s, on_settled)
+        self._link.deliver(_encoded(texts), chosen_s, on_settled)
+
+    def send(self, commands: Sequence[Command], on_settled: Callable[[bool], None], asked_s: float) -> None:
+        """As `act` does, but for a caregiver or a call: nothing was chosen, so no selection goes with them."""
+        texts = [self._addressed(command, _selection("", 1.0, asked_s)) for command in commands]
+        self._link.deliver(_encoded(texts), asked_s, on_settled)
 
     def _addressed(self, command: Command, selection: Mapping[str, object]) -> tuple[str, str]:
         if not command.for_entity:
@@ -72,26 +72,42 @@ class Home:
             self._status = payload
             self._link.publish(self._link.prefix + "status", payload, retain=True)
 
-    def help(self, calling: bool) -> None:
+    def help(self, calling: bool, reason: str = "") -> None:
         """Not retained, so that an old call alarms nobody; `status` holds the standing state."""
-        self._link.publish(
-            self._link.prefix + "help", json.dumps({"calling": calling, "time": _iso(datetime.now(UTC))})
-        )
+        call = {"calling": calling, "time": _iso(datetime.now(UTC)), "reason": reason or None}
+        self._link.publish(self._link.prefix + "help", json.dumps(call))
 
-    def announce(self, menus: Menus) -> None:
+    def announce(self, menus: Menus, has_eeg: bool = True) -> None:
         """Tells Home Assistant of these items, and withdraws any others."""
-        self._discovery.announce(menus)
+        self._discovery.announce(menus, has_eeg)
 
     def stop(self) -> None:
         self._link.unsubscribe(self._link.prefix + "control", self._control)
         self._discovery.stop()
 
     def _control(self, payload: bytes) -> None:
-        word = payload.decode(errors="replace").strip().lower()
+        word = payload.decode(errors="replace").strip()
+        word = word if " " in word and controls.coming_in(word) else word.lower()  # a name keeps its capitals
         if controls.is_control(word):
             self._on_control(word)
         elif word:  # an empty one is somebody clearing a retained message
-            log.warning("Ignored a message on %scontrol: it takes only %s", self._link.prefix, ", ".join(CONTROLS))
+            known = ", ".join(CONTROLS)
+            self._unknown_word.make(f"Ignored a message on {self._link.prefix}control: it takes only {known}")
+
+
+def _selection(item_id: str, confidence: float, chosen_s: float) -> dict[str, object]:
+    chosen = datetime.now(UTC) - timedelta(seconds=time.monotonic() - chosen_s)
+    return {
+        "id": uuid.uuid4().hex,
+        "item": item_id,
+        "confidence": round(float(confidence), 6),
+        "time": _iso(chosen),
+        "expires": _iso(chosen + timedelta(seconds=LIFETIME_S)),
+    }
+
+
+def _encoded(texts: Sequence[tuple[str, str]]) -> list[tuple[str, bytes]]:
+    return [(topic, text.encode(errors="replace")) for topic, text in texts]
 
 
 def _iso(moment: datetime) -> str:

@@ -1,45 +1,20 @@
-"""Listens for what devices report of themselves, in each maker's words."""
+"""Listens for what devices report of themselves."""
 
-import contextlib
-import json
 from collections.abc import Callable
 from functools import partial
 
+from p300d.devices.plain import usual_clues
+from p300d.devices.reports import UNKNOWN, read
 from p300d.home.broker import BrokerLink
-from p300d.menus import Menus, all_items
+from p300d.menus import Clue, Menus, all_items
 
-_STATES = {
-    "on": "on true playing paused idle buffering heat cool heat_cool auto dry fan_only",
-    "off": "off false standby",
-    "open": "open opened",
-    "closed": "closed close",
-    "opening": "opening",
-    "closing": "closing",
-    "locked": "locked lock",
-    "unlocked": "unlocked unlock not_fully_locked",
-}
-_STATE_OF = {word: state for state, words in _STATES.items() for word in words.split()}
-_UNREACHABLE = ("unavailable", "offline", "")
-_STATE_KEYS = ("lock_state", "state", "output", "ison", "POWER")
-_POSITION_KEYS = ("position", "current_pos")
+_Source = tuple[str, str, tuple[Clue, ...]]  # a topic, the `state_topic` of a device that it tells of, and how
 
 
 def read_state(payload: bytes, is_cover: bool) -> str | None:
-    """One of our words; empty for a report that we have none for; None where the device cannot be reached."""
-    text = payload.decode(errors="replace").strip()
-    report: object = text
-    with contextlib.suppress(ValueError, RecursionError):
-        report = json.loads(text)
-    values = [report]
-    if isinstance(report, dict):
-        values = [report.get(key) for key in (*_STATE_KEYS, *_POSITION_KEYS)]
-        is_cover |= any(key in report for key in _POSITION_KEYS)
-    for value in values:
-        if isinstance(value, str | bool) and (word := str(value).lower()) in _STATE_OF:
-            return _STATE_OF[word]
-        if is_cover and isinstance(value, int | float) and 0 <= value <= 100:
-            return "open" if value else "closed"
-    return None if text.lower() in _UNREACHABLE else ""
+    """Of a device that uses the usual words: one of ours, or empty; None where it cannot be reached."""
+    state = (read(usual_clues("", is_cover=is_cover), payload) or "").partition(" ")[0]
+    return {"offline": None, UNKNOWN: ""}.get(state, state)
 
 
 class StateListener:
@@ -47,27 +22,45 @@ class StateListener:
 
     def __init__(self, link: BrokerLink, on_report: Callable[[str, str | None], None]) -> None:
         self._link, self._on_report = link, on_report
-        self._callbacks: dict[tuple[str, str, bool], Callable[[bytes], None]] = {}
+        self._callbacks: dict[_Source, Callable[[bytes], None]] = {}
         self.heard: dict[str, bool] = {}  # by state topic: False where it was last said to be out of reach
 
     def follow(self, menus: Menus) -> None:
-        """Those followed already are left alone: the broker would repeat every state that it holds."""
-        wanted = {}
-        for command in (command for item in all_items(menus) for command in item.commands):
-            if (device := command.device) and device.state_topic:
-                topic = (self._link.prefix if command.for_entity else "") + device.state_topic
-                wanted[topic] = (topic, device.state_topic, device.kind == "cover")
-        for key in self._callbacks.keys() - wanted.values():
-            self._link.unsubscribe(key[0], self._callbacks.pop(key))
-        for topic, key in wanted.items():
-            if key not in self._callbacks:
-                self._callbacks[key] = partial(self._hear, *key[1:])
-                self._link.subscribe(topic, self._callbacks[key], retained=True)
+        """While the devices are the same, they are left alone: the broker would repeat every state that it holds."""
+        wanted = _sources(menus, self._link.prefix)
+        if set(wanted) == self._callbacks.keys():
+            return
+        # Presence is asked for anew, and last, so that a retained "offline" has the last word over a retained state.
+        for source in [each for each in self._callbacks if _tells_presence(each) or each not in wanted]:
+            self._link.unsubscribe(source[0], self._callbacks.pop(source))
+        for source in sorted(wanted, key=_tells_presence):
+            if source not in self._callbacks:
+                self._callbacks[source] = partial(self._hear, *source)
+                self._link.subscribe(source[0], self._callbacks[source], retained=True)
 
     def stop(self) -> None:
         self.follow({})
 
-    def _hear(self, state_topic: str, is_cover: bool, payload: bytes) -> None:
-        state = read_state(payload, is_cover)
-        self.heard[state_topic] = state is not None
-        self._on_report(state_topic, state)
+    def _hear(self, topic: str, state_topic: str, clues: tuple[Clue, ...], payload: bytes) -> None:
+        report = read(clues, payload)
+        is_its_own_topic = topic.removeprefix(self._link.prefix) == state_topic.partition("#")[0]
+        if report is not None or is_its_own_topic:  # other topics also carry news of other things
+            self.heard[state_topic] = report != "offline"
+            self._on_report(state_topic, None if report == "offline" else report or "")
+
+
+def _sources(menus: Menus, prefix: str) -> dict[_Source, None]:
+    """In order, each once."""
+    listed = [(each.device, each.for_entity) for item in all_items(menus) for each in item.commands if each.device]
+    # One device is read in one way, and an item that shows it to be a cover knows best.
+    listed.sort(key=lambda pair: pair[0].kind == "cover")
+    sources: dict[_Source, None] = {}
+    for name, (device, for_entity) in {pair[0].state_topic: pair for pair in listed}.items():
+        for topic in (clue.topic for clue in device.clues):
+            clues = tuple(clue for clue in device.clues if clue.topic == topic)
+            sources[(prefix if for_entity else "") + topic, name, clues] = None
+    return sources
+
+
+def _tells_presence(source: _Source) -> bool:
+    return all(clue.tells == "presence" for clue in source[2])

@@ -8,14 +8,18 @@ import pytest
 
 from p300d.alerts.alert import Alert
 from p300d.alerts.messages import MOST_MESSAGES, Inbox, Message
+from p300d.alerts.phones import Phones
 from p300d.alerts.schedule import Schedule
+from p300d.alerts.sending import fitted, send
 from p300d.daemon.state import Keepsakes
 from p300d.engine.effects import Standing
 from tests.support.cli import p300d, succeeds
 from tests.support.configs import HOME, ROOT, refusal
 from tests.support.phone import SECRET, Phone
+from tests.support.waiting import wait_until
 
 HELP = Alert("help", 1, "Calling for help.")
+MESSAGE = Alert("message", 1, "“Tea”")
 
 
 def tries_s(schedule, arrives, until_s):
@@ -44,6 +48,68 @@ def test_a_failure_is_tried_again_for_ever_and_only_news_starts_afresh():
     assert schedule.due_s > 86400
     schedule.stand([Alert("help", 2, "Other words.")])
     assert schedule.due(0)
+
+
+def a_day_of(schedule, standing_at):
+    """What is sent, with its time, where all arrives at once."""
+    sent = []
+    for now_s in range(0, 86400, 10):
+        schedule.stand(standing_at(now_s))
+        while notification := schedule.due(now_s):
+            schedule.tried(notification, True, now_s)
+            sent.append((now_s, [alert.kind for alert in notification.alerts]))
+    return sent
+
+
+@pytest.mark.parametrize("first", [[HELP], []])
+def test_alerts_that_stand_together_share_their_notifications(first):
+    later = {3000: Alert("stranded", 1, "Stranded."), 7777: Alert("pause", 1, "Paused."), 9000: MESSAGE}
+    sent = a_day_of(Schedule(), lambda now_s: [*first, *(each for at_s, each in later.items() if at_s <= now_s)])
+    assert len(sent) < 125 and sent[-1][1] == [each.kind for each in (*first, *later.values())]
+    for at_s, alert in later.items():
+        times_s = [time_s for time_s, kinds in sent if alert.kind in kinds]
+        assert times_s[0] - at_s < 10 and max(b - a for a, b in pairwise([*times_s, 86400])) <= 900
+
+
+def test_a_flood_of_news_leaves_room_in_the_quota_for_an_alarm_and_for_a_call():
+    def standing_at(now_s):
+        alarm = [Alert("stranded", 1, "Stranded.")] if now_s >= 40_000 else []
+        return [*([HELP] if now_s >= 50_000 else []), *alarm, Alert("message", now_s // 60, "“More”")]
+
+    sent = a_day_of(Schedule(), standing_at)
+    assert len(sent) < 170  # of 250, the smallest quota that we know
+    assert [next(time_s for time_s, kinds in sent if kind in kinds) for kind in ("stranded", "help")] == [
+        40_000,
+        50_000,
+    ]
+    assert max(b - a for a, b in pairwise(time_s for time_s, kinds in sent if "message" in kinds)) <= 920
+
+
+def test_a_call_waits_neither_for_a_message_that_hangs_nor_for_an_earlier_call():
+    with Phone(hangs=2) as phone:
+        phones = Phones("bedroom", [f"{phone.url}?rto=60"], print)  # Apprise gives up after 4 s otherwise
+        phones.start()
+        for hung, standing in enumerate([[MESSAGE], [HELP, MESSAGE]], 1):
+            phones.stand(standing)
+            wait_until(lambda: len(phone.hanging) == hung)  # noqa: B023
+        phones.stand([Alert("help", 2, "Calling again."), MESSAGE])
+        wait_until(lambda: phone.told("Calling again"))
+        assert phone.still_hang()
+        phones.stop()
+
+
+def test_long_messages_are_fitted_to_the_service_with_the_newest_words():
+    inbox = Inbox()
+    for text in ("The oldest.", "Once " + "very " * 390 + "long ago.", "Now this."):
+        inbox.add(text, "")
+    words = f"Stranded.\n{inbox.alerts[0].words}"
+    assert fitted(words, 32768) == words
+    for most in (160, 1024):
+        short = fitted(words, most)
+        assert len(short) == most and short.startswith("Stranded.\n“Now this.”\n“…") and short.endswith("long ago.”")
+    with Phone() as phone:
+        assert not send(phone.url, "a title", "“" + "Я" * 1990 + " конец”")
+        assert len(phone.received[0]["message"].encode()) < 4000 and phone.received[0]["message"].endswith("конец”")
 
 
 def test_a_full_inbox_drops_what_was_read_first_and_reading_spares_what_came_since():

@@ -8,6 +8,7 @@ from paho.mqtt.client import topic_matches_sub
 
 from p300d.home import entities
 from p300d.menus import Item
+from tests.support.configs import ROOT
 from tests.support.home import Room
 from tests.support.mosquitto import Subscriber
 from tests.support.waiting import wait_until
@@ -29,7 +30,14 @@ def test_one_device_with_an_event_for_each_item_that_acts(broker, room, seen):
     seen.catch_up()
     configs = [message.json() for message in seen.messages if message.topic.endswith("/config")]
     assert {tuple(config["device"]["identifiers"]) for config in configs} == {("p300d_bedroom",)}
-    assert {config["command_topic"] for config in configs if "command_topic" in config} == {"p300d/bedroom/control"}
+    assert {config["command_topic"] for config in configs if "command_topic" in config} == {
+        "p300d/bedroom/control",
+        "p300d/bedroom/notice",
+    }
+    buttons = {config["unique_id"]: config["payload_press"] for config in configs if "payload_press" in config}
+    assert buttons == {
+        f"p300d_bedroom/{word}": word for word in ("wake", "read", "calibrate", "acknowledge", "rollback")
+    }
 
 
 def test_it_is_announced_again_on_the_birth_message(room, seen):
@@ -70,3 +78,10 @@ def test_any_name_and_id_make_valid_distinct_topics_and_stay_out_of_the_template
         if "/item_" in topic:
             literal = re.search(r"== '([\w\\-]+)' else", config["value_template"], re.ASCII)[1]
             assert literal.encode().decode("unicode-escape") in ids
+
+
+def test_the_ids_of_the_manual_are_asked_for_and_no_example_depends_on_one():
+    asked = {config.get("default_entity_id") for config in entities.describe("bedroom", "", {"home": (LAMP,)}).values()}
+    manual = (ROOT / "docs" / "home-assistant.md").read_text()
+    assert asked - {None} == set(re.findall(r"`((?!event)\w+\.p300d_bedroom_\w+)`", manual))
+    assert "p300d_bedroom" not in (ROOT / "deploy" / "home-assistant" / "automations.yaml").read_text()

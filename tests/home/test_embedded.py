@@ -1,8 +1,14 @@
 import contextlib
+import json
+import os
+import shutil
 import signal
 import socket
 import subprocess
 import sys
+import tempfile
+from functools import partial
+from pathlib import Path
 
 import psutil
 import pytest
@@ -10,8 +16,14 @@ from paho.mqtt.client import Client, MQTTv5
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.publish import single
 
-from p300d.home import embedded
+from p300d.config.schema import MqttSettings
+from p300d.daemon.folder import StateFolder
+from p300d.daemon.stored import ANNOUNCEMENTS
+from p300d.home import embedded, mosquitto
+from p300d.home.broker import RETRY_S
+from p300d.home.device_lists import DeviceLists
 from p300d.home.embedded import PACKET_LIMIT_BYTES
+from tests.support.disks import full, mounted
 from tests.support.home import DOOR, Room
 from tests.support.house import House
 from tests.support.mosquitto import Subscriber
@@ -71,12 +83,82 @@ def test_it_keeps_no_command_for_a_device_that_is_away(host, port):
         assert not lock.on(DOOR.topic)
 
 
-def test_a_port_in_use_is_named_and_taken_once_free(broker):
-    with Room("embedded", listen=broker.address) as room:
+@contextlib.contextmanager
+def remembering(folder, address):
+    """A room as the daemon sets it up, with its state in `folder`."""
+    state, room = StateFolder(), Room("embedded", listen=address)
+    state.use(folder)
+    lists = DeviceLists(state.keepsakes.read(ANNOUNCEMENTS), partial(state.keepsakes.keep, ANNOUNCEMENTS))
+    room.link.remember_in(folder, lists)
+    with contextlib.closing(state), room:
+        yield room
+
+
+def test_a_port_that_another_broker_has_held_is_never_taken_until_told(broker, tmp_path):
+    with remembering(tmp_path / "state", broker.address) as room:
         room.wait_fault(f"port {broker.port} is in use")
         assert not room.choose()
         broker.stop()
+        assert not room.link.wait_up(RETRY_S[-1] + 0.5)
+        broker.start()
+    broker.stop()
+    with remembering(tmp_path / "state", broker.address) as room:  # as at a boot, before the other is up
+        room.wait_fault("gone for good")
+        assert not room.link.up
+        Path(room.fault.rpartition("delete ")[2].rstrip(".")).unlink()
         assert room.wait_well().choose()
+
+
+def test_a_port_that_the_doctor_has_borrowed_is_taken_once_free(port):
+    borrowed = mosquitto.host_broker(MqttSettings(listen=f"127.0.0.1:{port}"))
+    with Room("embedded", listen=f"127.0.0.1:{port}") as room:
+        room.wait_fault(f"port {port} is in use")
+        borrowed.stop()
+        assert room.wait_well().choose()
+
+
+def test_zigbee_lists_outlast_a_restart_without_a_second_write_and_commands_do_not(tmp_path, port):
+    devices, file = json.dumps([{"friendly_name": f"Lámpara {n}"} for n in range(5000)]), tmp_path / ANNOUNCEMENTS.name
+    with remembering(tmp_path, f"127.0.0.1:{port}") as room:
+        room.wait_well()
+        for topic, payload in {"bridge/devices": devices, "bridge/state": "online", "door/set": "[]"}.items():
+            single(f"zigbee2mqtt/{topic}", payload, qos=1, retain=True, hostname="127.0.0.1", port=port)
+        written = wait_until(lambda: file.exists() and file.stat().st_mtime_ns)
+    with remembering(tmp_path, f"127.0.0.1:{port}") as room:
+        room.wait_well()
+        with Subscriber(port, "zigbee2mqtt/#") as seen:
+            seen.catch_up()
+        assert [(each.topic, each.text) for each in seen.messages] == [("zigbee2mqtt/bridge/devices", devices)]
+    assert file.stat().st_mtime_ns == written
+
+
+def version_5_login(port):
+    answers, client = [], Client(CallbackAPIVersion.VERSION2, protocol=MQTTv5, reconnect_on_failure=False)
+    client.on_connect = lambda _client, _data, _flags, code, _more: answers.append(str(code))
+    client.connect("127.0.0.1", port)
+    return wait_until(lambda: (client.loop(0.05), answers)[1])[0]
+
+
+@pytest.mark.parametrize("has_mosquitto", ["mosquitto"], indirect=True)
+def test_a_mosquitto_that_is_refused_its_config_is_quoted_and_tried_again(tmp_path, port, monkeypatch):
+    program, real = tmp_path / "confined", shutil.which("mosquitto", path=f"{os.environ['PATH']}:/usr/sbin")
+    program.write_text(f'#!/bin/sh\n[ -e {tmp_path}/allowed ] && exec {real} "$@"\nexec {real} -c {tmp_path}/hidden\n')
+    program.chmod(0o700)
+    monkeypatch.setenv("P300D_MOSQUITTO", str(program))
+    monkeypatch.setattr(mosquitto, "TRIES_MOSQUITTO_EVERY_S", 0.5)
+    with Room("embedded", listen=f"127.0.0.1:{port}") as room:
+        assert room.wait_well().choose() and version_5_login(port) == "Unsupported protocol version"
+        assert "Unable to open config file" in room.link.advice and "Install" not in room.link.advice
+        (tmp_path / "allowed").touch()
+        wait_until(lambda: any(room.faults))
+        assert room.wait_well().choose() and version_5_login(port) == "Success" and not room.link.advice
+
+
+@pytest.mark.parametrize("has_mosquitto", ["mosquitto"], indirect=True)
+def test_mosquitto_starts_on_a_wholly_full_card(tmp_path, port, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(card := tmp_path / "card"))
+    with mounted(card), full(card), Room("embedded", listen=f"127.0.0.1:{port}") as room:
+        assert room.wait_well().choose() and version_5_login(port) == "Success"
 
 
 @pytest.mark.parametrize("sent", [b"", b"GET / HTTP/1.1\r\n\r\n", b"\x10\xff\xff\xff\xff\xff"])
@@ -167,11 +249,7 @@ def test_version_5_is_served_or_else_refused_properly_with_a_fault_that_says_wha
         for _ in range(2):  # the port is free again after a kill
             house.start()
             house.wait(lambda: socket.socket().connect_ex(("127.0.0.1", port)) == 0)
-            answers, client = [], Client(CallbackAPIVersion.VERSION2, protocol=MQTTv5, reconnect_on_failure=False)
-            client.on_connect = lambda _client, _data, _flags, code, _more: answers.append(str(code))  # noqa: B023
-            client.connect("127.0.0.1", port)
-            wait_until(lambda: (client.loop(0.05), answers)[1])  # noqa: B023
-            assert answers == ["Success" if has_mosquitto else "Unsupported protocol version"]
+            assert version_5_login(port) == ("Success" if has_mosquitto else "Unsupported protocol version")
             with Subscriber(port) as seen:
                 seen.wait_for(AT + "status")
                 assert has_mosquitto or wait_until(lambda: "Install mosquitto" in seen.texts(AT + "status")[-1])

@@ -100,3 +100,10 @@ def test_a_stopped_home_takes_no_controls(room, seen):
     seen.publish(AT + "control", "pause")
     room.sync()
     assert not room.controls
+
+
+def test_a_flood_of_bad_or_oversized_controls_is_logged_once(room, seen, caplog):
+    for payload in (*["open the door"] * 200, *[bytes(70_000)] * 3, "pause"):
+        seen.publish(room.link.prefix + "control", payload)
+    wait_until(lambda: room.controls)
+    assert caplog.text.count("Ignored a message") == caplog.text.count("Ignored 70000 bytes") == 1
