@@ -15,7 +15,8 @@ OnFault = Callable[[str, str], None]
 def lexicon_for(config: Config, words: Mapping[str, int], sentences: Mapping[str, int], fault: OnFault) -> Lexicon:
     language, writing, trouble = config.speller.language, "", ""
     try:
-        writing = read_writing(config.speller.writing) if config.speller.writing else ""
+        if path := config.speller.writing:  # a fault goes to the broker, and into the doctor's bundle
+            writing = read_writing(path, language, config.speller.writer, quoting=False)
     except InputError as error:
         trouble = str(error)
     try:

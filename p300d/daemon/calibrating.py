@@ -3,6 +3,7 @@
 import contextlib
 import json
 import queue
+import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,13 @@ from typing import Any
 from p300d.config.loading import load_config
 from p300d.config.schema import Config
 from p300d.daemon.service import Service
+from p300d.daemon.shelf import CALIBRATION
 from p300d.daemon.state import FolderInUse
 from p300d.daemon.supervisor import Supervisor
 from p300d.errors import InputError
 from p300d.home.broker import BrokerLink
 
-_CONNECT_S, _ANSWER_S, _SILENCE_S = 5.0, 10.0, 120.0
+_CONNECT_S, _ANSWER_S, _SILENCE_S, _SAVING_S = 5.0, 10.0, 120.0, 1.0
 
 Status = Mapping[str, Any]
 
@@ -55,6 +57,10 @@ class _Follower:
         self.status = status
         return self.outcome is not None
 
+    def refuse_unsaved(self, disk_fault: str) -> None:
+        if self.outcome and self.outcome["changed"] and CALIBRATION in disk_fault:
+            raise InputError(disk_fault)
+
 
 def _by_own_daemon(path: Path, word: str, follower: _Follower) -> None:
     def done(service: Service) -> bool:
@@ -62,7 +68,9 @@ def _by_own_daemon(path: Path, word: str, follower: _Follower) -> None:
             service.control(word)  # which waits for the loop's next turn
         return follower.see(service.reporter.status)
 
-    Supervisor(path).run(done)
+    supervisor = Supervisor(path)
+    supervisor.run(done)
+    follower.refuse_unsaved(supervisor.folder.disk.fault)
 
 
 def _by_running_daemon(config: Config, word: str, follower: _Follower) -> None:
@@ -78,6 +86,11 @@ def _by_running_daemon(config: Config, word: str, follower: _Follower) -> None:
         link.publish(link.prefix + "control", word)
         while not follower.see(_next(statuses, _SILENCE_S)):
             pass
+        with contextlib.suppress(queue.Empty, ValueError, KeyError, TypeError):  # a failed write is told a little later
+            until_s = time.monotonic() + _SAVING_S
+            while True:
+                status = json.loads(statuses.get(timeout=until_s - time.monotonic()))
+                follower.refuse_unsaved(status["faults"].get("disk", ""))
     finally:
         link.stop()
 

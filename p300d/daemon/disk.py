@@ -21,11 +21,11 @@ Job = Callable[[], None]
 class Disk:
     """A job that fails is tried again until it works, or a newer one of its name replaces it."""
 
-    def __init__(self, on_fault: Callable[[str], None]) -> None:
+    def __init__(self, on_fault: Callable[[str], None] = lambda words: None) -> None:
+        self.fault = ""  # names all that cannot be saved
         self._on_fault = on_fault
         self._jobs: dict[str, tuple[float, Job]] = {}
-        self._failures: dict[str, str] = {}
-        self._fault = ""
+        self._failures: dict[str, str] = {}  # by name, why
         self._changed = threading.Condition()
         self._stopping = False
         self._began_s = math.inf  # of the job at hand
@@ -46,13 +46,22 @@ class Disk:
             due_s, waiting = time.monotonic() + within_s, self._jobs.get(name)
             self._jobs[name] = (min(due_s, waiting[0]) if waiting else due_s, job)
             if not waiting or due_s < waiting[0]:
-                self._changed.notify()
+                self._changed.notify_all()
+
+    def flush(self) -> None:
+        """Returns once all that waits has been tried, or the disk hangs."""
+        tried = threading.Event()
+        with self._changed:
+            self._jobs = {name: (0.0, job) for name, (_, job) in self._jobs.items() if name}
+            self.put("", tried.set)  # jobs run in order
+        if self._thread.is_alive() and not self.trouble:
+            tried.wait(_STUCK_S)
 
     def stop(self) -> None:
         """Whatever is waiting gets one last try."""
         with self._changed:
             self._stopping = True
-            self._changed.notify()
+            self._changed.notify_all()
         if self._thread.is_alive():
             self._thread.join(timeout=10)
 
@@ -60,9 +69,15 @@ class Disk:
         while due := self._take_due():
             for name, job in due.items():
                 self._try(name, job)
-            if (fault := next(iter(self._failures.values()), "")) != self._fault:
-                self._fault = fault
+            if (fault := self._words()) != self.fault:
+                self.fault = fault
                 self._on_fault(fault)
+
+    def _words(self) -> str:
+        by_cause: dict[str, list[str]] = {}
+        for name, cause in self._failures.items():
+            by_cause.setdefault(cause, []).append(name)
+        return " ".join(f"Cannot save {', '.join(names)}{cause}" for cause, names in by_cause.items())
 
     def _take_due(self) -> dict[str, Job]:
         """Empty only when there will be no more."""
@@ -80,11 +95,11 @@ class Disk:
             job()
             self._failures.pop(name, None)
         except (OSError, InputError) as error:
-            self._failures[name] = f"Cannot save {name}: {reason(error)}. Make room on the disk, or check the card."
+            self._failures[name] = f": {reason(error)}. A restart would lose that. Make room, or check the card."
             with self._changed:
                 if not self._stopping:
                     self._jobs.setdefault(name, (time.monotonic() + _RETRY_S, job))
         except Exception as error:  # a mistake of ours must not cost every later write. Its words may quote a text.
             log.error("%s while saving %s", type(error).__name__, name)
-            self._failures[name] = f"Cannot save {name}, through a mistake in p300d. See the log."
+            self._failures[name] = ", through a mistake in p300d. See the log."
         self._began_s = math.inf

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from p300d.engine.effects import Train
 from p300d.engine.events import Event, Fault, Trained
 from p300d.errors import InputError
+from p300d.locale.voices import espeak_command
 
 log = logging.getLogger(__name__)
 
@@ -31,10 +32,10 @@ def train(job: Train, tell: Callable[[Event], None]) -> None:
     threading.Thread(target=work, name="training", daemon=True).start()
 
 
-def speak(text: str, language: str, tell: Callable[[Event], None]) -> None:
+def speak(text: str, language: str, tell: Callable[[Event], None], voice: str = "", speed: int = 100) -> None:
     def work() -> None:
         try:  # on standard input, the text is never taken for an option, and shows in no list of processes
-            _run(["espeak-ng", "-v", language, "-b", "1", "--stdin"], text.encode(errors="replace"), _LONGEST_SPEECH_S)
+            _run(espeak_command(language, voice, speed), text.encode(errors="replace"), _LONGEST_SPEECH_S)
             tell(Fault("speech", ""))
         except (OSError, subprocess.SubprocessError):
             fix = f'Install espeak-ng and check its sound output, or give the tablet a voice for "{language}".'

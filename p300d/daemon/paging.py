@@ -1,13 +1,17 @@
 """Keeps the person's messages, and rings the caregiver's phones for those and for the engine's alerts."""
 
+import threading
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 
 from p300d.alerts.alert import Alert
 from p300d.alerts.messages import Inbox, Message
 from p300d.alerts.phones import Phones
+from p300d.alerts.sending import send
 from p300d.config.schema import Config
 from p300d.daemon.state import Keepsakes
+from p300d.daemon.stored import MESSAGES
+from p300d.engine.effects import Act
 from p300d.engine.events import Event, Fault, MessagesChanged
 
 
@@ -24,6 +28,7 @@ class Pager:
         self._keepsakes, self._tell, self._show = keepsakes, tell, show
         self._inbox = Inbox(keepsakes.messages())
         self._alerts: tuple[Alert, ...] = ()
+        self._under_way: set[tuple[str, str | None]] = set()  # to contacts
         self._urls = config.alerts.urls
         self._phones = self._phones_for(config)
         self._announce()
@@ -46,6 +51,20 @@ class Pager:
         self._inbox.add(text, datetime.now(UTC).isoformat(timespec="seconds"))
         self._keep()
 
+    def send_to_contact(self, act: Act, config: Config, on_settled: Callable[[bool], None]) -> None:
+        """Once. It has arrived if any of their addresses took it, so that another try cannot bring it twice."""
+        urls = [url for contact in config.contacts if contact.name == act.to for url in contact.urls]
+        title, words = f"p300d {config.name}: a message", f"“{act.message}”"
+
+        def work() -> None:
+            failures = [send(url, title, words) for url in urls]
+            self._under_way.discard((act.to, act.message))
+            on_settled(not all(failures))
+
+        if (act.to, act.message) not in self._under_way:
+            self._under_way.add((act.to, act.message))
+            threading.Thread(target=work, name="contact", daemon=True).start()
+
     def mark_read(self, up_to: int | None) -> None:
         if texts := self._inbox.mark_read(up_to):
             self._keep(tuple(texts))
@@ -60,7 +79,7 @@ class Pager:
         return phones
 
     def _keep(self, just_read: tuple[str, ...] = ()) -> None:
-        self._keepsakes.keep_messages(self._inbox.messages)
+        self._keepsakes.keep(MESSAGES, self._inbox.messages)
         self._announce(just_read)
 
     def _announce(self, just_read: tuple[str, ...] = ()) -> None:

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from p300d.daemon.disk import Disk
 from p300d.daemon.state import make_private
-from p300d.engine.effects import EndRecording, RecordFlash, RecordSamples
-from p300d.recording.writer import RecordingWriter, recording_files
+from p300d.engine.effects import EndRecording, RecordCall, RecordFlash, RecordSamples
+from p300d.recording.writer import RecordingWriter, journal_path, recording_files
 
 _WRITE_EVERY_S = {"calibration": 2.0, "use": 30.0}  # the most that a power cut costs, against wear on the card
 _MOST_WAITING = 20_000  # chunks, should the disk hang
@@ -19,7 +19,7 @@ _LONGEST_S = 3600.0
 _RESERVE_BYTES = 16 * 2**20  # left free for the person's text and models
 _NAME = re.compile(r"sub-user_task-(calibration|use)_run-(\d+)_eeg\.vhdr")
 
-Part = RecordSamples | RecordFlash | EndRecording
+Part = RecordSamples | RecordFlash | RecordCall | EndRecording
 
 
 class Recorder:
@@ -34,7 +34,7 @@ class Recorder:
 
     def take(self, part: Part) -> None:
         self._waiting.append(part)
-        if not isinstance(part, RecordFlash):
+        if not isinstance(part, RecordFlash | RecordCall):
             within_s = _WRITE_EVERY_S[part.purpose] if isinstance(part, RecordSamples) else 0.0
             self._disk.put("the recording", self._write, within_s)
 
@@ -54,6 +54,10 @@ class Recorder:
 
     def _add(self, part: Part) -> None:
         writer = self._writer
+        if isinstance(part, RecordCall):
+            if writer and part.first_sample == self._first_sample:  # one that lacks its beginning would be no use
+                writer.add_call(part.line)
+            return
         if isinstance(part, RecordFlash):
             onset_s = part.flash.onset_s - self._first_sample / self._rate_hz
             if writer and onset_s >= 0:
@@ -84,11 +88,15 @@ class Recorder:
         """Everyday recordings go first, oldest first. The open one and the latest calibration always stay."""
         ours = [(found, path) for path in self._folder.iterdir() if (found := _NAME.fullmatch(path.name))]
         ours.sort(key=lambda pair: (pair[0][1] == "calibration", int(pair[0][2])))
-        sizes = {path: sum(file.stat().st_size for file in recording_files(path) if file.exists()) for _, path in ours}
+        sizes = {path: sum(file.stat().st_size for file in _files_of(path) if file.exists()) for _, path in ours}
         excess_bytes = sum(sizes.values()) - self._limit_bytes
         for found, path in ours:
             stays = (self._writer and path == self._writer.path) or (found[1] == "calibration" and path == ours[-1][1])
             if excess_bytes > 0 and not stays:
                 excess_bytes -= sizes[path]
-                for file in recording_files(path):
+                for file in _files_of(path):
                     file.unlink(missing_ok=True)
+
+
+def _files_of(path: Path) -> tuple[Path, ...]:
+    return (journal_path(path), *recording_files(path))

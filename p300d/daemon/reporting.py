@@ -7,6 +7,7 @@ from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Any
 
+from p300d.alerts.incoming import Received
 from p300d.alerts.messages import Message
 from p300d.daemon.systemd import Notifier
 from p300d.engine.effects import Act
@@ -27,6 +28,15 @@ class Reporter:
         self._recent: deque[dict[str, object]] = deque(maxlen=_RECENT_COMMANDS)
         self._early: dict[int, bool] = {}
         self._messages: list[dict[str, object]] = []
+        self._notices: list[dict[str, object]] = []
+        self._inbox = {"waiting": 0, "dropped": 0}
+
+    def show_notices(self, received: Received) -> None:
+        """As with messages, only the caregiver view gets their text."""
+        self._notices = [asdict(notice) for notice in received.notices[-_RECENT_COMMANDS:]]
+        self._inbox = {"waiting": sum(not notice.seen for notice in received.notices), "dropped": received.dropped}
+        if self.status["state"]:
+            self.report(self.status)
 
     def show_messages(self, messages: Sequence[Message]) -> None:
         """Only the caregiver view gets them: no text is logged or retained."""
@@ -39,10 +49,10 @@ class Reporter:
 
     def _update_pages(self) -> None:
         if self.status["state"]:
-            self._pages.status(self.status, self._recent, self._messages)
+            self._pages.status(self.status, self._recent, self._messages, self._notices)
 
     def report(self, status: Mapping[str, Any]) -> None:
-        status = {**status, "caregiver_views": self._pages.views}
+        status = {**status, "caregiver_views": self._pages.views, "notices": self._inbox}
         self._log_changes(self.status, status)
         self.status = status
         self._home.status(status)
@@ -54,6 +64,8 @@ class Reporter:
         if (
             is_key(act.item.id) and act.message is None and not act.item.command
         ):  # keys would spell out what the person wrote
+            return
+        if not (act.is_choice or delivered):  # it is tried again every few seconds, and the broker's fault says why
             return
         outcome = "sent" if delivered else "did not go out"
         fields = {"P300D_ITEM": act.item.id, "P300D_DELIVERED": int(delivered)}
@@ -74,6 +86,9 @@ class Reporter:
         if not isinstance(text, Phrase):
             self._note(label=text, ok=True, said=True)
 
+    def explain(self, words: str) -> None:
+        log.debug("%s", words)
+
     def _note(self, **entry: object) -> None:
         self._recent.appendleft({"time": datetime.now(UTC).isoformat(), **entry})
         self._update_pages()
@@ -85,6 +100,8 @@ class Reporter:
                 log.info("%s: in order", source, extra={"P300D_FAULT": source})
             elif now["faults"][source] != before["faults"].get(source):
                 log.warning("%s: %s", source, now["faults"][source], extra={"P300D_FAULT": source})
+        if now.get("choose_why") and now["choose_why"] != before.get("choose_why"):
+            log.warning("It counts instead of using Go. %s", now["choose_why"])
         if now["calibration"] != before["calibration"] and not now["calibration"]["running"]:
             log.info("%s", now["calibration"]["words"])
         if now.get("alarm") and not before.get("alarm"):

@@ -4,36 +4,49 @@ import contextlib
 import queue
 import time
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
 from p300d.amplifier.clock import SampleBlock
 from p300d.amplifier.device import Amplifier
 from p300d.amplifier.quality import SignalQuality
-from p300d.caregiver.api import Api
 from p300d.caregiver.traces import Traces
 from p300d.circuit import Circuit
 from p300d.config.schema import Config
 from p300d.controls import split_control
 from p300d.daemon import belongings, errands
+from p300d.daemon.app import App
 from p300d.daemon.diary import Diary
-from p300d.daemon.disk import Disk
+from p300d.daemon.folder import StateFolder
 from p300d.daemon.paging import Pager
+from p300d.daemon.postbox import Postbox
 from p300d.daemon.recorder import Recorder
 from p300d.daemon.reporting import Reporter
 from p300d.daemon.shelf import ModelShelf
-from p300d.daemon.state import Keepsakes, holding
+from p300d.daemon.stored import ANNOUNCEMENTS, STANDING, TABLET
 from p300d.daemon.systemd import Notifier
 from p300d.daemon.voice import Voice
 from p300d.engine import effects as do
 from p300d.engine.engine import Engine
-from p300d.engine.events import ActSettled, Control, DeviceReported, Event, Fault, Reconfigured, RolledBack, Stopping
+from p300d.engine.events import (
+    ActSettled,
+    Control,
+    DeviceReported,
+    Event,
+    Fault,
+    Reconfigured,
+    RolledBack,
+    Stopping,
+    SwitchMoved,
+)
 from p300d.engine.speller import Speller
 from p300d.home.broker import BrokerLink
+from p300d.home.button import Button
+from p300d.home.device_lists import DeviceLists
 from p300d.home.outlet import Home
 from p300d.home.states import StateListener
 from p300d.language.lexicon import Lexicon
@@ -41,23 +54,27 @@ from p300d.locale.catalogue import Catalogue
 from p300d.panel.link import PanelLink
 from p300d.panel.mqtt import MqttTransport
 from p300d.panel.serial import SerialTransport
-from p300d.panel.tablet.pairing import EDITING_FILE, pairing_token, tokens_from
 from p300d.panel.tablet.server import TabletServer
 from p300d.panel.transport import Transport
+from p300d.web.pairing import pairing_token
 
 _EARLY_SHARE = 0.4  # waking costs more than a tick, so one that is nearly due joins the work at hand
 _AMPLIFIER_REST_S = 0.2
 _MOST_PANEL_LINES = 1000
+_NO_RATE_HZ = 250.0  # without an amplifier no sample comes, and any rate will do
+Part = Amplifier | BrokerLink
 _Learnt = tuple[Mapping[str, int], Mapping[str, int]]  # the person's own words, and sentences
 
 
 def _device_settings(config: Config) -> tuple[object, ...]:
-    panel = config.panel.model_dump(exclude={"brightness"})
+    panel = config.panel.model_dump(exclude={"brightness", "choose", "touch", "least_press_s", "ignore_repeats_s"})
     return config.name, config.state_dir, config.amplifier, panel, config.mqtt, config.decoder, config.recording
 
 
 class Service:
     """A context manager: nothing is opened before it is entered. `observer` sees every effect, on the main loop."""
+
+    _refused_tasks: ClassVar[tuple[str, ...]] = ()  # of the app
 
     def __init__(
         self,
@@ -65,30 +82,52 @@ class Service:
         notifier: Notifier,
         observer: Callable[[do.Effect], None] = lambda effect: None,
         path: Path | None = None,
+        folder: StateFolder | None = None,
     ) -> None:
-        """With the config's `path`, the caregiver's app may edit it. It then sets `edited`."""
-        self.edited, self._path = False, path
+        """With the config's `path`, the caregiver's app may edit it. It then sets `edited`.
+
+        A `folder` is left open afterwards, so that the next Service goes on from all that this one knew.
+        """
+        self.edited = False
         self.config, self._notifier, self._observer = config, notifier, observer
         self._inbox: queue.SimpleQueue[Callable[[float], None]] = queue.SimpleQueue()
         # These carry their time of arrival, so they can wait for the next waking. A flood pushes out the oldest.
         self._panel_lines: deque[tuple[str, float]] = deque(maxlen=_MOST_PANEL_LINES)
         self._tick_due_s = 0.0
         self._running = contextlib.ExitStack()
-        self._amplifier = Amplifier(
-            config.amplifier,
-            lambda block: self._inbox.put(partial(self._take, block)),
-            partial(self.fault, "amplifier"),
-            rest_s=_AMPLIFIER_REST_S,
-        )
-        self._disk = Disk(partial(self.fault, "disk"))
-        self._keepsakes = Keepsakes(config.state_dir, self._disk)
+        self._amplifier: Amplifier | None = None
+        self._quality, self._rate_hz = SignalQuality((), _NO_RATE_HZ), _NO_RATE_HZ
+        if config.amplifier.has_eeg:
+            amplifier = self._amplifier = Amplifier(
+                config.amplifier,
+                lambda block: self._inbox.put(partial(self._take, block)),
+                partial(self.fault, "amplifier"),
+                rest_s=_AMPLIFIER_REST_S,
+            )
+            self._rate_hz = amplifier.rate_hz
+            self._quality = SignalQuality(amplifier.channels, amplifier.rate_hz, amplifier.rail_uv)
+        self._folder, self._owns_folder = folder or StateFolder(), folder is None
+        self._disk, self._keepsakes = self._folder.disk, self._folder.keepsakes
         self._broker = BrokerLink(config.mqtt, config.name, partial(self.fault, "broker"))
         self._home = Home(self._broker, self.control)
-        self._states = StateListener(self._broker, lambda topic, state: self.tell(DeviceReported(topic, state)))
+        self._states = StateListener(self._broker, self._device_reported)
+        self._button = Button(self._broker, lambda motion: self.tell(SwitchMoved(motion, time.monotonic())))
         token = partial(pairing_token, config.state_dir)
         self.pages = TabletServer(config.panel, token, self.control, panel=config.panel.kind == "tablet")
-        self._traces = Traces(self._amplifier.channels, self._amplifier.rate_hz)
-        self._open_app()
+        self._postbox = Postbox(
+            self._broker, self._keepsakes, self.tell, lambda inbox: self.reporter.show_notices(inbox)
+        )
+        self._app = App(self.pages, config.state_dir, Traces(self._quality.channels, self._rate_hz), self._home)
+        if path:
+            self._app.allow_editing(
+                path,
+                running=lambda: (self.config, self._diary.help_tried),
+                history=lambda: self._diary.summary,
+                heard=self._states.heard.copy,
+                on_notice=self._postbox.from_page,
+                on_saved=partial(setattr, self, "edited", True),
+                refused_tasks=self._refused_tasks,
+            )
         self._transport: Transport = self.pages
         if config.panel.kind == "serial":
             self._transport = SerialTransport(config.panel.port, config.panel.baud)
@@ -97,13 +136,16 @@ class Service:
         self._link = PanelLink(self._transport.send, lambda: self._transport.trouble)
         self.reporter = Reporter(self._home, self.pages, notifier)
         self._voice = Voice(self._link, self.tell)
-        self._troubles = {"pages": "", "disk thread": "", "mqtt 5": ""}  # of parts that cannot report their own
+        self._troubles: dict[str, str] = {}  # of parts that cannot report their own
 
     def __enter__(self) -> Self:
-        config, channels, rate_hz = self.config, self._amplifier.channels, self._amplifier.rate_hz
+        config, channels, rate_hz = self.config, self._quality.channels, self._rate_hz
         with contextlib.ExitStack() as running:
-            running.enter_context(holding(config.state_dir))
-            self._shelf = ModelShelf(config.decoder, config.state_dir, channels, rate_hz, config.panel.presentation)
+            running.callback(self._folder.close if self._owns_folder else self._disk.flush)
+            self._folder.use(config.state_dir)
+            self.pages.keep_to_one_tablet(self._keepsakes.read(TABLET), partial(self._keepsakes.keep, TABLET))
+            presentation, unsaved = config.panel.presentation, self._folder.unsaved_models
+            self._shelf = ModelShelf(config.decoder, config.state_dir, channels, rate_hz, presentation, unsaved)
             self._recorder = Recorder(
                 config.state_dir / "recordings", channels, rate_hz, config.recording.limit_mb, self._disk
             )
@@ -114,13 +156,14 @@ class Service:
             engine = Engine(config, channels, rate_hz, model, speller, memory, np.random.default_rng(), standing)
             self._pager = Pager(config, self._keepsakes, self.tell, self.reporter.show_messages)
             running.callback(self._pager.stop)
-            self._circuit = Circuit(
-                engine, self._link, SignalQuality(channels, rate_hz, self._amplifier.rail_uv), self._carry_out
-            )
+            self._postbox.open()
+            self._circuit = Circuit(engine, self._link, self._quality, self._carry_out)
             self.fault("model", self._shelf.trouble)
             self._circuit.tick(time.monotonic())  # so that the broker's first word of us is today's status
-            self._home.announce(config.menus)
-            for device in (self._disk, self._amplifier, self._broker):
+            self._home.announce(config.menus, config.amplifier.has_eeg)
+            lists = DeviceLists(self._keepsakes.read(ANNOUNCEMENTS), partial(self._keepsakes.keep, ANNOUNCEMENTS))
+            self._broker.remember_in(config.state_dir, lists)
+            for device in self._parts():
                 device.start()
                 running.callback(device.stop)
             running.callback(self._home.stop)
@@ -137,6 +180,9 @@ class Service:
     def __exit__(self, *_: object) -> None:
         self._running.close()
 
+    def _parts(self) -> list[Part]:
+        return [part for part in (self._amplifier, self._broker) if part]
+
     def turn(self) -> None:
         """One pass of the main loop. It takes a tick at most."""
         with contextlib.suppress(queue.Empty):
@@ -152,34 +198,23 @@ class Service:
 
     def _take(self, block: SampleBlock, now_s: float) -> None:
         self._circuit.take(block, now_s)
-        self._traces.add(block.samples_uv)
+        self._app.traces.add(block.samples_uv)
 
-    def _open_app(self) -> None:
-        def tokens() -> dict[str, str]:
-            return tokens_from(pairing_token(self.config.state_dir, EDITING_FILE))
-
-        def saved(media: Sequence[Path]) -> None:
-            self.pages.offer(media, folder)  # the app's preview asks for them at once
-            self.edited = True
-
-        if self._path is None:
-            self.pages.extend(tokens)
-            return
-        folder, api = self._path.absolute().parent, Api(self._path, self.config.state_dir, tokens, saved)
-        routes = api.routes(
-            history=lambda: self._diary.summary, traces=self._traces.latest, heard=self._states.heard.copy
-        )
-        self.pages.extend(tokens, routes)
+    def _device_reported(self, topic: str, state: str | None) -> None:
+        self.tell(DeviceReported(topic, state))
+        self._app.device_trial.report(topic, state)
 
     def _look_round(self) -> None:
         page_trouble = "" if self._transport is self.pages else self.pages.listening_trouble
-        troubles = {"pages": page_trouble, "disk thread": self._disk.trouble, "mqtt 5": self._broker.advice}
+        troubles = {"pages": page_trouble, "mqtt 5": self._broker.advice} | self._folder.faults
         for source, words in troubles.items():
-            if words != self._troubles[source]:
+            if words != self._troubles.get(source, ""):
                 self._troubles[source] = words
                 self.fault(source, words)
         self._voice.follow(self.config.speller.speech)
+        self._postbox.collect(time.monotonic())
         self.reporter.follow_views()
+        self._folder.follow(self.reporter.status["faults"], time.monotonic())
         self._diary.follow(self.reporter.status, time.monotonic())
 
     def _fetch(self, config: Config, learnt: _Learnt) -> tuple[Lexicon, Catalogue]:
@@ -187,6 +222,8 @@ class Service:
         self.pages.offer(config.media, config.folder)
         belongings.look_over_media(config, self.fault)
         self._states.follow(config.menus)
+        self._postbox.listen(config)
+        self._button.follow(config.switch.topic)
         return belongings.lexicon_for(config, *learnt, self.fault), belongings.catalogue_for(config, self.fault)
 
     def _take_up(self, lexicon: Lexicon, catalogue: Catalogue) -> Speller:
@@ -210,7 +247,7 @@ class Service:
         learnt = self._learnt
         lexicon, catalogue = self._fetch(config, learnt)
         if config.menus != self.config.menus:
-            self._home.announce(config.menus)
+            self._home.announce(config.menus, config.amplifier.has_eeg)
 
         def finish() -> None:
             wrote_meanwhile = learnt is not self._learnt
@@ -234,8 +271,14 @@ class Service:
             self._inbox.put(self._roll_back)
         elif verb == "read":
             self._inbox.put(lambda now_s: self._pager.mark_read(number))
+        elif verb == "dismiss":
+            self._inbox.put(lambda now_s: self._folder.dismiss())
+        elif verb == "change-tablet":
+            self.pages.change_tablet()
         elif verb == "erase":
             self._inbox.put(lambda now_s: self._pager.erase_read())
+        elif verb == "erase-notices":
+            self._inbox.put(lambda now_s: self._postbox.erase())
         else:
             self.tell(Control(word))
 
@@ -245,10 +288,16 @@ class Service:
 
     def _carry_out(self, effect: do.Effect) -> None:
         match effect:
-            case do.RecordSamples() | do.RecordFlash() | do.EndRecording():
+            case do.RecordSamples() | do.RecordFlash() | do.RecordCall() | do.EndRecording():
                 self._recorder.take(effect)
-            case do.AwaitSample(time_s):
+            case do.AwaitSample(time_s) if self._amplifier:
                 self._amplifier.expect(time_s)
+            case do.Act() if effect.to:
+                self._pager.send_to_contact(effect, self.config, partial(self._settle, effect))
+            case do.Act(is_choice=False):
+                self._home.send(effect.item.commands, partial(self._settle, effect), effect.chosen_s)
+            case do.NoticeSeen(number):
+                self._postbox.saw(number)
             case do.Act(_, item, confidence, chosen_s, message):
                 settle = partial(self._settle, effect)
                 self._home.act(
@@ -259,18 +308,21 @@ class Service:
             case do.Alerts(standing):
                 self._pager.stand(standing)
             case do.Standing():
-                self._keepsakes.keep_standing(effect)
+                self._keepsakes.keep(STANDING, effect)
             case do.Status(fields):
                 self.reporter.report(fields)
             case do.TextChanged(text):
                 self._home.text(text)
-            case do.CallForHelp(calling):
-                self._home.help(calling)
+            case do.CallForHelp(calling, reason):
+                self._home.help(calling, reason)
             case do.Speak(text):
                 self._voice.speak(effect, self.config)
-                self.reporter.said(text)
+                if effect.is_own:
+                    self.reporter.said(text)
             case do.DeviceAnswered(number, obeyed):
                 self.reporter.answered(number, obeyed)
+            case do.Explained(words):
+                self.reporter.explain(words)
             case do.Measured():
                 self._diary.add(effect)
             case do.Memory():

@@ -1,13 +1,10 @@
-"""The state folder: its lock, and the small files that carry the person's text, words and alarms over a restart."""
+"""The state folder's lock, and the reading and writing of its small files, whose rows are in stored.py."""
 
 import contextlib
 import fcntl
-import json
 import logging
-import math
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import asdict, replace
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -15,20 +12,20 @@ from typing import Any, TypeVar
 
 from p300d.alerts.messages import Message
 from p300d.caregiver.history import Day
+from p300d.daemon import stored
 from p300d.daemon.disk import Disk
+from p300d.daemon.stored import Row
 from p300d.engine.effects import Memory, Standing
 from p300d.errors import InputError
 from p300d.files import read_bytes, write_atomically
 
 log = logging.getLogger(__name__)
 
-VERSION = 1  # of each file not named below
-# What version 2 of a file added, and so what version 1 of it is given.
-_ADDED: dict[str, dict[str, Any]] = {"memory": {"spoken": 0}, "words": {"sentences": {}}}
+VERSION = 1  # with which each file began
+MISSING, DAMAGED, NEWER = "was missing", "was damaged", "was from a newer p300d"
 _LIMIT_BYTES = 8 * 2**20
 
 T = TypeVar("T")
-Kept = TypeVar("Kept", Memory, Standing, Message)
 
 
 class FolderInUse(InputError):
@@ -59,70 +56,116 @@ def holding(folder: Path) -> Iterator[None]:
         yield
 
 
+def content_of(path: Path) -> bytes | None:
+    """None where there is nothing of that name, and empty where it cannot be read."""
+    with contextlib.suppress(InputError, OSError):
+        if path.is_file():
+            return read_bytes(path, "state file", _LIMIT_BYTES)
+    return b"" if os.path.lexists(path) else None
+
+
+def set_aside(path: Path) -> None:
+    aside = next(other for n in count(1) if not os.path.lexists(other := path.with_suffix(f".unreadable-{n}")))
+    path.rename(aside)
+    log.warning("%s is not as this p300d left it. It is kept as %s.", path, aside.name)
+
+
 class Keepsakes:
+    """Each file is read once. From then on what is in memory is the truth, and the disk is brought in step with it.
+
+    Nothing is written over but what we read whole, or wrote ourselves: anything else is first set aside.
+    """
+
     def __init__(self, folder: Path, disk: Disk) -> None:
+        self.lost: dict[str, str] = {}  # by file, the words for a caregiver
+        self.refused: set[Row[Any]] = set()  # whose last write failed
         self._folder, self._disk = folder, disk
+        self._held: dict[Row[Any], bytes] = {}
+        self._ours: dict[Path, bytes] = {}
+
+    def read(self, row: Row[T], *, expected: bool = False) -> T:
+        """A file that is `expected` is lost if it is not there."""
+        if row not in self._held:
+            self._load(row, expected)
+        return row.decode(self._held[row]) if row in self._held else row.empty
+
+    def keep(self, row: Row[T], value: T, within_s: float = 0.0) -> None:
+        self._held[row] = row.encode(value)
+        self._disk.put(row.what, partial(self._save, row), within_s)
+
+    def lose(self, name: str, how: str, meaning: str) -> None:
+        self.lost = self.lost | {name: f"The stored file {name} {how}. {meaning}"}
+
+    def mend(self) -> None:
+        """Has each file written again that is not what we hold."""
+        for row in list(self._held):
+            self._disk.put(row.what, partial(self._save, row))
+
+    def try_writing(self, row: Row[Any]) -> None:
+        """At once, and even where nothing has changed. `refused` has the outcome."""
+        self._held.setdefault(row, row.encode(row.empty))
+        self.refused.add(row)
+        with contextlib.suppress(OSError):
+            self._save(row)
+
+    def move_to(self, folder: Path) -> None:
+        """What is live comes along. For all else, the new folder's own files count."""
+        self._folder, self.refused = folder, set()
+        self._held = {row: held for row, held in self._held.items() if row.is_live and held != row.encode(row.empty)}
+
+    def _load(self, row: Row[Any], expected: bool) -> None:
+        path = self._folder / row.name
+        if (content := content_of(path)) is None and not expected:
+            return
+        try:
+            row.decode(content or b"")
+        except stored.UNFIT as error:
+            how = MISSING if content is None else NEWER if isinstance(error, stored.Newer) else DAMAGED
+            self.lose(row.name, how, row.loss)
+            self._held[row] = row.encode(row.salvage(content or b""))
+            with contextlib.suppress(OSError):  # then the next write does it
+                set_aside(path)
+        else:
+            self._held[row] = self._ours[path] = content or b""
+
+    def _save(self, row: Row[Any]) -> None:
+        path, content = self._folder / row.name, self._held.get(row)
+        found = content_of(path)
+        if content is None or (found == content and row not in self.refused):
+            return
+        try:
+            if found not in (None, content, self._ours.get(path)):
+                set_aside(path)
+            write_atomically(make_private(self._folder) / row.name, content)
+        except OSError:
+            self.refused.add(row)
+            raise
+        self._ours[path] = content
+        self.refused.discard(row)
 
     def memory(self) -> Memory:
-        return self._read("memory", partial(_typed, Memory())) or Memory()
+        return self.read(stored.MEMORY)
 
     def standing(self) -> Standing:
-        return self._read("alerts", partial(_typed, Standing())) or Standing()
+        return self.read(stored.STANDING)
 
     def messages(self) -> list[Message]:
-        example = Message(0, "", "")
-        return self._read("messages", lambda stored: [_typed(example, each) for each in stored["messages"]]) or []
+        return list(self.read(stored.MESSAGES))
 
     def history(self) -> list[Day]:
-        return self._read("history", lambda stored: [Day.stored(day) for day in stored["days"]]) or []
-
-    def keep_history(self, days: Iterable[Day]) -> None:
-        self._write("the history", "history", {"days": [asdict(day) for day in days]})
+        return list(self.read(stored.HISTORY))
 
     def own_words(self) -> dict[str, int]:
-        return self._read("words", lambda stored: dict(stored["words"].items())) or {}
+        return dict(self.read(stored.WORDS).words)
 
     def own_sentences(self) -> dict[str, int]:
-        return self._read("words", lambda stored: dict(stored["sentences"].items())) or {}
+        return dict(self.read(stored.WORDS).sentences)
 
     def keep_memory(self, memory: Memory) -> None:
-        self._write("the unsent text", "memory", asdict(memory))
+        self.keep(stored.MEMORY, memory)
 
-    def keep_standing(self, standing: Standing) -> None:
-        self._write("the state of the alarms", "alerts", asdict(standing))
-
-    def keep_messages(self, messages: Iterable[Message]) -> None:
-        self._write("the messages", "messages", {"messages": [asdict(message) for message in messages]})
+    def keep_history(self, days: Iterable[Day]) -> None:
+        self.keep(stored.HISTORY, list(days))
 
     def keep_own_words(self, words: Mapping[str, int], sentences: Mapping[str, int] | None = None) -> None:
-        self._write("the learnt words", "words", {"words": words, "sentences": sentences or {}})
-
-    def _write(self, what: str, name: str, fields: Mapping[str, Any]) -> None:
-        content = json.dumps({"version": VERSION + (name in _ADDED), **fields}).encode()
-        self._disk.put(what, lambda: write_atomically(make_private(self._folder) / f"{name}.json", content))
-
-    def _read(self, name: str, parse: Callable[[Any], T]) -> T | None:
-        """A file that cannot be used is moved aside, so that we do not write over it."""
-        path = self._folder / f"{name}.json"
-        with contextlib.suppress(OSError):
-            if not path.exists():
-                return None
-            with contextlib.suppress(InputError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
-                stored = json.loads(read_bytes(path, "state file", _LIMIT_BYTES))
-                if stored["version"] == VERSION:
-                    return parse(stored | _ADDED.get(name, {}))
-                if stored["version"] == VERSION + 1 and name in _ADDED:
-                    return parse(stored)
-            aside = next(other for n in count(1) if not (other := path.with_suffix(f".unreadable-{n}")).exists())
-            log.warning("%s is damaged, or from a newer p300d. It is kept as %s.", path, aside.name)
-            path.rename(aside)
-        return None
-
-
-def _typed(example: Kept, stored: Mapping[str, Any]) -> Kept:
-    """`stored` as the example's class. Raises where a field is missing, or is unlike the example's."""
-    fields = {name: stored[name] for name in asdict(example)}
-    for name, value in fields.items():
-        if type(value) is not type(getattr(example, name)) or not (isinstance(value, str) or 0 <= value < math.inf):
-            raise TypeError(name)
-    return replace(example, **fields)
+        self.keep(stored.WORDS, stored.Learnt(words, sentences or {}))

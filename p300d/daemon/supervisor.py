@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from p300d.config.schema import Config
+from p300d.daemon import heap
 from p300d.daemon.fallback import keep_as_good, last_good, read_config
+from p300d.daemon.folder import StateFolder
 from p300d.daemon.service import Service
 from p300d.daemon.state import FolderInUse
 from p300d.daemon.systemd import Notifier
@@ -35,6 +37,7 @@ class Supervisor:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._notifier = Notifier()
+        self.folder = StateFolder()  # which outlives each Service
         self._running = contextlib.ExitStack()
         self._signals: set[int] = set()
 
@@ -44,7 +47,8 @@ class Supervisor:
         for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda caught, _: self._signals.add(caught))
         sys.setswitchinterval(_THREAD_TURN_S)
-        with ThreadPoolExecutor(1, "config") as reader, self._running:
+        heap.prepare()
+        with ThreadPoolExecutor(1, "config") as reader, contextlib.closing(self.folder), self._running:
             service = self._load(None, partial(self._read, None))
             self._notifier.ready()
             reading: Future[_Reading] | None = None
@@ -56,6 +60,7 @@ class Supervisor:
                     reading = reader.submit(self._read, service)
                 elif reading and reading.done():
                     service, reading = self._load(service, reading.result), None
+                    heap.release()
                     self._notifier.ready()
                 service.turn()
             self._notifier.stopping()
@@ -74,9 +79,10 @@ class Supervisor:
             config, text, finish = read()
             if service and finish:
                 finish()
+                self.folder.use(config.state_dir)
             else:
                 # What a new one refuses leaves the old one running.
-                fresh = Service(config, self._notifier, path=self._path)
+                fresh = self._service_for(config)
                 fresh.edited, service = bool(service and service.edited), None  # saved again since it was read
                 service = self._switch_to(fresh)
                 keep_as_good(self._path, text)
@@ -84,12 +90,15 @@ class Supervisor:
             if good is None or (starting and isinstance(error, FolderInUse)):
                 raise
             log.error("%s", error)
-            service = service or self._switch_to(Service(good, self._notifier, path=self._path))
+            service = service or self._switch_to(self._service_for(good))
             service.fault("config", _BROKEN_CONFIG)
         else:
             service.fault("config", "")
             log.info("Running as %s, from %s.", config.name, self._path)
         return service
+
+    def _service_for(self, config: Config) -> Service:
+        return Service(config, self._notifier, path=self._path, folder=self.folder)
 
     def _switch_to(self, service: Service) -> Service:
         self._running.close()

@@ -23,9 +23,10 @@ class Voice:
     def speak(self, speech: Speak, config: Config) -> None:
         where, text = config.speller.speech, self._link.catalogue.say(speech.text)
         language = config.speller.language if speech.is_written else config.language
+        voice, speed = config.speller.voice, config.speller.speed
 
         def elsewhere() -> None:
-            aloud = partial(errands.speak, text, language, self._tell)
+            aloud = partial(errands.speak, text, language, self._tell, voice, speed)
             if where == "tablet":
                 self._tell(Fault("speech", _NO_TABLET_VOICE.format(language)))
             elif speech.sound:
@@ -36,7 +37,7 @@ class Voice:
         # Only a page that we serve ourselves can fetch a sound.
         sound = speech.sound if config.panel.kind == "tablet" else None
         is_for_panel = where == "tablet" or (where == "auto" and sound == speech.sound)
-        if is_for_panel and self._link.say(text, language, sound, elsewhere):
+        if is_for_panel and self._link.say(text, language, sound, elsewhere, voice=voice, speed=speed):
             self._tell(Fault("speech", ""))
         elif where != "off":
             elsewhere()

@@ -12,7 +12,7 @@ import pytest
 from p300d.engine.effects import Memory
 from p300d.panel.tablet.pairing import stored_token
 from tests.support import mishaps
-from tests.support.browser import EARS, PHONE, chromium, open_page, wait_for_words
+from tests.support.browser import EARS, PHONE, agree, chromium, open_page, peek, tap, wait_for_words
 from tests.support.house import House
 from tests.support.phone import SECRET, Phone
 from tests.support.uno import Uno, build
@@ -88,17 +88,17 @@ def test_a_message_outlasts_the_broker_and_a_power_cut_and_rings_until_it_is_rea
             house.wait(lambda: phone.told(text) and text in house.stored("messages.json"), 120)
             house.stop(signal.SIGKILL)
         house.start()
-        house.wait(lambda: house.status.get("unread") and house.status["state"] == "choosing")
+        house.wait(lambda: house.status.get("unread") and house.status["state"] == "writing")
         with open_page(browser, url, size=PHONE, script=EARS) as page:
+            wait_until(lambda: peek(page, "ringing"))
             wait_for_words(page, text)
             wait_for_words(page, "cannot make a sound")
             house.wait(lambda: house.status["caregiver_views"] == {"open": 1, "muted": 1})
             assert page.evaluate("ringing") == 1
-            page.click("#read")
+            tap(page, "#read")
             house.wait(lambda: house.panel.panel.spoken == ["Your message has been read."])
             house.wait(lambda: house.status["caregiver_views"]["muted"] == page.evaluate("ringing") == 0)
-            page.on("dialog", lambda question: question.accept())
-            page.click("#erase")
+            agree(page, "#erase")
             house.wait(lambda: "breathe" not in house.stored("messages.json") + house.stored("memory.json"))
         assert "breathe" not in house.log + str(house.statuses)
 
@@ -139,7 +139,7 @@ def test_both_pages_sound_by_themselves_when_the_daemon_dies_but_not_when_it_is_
             house.process.send_signal(end)
             wait_until(lambda: ringing() == [1, 1], what=ringing)
             wait_for_words(view, "stopped answering")
-            view.click("#silence")
+            tap(view, "#silence")
             panel.mouse.click(5, 5)
             wait_until(lambda: ringing() == [0, 0], what=ringing)
 

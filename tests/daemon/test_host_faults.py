@@ -1,7 +1,5 @@
 """Faults of the computer itself, against the real daemon."""
 
-import contextlib
-import shutil
 import subprocess
 import sys
 import time
@@ -11,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from p300d.recording.reader import read_recording
+from tests.support.disks import full, mounted, read_only
 from tests.support.house import LAMP, PREFIX, House
 from tests.support.mishaps import process_paused
 
@@ -52,26 +51,8 @@ def test_a_choice_under_way_when_the_process_is_paused_is_not_made_late(tmp_path
 
 @pytest.fixture
 def small_disk(tmp_path):
-    folder = tmp_path / "state"
-    folder.mkdir()
-    if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=20m", "tmpfs", folder], capture_output=True).returncode:
-        pytest.skip("mounting a small disk needs root")
-    yield folder
-    subprocess.run(["umount", "--lazy", folder], check=True)
-
-
-@contextlib.contextmanager
-def full(folder):
-    (folder / "ballast").write_bytes(bytes(shutil.disk_usage(folder).free))
-    yield
-    (folder / "ballast").unlink()
-
-
-@contextlib.contextmanager
-def read_only(folder):
-    subprocess.run(["mount", "-o", "remount,ro", folder], check=True)
-    yield
-    subprocess.run(["mount", "-o", "remount,rw", folder], check=True)
+    with mounted(tmp_path / "state") as folder:
+        yield folder
 
 
 @pytest.mark.parametrize("trouble", [full, read_only])

@@ -1,0 +1,51 @@
+"""Joins the caregiver's app to a running daemon: what its addresses read, and what they set going."""
+
+from collections.abc import Callable, Collection, Sequence
+from pathlib import Path
+
+from p300d.caregiver.api import Api, Heard, Reading, Running
+from p300d.caregiver.talking import Talking
+from p300d.caregiver.traces import Traces
+from p300d.caregiver.trying_out import TryingOut, refuse
+from p300d.daemon.device_trial import DeviceTrial
+from p300d.home.outlet import Home
+from p300d.panel.tablet.server import TabletServer
+from p300d.web.pairing import EDIT, EDITING_FILE, pairing_token, tokens_from
+
+
+class App:
+    """The daemon feeds `traces` and `device_trial`."""
+
+    def __init__(self, pages: TabletServer, state_dir: Path, traces: Traces, home: Home) -> None:
+        self.traces, self.device_trial = traces, DeviceTrial(home)
+        self._pages, self._state_dir = pages, state_dir
+        pages.extend(self._tokens)
+
+    def allow_editing(
+        self,
+        path: Path,
+        *,
+        running: Running,
+        history: Reading,
+        heard: Heard,
+        on_notice: Callable[[bytes], bool],
+        on_saved: Callable[[], None],
+        refused_tasks: Collection[str],
+    ) -> None:
+        """Of the config at `path`. Without this, the pages can only watch and press. Any thread may call back."""
+
+        def saved(media: Sequence[Path]) -> None:
+            self._pages.offer(media, path.absolute().parent)  # the app's preview asks for them at once
+            on_saved()
+
+        api = Api(path, self._state_dir, self._tokens, saved)
+        routes = [
+            *api.routes(history=history, traces=self.traces.latest, heard=heard, running=running),
+            ("POST", "/api/try", EDIT, TryingOut(lambda: running()[0], self.device_trial.run).handle),
+            *Talking(on_notice).routes,
+        ]
+        refused = [f"/api/{task}" for task in refused_tasks]
+        self._pages.extend(self._tokens, [(*route[:3], refuse) if route[1] in refused else route for route in routes])
+
+    def _tokens(self) -> dict[str, str]:
+        return tokens_from(pairing_token(self._state_dir, EDITING_FILE))

@@ -1,0 +1,101 @@
+"""Takes in notices from the broker and the caregiver's page, and keeps the person's inbox. It logs nothing."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+
+from p300d.alerts.incoming import Incoming, Ration, Received, holds, read_notice
+from p300d.config.schema import Config, HomeEvent
+from p300d.daemon.state import Keepsakes
+from p300d.daemon.stored import NOTICES
+from p300d.engine.events import Event, InboxChanged
+from p300d.home.broker import BrokerLink
+
+_DROPS_TOLD_EVERY_S = 5.0
+
+
+class Postbox:
+    """Other threads only leave what is within its ration, so a flood never reaches the main loop."""
+
+    def __init__(
+        self, link: BrokerLink, keepsakes: Keepsakes, tell: Callable[[Event], None], show: Callable[[Received], None]
+    ) -> None:
+        self._link, self._keepsakes, self._tell, self._show = link, keepsakes, tell, show
+        self._received = Received()
+        self._lock = threading.Lock()  # guards the next two, and the rations
+        self._left: list[tuple[Incoming, str]] = []  # each with the menu that it offers
+        self._dropped, self._counted_s = 0, -math.inf
+        self._events: tuple[HomeEvent, ...] = ()
+        self._callbacks: list[tuple[str, Callable[[bytes], None]]] = []
+        self._of_page, self._of_broker = Ration(), Ration()
+        link.subscribe(link.prefix + "notice", self._hear_notice)
+
+    def open(self) -> None:
+        """Once the state folder is."""
+        self._received = self._keepsakes.read(NOTICES)
+        self._announce()
+
+    def listen(self, config: Config) -> None:
+        if config.events != self._events:
+            for topic, callback in self._callbacks:
+                self._link.unsubscribe(topic, callback)
+            self._events = config.events
+            self._callbacks = [(each.topic, partial(self._hear_event, each, Ration(1))) for each in config.events]
+            for topic, callback in self._callbacks:
+                self._link.subscribe(topic, callback)
+
+    def from_page(self, payload: bytes) -> bool:
+        """From any thread. False where it was dropped."""
+        return self._take(payload, self._of_page)
+
+    def _hear_notice(self, payload: bytes) -> None:
+        if payload:  # an empty one is somebody clearing a retained message
+            self._take(payload, self._of_broker)
+
+    def _take(self, payload: bytes, ration: Ration) -> bool:
+        with self._lock:
+            text, sender = read_notice(payload) if ration.takes(time.monotonic()) else ("", "")
+            self._left += [(Incoming(0, _now(), text, sender), "")] if text else []
+            self._dropped += not text
+        return bool(text)
+
+    def _hear_event(self, event: HomeEvent, ration: Ration, payload: bytes) -> None:
+        """A bell that is pressed twice has rung once, so nothing counts as dropped."""
+        if holds(payload, event.payload) and ration.takes(time.monotonic()):
+            with self._lock:
+                self._left.append((Incoming(0, _now(), event.text, is_event=True), event.offers))
+
+    def collect(self, now_s: float) -> None:
+        """On the main loop, as is all below."""
+        if not (self._left or (self._dropped and now_s - self._counted_s >= _DROPS_TOLD_EVERY_S)):
+            return
+        with self._lock:
+            left, dropped, self._left, self._dropped, self._counted_s = self._left, self._dropped, [], 0, now_s
+        received, offers = replace(self._received, dropped=self._received.dropped + dropped), ""
+        for notice, offered in left:
+            received, offers = received.adding(notice), offered or offers
+        self._keep(received, offers)
+
+    def saw(self, number: int) -> None:
+        self._keep(self._received.seeing(number))
+
+    def erase(self) -> None:
+        self._keep(Received(last_number=self._received.last_number))
+
+    def _keep(self, received: Received, offers: str = "") -> None:
+        fresh = range(self._received.last_number + 1, received.last_number + 1)
+        self._received = received
+        self._keepsakes.keep(NOTICES, received)
+        self._announce(tuple(fresh), offers)
+
+    def _announce(self, fresh: tuple[int, ...] = (), offers: str = "") -> None:
+        self._show(self._received)
+        self._tell(InboxChanged(self._received.notices, fresh, offers))
+
+
+def _now() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")
