@@ -29,7 +29,7 @@ _NAMED = {SPACE, DELETE, DELETE_WORD, CAPITAL, SPEAK, SEND, LEAVE, LETTERS, SYMB
 def is_key(item_id: str) -> bool:
     """Whether the speller has, or in some language could have, a key with this id."""
     is_caseless_letter = bool(re.fullmatch("[א-תء-ي]", item_id))
-    return is_reserved(item_id) or is_caseless_letter or bool(re.fullmatch(rf"{CLEAR}|sentence-\d+", item_id))
+    return is_reserved(item_id) or is_caseless_letter or bool(re.fullmatch(rf"{CLEAR}|(sentence|quick)-\d+", item_id))
 
 
 def is_reserved(item_id: str) -> bool:

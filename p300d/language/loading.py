@@ -1,22 +1,35 @@
 """Reads wordfreq's word lists (Robyn Speer; CC BY-SA 4.0), our table of sequences, and the person's own writing."""
 
+import contextlib
 import gzip
-import unicodedata
+import io
+import logging
+import re
+import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Mapping
+from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
 import msgpack
 
 from p300d.errors import InputError
-from p300d.files import is_plain_text, read_text, reason
+from p300d.files import decode_text, is_plain_text, read_bytes, reason
 from p300d.language.alphabets import ALPHABETS, language_code
+from p300d.language.chats import is_log, likely_writer, messages_of
+from p300d.language.code_pages import decode_old_text
 from p300d.language.lexicon import LONGEST_WORD, Lexicon
+from p300d.language.prose import plain_words, unwrapped
+
+log = logging.getLogger(__name__)
 
 MOST_WORDS = 30_000
 MOST_WRITING = 200_000  # characters
 _WRITING_LIMIT_BYTES = 8 * 2**20
+_MARKUP = re.compile(r'\s*(<[!?]|<html|\{\s*"|\[\s*\{)', re.IGNORECASE)
+_MOST_WRITERS = 30
 
 
 def _list_path(language: str) -> Path:
@@ -48,13 +61,78 @@ def _common_runs(language: str) -> dict[str, int]:
     return {run: int(count) for run, _, count in (line.partition("\t") for line in lines)}
 
 
-def read_writing(path: Path) -> str:
-    """The end of a file of the person's own writing: as much as is worth its memory."""
-    text = read_text(path, "file of their own writing", _WRITING_LIMIT_BYTES)
-    if not is_plain_text(text):
-        raise InputError(f"The file of their own writing, {path}, is not plain text. Save it as plain text, in UTF-8.")
-    text = unicodedata.normalize("NFC", text)
+@dataclass(frozen=True)
+class Writing:
+    text: str  # the person's alone, and only its end: as much as is worth its memory
+    writers: tuple[str, ...] = ()  # of a chat, the busiest first
+    writer: str = ""  # whose lines `text` has. While that is unclear, both are empty.
+
+
+def parse_writing(content: bytes, language: str, writer: str = "") -> Writing:
+    """An error's words follow the name of the file."""
+    text = decode_in(_unzipped(content), language)
+    messages = messages_of(text) if is_plain_text(text) else None
+    if messages is None and (not is_plain_text(text) or _MARKUP.match(text)):
+        hint = " From Telegram, export as JSON." if 'class="from_name"' in text else ""
+        raise InputError(f"is not plain text. Save it as plain text, in UTF-8.{hint}")
+    if messages is None and is_log(text):
+        raise InputError("looks like a chat in a form that p300d does not know. Copy the person's words to a new file.")
+    if messages is None:
+        return Writing(_end_of(unwrapped(plain_words(text))))
+    writers = [name for name, _ in Counter(name for name, _ in messages).most_common()]
+    named = [name for name in writers if f"{name} ".casefold().startswith(f"{writer.strip()} ".casefold())]
+    if writer not in writers:
+        writer = named[0] if len(named) == 1 else "" if writer else likely_writer(messages)
+    own = "\n".join(words for name, words in messages if name == writer)
+    return Writing(_end_of(plain_words(own)), tuple(writers[:_MOST_WRITERS]), writer)
+
+
+def _unzipped(content: bytes) -> bytes:
+    """Phones export a chat as an archive, beside the files that were sent in it."""
+    if not content.startswith(b"PK\x03\x04"):
+        return content
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            texts = [name for name in archive.namelist() if re.search(r"(^|/)[^/.][^/]*\.txt$", name)]
+            (name,) = [name for name in texts if re.search(r"(_chat|WhatsApp[^/]*)\.txt$", name)] or texts
+            with archive.open(name) as file:
+                return file.read(_WRITING_LIMIT_BYTES)
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, OSError, EOFError, ValueError):
+        raise InputError("is not plain text. Save it as plain text, in UTF-8.") from None
+
+
+def decode_in(content: bytes, language: str) -> str:
+    """Text of that language, in whatever encoding."""
+    is_wide = b"\0" in content.rstrip(b"\0") or content.startswith((b"\xff\xfe", b"\xfe\xff"))
+    try:
+        if not is_wide and content.decode(errors="ignore").encode() != content:
+            content = decode_old_text(content, language, frequencies_of(language)).encode()
+        text = decode_text(content)
+    except (OSError, EOFError, ValueError, TypeError, zlib.error):
+        raise InputError("is not text in an encoding we know. Save it as plain text, in UTF-8.") from None
+    with contextlib.suppress(UnicodeError):  # UTF-8 that a program took for Windows-1252, and saved again
+        return text.encode("cp1252").decode()
+    return text
+
+
+def _end_of(text: str) -> str:
     return text if len(text) <= MOST_WRITING else text[-MOST_WRITING:].partition(" ")[2]
+
+
+def read_writing(path: Path, language: str = "en", writer: str = "", *, quoting: bool = True) -> str:
+    """`writer` is the person's name in a chat. Without `quoting`, no message holds a word of the file."""
+    content = read_bytes(path, "file of their own writing", _WRITING_LIMIT_BYTES)
+    try:
+        writing = parse_writing(content, language, writer)
+    except InputError as error:
+        raise InputError(f"The file of their own writing, {path}, {error}") from None
+    names = ", ".join(writing.writers) if quoting else '"p300d check" lists the names'
+    whose = f'Under [speller], set writer = "…" to the person\'s name there: {names}.'
+    if writing.writers and not writing.writer:
+        raise InputError(f"The file of their own writing, {path}, is a chat. {whose}")
+    if len(writing.writers) > 1 and not writer:
+        log.warning("%s is a chat, and only the lines of %s are learnt. Is that wrong? %s", path, writing.writer, whose)
+    return writing.text
 
 
 def load_lexicon(

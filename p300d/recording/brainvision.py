@@ -13,6 +13,7 @@ from p300d.arrays import Floats
 from p300d.errors import InputError
 from p300d.files import read_bytes, read_text
 from p300d.recording.types import Recording
+from p300d.recording.units import MICROVOLTS_PER_UNIT
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +24,6 @@ MAX_CHANNELS = 512
 MAX_RATE_HZ = 50_000
 
 _SAMPLE_TYPES = {"IEEE_FLOAT_32": "<f4", "INT_16": "<i2", "UINT_16": "<u2", "INT_32": "<i4"}
-_MICROVOLTS_PER_UNIT = {"v": 1e6, "mv": 1e3, "nv": 1e-3}
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,11 @@ class Marker:
     kind: str
     description: str
     sample: int  # from 0
+    time_s: float | None = None  # by the file's clock, which runs on through gaps
+    is_lost: bool = False  # it fell where there is no signal
+
+
+Marked = tuple[Recording, list[Marker]]
 
 
 class _IniFile:
@@ -107,7 +112,7 @@ def _read_channels(header: _IniFile) -> tuple[tuple[str, ...], Floats]:
         name, _, resolution, unit = [*header.get("Channel Infos", f"Ch{number}").split(","), "", "", ""][:4]
         names.append(name.replace("\\1", ",").strip())
         scale = header.number(resolution.strip() or "1", f"the resolution of Ch{number}", -1e9, 1e9)
-        scales_uv.append(scale * _MICROVOLTS_PER_UNIT.get(unit.strip().casefold(), 1.0))
+        scales_uv.append(scale * MICROVOLTS_PER_UNIT.get(unit.strip().casefold(), 1.0))
     folded = [name.casefold() for name in names]
     for name in names:
         if folded.count(name.casefold()) > 1:

@@ -9,6 +9,7 @@ from p300d.recording.types import Recording
 
 log = logging.getLogger(__name__)
 
+MICROVOLTS_PER_UNIT = {"v": 1e6, "mv": 1e3, "nv": 1e-3}  # by its symbol, folded
 _STEP_S = 0.02
 _LEAST_UV, _USUAL_UV, _MOST_UV = 0.1, 7.0, 1500.0  # of the median change over that time
 _MOST_STEPS = 20_000

@@ -23,6 +23,11 @@ def recording_files(path: Path) -> tuple[Path, Path, Path, Path]:
     return path.with_suffix(".eeg"), path.with_suffix(".vmrk"), events_path(path), path
 
 
+def journal_path(path: Path) -> Path:
+    """Only a recording of the daemon's own use has one."""
+    return path.with_name(path.stem.removesuffix("_eeg") + "_journal.jsonl")
+
+
 class RecordingWriter:
     """Holds what it is given in memory until `flush`. It never overwrites a recording."""
 
@@ -32,7 +37,7 @@ class RecordingWriter:
         self.size_bytes = 0
         self._segment_count = 0
         self._signal = bytearray()
-        self._markers = ""
+        self._markers = self._calls = ""
         self._rows = io.StringIO()
         self._table = csv.writer(self._rows, delimiter="\t", lineterminator="\n")
         for file in recording_files(path):
@@ -67,15 +72,25 @@ class RecordingWriter:
             (f"{flash.onset_s:.6f}", f"{flash.duration_s:g}", flash.selection, " ".join(flash.items), flash.target)
         )
 
+    def add_call(self, line: str) -> None:
+        """To the journal."""
+        self._calls += line + "\n"
+
     def flush(self) -> None:
         signal, markers, events, _ = recording_files(self.path)
         # In this order no break in the signal is ever unmarked on disk, and no flash is ahead of the signal.
-        pending = ((markers, self._markers.encode()), (signal, self._signal), (events, self._rows.getvalue().encode()))
-        self._markers, self._signal = "", bytearray()
+        pending = (
+            (markers, self._markers.encode()),
+            (signal, self._signal),
+            (events, self._rows.getvalue().encode()),
+            (journal_path(self.path), self._calls.encode()),
+        )
+        self._markers, self._signal, self._calls = "", bytearray(), ""
         self._rows.seek(0)
         self._rows.truncate()
         for path, content in pending:
             if content:
+                path.touch(0o600)
                 with path.open("ab") as file:
                     file.write(content)
                     file.flush()

@@ -13,7 +13,8 @@ import numpy as np
 from p300d.electrodes import electrode
 from p300d.errors import InputError, did_you_mean
 from p300d.files import decode_text, read_bytes
-from p300d.recording.brainvision import Marker, read_brainvision
+from p300d.recording.brainvision import Marked, Marker, read_brainvision
+from p300d.recording.importers import bcipy, openvibe
 from p300d.recording.importers.bci2000 import parse_bci2000
 from p300d.recording.importers.competition import parse_competition
 from p300d.recording.importers.gtec import parse_gtec
@@ -22,6 +23,7 @@ from p300d.recording.importers.markers import Meanings, with_flashes
 from p300d.recording.importers.playback import master_board, write_playback
 from p300d.recording.importers.stimuli import plain_names
 from p300d.recording.importers.text import parse_brainflow, parse_muse, parse_openbci
+from p300d.recording.importers.triggers import without_triggers
 from p300d.recording.types import IDLE, UNKNOWN, Recording
 from p300d.recording.writer import recording_files, write_recording
 
@@ -30,29 +32,24 @@ log = logging.getLogger(__name__)
 MAX_FILE_BYTES = 512 * 2**20
 UNUSED = "-"
 _HEADERS = {".vhdr": ".vhdr", ".vmrk": ".vhdr", ".eeg": ".vhdr", ".ahdr": ".ahdr", ".amrk": ".ahdr"}
-
-Marked = tuple[Recording, list[Marker]]
+_HEADER_BYTES = 4096
+_MATRIX_FORMATS = (b"BCI2000V=", b"HeaderLen=", b"MATLAB")  # which say themselves what flashed
 
 
 def read_foreign(
     path: Path, *, board: str | None = None, pause_s: float | None = None, meanings: Meanings | None = None
 ) -> Recording:
     """`board` is for BrainFlow's text. `pause_s`, or all of `meanings`, is for a file with markers."""
-    meanings, name = meanings or Meanings(pause_s=pause_s), path.name.casefold()
+    meanings, path = meanings or Meanings(pause_s=pause_s), bcipy.signal_file(path)
     if header := _HEADERS.get(path.suffix.casefold()):
         path = _header_of(path, header)
         marked: Marked | None = _read_brainvision(path)
     else:
         content = read_bytes(path, "file", MAX_FILE_BYTES)
-        if name.endswith(MNE_ENDINGS):
-            marked = read_with_mne(path)
-        elif name.endswith(XDF_ENDINGS) or content.startswith(b"XDF:"):
-            marked = read_xdf(path)
-        elif not (marked := _parse_marked(content, str(path))) and meanings != Meanings():
-            raise InputError(
-                f"--pause and the other options for markers are of no use: {path} has none. Leave them out."
-            )
-    recording = with_flashes(*marked, meanings, path) if marked else parse_foreign(content, str(path), board)
+        marked = _parse_marked(content, path)
+    recording = with_flashes(*marked, meanings, path) if marked else parse_foreign(content, str(path), board, meanings)
+    if not marked and meanings != Meanings() and (content.startswith(_MATRIX_FORMATS) or not recording.flashes):
+        raise InputError(f"--pause and the other options for markers are of no use: {path} has none. Leave them out.")
     return replace(recording, channels=_usual_names(recording.channels), name=path.name)
 
 
@@ -66,7 +63,7 @@ def _header_of(path: Path, ending: str) -> Path:
 def _read_brainvision(path: Path) -> Marked:
     """What our own reader refuses, MNE may still make sense of."""
     try:
-        return read_brainvision(path)
+        signal, markers = read_brainvision(path)
     except InputError as ours:
         if "newer p300d" in str(ours):
             raise
@@ -76,18 +73,27 @@ def _read_brainvision(path: Path) -> Marked:
             raise ours from None
         log.warning("%s MNE reads it, so it is imported as MNE does.", str(ours).partition(". ")[0] + ".")
         kinds = (marker.description.rpartition("/") for marker in markers)
-        return signal, [
-            Marker(kind, text, marker.sample) for (kind, _, text), marker in zip(kinds, markers, strict=True)
-        ]
+        markers = [Marker(kind, text, marker.sample) for (kind, _, text), marker in zip(kinds, markers, strict=True)]
+    signal, in_rows = without_triggers(signal)
+    return signal, markers + in_rows
 
 
-def _parse_marked(content: bytes, source: str) -> Marked | None:
+def _parse_marked(content: bytes, path: Path) -> Marked | None:
+    if path.name.casefold().endswith(MNE_ENDINGS):
+        return read_with_mne(path)
+    if path.name.casefold().endswith(XDF_ENDINGS) or content.startswith(b"XDF:"):
+        return read_xdf(path)
     if content.startswith(b"MATLAB"):
-        return parse_gtec(content, source)
+        return parse_gtec(content, str(path))
     with contextlib.suppress(UnicodeDecodeError):
+        start = decode_text(content[:_HEADER_BYTES])
         # A column of row numbers, which pandas adds, may come first.
-        if re.match(r'([^,;\t\n]*[,;\t])?[" ]*timestamps[" ]*[,;\t]', decode_text(content[:60]), re.IGNORECASE):
-            return parse_muse(decode_text(content), source)
+        if re.match(r'([^,;\t\n]*[,;\t])?[" ]*timestamps[" ]*[,;\t]', start, re.IGNORECASE):
+            return parse_muse(decode_text(content), str(path))
+        if openvibe.HEADER.search(start):
+            return openvibe.parse_openvibe(decode_text(content), str(path))
+        if "daq_type" in start.casefold() and bcipy.HEADER.search(start):
+            return bcipy.parse_bcipy(decode_text(content), path)
     return None
 
 
@@ -97,7 +103,7 @@ def _usual_names(channels: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(new if usual.count(new) == 1 else old for old, new in zip(channels, usual, strict=True))
 
 
-def parse_foreign(content: bytes, source: str, board: str | None = None) -> Recording:
+def parse_foreign(content: bytes, source: str, board: str | None = None, meanings: Meanings | None = None) -> Recording:
     if content.startswith((b"BCI2000V=", b"HeaderLen=")):
         return parse_bci2000(content, source)
     if content.startswith(b"MATLAB"):
@@ -107,13 +113,13 @@ def parse_foreign(content: bytes, source: str, board: str | None = None) -> Reco
     except UnicodeDecodeError:
         text = ""
     if re.match(r'\s*"?%', text):
-        return parse_openbci(text, source)
+        return parse_openbci(text, source, meanings)
     if re.match(r'\s*"?-?[0-9][0-9.]*"?[\t,;]', text):
-        return parse_brainflow(text, source, board)
+        return parse_brainflow(text, source, board, meanings)
     raise InputError(
         f"{source} is {'in no format that p300d knows' if content else 'empty'}. It imports BCI2000 .dat, "
         "BCI Competition II and III and g.tec .mat, BrainVision, XDF, EDF, BDF, GDF, FIF, EEGLAB, text from the "
-        "OpenBCI GUI, BrainFlow or muse-lsl, and Open Board Format."
+        "OpenBCI GUI, BrainFlow, muse-lsl, OpenViBE or BciPy, and Open Board Format."
     )
 
 

@@ -2,9 +2,9 @@
 
 from p300d.errors import InputError
 from p300d.recording.brainvision import MAX_CHANNELS, MAX_RATE_HZ, Marker
-from p300d.recording.importers.markers import markers_of
 from p300d.recording.importers.matlab import read_matrices
 from p300d.recording.importers.stimuli import plain_names
+from p300d.recording.importers.triggers import markers_of
 from p300d.recording.types import Recording
 
 

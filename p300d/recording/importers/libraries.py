@@ -4,18 +4,18 @@ import contextlib
 import importlib
 import logging
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
-from typing import Any
-
-import numpy as np
 
 from p300d.errors import InputError
 from p300d.recording.brainvision import MAX_CHANNELS, MAX_RATE_HZ, Marker
-from p300d.recording.importers.markers import markers_of
+from p300d.recording.importers.edf import Records
 from p300d.recording.importers.matlab import MAX_VALUES
-from p300d.recording.importers.rows import jumps, segment_starts
+from p300d.recording.importers.rows import on_timeline
 from p300d.recording.importers.stimuli import plain_names
+from p300d.recording.importers.triggers import is_trigger, richest_markers
+from p300d.recording.importers.xdf import from_streams
 from p300d.recording.types import Recording
 
 log = logging.getLogger(__name__)
@@ -23,7 +23,6 @@ log = logging.getLogger(__name__)
 MNE_ENDINGS = (".edf", ".bdf", ".gdf", ".fif", ".fif.gz", ".set")
 XDF_ENDINGS = (".xdf", ".xdfz", ".xdf.gz")
 _BOUNDARIES = ("boundary", "edge boundary", "bad boundary", "bad_acq_skip", "new segment/")
-_UNITS_UV = {"v": 1e6, "volt": 1e6, "volts": 1e6, "mv": 1e3, "millivolts": 1e3, "nv": 1e-3, "nanovolts": 1e-3}
 _BIOSEMI_TRIGGERS = 2**16  # its higher bits report on the amplifier
 
 
@@ -52,79 +51,43 @@ def _check_size(path: Path, samples: int, channels: int, rate_hz: float) -> None
 
 def read_with_mne(path: Path) -> tuple[Recording, list[Marker]]:
     with _library("mne", path) as mne:
-        options = {"infer_types": True} if path.suffix.casefold() in (".edf", ".bdf") else {}
+        ending = path.suffix.casefold()
+        options = {"infer_types": True, "encoding": "latin1"} if ending in (".edf", ".bdf") else {}
+        content = path.read_bytes() if options else b""
+        if content[:8].strip() == (b"0" if ending == ".bdf" else b"\xffBIOSEMI"):  # MNE goes by the name
+            raise InputError(
+                f"{path} is not what its name says. Rename it to {'.edf' if ending == '.bdf' else '.bdf'}."
+            )
         raw = mne.io.read_raw(path, verbose="error", **options)
         kinds, rate_hz = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True)), float(raw.info["sfreq"])
-        eeg = [name for name, kind in kinds.items() if kind == "eeg"]
+        triggers = [name for name, kind in kinds.items() if kind == "stim" or is_trigger(name)]
+        eeg = [name for name, kind in kinds.items() if kind == "eeg" and name not in triggers]
         _check_size(path, raw.n_times, len(eeg), rate_hz)
-        if others := [name for name, kind in kinds.items() if kind not in ("eeg", "stim")]:
+        if others := [name for name in kinds if name not in eeg + triggers]:
             log.info("Channels left out, as they are no EEG: %s.", ", ".join(others))
-        notes = raw.annotations
-        samples = raw.time_as_index(notes.onset - raw.first_time, use_rounding=True).tolist()
-        markers = [Marker("", str(text), at) for text, at in zip(notes.description, samples, strict=True)]
-        for name in [name for name, kind in kinds.items() if kind == "stim"][:1]:
-            codes = raw.get_data([name])[0]
-            markers += markers_of(codes % _BIOSEMI_TRIGGERS if path.suffix.casefold() == ".bdf" else codes)
-        boundaries = [marker for marker in markers if marker.description.casefold() in _BOUNDARIES]
-        starts = (0, *sorted({marker.sample for marker in boundaries if 0 < marker.sample < raw.n_times}))
-        signal = Recording(plain_names(eeg, "Ch"), rate_hz, raw.get_data(eeg).T * 1e6, starts)
-    return signal, [marker for marker in markers if marker not in boundaries]
+        signal = Recording(plain_names(eeg, "Ch"), rate_hz, raw.get_data(eeg).T * 1e6)
+        channels = [raw.get_data([name])[0] for name in triggers]
+        channels = [each * 1e6 if abs(each).max() < 0.1 else each for each in channels]  # taken for µV, and made volts
+        if ending == ".bdf":
+            channels = [each.round() % _BIOSEMI_TRIGGERS for each in channels]
+        if options:
+            records = Records(content)
+            stamps_s, timed = records.timing(raw.n_times, rate_hz)
+            in_rows = richest_markers((ending == ".edf" and records.triggers(raw.n_times)) or channels)
+            signal, markers = on_timeline(signal, stamps_s, str(path), in_rows, [timed])
+        else:
+            notes = raw.annotations
+            samples = raw.time_as_index(notes.onset - raw.first_time, use_rounding=True).tolist()
+            markers = [Marker("", str(text), at) for text, at in zip(notes.description, samples, strict=True)]
+            markers += richest_markers(channels)
+    boundaries = [marker for marker in markers if marker.description.casefold() in _BOUNDARIES]
+    starts = {*signal.segment_starts, *(each.sample for each in boundaries if 0 < each.sample < raw.n_times)}
+    return replace(signal, segment_starts=tuple(sorted(starts))), [each for each in markers if each not in boundaries]
 
 
 def read_xdf(path: Path) -> tuple[Recording, list[Marker]]:
-    """The largest stream of EEG, with the markers of every stream that has no steady rate."""
     with _library("pyxdf", path) as pyxdf:
         logging.getLogger("pyxdf").setLevel(logging.ERROR)
-        streams = [each for each in pyxdf.load_xdf(path, dejitter_timestamps=False)[0] if len(each["time_stamps"])]
-        steady = [each for each in streams if _rate_hz(each) and _first(each["info"], "channel_format") != "string"]
-        if not steady:
-            raise InputError(f"{path} holds no stream of EEG. Record it again, with the amplifier's stream ticked.")
-        eeg = max(steady, key=lambda each: (_first(each["info"], "type").casefold() == "eeg", each["time_series"].size))
-        if others := [_first(each["info"], "name") for each in steady if each is not eeg]:
-            log.info("Streams left out: %s.", ", ".join(others))
-        signal, times_s = _xdf_signal(eeg, path)
-        markers = [
-            Marker(
-                "" if times_s[0] <= stamp_s <= times_s[-1] else "outside",
-                _text(values[0]),
-                int(np.abs(times_s - stamp_s).argmin()),
-            )
-            for stream in streams
-            if all(stream is not each for each in steady)
-            for values, stamp_s in zip(stream["time_series"], stream["time_stamps"], strict=True)
-        ]
-    if outside := sum(marker.kind == "outside" for marker in markers):
-        log.warning("%d markers lie outside the signal, and are left out.", outside)
-    return signal, [marker for marker in markers if not marker.kind]
-
-
-def _xdf_signal(stream: Any, path: Path) -> tuple[Recording, Any]:
-    """With each sample's time, (samples,): a straight line through the stamps of each unbroken stretch."""
-    rate_hz, stamps_s, samples = _rate_hz(stream), stream["time_stamps"], np.asarray(stream["time_series"], np.float64)
-    _check_size(path, len(samples), samples.shape[1], rate_hz)
-    described = _first(_first(stream["info"], "desc") or {}, "channels") or {}
-    channels = (
-        described.get("channel", [])
-        if len(described.get("channel", [])) == samples.shape[1]
-        else [{}] * samples.shape[1]
-    )
-    units_uv = [_UNITS_UV.get(_first(channel, "unit").casefold(), 1.0) for channel in channels]
-    starts, lines_s = segment_starts(jumps(stamps_s, rate_hz), str(path)), []
-    for stretch_s in np.split(stamps_s, starts[1:]):
-        rows = np.arange(len(stretch_s))
-        lines_s.append(np.polyval(np.polyfit(rows, stretch_s, 1), rows) if len(rows) > 1 else stretch_s)
-    names = plain_names((_first(channel, "label") for channel in channels), "Ch")
-    return Recording(names, rate_hz, samples * units_uv, starts), np.concatenate(lines_s)
-
-
-def _first(element: Any, name: str) -> Any:
-    """pyxdf gives each of an XML element's children as a list."""
-    return (element.get(name) or [""])[0] or ""
-
-
-def _rate_hz(stream: Any) -> float:
-    return float(_first(stream["info"], "nominal_srate") or 0)
-
-
-def _text(value: object) -> str:
-    return value if isinstance(value, str) else f"{value:g}"
+        signal, markers = from_streams(pyxdf.load_xdf(path, dejitter_timestamps=False)[0], str(path))
+    _check_size(path, len(signal.samples_uv), len(signal.channels), signal.rate_hz)
+    return signal, markers

@@ -6,16 +6,28 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
-from p300d.arrays import Floats
+from p300d.arrays import Floats, Ints
 from p300d.errors import InputError, did_you_mean
 from p300d.files import read_text
 from p300d.recording.brainvision import MAX_TEXT_BYTES, Marker, read_brainvision
 from p300d.recording.events import events_path
-from p300d.recording.importers.stimuli import Stimuli, plain_names, split_at_pauses, to_flashes
+from p300d.recording.importers.openvibe import explained
+from p300d.recording.importers.stimuli import (
+    ATTENDED,
+    OPENER,
+    STIMULUS,
+    Stimuli,
+    grid_lines,
+    plain_names,
+    split_at_pauses,
+    to_flashes,
+)
+from p300d.recording.importers.triggers import markers_of as markers_of
 from p300d.recording.reader import read_recording
 from p300d.recording.types import Recording
 
@@ -23,6 +35,7 @@ log = logging.getLogger(__name__)
 
 _FEWEST, _LEAST_SHARE = 3, 0.03  # of the commonest: a rarer marker is a note, unless the file calls it a stimulus
 _MOST_NAMED = 20
+_SAME_MOMENT_S, _LATEST_ECHO_S = 0.04, 0.1
 
 
 @dataclass(frozen=True)
@@ -47,13 +60,25 @@ def with_flashes(signal: Recording, markers: Iterable[Marker], meanings: Meaning
     if not _likely_flashes(markers) and events_path(path).is_file():
         if (listed := _bids_markers(events_path(path), signal.rate_hz)) is None:
             return read_recording(path) if path.suffix.casefold() == ".vhdr" else signal
-        markers += listed
-    markers.sort(key=lambda marker: marker.sample)
+        if len(signal.segment_starts) > 1:
+            log.warning("The onsets in %s are taken to count no time for a gap. Check the flashes.", events_path(path))
+        markers = [marker for marker in markers if marker.time_s is None] + listed
+    markers = _once_each(markers, signal.rate_hz, path)
+    markers = explained(markers, _moments(markers, signal.rate_hz))
     targets, openers = (_named(labels, markers) for labels in (meanings.targets, meanings.openers))
     wanted = _named(meanings.flashes, markers) or _likely_flashes(markers) - openers
     stimuli = [marker for marker in markers if _label(marker) in wanted | targets]
+    own_openers = [marker for marker in markers if marker.kind == OPENER]
+    if not openers and meanings.pause_s is None and len(own_openers) < len(stimuli) / 2:
+        openers = set(map(_label, own_openers))
     if left_out := [marker for marker in markers if _label(marker) not in wanted | targets | openers]:
         log.warning("Markers left out: %s. To make flashes of some, use --flashes.", _counted(left_out))
+    openings = _moments([marker for marker in markers if _label(marker) in openers], signal.rate_hz)
+    selections = _selections(_moments(stimuli, signal.rate_hz), openings, meanings, signal.rate_hz)
+    are_lost = np.array([marker.is_lost or marker.sample < -1 for marker in stimuli], bool)
+    if are_lost.any():
+        log.warning("%d flashes fall in a gap of the signal, or outside it, and are left out.", are_lost.sum())
+    stimuli, selections = list(compress(stimuli, ~are_lost)), selections[~are_lost]
     if not stimuli:
         return signal
     if stimuli[-1].sample >= len(signal.samples_uv):
@@ -62,31 +87,62 @@ def with_flashes(signal: Recording, markers: Iterable[Marker], meanings: Meaning
             f"go on to {stimuli[-1].sample / signal.rate_hz:.1f} s. Copy the signal's file again."
         )
     log.info("Markers taken for flashes: %s.", _counted(stimuli))
+    starts = np.array([max(0, marker.sample) for marker in stimuli])
+    if together := int(np.sum(np.diff(starts) < _SAME_MOMENT_S * signal.rate_hz)):
+        log.warning("%d flashes come together with another. If one marks the other, choose with --flashes.", together)
     labels = ["target" if len(targets) > 1 and _label(each) in targets else _label(each) for each in stimuli]
     code_of = {label: code for code, label in enumerate(dict.fromkeys(labels))}
-    lit = {code: (name,) for code, name in enumerate(plain_names(code_of, "stimulus"))}
-    starts = np.array([max(0, marker.sample) for marker in stimuli])
-    if openers:
-        selections = np.searchsorted([each.sample for each in markers if _label(each) in openers], starts, "right")
-    else:
-        selections = split_at_pauses(starts, None if meanings.pause_s is None else meanings.pause_s * signal.rate_hz)
-    if meanings.split:
-        selections = (
-            selections * len(starts)
-            + (np.arange(len(starts)) - np.searchsorted(selections, selections)) // meanings.split
-        )
-    attended, codes = np.array([_label(each) in targets for each in stimuli]), np.array([*map(code_of.get, labels)])
-    found = Stimuli(starts, np.zeros_like(starts), codes, attended, selections)
+    attended = np.array([_label(each) in targets if targets else each.kind == ATTENDED for each in stimuli])
+    found = Stimuli(starts, np.zeros_like(starts), np.array([*map(code_of.get, labels)]), attended, selections)
+    lit = _lit(plain_names(code_of, "stimulus"), found)
     return replace(signal, flashes=to_flashes(found, lit, signal.rate_hz, str(path)))
 
 
-def markers_of(codes: Floats) -> list[Marker]:
-    """`codes` is a trigger channel, (samples,). A marker stands wherever it changes to anything but 0."""
-    codes = np.nan_to_num(codes)
-    return [
-        Marker("", f"{codes[at]:g}", at)
-        for at in np.flatnonzero((np.diff(codes, prepend=0) != 0) & (codes != 0)).tolist()
+def _moments(markers: Sequence[Marker], rate_hz: float) -> Floats:
+    """In samples, counting those that a gap lacks."""
+    return np.array([each.sample if each.time_s is None else each.time_s * rate_hz for each in markers], float)
+
+
+def _once_each(markers: Sequence[Marker], rate_hz: float, path: Path) -> list[Marker]:
+    """In order of time. A second copy may lag, but by less than half of the usual interval."""
+    kept, latest, moments = [], dict[str, float](), _moments(markers, rate_hz)
+    usual = np.quantile(np.diff(np.sort(moments)), 0.75) if len(markers) > 1 else 0
+    reach = np.clip(usual / 2, _SAME_MOMENT_S * rate_hz, _LATEST_ECHO_S * rate_hz)
+    for moment, marker in sorted(zip(moments, markers, strict=True), key=lambda each: each[0]):
+        if moment - latest.get(_label(marker), -np.inf) > reach:
+            kept.append(marker)
+            latest[_label(marker)] = moment
+    if twice := len(markers) - len(kept):
+        log.warning("%s has %d markers that were recorded twice. Each is taken once.", path, twice)
+    return kept
+
+
+def _selections(moments: Floats, openings: Floats, meanings: Meanings, rate_hz: float) -> Ints:
+    """The selection of each flash."""
+    starts = np.rint(moments).astype(np.int64)
+    if len(openings):
+        selections = np.searchsorted(np.rint(openings), starts, "right")
+    else:
+        selections = split_at_pauses(starts, None if meanings.pause_s is None else meanings.pause_s * rate_hz)
+    if meanings.split:
+        places = np.arange(len(starts)) - np.searchsorted(selections, selections)
+        return selections * len(starts) + places // meanings.split
+    return selections
+
+
+def _lit(names: Sequence[str], found: Stimuli) -> dict[int, tuple[str, ...]]:
+    """The items of each code. Where two codes are attended, one from each half, they are a row and a column."""
+    order, half = sorted(range(len(names)), key=names.__getitem__), len(names) // 2
+    pairs = [
+        set(found.codes[found.attended & (found.selections == each)]) for each in set(found.selections[found.attended])
     ]
+    crossing = [pair for pair in pairs if len(pair) == 2 and len(pair.intersection(order[:half])) == 1]
+    if half < 2 or len(crossing) <= len(pairs) / 2:
+        return {code: (name,) for code, name in enumerate(names)}
+    log.info("The first %d kinds of flash are taken for rows, and the others for columns.", half)
+    cells = [f"r{row + 1}c{column + 1}" for row in range(half) for column in range(len(names) - half)]
+    rows, columns = grid_lines(cells, len(names) - half)
+    return dict(zip(order, rows + columns, strict=True))
 
 
 def _label(marker: Marker) -> str:
@@ -98,7 +154,7 @@ def _plain(text: str) -> str:
 
 
 def _likely_flashes(markers: Sequence[Marker]) -> set[str]:
-    if stimuli := {_label(marker) for marker in markers if marker.kind.casefold() == "stimulus"}:
+    if stimuli := {_label(marker) for marker in markers if marker.kind.casefold() in (STIMULUS, ATTENDED)}:
         return stimuli
     counts = Counter(_label(marker) for marker in markers if marker.kind.casefold() in ("", "comment"))
     least = max(_FEWEST, _LEAST_SHARE * max(counts.values(), default=0))

@@ -17,6 +17,8 @@ log = logging.getLogger(__name__)
 MAX_FLASHES = 200_000
 MAX_ITEMS = 256
 MAX_NAME_LENGTH = 32
+# The kinds of marker, where a format tells them apart. An opener starts a selection.
+STIMULUS, ATTENDED, OPENER, NOTE = "stimulus", "attended stimulus", "opener", "note"
 _FLASHING_PHASE = 2  # of BCI2000's PhaseInSequence, between the pauses 1 and 3
 _PAUSE_IN_INTERVALS = 5
 
@@ -57,7 +59,8 @@ def split_at_pauses(starts: Ints, pause_samples: float | None = None) -> Ints:
     if len(starts) < 2:
         return np.zeros(len(starts), np.int64)
     if pause_samples is None:
-        pause_samples = _PAUSE_IN_INTERVALS * max(1.0, float(np.median(np.diff(starts))))
+        intervals = np.diff(np.unique(starts)).astype(float)
+        pause_samples = _PAUSE_IN_INTERVALS * (float(np.median(intervals)) if len(intervals) else 1)
     return np.cumsum(np.diff(starts, prepend=starts[0]) > pause_samples)
 
 

@@ -1,28 +1,26 @@
-"""Signal as text: from the OpenBCI GUI or BrainFlow's write_file, which hold no flashes, or from muse-lsl."""
+"""Signal as text: from the OpenBCI GUI, BrainFlow's write_file or muse-lsl."""
 
 import logging
-import math
 import re
-from array import array
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
 from p300d.arrays import Floats
 from p300d.errors import InputError, did_you_mean
 from p300d.recording.brainvision import MAX_CHANNELS, MAX_RATE_HZ, Marker
-from p300d.recording.importers.markers import markers_of
-from p300d.recording.importers.rows import jumps, segment_starts, without_repeats
+from p300d.recording.importers.markers import Meanings, with_flashes
+from p300d.recording.importers.rows import on_timeline, segment_starts, without_repeats
 from p300d.recording.importers.stimuli import plain_names
+from p300d.recording.importers.table import CLOCK, MILLISECONDS_FROM, names_in, read_numbers
+from p300d.recording.importers.triggers import is_trigger, markers_of
 from p300d.recording.types import Recording
 
 log = logging.getLogger(__name__)
 
 _RATE_TOLERANCE = 0.15  # between a board's rate and the one that its timestamps show
-_MUSE_RATE_HZ = 256.0
-_CLOCK = re.compile(r"([0-9]{1,2}):([0-9]{2}):([0-9]{2}\.[0-9]+)")
-_MILLISECONDS_FROM = 1e11
+_MUSE_RATE_HZ = 256.0  # other headsets' programs write the same columns, and then the timestamps tell
 _EMPTY_CELL = re.compile(r"(?<=[,;\t])(?=[,;\t]|$)")
 
 
@@ -32,16 +30,18 @@ class _Layout:
     rate_hz: float
     counter: int | None
     unit_uv: float = 1.0
+    stamp: int | None = None
+    marker: int | None = None
 
 
-def parse_openbci(text: str, source: str) -> Recording:
+def parse_openbci(text: str, source: str, meanings: Meanings | None = None) -> Recording:
     """Comments that begin with %, perhaps a row of column names, then: counter, each channel in µV, other columns."""
     lines = text.split("\n")
     first = next((at for at, line in enumerate(lines) if line.strip() and line.lstrip('"')[:1] != "%"), len(lines))
     comments = "\n".join(lines[:first])
     count = re.search(r"Number of channels *= *([0-9]{1,6})\b", comments, re.IGNORECASE)
     rate = re.search(r"Sample Rate *= *([0-9]{1,6}(?:\.[0-9]{1,6})?)", comments, re.IGNORECASE)
-    names = re.split(r'"? *[,;\t] *"?', lines[first].casefold()) if first < len(lines) else []
+    names = names_in(lines[first].casefold()) if first < len(lines) else []
     # Version 5 of the GUI writes a row of zeros where the column names belong.
     if first < len(lines) and re.fullmatch(r'"?Sample.*|[0.,;\s]+', lines[first], re.IGNORECASE):
         first += 1
@@ -53,36 +53,44 @@ def parse_openbci(text: str, source: str) -> Recording:
             f"{source} does not say how many channels it has and at what rate. Add or fix these lines below its "
             'first: "%Number of channels = 8" and "%Sample Rate = 250 Hz".'
         )
-    has_clock = bool(cells) and _CLOCK.search(cells[-1]) is not None
+    has_clock = bool(cells) and CLOCK.search(cells[-1]) is not None
     stamp = names.index("timestamp") if "timestamp" in names else -1 if has_clock else None
-    layout = _Layout(tuple(range(1, 1 + channels)), float(rate[1]), counter=0)
-    return _recording(
-        _numbers(lines, first, source, 1 + channels, stamp), layout, source, None if stamp is None else -1
+    marker = next((column for column, name in enumerate(names) if is_trigger(name)), None)
+    others = [column for column in (marker, stamp) if column is not None]
+    layout = _Layout(
+        tuple(range(1, 1 + channels)),
+        float(rate[1]),
+        counter=0,
+        stamp=None if stamp is None else -1,
+        marker=None if marker is None else 1 + channels,
     )
+    table = read_numbers(lines, first, source, range(1 + channels), others)
+    is_stamped = stamp is not None and bool(np.ptp(table[:, -1]) > 0)
+    return _recording(without_repeats(table, source, stamped=is_stamped), layout, source, meanings)
 
 
 def parse_muse(text: str, source: str) -> tuple[Recording, list[Marker]]:
     """muse-lsl's CSV: timestamps, the channels in µV, and perhaps columns of markers."""
     lines = text.split("\n")
-    names = [name.strip('" ') for name in re.split("[,;\t]", lines[0])]
+    names = names_in(lines[0])
     # It writes through pandas, which leaves a lost sample's cell empty. The last line may be merely unfinished.
     lines[1:-1] = [_EMPTY_CELL.sub("nan", line) if line.strip("\t ,;") else line for line in lines[1:-1]]
-    table = without_repeats(_numbers(lines, 1, source, len(names)), source, stamped=True)
+    table = without_repeats(read_numbers(lines, 1, source, range(len(names))), source, stamped=True)
     stamp = [name.casefold() for name in names].index("timestamps")
-    marking = [column for column, name in enumerate(names) if name.casefold().startswith("marker")]
-    is_other = re.compile(r"timestamps|marker|.*aux|unnamed|$", re.IGNORECASE).match
-    columns = [column for column, name in enumerate(names) if not is_other(name)]
+    marking = [column for column, name in enumerate(names) if is_trigger(name) or name.lower().startswith("marker")]
+    is_other = re.compile(r"timestamps|.*aux|unnamed|$", re.IGNORECASE).match
+    columns = [column for column, name in enumerate(names) if not is_other(name) and column not in marking]
     if not columns:
         raise InputError(f"{source} has timestamps, but no channel. Record it again.")
-    starts = segment_starts(jumps(table[:, stamp], _MUSE_RATE_HZ), source)
     channels = plain_names((names[column] for column in columns), "Ch")
     markers = [marker for column in marking for marker in markers_of(table[:, column])]
-    return Recording(channels, _MUSE_RATE_HZ, table[:, columns], starts), markers
+    stamps_s = table[:, stamp] / (1000 if table[0, stamp] > MILLISECONDS_FROM else 1)
+    return on_timeline(Recording(channels, _MUSE_RATE_HZ, table[:, columns]), stamps_s, source, markers)
 
 
-def parse_brainflow(text: str, source: str, board: str | None = None) -> Recording:
+def parse_brainflow(text: str, source: str, board: str | None = None, meanings: Meanings | None = None) -> Recording:
     """Every row of a board, as columns with no header. Without `board`, their number and the timestamps tell which."""
-    table = _numbers(text.split("\n"), 0, source)
+    table = without_repeats(read_numbers(text.split("\n"), 0, source), source, stamped=True)
     boards = _boards()
     if board is not None:
         name = board.casefold().replace("-", "_").removesuffix("_board")
@@ -99,8 +107,10 @@ def parse_brainflow(text: str, source: str, board: str | None = None) -> Recordi
     layouts = {facts.layout for facts in (fitting if board else timed).values()}
     if len(layouts) != 1:
         raise InputError(f"Cannot tell which board wrote {source}. Add --board with one of: {', '.join(fitting)}.")
-    layout = layouts.pop()
-    return _recording(table, layout, source, next(each.timestamp for each in fitting.values() if each.layout == layout))
+    name, board_facts = next((name, facts) for name, facts in fitting.items() if facts.layout in layouts)
+    log.info("Its columns are read as those of the board %s.", name)
+    layout = replace(board_facts.layout, stamp=board_facts.timestamp, marker=board_facts.marker)
+    return _recording(table, layout, source, meanings)
 
 
 @dataclass(frozen=True)
@@ -108,6 +118,7 @@ class _Board:
     layout: _Layout
     width: int
     timestamp: int
+    marker: int | None
 
     def keeps_time_with(self, table: Floats) -> bool:
         times_s = table[:, self.timestamp]
@@ -139,63 +150,23 @@ def _boards() -> dict[str, _Board]:
             ),
             facts["num_rows"],
             facts["timestamp_channel"],
+            facts.get("marker_channel"),
         )
         for name, facts in described.items()
         if "eeg_channels" in facts
     }
 
 
-def _numbers(
-    lines: Sequence[str], first: int, source: str, width: int | None = None, stamp: int | None = None
-) -> Floats:
-    """(rows, width), from the line `first` on. Without `width`, every column. The column `stamp` is added last."""
-    values, delimiter, columns = array("d"), ",", 0
-    for number, line in enumerate(lines[first:], first + 1):
-        if not line.strip("\t ,;"):
-            continue
-        if not columns:
-            delimiter = next((mark for mark in "\t;" if mark in line), ",")
-            columns = line.count(delimiter) + 1
-            width = width or columns
-        cells = (line if delimiter == "," else line.replace(",", ".")).split(delimiter)
-        try:
-            row = [float(cell.strip('" ')) for cell in cells[:width]]
-        except ValueError:
-            row = []
-        if len(row) == width and len(cells) == columns:
-            values.extend(row if stamp is None else [*row, _stamp_s(cells[stamp] if stamp < columns else "")])
-        elif number == len(lines) and values:
-            log.warning("%s ends in the middle of a row. Using the rows before it.", source)
-        else:
-            raise InputError(
-                f"{source}, line {number}: expected {width} numbers in a row of {max(columns, width or 0)} columns, "
-                f"found {line[:40]!r}. Fix or delete that line."
-            )
-    if not values or not width:
-        raise InputError(f"{source} holds no samples. Copy it again.")
-    return np.frombuffer(values).reshape(-1, width + (stamp is not None))
-
-
-def _stamp_s(cell: str) -> float:
-    """Seconds, or a time of day. NaN for anything else."""
-    if clock := _CLOCK.search(cell):
-        return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3])
-    try:
-        value = float(cell.strip('" '))
-    except ValueError:
-        return math.nan
-    return value / 1000 if value > _MILLISECONDS_FROM else value
-
-
-def _recording(table: Floats, layout: _Layout, source: str, stamp: int | None) -> Recording:
-    """`stamp` is the column of timestamps, which show a loss of whole turns of the counter."""
-    table = without_repeats(table, source, stamped=stamp is not None)
+def _recording(table: Floats, layout: _Layout, source: str, meanings: Meanings | None) -> Recording:
     breaks = [] if layout.counter is None else _breaks(table[:, layout.counter])
-    breaks += [] if stamp is None else jumps(table[:, stamp], layout.rate_hz)
     channels = plain_names([""] * len(layout.columns), "Ch")
-    return Recording(
-        channels, layout.rate_hz, layout.unit_uv * table[:, layout.columns], segment_starts(breaks, source)
-    )
+    signal = Recording(channels, layout.rate_hz, layout.unit_uv * table[:, layout.columns], (0, *breaks))
+    markers = [] if layout.marker is None else markers_of(table[:, layout.marker])
+    if layout.stamp is None:
+        segment_starts(breaks, source)
+    else:  # timestamps show a loss of whole turns of the counter
+        signal, markers = on_timeline(signal, table[:, layout.stamp], source, markers)
+    return with_flashes(signal, markers, meanings or Meanings(), Path(source)) if markers else signal
 
 
 def _breaks(counter: Floats) -> list[int]:
