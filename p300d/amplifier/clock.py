@@ -1,5 +1,12 @@
 """Gives each sample the time at which it was taken, from its packet counter and its arrival. No I/O, no clock.
 
+Up to 20 ms or one packet lost       interpolated
+More lost                            a break
+Whole turns of the counter lost      samples wait until their lateness proves steady, then follow a break
+Samples over 30 ms late              they wait for one that is on time, and are dropped once stale
+Lasting lateness, of no whole turn   a break, and a new line
+A counter that lies in the future    the packet was doubled or garbled, and is dropped
+
 A batch is a handful of samples, for which plain Python is several times quicker than NumPy.
 """
 

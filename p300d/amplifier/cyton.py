@@ -12,9 +12,13 @@ import serial
 from p300d.amplifier.driver import AmplifierFault, Batch
 from p300d.amplifier.pace import QUICKEST_S
 from p300d.amplifier.packets import INPUTS, PACKET_RATE_HZ, PacketParser
+from p300d.errors import Coded
 
-UNPLUGGED = "The amplifier's USB dongle is unplugged. Plug it in again."
-NO_ANSWER = "The amplifier does not answer. Switch it on (to PC), and check its battery and that it is near its dongle."
+UNPLUGGED = Coded("The amplifier's USB dongle is unplugged. Plug it in again.", "unplugged")
+NO_ANSWER = Coded(
+    "The amplifier does not answer. Switch it on (to PC), and check its battery and that it is near its dongle.",
+    "amplifier off",
+)
 _NAMES = ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2", "F7", "F8", "F3", "F4", "T7", "T8", "P3", "P4")
 _PORT_ERRORS = (OSError, termios.error)  # pyserial's own are OSErrors, but it lets termios's through
 _RESET_S, _ANSWER_S = 3.0, 1.0  # the longest waits for the board
@@ -49,7 +53,8 @@ def open_cyton(path: str, *, daisy: bool) -> serial.Serial:
 def _why_not_open(path: str, error: Exception) -> str:
     number = getattr(error, "errno", None)
     if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO):
-        return f"The amplifier is not at {path}. Plug in its USB dongle, or correct port in [amplifier]."
+        words = f"The amplifier is not at {path}. Plug in its USB dongle, or correct port in [amplifier]."
+        return Coded(words, "unplugged")
     if number in (errno.EACCES, errno.EPERM):
         return f"No permission to open the amplifier's port {path}. Add this user to the group dialout."
     if number in (errno.EBUSY, errno.EAGAIN):

@@ -16,13 +16,17 @@ from p300d.amplifier.pace import Pace
 from p300d.config.boards import BOARDS, CYTONS, UNUSED
 from p300d.config.profiles import signal_profile
 from p300d.config.schema import AmplifierSettings
-from p300d.errors import InputError, did_you_mean
+from p300d.errors import Coded, InputError, did_you_mean
 
 log = logging.getLogger(__name__)
 
 SERIAL_BOARDS = CYTONS
-SILENT = "No signal comes from the amplifier. Check that it is switched on, charged and near its dongle."
-UNSTEADY = "The amplifier's signal keeps breaking up. Bring it nearer to its dongle, and check its battery."
+SILENT = Coded(
+    "No signal comes from the amplifier. Check that it is switched on, charged and near its dongle.", "amplifier off"
+)
+UNSTEADY = Coded(
+    "The amplifier's signal keeps breaking up. Bring it nearer to its dongle, and check its battery.", "amplifier far"
+)
 _ENDED = "No signal comes from the playback file: it has ended, or is not of the master_board in [amplifier]."
 _COUNTER_PROVEN_IN = 60  # samples
 _SILENCE_S = 2.0  # longer than a lost turn of the counter and a burst together

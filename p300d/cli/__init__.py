@@ -3,6 +3,7 @@
 import argparse
 import gc
 import importlib
+import keyword
 import logging
 import os
 import sys
@@ -13,12 +14,16 @@ from p300d.files import reason
 
 COMMANDS = {
     "demo": "watch a simulated person use the real daemon",
+    "try": "try the menus in a browser, by touch or Space; nothing is sent",
     "run": "run the daemon",
     "calibrate": "teach the daemon this person's response",
     "check": "validate a config file and print it as understood",
     "pair": "print the links and QR codes for the tablet and the caregiver",
     "panel": "serve the tablet page here and relay it over MQTT",
     "doctor": "try each device and the broker, and say what to fix",
+    "backup": "write the config, models, words and links to one file",
+    "restore": "put such a backup in place, here or on a new card",
+    "https": "make a certificate for the pages, and turn it on",
     "assess": "say whether a person can use it, from recordings or by a trial",
     "train": "make a model from recordings",
     "decode": "print what a model chooses in a recording",
@@ -43,7 +48,7 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
         if words and words[0] == name:  # only the command in use pays for its imports
-            module = importlib.import_module(f"p300d.cli.{name}_" if name == "import" else f"p300d.cli.{name}")
+            module = importlib.import_module(f"p300d.cli.{name}_" if keyword.iskeyword(name) else f"p300d.cli.{name}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser.parse_args(words)
@@ -74,6 +79,8 @@ def main(words: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         print(f"p300d: {error.filename or 'the system says'}: {reason(error)}.", file=sys.stderr)
+    except MemoryError:
+        print("p300d: There is not enough memory. Give it a shorter recording, or a larger computer.", file=sys.stderr)
     except KeyboardInterrupt:
         return 130
     return 1

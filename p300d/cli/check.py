@@ -3,6 +3,7 @@
 import argparse
 import io
 import json
+import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,9 +14,15 @@ from p300d.config.loading import TOP_KEYS, load_config
 from p300d.config.schema import SECTIONS, Config
 from p300d.doctor.review import review
 from p300d.engine.speller_keys import Keyboard
-from p300d.menus import BACK, HELP, SLEEP, SPELLER, Command, Item, has_speller
+from p300d.menus import BACK, HELP, REST, SLEEP, SPELLER, Command, Item, Menus, has_speller
 
-_BUILT_IN = {BACK: "goes back", SPELLER: "opens the speller", SLEEP: "goes to sleep", HELP: "calls for help"}
+_BUILT_IN = {
+    BACK: "goes back",
+    SPELLER: "opens the speller",
+    SLEEP: "goes to sleep",
+    REST: "dims the panel and rests",
+    HELP: "calls for help",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,10 +31,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     config = load_config(arguments.config, with_media=True)
+    if config.speller.writing and os.path.lexists(config.speller.writing):  # a missing one is a note
+        from p300d.language.loading import read_writing  # which brings NumPy
+
+        read_writing(config.speller.writing, config.speller.language, config.speller.writer)
     if isinstance(sys.stdout, io.TextIOWrapper):  # labels come in any script, and a bare locale claims only ASCII
         encoding = "utf-8" if sys.stdout.encoding == "ascii" else sys.stdout.encoding
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
-    print(*_settings(config), *_menus(config), *_printed_keys(config), sep="\n")
+    print(*_settings(config), *_menus(config), *_outside(config), *_printed_keys(config), sep="\n")
     print("", *(f"Note: {note}" for note in review(config)), "The config is valid.", sep="\n")
     return 0
 
@@ -48,30 +59,51 @@ def _settings(config: Config) -> Iterator[str]:
 
 
 def _applies(config: Config, section: str, key: str) -> bool:
+    if section == "switch" and not config.switch.enabled:
+        return key == "enabled"
+    if section in ("amplifier", "decoder", "recording") and not config.amplifier.has_eeg:
+        return key == "board"
     return {
         ("amplifier", "master_board"): config.amplifier.board == "playback",
+        ("panel", "choose"): config.panel.presentation == "grid" and config.amplifier.has_eeg,
         ("panel", "baud"): config.panel.kind == "serial",
         ("mqtt", "listen"): config.mqtt.embedded,
     }.get((section, key), True)
 
 
 def _sending(command: Command) -> str:
+    then = f" (once answered, it {_sending(command.release)})" if command.release else ""
     to = "Home Assistant's blueprint" if command.for_entity else command.topic
-    return f"sends {command.payload or 'an empty message'} to {to}"
+    return f"sends {command.payload or 'an empty message'} to {to}{then}"
 
 
-def _effect(item: Item) -> str:
+def _effect(item: Item, menus: Menus) -> str:
     if item.command:
         does = ", and ".join(map(_sending, item.commands)) + (", again and again while attended" if item.repeat else "")
     elif item.withheld:
         does = "does nothing"
     elif item.opens:
-        does = _BUILT_IN.get(item.opens, f"opens the menu {item.opens}")
+        does = f"opens the menu {item.opens}" if item.opens in menus else _BUILT_IN[item.opens]
     else:
         does = f"{'' if item.say or item.sound else 'only '}publishes the selection"
+    if item.command and item.opens in menus:
+        does += f", and opens the menu {item.opens}"
+    if item.call or (item.calls and item.command):
+        does = f"{_BUILT_IN[HELP]}, and {does}"
+    does += ", and returns home" * item.returns_home
     if item.say or item.sound:
         does = f"plays {item.sound.name}, and {does}" if item.sound else f'says "{item.say}", and {does}'
-    return f"asks again, then {does}" if item.confirm else does
+    unless = f" (but not within {item.again_s:g} s of the last time)" if item.again_s else ""
+    return f"asks again{unless}, then {does}" if item.confirm else does
+
+
+def _outside(config: Config) -> Iterator[str]:
+    for event in config.events:
+        holding = f" that holds {_shown(event.payload)}" if event.payload is not None else ""
+        offering = f", and offers the menu {event.offers}" if event.offers else ""
+        yield f'\nA message on {event.topic}{holding} tells "{event.text}"{offering}'
+    if config.contacts:
+        yield f"\nContacts: {', '.join(contact.name for contact in config.contacts)} (addresses not shown)"
 
 
 def _menus(config: Config) -> Iterator[str]:
@@ -79,7 +111,7 @@ def _menus(config: Config) -> Iterator[str]:
         yield f"\nMenu {name}"
         for number, item in enumerate(items, 1):
             icon = f", icon {item.icon}" if item.icon else ""
-            yield f"  {number}. {item.label} (id {item.id}{icon}): {_effect(item)}"
+            yield f"  {number}. {item.label} (id {item.id}{icon}): {_effect(item, config.menus)}"
 
 
 def _printed_keys(config: Config) -> Iterator[str]:

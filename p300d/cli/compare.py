@@ -11,7 +11,7 @@ from rich.progress import Progress
 
 from p300d.decoding.model import DEFAULT_METHOD
 from p300d.errors import InputError
-from p300d.files import write_atomically
+from p300d.files import check_may_write, write_atomically
 from p300d.recording.reader import read_recording
 from p300d.training.compare import Entry, compare, table
 from p300d.training.compare_folds import make_folds
@@ -42,8 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.report:
-        _check_replaceable(arguments.report)
+    if arguments.report:  # before the long wait, not after it
+        check_may_write(arguments.report, "report", OPENING.encode(), "report.html")
     recordings, tests = ([read_recording(path) for path in paths] for paths in (arguments.recordings, arguments.test))
     folds, split = make_folds(recordings, tests, arguments.folds)
     methods = _words(arguments.methods)
@@ -94,18 +94,6 @@ def _channel_choices(text: str | None, present: int) -> dict[str, Channels]:
                 f"{', '.join(ELECTRODE_SETS)}."
             )
     return {word: known[word] for word in _words(text)}
-
-
-def _check_replaceable(path: Path) -> None:
-    """Before the long wait, not after it."""
-    if not path.parent.is_dir():
-        raise InputError(f"The folder {path.parent} does not exist. Make it first, or name another.")
-    if path.is_file():
-        with path.open("rb") as file:
-            if OPENING.encode().startswith(file.read(len(OPENING))):
-                return
-    if path.exists():
-        raise InputError(f"{path} exists and is not a p300d report, so it is left as it is. Choose another name.")
 
 
 def _print_table(entries: Sequence[Entry]) -> None:

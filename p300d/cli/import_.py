@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file",
         type=Path,
         metavar="FILE",
-        help="EEG as .vhdr, .ahdr, .xdf, .edf, .bdf, .gdf, .fif, .set, .mat, BCI2000 .dat or text; or boards as .obz",
+        help="EEG as .vhdr, .ahdr, .xdf, .edf, .bdf, .gdf, .fif, .set, .mat, .dat, text or a BciPy folder; or boards",
     )
     parser.add_argument("--out", type=Path, required=True, metavar="FOLDER", help="where to put the recording")
     parser.add_argument("--targets", metavar="ID,ID,...", help="what was attended in each selection: HAM, or 6,none,2")
@@ -57,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.file.suffix.lower() in (".obz", ".obf"):
+    if arguments.file.suffix.lower() in (".obz", ".obf", ".zip"):
         return _import_boards(arguments.file, arguments.out)
     if arguments.pause is not None and not arguments.pause > 0:
         raise InputError(f"--pause is {arguments.pause:g}. Give a number of seconds above 0.")

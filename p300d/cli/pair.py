@@ -7,7 +7,7 @@ import segno
 
 from p300d.config.loading import load_config
 from p300d.config.values import is_loopback
-from p300d.panel.tablet.pairing import EDIT, EDITING_FILE, PANEL, WATCH, link, stored_token, tokens_from
+from p300d.web.pairing import EDIT, EDITING_FILE, PANEL, WATCH, link, stored_token, tokens_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,6 +1,7 @@
 """p300d panel: serve the tablet page here, for a daemon elsewhere whose panel is of kind "mqtt"."""
 
 import argparse
+import contextlib
 import logging
 import signal
 import threading
@@ -11,11 +12,14 @@ from pydantic import ValidationError
 
 from p300d.cli.pair import print_link
 from p300d.config.schema import Config
+from p300d.daemon.stored import TABLET
 from p300d.errors import InputError
+from p300d.files import reason, write_atomically
 from p300d.home.broker import BrokerLink
-from p300d.panel.tablet.pairing import pairing_token, stored_token
+from p300d.panel.tablet.ownership import Owner
 from p300d.panel.tablet.relay import Relay
 from p300d.panel.tablet.server import TabletServer
+from p300d.web.pairing import pairing_token, stored_token
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +35,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--certificate", metavar="FILE", help="serve HTTPS with this certificate")
     parser.add_argument("--key", metavar="FILE", help="the certificate's key")
     parser.add_argument("--state-dir", metavar="FOLDER", help="keeps the token (default: ~/.local/state/p300d/NAME)")
-    parser.add_argument("--renew", action="store_true", help="make a new token, which ends the earlier link")
+    parser.add_argument(
+        "--renew", action="store_true", help="make a new link, for another tablet; the earlier one ends"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -39,6 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
     config.mqtt.secret()  # a password file that cannot be read is refused now
     stored_token(config.state_dir, renew=arguments.renew)
     server = TabletServer(config.panel, lambda: pairing_token(config.state_dir), None)
+    _keep_to_one_tablet(server, config.state_dir / TABLET.name)
     broker = BrokerLink(
         config.mqtt, config.name, lambda fault: log.info("%s", fault or "Connected to the broker."), announce=False
     )
@@ -54,6 +61,19 @@ def run(arguments: argparse.Namespace) -> int:
     finally:
         relay.stop()
     return 0
+
+
+def _keep_to_one_tablet(server: TabletServer, path: Path) -> None:
+    def keep(owner: Owner) -> None:
+        try:
+            write_atomically(path, TABLET.encode(owner))
+        except OSError as error:
+            log.warning("Cannot save %s in %s: %s.", TABLET.what, path, reason(error))
+
+    content = b""
+    with contextlib.suppress(OSError):
+        content = path.read_bytes()
+    server.keep_to_one_tablet(TABLET.salvage(content), keep)
 
 
 def _settings(arguments: argparse.Namespace) -> Config:

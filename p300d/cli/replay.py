@@ -14,14 +14,15 @@ from p300d.amplifier.library import load_brainflow
 from p300d.amplifier.playback import MOST_CHANNELS, play
 from p300d.cli.decode import add_decoding_arguments, print_result
 from p300d.config.schema import Config, MqttSettings
+from p300d.decoding.decision.policies import POLICIES
 from p300d.decoding.epochs import find_channels
-from p300d.decoding.evidence import POLICIES
 from p300d.decoding.model import Model
 from p300d.decoding.model_file import load_model
 from p300d.decoding.offline import decode_recording
 from p300d.errors import InputError
 from p300d.home.broker import BrokerLink
 from p300d.home.connection import BrokerError
+from p300d.home.listening import free_address
 from p300d.home.outlet import Home
 from p300d.recording.reader import read_recording
 from p300d.recording.types import Recording
@@ -64,8 +65,6 @@ def _destination(broker: str | None, name: str) -> tuple[MqttSettings, str]:
     try:
         settings = MqttSettings(broker="embedded" if broker is None else broker)
         if settings.embedded:
-            from p300d.home.embedded import free_address
-
             settings = MqttSettings(listen=free_address())
         return settings, Config(name=name).name
     except ValidationError as error:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from p300d.cli.options import add_presentation
 from p300d.decoding.assessment import is_usable
+from p300d.decoding.forecast import seconds_in_use
 from p300d.decoding.model import DEFAULT_METHOD, Model
 from p300d.decoding.model_file import check_replaceable, load_model, save_model
 from p300d.errors import InputError
@@ -87,7 +88,7 @@ def _better_model_at(path: Path, new: Model) -> Model | None:
 def _outlook(model: Model) -> str:
     start = f"Held-out AUC {model.quality.auc:.3f}:"
     if is_usable(model):
-        return f"{start} expect about {model.quality.seconds_per_command:.0f} s a command."
+        return f"{start} expect about {seconds_in_use(model):.0f} s a command in use, by counting."
     fix = "Check the electrodes and the timing of the flashes, and record for longer."
     if model.scale.separation:
         return f'{start} too weak to rely on, and it may be chance; "p300d assess" tests that. {fix}'

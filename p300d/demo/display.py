@@ -8,7 +8,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from p300d.engine.effects import Effect, Evidence, Screen
+from p300d.engine.effects import Effect, Evidence
+from p300d.engine.screen import Screen
 from p300d.simulation.panel import SimulatedPanel
 from p300d.simulation.person import Person
 
@@ -32,17 +33,21 @@ class Display:
         screen = self._screen
         lit, until_s = self._panel.lit
         width = max(5, 60 // screen.columns - 3)
-        grid = Table(box=box.ROUNDED, show_header=False, show_lines=len(screen.cells) <= 9, title=screen.title)
+        grid = Table(box=box.ROUNDED, show_header=False, show_lines=screen.singly, title=screen.title)
         cells: list[RenderableType] = []
         for cell, item in enumerate(screen.cells):
             style = "bold black on white" if cell in lit and time.monotonic() < until_s else ""
+            label = f"({item.label[: width - 2]})" if cell in screen.ring else item.label[:width]
             style = _MARKS.get(screen.state, style) if cell == screen.cell else style
             belief = self._posterior[cell] if cell < len(self._posterior) else 0.0
             bar = ProgressBar(1.0, belief, width, complete_style="cyan", finished_style="green")
-            cells.append(Group(Text(item.label[:width].center(width), style), bar))
+            cells.append(Group(Text(label.center(width), style), bar if cell in screen.flashing else ""))
         for first in range(0, len(cells), screen.columns):
             grid.add_row(*cells[first : first + screen.columns])
-        target = self._person.target
+        target = self._person.counted
         gaze = screen.cells[target].label if target is not None and target < len(screen.cells) else "nothing"
-        lines = [f"The person attends to {gaze}. The bars show the evidence.", screen.fault or screen.note]
+        lines = [
+            f"The person counts {gaze}. Bars show the evidence, (brackets) a ring.",
+            screen.fault or screen.note,
+        ]
         return Group(grid, *map(Text, lines), Text("" if screen.text is None else f"> {screen.text}_", "bold"))

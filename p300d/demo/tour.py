@@ -26,15 +26,15 @@ from p300d.engine.effects import Effect
 from p300d.engine.events import ModelReplaced
 from p300d.errors import InputError
 from p300d.home.broker import BrokerLink
-from p300d.home.embedded import free_address
+from p300d.home.listening import free_address
 from p300d.language import keys
-from p300d.panel.tablet.pairing import pairing_token
 from p300d.simulation.brain import SyntheticBrain
 from p300d.simulation.cyton import CytonEmulator
 from p300d.simulation.late import LateBrain
 from p300d.simulation.live_panel import SerialPanel
 from p300d.simulation.person import Person
 from p300d.simulation.world import World
+from p300d.web.pairing import pairing_token
 
 _PRACTICE_SEED, _LIVE_SEED = 1, 2  # the same kind of brain, and other noise
 _STRENGTH = 2.5  # a clear response, or the first command would take two minutes

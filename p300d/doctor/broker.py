@@ -13,6 +13,7 @@ from p300d.doctor.findings import FAILED, OK, SKIPPED, Finding
 from p300d.errors import InputError
 from p300d.home.connection import BrokerError, Connection
 from p300d.home.mosquitto import host_broker
+from p300d.home.port import Port
 
 _ECHO_S = 2.0
 
@@ -21,6 +22,8 @@ def check_broker(config: Config, stack: contextlib.ExitStack, *, running: bool) 
     """An embedded broker that no daemon is serving runs until `stack` closes, so that a panel can use it."""
     host, port = config.mqtt.address
     try:
+        if config.mqtt.embedded and (own_port := Port(config.mqtt, config.state_dir)).is_taken:
+            raise own_port.refusal()
         if config.mqtt.embedded and not running:
             stack.callback(host_broker(config.mqtt).stop)
         round_trip_s, retained = _visit(config)
@@ -79,7 +82,9 @@ def _daemon_report(retained: dict[str, bytes]) -> Iterator[Finding]:
         yield Finding(FAILED, str(source), f"The daemon reports: {fault}")
     if not faults:
         yield Finding(OK, "daemon", f"It reports no fault: {words}")
+    if isinstance(switch := status.get("switch"), dict) and switch.get("works"):
+        yield Finding(OK, "switch", f"Presses since the daemon started: {switch.get('presses')}.")
     if quality and "amplifier" not in faults:
         yield from judge_electrodes(quality)
-    else:
+    elif status.get("eeg", True):
         yield Finding(SKIPPED, "electrodes", "The daemon has no signal to judge them by.")

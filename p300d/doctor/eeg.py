@@ -9,6 +9,7 @@ from p300d.amplifier.device import Amplifier
 from p300d.amplifier.quality import FLAT, GOOD, HUM, NOISY, RAILED, UNUSABLE, SignalQuality
 from p300d.config.schema import AmplifierSettings, Config
 from p300d.daemon.shelf import ModelShelf
+from p300d.decoding.forecast import seconds_in_use
 from p300d.doctor.findings import FAILED, OK, WARNING, Finding
 
 _LISTEN_S = 3.0
@@ -101,7 +102,7 @@ def check_model(config: Config, channels: tuple[str, ...], rate_hz: float) -> Fi
     if not model.personal:
         words = "Only the starter model is there: it is slow, and items that ask again are off. Run: p300d calibrate"
         return Finding(WARNING, "model", words)
-    seconds = model.quality.seconds_per_command
+    seconds = seconds_in_use(model, config.panel.choose)
     return Finding(
         OK, "model", f"It fits the montage, using {', '.join(model.channels)}: about {seconds:.0f} s a command."
     )

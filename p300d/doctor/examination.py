@@ -15,6 +15,7 @@ from p300d.doctor.eeg import check_model, check_signal
 from p300d.doctor.findings import FAILED, OK, SKIPPED, WARNING, Finding
 from p300d.doctor.panel import check_panel
 from p300d.doctor.review import review
+from p300d.doctor.upkeep import check_upkeep
 from p300d.errors import InputError
 
 _RUNNING = (
@@ -33,10 +34,12 @@ def examine(path: Path, *, notify: bool = False) -> Iterator[Finding]:
     yield Finding(OK, "config", f"{path} is valid.")
     yield from (Finding(WARNING, "config", note) for note in review(config))
     yield from host.check_files(config, path)
+    yield from check_upkeep(config, path)
     yield from check_notify(config, test=notify)
     if running := host.daemon_is_running(config.state_dir):
         yield Finding(SKIPPED, "devices", _RUNNING)
-    yield from _amplifier(config, running)
+    if config.amplifier.has_eeg:
+        yield from _amplifier(config, running)
     with contextlib.ExitStack() as stack:
         broker = list(check_broker(config, stack, running=running))
         yield from broker

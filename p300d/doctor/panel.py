@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from p300d.config.schema import Config
 from p300d.doctor.findings import FAILED, OK, WARNING, Finding
+from p300d.doctor.switch import check_switch
 from p300d.engine.layouts import FEWEST_CELLS
 from p300d.engine.speller import can_spell
 from p300d.home.broker import BrokerLink
@@ -15,9 +16,9 @@ from p300d.menus import has_speller
 from p300d.panel.mqtt import MqttTransport
 from p300d.panel.protocol import Hello, Pong, parse
 from p300d.panel.serial import SerialTransport
-from p300d.panel.tablet.pairing import EDITING_FILE, pairing_token, tokens_from
 from p300d.panel.tablet.server import NO_TABLET, TabletServer
 from p300d.panel.transport import Transport
+from p300d.web.pairing import EDITING_FILE, pairing_token, tokens_from
 
 _GREETING_S = 5.0  # an Arduino restarts when its port is opened, and a page takes a moment to reconnect
 _HELLO_EVERY_S = 0.25
@@ -53,6 +54,7 @@ def check_panel(config: Config) -> Iterator[Finding]:
         else:  # a tablet may well be closed while the daemon is stopped
             words = transport.trouble or _ABSENT[config.panel.kind]
             yield Finding(WARNING if words == NO_TABLET else FAILED, "panel", words)
+        yield from check_switch(config, hello, lines)
 
 
 def _transport(config: Config, stack: contextlib.ExitStack) -> Transport | None:

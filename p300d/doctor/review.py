@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from p300d.alerts.sending import services_for
 from p300d.config.notes import notes
 from p300d.config.schema import Config
+from p300d.engine.go_cell import lack_of_room
 from p300d.engine.help_cell import HelpCell
 from p300d.engine.speller_keys import PRINTED_CELLS
 from p300d.menus import HOME, MOST_CELLS, has_speller
@@ -15,17 +16,38 @@ _LED_PANELS = {8: "eight single LEDs", PRINTED_CELLS: "a 6×6 of LEDs"}
 def review(config: Config) -> Iterator[str]:
     yield from notes(config)
     yield from _screens_without_help(config)
+    yield from _panels_without_go(config)
+    if config.switch.topic and config.mqtt.embedded and not config.mqtt.username:
+        yield "The wireless switch cannot reach the embedded broker until [mqtt] has a username and a password."
     for number, url in enumerate(config.alerts.urls, 1):
         if not services_for(url):
             yield f"Apprise does not understand address {number} of notify in [alerts], so it will never ring."
+    for contact in config.contacts:
+        if not all(map(services_for, contact.urls)):
+            yield f'Apprise does not understand an address of the contact "{contact.name}".'
+
+
+def _panels(config: Config) -> dict[int, str]:
+    """By capacity. That is known only once a panel answers, so these are all that we have firmware for."""
+    return {MOST_CELLS: "the tablet"} if config.panel.kind == "tablet" else _LED_PANELS
+
+
+def _panels_without_go(config: Config) -> Iterator[str]:
+    if config.panel.choose != "go" or not config.amplifier.has_eeg:
+        return
+    if config.panel.presentation != "grid":
+        yield f'Only the grid has Go. In "{config.panel.presentation}", the person chooses by counting alone.'
+        return
+    for capacity, panel in _panels(config).items():
+        if why := lack_of_room(config.menus, capacity, config.panel.kind == "tablet"):
+            yield f"On {panel}, it counts instead of using Go. {why}"
 
 
 def _screens_without_help(config: Config) -> Iterator[str]:
-    """The panel's size is known only once it answers, so this speaks of each that we have firmware for."""
     labelled = config.panel.kind == "tablet"
     if config.panel.presentation != "grid":  # the others have room for it everywhere
         return
-    for capacity, panel in ({MOST_CELLS: "the tablet"} if labelled else _LED_PANELS).items():
+    for capacity, panel in _panels(config).items():
         help_cell = HelpCell(config.menus, capacity, labelled)
         if help_cell.item is None:
             return

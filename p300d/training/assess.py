@@ -1,12 +1,14 @@
 """Tests a person's recordings against chance."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from p300d.arrays import Floats
 from p300d.decoding.assessment import Assessment
 from p300d.decoding.background import Whitening
+from p300d.decoding.forecast import seconds_in_use
 from p300d.decoding.model import Model
 from p300d.decoding.paces import GRID
 from p300d.recording.types import Recording
@@ -18,11 +20,21 @@ from p300d.training.response import first_background
 _DRAWS = 9999
 
 
+class Study(NamedTuple):
+    assessment: Assessment
+    model: Model
+
+
 def assess(recordings: Sequence[Recording], presentation: str = GRID) -> Assessment:
+    return study(recordings, presentation).assessment
+
+
+def study(recordings: Sequence[Recording], presentation: str = GRID) -> Study:
     model = train(recordings, presentation=presentation)
     contrasts = _contrasts(while_worn(recordings), model)
-    seconds = model.quality.seconds_per_command if model.scale.separation else None
-    return Assessment(model.quality.auc, _chance_of(contrasts), seconds, len(contrasts))
+    counting_s = seconds_in_use(model, "count") if model.scale.separation else None
+    with_go_s = seconds_in_use(model, "go") if counting_s and presentation == GRID else None
+    return Study(Assessment(model.quality.auc, _chance_of(contrasts), counting_s, len(contrasts), with_go_s), model)
 
 
 def _contrasts(recordings: Sequence[Recording], model: Model) -> list[Floats]:

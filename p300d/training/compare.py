@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from p300d.decoding.evidence import COMMAND
+from p300d.decoding.decision.policies import COMMAND
 from p300d.decoding.model import DEFAULT_METHOD, Model
 from p300d.decoding.offline import decode_recording
 from p300d.decoding.scoring import score_epochs

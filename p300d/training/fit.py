@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from p300d.arrays import Bools, Floats
+from p300d.decoding.decision.policies import COMMAND
 from p300d.decoding.delays import NO_DELAY
 from p300d.decoding.discriminant import Discriminant
-from p300d.decoding.evidence import COMMAND
 from p300d.decoding.model import DEFAULT_METHOD, Model, ModelQuality, Scorer
 from p300d.decoding.model_file import STARTER, load_model, model_bytes, parse_model
 from p300d.decoding.offline import decode_recording

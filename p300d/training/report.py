@@ -1,23 +1,15 @@
 """A comparison as one HTML page that runs no script and fetches nothing."""
 
-from base64 import b64encode
 from collections import Counter
 from collections.abc import Sequence
-from html import escape
 
 from p300d.recording.types import Recording
 from p300d.training import report_figures as figures
 from p300d.training.compare import Entry, table
+from p300d.training.pages.markup import image, opening, page, tag
 
-OPENING = """<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="generator" content="p300d compare">
-"""
-_HEAD = """<meta http-equiv="Content-Security-Policy"
-  content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>p300d: methods compared</title>
+OPENING = opening("p300d compare")
+_HEAD = """<title>p300d: methods compared</title>
 <style>
   body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: white; max-width: 62rem;
     margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
@@ -50,18 +42,18 @@ def render_report(
     for entry in entries:
         groups.setdefault(entry.channels, []).append(entry)
     best = [max(group, key=lambda entry: entry.measures.auc) for group in groups.values()]
-    parts = [_tag("p", summary), _table(entries, best), _tag("p", _MEASURES)]
+    parts = [tag("p", summary), _table(entries, best), tag("p", _MEASURES)]
     for label, group in groups.items():
-        parts += [_tag("h2", f"Channels: {label}"), _tag("p", _electrodes(group[0]))]
-        parts.append(_image(figures.curves(group), f"Accuracy and bit rate of each method on {label} channels"))
+        parts += [tag("h2", f"Channels: {label}"), tag("p", _electrodes(group[0]))]
+        parts.append(image(figures.curves(group), f"Accuracy and bit rate of each method on {label} channels"))
     responses = figures.mean_responses([*recordings, *tests])
-    parts += [_tag("h2", "Target and non-target responses"), _tag("p", _RESPONSES)]
-    parts += [_image(figures.waveforms(responses), "The responses on each channel"), _tag("h2", "Scalp map")]
+    parts += [tag("h2", "Target and non-target responses"), tag("p", _RESPONSES)]
+    parts += [image(figures.waveforms(responses), "The responses on each channel"), tag("h2", "Scalp map")]
     scalp = figures.scalp_maps(responses)
-    parts += [_tag("p", _SCALP), _image(scalp, "The response over the scalp")] if scalp else [_tag("p", _NO_SCALP)]
+    parts += [tag("p", _SCALP), image(scalp, "The response over the scalp")] if scalp else [tag("p", _NO_SCALP)]
     names = [recording.name for recording in recordings] + [f"{test.name} (test)" for test in tests]
-    parts += [_tag("h2", "Recordings"), "<ul>", *(_tag("li", name) for name in names), "</ul>"]
-    return OPENING + _HEAD + "\n".join(parts) + "\n</html>\n"
+    parts += [tag("h2", "Recordings"), "<ul>", *(tag("li", name) for name in names), "</ul>"]
+    return page(OPENING, _HEAD, parts)
 
 
 def _electrodes(entry: Entry) -> str:
@@ -71,16 +63,8 @@ def _electrodes(entry: Entry) -> str:
 
 def _table(entries: Sequence[Entry], best: Sequence[Entry]) -> str:
     headings, *rows = table(entries)
-    lines = ["<tr>" + "".join(_tag("th", heading) for heading in headings) + "</tr>"]
+    lines = ["<tr>" + "".join(tag("th", heading) for heading in headings) + "</tr>"]
     for entry, row in zip(entries, rows, strict=True):
         opening = '<tr class="best">' if entry in best else "<tr>"
-        lines.append(opening + "".join(_tag("td", cell) for cell in row) + "</tr>")
+        lines.append(opening + "".join(tag("td", cell) for cell in row) + "</tr>")
     return '<div class="wide"><table>\n' + "\n".join(lines) + "\n</table></div>"
-
-
-def _tag(name: str, text: str) -> str:
-    return f"<{name}>{escape(text)}</{name}>"
-
-
-def _image(svg: bytes, description: str) -> str:
-    return f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,{b64encode(svg).decode()}">'

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator, PercentFormatter
-from scipy.stats import trim_mean
+from scipy.stats import t, trim_mean
 
 from p300d.arrays import Floats
 from p300d.decoding.epochs import FrontEnd, find_channels
@@ -92,6 +92,31 @@ def waveforms(responses: Responses) -> bytes:
     figure.supxlabel("Milliseconds after the flash", fontsize=10)
     figure.supylabel("µV", fontsize=10)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right upper", frameon=False)
+    return _svg(figure)
+
+
+def response_with_band(recordings: Sequence[Recording], channels: Sequence[str]) -> bytes:
+    """Target less non-target. Flashes overlap, so it is whole selections that count as independent."""
+    examples = attended_examples(recordings, _VIEW, channels)
+    selections = [examples.where(examples.selection_ids == each) for each in np.unique(examples.selection_ids)]
+    differences_uv = np.array(  # (selections, channels, bins)
+        [
+            np.median(each.epochs[each.is_target], axis=0) - np.median(each.epochs[~each.is_target], axis=0)
+            for each in selections
+            if each.is_target.any() and not each.is_target.all()
+        ]
+    )
+    count, mean_uv = len(differences_uv), differences_uv.mean(axis=0)
+    margin_uv = t.ppf(0.975, count - 1) * differences_uv.std(axis=0, ddof=1) / math.sqrt(count)
+    figure = Figure(figsize=(10, 2.6), layout="constrained")
+    panels = figure.subplots(1, len(channels), sharey=True, squeeze=False).ravel()
+    for axes, name, line_uv, band_uv in zip(panels, channels, mean_uv, margin_uv, strict=True):
+        axes.axhline(0, color="#777777", linewidth=0.8)
+        axes.fill_between(_TIMES_MS, line_uv - band_uv, line_uv + band_uv, color="#d55e00", alpha=0.25, linewidth=0)
+        axes.plot(_TIMES_MS, line_uv, color="#d55e00", linewidth=2)
+        axes.set_title(name[:24], parse_math=False, fontsize=10)
+    figure.supxlabel("Milliseconds after the flash", fontsize=10)
+    figure.supylabel("µV", fontsize=10)
     return _svg(figure)
 
 

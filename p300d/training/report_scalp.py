@@ -6,19 +6,18 @@ import re
 import numpy as np
 
 from p300d.arrays import Floats
+from p300d.electrodes import electrode
 
 # Steps of 10% from the line between the ears towards the nose.
 _ROWS = {"fp": 4, "af": 3, "f": 2, "fc": 1, "ft": 1, "c": 0, "t": 0, "cp": -1, "tp": -1, "p": -2, "po": -3, "o": -4}
 _ROWS |= {"n": 5, "i": -5}
-_OLDER_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 HEAD_RADIUS = 1.25
 _REACH = 0.45  # further from every electrode, nothing is known
 
 
 def position(name: str) -> tuple[float, float] | None:
     """(right, forward) of a 10-10 name, seen from above, with Fpz, T7, Oz and T8 on the unit circle."""
-    name = name.strip().casefold()
-    match = re.fullmatch(r"([a-z]+?)(z|10|[1-9])", _OLDER_NAMES.get(name, name))
+    match = re.fullmatch(r"([a-z]+?)(z|10|[1-9])", electrode(name).casefold())
     if not match or match[1] not in _ROWS:
         return None
     row = _ROWS[match[1]]

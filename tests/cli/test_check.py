@@ -31,3 +31,32 @@ def test_refusals(tmp_path):
     assert "does not exist" in refuses("check", "--config", path)
     path.write_text('[panel]\nkind = "tablit"\n' + HOME)
     assert 'line 2: kind = "tablit"' in refuses("check", "--config", path)
+
+
+def test_an_item_rests_unless_a_menu_has_that_name(tmp_path):
+    path, night = tmp_path / "config.toml", item("home", "Night", 'opens = "Rest"')
+    path.write_text(night)
+    printed = succeeds("check", "--config", path)
+    assert "Night (id night, icon rest): dims the panel and rests" in printed and "no Sleep" not in printed
+    for name in ("rest", "REST"):
+        path.write_text(night + item(name, "Back", 'opens = "back"'))
+        printed = succeeds("check", "--config", path)
+        assert "night (id night, icon menu): opens the menu rest" in printed.lower() and "no Sleep" in printed
+
+
+def test_a_file_of_writing_that_the_daemon_would_refuse_is_refused(tmp_path):
+    path, writing = tmp_path / "config.toml", tmp_path / "letters.txt"
+    path.write_text('[speller]\nwriting = "letters.txt"\n' + HOME)
+    assert "letters.txt" in succeeds("check", "--config", path).partition("Note:")[2]  # it may be copied there later
+    writing.write_text("Dear Ana. " * 8_000_000)
+    assert "larger than the limit of 8 MB" in refuses("check", "--config", path)
+    writing.write_text("Dear Ana.")
+    succeeds("check", "--config", path)
+
+
+def test_with_no_amplifier_it_says_nothing_of_electrodes_or_flashing(tmp_path):
+    path = tmp_path / "switch.toml"
+    path.write_text('[amplifier]\nboard = "none"\n[switch]\n[[menu.home]]\nlabel = "Hello"\nsay = true\n')
+    printed = succeeds("check", "--config", path)
+    assert 'board = "none"' in printed and "step_s = 1.5" in printed
+    assert "Note:" not in printed and "driver" not in printed

@@ -1,4 +1,5 @@
 from p300d.cli import main
+from p300d.doctor.examination import examine
 from p300d.simulation.brain import CHANNELS
 from tests.support.cli import p300d
 from tests.support.house import House
@@ -74,3 +75,16 @@ def test_a_broken_config_is_the_only_finding(tmp_path, capsys):
     output = capsys.readouterr().out
     assert 'Did you mean "cyton"' in output
     assert output.endswith("Failures: 1. Warnings: 0.\n")
+
+
+def test_with_no_amplifier_it_waits_for_a_press_of_the_switch(tmp_path):
+    with House(tmp_path, running=False, switch='topic = "thumb"') as house:
+        house.board = "none"
+        house.write_config()
+        found = []
+        for finding in examine(house.config_path):
+            found.append(finding)
+            if "Press it" in finding.words:
+                house.listener.publish("thumb", '{"action": "single"}')
+    assert found[-1] == ("ok", "switch", "A press came from thumb.")
+    assert not [each for each in found if each.grade == "FAILED" or each.check in ("amplifier", "model", "BrainFlow")]

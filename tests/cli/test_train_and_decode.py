@@ -1,14 +1,16 @@
 import json
 import os
+import resource
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
 from p300d.cli import main
 from p300d.decoding.model_file import load_model, save_model
 from p300d.recording.writer import write_recording
-from tests.support.cli import succeeds
+from tests.support.cli import refuses, succeeds
 from tests.support.recordings import CHOICES, ITEMS, USE, blind, calibration, personal_model, simulate
 
 
@@ -74,3 +76,9 @@ def test_bad_input_is_explained_and_changes_no_file(folder, capsys, command, mes
     assert message in output.err
     assert not output.out
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_a_recording_too_large_for_the_memory_is_a_message(folder):
+    os.truncate(folder / "use_eeg.eeg", 960_000_000)
+    cap = partial(resource.setrlimit, resource.RLIMIT_AS, (2**30, 2**30))
+    assert "not enough memory" in refuses("decode", "use_eeg.vhdr", "--model", "user.model", preexec_fn=cap)

@@ -4,13 +4,15 @@ import stat
 
 import pytest
 
-from p300d.config.schema import AmplifierSettings, Config, MqttSettings
+from p300d.config.schema import AmplifierSettings, Config, Contact, MqttSettings
 from p300d.decoding.model_file import save_model
 from p300d.doctor import host
 from p300d.doctor.broker import check_broker
 from p300d.doctor.eeg import check_model, judge_electrodes, judge_loss
 from p300d.doctor.findings import FAILED, OK, SKIPPED, WARNING
 from p300d.doctor.panel import judge_round_trips
+from p300d.home.connection import BrokerError
+from p300d.home.port import Port
 from p300d.simulation.brain import CHANNELS
 from tests.support.mosquitto import Mosquitto
 from tests.support.waiting import free_port
@@ -60,6 +62,8 @@ def test_the_state_folder_and_secrets(tmp_path):
     config = Config(state_dir=tmp_path, mqtt=MqttSettings(username="a", password_file=secret))
     fixes = [finding.words.partition("Run: ")[2] for finding in host.check_files(config, tmp_path)]
     assert fixes == [f"chmod 700 {tmp_path}", f"chmod o-r {secret}"]
+    config = Config(state_dir=tmp_path, contacts=(Contact(name="Ann", notify="json://127.0.0.1"),))
+    assert f"chmod o-r {secret}" in list(host.check_files(config, secret))[-1].words
 
 
 @pytest.mark.parametrize(("timer", "grade"), [("1\n", OK), ("16\n", WARNING), (None, SKIPPED)])
@@ -126,3 +130,15 @@ def test_the_embedded_broker_is_tried(tmp_path):
     assert visit(listen=f"127.0.0.1:{free_port()}")[0].grade == OK
     with Mosquitto(tmp_path) as broker:
         assert "is in use" in visit(listen=broker.address)[0].words
+
+
+@pytest.mark.parametrize("running", [False, True])
+def test_the_doctor_too_keeps_off_a_port_that_another_broker_has_held(tmp_path, running):
+    with Mosquitto(tmp_path) as broker, contextlib.ExitStack() as stack:
+        config = Config.model_construct(name="room", mqtt=MqttSettings(listen=broker.address), state_dir=tmp_path)
+        with pytest.raises(BrokerError):
+            Port(config.mqtt, tmp_path).host()
+        if not running:
+            broker.stop()
+        (finding,) = check_broker(config, stack, running=running)
+    assert finding.grade == FAILED and 'set [mqtt] broker = "localhost:' in finding.words

@@ -1,0 +1,20 @@
+"""p300d backup: one file with all that a new card needs."""
+
+import argparse
+from pathlib import Path
+
+from p300d.upkeep.backup import back_up
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--config", type=Path, required=True, metavar="FILE", help="the config file")
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE.zip", help="the backup to write")
+    parser.add_argument("--recordings", action="store_true", help="take the recordings of EEG too")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    made = back_up(arguments.config, arguments.out, recordings=arguments.recordings)
+    print(f"Wrote {arguments.out}: {made.files} files, {arguments.out.stat().st_size / 2**20:.1f} MB.")
+    print("Keep it private: it holds the person's words, the passwords and the links.")
+    print("It does not hold:", *made.not_carried, sep="\n  ")
+    return 0

@@ -1,0 +1,88 @@
+"""The real daemon on a scratch copy of a config, with no amplifier and no broker. What it would send is shown."""
+
+import os
+import re
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+
+import tomlkit
+
+from p300d.config.document import read_document
+from p300d.config.loading import LIMIT_BYTES, load_config
+from p300d.config.problems import Problems
+from p300d.config.schema import NO_BOARD, Config
+from p300d.daemon.service import Part, Service
+from p300d.daemon.systemd import Notifier
+from p300d.engine import effects as do
+from p300d.engine.events import ActSettled
+from p300d.files import read_text
+
+_OF_THE_ROOM = ("mqtt", "decoder", "recording", "alerts")
+_OF_THE_PANEL = ("kind", "port", "baud", "certificate", "key")
+
+
+def shipped_home() -> Path:
+    """In the package once it is installed, and else in the checkout."""
+    installed = Path(__file__).with_name("home.toml")
+    return installed if installed.exists() else Path(__file__).parents[2] / "config" / "home.toml"
+
+
+def copy_config(original: Path, folder: Path, listen: str) -> Path:
+    """With its pictures, sounds and writing, but nothing that leads to the real room."""
+    config, source = load_config(original, with_media=True), Path(os.path.normpath(original.absolute().parent))
+    table = read_document(read_text(original, "config file", LIMIT_BYTES), Problems())
+    table = {key: value for key, value in table.items() if key not in _OF_THE_ROOM}
+    panel = {key: value for key, value in table.get("panel", {}).items() if key not in _OF_THE_PANEL}
+    table |= {
+        "state_dir": str(folder / "state"),
+        "amplifier": {"board": NO_BOARD},
+        "panel": panel | {"listen": listen, "touch": config.panel.presentation == "grid"},
+        "switch": {"step_s": config.switch.step_s, "help_after_s": config.switch.help_after_s},
+    }
+    if config.speller.writing:
+        table["speller"]["writing"] = str(config.speller.writing)
+    copy = folder / "config" / "p300d.toml"
+    copy.parent.mkdir()
+    for file in config.media:
+        place = copy.parent / file.relative_to(source)
+        place.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, place)
+    by_whole_path = rf'\b((?:picture|sound|face) = "){re.escape(str(source))}/'  # which would leave the copy's folder
+    copy.write_text(re.sub(by_whole_path, r"\1", tomlkit.dumps(table)), encoding="utf-8")
+    return copy
+
+
+def _without_phones(path: Path) -> Config:
+    """One may have been added in the app."""
+    config = load_config(path)
+    return config.model_copy(update={"alerts": config.alerts.model_copy(update={"notify": ()})})
+
+
+class _Rehearsal(Service):
+    _refused_tasks = ("ring", "devices", "try")
+
+    def _parts(self) -> list[Part]:
+        return []
+
+    def _carry_out(self, effect: do.Effect) -> None:
+        if not isinstance(effect, do.Act):
+            super()._carry_out(effect)
+            return
+        if effect.message is not None and not effect.to:
+            self._pager.add(effect.message)
+        self.tell(ActSettled(effect.number, delivered=True, only_shown=True))
+        self._observer(effect)
+
+
+def rehearse(path: Path, on_start: Callable[[Service], None], observer: Callable[[do.Effect], None]) -> None:
+    """Until it is interrupted. It follows what the app saves at `path`."""
+    while True:
+        with _Rehearsal(_without_phones(path), Notifier(), observer, path) as service:
+            on_start(service)
+            is_same_service = True
+            while is_same_service:
+                service.turn()
+                if service.edited:
+                    service.edited = False
+                    is_same_service = service.reconfigure(_without_phones(path))

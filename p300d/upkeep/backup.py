@@ -1,0 +1,76 @@
+"""Makes a backup. This is safe beside a running daemon, which replaces each of its files whole."""
+
+import os
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+from p300d.config.loading import load_config
+from p300d.config.schema import Config
+from p300d.errors import InputError
+from p300d.files import reason, sync_folder
+from p300d.upkeep import archive, contents
+from p300d.upkeep.archive import CONFIG, CONFIG_FILE, STATE, is_plain
+
+
+class Made(NamedTuple):
+    files: int
+    not_carried: list[str]
+
+
+def back_up(path: Path, out: Path, *, recordings: bool = False) -> Made:
+    """Of the config at `path`. Afterwards `out` is as it was, or a whole backup that has been read back."""
+    path = path.absolute()
+    sources, not_carried = _gather(load_config(path), path, recordings)
+    if len(sources) >= archive.MOST_FILES or sum(map(_size_bytes, sources.values())) > archive.LIMIT_BYTES:
+        raise InputError(f"There is more than a backup can hold: {archive.LIMITS}. Copy the recordings by hand.")
+    if out.is_dir() or (out.exists() and out.stat().st_size and not archive.is_backup(out)):
+        raise InputError(f"{out} is there already, and is no backup. Name a new file, such as backup.zip.")
+    try:
+        with tempfile.TemporaryDirectory(dir=out.parent, prefix=".p300d-backup.") as folder:
+            scratch = Path(folder, out.name)
+            # Private from the start, as a stick's FAT refuses a chmod.
+            with os.fdopen(os.open(scratch, os.O_WRONLY | os.O_CREAT, 0o600), "wb") as file:
+                archive.write_archive(file, sources, not_carried)
+                file.flush()
+                os.fsync(file.fileno())
+            with archive.open_archive(scratch) as written:
+                scratch.replace(out)
+    except OSError as error:
+        if error.filename and Path(error.filename) in sources.values():
+            raise InputError(f"Cannot read {error.filename}: {reason(error)}. Run this with sudo.") from None
+        raise InputError(f"Cannot write {out}: {reason(error)}. Check its folder, and the room there.") from None
+    sync_folder(out.parent)  # the stick may be pulled out as soon as we say that it is done
+    return Made(len(written.names), not_carried)
+
+
+def _gather(config: Config, path: Path, recordings: bool) -> tuple[dict[str, Path], list[str]]:
+    folder, state_dir = path.parent.resolve(), config.state_dir.resolve()
+    sources, not_carried = {CONFIG_FILE: path.resolve()}, []
+    for file in contents.state_files(state_dir, recordings=recordings):
+        if file.is_symlink():
+            not_carried.append(f"{file}, which is a link")
+        elif file != sources[CONFIG_FILE]:
+            sources[f"{STATE}/{file.relative_to(state_dir)}"] = file
+    in_state = set(sources.values())
+    for file in dict.fromkeys([*contents.named_files(config), *contents.files_beside(path)]):
+        real = file.resolve()
+        place = next((file.relative_to(top) for top in (path.parent, folder) if file.is_relative_to(top)), None)
+        if real in in_state:
+            continue
+        if not real.is_file():
+            not_carried.append(f"{file}, which is missing")
+        elif place is None or not is_plain(place) or not real.is_relative_to(folder):
+            not_carried.append(f"{file}, which is hidden, or outside the config's folder")
+        else:
+            sources[f"{CONFIG}/{place}"] = real
+    if not recordings:
+        not_carried.append("the recordings of EEG (--recordings takes them too)")
+    return sources, [*not_carried, *contents.beyond_the_files(path)]
+
+
+def _size_bytes(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except FileNotFoundError:
+        return 0

@@ -1,0 +1,81 @@
+"""What belongs in a backup. It goes by rule, so that whatever a later release stores is carried too."""
+
+from collections.abc import Iterator
+from fnmatch import fnmatch
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from p300d.config.schema import CREDENTIAL, Config
+from p300d.upkeep.archive import is_plain
+from p300d.upkeep.https import FOLDER as HTTPS_FOLDER
+
+RECORDINGS, REPLACED = "recordings", "replaced"
+INVENTORY = "contents.json"  # the daemon's list of what its folder should hold
+# At the top of the state folder: what is true only of this card, and earlier backups.
+_NOT_STATE = ("lock", INVENTORY, "announcements.json", "port-*-is-taken", REPLACED, "*.zip")
+_UNIT_OVERRIDES = Path("/etc/systemd/system/p300d.service.d")
+_OWN_WHEELS = Path("/opt/p300d/brainflow")
+_BACKUP_TO = "backup-to"
+
+
+def is_state(name: Path) -> bool:
+    """Of a path within the state folder."""
+    return is_plain(name) and not any(fnmatch(name.parts[0], pattern) for pattern in _NOT_STATE)
+
+
+def state_files(folder: Path, *, recordings: bool) -> list[Path]:
+    """Links are among them, and are not followed."""
+    if not folder.exists():
+        return []
+    tops = [top for top in folder.iterdir() if is_state(Path(top.name)) and (recordings or top.name != RECORDINGS)]
+    return sorted(path for top in tops for path in _files_under(top) if is_state(path.relative_to(folder)))
+
+
+def _files_under(path: Path) -> Iterator[Path]:
+    """Unlike a glob, this raises where a folder cannot be read."""
+    if path.is_symlink() or path.is_file():
+        yield path
+    elif path.is_dir():
+        for child in path.iterdir():
+            yield from _files_under(child)
+
+
+def named_files(config: Config) -> list[Path]:
+    """Every file that the config names, but for a recording to play back."""
+    pinned = [config.decoder.model_file] if config.decoder.model_file else []
+    named = dict.fromkeys([*config.media, *pinned, *_paths_in(config)])
+    return [path for path in named if path not in (config.state_dir, config.amplifier.file)]
+
+
+def _paths_in(value: object) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, BaseModel):
+        yield from _paths_in([each for _, each in value])
+    elif isinstance(value, list | tuple):
+        for each in value:
+            yield from _paths_in(each)
+
+
+def files_beside(path: Path) -> list[Path]:
+    """What the config at `path` does not name: the password, the authority, and uploads that an undo may want."""
+    places = (path.parent / CREDENTIAL, path.parent / HTTPS_FOLDER, path.resolve().parent / "media")
+    return sorted(file for place in places for file in _files_under(place))
+
+
+def beyond_the_files(path: Path) -> Iterator[str]:
+    """What this computer has been given that no backup can hold, in words."""
+    for override in sorted(_UNIT_OVERRIDES.glob("*.conf")):
+        again = "run the installer again" if override.name == "board.conf" else "sudo systemctl edit p300d"
+        yield f"the unit override {override} (to make it anew: {again})"
+    for wheel in _OWN_WHEELS.glob("*.whl"):
+        yield f"your BrainFlow, {wheel} (give it to the installer again)"
+    if (path.parent / _BACKUP_TO).exists():
+        yield "the daily backup (install.sh --backup-to FOLDER)"
+    yield "this computer's name, address and network, any other unit overrides, and a broker that is not p300d's own"
+
+
+def daily_backup_mark(path: Path) -> Path:
+    """It names the folder for daily backups, and is touched after each that succeeds."""
+    return path.parent / _BACKUP_TO
