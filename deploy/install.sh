@@ -11,18 +11,29 @@ UNIT=/etc/systemd/system/p300d.service
 RULES=/etc/udev/rules.d/70-p300d.rules
 BOARD_UNIT=$UNIT.d/board.conf
 BOARD_RULES=/etc/udev/rules.d/71-p300d-board.rules
+UPKEEP=/etc/systemd/system/p300d-upkeep
+BACKUP_TO=$SETTINGS/backup-to
 COMMAND=/usr/local/bin/p300d
 PYTHON=/usr/bin/python3
 # Debian's build of systemd-python: pip's needs a compiler, and headers whose installation upgrades systemd itself.
 PACKAGES=(python3-venv python3-systemd espeak-ng sox libsox-fmt-mp3 mosquitto)
+# Prints nothing unless p300d's own broker would want port 1883. One with a login may have devices that rely on it.
+BROKER_IN_CONFIG='
+import pathlib, sys
+from p300d.config.loading import load_config
+mqtt = load_config(pathlib.Path(sys.argv[1])).mqtt
+if mqtt.embedded and mqtt.address[1] == 1883:
+    print("with a login" if mqtt.username else "plain")'
 
 usage() {
     cat <<END
-Usage: sudo $0 [--brainflow-wheel FILE | --uninstall]
+Usage: sudo $0 [--brainflow-wheel FILE | --rollback | --backup-to FOLDER | --uninstall]
 
 Installs or upgrades the p300d service. The config, models and recordings are always kept.
 
   --brainflow-wheel FILE  use this BrainFlow wheel, built for this computer, now and in later upgrades
+  --rollback              go back to the release before; a second time, forward again
+  --backup-to FOLDER      write a backup to this folder of a stick, now and every day; "off" ends that
   --uninstall             remove the service and the program
 END
 }
@@ -37,17 +48,24 @@ fail() {
 booted() { [[ -d /run/systemd/system ]]; }
 
 parse() {
-    wheel='' uninstall=''
+    wheel='' backup_folder='' task=install_service
     while (($#)); do
         case $1 in
-        --brainflow-wheel=*) set -- --brainflow-wheel "${1#*=}" "${@:2}" && continue ;;
+        --brainflow-wheel=* | --backup-to=*) set -- "${1%%=*}" "${1#*=}" "${@:2}" && continue ;;
         --brainflow-wheel)
             wheel=${2-}
             [[ -f $wheel ]] || fail "--brainflow-wheel needs a file, and \"$wheel\" is none."
             [[ ${wheel##*/} == brainflow-*.whl ]] || fail "$wheel is no BrainFlow wheel: those are named brainflow-….whl."
             shift
             ;;
-        --uninstall) uninstall=yes ;;
+        --backup-to)
+            backup_folder=${2-} task=set_up_backups
+            [[ $backup_folder == off || -d $backup_folder ]] ||
+                fail "--backup-to needs a folder, and \"$backup_folder\" is none."
+            shift
+            ;;
+        --rollback) task=roll_back ;;
+        --uninstall) task=uninstall_service ;;
         -h | --help) usage && exit ;;
         *) usage >&2 && fail "unknown option $1." ;;
         esac
@@ -91,6 +109,33 @@ make_user_and_folders() {
     [[ -e $SETTINGS/mqtt-password ]] || install -m 600 /dev/null "$SETTINGS/mqtt-password"
 }
 
+# The ids of the users who listen on port 1883. The columns are the local address, the state (0A is listening) and the user.
+port_holders() { awk '$2 ~ /:075B$/ && $4 == "0A" { print $8 }' <(cat /proc/net/tcp /proc/net/tcp6 2>/dev/null); }
+
+# Whether port 1883 is another broker's: one listens there now, or Debian's mosquitto will at the next boot.
+home_has_broker() {
+    local ports
+    grep -qvx "$(id -u p300d)" <(port_holders) && return
+    systemctl --quiet is-enabled mosquitto.service 2>/dev/null || return
+    ports=$(awk '$1 == "listener" || $1 == "port" { print $2 }' <(cat /etc/mosquitto/{mosquitto,conf.d/*}.conf 2>/dev/null))
+    [[ -z $ports ]] || grep -qx 1883 <<<"$ports"
+}
+
+use_home_broker() {
+    local config=$SETTINGS/p300d.toml embedded='^broker *= *"embedded"' ours
+    ours=$("$release/bin/python" -I -c "$BROKER_IN_CONFIG" "$config" 2>/dev/null) || return 0
+    [[ -n $ours ]] && home_has_broker || return 0
+    if [[ $ours == plain ]] && grep -q "$embedded" "$config"; then
+        sed -i --follow-symlinks "s/$embedded/broker = \"localhost\"/" "$config"
+        say "this computer has a broker already, so p300d uses that: broker = \"localhost\" is now in the config."
+        say "if it wants a login, set username under [mqtt], and put the password in $SETTINGS/mqtt-password."
+        ! grep -qx "$(id -u p300d)" <(port_holders) || made_way=yes
+    else
+        say "WARNING: this computer has a broker already, on the port that p300d's own would use."
+        say "set broker = \"localhost\" under [mqtt] in $config, or give listen another port."
+    fi
+}
+
 # Each release has a folder of its own, so the running one is untouched until the new one is whole.
 build_release() {
     mkdir -p "$PROGRAMS/releases"
@@ -99,7 +144,7 @@ build_release() {
     say "installing into $release; this takes some minutes"
     "$PYTHON" -m venv "$release"
     local pip=("$release/bin/pip" install --quiet --disable-pip-version-check --no-cache-dir)
-    "${pip[@]}" "$HERE/.." || fail "pip failed; see above. The service was not changed."
+    "${pip[@]}" --constraint "$HERE/constraints.txt" "$HERE/.." || fail "pip failed; see above. The service was not changed."
 
     [[ -n $wheel ]] || wheel=$(compgen -G "$PROGRAMS/brainflow/*.whl" || true)
     if [[ -n $wheel ]]; then
@@ -112,8 +157,8 @@ build_release() {
     fi
 
     ln -s /usr/lib/python3/dist-packages/systemd "$release"/lib/python3*/site-packages/
-    install -m 755 "$HERE"/{back-off,adopt-config} "$release/bin"
-    install -D -m 644 -t "$release/deploy" "$HERE"/{p300d,p300d.service,70-p300d.rules}
+    install -m 755 "$HERE"/{back-off,adopt-config,upkeep} "$release/bin"
+    install -D -m 644 -t "$release/deploy" "$HERE"/{p300d,p300d.service,p300d-upkeep.{service,timer},70-p300d.rules}
     "$release/bin/p300d" --version >&2 || fail "the new release does not run. The service was not changed."
 }
 
@@ -141,10 +186,22 @@ grant_board() {
     [[ -z $rules ]] || { mkdir -p "${BOARD_RULES%/*}" && echo "$rules" >"$BOARD_RULES"; }
 }
 
+point() {
+    ln -sfn "$2" "$PROGRAMS/next"
+    mv -T "$PROGRAMS/next" "$PROGRAMS/$1"
+}
+
+remove_upkeep() {
+    [[ -e $UPKEEP.timer ]] || return 0
+    systemctl --quiet disable p300d-upkeep.timer
+    ! booted || systemctl stop p300d-upkeep.timer
+    rm -f "$UPKEEP".{service,timer}
+}
+
 switch_to() {
     sync --file-system "$1" # a power cut must not leave the link pointing at empty files
-    ln -sfn "$1" "$PROGRAMS/next"
-    mv -T "$PROGRAMS/next" "$PROGRAMS/current"
+    point current "$1"
+    remove_upkeep
     install -D -m 755 "$1/deploy/p300d" "$COMMAND"
     install -D -m 644 "$1/deploy/p300d.service" "$UNIT"
     install -D -m 644 "$1/deploy/70-p300d.rules" "$RULES"
@@ -153,9 +210,84 @@ switch_to() {
     else
         say "udev is not running, so /dev/p300d-amplifier and /dev/p300d-panel will not appear."
     fi
+    [[ ! -e $1/bin/upkeep ]] || install -m 644 "$1"/deploy/p300d-upkeep.{service,timer} "${UPKEEP%/*}"
     ! booted || systemctl daemon-reload
     systemctl --quiet enable p300d.service
+    if [[ -e $1/bin/upkeep ]]; then
+        systemctl --quiet enable p300d-upkeep.timer
+        ! booted || systemctl start p300d-upkeep.timer
+    elif [[ -e $BACKUP_TO || -e $SETTINGS/https ]]; then
+        say "this release makes no daily backup, and does not renew the certificate."
+    fi
     sync
+}
+
+as_service() { setpriv --reuid p300d --regid p300d --clear-groups "$@"; }
+
+# Copies the config and the state into the folder of the release that can read them.
+keep_with() {
+    local copy=$1/keeping
+    rm -rf "$copy"
+    install -d -m 750 -g p300d "$copy"
+    install -d -m 700 -o p300d -g p300d "$copy/state"
+    cp -a "$SETTINGS" "$copy/settings" || return
+    # tar ends with 1 where the running service changed a file meanwhile.
+    { tar -C "$STATE" --exclude=./recordings --exclude=./replaced -c . 2>/dev/null || (($? == 1)); } |
+        as_service tar -C "$copy/state" -xp || return
+    rm -rf "$1/kept"
+    mv "$copy" "$1/kept"
+}
+
+reads_config() { "$1/bin/python" -I -c "$BROKER_IN_CONFIG" "$2" &>/dev/null; }
+
+# Today's config and state stay as far as that release can read them. For the rest, it gets back what was kept with it.
+go_back_to() {
+    local config=$SETTINGS/p300d.toml kept=$1/kept aside
+    aside=$STATE/replaced/rollback-$(date +%Y%m%d-%H%M%S)
+    ! booted || systemctl stop p300d.service
+    if ! reads_config "$1" "$config" && [[ -e $kept/settings/p300d.toml ]]; then
+        [[ ! -e $config ]] || install --backup=numbered -m 640 -g p300d "$config" "$config.before-rollback"
+        install -m 640 -g p300d "$kept/settings/p300d.toml" "$config.next"
+        mv -T "$config.next" "$config"
+        [[ ! -d $kept/settings/editable/media ]] ||
+            as_service cp -an "$kept/settings/editable/media" "$SETTINGS/editable" || true
+        say "that release cannot read today's config, so it has its own again. Today's is $config.before-rollback."
+    fi
+    (umask 077 && as_service "$1/bin/python" -I - "$STATE" "$kept/state" "$aside" <"$HERE/hand-back.py" >&2) ||
+        say "the state folder could not be looked over; see above."
+    switch_to "$1"
+    ! booted || systemctl restart p300d.service
+}
+
+roll_back() {
+    local current previous
+    current=$(readlink -e "$PROGRAMS/current") || fail "p300d is not installed."
+    previous=$(readlink -e "$PROGRAMS/previous") || fail "there is no earlier release here. One is kept at each upgrade."
+    keep_with "$current" || fail "today's config and state could not be kept. Is the card full? Nothing was changed."
+    if ! go_back_to "$previous"; then
+        journalctl --unit p300d.service --lines 20 --no-pager >&2 || true
+        go_back_to "$current" || fail "neither release starts; see above."
+        fail "the release before did not start, so today's is running again."
+    fi
+    point previous "$current"
+    say "went back to $("$COMMAND" --version). To undo this, run it again."
+}
+
+set_up_backups() {
+    if [[ $backup_folder == off ]]; then
+        rm -f "$BACKUP_TO"
+        say "there will be no more daily backups."
+        return
+    fi
+    [[ -x $PROGRAMS/current/bin/upkeep ]] || fail "install this release first: sudo $0"
+    local before
+    before=$(cat "$BACKUP_TO" 2>/dev/null || true)
+    readlink -f -- "$backup_folder" >"$BACKUP_TO"
+    if ! "$PROGRAMS/current/bin/upkeep"; then
+        if [[ -n $before ]]; then echo "$before" >"$BACKUP_TO"; else rm "$BACKUP_TO"; fi
+        fail "the first backup failed, so nothing was changed."
+    fi
+    say "a backup will be written to $backup_folder every day, and the last seven kept."
 }
 
 keep_wheel() {
@@ -167,26 +299,41 @@ keep_wheel() {
 remove_unused_releases() {
     local folder
     for folder in "$PROGRAMS"/releases/*; do
-        [[ $folder -ef $PROGRAMS/current ]] || rm -rf "$folder"
+        [[ $folder -ef $PROGRAMS/current || $folder -ef $PROGRAMS/previous ]] || rm -rf "$folder"
     done
 }
 
+# Installing the same again, as for another board, must not push out the release before.
+is_same_release() {
+    local ours theirs
+    ours=$(echo "$1"/lib/python3*/site-packages) theirs=$(echo "$2"/lib/python3*/site-packages)
+    [[ $(ls "$ours") == "$(ls "$theirs")" ]] && diff -rq -x __pycache__ "$ours/p300d" "$theirs/p300d" &>/dev/null
+}
+
 install_service() {
-    local previous
+    local previous made_way=''
     previous=$(readlink -e "$PROGRAMS/current" || true)
     trap remove_unused_releases EXIT
     install_packages "${PACKAGES[@]}"
     check_python
     make_user_and_folders
     build_release
+    [[ -z $previous ]] || keep_with "$previous" ||
+        fail "the config and state could not be kept for a rollback. Is the card full? The service was not changed."
+    use_home_broker
     grant_board
     switch_to "$release"
     if booted && ! systemctl restart p300d.service; then
         journalctl --unit p300d.service --lines 20 --no-pager >&2 || true
         [[ -n $previous ]] || fail "the service did not start; see above."
-        switch_to "$previous"
-        systemctl restart p300d.service || fail "neither the new release nor the one before starts; see above."
+        go_back_to "$previous" || fail "neither the new release nor the one before starts; see above."
         fail "the new release did not start, so the one before is running again."
+    fi
+    [[ -z $previous ]] || is_same_release "$release" "$previous" || point previous "$previous"
+    # While the earlier p300d had its port, it failed, or got only the port's IPv6 side.
+    if [[ -n $made_way ]] && booted && systemctl --quiet is-enabled mosquitto.service 2>/dev/null; then
+        systemctl reset-failed mosquitto.service || true
+        systemctl restart mosquitto.service || say "the home's mosquitto does not start: journalctl -u mosquitto"
     fi
     keep_wheel
     if booted; then say "the service is running."; else say "the service will start at the next boot."; fi
@@ -199,6 +346,7 @@ uninstall_service() {
         systemctl --quiet disable p300d.service
         ! booted || systemctl stop p300d.service
     fi
+    remove_upkeep
     rm -rf "$UNIT" "$RULES" "$BOARD_UNIT" "$BOARD_RULES" "$COMMAND" "$PROGRAMS"
     rmdir "${BOARD_UNIT%/*}" 2>/dev/null || true
     ! booted || systemctl daemon-reload
@@ -211,4 +359,4 @@ parse "$@"
 command -v systemctl >/dev/null || fail "this computer has no systemd. Start p300d by hand: p300d run --config FILE"
 exec 9>/run/p300d-install.lock
 flock --nonblock 9 || fail "another installation is under way."
-if [[ -n $uninstall ]]; then uninstall_service; else install_service; fi
+"$task"

@@ -1,5 +1,6 @@
 # Examples for a p300d named "bedroom". Change the entities to your own. docs/home-assistant.md explains them.
 # The first three listen for items that have that id and no device of their own. An item that opens a menu sends nothing.
+# None names an entity of p300d's, since Home Assistant chooses those ids.
 
 - id: p300d_lamp
   alias: "p300d: lamp"
@@ -54,6 +55,19 @@
         # The quotation marks keep Home Assistant from taking the text for a number, or the app for one of its commands.
         message: "“{{ trigger.payload }}”"
 
+- id: p300d_chat
+  alias: "p300d: pass on a chat message"
+  mode: queued
+  triggers:
+    - trigger: event
+      event_type: telegram_text # from the chats that the Telegram bot allows
+  actions:
+    - action: mqtt.publish
+      data:
+        topic: p300d/bedroom/notice
+        # With a contact's name as "from", the person can reply to it.
+        payload: "{{ {'text': trigger.event.data.text, 'from': trigger.event.data.from_first} | to_json }}"
+
 - id: p300d_help
   alias: "p300d: call for help to the phone"
   # The call repeats every 10 s, but a phone takes only 500 pushes a day. So one run repeats, with growing gaps.
@@ -70,7 +84,7 @@
           - action: notify.mobile_app_phone
             data:
               title: Bedroom
-              message: Calling for help
+              message: "{{ ('Calling for help. ' ~ trigger.payload_json.reason) if trigger.payload_json.get('reason') else 'Calling for help' }}"
               data: &p300d_loud
                 tag: p300d-alarm
                 priority: high
@@ -78,29 +92,67 @@
                 channel: alarm_stream # Android: as loud as an alarm clock, and through Do Not Disturb
                 push:
                   sound: { name: default, critical: 1, volume: 1.0 } # iPhone: even when muted
-          - wait_template: "{{ is_state('binary_sensor.p300d_bedroom_help', 'off') }}"
-            timeout: "{{ [15 * 2 ** ([repeat.index, 6] | min), 900] | min }}"
-        until: "{{ wait.completed }}"
+          - wait_for_trigger:
+              - trigger: mqtt
+                topic: p300d/bedroom/status
+                value_template: "{{ 'calling' if value_json.get('help') else 'over' }}"
+                payload: over
+            timeout: &p300d_gap "{{ [15 * 2 ** ([repeat.index, 6] | min), 900] | min }}"
+        until: "{{ wait.trigger is not none }}"
 
-- id: p300d_offline
-  alias: "p300d: stranded or offline, to the phone"
-  mode: restart
+- id: p300d_stranded
+  alias: "p300d: stranded, to the phone"
+  mode: single
+  max_exceeded: silent
   triggers:
-    - trigger: state
-      entity_id: binary_sensor.p300d_bedroom_stranded
-      to: "on"
-    - trigger: state
-      entity_id: binary_sensor.p300d_bedroom_stranded
-      to: "unavailable"
-      for: "00:02:00"
+    - trigger: mqtt
+      topic: p300d/bedroom/status
+      value_template: &p300d_alarm "{{ 'alarm' if value_json.get('alarm') else 'over' }}"
+      payload: alarm
   actions:
     - repeat:
         sequence:
           - action: notify.mobile_app_phone
             data:
               title: Bedroom
-              message: "{{ trigger.to_state.attributes.get('words') or 'p300d is offline' }}"
+              message: "{{ trigger.payload_json.stranded }}"
               data: *p300d_loud
-          - wait_template: "{{ is_state('binary_sensor.p300d_bedroom_stranded', 'off') }}"
-            timeout: "{{ [15 * 2 ** ([repeat.index, 6] | min), 900] | min }}"
+          - wait_for_trigger:
+              - trigger: mqtt
+                topic: p300d/bedroom/status
+                value_template: *p300d_alarm
+                payload: over
+            timeout: *p300d_gap
+        until: "{{ wait.trigger is not none }}"
+
+- id: p300d_offline
+  alias: "p300d: offline, to the phone"
+  # No message comes when the broker dies with p300d. So this looks at the device's sensors, whatever their ids are.
+  mode: single
+  max_exceeded: silent
+  triggers:
+    - trigger: time_pattern
+      seconds: /20
+  variables:
+    sensors: >-
+      {{ integration_entities('mqtt') | select('match', 'binary_sensor')
+         | select('is_device_attr', 'name', 'p300d bedroom') | list }}
+  conditions:
+    # Finding no sensor at all rings too, so a wrong name does not go unnoticed.
+    - condition: template
+      value_template: >-
+        {{ not sensors | reject('is_state', 'unavailable') | list
+           and not expand(sensors) | selectattr('last_changed', '>', now() - timedelta(minutes=2)) | list }}
+  actions:
+    - repeat:
+        sequence:
+          - action: notify.mobile_app_phone
+            data:
+              title: Bedroom
+              message: p300d is offline
+              data: *p300d_loud
+          - wait_template: >-
+              {{ now() and integration_entities('mqtt') | select('match', 'binary_sensor')
+                 | select('is_device_attr', 'name', 'p300d bedroom') | reject('is_state', 'unavailable') | list | count > 0 }}
+            timeout: *p300d_gap
         until: "{{ wait.completed }}"

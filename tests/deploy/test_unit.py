@@ -36,7 +36,10 @@ def test_the_exposure_is_at_most_2_5_with_serial_ports_and_sound_left_open(tmp_p
 
 def test_the_scripts_pass_shellcheck():
     done = subprocess.run(
-        ["shellcheck", "install.sh", "p300d", "back-off", "adopt-config"], cwd=DEPLOY, capture_output=True, text=True
+        ["shellcheck", "install.sh", "p300d", "back-off", "adopt-config", "upkeep"],
+        cwd=DEPLOY,
+        capture_output=True,
+        text=True,
     )
     assert done.returncode == 0, done.stdout
 
@@ -44,6 +47,17 @@ def test_the_scripts_pass_shellcheck():
 def test_the_first_config_loads_and_names_the_port_that_udev_makes():
     port = Path(load_config(DEPLOY / "p300d.toml").amplifier.port)
     assert f'SYMLINK+="{port.name}"' in (DEPLOY / "70-p300d.rules").read_text()
+
+
+def test_the_guide_s_way_of_adopting_the_whole_home_keeps_the_installed_settings(tmp_path):
+    guide, path = (DEPLOY.parent / "docs/technician.md").read_text(), tmp_path / "p300d.toml"
+    path.write_bytes((DEPLOY / "p300d.toml").read_bytes())
+    (steps,) = (block for block in re.findall(r"```sh\n(.*?)```", guide, re.DOTALL) if "home.toml" in block)
+    steps = steps.replace("sudo ", "").replace("/etc/p300d/p300d.toml", str(path))
+    subprocess.run(["bash", "-ec", steps], cwd=DEPLOY.parent, check=True)
+    adopted, first, home = map(load_config, (path, DEPLOY / "p300d.toml", DEPLOY.parent / "config/home.toml"))
+    assert (adopted.amplifier, adopted.mqtt) == (first.amplifier, first.mqtt)
+    assert (adopted.menus, adopted.speller) == (home.menus, home.speller)
 
 
 def test_back_off_grows_to_a_limit_and_forgets_old_failures(tmp_path):
@@ -67,6 +81,7 @@ def test_back_off_grows_to_a_limit_and_forgets_old_failures(tmp_path):
     ("words", "expected"),
     [
         (["--upgrade"], "unknown option --upgrade"),
+        (["--backup-to=/no/stick"], "needs a folder"),
         (["--brainflow-wheel"], "needs a file"),
         (["--brainflow-wheel=/no/brainflow-5.whl"], "needs a file"),
         (["--brainflow-wheel", __file__], "no BrainFlow wheel"),

@@ -4,11 +4,10 @@ import os
 import shutil
 import sys
 import tomllib
-from pathlib import Path
 
 from tests.system.cache import cached, run
+from tests.system.machine import CHECKOUT, CONSTRAINTS
 
-CHECKOUT = Path(__file__).parents[2]
 PACKAGES = "python3,libstdc++6"
 PLATFORMS = [f"--platform=manylinux{kind}_aarch64" for kind in ("2014", "_2_17", "_2_26", "_2_27", "_2_28", "_2_34")]
 
@@ -40,7 +39,9 @@ def arm_python():
     wanted = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]["dependencies"]
     pip = (sys.executable, "-m", "pip", "install", "--only-binary=:all:", "--python-version=3.11", *PLATFORMS)
     qemu, root = cached("qemu", 1, _qemu), cached("arm64", PACKAGES, _debian)
-    wheels = cached("arm64-wheels", wanted, lambda folder: run(*pip, "--target", folder, *wanted))
+    pinned = ("--constraint", CONSTRAINTS, *wanted)
+    recipe = (wanted, CONSTRAINTS.read_text())
+    wheels = cached("arm64-wheels", recipe, lambda folder: run(*pip, "--target", folder, *pinned))
     # OPENBLAS_CORETYPE and the like, if set, name the host's processor.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("OPENBLAS_")}
     environment |= {"PYTHONHOME": str(root / "usr"), "PYTHONPATH": f"{CHECKOUT}:{wheels}", "PYTHONNOUSERSITE": "1"}

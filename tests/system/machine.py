@@ -13,6 +13,7 @@ from tests.support.waiting import wait_until
 from tests.system.cache import cached, run
 
 CHECKOUT = Path(__file__).parents[2]
+CONSTRAINTS = CHECKOUT / "deploy/constraints.txt"
 BASE = "systemd,systemd-sysv,systemd-container,dbus,udev,sudo,procps,mosquitto-clients,python3"
 # The installer gets these from the caches made below, as it would from the network.
 DEBIAN = re.search(r"^PACKAGES=\((.*)\)", (CHECKOUT / "deploy/install.sh").read_text(), re.MULTILINE)[1].split()
@@ -41,7 +42,8 @@ def _wheels():
     project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())
     wanted = project["project"]["dependencies"] + project["build-system"]["requires"]
     pip = [sys.executable, "-m", "pip", "download", "--only-binary=:all:", "--python-version=3.11"]
-    return cached("wheels", wanted, lambda folder: run(*pip, "--dest", folder, *wanted))
+    pip += ["--constraint", CONSTRAINTS]
+    return cached("wheels", (wanted, CONSTRAINTS.read_text()), lambda folder: run(*pip, "--dest", folder, *wanted))
 
 
 def _own_cgroups():
@@ -62,7 +64,7 @@ class Machine:
         self.root = folder / "root"
         self._console = folder / "console"
         self._debian, self.wheels = _debian(), _wheels()
-        self._cgroups = [parent / f"p300d-test-{os.getpid()}" for parent in _own_cgroups()]
+        self._cgroups = [parent / f"p300d-test-{os.getpid()}-{folder.name}" for parent in _own_cgroups()]
         run("cp", "-a", "--reflink=auto", self._debian, self.root)
         (self.root / "etc/hostname").write_text("localhost\n")  # sudo looks the name up
         (self.root / "etc/hosts").write_text("127.0.0.1 localhost\n")

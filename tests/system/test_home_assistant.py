@@ -2,6 +2,7 @@
 
 import json
 import re
+import time
 import uuid
 from datetime import UTC, datetime, timedelta
 
@@ -94,10 +95,10 @@ def test_one_device_whose_entities_follow_the_status(room, assistant):
 def test_its_controls_reach_the_daemon(room, assistant):
     assistant.call("switch.turn_on", entity_id="switch.p300d_bedroom_pause")
     assistant.call("switch.turn_off", entity_id="switch.p300d_bedroom_pause")
-    for button in ("calibrate", "acknowledge_call", "undo_calibration"):
+    for button in ("calibrate", "acknowledge_call", "undo_calibration", "wake"):
         assistant.call("button.press", entity_id=f"button.p300d_bedroom_{button}")
-    wait_until(lambda: len(room.controls) == 5, what=lambda: room.controls)
-    assert room.controls == ["pause", "resume", "calibrate", "acknowledge", "rollback"]
+    wait_until(lambda: len(room.controls) == 6, what=lambda: room.controls)
+    assert room.controls == ["pause", "resume", "calibrate", "acknowledge", "rollback", "wake"]
 
 
 def test_each_example_fires_once_for_one_selection(room, assistant):
@@ -195,9 +196,24 @@ def test_an_alarm_is_loud_and_its_repeats_use_up_no_pushes(room, assistant):
         room.home.help(True)
     room.sync()
     wait_until(lambda: len(assistant.look()["calls"]) >= assistant._taken + 2)
+    wait_until(lambda: len(assistant.look()["calls"]) >= assistant._taken + 4, 60)  # and once more, 30 s later
     sent = calls(room, assistant)
-    assert sorted(call["message"] for call in sent) == ["Calling for help", "No signal"]
+    assert sorted(call["message"] for call in sent) == ["Calling for help"] * 2 + ["No signal"] * 2
     assert all(call["data"]["push"]["sound"]["critical"] and call["data"]["channel"] for call in sent)
+    wait_until(lambda: not ringing(assistant))
+
+
+def ringing(assistant):
+    return [name for name, state in assistant.look()["states"].items() if state.get("current")]
+
+
+def test_a_daemon_that_goes_with_its_broker_rings_after_two_minutes_and_until_it_is_back(broker, room, assistant):
+    broker.stop()
+    stopped_s = time.monotonic()
+    (call,) = wait_until(lambda: time.sleep(1) or assistant.take_calls(), 180)
+    assert call["message"] == "p300d is offline" and time.monotonic() - stopped_s > 115 and ringing(assistant)
+    broker.start()
+    wait_until(lambda: time.sleep(1) or not ringing(assistant), 240)
 
 
 def test_the_blueprint_acts_once_reports_back_and_refuses_what_is_unlisted_or_late(broker, room, assistant):

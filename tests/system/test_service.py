@@ -6,18 +6,13 @@ import time
 
 import pytest
 
-from tests.support.announcements import ZIGBEE
-from tests.support.media import photo
 from tests.support.waiting import wait_until
-from tests.system.cache import run
-from tests.system.machine import CHECKOUT, Machine
+from tests.system.installed import CONFIG, INSTALL, add_a_lamp_in_the_app, journal, show, wait_status
+from tests.system.machine import Machine
 
 pytestmark = pytest.mark.timeout(2400)  # the first run downloads Debian and every wheel
 
-CONFIG = "/etc/p300d/p300d.toml"
-INSTALL = "/src/deploy/install.sh"
 PYTHON = "/opt/p300d/current/bin/python"
-LAST_RELEASE = re.search(r"LAST_RELEASE := (\w+)", (CHECKOUT / "Makefile").read_text())[1]
 PASSWORD = "correct-horse"
 KEPT = "sha256sum /etc/p300d/{p300d.toml,mqtt-password} /var/lib/p300d/{models,recordings}/kept"
 # On a pseudo-terminal that, like a real dongle, only the group dialout may open.
@@ -31,19 +26,6 @@ shutil.chown(cyton.port, group="dialout")
 os.chmod(cyton.port, 0o660)
 signal.pause()
 """
-APP = """
-import json, sys, urllib.request
-def ask(task, sent=None, revision=""):
-    address = f"http://127.0.0.1:8300/api/{task}?token={sys.argv[1]}&revision={revision}"
-    return json.load(urllib.request.urlopen(address, sent))
-if sys.argv[2] == "add":
-    (lamp,) = [device for device in ask("devices")["devices"] if device["name"] == "reading_lamp"]
-    picture = ask("picture", open("/opt/lamp.jpg", "rb").read())["name"]
-    fields = {"label": "By the bed", "picture": picture, **lamp["actions"]["toggle"]}
-    ask("edit", json.dumps({"do": "add", "menu": "home", "fields": fields}).encode(), ask("config")["revision"])
-else:
-    ask("undo", b"", ask("config")["revision"])
-"""
 
 
 @pytest.fixture(scope="module")
@@ -54,27 +36,12 @@ def machine(tmp_path_factory):
         yield booted
 
 
-def show(machine, key):
-    return machine(f"systemctl show --value --property {key} p300d")
-
-
-def journal(machine):
-    return machine("journalctl --unit p300d --no-pager")
-
-
 def wait_restarted(machine, old_pid, timeout_s):
     wait_until(
         lambda: show(machine, "MainPID") not in (old_pid, "0") and show(machine, "SubState") == "running",
         timeout_s,
         lambda: journal(machine),
     )
-
-
-def wait_status(machine, condition, name="bedroom", login=""):
-    def status():
-        return json.loads(machine.attempt(f"mosquitto_sub {login} -t p300d/{name}/status -C 1 -W 2").stdout or "null")
-
-    wait_until(lambda: (now := status()) and condition(now), 60, lambda: (status(), journal(machine)))
 
 
 def test_from_scratch_it_is_ready_unprivileged_and_says_what_is_missing(machine):
@@ -170,21 +137,6 @@ def test_sudo_p300d_pair_gives_the_link_that_the_service_accepts(machine):
     assert machine("find /var/lib/p300d ! -user p300d") == ""
 
 
-def add_a_lamp_in_the_app(machine, link):
-    """With a photo. The service takes it up, and it is then undone."""
-    before, announced = machine(f"sha256sum {CONFIG}"), "mosquitto_sub -t 'homeassistant/event/+/+/config' -W 2"
-    (machine.root / "opt/app.py").write_text(APP)
-    (machine.root / "opt/lamp.jpg").write_bytes(photo())
-    (machine.root / "opt/devices.json").write_text(json.dumps(ZIGBEE))
-    wait_status(machine, lambda status: "broker" not in status["faults"])
-    machine("mosquitto_pub -r -t zigbee2mqtt/bridge/devices -f /opt/devices.json")
-    token = re.search(r"caregiver\?token=(\w+)", link)[1]
-    machine(f"python3 /opt/app.py {token} add; sudo p300d check | grep 'zigbee2mqtt/reading_lamp/set'")
-    wait_until(lambda: "By the bed" in machine.attempt(announced).stdout, what=lambda: journal(machine))
-    machine(f"python3 /opt/app.py {token} undo")
-    assert machine(f"sha256sum {CONFIG}") == before
-
-
 def test_the_app_edits_the_config_and_the_service_can_write_nothing_else_there(machine):
     add_a_lamp_in_the_app(machine, machine("sudo p300d pair --app"))
     as_service = (
@@ -222,7 +174,7 @@ def test_an_upgrade_keeps_the_data_and_takes_the_technician_s_wheel(machine):
     assert machine("p300d --version") == "p300d 99.0"
     assert show(machine, "ActiveState") == "active" and show(machine, "MainPID") != pid
     assert machine(KEPT) == before
-    assert len(machine("ls /opt/p300d/releases").split()) == 1
+    assert len(machine("ls /opt/p300d/releases").split()) == 2
     machine(f'cp {CONFIG} /root/cyton.toml; sed -i \'s/"cyton"/"pieeg"/\' {CONFIG}; {INSTALL}')
     assert "/dev/spidev0.0 rw" in show(machine, "DeviceAllow") and "spi" in show(machine, "SupplementaryGroups")
     machine(f"cat /root/cyton.toml >{CONFIG}; {INSTALL}")
@@ -231,25 +183,15 @@ def test_an_upgrade_keeps_the_data_and_takes_the_technician_s_wheel(machine):
     assert machine(KEPT) == before
 
 
-def test_a_backup_made_as_the_guide_says_restores(machine):
-    guide = (machine.root / "src/docs/technician.md").read_text()
-    back_up, restore = re.findall(r"```sh\n(.*?)```", guide.split("## Backup")[1].split("\n## ")[0], re.DOTALL)
-    before = machine(KEPT)
-    machine(f"cd /root; {back_up}")
-    machine("systemctl stop p300d; rm -r /etc/p300d/* /var/lib/p300d/*")
-    machine(f"cd /root; {restore}")
-    assert machine(KEPT) == before
-    assert show(machine, "ActiveState") == "active"
-
-
 def test_an_upgrade_that_does_not_start_is_undone(machine):
-    release = machine("readlink /opt/p300d/current")
+    releases = "readlink /opt/p300d/{current,previous}; ls /opt/p300d/releases"
+    before = machine(releases)
     machine("cd /src/p300d/cli; mv run.py /root; echo 'raise SystemExit(3)' >run.py")
     failed = machine.attempt(INSTALL)
     machine("mv /root/run.py /src/p300d/cli")
     assert failed.returncode == 1
     assert "the one before is running again" in failed.stderr
-    assert machine("readlink /opt/p300d/current") == machine("ls -d /opt/p300d/releases/*") == release
+    assert machine(releases) == before
     assert show(machine, "ActiveState") == "active"
 
 
@@ -270,16 +212,3 @@ def test_installed_while_systemd_is_out_of_reach_it_starts_at_the_next_boot(mach
     machine.boot()
     assert show(machine, "ActiveState") == "active"
     assert machine(KEPT) == before
-
-
-def test_after_an_upgrade_from_the_last_release_old_links_work_and_the_app_edits(machine):
-    machine(f"{INSTALL} --uninstall; systemctl stop mosquitto; rm -r /etc/p300d /var/lib/p300d")
-    run("git", "archive", "--prefix=old/", f"--output={machine.root}/old.tar", LAST_RELEASE, cwd=CHECKOUT)
-    machine("tar -C /opt -xf /old.tar; /opt/old/deploy/install.sh")
-    token, before = re.search(r"token=(\w+)", machine("sudo p300d pair"))[1], machine(f"sha256sum {CONFIG}")
-    installed = machine(INSTALL)
-    assert machine(f"sha256sum {CONFIG}") == before
-    fetch = "python3 -c 'import sys, urllib.request; urllib.request.urlopen(sys.argv[1])' http://127.0.0.1:8300"
-    machine(f"{fetch}/?token={token}; {fetch}/caregiver?token={token}")
-    assert "403" in machine.attempt(f"{fetch}/api/config?token={token}").stderr
-    add_a_lamp_in_the_app(machine, installed)
