@@ -19,6 +19,7 @@ from PIL import Image
 
 from benchmarks.footprint import latencies_ms, note_arrivals
 from benchmarks.living import APPLIANCES, MENU
+from benchmarks.tables import heading, row
 from tests.support.app import request
 from tests.support.house import House
 
@@ -70,21 +71,20 @@ def measure(house, name, onsets_s, bursts):
     house.wait_flashes(1)
     onsets_s.clear()
     time.sleep(IDLE_S)
-    print(f"{name}: the longest time from one flash to the next, {1000 * np.diff(onsets_s).max():.0f} ms")
-    before = len(house.selections)
+    longest_gap_ms, before = 1000 * np.diff(onsets_s).max(), len(house.selections)
     for turn in range(COMMANDS):
         house.choose(APPLIANCES[turn % len(APPLIANCES)])
     delays_ms = list(latencies_ms(house, bursts))[before:]
-    print(
-        f"{name}: deciding sample to a subscriber, median {np.median(delays_ms):.0f} ms, most {max(delays_ms):.0f} ms"
-    )
+    row(name, f"{longest_gap_ms:.0f} ms", f"median {np.median(delays_ms):.0f} ms, most {max(delays_ms):.0f}")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--items", type=int, default=2000)
     menu = large_menu(parser.parse_args().items)
-    print(f"{menu.count('[[')} items")
+    heading(
+        f"The app, with {menu.count('[[')} items", "Longest time between flashes", "Deciding sample to a subscriber"
+    )
     with (
         tempfile.TemporaryDirectory() as folder,
         House(Path(folder), running=False, sleep="after_s = 0", menu=menu) as house,
@@ -94,10 +94,10 @@ def main():
         onsets_s, bursts, stop = note_onsets(house), note_arrivals(house), threading.Event()
         house.start()
         house.wait_state()
-        measure(house, "app closed", onsets_s, bursts)
+        measure(house, "Closed", onsets_s, bursts)
         editing = phone.submit(keep_editing, house, stop)
         try:
-            measure(house, "app busy", onsets_s, bursts)
+            measure(house, "Uploading and saving", onsets_s, bursts)
         finally:
             stop.set()
         for task, seconds in editing.result().items():

@@ -33,6 +33,7 @@ from benchmarks.datasets import (
     tally,
     without_best_electrode,
 )
+from benchmarks.tables import heading, row
 from p300d.decoding.decoder import COMMAND, LETTER
 from p300d.decoding.model_file import load_model, model_bytes
 from p300d.decoding.offline import decode_recording
@@ -85,46 +86,63 @@ def trained(data, name, channels=None):
     return found
 
 
-def report(label, name, models, change=lambda recording: recording):
+def measured(name, models, change=lambda recording: recording):
     policy = COMMAND if name == "panel7" else LETTER
-    found = tally(((model, [change(test) for test in tests]) for model, tests in models), policy)
-    line = f"{name:9} {label:34}"
-    if found.selections:
-        line += (
-            f" AUC {found.auc:.3f}  right {found.right}/{found.selections}  wrong {found.wrong}  {found.seconds:.1f} s"
-        )
-    print(line + (f"  idle {found.idle_false}/{found.idle_blocks}" if found.idle_blocks else ""), flush=True)
+    return tally(((model, [change(test) for test in tests]) for model, tests in models), policy)
+
+
+def choices(found):
+    return f"{found.right}, {found.wrong}, {found.seconds:.1f} s"
+
+
+def peer_auc(data, name, make, *front_end):
+    aucs = []
+    for calibration, tests in pairs(data, name):
+        epochs, hits = peer_examples(tests, *front_end)
+        peer = make().fit(*peer_examples(calibration, *front_end))
+        aucs.append(area_under_curve(peer.decision_function(epochs), hits))
+    return np.mean(aucs)
 
 
 def accuracy(data):
-    for name, few in zip(NAMES, (4, 4, 8), strict=True):
-        for label, (make, *front_end) in PEERS.items():
-            aucs = []
-            for calibration, tests in pairs(data, name):
-                epochs, hits = peer_examples(tests, *front_end)
-                peer = make().fit(*peer_examples(calibration, *front_end))
-                aucs.append(area_under_curve(peer.decision_function(epochs), hits))
-            print(f"{name:9} {label:34} AUC {np.mean(aucs):.3f}", flush=True)
-        report("default", name, trained(data, name))
-        report(f"--channels {few}", name, trained(data, name, few))
-        automatic = trained(data, name, "auto")
-        report(f"--channels auto ({np.mean([len(m.channels) for m, _ in automatic]):.1f})", name, automatic)
-        report("starter", name, trained(data, name, "starter"))
+    ways = {
+        "Default": 3 * [None],
+        "`--channels auto`": 3 * ["auto"],
+        "`--channels 4`; 8 for `bci2-iib`": (4, 4, 8),
+        "Starter, without learning": 3 * ["starter"],
+    }
+    found = {
+        way: [measured(name, trained(data, name, channels)) for name, channels in zip(NAMES, each, strict=True)]
+        for way, each in ways.items()
+    }
+    heading("AUC", *(f"`{name}`" for name in NAMES))
+    for way, tallies in found.items():
+        row(way, *(f"{each.auc:.3f}" for each in tallies))
+    for label, peer in PEERS.items():
+        row(label, *(f"{peer_auc(data, name, *peer):.3f}" for name in NAMES))
+    sets = (f"`{name}`, of {each.selections}" for name, each in zip(NAMES, found["Default"], strict=True))
+    heading("Right, wrong, mean time", *sets, "Commands in idle blocks")
+    for way, tallies in found.items():
+        row(way, *map(choices, tallies), tallies[0].idle_false)
 
 
 def starters(data):
     """With no calibration and no learning. Another person of the same set shares its stimulus; a stranger may not."""
-    for name in KIND_CREDITS:
-        runs = [read_recording(path) for path in sorted((data / name).glob("*.vhdr"))]
-        for label, whole_set in (("that person", False), ("the whole set", True)):
-            models = [(starter_without(data, run.name, name, whole_set), [run]) for run in runs]
-            report(f"starter without {label}", name, models)
+    sets = {name: [read_recording(path) for path in sorted((data / name).glob("*.vhdr"))] for name in KIND_CREDITS}
+    heading("AUC of the starter, made without", *(f"`{name}`" for name in sets))
+    for label, whole_set in (("That person", False), ("The whole set", True)):
+        models = {
+            name: [(starter_without(data, run.name, name, whole_set), [run]) for run in runs]
+            for name, runs in sets.items()
+        }
+        row(label, *(f"{measured(name, each).auc:.3f}" for name, each in models.items()))
 
 
 def learning(data):
     """Both runs of a sitting, as one, with a starter that never met the person."""
-    for whole_set in (False, True):
-        right, wrong, seconds = np.zeros((3, 2))
+    heading("With `--learn`, from a starter made without", "Right of 49: first run", "Second run", "Wrong")
+    for label, whole_set in (("That person", False), ("The whole set", True)):
+        right, wrong = np.zeros((2, 2), int)
         for (first,), (second,) in pairs(data, "panel7")[::2]:
             both, starter = joined(first, second), starter_without(data, first.name, whole_set=whole_set)
             results = decode_recording(both, starter, COMMAND, learn=True)
@@ -132,44 +150,48 @@ def learning(data):
                 run = int(selection.number >= len(first.selections()))
                 right[run] += result.item == selection.target
                 wrong[run] += result.item not in (None, selection.target)
-                seconds[run] += result.seconds * (selection.target != "none") / 49
-        print(
-            f"learning, whole set left out: {whole_set}; each run's right {right}, wrong {wrong}, s {seconds.round(1)}"
-        )
+        row(label, *right, wrong.sum())
 
 
-def short_calibration(data):
-    for name in NAMES[:2]:
-        for label in ("without", "with"):
-            models = []
-            for (recording,), tests in pairs(data, name):
-                first = [each for each in recording.selections() if each.target != "none"][:3]
-                short = replace(recording, flashes=tuple(f for each in first for f in each.flashes[:70]))
-                prior = starter_without(data, recording.name, name) if label == "with" else None
-                models.append((train([short], prior=prior), tests))
-            report(f"3 × 70 flashes, {label} the prior", name, models)
+def _shortly_trained(data, name):
+    models = []
+    for (recording,), tests in pairs(data, name):
+        first = [each for each in recording.selections() if each.target != "none"][:3]
+        short = replace(recording, flashes=tuple(flash for each in first for flash in each.flashes[:70]))
+        models.append((train([short], prior=starter_without(data, recording.name, name)), tests))
+    return models
+
+
+def faults(data):
+    models = trained(data, "panel7")
+    cases = {
+        "Trained on 3 selections of 70 flashes": measured("panel7", _shortly_trained(data, "panel7")),
+        "Flashes 40 ms later than reported": measured("panel7", models, lambda test: shifted(test, 0.04)),
+        "40 ms earlier": measured("panel7", models, lambda test: shifted(test, -0.04)),
+        "The best electrode flat": measured(
+            "panel7", [(model, [without_best_electrode(model, test)]) for model, (test,) in models]
+        ),
+    }
+    heading("`panel7`", "Right, wrong, mean time", "Commands in idle blocks")
+    for label, found in cases.items():
+        row(label, choices(found), found.idle_false)
 
 
 def idle(data):
     models, rng = trained(data, "panel7"), np.random.default_rng(0)
-    report("idle, reshuffled 60 times", "panel7", models, lambda test: reshuffled_idle(test, 60, rng))
-
-
-def faults(data):
-    models, rng = trained(data, "panel7"), np.random.default_rng(0)
-    for delay_s in (0.04, -0.04):
-        report(f"delay {delay_s * 1000:+.0f} ms", "panel7", models, lambda test, s=delay_s: shifted(test, s))
-
-    report(
-        "best electrode flat", "panel7", [(model, [without_best_electrode(model, test)]) for model, (test,) in models]
-    )
-    for channels in (None, 4, "starter"):
-        for kind, sizes_uv in ((blinks, (25, 50, 100, 200)), (clenches, (30, 100))):
-            spoilt = [
-                (model, [idle_with_artefacts(test, kind, size_uv, rng) for size_uv in sizes_uv])
-                for model, (test,) in trained(data, "panel7", channels)
-            ]
-            report(f"{kind.__name__}, channels: {channels or 'all'}", "panel7", spoilt)
+    heading("Idle blocks", "How many", "Commands")
+    found = measured("panel7", models, lambda test: reshuffled_idle(test, 60, rng))
+    row("Under 60 new orders of flashes", found.idle_blocks, found.idle_false)
+    artefacts = {
+        "blinks of 25 to 200 µV": (blinks, (25, 50, 100, 200)),
+        "clenches of 30 and 100 µV": (clenches, (30, 100)),
+    }
+    for label, (kind, sizes_uv) in artefacts.items():
+        spoilt = [
+            (model, [idle_with_artefacts(test, kind, size, rng) for size in sizes_uv]) for model, (test,) in models
+        ]
+        found = measured("panel7", spoilt)
+        row(f"With {label}", found.idle_blocks, found.idle_false)
 
 
 def cpu_seconds(work, times=1):
@@ -211,7 +233,7 @@ def speed(data):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (accuracy, starters, learning, short_calibration, faults, idle, speed)}
+    parts = {part.__name__: part for part in (accuracy, starters, learning, faults, idle, speed)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(parts)} (default: all)")
     default = os.environ.get("P300D_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data"

@@ -12,6 +12,7 @@ import numpy as np
 
 from benchmarks.datasets import NAMES, pairs
 from benchmarks.decoders import PEERS, peer_examples
+from benchmarks.tables import heading, row
 from p300d.estimator import P300Classifier
 from p300d.recording.reader import read_recording
 from p300d.training.quality import area_under_curve
@@ -42,6 +43,7 @@ def aucs(data, name, peer):
 
 
 if __name__ == "__main__":
-    for name in sys.argv[2:] or SETS:
-        for peer in PEERS:
-            print("{:9} {:32} {:.3f}, ours {:.3f}".format(name, peer, *aucs(Path(sys.argv[1]), name, peer)), flush=True)
+    names = sys.argv[2:] or SETS
+    heading("Peer", *(f"`{name}`" for name in names))
+    for peer in PEERS:
+        row(peer, *("{:.3f}, {:.3f}".format(*aucs(Path(sys.argv[1]), name, peer)) for name in names))

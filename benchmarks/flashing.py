@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.tables import heading, row
 from p300d.config.schema import PanelSettings, SpellerSettings
 from p300d.decoding.decoder import COMMAND, LETTER, Decoder
 from p300d.decoding.offline import decode_recording
@@ -96,7 +97,7 @@ def select(prior, columns, adaptive, evidence, rng, policy=LETTER):
 
 def flashes_a_letter(people, letters):
     print(f"\nSimulated: a 6x6 with even priors, {letters} letters for each of {len(people)} people")
-    print("flashing | flashes a letter | right | wrong | none")
+    heading("Flashing", "Flashes a letter", "Right", "Wrong", "None")
     for adaptive in (False, True):
         rng = np.random.default_rng(0)
         outcomes = []
@@ -105,7 +106,7 @@ def flashes_a_letter(people, letters):
                 cell, used = select(np.full(36, 1 / 36), 6, adaptive, person.watching(target, rng), rng)
                 outcomes.append((used, cell == target, cell not in (None, target), cell is None))
         used, right, wrong, none = np.mean(outcomes, axis=0)
-        print(f"{named(adaptive)} | {used:.1f} | {right:.1%} | {wrong:.1%} | {none:.1%}")
+        row(named(adaptive), f"{used:.1f}", f"{right:.1%}", f"{wrong:.1%}", f"{none:.1%}")
 
 
 def named(adaptive):
@@ -122,7 +123,7 @@ def idle_letters(data, hours):
             streams.append(np.concatenate(blocks))
     distinct_min = sum(map(len, streams)) * INTERVAL_S / 60
     print(f"\nSimulated: nobody attends for {hours} h, made of {distinct_min:.0f} min of real idle scores (panel7)")
-    print("screen | flashing | selections | chosen")
+    heading("Screen", "Flashing", "Selections", "Chosen")
     board = Speller(load_lexicon("en", {}), SpellerSettings(), "I want t").board(64, True)
     screens = ("speller", list(board.prior.values()), board.columns, LETTER), ("menu of 16", [1 / 16] * 16, 4, COMMAND)
     for (screen, prior, columns, policy), adaptive in product(screens, (False, True)):
@@ -133,7 +134,7 @@ def idle_letters(data, hours):
             ratios = iter(np.resize(np.roll(stream, rng.integers(len(stream))), 1000))
             cell, used = select(prior, columns, adaptive, lambda _, r=ratios: next(r), rng, policy)
             flashes, selections, chosen = flashes + used, selections + 1, chosen + (cell is not None)
-        print(f"{screen} | {named(adaptive)} | {selections} | {chosen}")
+        row(screen, named(adaptive), selections, chosen)
 
 
 def wanted_key(sentence, text, board, rng):
@@ -159,7 +160,6 @@ class Tally:
     characters: int = 0
     selections: int = 0
     flashes: int = 0
-    mistakes: int = 0
 
     def per_minute(self, pause_s):
         return 60 * self.characters / (self.flashes * INTERVAL_S + self.selections * pause_s)
@@ -176,40 +176,35 @@ def write(person, speller, labelled, adaptive, rng):
             cell, used = select(list(board.prior.values()), board.columns, adaptive, evidence, rng)
             tally.selections += 1
             tally.flashes += used
-            if cell is not None:
-                tally.mistakes += ids[cell] != key
-                if speller.press(ids[cell]) in ("send", "leave"):  # one more selection, to say no or to come back
-                    tally.selections += 1
-                    tally.flashes += used
+            if cell is not None and speller.press(ids[cell]) in ("send", "leave"):  # one more, to say no or come back
+                tally.selections += 1
+                tally.flashes += used
         tally.characters += len(sentence)
     return tally
 
 
 def characters_a_minute(people):
     print(f"\nSimulated: each of {len(people)} people writes {len(SENTENCES)} sentences, correcting every mistake")
-    print(f"flashing | model | characters a minute (range) | gain | with {READING_S} s more to read | keys a character")
+    heading("Correct characters a minute", "Rows and columns", "Adaptive")
     lexicon = load_lexicon("en", {})
-    for adaptive in (False, True):
-        plain = None
-        for name, predict, labelled in (("none", False, True), ("priors", True, False), ("and words", True, True)):
-            rng = np.random.default_rng(0)
-            speller = Speller(lexicon, SpellerSettings(predict=predict))
+    for name, predict, labelled in (
+        ("With no prediction", False, True),
+        ("With likely letters favoured, as on LEDs", True, False),
+        ("With words too, as on a tablet", True, True),
+    ):
+        rates = []
+        for adaptive in (False, True):
+            rng, speller = np.random.default_rng(0), Speller(lexicon, SpellerSettings(predict=predict))
             tallies = [write(person, speller, labelled, adaptive, rng) for person in people]
-            rates = [tally.per_minute(PAUSE_S) for tally in tallies]
-            reading = np.mean([tally.per_minute(PAUSE_S + READING_S * (predict and labelled)) for tally in tallies])
-            plain = plain or np.mean(rates)
-            keys = sum(tally.selections for tally in tallies)
-            print(
-                f"{named(adaptive)} | {name} | {np.mean(rates):.1f} ({min(rates):.1f}-{max(rates):.1f}) | "
-                f"{np.mean(rates) / plain:.2f}x | {reading / plain:.2f}x | "
-                f"{keys / sum(tally.characters for tally in tallies):.2f} "
-                f"({sum(tally.mistakes for tally in tallies) / keys:.1%} wrong)"
-            )
+            rate, reading = (np.mean([each.per_minute(PAUSE_S + s) for each in tallies]) for s in (0, READING_S))
+            has_offers = predict and labelled
+            rates.append(f"{rate:.1f}" + f"; {reading:.1f} with {READING_S:g} s more to read" * has_offers)
+        row(name, *rates)
 
 
 def spanish_priors(pairs):
     print("\nReal EEG: akimpech's second sittings through the decoder, given the true letters before each")
-    print("priors | right | wrong | none | flashes a letter")
+    heading("Priors", "Right", "Wrong", "None", "Flashes a letter")
     lexicon = load_lexicon("es", {})
     for predict in (False, True):
         speller = Speller(lexicon, SpellerSettings(language="es", predict=predict))
@@ -233,7 +228,7 @@ def spanish_priors(pairs):
                 item, target = verdict.item, selection.target
                 outcomes.append((item == target, item not in (None, target), item is None, verdict.flashes))
         right, wrong, none, flashes = np.sum(outcomes, axis=0)
-        print(f"{'Spanish' if predict else 'even'} | {right} | {wrong} | {none} | {flashes / len(outcomes):.1f}")
+        row("Spanish" if predict else "Even", right, wrong, none, f"{flashes / len(outcomes):.1f}")
 
 
 def main():

@@ -14,6 +14,7 @@ import numpy as np
 import psutil
 
 from benchmarks.living import APPLIANCES, MENU
+from benchmarks.tables import heading, row
 from tests.support.cli import P300D
 from tests.support.house import PREFIX, House
 
@@ -49,12 +50,17 @@ def latencies_ms(house, bursts):
         yield 1000 * (message.arrived_s - sent_s[np.searchsorted(last_s, sample_s - 0.002)])
 
 
+def cost(daemon):
+    return f"{daemon.cpu_percent():.1f}% of a core, {daemon.memory_info().rss / 1e6:.0f} MB"
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--driver", default="brainflow", choices=("brainflow", "serial"))
-    parser.add_argument("--commands", type=int, default=100)
+    parser.add_argument("--commands", type=int, default=30)
     parser.add_argument("--busy", type=int, default=0, help="processes that spin meanwhile")
     parser.add_argument("--uncalibrated", action="store_true")
+    parser.add_argument("--choose", choices=("go", "count"), default="go")
     arguments = parser.parse_args()
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
@@ -69,8 +75,10 @@ def main():
             )
         )
         house.proxy.address = house.broker.address  # the proxy would add its own delay
+        house.settings["panel"] = f'choose = "{arguments.choose}"'
         house.write_config()
-        print(f"--help {seconds_of('--help'):.2f} s, check {seconds_of('check', '--config', house.config_path):.2f} s")
+        heading("The daemon", f"Beside {arguments.busy} busy processes" if arguments.busy else "Alone")
+        row("`check` takes", f"{seconds_of('check', '--config', house.config_path):.1f} s")
         systemd = stack.enter_context(socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM))
         systemd.bind(str(folder / "notify"))
         house.environment["NOTIFY_SOCKET"] = str(folder / "notify")
@@ -78,25 +86,24 @@ def main():
         house.start()
         while systemd.recv(4096) != b"READY=1":
             pass
-        print(f"ready {time.monotonic() - began_s:.2f} s")
+        row("Ready after", f"{time.monotonic() - began_s:.1f} s")
         house.wait_state()
-        print(f"menu shown {time.monotonic() - began_s:.2f} s")
         daemon = psutil.Process(house.process.pid)
         daemon.cpu_percent()
         time.sleep(60)
-        print(f"flashing: {daemon.cpu_percent():.1f}% of a core, {daemon.memory_info().rss / 1e6:.0f} MB resident")
+        row("While flashing", cost(daemon))
         for _ in range(arguments.busy):
-            spinner = stack.enter_context(subprocess.Popen([sys.executable, "-c", "while True: pass"]))
+            spin = [sys.executable, "-c", "while True: pass"]  # in a session each, to weigh as much as the daemon
+            spinner = stack.enter_context(subprocess.Popen(spin, start_new_session=True))
             stack.callback(spinner.kill)
         for turn in range(arguments.commands):
             house.person.wish(APPLIANCES[turn % len(APPLIANCES)])
             house.wait(lambda: house.person.content, 180)
         house.wait_flashes(1)
-        print(f"{len(house.person.chosen)} choices shown, {len(house.selections)} delivered")
+        row("Commands delivered", f"{len(house.selections)} of {len(house.person.chosen)}")
         if delays_ms := list(latencies_ms(house, bursts)):
-            median, high = np.percentile(delays_ms, [50, 99])
-            print(f"deciding sample to a subscriber, {len(delays_ms)} times: median {median:.1f} ms, 99% {high:.1f} ms")
-            print(f"choosing: {daemon.cpu_percent():.1f}% of a core, {daemon.memory_info().rss / 1e6:.0f} MB resident")
+            row("Deciding sample to a subscriber", f"median {np.median(delays_ms):.0f} ms, most {max(delays_ms):.0f}")
+            row("While choosing", cost(daemon))
 
 
 if __name__ == "__main__":

@@ -17,8 +17,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.living import APPLIANCES, MENU, NEVER_SLEEP, SENTENCES, command_s, report
-from p300d.decoding.evidence import COMMAND
+from benchmarks.living import APPLIANCES, MENU, NEVER_SLEEP, SENTENCES, command_s
+from benchmarks.tables import report
+from p300d.decoding.decision.policies import COMMAND
 from p300d.decoding.model_file import load_model
 from p300d.decoding.offline import decode_recording
 from p300d.decoding.paces import PACES
@@ -39,6 +40,10 @@ PEOPLE, COMMANDS, QUESTIONS = 10, 30, 10
 AUC = {"centre": 0.85, "spoken": 0.76}
 
 
+def cell(presentation, name):
+    return "Medians and counts", name, f"`{presentation}`"
+
+
 class Room:
     def __init__(self, data, seed, presentation):
         self.seed, self.presentation = seed, presentation
@@ -54,10 +59,10 @@ class Room:
         """The model, and what to report of it."""
         world, name = self.world(None, 1), self.presentation
         world.calibrate()
-        found = {f"{name}: a calibration": [world.now_s], f"{name}: calibrations refused": world.model is None}
+        found = {cell(name, "a calibration, s"): [world.now_s], cell(name, "calibrations refused"): world.model is None}
         if world.model:
             auc = evaluate(world.model, cued_recording(self.brain(self.size_uv, 2), name, 30)).auc
-            found[f"{name}: AUC of the calibration on fresh flashes, in % (a count)"] = [100 * auc]
+            found[cell(name, "AUC of single flashes")] = [round(auc, 2)]
         return world.model, found
 
 
@@ -65,8 +70,8 @@ def centre(data, seed):
     room, rng = Room(data, seed, "centre"), np.random.default_rng(seed)
     model, found = room.calibrated()
     world = room.world(model, 3)
-    found["centre: a command of six"] = [command_s(world, rng, (5, 15)) for _ in range(COMMANDS)]
-    found["centre: commands not meant"] = world.person.mistakes
+    found[cell("centre", "a command of six, s")] = [command_s(world, rng, (5, 15)) for _ in range(COMMANDS)]
+    found[cell("centre", "choices not meant")] = world.person.mistakes
     world, sentence = room.world(model, 4, BEDROOM), SENTENCES[seed]
     world.person.wish("write")
     world.run(600, lambda: world.person.content)
@@ -74,7 +79,7 @@ def centre(data, seed):
     world.person.write(sentence)
     world.run(1500, lambda: world.person.content)
     right = max(n for n in range(len(sentence) + 1) if world.memory.text.casefold().startswith(sentence[:n].casefold()))
-    return found | {"centre: correct characters a minute (a count)": [60 * right / (world.now_s - began_s)]}
+    return found | {cell("centre", "correct characters a minute"): [60 * right / (world.now_s - began_s)]}
 
 
 def answer(world, reply):
@@ -93,8 +98,8 @@ def spoken(data, seed):
         world.run(rng.uniform(10, 20))
         given, seconds = answer(world, reply)
         outcome = "right" if given == reply else given if given == "no answer" else "wrong"
-        counts[f"spoken, {'listening' if reply else 'not listening'}: {outcome}"] += 1
-        found.setdefault(f"spoken: {'an answer' if reply else 'giving up'}", []).append(seconds)
+        counts[cell("spoken", f"asked while {'' if reply else 'not '}listening: {outcome}")] += 1
+        found.setdefault(cell("spoken", "an answer, s" if reply else "giving up, s"), []).append(seconds)
     world = room.world(model, 4, BEDROOM, "", memory=Memory(asleep=True))
     for wish in ("lamp", "tv"):
         world.run(rng.uniform(20, 60))
@@ -102,11 +107,11 @@ def spoken(data, seed):
         world.person.wish(wish)
         if world.status["state"] == "asleep":
             world.run(900, lambda: world.status["state"] == "choosing")
-            found.setdefault("spoken: waking", []).append(world.now_s - began_s)
+            found.setdefault(cell("spoken", "waking, s"), []).append(world.now_s - began_s)
         began_s = world.now_s
         world.run(900, lambda: world.person.content)
-        found.setdefault("spoken: a command of six", []).append(world.now_s - began_s)
-    return found | counts | {"spoken: choices not meant": world.person.mistakes}
+        found.setdefault(cell("spoken", "a command of six, s"), []).append(world.now_s - began_s)
+    return found | counts | {cell("spoken", "choices not meant"): world.person.mistakes}
 
 
 def uncalibrated(data, seed):
@@ -114,12 +119,12 @@ def uncalibrated(data, seed):
     for name in AUC:
         world = Room(data, seed, name).world(load_model(PACES[name].starter), 3)
         world.run(1800)
-        found[f"{name}, starter: commands in thirty idle minutes"] = len(world.delivered)
+        found[cell(name, "uncalibrated: commands in thirty idle minutes each")] = len(world.delivered)
         world.person.wish(*np.random.default_rng(seed).choice(APPLIANCES, 100).tolist())
         world.run(1200)
-        found[f"{name}, starter: commands in the next twenty minutes (a count)"] = [len(world.delivered)]
-        found[f"{name}, starter: not meant"] = world.person.mistakes
-        found[f"{name}, starter: personal by then"] = world.model.personal
+        found[cell(name, "uncalibrated: commands in the next twenty")] = [len(world.delivered)]
+        found[cell(name, "uncalibrated: choices not meant")] = world.person.mistakes
+        found[cell(name, "uncalibrated: personal by then")] = world.model.personal
     return found
 
 
@@ -156,12 +161,12 @@ def main():
     parser.add_argument("--processes", type=int, default=2)
     arguments = parser.parse_args()
     people = range(arguments.first, arguments.first + arguments.people)
-    for name in arguments.parts or parts:
-        if name == "real":
-            real(arguments.data)
-            continue
-        with ProcessPoolExecutor(arguments.processes) as pool:
-            report(pool.map(partial(parts[name], arguments.data), people))
+    chosen = [parts[name] for name in arguments.parts or parts]
+    with ProcessPoolExecutor(arguments.processes) as pool:
+        simulated = (partial(part, arguments.data) for part in chosen if part is not real)
+        report(result for part in simulated for result in pool.map(part, people))
+    if real in chosen:
+        real(arguments.data)
 
 
 if __name__ == "__main__":

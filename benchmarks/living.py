@@ -2,7 +2,7 @@
 
 Each person is calibrated on one `panel7` run, and lives on the idle EEG and mean response of the sitting's other run.
 Their gaze rests on a cell for half of their idle time, they go on attending for up to 10 s after a choice, and a flash
-next door evokes 30% of their response.
+next door evokes 30% of their response. The rule was tuned on two of the four people; the others are reported apart too.
 """
 
 import os
@@ -12,22 +12,25 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads
 import argparse
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
-from functools import cache, partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.datasets import pairs, starter_without
-from p300d.engine.effects import KeepModel, Memory
+from benchmarks.tables import report
+from p300d.engine.effects import KeepModel, Memory, Status
 from p300d.engine.events import Control
 from p300d.simulation.brain import SyntheticBrain
 from p300d.simulation.gaze import AWKWARD, VOLUNTEER
 from p300d.simulation.person import Person
 from p300d.simulation.recorded import RecordedBrain
+from p300d.simulation.thumb import Thumb
 from p300d.simulation.world import World
+from tests.support.configs import ROOT
 from tests.support.world import MENU as BEDROOM
-from tests.support.world import bedroom_config
+from tests.support.world import bedroom_config, cell_of
 
 APPLIANCES = ("lamp", "tv", "radio", "window", "phone", "fan")
 MENU = "".join(f'[[menu.home]]\nlabel = "{name}"\n' for name in APPLIANCES)
@@ -43,95 +46,201 @@ PLACES = {  # the settings, choices and control that lead there
 }
 SENTENCES = Path(__file__).with_name("sentences.txt").read_text().splitlines()
 PEOPLE = 14  # runs of panel7
-STARE_S, STARING_STRENGTHS = 600.0, (1.0, 1.5, 2.25)
+TUNED_ON = (0, 1, 2, 3, 4, 5, 10, 11)  # those of sub-01 and sub-03
+STARING_STRENGTHS = (1.0, 1.5, 2.25)
 COMMANDS, WAKINGS, PATIENCE_S = 12, 4, 120.0
+HOME = "[[menu.home]]" + (ROOT / "config/home.toml").read_text().partition("[[menu.home]]")[2]
+VARIED = {  # what the decoder assumes, and how else it may be: their habits, and their brain
+    "tired to 80%": ({}, lambda brain: brain.tire(0.04, 0.8)),
+    "tired to 50%": ({}, lambda brain: brain.tire(0.04, 0.5)),
+    "the early part ends at 0.25 s": ({}, lambda brain: setattr(brain, "early_ends_s", 0.25)),
+    "the early part ends at 0.33 s": ({}, lambda brain: setattr(brain, "early_ends_s", 0.33)),
+    "looking evokes 30% of the late part": ({}, lambda brain: setattr(brain, "late_when_looking", 0.3)),
+    "eyes that never leave the panel, and may move at once": ({"resting_share": 1, "spell_s": (0.5, 60)}, bool),
+    "eyes that move every 3 s": ({"resting_share": 1, "spell_s": (0.5, 5.5)}, bool),
+    "one ring in 20 draws the eyes to Go": ({"drawn_to_go": 0.05}, bool),
+}
 
 
-def room(recording, model, seed, settings="", habits=AWKWARD, menu=MENU, **options):
-    person = Person(RecordedBrain(recording, seed), habits=habits, seed=seed)
-    return World(bedroom_config(settings, menu), person, model, seed=seed, burst_s=0.175, **options)
+@dataclass(frozen=True)
+class Life:
+    """One person, and how they choose."""
+
+    data: Path
+    seed: int
+    choose: str
+
+    def world(self, brain, model, settings="", habits=AWKWARD, menu=MENU, turn=0, board="synthetic", **options):
+        config = bedroom_config(f'[panel]\nchoose = "{self.choose}"\n{settings}', menu, board)
+        seed = 100 * self.seed + turn if turn else self.seed
+        return World(config, Person(brain(seed), habits=habits, seed=seed), model, seed=seed, burst_s=0.175, **options)
+
+    @cached_property
+    def runs(self):
+        """The one to calibrate on, and the one to live on."""
+        (first,), (second,) = pairs(self.data, "panel7")[self.seed]
+        return first, second
+
+    @cached_property
+    def calibration(self):
+        world = self.world(partial(RecordedBrain, self.runs[0]), None)
+        world.calibrate()
+        return world
+
+    def settled_in(self, settings=NEVER_SLEEP, *, starter=False, **options):
+        model = starter_without(self.data, self.runs[1].name) if starter else self.calibration.model
+        return self.world(partial(RecordedBrain, self.runs[1]), model, settings, **options)
+
+    def with_switch(self, settings=NEVER_SLEEP, *, has_eeg=True, **options):
+        world = self.settled_in(f"[switch]\n{settings}", board="synthetic" if has_eeg else "none", **options)
+        world.lend(Thumb(self.seed))
+        return world
+
+    def rng(self):
+        return np.random.default_rng(self.seed)
 
 
-@cache
-def calibrated(data, seed):
-    """The world after the calibration, and the run to live on."""
-    (first,), (second,) = pairs(data, "panel7")[seed]
-    world = room(first, None, seed)
-    world.calibrate()
-    return world, second
-
-
-def settled_in(data, seed, settings=NEVER_SLEEP, **options):
-    calibration, second = calibrated(data, seed)
-    return room(second, calibration.model, seed, settings, **options)
-
-
-def command_s(world, rng, idle_s=(15, 30)):
+def command_s(world, rng, idle_s=(15, 30), among=APPLIANCES):
     """From wanting to sending, after some idle time."""
     world.run(rng.uniform(*idle_s))
     began_s = world.now_s
-    world.person.wish(str(rng.choice(APPLIANCES)))
+    world.person.wish(str(rng.choice(among)))
     if not world.run(PATIENCE_S, lambda: world.person.content):
         world.person.give_up()
     return world.now_s - began_s
 
 
-def calibration(data, seed):
-    world = calibrated(data, seed)[0]
-    return {"a calibration": [world.now_s], "refused": world.model is None}
+class Alarms:
+    """An observer. It counts the faults that would ring a caregiver, and answers each that says "trying"."""
+
+    def __init__(self):
+        self.counts, self._faults = Counter(), set()
+
+    def __call__(self, effect):
+        if isinstance(effect, Status):
+            faults = effect.fields["faults"].keys() & {"trying", "signal"}
+            self.counts.update(faults - self._faults)
+            self._faults = faults
+
+    def idle(self, world, duration_s):
+        end_s = world.now_s + duration_s
+        while world.run(end_s - world.now_s, lambda: "trying" in self._faults):
+            world.tell(Control("acknowledge"))
 
 
-def commands(data, seed):
+def calibration(life):
+    return {"a calibration": [life.calibration.now_s], "refused": life.calibration.model is None}
+
+
+def commands(life):
     found = {}
     for name, habits, late_s in (("volunteer", VOLUNTEER, None), ("awkward", AWKWARD, None), ("tired", AWKWARD, 0.08)):
-        rng, world = np.random.default_rng(seed), settled_in(data, seed, habits=habits)
+        rng, world = life.rng(), life.settled_in(habits=habits)
         if late_s:
             world.person.brain.tire(rng.uniform(0, late_s))
         found[f"{name}: a command from any moment"] = [command_s(world, rng) for _ in range(COMMANDS)]
-        found[f"{name}: choices not meant"] = world.person.mistakes
+        found["those commands: choices not meant"] = (
+            found.get("those commands: choices not meant", 0) + world.person.mistakes
+        )
+    tired_s = found["tired: a command from any moment"]
+    return found | {"tired: commands wanted": len(tired_s), "tired: within 30 s": sum(each <= 30 for each in tired_s)}
+
+
+def shipped_home(life):
+    rng, world, found = life.rng(), life.settled_in(menu=HOME), {}
+    for _ in range(COMMANDS // 2):
+        for name, item_id in (("the lamp", "lamp"), ("opening a menu", "tv")):
+            found.setdefault(f"the shipped home: {name}", []).append(command_s(world, rng, among=[item_id]))
+        command_s(world, rng, (0, 0), ["back"])
+    return found | {"the shipped home: choices not meant": world.person.mistakes}
+
+
+def switch(life):
+    """A thumb that reacts in 0.4 to 1 s, misses one press in ten and makes a stray one each minute."""
+    found = {}
+    for name, has_eeg in (("ring and switch", True), ("scanning", False)):
+        rng, world = life.rng(), life.with_switch(has_eeg=has_eeg)
+        found[f"{name}: a command from any moment"] = [command_s(world, rng) for _ in range(COMMANDS)]
+        found |= {f"{name}: minutes": world.now_s / 60, f"{name}: choices not meant": world.person.mistakes}
+        world = life.with_switch(has_eeg=has_eeg, menu=BEDROOM)
+        found[f"{name}: characters a minute"] = characters_a_minute(world, SENTENCES[life.seed :: PEOPLE])
     return found
 
 
-def blinking(data, seed):
-    world = settled_in(data, seed, habits=replace(AWKWARD, blinks_at_target=True))
+def strays(life, hours):
+    """That thumb again, when nothing is wanted, on a home whose every item is a door."""
+    found, doors = {}, MENU.replace('"\n', '"\nconfirm = true\n')
+    for name, has_eeg in (("stray presses, cap on", True), ("stray presses, scanning", False)):
+        world = life.with_switch(has_eeg=has_eeg, menu=doors)
+        world.run(hours * 3600 / PEOPLE)
+        asked = sum(item_id in APPLIANCES for item_id in world.person.chosen)
+        counts = {"hours": hours / PEOPLE, "items chosen": asked, "of those, confirmed": len(world.delivered)}
+        found |= {f"{name}: {what}": count for what, count in counts.items()}
+    return found
+
+
+def varied(life, hours):
+    found = {}
+    for turn, (name, (habits, change)) in enumerate(VARIED.items(), 1):
+        rng, world = life.rng(), life.settled_in(habits=replace(AWKWARD, **habits), turn=turn)
+        change(world.person.brain)
+        world.run(0 if name.startswith("tired") else hours * 3600 / PEOPLE)
+        times_s = [command_s(world, rng) for _ in range(COMMANDS // 3)]
+        figures = {"A command, s": times_s, "Hours": world.now_s / 3600, "Choices not meant": world.person.mistakes}
+        found |= {("Other people", name, what): figure for what, figure in figures.items()}
+    return found
+
+
+def blinking(life):
+    world = life.settled_in(habits=replace(AWKWARD, blinks_at_target=True), observer=(alarms := Alarms()))
     world.person.wish("lamp")
-    world.run(PATIENCE_S, lambda: world.person.content or world.status.get("faults", {}).get("signal"))
-    ending = "got through" if world.person.content else "reported" if world.status["fault"] else "UNHEARD"
+    world.run(PATIENCE_S, lambda: world.person.content or alarms.counts)
+    ending = "got through" if world.person.content else "reported" if alarms.counts else "UNHEARD"
     return {f"blinkers {ending}": 1, "blinkers: until either": [world.now_s]}
 
 
-def staring(data, seed):
-    """With eyes that cannot leave one cell, and sleep turned off: made of real EEG, and synthetic at three sizes."""
-    synthetic = Person(
-        SyntheticBrain(seed, STARING_STRENGTHS[seed % len(STARING_STRENGTHS)]), habits=AWKWARD, seed=seed
-    )
-    worlds = {
-        "real EEG": settled_in(data, seed),
-        "synthetic": World(bedroom_config(NEVER_SLEEP, MENU), synthetic, None, seed=seed, burst_s=0.175),
+def _idle_eyes(name, make_world, hours, stared_at=None):
+    world = make_world(observer=(alarms := Alarms()))
+    world.run(20)
+    if stared_at:
+        world.person.gaze.rest_on(cell_of(world, stared_at))
+    alarms.idle(world, hours * 3600 / PEOPLE)
+    counts = {
+        "Hours": hours / PEOPLE,
+        "Unmeant commands": len(world.delivered),
+        "Thought to be trying": alarms.counts["trying"],
+        "Signal called unclear": alarms.counts["signal"],
     }
-    worlds["synthetic"].calibrate()
-    found = {}
-    for name, world in worlds.items():
-        world.run(20)
-        before = len(world.delivered)
-        world.person.gaze.rest_on(seed % len(APPLIANCES))
-        world.run(STARE_S)
-        count = len(world.delivered) - before
-        found |= {f"staring, {name}: commands": count, f"staring, {name}: people with any": count > 0}
-    return found
+    return {("Eyes", name, what): count for what, count in counts.items()}
 
 
-def loud_spell(data, seed):
-    world = settled_in(data, seed)
+def staring(life, hours):
+    """With eyes that cannot leave one cell, and sleep turned off."""
+    found = _idle_eyes("staring at an item", life.settled_in, hours, APPLIANCES[life.seed % len(APPLIANCES)])
+    return found | (_idle_eyes("staring at Go", life.settled_in, hours, "~go") if life.choose == "go" else {})
+
+
+def staring_synthetic(life, hours):
+    brain = partial(SyntheticBrain, strength=STARING_STRENGTHS[life.seed % len(STARING_STRENGTHS)])
+    (calibrated := life.world(brain, None)).calibrate()
+    make_world = partial(life.world, brain, calibrated.model, NEVER_SLEEP, turn=1)
+    return _idle_eyes("synthetic, staring at an item", make_world, hours, APPLIANCES[life.seed % len(APPLIANCES)])
+
+
+def wandering(life, hours):
+    return _idle_eyes("wandering", life.settled_in, hours)
+
+
+def loud_spell(life):
+    world = life.settled_in()
     world.person.brain.loudness = 3.0
     world.run(600)
     world.person.brain.loudness = 1.0
-    return {"a command at once after ten loud minutes": [command_s(world, np.random.default_rng(seed), (0, 0))]}
+    return {"a command at once after ten loud minutes": [command_s(world, life.rng(), (0, 0))]}
 
 
-def uncalibrated(data, seed):
-    _, (run,) = pairs(data, "panel7")[seed]
-    rng, world = np.random.default_rng(seed), room(run, starter_without(data, run.name), seed, NEVER_SLEEP)
+def uncalibrated(life):
+    rng, world = life.rng(), life.settled_in(starter=True)
     times_s, until_personal = [], 0
     for _ in range(20):
         times_s.append(command_s(world, rng))
@@ -139,30 +248,37 @@ def uncalibrated(data, seed):
     return {
         "uncalibrated: the first command": times_s[:1],
         "uncalibrated: commands 16 to 20": times_s[15:],
-        "uncalibrated: commands until it is personal (a count)": [until_personal],
+        "uncalibrated: commands until it is personal": [until_personal],
         "uncalibrated: choices not meant": world.person.mistakes,
     }
 
 
-def waking(data, seed):
-    rng, times_s = np.random.default_rng(seed), []
-    for turn in range(WAKINGS):
-        calibration, second = calibrated(data, seed)
-        world = room(second, calibration.model, 100 * seed + turn, memory=Memory(asleep=True))
-        world.run(rng.uniform(10, 25))
+def waking(life, is_tired=False):
+    rng, found = life.rng(), {}
+    for turn, place in enumerate(WAKINGS * ["sleep", "rest"], 1):
+        world = life.settled_in("", turn=turn, memory=Memory(asleep=True))
+        world.tell(Control("rest" if place == "rest" else ""))
+        if is_tired:
+            world.person.brain.tire(rng.uniform(0, 0.08))
+        if world.run(rng.uniform(10, 25), lambda: world.status.get("state") == "choosing"):  # noqa: B023
+            found["woken before they wanted it"] = found.get("woken before they wanted it", 0) + 1
+            continue
         began_s = world.now_s
         world.person.wish("lamp")
-        world.run(PATIENCE_S, lambda: world.status["state"] == "choosing")  # noqa: B023
-        times_s.append(world.now_s - began_s)
-    return {"waking": times_s}
+        world.run(2 * PATIENCE_S, lambda: world.status["state"] == "choosing")  # noqa: B023
+        found.setdefault(f"waking from {place}", []).append(world.now_s - began_s)
+    return found
 
 
-def calling(data, seed):
+def waking_tired(life):
+    return {f"tired: {name}": figure for name, figure in waking(life, is_tired=True).items()}
+
+
+def calling(life):
     """Help, wanted at any moment on each kind of screen."""
-    rng, found = np.random.default_rng(seed), {}
-    for turn, (place, (settings, wishes, control)) in enumerate(2 * list(PLACES.items())):
-        calibration, second = calibrated(data, seed)
-        world = room(second, calibration.model, 100 * seed + turn, settings, menu=BEDROOM)
+    rng, found = life.rng(), {}
+    for turn, (place, (settings, wishes, control)) in enumerate(2 * list(PLACES.items()), 1):
+        world = life.settled_in(settings, turn=turn, menu=BEDROOM)
         world.person.wish(*wishes)
         if not world.run(PATIENCE_S, lambda: world.person.content):  # noqa: B023
             continue
@@ -175,10 +291,10 @@ def calling(data, seed):
     return found
 
 
-def volume(data, seed):
+def volume(life):
     found, menu = {}, MENU.replace('"tv"\n', '"tv"\nrepeat = true\n')
     for name, habits in (("volunteer", VOLUNTEER), ("awkward", replace(AWKWARD, linger_s=(0.0, 0.0)))):
-        world = settled_in(data, seed, habits=habits, menu=menu)
+        world = life.settled_in(habits=habits, menu=menu)
         world.run(10)
         world.person.wish(*["tv"] * 5)
         world.run(PATIENCE_S, lambda: world.person.content)  # noqa: B023
@@ -188,88 +304,80 @@ def volume(data, seed):
     return found
 
 
-def writing(data, seed):
+def characters_a_minute(world, sentences):
+    rates = []
+    world.person.wish("write")
+    for sentence in sentences:
+        world.run(PATIENCE_S, lambda: world.person.content)
+        began_s = world.now_s
+        world.person.write(sentence)
+        is_whole = world.run(5 * PATIENCE_S, lambda: world.person.content)
+        rates.append(60 * len(sentence) * is_whole / (world.now_s - began_s))
+        world.person.need("clear")
+    return rates
+
+
+def writing(life):
     found = {}
     for name, habits in (("volunteer", VOLUNTEER), ("awkward", AWKWARD)):
-        world, sentences, rates = settled_in(data, seed, habits=habits, menu=BEDROOM), SENTENCES[seed::PEOPLE], []
-        world.person.wish("write")
-        for sentence in sentences:
-            world.run(PATIENCE_S, lambda: world.person.content)  # noqa: B023
-            began_s = world.now_s
-            world.person.write(sentence)
-            is_whole = world.run(5 * PATIENCE_S, lambda: world.person.content)  # noqa: B023
-            rates.append(60 * len(sentence) * is_whole / (world.now_s - began_s))
-            world.person.need("clear")
-        found[f"{name}: characters a minute (a count)"] = rates
+        world = life.settled_in(habits=habits, menu=BEDROOM)
+        found[f"{name}: characters a minute"] = characters_a_minute(world, SENTENCES[life.seed :: PEOPLE])
     return found
 
 
-def idle(data, seed, hours, settings, starter, rest):
-    """With a loud spell of up to ten minutes about once an hour."""
-    rng, lessons = np.random.default_rng(seed), []
-    _, (run,) = pairs(data, "panel7")[seed]
-    model = starter_without(data, run.name) if starter else calibrated(data, seed)[0].model
-    world = room(
-        run,
-        model,
-        seed,
-        settings,
-        menu=BEDROOM,
-        observer=lambda effect: isinstance(effect, KeepModel) and lessons.append(1),
-    )
+def idle(life, hours, starter, rest):
+    """On a home that falls asleep, with a loud spell of up to ten minutes about once an hour."""
+    rng, kinds, alarms = life.rng(), Counter(), Alarms()
+
+    def observe(effect):
+        alarms(effect)
+        kinds[type(effect)] += 1
+
+    world = life.settled_in("", starter=starter, menu=BEDROOM, observer=observe)
     world.tell(Control("rest" if rest else ""))
     while (left_s := hours * 3600 / PEOPLE - world.now_s) > 0:
         world.person.brain.loudness = 1.0
-        world.run(min(left_s, rng.exponential(3600)))
+        alarms.idle(world, min(left_s, rng.exponential(3600)))
         world.person.brain.loudness = rng.uniform(2, 4)
-        world.run(rng.uniform(30, 600))
+        world.run(min(rng.uniform(30, 600), hours * 3600 / PEOPLE - world.now_s))
     return {
         "idle: hours": world.now_s / 3600,
         "idle: commands": len(world.delivered),
         "idle: of those, calls for help": sum(act.item.id == "help" for act in world.delivered),
-        "idle: lessons learnt": len(lessons),
-        "idle: single wake choices": world.person.chosen.count("wake"),
+        "idle: lessons learnt": kinds[KeepModel],
+        "idle: choices of waking": world.person.chosen.count("wake") + world.person.chosen.count("~go"),
+        "idle: thought to be trying": alarms.counts["trying"],
         "idle: minutes of distinct EEG": world.person.brain.distinct_s / 60,
     }
 
 
-def report(results):
-    counts, times = Counter(), {}
-    for name, value in (item for result in results for item in result.items()):
-        if isinstance(value, list):
-            times.setdefault(name, []).extend(value)
-        else:
-            counts[name] += value
-    for name, each_s in times.items():
-        median, high = np.percentile(each_s, [50, 90])
-        within = f"{sum(seconds <= 30 for seconds in each_s)} of {len(each_s)} within 30"
-        print(f"{name}: median {median:.1f} s, 90% {high:.1f}, most {max(each_s):.1f}; {within}")
-    print(*(f"{name}: {count:g}" for name, count in counts.items()), sep="\n", flush=True)
-
-
-def live(data, parts, seed):
-    return {name: value for part in parts for name, value in part(data, seed).items()}
+def live(data, choose, parts, seed):
+    life = Life(data, seed, choose)
+    return {name: value for part in parts for name, value in part(life).items()}
 
 
 def main():
-    every = (calibration, commands, blinking, staring, loud_spell, uncalibrated, waking, calling, volume, writing, idle)
-    parts = {part.__name__: part for part in every}
+    timed = (calibration, commands, waking, calling, shipped_home, blinking, loud_spell, uncalibrated, volume, writing)
+    usual_hours = {staring: 20, staring_synthetic: 2.3, wandering: 50, varied: 2, idle: 12, strays: 4}
+    parts = {part.__name__: part for part in (*timed, waking_tired, switch, *usual_hours)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(parts)} (default: all)")
-    parser.add_argument("--hours", type=float, default=100, help="idle, shared among the people")
-    parser.add_argument("--never-sleep", action="store_true", help="idle on the home menu throughout")
+    parser.add_argument("--choose", choices=("go", "count"), default="go")
+    parser.add_argument("--hours", type=float, help="for each kind of idle time, shared among all the people")
     parser.add_argument("--starter", action="store_true", help="idle with no calibration")
     parser.add_argument("--rest", action="store_true", help="idle at rest")
+    parser.add_argument("--tuning", action="store_true", help="only the people on whom the rule may be tuned")
     parser.add_argument("--processes", type=int, default=2)
     arguments = parser.parse_args()
-    settings = NEVER_SLEEP if arguments.never_sleep else ""
-    parts["idle"] = partial(
-        idle, hours=arguments.hours, settings=settings, starter=arguments.starter, rest=arguments.rest
-    )
-    chosen = [parts[name] for name in arguments.parts or parts]
+    parts |= {part.__name__: partial(part, hours=arguments.hours or hours) for part, hours in usual_hours.items()}
+    parts["idle"] = partial(parts["idle"], starter=arguments.starter, rest=arguments.rest)
+    chosen, seeds = [parts[name] for name in arguments.parts or parts], TUNED_ON if arguments.tuning else range(PEOPLE)
     with ProcessPoolExecutor(arguments.processes) as pool:
-        report(pool.map(partial(live, arguments.data, chosen), range(PEOPLE)))
+        results = dict(
+            zip(seeds, pool.map(partial(live, arguments.data, arguments.choose, chosen), seeds), strict=True)
+        )
+    report(results.values(), [found for seed, found in results.items() if seed not in TUNED_ON])
 
 
 if __name__ == "__main__":

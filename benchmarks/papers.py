@@ -17,6 +17,7 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.svm import SVC
 
 from benchmarks.datasets import NAMES, pairs
+from benchmarks.tables import heading, row
 from p300d.decoding.evidence import LETTER
 from p300d.decoding.offline import decode_recording
 from p300d.decoding.paper_scorers import prepare
@@ -37,16 +38,6 @@ def folds_of(data, name):
 
 def scores_of(method, folds):
     return [fitted(METHODS[method], fold.train[0].channels, fold) for fold in folds]
-
-
-def row(*cells):
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def heading(*cells):
-    print()
-    row(*cells)
-    row(*["---"] * len(cells))
 
 
 def right(measures, *repetitions):

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import psutil
 
+from benchmarks.tables import heading, row, title
 from tests.support import mishaps
 from tests.support.house import LAMP, House
 
@@ -61,9 +62,10 @@ def main():
             f"{wanted} commands wanted, {house.commands.count(LAMP)} sent, {len(set(house.commands) - {LAMP})} others"
         )
         print(f"tracebacks in the log: {house.log.count('Traceback')}")
-    for name, pairs in sorted(times.items()):
-        shown_s, back_s = map(max, zip(*pairs, strict=True))
-        print(f"{name}: {len(pairs)} times, shown within {shown_s:.1f} s, flashing again within {back_s:.1f} s")
+    heading("Fault", "Shown after, s", "Flashing again after its end, s")
+    for mishap in KINDS:
+        shown_s, back_s = map(max, zip(*times[mishap.__name__], strict=True))
+        row(title(mishap), "" if mishap is mishaps.process_paused else f"{shown_s:.1f}", f"{back_s:.1f}")
 
 
 if __name__ == "__main__":
