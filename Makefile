@@ -1,18 +1,19 @@
 # Each target installs what it needs. Debian packages are installed only where they are missing.
-PYTHON ?= python3
+# An install runs on the system's Python, so that is the one to test, unless it is too old.
+PYTHON ?= $(shell /usr/bin/python3 -c 'import sys; assert sys.version_info >= (3, 11)' 2>/dev/null && echo /usr/bin/)python3
 BIN := .venv/bin
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 APT := $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300
 need = dpkg-query -W -f='$${Status}\n' $(1) 2>&1 | grep -qv 'ok installed' \
 	&& { $(APT) update && $(APT) install -y --no-install-recommends $(1); } || dpkg -s $(1) >/dev/null
 
-LAST_RELEASE := 699fdc6
 PYTEST := $(BIN)/pytest -q --dist loadfile --no-loadscope-reorder
 TIMED := $(addprefix tests/amplifier/test_,device.py boards.py playback.py profiles.py)
 LIVE := $(addprefix tests/,alerts daemon deploy doctor home panel) \
+	$(addprefix tests/caregiver/test_,app.py now.py pages.py two_phones.py) \
 	$(addprefix tests/cli/test_,calibrate.py demo.py doctor.py pair.py replay.py)
 
-.PHONY: demo test test-live test-computed test-system lint tools clean
+.PHONY: demo test test-live test-computed test-system lint tools constraints clean
 
 demo: .venv/installed
 	$(BIN)/p300d demo
@@ -26,7 +27,7 @@ test-live:
 	$(PYTEST) -n 2 $(TIMED)
 	$(PYTEST) -n 5 $(LIVE)
 
-# At low priority, so as not to hold up the live ones.
+# At low priority, so as not to hold up the live ones. A test that runs a daemon in real time would starve here.
 test-computed:
 	nice -n 15 $(PYTEST) -n 2 --timeout 900 $(addprefix --ignore ,$(TIMED) $(LIVE))
 
@@ -34,12 +35,14 @@ test-computed:
 test-system: tools
 	$(BIN)/pytest -q tests/system
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
-	$(BIN)/python -m tests.support.released_names $(LAST_RELEASE)
+	$(BIN)/python -m tests.support.released_names
+	node_modules/.bin/biome ci --colors=off
+	$(BIN)/python -m tests.support.page_types
 
 tools: .venv/installed-dev
 	@$(call need,$(shell cat apt-packages.txt))
@@ -48,13 +51,23 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || { $(call need,python3-venv); }
 	$(PYTHON) -m venv .venv
 
+# Pins what is installed. After adding a dependency, run this. To move to newer versions, first pip install -U them.
+constraints: .venv/installed-dev
+	$(BIN)/python deploy/constraints.py >deploy/constraints.new && mv deploy/constraints.new deploy/constraints.txt
+
 .venv/installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -q -e .
+	$(BIN)/pip install -q -c deploy/constraints.txt -e .
 	@touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -q -e '.[dev]'
+	$(BIN)/pip install -q -c deploy/constraints.txt -e '.[dev]'
 	@touch $@ .venv/installed
 
+# Only the linters of the pages. Nothing is built, and nothing installed needs Node.js.
+node_modules/installed: package.json
+	@command -v node >/dev/null && command -v npm >/dev/null || { $(call need,nodejs npm); }
+	npm install --no-package-lock --no-audit --no-fund --ignore-scripts --include=dev --loglevel=error
+	@touch $@
+
 clean:
-	rm -rf .venv build dist .*_cache .hypothesis
+	rm -rf .venv node_modules build dist .*_cache .hypothesis

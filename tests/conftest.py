@@ -17,7 +17,9 @@ def pytest_collection_modifyitems(items):
     first = (
         "test_alarms",
         "test_story",
+        "test_go_live",
         "test_app",
+        "test_two_phones",
         "test_one_place",
         "test_spanish_home",
         "test_real_eeg",

@@ -2,9 +2,9 @@
 
 import json
 
-_STATE = {"type": "binary", "name": "state", "property": "state", "access": 7, "value_on": "ON", "value_off": "OFF"}
-_TOGGLES = _STATE | {"value_toggle": "TOGGLE"}
-_BRIGHTNESS = {"type": "numeric", "name": "brightness", "property": "brightness", "access": 7, "value_max": 254}
+STATE = {"type": "binary", "name": "state", "property": "state", "access": 7, "value_on": "ON", "value_off": "OFF"}
+TOGGLES = STATE | {"value_toggle": "TOGGLE"}
+BRIGHTNESS = {"type": "numeric", "name": "brightness", "property": "brightness", "access": 7, "value_max": 254}
 
 
 def zigbee(name, *exposes):
@@ -13,12 +13,12 @@ def zigbee(name, *exposes):
 
 ZIGBEE = [
     {"ieee_address": "0x00", "type": "Coordinator", "friendly_name": "Coordinator", "definition": None},
-    zigbee("reading_lamp", {"type": "light", "features": [_TOGGLES, _BRIGHTNESS]}),
-    zigbee("front door", {"type": "lock", "features": [_STATE | {"value_on": "LOCK", "value_off": "UNLOCK"}]}),
+    zigbee("reading_lamp", {"type": "light", "features": [TOGGLES, BRIGHTNESS]}),
+    zigbee("front door", {"type": "lock", "features": [STATE | {"value_on": "LOCK", "value_off": "UNLOCK"}]}),
     zigbee(
         "<b>blind", {"type": "cover", "features": [{"type": "enum", "name": "state", "property": "state", "access": 3}]}
     ),
-    zigbee("strip", {"type": "switch", "endpoint": "l2", "features": [_TOGGLES | {"property": "state_l2"}]}),
+    zigbee("strip", {"type": "switch", "endpoint": "l2", "features": [TOGGLES | {"property": "state_l2"}]}),
     zigbee("thermometer", {"type": "numeric", "name": "temperature", "property": "temperature", "access": 1}),
 ]
 TASMOTA = {

@@ -18,7 +18,7 @@ def request(house, path, sent=None, *, token=None, revision=""):
     """The status, and the answer: as JSON where it is that."""
     connection = http.client.HTTPConnection("127.0.0.1", house.page_port, timeout=120)
     try:
-        address = f"{path}?token={token or tokens(house)['edit']}&revision={revision}"
+        address = f"{path}{'&' if '?' in path else '?'}token={token or tokens(house)['edit']}&revision={revision}"
         connection.request("GET" if sent is None else "POST", address, sent)
         response = connection.getresponse()
         content = response.read()

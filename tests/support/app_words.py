@@ -3,12 +3,15 @@
 import re
 from pathlib import Path
 
+from p300d.caregiver.sentences import SENTENCES
+
 PAGE = Path(__file__).parents[2] / "p300d" / "caregiver" / "page"
 
 
 def app_words():
-    html = (PAGE / "caregiver.html").read_text().partition("<body")[2]
+    """All but the notice for old browsers, which no script is there to translate."""
+    html = re.sub('<p id="too-old".*', "", (PAGE / "caregiver.html").read_text().partition("<body")[2])
     words = {text.strip() for text in re.findall(r">([^<]+)<", html)} | set(re.findall(r'aria-label="([^"]+)"', html))
     for script in PAGE.glob("*.js"):
-        words |= set(re.findall(r'\bt\("([^"]+)"', script.read_text()))
-    return words - {""}
+        words |= set(re.findall(r'\bt\(\s*"([^"]+)"', script.read_text()))
+    return (words | set(SENTENCES.values())) - {""}

@@ -43,6 +43,12 @@ _SET_HIDDEN = """hidden => {
   document.dispatchEvent(new Event("visibilitychange"));
 }"""
 
+_COUNT_TAPS = """() => {
+  const count = ({ target }) => target.closest("button, a, summary, input") && taps++;
+  if (!("taps" in window)) document.addEventListener("click", count, true);
+  return (window.taps ??= 0);
+}"""
+
 
 @contextmanager
 def chromium():
@@ -75,8 +81,30 @@ def open_page(browser, url, *, size=TABLET, script=None, **options):
     assert {request.split("/")[2] for request in requests if not request.startswith("blob:")} == {url.split("/")[2]}
 
 
+def peek(page, expression):
+    """Its value. Whatever Playwright itself asks of a page counts as a tap, and allows sound; this does not."""
+    session = page.context.new_cdp_session(page)
+    try:
+        return session.send("Runtime.evaluate", {"expression": expression})["result"].get("value")
+    finally:
+        session.detach()
+
+
 def set_hidden(page, hidden):
     page.evaluate(_SET_HIDDEN, hidden)
+
+
+def tap(page, control):
+    """Again if need be, as a person would: the app lets no tap land on a control that has just moved."""
+    control = page.locator(control) if isinstance(control, str) else control
+    taps = page.evaluate(_COUNT_TAPS)
+    wait_until(lambda: control.click() or page.evaluate(_COUNT_TAPS) > taps, what=lambda: f"a tap on {control}")
+
+
+def agree(page, control):
+    """Taps it, and says yes to what the app then asks."""
+    tap(page, control)
+    tap(page, "#question-yes")
 
 
 def wait_for_words(page, words, timeout_s=30.0):

@@ -8,12 +8,14 @@ _WATCH = """() => {
   let sights = [], wake = () => {}, last = "";
   const SEEN = { visibilityProperty: true };
   new MutationObserver(() => {
-    const cells = [...document.querySelectorAll(".cell")].filter((cell) => cell.checkVisibility(SEEN));
+    const cells = [...document.querySelectorAll(".cell")].filter((cell) => cell.parentNode.checkVisibility(SEEN));
     const having = (test) => cells.flatMap((cell, index) => (test(cell) ? [index] : []));
     const state = document.body.dataset.state;
     const sight = {
       state,
       marked: having((cell) => (state == "asleep" ? cell.textContent : cell.classList.contains(state)))[0] ?? null,
+      ring: having((cell) => getComputedStyle(cell, "::before").borderTopStyle == "solid"),
+      waiting: having((cell) => getComputedStyle(cell).outlineStyle == "dashed"),
       lit: having((cell) => getComputedStyle(cell).backgroundColor == "rgb(255, 255, 255)"),
       view: {
         cells: cells.map((cell) => ({ id: cell.dataset.id, label: cell.textContent })),
@@ -38,7 +40,7 @@ class Eyes:
 
     def __init__(self, page, house):
         self._page, self._house = page, house
-        self._last = {"state": None, "marked": None, "lit": [], "view": None}
+        self._last = {"state": None, "marked": None, "lit": [], "ring": [], "view": None}
         self._origin_s = min(self._compare_clocks() for _ in range(20))[1]
         page.evaluate(self.watching)
 
@@ -55,13 +57,16 @@ class Eyes:
     def _look(self):
         person = self._house.person
         for sight in json.loads(self._page.evaluate("nextSights()")):
-            changed = {name for name in self._last if sight[name] != self._last[name]}
+            changed = {name for name in self._last if sight.get(name) != self._last[name]}
             if "view" in changed and sight["view"]["cells"]:
                 if self._last["view"] and sight["view"]["cells"] != self._last["view"]["cells"]:
                     person.see_layout()
                 person.see_view(sight["view"])
             if changed & {"state", "marked"}:
                 person.see_state(sight["state"], sight["marked"])
+            if sight.get("ring", []) != self._last.get("ring", []):
+                person.see_ring(sight["ring"], self._origin_s + sight["atMs"] / 1000)
+            person.see_waiting(sight.get("waiting", ()))
             if "lit" in changed and sight["lit"]:
                 person.see_flash(self._origin_s + sight["atMs"] / 1000, sight["lit"])
             self._last = sight

@@ -71,16 +71,18 @@ class House:
             text += f"[{name}]\n{sections.get(name, '')}\n{self.settings.get(name, '')}\n"
         self.config_path.write_text(text + self.menu)
 
-    def start(self, *, before=(), command="run"):
-        """`before` are words to put ahead of p300d's own."""
+    def start(self, *, before=(), command="run", after=()):
+        """`before` and `after` are words to put round p300d's own."""
         if not self.config_path.exists():
             self.write_config()
         with (self.folder / "log").open("a") as log:
             self.process = subprocess.Popen(
-                [*before, P300D, command, "--config", self.config_path],
+                [*before, P300D, command, "--config", self.config_path, *after],
                 stdout=log,
                 stderr=log,
                 env=os.environ | self.environment,
+                # Linux shares the cores by session. So, as under systemd, its gentle children yield to it alone.
+                start_new_session=True,
             )
 
     def stop(self, how=signal.SIGTERM):

@@ -1,16 +1,18 @@
 // An Arduino Uno under simavr, paced to real time, with its UART on a pseudo-terminal.
 //
-// Usage: uno FIRMWARE.elf. It prints the terminal's name, then one line for each event, with its monotonic time as
+// Usage: uno FIRMWARE.elf [unhurried]. An unhurried one does not make up the time that a busy host has cost it.
+// It prints the terminal's name, then one line for each event, with its monotonic time as
 // counted in the processor's cycles:
 //   TIME start          the firmware starts its clock
 //   TIME pins HIGH LOW  the pins now driven high and low, in hexadecimal: D0-D13 are bits 0-13, A0-A5 bits 16-21
 // As on the real board, opening the port resets it, and a bootloader is deaf for a second. So does an "r" on stdin.
-// It exits when stdin closes.
+// A "d" there joins the switch's pins, D8 and A0, to ground, and a "u" leaves them open. It exits when stdin closes.
 
 #define _GNU_SOURCE
 #include <fcntl.h>
 #include <poll.h>
 #include <simavr/avr_extint.h>
+#include <simavr/avr_ioport.h>
 #include <simavr/avr_uart.h>
 #include <simavr/sim_avr.h>
 #include <simavr/sim_elf.h>
@@ -72,6 +74,16 @@ static void run_until(double time_s) {
   }
 }
 
+static void set_switch(bool is_closed) {
+  for (char port = 'B'; port <= 'C'; port++) {
+    avr_ioport_external_t outside = {.name = port, .mask = is_closed, .value = 0};
+    avr_ioctl(avr, AVR_IOCTL_IOPORT_SET_EXTERNAL(port), &outside);
+    bool is_pulled_up = avr->data[port == 'B' ? PORTB : PORTC] & 1;
+    if (!(avr->data[port == 'B' ? DDRB : DDRC] & 1))
+      avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ(port), 0), is_pulled_up && !is_closed);
+  }
+}
+
 static void reset(void) {
   avr_reset(avr);
   uint32_t flags = 0;  // neither echo the UART nor sleep when it is polled
@@ -89,7 +101,7 @@ static void reset(void) {
 
 int main(int count, char **arguments) {
   static elf_firmware_t firmware;
-  if (count != 2 || elf_read_firmware(arguments[1], &firmware)) return 2;
+  if (count < 2 || elf_read_firmware(arguments[1], &firmware)) return 2;
   avr = avr_make_mcu_by_name("atmega328p");
   avr_init(avr);
   avr_load_firmware(avr, &firmware);
@@ -105,7 +117,8 @@ int main(int count, char **arguments) {
   close(open(ptsname(terminal), O_RDWR | O_NOCTTY));  // from now on, it hangs up whenever nobody has it open
   printf("port %s\n", ptsname(terminal));
 
-  bool was_open = false, is_powered = false;
+  bool was_open = false, is_powered = false, is_unhurried = count > 2;
+  double lost_s = 0;
   for (;;) {
     fflush(stdout);
     usleep(500);
@@ -116,13 +129,16 @@ int main(int count, char **arguments) {
     bool is_open = !(ends[0].revents & POLLHUP);
     if ((is_open && !was_open) || order == 'r') {
       reset();
-      is_powered = true;
+      is_powered = true, lost_s = 0;
     }
     was_open = is_open;
+    if (order == 'd' || order == 'u') set_switch(order == 'd');
     if (!is_powered) continue;
     // Read, then catch up, then feed: however late we run, no byte arrives before it was sent.
     ssize_t fresh = input_fed == input_length ? read(terminal, input, sizeof input) : 0;
-    run_until(now_s());
+    double excess_s = now_s() - lost_s - (origin_s + avr->cycle / RATE_HZ) - 0.01;
+    if (is_unhurried && excess_s > 0) lost_s += excess_s;
+    run_until(now_s() - lost_s);
     if (fresh > 0) {
       input_length = fresh, input_fed = 0;
       avr_cycle_timer_register(avr, BYTE_CYCLES, feed, NULL);

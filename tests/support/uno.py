@@ -31,19 +31,29 @@ class Spell:
 
 
 class Uno:
-    """`on_spell` is called as each begins. The board is off until its `port` is opened."""
+    """`on_spell` is called as each begins. The board is off until its `port` is opened.
 
-    def __init__(self, built, panel, on_spell=None):
+    An `unhurried` one falls behind on a busy host, where the other races to catch up, and so finds its orders late.
+    """
+
+    def __init__(self, built, panel, on_spell=None, unhurried=False):
         self.spells = []
         self.starts_s = []
         self.port = None
-        self._command = [built / "uno", built / f"{panel}.elf"]
+        self._command = [built / "uno", built / f"{panel}.elf", *["unhurried"] * unhurried]
         self._matrix = panel == "matrix"
         self._on_spell = on_spell
         self._reader = threading.Thread(target=self._read, daemon=True)
 
     def press_reset(self):
-        self._process.stdin.write("r")
+        self._order("r")
+
+    def set_switch(self, *closed):
+        """Several, for contacts that bounce."""
+        self._order("".join("d" if each else "u" for each in closed))
+
+    def _order(self, letters):
+        self._process.stdin.write(letters)
         self._process.stdin.flush()
 
     def spells_of(self, light):

@@ -50,8 +50,8 @@ opens = "back"
 """
 
 
-def bedroom_config(settings="", menu=MENU):
-    return parse_config(f'name = "bedroom"\n[amplifier]\nboard = "synthetic"\n{settings}\n{menu}', Path("p300d.toml"))
+def bedroom_config(settings="", menu=MENU, board="synthetic"):
+    return parse_config(f'name = "bedroom"\n[amplifier]\nboard = "{board}"\n{settings}\n{menu}', Path("p300d.toml"))
 
 
 @functools.cache
@@ -78,6 +78,10 @@ def fulfil(world, *item_ids, within_s=300):
     assert world.run(within_s, lambda: world.person.content), (world.person.chosen, world.status)
     assert world.run(within_s, lambda: world.status["state"] != "confirming")
     world.run(0.1)
+
+
+def cell_of(world, item_id):
+    return [cell["id"] for cell in world.panel.view["cells"]].index(item_id)
 
 
 def delivered(world):
