@@ -32,21 +32,28 @@ def tasmota(name: str, action: str, relay: int | None, level: Level | None = Non
     return Command(f"cmnd/{name}/{word}", payload, device)
 
 
+def _result_topics(stat: str, command: str) -> tuple[str, str]:
+    """With SetOption4, a result comes under its command's name."""
+    return stat + "RESULT", stat + command
+
+
 def _power_clues(stat: str, relay: int) -> tuple[Clue, ...]:
     # However it was asked, it says POWER if it has one output, and POWER1 if it has several.
     words = ("POWER", "POWER1") if relay == 1 else (f"POWER{relay}",)
+    results = _result_topics(stat, "DIMMER")
     return (
         *(Clue(stat + word) for word in words),
-        *(Clue(stat + "RESULT", word) for word in words),
-        *(Clue(stat + "RESULT", word, "brightness") for word in (f"Dimmer{relay}", "Dimmer")),
+        *(Clue(topic, word) for topic in results for word in words),
+        *(Clue(topic, word, "brightness") for topic in results for word in (f"Dimmer{relay}", "Dimmer")),
     )
 
 
 def _shutter_clues(stat: str, number: int) -> tuple[Clue, ...]:
+    results = _result_topics(stat, "SHUTTER")
     return (
         Clue(f"{stat}SHUTTER{number}", tells="position"),  # only at the end of its travel
-        Clue(stat + "RESULT", f"Shutter{number}.Position", "position"),
-        Clue(stat + "RESULT", f"Shutter{number}.Direction", words=_DIRECTIONS),
+        *(Clue(topic, f"Shutter{number}.Position", "position") for topic in results),
+        *(Clue(topic, f"Shutter{number}.Direction", words=_DIRECTIONS) for topic in results),
         *(Clue(stat + "RESULT", f"Shutter{word}{number}", "receipt") for word in ("Open", "Close", "Position")),
     )
 

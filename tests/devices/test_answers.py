@@ -58,6 +58,8 @@ COMMANDS = {
     "tasmota other relay": (TASMOTA | ON | {"relay": 2}, [], [(RESULT, {"POWER1": "ON"})], FAILED),
     "tasmota dimmer": (TASMOTA | DIM, [("stat/a/POWER", "ON")], [(RESULT, {"POWER": "ON", "Dimmer": 30})], DONE),
     "tasmota dimmer, level alone": (TASMOTA | DIM, [], [(RESULT, {"Dimmer": 30})], DONE),
+    "tasmota dimmer, SetOption4": (TASMOTA | DIM, [], [("stat/a/DIMMER", {"POWER": "ON", "Dimmer": 30})], DONE),
+    "tasmota shutter, SetOption4": (TASMOTA | CLOSE, [], [("stat/a/SHUTTER", shutter(100, -1)[1])], DONE),
     "tasmota plug cannot dim": (TASMOTA | DIM, [], [(RESULT, {"Command": "Unknown"})], FAILED),
     "tasmota shutter on its way": (TASMOTA | CLOSE, [], [shutter(100, -1)], DONE),
     "tasmota shutter down to half": (TASMOTA | HALF, [], [shutter(100, -1)], DONE),
