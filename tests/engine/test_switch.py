@@ -207,6 +207,14 @@ def test_a_touch_chooses_and_a_second_one_at_once_does_not_answer_the_question()
     assert delivered(world) == ["door"] and not effects_of(world, ScheduleFlash)
 
 
+def test_a_touch_does_not_pass_the_test_of_the_switch():
+    world = without_eeg("[panel]\ntouch = true\n[switch]")
+    world.run(1)
+    world.panel.touch(cell_of(world, "lamp"))
+    world.run(3)
+    assert delivered(world) == ["lamp"] and world.status["switch"]["presses"] == 0
+
+
 def test_a_long_message_can_be_sent_by_touch_once_it_has_been_read_back():
     world = without_eeg("[panel]\ntouch = true", memory=Memory("word " * 80, writing=True))
     world.run(1)

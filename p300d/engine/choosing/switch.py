@@ -30,7 +30,7 @@ class Position(Enum):
 class Switch:
     def __init__(self) -> None:
         self.position = Position.UP
-        self.presses = 0  # that counted, for a caregiver who is testing it
+        self.presses = 0  # of the switch itself that counted, for a caregiver who is testing it
         self._down_s, self._up_s = -math.inf, math.inf
         self._pressed_s = -math.inf  # the end of the last, whether or not it counted
 
@@ -72,5 +72,5 @@ class Switch:
     def _counted(self, press: Press, ended_s: float, config: Config) -> Press | None:
         """A tremor that goes on is one press, however long it lasts."""
         is_a_repeat, self._pressed_s = press.began_s - self._pressed_s < config.panel.ignore_repeats_s, ended_s
-        self.presses += not is_a_repeat
+        self.presses += not is_a_repeat and press.touched is None
         return None if is_a_repeat else press
