@@ -103,9 +103,20 @@ def test_someone_who_scans_hears_the_doorbell_at_once_and_has_its_offer_within_a
     world.run(3)
     post(world, BELL, offers="door")
     assert world.run(3, lambda: BELL in spoken(world))
-    assert name == "spoken" or world.run(6, lambda: "Door" in [cell["label"] for cell in world.panel.view["cells"]])
+    assert world.run(6, lambda: "Door" in [cell["label"] for cell in world.panel.view["cells"]])
     fulfil(steady(world), "~offer")
     assert world.status["menu"] == "door"
+
+
+def test_an_offer_is_in_every_part_of_a_spoken_menu_and_crowds_out_no_item():
+    world = room("spoken", "[sleep]\nafter_s = 0", menu=OFFERS_TV + '[[menu.home]]\nlabel = "Fan"\ntopic = "fan"\n')
+    post(world, "The news is on.", offers="tv")
+    assert world.run(30, lambda: "~offer" in [cell["id"] for cell in world.panel.view.get("cells", ())])
+    world.effects.clear()
+    world.run(120)
+    parts = {tuple(screen.ids) for screen in effects_of(world, Screen)}
+    assert len(parts) == 2 and all({"~offer", "help"} <= set(ids) for ids in parts)
+    assert {"lamp", "tv", "door", "write", "sleep", "fan"} <= set().union(*parts)
 
 
 def test_an_offer_leaves_a_scan_within_its_row():

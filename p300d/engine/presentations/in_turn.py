@@ -14,7 +14,7 @@ from p300d.engine.presentations.base import FILLER_SHARE, Presentation, Prior
 from p300d.engine.screen import Screen
 from p300d.engine.speller import Speller
 from p300d.locale.phrase import Phrase
-from p300d.menus import HELP, MOST_CELLS, Item
+from p300d.menus import HELP, MOST_CELLS, OFFER_ID, Item
 
 _PART_ROUNDS = 6
 
@@ -33,7 +33,8 @@ class InTurn(Presentation):
         return True
 
     def menu(self, menu: str, title: str, turn: int) -> Screen:
-        return self._screen(self._menus[menu], title, turn)
+        items = self._menus[menu]
+        return self._screen(items, title, turn, in_every_part=[item for item in items if item.id == OFFER_ID])
 
     def keys(self, speller: Speller, turn: int) -> tuple[Screen, Prior]:
         board = speller.board(MOST_CELLS - 1, labelled=True)
@@ -58,12 +59,13 @@ class InTurn(Presentation):
     def blank(self) -> Screen:
         return self._screen((), "")
 
-    def _screen(self, items: Sequence[Item], title: str, turn: int = 0) -> Screen:
+    def _screen(self, items: Sequence[Item], title: str, turn: int = 0, in_every_part: Sequence[Item] = ()) -> Screen:
         helps = [self.help_item] if self.help_item else []
         others = [item for item in items if not any((item.opens, item.id) == (HELP, each.id) for each in helps)]
-        room = self.most_at_once - len(helps)
+        others = [item for item in others if item not in in_every_part]
+        room = self.most_at_once - len(helps) - len(in_every_part)
         parts = max(1, -(-len(others) // room))
-        shown = others[turn % parts * room :][:room]
+        shown = [*others[turn % parts * room :][:room], *in_every_part]
         count = max(len(shown) + len(helps), FEWEST_CELLS)
         placed = dict(enumerate(shown)) | dict(enumerate(helps, count - 1))
         return replace(layouts.padded(placed, count, title), presentation=self.name, parts=parts)
