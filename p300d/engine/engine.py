@@ -181,7 +181,7 @@ class Engine:
 
     def _follow_hands(self, now_s: float) -> None:
         hands, stage = self._hands, self._stage
-        hands.broker_works = "broker" not in self._faults.words
+        hands.broker_works, hands.panel_works = "broker" not in self._faults.words, "panel" not in self._faults.words
         gestures = hands.gestures(now_s)
         self._faults.has_hands = hands.can_choose and not stage.calibration
         is_helpless = bool(hands.fault) and not (hands.can_choose or stage.config.amplifier.has_eeg)
@@ -221,7 +221,7 @@ class Engine:
         faults.set("looking", trouble if may_be_idle else "")
         elapsed_s, self._followed_s = 0.0 if self._followed_s == -math.inf else now_s - self._followed_s, now_s
         cap_is_on = stage.quality is not None and faults.signal_comes and "cap" not in faults.words
-        self._alerting.can_call_in_a_pause = self._hands.can_press
+        self._alerting.can_call_in_a_pause = self._hands.can_call
         self._alerting.follow(faults, now_s, elapsed_s, cap_is_on=cap_is_on)
 
     def _follow_inbox(self, now_s: float) -> None:

@@ -170,6 +170,18 @@ def test_holding_calls_for_help_in_every_state_and_chooses_nothing(control):
     assert world.status["help"] and world.panel.alarm and not world.person.chosen
 
 
+@pytest.mark.parametrize("topic", ["", 'topic = "zigbee2mqtt/button"'])
+def test_a_pause_promises_a_call_by_switch_only_while_that_can_be_heard(topic):
+    world = without_eeg(f"[switch]\n{topic}")
+    world.tell(Control("pause"))
+    assert world.status["switch"]["works"]
+    world.panel_linked = False
+    assert world.run(10, lambda: "panel" in world.status["faults"])
+    assert world.status["switch"]["works"] == bool(topic) and list(world.status["faults"]) == ["panel"]
+    world.panel_linked = True
+    assert world.run(10, lambda: not world.status["faults"]) and world.status["switch"]["works"]
+
+
 def test_a_switch_that_is_stuck_is_a_fault_and_strands_someone_who_has_no_eeg():
     world = without_eeg("[switch]\n[alerts]\nafter_s = 10")
     world.press(90)

@@ -19,7 +19,7 @@ _NO_TOUCH = Coded("The panel takes no touches. Use the tablet's page, and reload
 class Hands:
     def __init__(self, config: Config) -> None:
         self.config, self.panel = config, PanelReady(0, False)
-        self.broker_works = True
+        self.broker_works = self.panel_works = True
         self.switch = Switch()
         self._gestures: list[Press | Held | None] = []
         self._is_stuck = False
@@ -31,7 +31,16 @@ class Hands:
         # Any tablet takes a switch. Whoever has a wireless button may have none on it.
         is_plugged_in = self._has_moved_without_broker or not settings.topic
         on_the_panel = "switch" in self.panel.inputs and is_plugged_in and not self._is_stuck
-        return settings.enabled and (on_the_panel or (bool(settings.topic) and self.broker_works))
+        return settings.enabled and (on_the_panel or self._hears_a_button)
+
+    @property
+    def _hears_a_button(self) -> bool:
+        return bool(self.config.switch.topic) and self.broker_works
+
+    @property
+    def can_call(self) -> bool:
+        """By a hold, which needs nothing shown. But a switch on a panel is gone with it."""
+        return self.can_press and (self.panel_works or self._hears_a_button)
 
     @property
     def can_touch(self) -> bool:
@@ -72,5 +81,5 @@ class Hands:
     def fields(self) -> dict[str, Any]:
         """As in the status."""
         is_down = self.switch.position is not Position.UP
-        switch = {"works": self.can_press, "down": is_down, "presses": self.switch.presses}
+        switch = {"works": self.can_call, "down": is_down, "presses": self.switch.presses}
         return {"switch": switch if self.config.switch.enabled else None, "touch": self.can_touch}
