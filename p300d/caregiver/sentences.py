@@ -91,6 +91,7 @@ _REFUSALS = {
     "failed": _TECHNICIAN,
     "unpaired": "This screen is no longer paired. Ask for a new code, and scan it.",
     "late": "It did not reach p300d in time. Press it again.",
+    "called again": "They have called again since. Read the call, and answer it.",
     "restarted": "p300d has restarted. Look whether it was done.",
     "unreadable file": "This phone can no longer read that file. Choose it again.",
     "no picture": "That is no picture that p300d can read. Use a JPEG, PNG or WebP.",

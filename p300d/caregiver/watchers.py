@@ -48,8 +48,9 @@ class Watchers:
         self._pages: dict[Connection, bool] = {}  # whether each asked for `about`
         self._muted: set[Connection] = set()
         self._presses, self._run = Presses(_MOST_PRESSES_KEPT), secrets.token_hex(4)
-        self._report, self._about = "", dict[str, Any]()
+        self._report, self._about = "", dict[str, Any](call=0)
         self._question: object = None
+        self._call: object = None  # the reason of the one that stands
         self.views = {"open": 0, "muted": 0}
         self.alive_s = math.inf
 
@@ -67,8 +68,12 @@ class Watchers:
         """What the pages show from now on, as JSON, and `codes_of` its status."""
         if report == self._report:
             return
-        if (question := json.loads(report)["status"].get("question")) != self._question:
+        status = json.loads(report)["status"]
+        if (question := status.get("question")) != self._question:
             self._question, self._about["answered_s"] = question, time.monotonic()
+        call = (status.get("reason") or "") if status.get("help") else None
+        self._about["call"] += call not in (None, self._call)
+        self._call = call
         self._report, self._about["codes"] = report, codes
         for page in self._pages:
             self._tell(page)
@@ -115,13 +120,21 @@ class Watchers:
             raise web.HTTPForbidden
 
         async def carry_out() -> Answer:
-            is_late = self._is_stale or not time.monotonic() <= until_s
-            if why_not := "restarted" if request.query.get("run") != self._run else "late" if is_late else "":
+            if why_not := self._refusal(word, request.query, until_s):
                 return 410, json.dumps(errors(sentence(why_not))).encode()
             self._on_control(word)
             return 200, b"{}"
 
         return await self._presses.answer(request, carry_out)
+
+    def _refusal(self, word: str, query: Mapping[str, str], until_s: float) -> str:
+        """The code of why a press no longer means what it did."""
+        if query.get("run") != self._run:
+            return "restarted"
+        if self._is_stale or not time.monotonic() <= until_s:
+            return "late"
+        has_not_seen_the_call = self._call is not None and query.get("call") not in (None, str(self._about["call"]))
+        return "called again" if has_not_seen_the_call and controls.coming_in(word) else ""
 
     def _count_views(self) -> None:
         self.views = {"open": len(self._pages), "muted": len(self._muted)}

@@ -1,6 +1,7 @@
 """Whatever a caregiver must answer: a call for help, a stranded person, a forgotten pause."""
 
 import math
+from typing import Any
 
 from p300d.alerts.alert import Alert
 from p300d.alerts.stranding import StrandedWatch
@@ -12,6 +13,7 @@ from p300d.locale.phrase import Phrase
 from p300d.menus import Item, Menus
 
 _HELP_EVERY_S = 10.0
+_COMING_SHOWN_S = 120.0  # after the time that was promised
 _MOST_REASONS, _LONGEST_SHOWN = 8, 80
 _REMINDS_AFTER = 10  # times `after_s`
 _RESTART_S = 120  # the longest that a restart, an upgrade or a reboot should take
@@ -26,6 +28,8 @@ class Alerting:
         self.pause = Pause(memory.paused and not end_is_lost, standing.pause_left_s)
         self.watch = StrandedWatch(after_s, standing.worked, standing.stranded_s)
         self.stopping = self.can_call_in_a_pause = False
+        self.coming: dict[str, Any] | None = None  # who answered, for the other caregivers
+        self._coming_left_s = 0.0
         self._emit = emit
         self._called_s = -math.inf
         self._calls = self._reminders = self._outages = self._losses = 0
@@ -48,9 +52,11 @@ class Alerting:
     def call_again(self) -> None:
         self._called_s = -math.inf
 
-    def acknowledge(self) -> bool:
+    def acknowledge(self, name: str = "", minutes: int | None = None) -> bool:
         """Whether the person was waiting for someone."""
-        was_waiting = self.sounding
+        if was_waiting := self.sounding:
+            self.coming = {"name": name or None, "minutes": minutes, "reason": self.reason or None}
+            self._coming_left_s = 60 * (minutes or 0) + _COMING_SHOWN_S
         if self.calling:
             self.calling, self.reasons = False, []
             self.devices.release()
@@ -71,6 +77,9 @@ class Alerting:
         self._outages += not self._outage
         self._loss = faults.words.get("lost", "")
         self._losses += not self._loss
+        self._coming_left_s -= elapsed_s
+        if self.sounding or self._coming_left_s <= 0:
+            self.coming = None
         if self.calling and now_s - self._called_s >= _HELP_EVERY_S:
             self._called_s = now_s
             self._emit(CallForHelp(True, self.reason))

@@ -28,6 +28,7 @@ def alert_fields(alerting: Alerting, resting: bool, unread: int) -> dict[str, An
     """What joins `status_fields`."""
     return {
         "reason": alerting.reason or None,
+        "coming": alerting.coming,
         "stranded": alerting.watch.why or None,
         "alarm": alerting.watch.alarm,
         "resting": resting,

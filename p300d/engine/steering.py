@@ -1,5 +1,6 @@
 """What each of a caregiver's words does to the engine."""
 
+from p300d.alerts.incoming import LONGEST_SENDER
 from p300d.controls import coming_in, split_control
 from p300d.engine.alerting import Alerting
 from p300d.engine.asking import Asking
@@ -8,6 +9,7 @@ from p300d.engine.cueing import Result
 from p300d.engine.stage import Stage
 from p300d.engine.telling.notices import Told
 from p300d.errors import Coded
+from p300d.names import plain_text
 
 _NO_AMPLIFIER = Coded("There is no amplifier. Name one as board under [amplifier] first.", "no amplifier")
 _SHOW_SOMEONE_IS_THERE = ("pause", "rest", "wake", "calibrate", "trial", "practice")
@@ -23,8 +25,8 @@ class Steering:
         (word, minutes), coming = split_control(control), coming_in(control)
         if coming or word in _SHOW_SOMEONE_IS_THERE:
             selector.trying.forget()
-        if coming and self._alerting.acknowledge():
-            stage.teller.someone_comes(*coming, stage.now_s)
+        if coming:
+            self._answer(*coming)
         if word in _END_PRACTICE:
             stage.end_practice()
         match word:
@@ -54,6 +56,11 @@ class Steering:
                 stage.calibrator.conclude(_NO_AMPLIFIER, changed=False)
             case "calibrate" | "trial" if not stage.calibration:
                 stage.begin_calibration(is_trial=word == "trial")
+
+    def _answer(self, name: str, minutes: int | None) -> None:
+        name = plain_text(name, LONGEST_SENDER)
+        if self._alerting.acknowledge(name, minutes):
+            self._stage.teller.someone_comes(name, minutes, self._stage.now_s)
 
     def _lead_home(self) -> None:
         self._stage.interrupt(Ending.CAREGIVER)

@@ -63,7 +63,8 @@ def test_its_buttons_send_the_controls(served, page):
     served.server.status(STATUS | {"state": "paused", "pause_left_s": 1800, "help": True, "calibration": running}, [])
     for words in ("Paused: the person cannot call for help", "by itself in 30 min", "Checking the electrodes"):
         wait_for_words(page, words)
-    assert page.is_disabled("#calibrate") and page.get_attribute("#progress", "value") == "0.4"
+    assert page.is_disabled("#ask") and page.is_disabled("#calibrate")
+    assert page.get_attribute("#progress", "value") == "0.4"
     agree(page, "#pause-endlessly")
     for button in ("#acknowledge", "#resume", "#stop"):
         tap(page, button)
@@ -84,26 +85,75 @@ def test_wake_is_offered_while_it_sleeps_or_rests_and_no_button_moves_for_it(ser
         assert (page.get_attribute("#wake", "disabled") is None) == is_offered
 
 
-# In the page, so that a slow host cannot make the tap late: it comes as soon as the banner has gone.
-TAP_AS_THE_CALL_GOES = """() => {
-  const [banner, pause] = ["help", "pause"].map((id) => document.getElementById(id));
-  const tap = () => pause.dispatchEvent(new MouseEvent("click", { detail: 1, bubbles: true, cancelable: true }));
+# In the page, so that a slow host cannot make the tap late: it comes as soon as the banner has come or gone.
+TAP_AS_IT_CHANGES = """([id, x, y]) => {
+  const [banner, click] = [document.getElementById(id), { detail: 1, bubbles: true, cancelable: true }];
+  const [wasHidden, under] = [banner.hidden, () => document.elementFromPoint(x, y)];
+  const tap = () => [under().id, under().dispatchEvent(new MouseEvent("click", click))];
   window.landed = new Promise((resolve) => {
-    new MutationObserver(() => banner.hidden && resolve(tap())).observe(banner, { attributes: true });
+    new MutationObserver(() => banner.hidden !== wasHidden && resolve(tap())).observe(banner, { attributes: true });
   });
 }"""
+UNREAD = [{"number": 1, "time": "2030-01-01T10:00:00+00:00", "text": "Tea", "read": False}]
+
+
+def middle_of(page, selector):
+    page.wait_for_selector(f"{selector}:not([aria-disabled])")
+    box = page.locator(selector).bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
 def test_no_tap_lands_on_a_control_that_has_just_moved_there(served, page):
-    served.server.status(STATUS | {"help": True}, [])
-    wait_for_words(page, "Calling for help")
-    page.wait_for_selector("#pause:not([aria-disabled])")  # it has settled below the banner
-    page.evaluate(TAP_AS_THE_CALL_GOES)
-    served.server.status(STATUS, [])  # as when another phone has answered
-    assert page.evaluate("landed") is False
+    place = middle_of(page, "#pause")
+    served.server.status(STATUS | {"state": "paused", "pause_left_s": 60}, [])
+    wait_for_words(page, "Paused by")
+    page.evaluate(TAP_AS_IT_CHANGES, ["paused", *place])
+    served.server.status(STATUS, [])  # as when another phone has resumed it
+    assert page.evaluate("landed") == ["pause", False]
     wait_for_words(page, "that tap did nothing")
     tap(page, "#rest")
     assert wait_until(lambda: served.controls) == ["rest"]
+
+
+@pytest.mark.parametrize(("banner", "calls", "messages"), [("help", True, []), ("unread", False, UNREAD)])
+def test_a_banner_that_another_phone_answers_leaves_its_place_empty_for_a_while(served, page, banner, calls, messages):
+    place = middle_of(page, "#pause")
+    served.server.status(STATUS | {"help": calls, "reason": "I need suction."}, [], messages)
+    page.wait_for_selector(f"#{banner}")
+    page.evaluate(TAP_AS_IT_CHANGES, [banner, *place])
+    served.server.status(STATUS, [])
+    assert page.evaluate("landed")[0] == "urgent"
+    wait_until(lambda: middle_of(page, "#pause") == place)
+    assert not served.controls
+
+
+def test_it_says_who_is_coming_and_what_for_until_that_is_closed(served, page):
+    answered = STATUS | {"coming": {"name": "<b>Anna", "minutes": 15, "reason": "I need suction."}}
+    served.server.status(answered, [])
+    for words in ("<b>Anna is coming.", "I need suction.", "In about 15 min."):
+        wait_for_words(page, words)
+    tap(page, "#coming button")
+    served.server.status(answered | {"state": "writing"}, [])
+    wait_for_words(page, "Writing")
+    assert page.is_hidden("#coming")
+
+
+def test_an_answer_that_was_held_up_does_not_end_a_call_that_it_never_saw(browser, served):
+    served.server.status(STATUS | {"help": True}, [])
+    url = served.server.caregiver_url
+    with Proxy(served.port) as wifi, open_page(browser, url.replace(served.address, wifi.address), size=PHONE) as page:
+        wait_for_words(page, "Calling for help")
+        wifi.stall(at=b"POST /api/press")
+        tap(page, "#acknowledge")
+        served.server.status(STATUS | {"help": True, "reason": "I cannot breathe."}, [])
+        with open_page(browser, url) as other:
+            wait_for_words(other, "I cannot breathe.")
+        wifi.resume()
+        wait_for_words(page, "I am coming: NOT done.")
+        wait_for_words(page, "I cannot breathe.")
+        assert not served.controls
+        tap(page, "#acknowledge")
+        assert wait_until(lambda: served.controls) == ["acknowledge"]
 
 
 def test_a_press_during_a_drop_ends_as_done_or_not_done_and_an_old_answer_never_stands_for_it(browser, served):

@@ -148,6 +148,24 @@ def test_a_cell_that_says_lock_never_unlocks(house, app):
     tap(app, app.get_by_role("link", name="Cancel"))
 
 
+def test_it_asks_before_a_door_does_the_opposite_of_its_words_or_stops_asking(house, app):
+    fields = {"label": "Lock the gate", "zigbee2mqtt": "gate", "action": "lock", "confirm": True}
+    assert edit(house, do="add", menu="tv", fields=fields)[0] == 200
+    go(app, "menus/tv", "Lock the gate")
+    go(app, "edit/tv/lock-the-gate", "Move or remove")
+    app.get_by_label("What it does").select_option("unlock")
+    app.get_by_label("Ask yes or no first").uncheck()
+    before = house.config_path.read_text()
+    tap(app, button(app, "Save"))
+    wait_for_words(app, "still be called Lock the gate, but will do this: Unlock. Lock the gate will no longer ask")
+    tap(app, "#question-no")
+    assert house.config_path.read_text() == before and app.get_by_label("What it does").input_value() == "unlock"
+    app.get_by_label("Ask yes or no first").check()
+    agree(app, button(app, "Save"))
+    house.wait(lambda: "UNLOCK" in item(house, "lock-the-gate").command.payload, SAVE_S)
+    wait_for_words(app, "Boards from another aid", SAVE_S)
+
+
 def test_a_photo_that_never_arrives_loses_no_words_and_ends_as_not_saved(house, app, tmp_path):
     (picked := tmp_path / "ben.jpg").write_bytes(photo())
     go(app, "item/tv/new", "Words on the screen")

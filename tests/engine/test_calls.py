@@ -38,6 +38,21 @@ def test_a_call_keeps_every_reason_until_it_is_answered_and_over_a_restart():
     assert again.status["help"] and again.status["reason"] is None
 
 
+def test_the_other_caregivers_learn_who_is_coming_until_that_is_overdue_or_another_call_comes():
+    world = by_touch(HOME, "[sleep]\nafter_s = 0")
+    touch(world, "breathing")
+    world.tell(Control("acknowledge 5 Ana"))
+    world.tell(Control("acknowledge 15 Ben"))  # a moment too late
+    world.run(400)
+    assert world.status["coming"] == {"name": "Ana", "minutes": 5, "reason": BREATHING}
+    assert world.run(30, lambda: world.status["coming"] is None)
+    touch(world, "call-for-help")
+    world.tell(Control("acknowledge"))
+    assert world.status["coming"] == {"name": None, "minutes": None, "reason": None}
+    touch(world, "breathing")
+    assert world.status["coming"] is None
+
+
 @pytest.mark.parametrize(
     ("control", "words"),
     [

@@ -1,5 +1,6 @@
 // How things are now, and the alarms. Whatever the daemon sends is set as text, never as markup.
 
+import { drawComing, keepingRoom, prepareAnswered } from "./answered.js";
 import { askingButton, calibrationParts } from "./calibration.js";
 import { byId, h } from "./dom.js";
 import { drawFaults } from "./faults.js";
@@ -65,6 +66,7 @@ export function watch() {
     : t("Pause with no end? The person cannot call for help until someone resumes it."));
   byId("resume").after(askingButton("pause", t("Pause with no end"), endless, "pause-endlessly"));
   prepareNotices();
+  prepareAnswered();
   byId("silence").onclick = () => {
     needsAnswer = false; // nothing can be answered until the daemon is back
     guard.silence();
@@ -138,8 +140,11 @@ function draw({ status, recent, messages = [], notices = [], about }) {
   for (const id of ["electrodes", "calibration"]) byId(id).hidden = status.eeg === false;
   drawFaults(byId("faults"), { afterFirst: status.state === "fault" });
   byId("state").classList.toggle("stranded", Boolean(status.stranded));
-  drawPause(status);
-  const [urgency, unread] = [drawUrgency(status, gravest), drawMessages(messages)];
+  const [urgency, unread] = keepingRoom(() => {
+    drawPause(status);
+    drawComing(status.coming);
+    return [drawUrgency(status, gravest), drawMessages(messages)];
+  });
   document.title = urgency || (unread ? t("New message") : "p300d caregiver");
   needsAnswer = Boolean(urgency || unread);
   ring();
@@ -173,7 +178,7 @@ function drawAnswer() {
   if (byId("answer").textContent !== words) byId("answer").textContent = words;
   const time = stands && when(Date.now() - 1000 * ageS);
   byId("answered").textContent = stands ? t("At {time}, {seconds} s ago", { time, seconds: Math.round(ageS) }) : "";
-  byId("ask").disabled = Boolean(running) || !known.status;
+  byId("ask").disabled = Boolean(running) || !known.status || known.status.state === "paused";
 }
 
 /** Its heading, if anything is urgent. */

@@ -145,7 +145,13 @@ export function editPage(menuName, id) {
     const wanted = does.value;
     does.replaceChildren(...[old.action, ...others].map((action) => new Option(actionWords(action), action, false, action === wanted)));
   });
-  function send({ action, ...fields }) {
+  async function send({ action, ...fields }) {
+    const now = current() || old;
+    const doubts = [
+      action && now.action !== "toggle" && !fields.label && t("It will still be called {label}, but will do this: {action}.", { label: now.label, action: actionWords(action) }),
+      now.device && now.confirm && fields.confirm === null && t("{label} will no longer ask first, so one mistaken choice sends it.", now),
+    ].filter(Boolean);
+    if (doubts.length && !(await askFirst(doubts.join(" "), t("Save")))) return { errors: [] };
     const keys = action ? { ...Object.fromEntries(ACTION_KEYS.map((key) => [key, null])), ...actions.get(action) } : {};
     return edit({ do: "change", menu: menuName, id, fields: { ...keys, ...fields } }, [`${menuName}/${id}`]);
   }

@@ -57,7 +57,7 @@ export function menusPage(name = "home") {
   const [choosing, screen, items] = [h("div"), h("div"), h("ul", { id: "items", className: "rows" })];
   const link = (text, ...parts) => h("a", { className: "button", href: address(...parts) }, text);
   const listing = card("", items, buttons(link(t("Add a device"), "devices", name), link(t("Add something else"), "item", name, "new")),
-    quiet(t("People learn where things are. Tell the person when you move something.")), buttons(changesLink()));
+    quiet(t("People learn where things are, and a new item can move the others. Tell the person what has changed.")), buttons(changesLink()));
   let heard = null;
   function draw() {
     const menu = menuNamed(name);

@@ -62,7 +62,8 @@ export function switchParts() {
     say(test, known.status?.switch ? words : "");
   });
   const how = quiet(t("To test the switch without choosing anything, pause first."));
-  return [h("h3", {}, t("A switch or a touch")), ...entries, how, test];
+  const noAlarm = quiet(t("With either, a lost brain signal raises no alarm. Tick only what they can really use."));
+  return [h("h3", {}, t("A switch or a touch")), noAlarm, ...entries, how, test];
 }
 
 /**

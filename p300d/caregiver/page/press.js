@@ -117,14 +117,15 @@ export const wordsFor = (what) => ({
 });
 
 /**
- * A word of controls.py. The daemon refuses it once it is a few seconds old.
+ * A word of controls.py. The daemon refuses it once it is a few seconds old, or if it answers a call that was not shown.
  * @param {string} word
  * @param {string} what its button's words
  */
 export function control(word, what) {
   const { nowS, run } = clock();
   const words = { ...wordsFor(what), ...(ONLY_STARTED.includes(word) && { done: t("{what}: started.", { what }) }) };
-  return press("press", word, words, { run, until: String(nowS + CONTROL_HOLDS_S) });
+  const call = String(known.about?.call ?? 0);
+  return press("press", word, words, { run, call, until: String(nowS + CONTROL_HOLDS_S) });
 }
 
 /**

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from p300d.alerts.incoming import LONGEST_SENDER
 from p300d.engine.dialogue import Dialogue
 from p300d.engine.effects import Act, Chose, DeviceAnswered, Effect, Emit, Speak
 from p300d.engine.events import ActSettled, MessagesChanged
@@ -13,7 +12,6 @@ from p300d.engine.telling.prompter import Prompter
 from p300d.engine.telling.reading import Reading
 from p300d.locale.phrase import Phrase, joined
 from p300d.menus import Item
-from p300d.names import plain_text
 
 _NOTE_BY_STATE = {"failed": Told.FAILED, "chose": Told.SENT}
 
@@ -61,7 +59,6 @@ class Teller:
             self.tell(Told.UNSENT, Phrase("{label}: it did not go out. Try again.", label=to), now_s, MESSAGE + to)
 
     def someone_comes(self, name: str, minutes: int | None, now_s: float) -> None:
-        name = plain_text(name, LONGEST_SENDER)
         who = Phrase("{name} is coming.", name=name) if name else Phrase("Someone is coming.")
         words = joined(who, Phrase("In about {minutes} min.", minutes=str(minutes))) if minutes else who
         self.tell(Told.COMING, words, now_s)
