@@ -138,6 +138,7 @@ def screen_lines(screen: Screen, catalogue: Catalogue | None = None) -> dict[str
     }
     if screen.least_touch_s is not None:
         view["touch_ms"] = round(1000 * screen.least_touch_s)
+        view["calls"] = [cell for cell, item in enumerate(screen.cells) if item.calls]
     if screen.practising:
         view["practice"] = True
     if screen.presentation != "grid":

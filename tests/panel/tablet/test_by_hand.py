@@ -147,6 +147,20 @@ def test_the_tap_that_starts_the_sound_chooses_nothing_and_a_held_key_is_one_pre
     assert served.lines("touch") == [["touch", served.boot, "1"]] and len(served.lines("up")) == 1
 
 
+def test_help_can_be_touched_first_thing_and_beside_a_text_that_is_read_back(served, browser):
+    with open_page(browser, served.server.url) as page:
+        assert served.boot and "muted" in served.lines("hello")[0]
+        served.show(["Yes", "", "No", "Help"], columns=2, touch_ms=50, calls=[3], prompt=["Some words. " * 15])
+        served.clock_ms()
+        page.screenshot()  # which waits for a frame, and is no gesture
+        for place in ((800, 600), (200, 200), (200, 600)):
+            page.mouse.click(*place)
+        served.clock_ms()
+        words, cell = page.locator("#sheet p").bounding_box(), page.locator("[data-id=id3]").bounding_box()
+        assert words["y"] + words["height"] <= cell["y"]
+    assert served.lines("touch") == [["touch", served.boot, "3"]]
+
+
 def test_asleep_a_touch_between_the_cells_is_for_the_one_that_wakes(served, browser):
     with open_page(browser, served.server.url) as page:
         assert served.boot

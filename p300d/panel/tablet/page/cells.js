@@ -37,6 +37,8 @@ export const stateWords = (state) => (state ? t(state) : "");
 export function writeNotes(holder, notes) {
   holder.textContent = "";
   for (const { text, tone } of notes) {
-    holder.appendChild(Object.assign(element("p", ""), { textContent: text, dir: "auto" })).dataset.tone = tone;
+    // Such a sentence may begin with a name in Latin letters.
+    const dir = document.dir === "rtl" && /[\u0590-\u06ff]/.test(text) ? "rtl" : "auto";
+    holder.appendChild(Object.assign(element("p", ""), { textContent: text, dir })).dataset.tone = tone;
   }
 }

@@ -37,7 +37,7 @@ export function watchSwitch(tell) {
 /**
  * @param {HTMLElement} grid
  * @param {() => number | undefined} leastMs how long a touch must last; nothing where touches do not choose
- * @param {() => boolean} asksForTap the page wants a tap to start its sound, and that one chooses nothing
+ * @param {() => boolean} asksForTap the page wants a tap to start its sound, and that one can only call for help
  * @param {(cell: number) => void} tell
  */
 export function watchTouches(grid, leastMs, asksForTap, tell) {
@@ -50,7 +50,7 @@ export function watchTouches(grid, leastMs, asksForTap, tell) {
     // Asleep, the cells are small, and the whole screen stands for the first, which wakes it.
     const cell = touched || (document.body.classList.contains("asleep") && grid.firstElementChild);
     const neededMs = leastMs();
-    const isForSound = isFirst && asksForTap();
+    const isForSound = isFirst && asksForTap() && !touched?.classList.contains("calls");
     isFirst = false;
     if (!(cell instanceof HTMLElement) || neededMs === undefined || isForSound || event.button) return;
     const { id } = cell.dataset;

@@ -77,6 +77,8 @@ export function draw({ layout, view, state, cell, waiting, ringed, asleep, alarm
   arrange(layout);
   fill(cells.map(({ state: _, ...rest }) => rest));
   showStates(cells);
+  [...grid.children].forEach((each, index) => each.classList.toggle("calls", Array.isArray(view.calls) && view.calls.includes(index)));
+  sheet.classList.toggle("above-help", Boolean(grid.querySelector(".calls")));
   redress = () => dress(grid, layout, view);
   dressedFor = JSON.stringify([drawnCells, view.look, view.face, view.singly, cells.map(({ state }) => Boolean(state))]);
   mark(state, cell);
