@@ -1,5 +1,6 @@
 """What the engine is told. Times are on the one monotonic clock."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
@@ -46,12 +47,14 @@ class PanelReady:
 class SwitchMoved:
     motion: Literal["down", "up", "press", "hold"]  # most wireless buttons tell only of the last two
     at_s: float
+    shown_s: float = math.inf  # the panel had the screen of this time, and perhaps no later one
 
 
 @dataclass(frozen=True, slots=True)
 class Touched:
     cell: int
     at_s: float
+    shown_s: float = math.inf  # likewise
 
 
 @dataclass(frozen=True, slots=True)

@@ -85,11 +85,11 @@ def _furthest(screen: Screen, cells: Sequence[int], start: int) -> int:
     return max(cells, key=lambda cell: math.dist(_position(screen, cell), _position(screen, start)))
 
 
-def cells_under(screen: Screen, before: Screen, cell: int) -> tuple[int, ...]:
+def cells_under(screen: Screen, before: Screen, cell: int, middle: float = _MIDDLE) -> tuple[int, ...]:
     """The cells that now lie where the middle of `cell` was."""
     down, across = _position(before, cell)
     reach_down, reach_across = (
-        _MIDDLE / old + 0.5 / new for old, new in zip(_shape(before), _shape(screen), strict=True)
+        middle / old + 0.5 / new for old, new in zip(_shape(before), _shape(screen), strict=True)
     )
     places = (_position(screen, other) for other in range(len(screen.cells)))
     return tuple(

@@ -46,6 +46,7 @@ class PanelLink:
         self._pings: dict[int, float] = {}
         self._ping_number = 0
         self._screen_ping: int | None = None  # its answer shows that the screen arrived
+        self._shown_s = float("-inf")  # of the last ping answered: lines keep their order, so it had all before that
         self._flashes: dict[int, ScheduleFlash] = {}
         self._hidden = False
         self._saying: tuple[int, Callable[[], object]] = (0, bool)
@@ -123,9 +124,9 @@ class PanelLink:
         elif isinstance(message, Pong):
             self._synchronise(message, now_s)
         elif isinstance(message, Edge):
-            events.append(SwitchMoved("down" if message.is_down else "up", now_s))
+            events.append(SwitchMoved("down" if message.is_down else "up", now_s, self._shown_s))
         elif isinstance(message, Touch):
-            events.append(Touched(message.cell, now_s))
+            events.append(Touched(message.cell, now_s, self._shown_s))
         elif lit := self._check(message):
             events.append(lit)
         return events + self._changes(now_s)
@@ -190,7 +191,7 @@ class PanelLink:
     def _synchronise(self, pong: Pong, now_s: float) -> None:
         if (sent_s := self._pings.pop(pong.number, None)) is None:
             return
-        self._heard_s = now_s
+        self._heard_s, self._shown_s = now_s, sent_s
         self._clock.add(sent_s, pong.clock_s, now_s)
         if pong.number == self._screen_ping:
             self._screen_ping = None

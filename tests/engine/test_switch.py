@@ -3,13 +3,16 @@
 import pytest
 
 from p300d.decoding.model_file import load_model
-from p300d.engine.effects import KeepModel, Memory, ScheduleFlash, Screen
+from p300d.engine.effects import Chose, KeepModel, Memory, ScheduleFlash, Screen
 from p300d.engine.events import Control, Fault, SwitchMoved
+from p300d.engine.layouts import cells_under
 from p300d.simulation.brain import SyntheticBrain
 from p300d.simulation.person import Person
 from p300d.simulation.thumb import Thumb
 from p300d.simulation.world import World
-from tests.support.configs import parsed
+from tests.engine.test_calls import HOME
+from tests.support.configs import item, parsed
+from tests.support.touching import by_touch, touch
 from tests.support.world import MENU, STRENGTH, bedroom, cell_of, delivered, effects_of, fulfil, spoil
 
 WITH_GO = '[panel]\nchoose = "go"\n[switch]'
@@ -217,6 +220,66 @@ def test_a_touch_chooses_and_a_second_one_at_once_does_not_answer_the_question()
     world.panel.touch(cell_of(world, "yes"))
     world.run(1)
     assert delivered(world) == ["door"] and not effects_of(world, ScheduleFlash)
+
+
+def test_a_press_is_for_the_ring_that_a_stalled_panel_still_shows():
+    world = without_eeg()
+    ring_on(world, "lamp")
+    world.run(0.9)
+    world._line_due_s = dict.fromkeys(("to", "from"), world.now_s + 1.2)  # Wi-Fi holds all lines back
+    world.press(1.0, after_s=0.5)
+    world.run(4)
+    assert delivered(world) == ["lamp"] and world.status["menu"] == "home"
+
+
+@pytest.mark.parametrize("state", ["chose", "failed"])
+def test_help_can_be_touched_while_an_outcome_is_shown(state):
+    world = by_touch(MENU)
+    world.broker_on = state != "failed"
+    world.panel.touch(cell_of(world, "lamp"))
+    world.run(0.8)
+    assert world.panel.state == state
+    world.panel.touch(cell_of(world, "help"))
+    assert world.run(0.5, lambda: world.status["help"])
+
+
+def test_help_can_be_touched_while_an_item_repeats():
+    world = bedroom("[panel]\ntouch = true", menu=item("home", "Warmer", 'topic = "heat"', "repeat = true") + MENU)
+    world.run(5)
+    world.panel.touch(cell_of(world, "warmer"))
+    world.run(1)
+    world.panel.touch(cell_of(world, "help"))
+    assert world.run(0.5, lambda: world.status["help"]) and delivered(world).count("warmer") == 1
+
+
+def test_quick_touches_lose_no_letter_but_do_not_work_a_lamp_twice():
+    world = by_touch(MENU)
+    for _ in range(2):
+        world.panel.touch(cell_of(world, "lamp"))
+        world.run(1)
+    assert delivered(world) == ["lamp"]
+    touch(world, "write")
+    for letter in "WORLD":
+        world.panel.touch(cell_of(world, letter))
+        world.run(0.45)
+    assert world.memory.text == "World"
+
+
+@pytest.mark.parametrize("way", [["front-door"], ["i-need"], ["bed"], ["write", "leave"]])
+def test_a_slow_double_tap_does_not_take_what_comes_under_the_finger(way):
+    world = by_touch(HOME)
+    touch(world, *way[:-1])
+    before, cell = effects_of(world, Screen)[-1], cell_of(world, way[-1])
+    world.panel.touch(cell)
+    world.run(1.2)
+    now, chosen = effects_of(world, Screen)[-1], len(effects_of(world, Chose))
+    assert now.cells != before.cells
+    for under in cells_under(now, before, cell):
+        world.panel.touch(under)
+    world.run(2)
+    assert len(effects_of(world, Chose)) == chosen
+    world.panel.touch(cell_of(world, "call-for-help"))
+    assert world.run(1, lambda: world.status["help"])
 
 
 def test_a_touch_does_not_pass_the_test_of_the_switch():

@@ -5,10 +5,13 @@ from collections import deque
 
 from p300d.engine.choosing.scanning import Cells
 from p300d.engine.choosing.switch import Press
+from p300d.engine.layouts import cells_under
 from p300d.engine.screen import Screen
 
 REACTION_S = 0.3  # nobody answers sooner, so such a press was for whatever stood before
 SECOND_PRESS_S = 3.0
+_DOUBLE_TAP_S = 1.5  # of a slow hand
+_ANYWHERE_IN_A_CELL = 0.45  # of it, to each side of its centre
 _STRAYS_MATTER_S = 900.0
 
 
@@ -17,6 +20,7 @@ class Aiming:
         self._shown: deque[tuple[float, Screen]] = deque([(-math.inf, Screen())], maxlen=32)  # each since when
         self._opened_s = self._strayed_s = self._half_yes_s = -math.inf
         self._last_was_used = True
+        self._last_touch = (-math.inf, Screen(), 0)  # when, on which screen, and the cell
 
     def opened(self, now_s: float) -> None:
         self._opened_s, self._half_yes_s = now_s, -math.inf
@@ -27,11 +31,22 @@ class Aiming:
 
     def cells(self, press: Press) -> Cells:
         """Of the screen that stands now. None, if they were answering an earlier one."""
-        self._last_was_used, reacted_s, now = False, press.began_s - REACTION_S, self._shown[-1][1]
+        self._last_was_used, now = False, self._shown[-1][1]
+        reacted_s = min(press.began_s - REACTION_S, press.shown_s)  # a link that stalls leaves an old screen standing
         then = next((screen for since_s, screen in reversed(self._shown) if since_s <= reacted_s), Screen())
         if (cell := press.touched) is None:
             return then.ring if reacted_s >= self._opened_s else ()
-        return (cell,) if cell < len(now.cells) and then.cells[cell : cell + 1] == now.cells[cell : cell + 1] else ()
+        is_as_they_saw_it = cell < len(now.cells) and then.cells[cell : cell + 1] == now.cells[cell : cell + 1]
+        if not is_as_they_saw_it or self._came_under_the_finger(now, cell, press.began_s):
+            return ()
+        self._last_touch = (press.began_s, now, cell)
+        return (cell,)
+
+    def _came_under_the_finger(self, now: Screen, cell: int, at_s: float) -> bool:
+        touched_s, before, touched = self._last_touch
+        if at_s - touched_s >= _DOUBLE_TAP_S or before.cells[touched] == now.cells[cell]:
+            return False
+        return cell in cells_under(now, before, touched, _ANYWHERE_IN_A_CELL)
 
     def chose(self) -> None:
         self._last_was_used = True

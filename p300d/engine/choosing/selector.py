@@ -155,6 +155,11 @@ class Selector:
 
     def press(self, press: Press, now_s: float) -> None:
         by_hand, dialogue, pointer = self.by_hand, self.dialogue, self.pointer
+        if press.touched is not None and self._gives_way_to(press.touched):
+            if self.is_repeating:
+                self.interrupt(now_s, Ending.LET_GO)
+            self._until_s = now_s
+            self.step(now_s, eeg_works=not by_hand.stands_in)
         if self.is_repeating and press.touched in (None, self._repetition.cell):
             self._step_again(Choice(self._repetition.cell, 1.0, now_s), now_s)
         elif self._phase not in ON_OFFER:
@@ -166,6 +171,15 @@ class Selector:
             self._choose(pointer if self._phase is Phase.OPEN else None, choice, now_s, Ending.PRESSED)
             if dialogue.state is State.WAKING:  # only counting must be done twice
                 dialogue.state, dialogue.just_woken = State.CHOOSING, True
+
+    def _gives_way_to(self, cell: int) -> bool:
+        """Whether a touch on it cuts the last outcome short: a call does, and so does the next key of a word."""
+        if self._phase in ON_OFFER or cell == self.screen.cell or cell >= len(self.screen.cells):
+            return False
+        item = self.screen.cells[cell]
+        stays = self.dialogue.question().screen.cells[cell : cell + 1] == (item,)
+        is_a_key = self._phase is Phase.SHOWING and self.screen.text is not None and bool(item.label)
+        return stays and (item.calls or is_a_key)
 
     def interrupt(self, now_s: float, why: Ending = Ending.FAULT) -> None:
         """Drops the open question with its evidence."""

@@ -15,6 +15,7 @@ _STUCK_S = 30.0
 class Press:
     began_s: float
     touched: int | None = None  # the cell; a switch has none
+    shown_s: float = math.inf  # the latest screen that had reached the panel
 
 
 class Held:
@@ -31,7 +32,7 @@ class Switch:
     def __init__(self) -> None:
         self.position = Position.UP
         self.presses = 0  # of the switch itself that counted, for a caregiver who is testing it
-        self._down_s, self._up_s = -math.inf, math.inf
+        self._down_s, self._up_s, self._shown_s = -math.inf, math.inf, math.inf
         self._pressed_s = -math.inf  # the end of the last, whether or not it counted
 
     def is_stuck(self, now_s: float) -> bool:
@@ -44,13 +45,13 @@ class Switch:
     def take(self, event: SwitchMoved | Touched, config: Config) -> Press | Held | None:
         """After `settle` at the event's time."""
         if isinstance(event, Touched):
-            return self._counted(Press(event.at_s, event.cell), event.at_s, config)
+            return self._counted(Press(event.at_s, event.cell, event.shown_s), event.at_s, config)
         if event.motion == "hold":
             return Held()
         if event.motion == "press":
             return self._counted(Press(event.at_s), event.at_s, config)
         if event.motion == "down" and self.position is Position.UP:
-            self.position, self._down_s = Position.DOWN, event.at_s
+            self.position, self._down_s, self._shown_s = Position.DOWN, event.at_s, event.shown_s
         self._up_s = min(self._up_s, event.at_s) if event.motion == "up" and self.position != Position.UP else math.inf
         return None
 
@@ -67,7 +68,7 @@ class Switch:
         if self.position is Position.SPENT:
             self._pressed_s = up_s
         self.lose()
-        return self._counted(Press(self._down_s), up_s, config) if is_a_press else None
+        return self._counted(Press(self._down_s, shown_s=self._shown_s), up_s, config) if is_a_press else None
 
     def _counted(self, press: Press, ended_s: float, config: Config) -> Press | None:
         """A tremor that goes on is one press, however long it lasts."""
