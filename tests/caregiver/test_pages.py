@@ -157,10 +157,11 @@ def test_it_asks_before_a_door_does_the_opposite_of_its_words_or_stops_asking(ho
     app.get_by_label("Ask yes or no first").uncheck()
     before = house.config_path.read_text()
     tap(app, button(app, "Save"))
-    wait_for_words(app, "still be called Lock the gate, but will do this: Unlock. Lock the gate will no longer ask")
+    wait_for_words(app, "be called Lock the gate, and will do this: Unlock. Lock the gate will no longer ask")
     tap(app, "#question-no")
     assert house.config_path.read_text() == before and app.get_by_label("What it does").input_value() == "unlock"
     app.get_by_label("Ask yes or no first").check()
+    app.get_by_label("Words on the screen").fill("Lock the gate!")  # which mends nothing
     agree(app, button(app, "Save"))
     house.wait(lambda: "UNLOCK" in item(house, "lock-the-gate").command.payload, SAVE_S)
     wait_for_words(app, "Boards from another aid", SAVE_S)

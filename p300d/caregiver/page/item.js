@@ -147,8 +147,10 @@ export function editPage(menuName, id) {
   });
   async function send({ action, ...fields }) {
     const now = current() || old;
+    const label = fields.label || now.label;
+    const mayMislead = action && now.action !== "toggle" && !label.endsWith(`: ${actionWords(action)}`);
     const doubts = [
-      action && now.action !== "toggle" && !fields.label && t("It will still be called {label}, but will do this: {action}.", { label: now.label, action: actionWords(action) }),
+      mayMislead && t("It will be called {label}, and will do this: {action}.", { label, action: actionWords(action) }),
       now.device && now.confirm && fields.confirm === null && t("{label} will no longer ask first, so one mistaken choice sends it.", now),
     ].filter(Boolean);
     if (doubts.length && !(await askFirst(doubts.join(" "), t("Save")))) return { errors: [] };
