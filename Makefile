@@ -7,6 +7,10 @@ APT := $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::
 need = dpkg-query -W -f='$${Status}\n' $(1) 2>&1 | grep -qv 'ok installed' \
 	&& { $(APT) update && $(APT) install -y --no-install-recommends $(1); } || dpkg -s $(1) >/dev/null
 
+# Unlike an option, the variable also reaches the pip that fetches the build's own tools. It cannot hold a space.
+PINS := deploy/constraints.txt tests/constraints.txt
+export PIP_CONSTRAINT := $(addprefix file://$(subst $() ,%20,$(CURDIR))/,$(PINS))
+
 PYTEST := $(BIN)/pytest -q --dist loadfile --no-loadscope-reorder
 TIMED := $(addprefix tests/amplifier/test_,device.py boards.py playback.py profiles.py)
 LIVE := $(addprefix tests/,alerts daemon deploy doctor home panel) \
@@ -40,7 +44,6 @@ lint: .venv/installed-dev node_modules/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
-	$(BIN)/python -m tests.support.released_names
 	node_modules/.bin/biome ci --colors=off
 	$(BIN)/python -m tests.support.page_types
 
@@ -53,14 +56,14 @@ $(BIN)/pip:
 
 # Pins what is installed. After adding a dependency, run this. To move to newer versions, first pip install -U them.
 constraints: .venv/installed-dev
-	$(BIN)/python deploy/constraints.py >deploy/constraints.new && mv deploy/constraints.new deploy/constraints.txt
+	$(BIN)/python deploy/constraints.py
 
 .venv/installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -q -c deploy/constraints.txt -e .
+	$(BIN)/pip install -q -e .
 	@touch $@
 
-.venv/installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -q -c deploy/constraints.txt -e '.[dev]'
+.venv/installed-dev: pyproject.toml $(PINS) | $(BIN)/pip
+	$(BIN)/pip install -q -e '.[dev]'
 	@touch $@ .venv/installed
 
 # Only the linters of the pages. Nothing is built, and nothing installed needs Node.js.

@@ -1,4 +1,4 @@
-"""Prints constraints.txt: the installed version of everything that p300d needs to run. `make constraints` runs it."""
+"""Pins the installed version of all that p300d needs, and of all that its tests need. `make constraints` runs it."""
 
 import tomllib
 from collections.abc import Iterator
@@ -11,7 +11,12 @@ from packaging.utils import canonicalize_name
 MACHINES = ("x86_64", "aarch64")
 # Each Python brings its own, and the one that comes with 3.11 does not run on 3.12. pyproject.toml limits it.
 UNPINNED = {"setuptools"}
-HEADING = "# The versions that the tests run on, and that install.sh installs. Made by `make constraints`."
+ROOT = Path(__file__).parents[1]
+TO_RUN, TO_TEST = ROOT / "deploy/constraints.txt", ROOT / "tests/constraints.txt"
+HEADINGS = {
+    TO_RUN: "# The versions that the tests run on, and that install.sh installs. Made by `make constraints`.",
+    TO_TEST: "# The versions of the tools that `make test` installs besides. Made by `make constraints`.",
+}
 
 
 def needed(lines: list[str], extras: set[str]) -> Iterator[Requirement]:
@@ -22,9 +27,9 @@ def needed(lines: list[str], extras: set[str]) -> Iterator[Requirement]:
             yield requirement
 
 
-def versions() -> dict[str, str]:
-    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
-    wanted, found = list(needed(project["dependencies"], set())), {}
+def versions(lines: list[str]) -> dict[str, str]:
+    """The installed version of each of these requirements, and of all that they need in turn."""
+    wanted, found = list(needed(lines, set())), {}
     for requirement in wanted:
         package = distribution(requirement.name)
         found[str(canonicalize_name(requirement.name))] = package.version
@@ -32,5 +37,13 @@ def versions() -> dict[str, str]:
     return {name: found[name] for name in sorted(found.keys() - UNPINNED)}
 
 
+def pins() -> dict[Path, dict[str, str]]:
+    """What each file should hold."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    to_run, to_test = versions(project["dependencies"]), versions(project["optional-dependencies"]["dev"])
+    return {TO_RUN: to_run, TO_TEST: {name: to_test[name] for name in to_test if name not in (*to_run, "p300d")}}
+
+
 if __name__ == "__main__":
-    print(HEADING, *(f"{name}=={version}" for name, version in versions().items()), sep="\n")
+    for path, pinned in pins().items():
+        path.write_text("\n".join([HEADINGS[path], *(f"{name}=={version}" for name, version in pinned.items()), ""]))
