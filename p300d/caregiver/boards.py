@@ -36,7 +36,6 @@ _MOST_NAMED = 12
 _ACTION = re.compile(r":[a-z][\w-]+|\+\S{1,3}")
 _ADDED_CELLS = 2  # back and help, or help and sleep
 _BUTTONS_A_PAGE = MOST_CELLS - CORNER_CELLS - _ADDED_CELLS - 1  # with room for Go, and for the way to the next page
-_NEW_SETTINGS = '\n[panel]\nchoose = "go"\n\n[sleep]\nafter_s = 600\n'  # as in deploy/p300d.toml
 _MEDIA = (("image", "picture", fresh_symbol, ".jpg"), ("sound", "sound", fresh_sound, ".wav"))
 
 
@@ -233,7 +232,7 @@ def import_boards(content: bytes, folder: Path) -> tuple[Config, list[str]]:
     if files.is_root_guessed:
         log.warning("The file does not say which board is home, so %s is taken for it.", files.root)
     language = _language_of(files.root_board())
-    say, text = load_catalogue(language).say, f'language = "{language}"\n{_NEW_SETTINGS}'
+    say, text = load_catalogue(language).say, f'language = "{language}"\n'
     for phrase, opens in ((Phrase("Call for help"), HELP), (Phrase("Sleep"), SLEEP)):
         text += "\n" + Block.item(HOME, {"label": str(say(phrase)), "id": opens, "opens": opens}).text
 

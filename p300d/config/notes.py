@@ -29,7 +29,7 @@ def notes(config: Config) -> Iterator[str]:
         yield from _item_notes(item)
     yield from _presentation_notes(config)
     if 0 < config.sleep.after_s < _SHORTEST_WAKING_S:
-        yield f"after_s in [sleep] is in seconds: {config.sleep.after_s:g} is too short to choose in. Try 120."
+        yield f"after_s in [sleep] is in seconds: {config.sleep.after_s:g} is too short to choose in. Try 600."
     if config.alerts.after_s < _SHORTEST_PATIENCE_S:
         yield f"after_s in [alerts] is in seconds: with {config.alerts.after_s:g}, a passing fault is an alarm. Try 60."
     if config.speller.speech == "off" and any(item.say or item.sound for item in items):

@@ -98,7 +98,7 @@ class PanelSettings(Section):
     presentation: Annotated[
         Literal["grid", "centre", "spoken"], choice(*PRESENTATIONS), BeforeValidator(_either_spelling)
     ] = "grid"
-    choose: Annotated[Literal["count", "go"], choice("count", "go")] = "count"
+    choose: Annotated[Literal["count", "go"], choice("count", "go")] = "go"
     look: Annotated[Literal["spot", "face", "full"], choice("spot", "face", "full")] | None = None
     face: Photo | None = None
     brightness: Annotated[Whole, Field(ge=10, le=100)] = 100
@@ -253,7 +253,7 @@ class SpellerSettings(Section):
 
 
 class SleepSettings(Section):
-    after_s: Annotated[Number, Field(ge=0)] = 120
+    after_s: Annotated[Number, Field(ge=0)] = 600
     at_start: bool = False
 
 
@@ -280,8 +280,16 @@ class _Notified(Section):
         return tuple(url.get_secret_value() for url in self.notify)
 
 
+def _heartbeat_url(url: SecretStr) -> SecretStr:
+    text = visible(url.get_secret_value()).strip()
+    if text and not re.fullmatch(r"(?i)https?://[^\s/?#]+\S*", text):
+        raise ValueError('it is no web address. Copy it from the service, whole: it looks like "https://HOST/KEY".')
+    return SecretStr(text)
+
+
 class AlertsSettings(_Notified):
     after_s: Annotated[Number, Field(ge=1, le=3600)] = 60
+    heartbeat: Annotated[SecretStr, AfterValidator(_heartbeat_url)] = SecretStr("")
 
 
 class Contact(_Notified):

@@ -34,10 +34,8 @@ amplifier = {{board = "cyton", port = {json.dumps(str(folder / "cyton"))}, chann
 panel.kind = "serial"
 panel.port = {json.dumps(str(folder / "panel"))}
 panel.listen = "127.0.0.1:0"
-panel.choose = "go"
 panel.presentation = "{presentation}"
 mqtt = {{{"listen" if embedded else "broker"} = {json.dumps(broker)}, home_assistant = false}}
-sleep = {{after_s = 600}}
 speller = {{speech = "off"}}
 """
     for item_id, (label, payload) in _APPLIANCES.items():

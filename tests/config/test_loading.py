@@ -41,11 +41,11 @@ def test_shipped_configs_are_plain_toml_with_nothing_to_note(name):
     assert list(notes(config)) == []
 
 
-def test_a_new_home_uses_go_and_the_papers_examples_count():
+def test_every_shipped_config_uses_go_and_one_time_for_sleep():
     names = ("deploy/p300d", "config/home", "config/six-appliances", "config/speller")
     configs = [load_config(ROOT / f"{name}.toml") for name in names]
-    assert [config.panel.choose for config in configs] == ["go", "go", "count", "count"]
-    assert [config.sleep.after_s for config in configs[:2]] == [600, 600]
+    assert [config.panel.choose for config in configs] == ["go"] * 4
+    assert [config.sleep.after_s for config in configs] == [600] * 4
 
 
 def test_version_1_still_loads():

@@ -64,6 +64,8 @@ class House:
             "panel": f'kind = "{self._kind}"\nlisten = "127.0.0.1:{self.page_port}"',
             "mqtt": f'broker = "{self.proxy.address}"',
         }
+        if "choose" not in self.settings.get("panel", ""):  # counting alone keeps the live tests short
+            sections["panel"] += '\nchoose = "count"'
         if self._kind == "serial":
             sections["panel"] += f'\nport = "{self._panel_port or self.folder / "panel"}"'
         text = f'name = "bedroom"\nstate_dir = "{self.state_dir}"\n'

@@ -51,6 +51,10 @@ opens = "back"
 
 
 def bedroom_config(settings="", menu=MENU, board="synthetic"):
+    """It counts alone unless the settings say how to choose, as that takes fewer flashes."""
+    if "choose" not in settings:
+        before, _, after = settings.partition("[panel]")
+        settings = f'{before}\n[panel]\nchoose = "count"\n{after}'
     return parse_config(f'name = "bedroom"\n[amplifier]\nboard = "{board}"\n{settings}\n{menu}', Path("p300d.toml"))
 
 
