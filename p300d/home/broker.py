@@ -190,12 +190,15 @@ class BrokerLink:
                     connection.publish(*will, retain=True)
                 connection.close()
         finally:
-            with self._lock:
-                connection.abort()
-                self._connection = None
-                failed, self._deliveries = self._deliveries, []
-            for delivery in failed:
-                _call(partial(delivery.on_settled, False))
+            self._drop(connection)
+
+    def _drop(self, connection: Connection) -> None:
+        with self._lock:
+            connection.abort()
+            self._connection = None
+            failed, self._deliveries = self._deliveries, []
+        for delivery in failed:
+            _call(partial(delivery.on_settled, False))
 
     def _serve(self, connection: Connection) -> None:
         presence = Presence(self.name, secrets.token_hex(8).encode())

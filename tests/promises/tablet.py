@@ -1,0 +1,106 @@
+"""The tablet's page, as far as the promises go: its link, its switch and its touches. Chromium tests the real one."""
+
+import math
+
+from p300d.simulation.panel import SimulatedPanel
+from tests.promises.agenda import Wire
+
+_FEATURES = "text speech wait ring scan brightness guard switch touch"
+_DARK_AFTER_S, _DEAD_AFTER_S = 2.0, 3.5
+_STALLS = ("tablet stalled", "computer frozen")
+
+
+class Tablet:
+    def __init__(self, room):
+        self._room, self._agenda = room, room.agenda
+        self.token = ""
+        self._server = self._up = self._down = None
+        self._heard_s = self._beat_s = self._told_down_s = -math.inf
+        self._is_down, self._boots = False, 0
+        self.load()
+        self._agenda.every(0.35, self._keep_link)
+
+    def load(self):
+        self.disconnect()
+        self._boots += 1
+        self.page = SimulatedPanel(self, self._tell, self._agenda.now_s, features=_FEATURES, name=f"t{self._boots}b")
+
+    @property
+    def is_lit(self):
+        """Whether it shows what the daemon last said."""
+        return "tablet dead" not in self._room.faults and self._agenda.lived_s - self._heard_s < _DARK_AFTER_S
+
+    @property
+    def ids(self):
+        return [cell["id"] for cell in self.page.view.get("cells", ())]
+
+    @property
+    def notes(self):
+        return [note["text"] for note in self.page.view.get("notes", ())]
+
+    def switch(self, is_down):
+        if is_down != self._is_down:
+            self._is_down, self._told_down_s = is_down, self._agenda.lived_s
+            self.page.switch(is_down)
+
+    def touch(self, item_id):
+        """Whether it was there to be touched."""
+        if is_there := self.is_lit and item_id in self.ids:
+            self.page.touch(self.ids.index(item_id))
+        return is_there
+
+    def disconnect(self):
+        """From either end."""
+        if self._server:
+            self._up.cut()
+            self._down.cut()
+            self._server, self._heard_s = None, -math.inf
+
+    def see_layout(self):
+        pass
+
+    def see_view(self, view):
+        self._room.promises.read(view)
+
+    def see_state(self, state, cell):
+        self._room.person.see_state(state, cell)
+
+    def see_flash(self, onset_s, cells):
+        if "tablet unlit" not in self._room.faults:
+            self._room.person.see_flash(onset_s, cells)
+
+    def _tell(self, line):
+        is_hidden = line.startswith("lit") and "tablet unlit" in self._room.faults
+        if self._server and not is_hidden and "tablet dead" not in self._room.faults:
+            self._up.send(line)
+
+    def _hear(self, line):
+        if "tablet dead" in self._room.faults:
+            return
+        self._heard_s, was_sounding = self._agenda.lived_s, self.page.alarm
+        self.page.hear(line, self._agenda.now_s)
+        if self.page.alarm and not was_sounding:
+            self._room.happened("alarm")
+
+    def _keep_link(self):
+        room, now_s = self._room, self._agenda.lived_s
+        if "tablet dead" in room.faults:
+            return
+        self.page.advance(self._agenda.now_s)
+        if self._is_down and now_s - self._told_down_s >= 1.0:
+            self._told_down_s = now_s
+            self.page.switch(True)
+        if not room.has(*_STALLS, "tablet deaf"):
+            self._beat_s = now_s
+        if now_s - self._beat_s > _DEAD_AFTER_S:
+            self.disconnect()
+        elif not (self._server or room.has(*_STALLS, "tablet deaf", "tablet mute")):
+            self._connect(room.computer.pages)
+
+    def _connect(self, server):
+        if server and self._room.computer.token == self.token:
+            self._up = Wire(self._agenda, server.arrive, lambda: self._room.has(*_STALLS, "tablet mute"))
+            self._down = Wire(self._agenda, self._hear, lambda: self._room.has("tablet stalled", "tablet deaf"))
+            self._server = server
+            server.seat(self._down)
+            self.page.hear("hello", self._agenda.now_s)
