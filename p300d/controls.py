@@ -20,6 +20,8 @@ WORDS = (
     "change-tablet",
     "stop",
 )
+# These destroy something for good, or hand over the doors, so neither the broker nor the caregiver view may give them.
+FOR_THE_APP_ALONE = ("erase", "erase-notices", "change-tablet")
 LONGEST_PAUSE_MIN = 720
 _WITH_NUMBER = re.compile(r"(pause|read) +([1-9][0-9]{0,8})")
 _COMING = re.compile(r"(?is)acknowledge(?: +([0-9]{1,3})(?![^ ]))?(?: +(.*))?")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import Enum
 from pathlib import Path
 from typing import Literal
 
@@ -45,6 +46,15 @@ class Command:
     device: Device | None = field(default=None, compare=False)
     for_entity: bool = False  # its topics lie under p300d/NAME/, and its payload is JSON that will be given an expiry
     release: "Command | None" = None  # of a call's device: what is sent when the call is answered
+
+
+class Fate(Enum):
+    """What became of a command or a message, in words for the log."""
+
+    SENT = "sent"
+    UNSENT = "did not go out"  # not a byte of it left, so trying again is safe
+    UNSURE = "may have gone out"  # it left, but no word came back in time
+    ONLY_SHOWN = "chosen, not sent"  # by `p300d try`, which sends nothing
 
 
 @dataclass(frozen=True, slots=True)

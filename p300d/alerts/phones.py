@@ -53,7 +53,7 @@ class Phones:
     def _send(self, index: int, notification: Notification, busy: set[Lane]) -> None:
         title = ", ".join(dict.fromkeys(_TITLES.get(alert.kind, "please look") for alert in notification.alerts))
         words = "\n".join(alert.words for alert in notification.alerts)
-        failure = send(self._urls[index], f"p300d {self._name}: {title}", words)
+        failure = send(self._urls[index], f"p300d {self._name}: {title}", words).failure
         with self._changed:
             self._schedules[index].tried(notification, not failure, time.monotonic())
             self._failures[index] = failure or self._failures[index]

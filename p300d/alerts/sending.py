@@ -7,24 +7,40 @@ import json
 import logging
 import subprocess
 import sys
-from typing import Any
+from typing import Any, NamedTuple
+
+from p300d.menus import Fate
 
 _LONGEST_S = 30.0
-_UNKNOWN_ADDRESS = 3
+_UNKNOWN_ADDRESS, _UNREACHED = 3, 4
 _MOST_BYTES = 3800  # with its title, within the 4 KiB of a phone's push, whatever the service allows
+_SENDING_EVENTS = ("http.client.send", "smtplib.send")  # Python audits these as bytes are handed to a connection
+_NOT_TAKEN = "it did not take the notification. Check it, and the network"
 
 
-def send(url: str, title: str, words: str) -> str:
-    """Why it failed, or nothing. It blocks."""
+class Attempt(NamedTuple):
+    fate: Fate
+    failure: str = ""  # in words, unless it was sent
+
+
+_BY_EXIT_CODE = {
+    0: Attempt(Fate.SENT),
+    _UNKNOWN_ADDRESS: Attempt(Fate.UNSENT, "it is no address that Apprise knows. Correct it"),
+    _UNREACHED: Attempt(Fate.UNSENT, _NOT_TAKEN),
+}
+
+
+def send(url: str, title: str, words: str) -> Attempt:
+    """It blocks. A service that got the words may pass them on, whatever it answers and however late."""
     order = json.dumps([url, title, words]).encode()
     command = [sys.executable, "-P", "-m", "p300d.alerts.sending"]  # -P: nothing from the working folder
     try:
         code = subprocess.run(command, input=order, capture_output=True, timeout=_LONGEST_S).returncode
-    except (OSError, subprocess.SubprocessError):
+    except OSError:
+        code = _UNREACHED
+    except subprocess.SubprocessError:
         code = 1
-    if code == _UNKNOWN_ADDRESS:
-        return "it is no address that Apprise knows. Correct it"
-    return "it did not take the notification. Check it, and the network" if code else ""
+    return _BY_EXIT_CODE.get(code, Attempt(Fate.UNSURE, _NOT_TAKEN))
 
 
 def services_for(url: str) -> Any:
@@ -59,7 +75,11 @@ def _main() -> int:
     if not (services := services_for(url)):
         return _UNKNOWN_ADDRESS
     words = fitted(words, min(_room(service, title) for service in services))
-    return 0 if services.notify(words, title, notify_type="warning", body_format="text") else 1
+    events: set[str] = set()
+    sys.addaudithook(lambda event, _: events.add(event))
+    if services.notify(words, title, notify_type="warning", body_format="text"):
+        return 0
+    return _UNREACHED if events.isdisjoint(_SENDING_EVENTS) else 1
 
 
 if __name__ == "__main__":

@@ -9,7 +9,10 @@ _KEPT_STEPS = 12
 
 
 class StrandedWatch:
-    """`worked` and `stranded_s` carry on from before a restart, so that restarting again and again hides nothing."""
+    """`worked` and `stranded_s` carry on from before a restart, so that restarting again and again hides nothing.
+
+    `stranded_s` is below 0 while the alarm is silenced.
+    """
 
     def __init__(self, after_s: float, worked: bool = False, stranded_s: float = 0.0) -> None:
         self.after_s = after_s
@@ -29,8 +32,13 @@ class StrandedWatch:
         step_s = self.after_s / _KEPT_STEPS
         return float(step_s * min(max(math.ceil(self._stranded_s / step_s), 0), _KEPT_STEPS))
 
+    @property
+    def kept_silence_s(self) -> float:
+        """What is left of a silence, rounded down to the minute, so that restarts cannot draw it out."""
+        return 60.0 * math.floor(max(0.0, -self._stranded_s) / 60)
+
     def follow(self, why: str, elapsed_s: float, *, proven: bool) -> None:
-        """`why` is empty while they can choose, or it is paused. `proven` says that every part was seen to work."""
+        """`why` is empty while all is well, or a pause excuses it. `proven` says that every part was seen to work."""
         self._running_s += elapsed_s
         self.worked |= proven
         if why:

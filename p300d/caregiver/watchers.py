@@ -22,7 +22,6 @@ from p300d.web.site import MOST_CONNECTIONS, Site
 SILENCE_S = 30.0
 _HUNG_S = 3.0
 _MOST_PRESSES_KEPT = 500
-_RIGHTS_NEEDED = {"change-tablet": EDIT}  # it hands over the doors
 
 
 def codes_of(status: Mapping[str, Any]) -> dict[str, Any]:
@@ -37,7 +36,7 @@ def codes_of(status: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _may_give(word: str, site: Site, request: web.Request) -> bool:
-    return _RIGHTS_NEEDED.get(word, WATCH) in site.rights(request)
+    return (EDIT if word in controls.FOR_THE_APP_ALONE else WATCH) in site.rights(request)
 
 
 class Watchers:

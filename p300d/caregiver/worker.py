@@ -220,7 +220,7 @@ def _ring(config: Config) -> list[bool]:
     """Whether each phone's service took it."""
     title, words = f"p300d {config.name}: a test", "This is how a call for help will reach you."
     with ThreadPoolExecutor(4) as pool:
-        return list(pool.map(lambda url: not send(url, title, words), config.alerts.urls))
+        return list(pool.map(lambda url: not send(url, title, words).failure, config.alerts.urls))
 
 
 def main() -> None:

@@ -24,6 +24,7 @@ from p300d.home.broker import BrokerLink
 from p300d.home.connection import BrokerError
 from p300d.home.listening import free_address
 from p300d.home.outlet import Home
+from p300d.menus import Fate
 from p300d.recording.reader import read_recording
 from p300d.recording.types import Recording
 
@@ -47,14 +48,14 @@ def run(arguments: argparse.Namespace) -> int:
     recording = _playable(read_recording(arguments.recording), model)
     load_brainflow()
     unsent = 0
-    settled: queue.SimpleQueue[bool] = queue.SimpleQueue()
+    settled: queue.SimpleQueue[Fate] = queue.SimpleQueue()
     with _connected(settings, name) as home, closing(play(recording, arguments.speed)) as chunks:
         for result in decode_recording(recording, model, POLICIES[arguments.policy], chunks=chunks, with_scores=False):
             if result.item is not None:
                 home.act(result.item, result.confidence, None, settled.put, chosen_s=time.monotonic())
-                if not settled.get():
+                if settled.get() is not Fate.SENT:
                     unsent += 1
-                    log.warning("Selection %d did not reach the broker in time, and was dropped.", result.selection)
+                    log.warning("The broker did not confirm selection %d in time.", result.selection)
             print_result(result, as_json=arguments.json)
     if unsent:
         raise InputError(f"{unsent} of the choices did not reach the broker. Check the broker, and replay again.")

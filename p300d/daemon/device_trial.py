@@ -8,7 +8,7 @@ from itertools import count
 from p300d.engine.devices import ANSWERS_WITHIN_S, Devices
 from p300d.engine.effects import Act, DeviceAnswered
 from p300d.home.outlet import Home
-from p300d.menus import Item
+from p300d.menus import Fate, Item
 
 _WAITS_S, _LOOKS_EVERY_S = ANSWERS_WITHIN_S + 0.5, 0.05
 
@@ -26,7 +26,7 @@ class DeviceTrial:
             self._reported.notify_all()
 
     def run(self, item: Item) -> str:
-        """It was "unsafe", "unsent", "obeyed", "silent", or "sent" where no answer can be told."""
+        """It was "unsafe", "unsent", "unsure", "obeyed", "silent", or "sent" where no answer can be told."""
         act = Act(next(self._numbers), item, 1.0, time.monotonic())
         with self._one_at_a_time, self._reported:
             return self._outcome(act)
@@ -34,17 +34,18 @@ class DeviceTrial:
     def _outcome(self, act: Act) -> str:
         if self._devices.would_toggle_lock(act.item):
             return "unsafe"
-        settled: queue.SimpleQueue[bool] = queue.SimpleQueue()
+        settled: queue.SimpleQueue[Fate] = queue.SimpleQueue()
         self._devices.expect(act, act.chosen_s)
         self._home.send(act.item.commands, settled.put, act.chosen_s)
         while settled.empty():
             self._reported.wait(_LOOKS_EVERY_S)
-        is_sent = settled.get()
+        fate = settled.get()
+        has_left = fate is not Fate.UNSENT
         answers: list[DeviceAnswered] = []
-        while is_sent and act.item.devices and not answers and time.monotonic() < act.chosen_s + _WAITS_S:
+        while has_left and act.item.devices and not answers and time.monotonic() < act.chosen_s + _WAITS_S:
             self._reported.wait(_LOOKS_EVERY_S)
             answers = [answer for _, answer in self._devices.answers(time.monotonic())]
         self._devices.cancel(act.number)
-        if answers:
-            return "obeyed" if answers[0].obeyed else "silent"
-        return "sent" if is_sent else "unsent"
+        if answers and answers[0].obeyed:
+            return "obeyed"
+        return {Fate.UNSENT: "unsent", Fate.UNSURE: "unsure"}.get(fate, "silent" if answers else "sent")

@@ -48,14 +48,14 @@ class Disk:
             if not waiting or due_s < waiting[0]:
                 self._changed.notify_all()
 
-    def flush(self) -> None:
-        """Returns once all that waits has been tried, or the disk hangs."""
+    def flush(self, limit_s: float = _STUCK_S) -> None:
+        """Returns once all that waits has been tried, the time is up, or the disk hangs."""
         tried = threading.Event()
         with self._changed:
             self._jobs = {name: (0.0, job) for name, (_, job) in self._jobs.items() if name}
             self.put("", tried.set)  # jobs run in order
         if self._thread.is_alive() and not self.trouble:
-            tried.wait(_STUCK_S)
+            tried.wait(limit_s)
 
     def stop(self) -> None:
         """Whatever is waiting gets one last try."""

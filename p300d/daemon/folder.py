@@ -6,12 +6,14 @@ import os
 import time
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from p300d.daemon.disk import Disk
 from p300d.daemon.fault_history import FaultHistory
+from p300d.daemon.first_run import has_run, note_run
 from p300d.daemon.shelf import Unsaved
-from p300d.daemon.state import DAMAGED, MISSING, Keepsakes, holding, set_aside
+from p300d.daemon.state import DAMAGED, MISSING, UNSAVED_MARK, Keepsakes, holding, set_aside
 from p300d.daemon.stored import CONTENTS, MEMORY, ROWS, STANDING, Contents
 from p300d.web.pairing import EDITING_FILE, TOKEN_FILE, read_token
 
@@ -23,6 +25,14 @@ _MODEL_LOST = "Choosing may be slower. Calibrate again."
 _STALE = (
     "The card could not be written when p300d started, so a call for help, a message or text from before may be lost. "
     "Any pause has ended. Look in on the person."
+)
+_UNSAVED = (
+    "The card was full when p300d last stopped, so a call for help, a message or text may be lost. "
+    "Any pause has ended. Look in on the person."
+)
+_ALL_LOST = (
+    "The state folder was empty, though p300d has run here before. Any call, messages and calibration are lost, "
+    'and no link works. Look in on the person. Then restore a backup, or run "p300d pair".'
 )
 
 
@@ -40,11 +50,13 @@ class StateFolder:
         self._may_be_stale = False
         self._listed_s = self._lost_s = -math.inf
 
-    def use(self, path: Path) -> None:
+    def use(self, path: Path, config_path: Path | None = None) -> None:
         """At a start, and at each reload. Raises FolderInUse, with nothing changed."""
         path, lost_before = Path(os.path.realpath(path)), self.keepsakes.lost
         if path != self._path:
-            self._open(path)
+            self._open(path, has_run=self._path is None and config_path is not None and has_run(config_path))
+        if config_path:
+            self.disk.put("a note beside the config", partial(note_run, config_path))
         self._look_over_others(path)
         if self.keepsakes.lost != lost_before:
             self._lost_s = time.monotonic()
@@ -82,7 +94,7 @@ class StateFolder:
         self.disk.stop()
         self._lock.close()
 
-    def _open(self, path: Path) -> None:
+    def _open(self, path: Path, *, has_run: bool) -> None:
         lock, keepsakes = contextlib.ExitStack(), self.keepsakes
         lock.enter_context(holding(path))
         self._lock.close()
@@ -96,19 +108,27 @@ class StateFolder:
         list_is_lost = CONTENTS.name in keepsakes.lost.keys() - contents.lost.keys()
         for row in ROWS:
             keepsakes.read(row, expected=row.name in self._files or (list_is_lost and row.is_live))
-        self._try_the_disk(path)
+        was_used = any(os.path.lexists(path / row.name) for row in ROWS if row.is_live or row is CONTENTS)
+        keepsakes.is_mark_old = os.path.lexists(path / UNSAVED_MARK)
+        if keepsakes.is_mark_old or (has_run and not was_used):
+            keepsakes.lost = keepsakes.lost | ({UNSAVED_MARK: _UNSAVED} if was_used else {"": _ALL_LOST})
+            self._assume_the_worst()
+        self._try_the_disk(was_used)
         self._history = FaultHistory(keepsakes)
 
-    def _try_the_disk(self, path: Path) -> None:
-        """A disk that takes nothing now may have missed the end of a pause, or the day that all first worked."""
-        keepsakes, live = self.keepsakes, [row for row in ROWS if row.is_live]
-        was_used = any(os.path.lexists(path / row.name) for row in live)
-        for row in live:
-            keepsakes.try_writing(row)
-        if keepsakes.refused:
+    def _try_the_disk(self, was_used: bool) -> None:
+        for row in ROWS:
+            if row.is_live:
+                self.keepsakes.try_writing(row)
+        if self.keepsakes.refused:
             self._may_be_stale = was_used
-            keepsakes.keep(MEMORY, replace(keepsakes.read(MEMORY), paused=False))
-            keepsakes.keep(STANDING, replace(keepsakes.read(STANDING), worked=True))
+            self._assume_the_worst()
+
+    def _assume_the_worst(self) -> None:
+        """What was not saved may be the end of a pause, or the day that all first worked."""
+        keepsakes = self.keepsakes
+        keepsakes.keep(MEMORY, replace(keepsakes.read(MEMORY), paused=False))
+        keepsakes.keep(STANDING, replace(keepsakes.read(STANDING), worked=True))
 
     def _look_over_others(self, path: Path) -> None:
         """Tokens and models have their own formats and writers. The shelf tells of a model that is damaged."""

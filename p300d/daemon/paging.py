@@ -13,6 +13,7 @@ from p300d.daemon.state import Keepsakes
 from p300d.daemon.stored import MESSAGES
 from p300d.engine.effects import Act
 from p300d.engine.events import Event, Fault, MessagesChanged
+from p300d.menus import Fate
 
 
 class Pager:
@@ -50,16 +51,17 @@ class Pager:
     def add(self, text: str) -> None:
         self._inbox.add(text, datetime.now(UTC).isoformat(timespec="seconds"))
         self._keep()
+        self._keepsakes.wait_until_saved()  # the person is about to be told that it has been sent
 
-    def send_to_contact(self, act: Act, config: Config, on_settled: Callable[[bool], None]) -> None:
+    def send_to_contact(self, act: Act, config: Config, on_settled: Callable[[Fate], None]) -> None:
         """Once. It has arrived if any of their addresses took it, so that another try cannot bring it twice."""
         urls = [url for contact in config.contacts if contact.name == act.to for url in contact.urls]
         title, words = f"p300d {config.name}: a message", f"“{act.message}”"
 
         def work() -> None:
-            failures = [send(url, title, words) for url in urls]
+            fates = {send(url, title, words).fate for url in urls}
             self._under_way.discard((act.to, act.message))
-            on_settled(not all(failures))
+            on_settled(next((fate for fate in (Fate.SENT, Fate.UNSURE) if fate in fates), Fate.UNSENT))
 
         if (act.to, act.message) not in self._under_way:
             self._under_way.add((act.to, act.message))

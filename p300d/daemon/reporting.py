@@ -14,6 +14,7 @@ from p300d.engine.effects import Act
 from p300d.home.outlet import Home
 from p300d.language.keys import is_key
 from p300d.locale.phrase import Phrase
+from p300d.menus import Fate
 from p300d.panel.tablet.server import TabletServer
 
 log = logging.getLogger(__name__)
@@ -60,18 +61,17 @@ class Reporter:
         also = status["fault"] if status["state"] != "fault" else None
         self._notifier.status(f"{status['words']}. {also}" if also else status["words"])
 
-    def settled(self, act: Act, delivered: bool) -> None:
-        if (
-            is_key(act.item.id) and act.message is None and not act.item.command
-        ):  # keys would spell out what the person wrote
+    def settled(self, act: Act, fate: Fate) -> None:
+        if is_key(act.item.id) and act.message is None and not act.item.command:
+            return  # keys would spell out what the person wrote
+        is_sent = fate is Fate.SENT
+        if not (act.is_choice or is_sent):  # it is tried again every few seconds, and the broker's fault says why
             return
-        if not (act.is_choice or delivered):  # it is tried again every few seconds, and the broker's fault says why
-            return
-        outcome = "sent" if delivered else "did not go out"
-        fields = {"P300D_ITEM": act.item.id, "P300D_DELIVERED": int(delivered)}
-        log.log(logging.INFO if delivered else logging.WARNING, "%s: %s", act.item.id, outcome, extra=fields)
+        fields = {"P300D_ITEM": act.item.id, "P300D_DELIVERED": int(is_sent)}
+        log.log(logging.INFO if is_sent else logging.WARNING, "%s: %s", act.item.id, fate.value, extra=fields)
         if act.item.command or not (act.item.say or act.item.sound):  # else it is there as what it said
-            self._note(label=act.item.label, ok=delivered, act=act.number, obeyed=self._early.pop(act.number, None))
+            ok = None if fate is Fate.UNSURE else is_sent
+            self._note(label=act.item.label, ok=ok, act=act.number, obeyed=self._early.pop(act.number, None))
 
     def answered(self, act_number: int, obeyed: bool) -> None:
         entry = next((entry for entry in self._recent if entry.get("act") == act_number), None)

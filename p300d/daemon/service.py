@@ -11,6 +11,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from p300d.alerts.heartbeat import Heartbeat
 from p300d.amplifier.clock import SampleBlock
 from p300d.amplifier.device import Amplifier
 from p300d.amplifier.quality import SignalQuality
@@ -27,13 +28,15 @@ from p300d.daemon.postbox import Postbox
 from p300d.daemon.recorder import Recorder
 from p300d.daemon.reporting import Reporter
 from p300d.daemon.shelf import ModelShelf
-from p300d.daemon.stored import ANNOUNCEMENTS, STANDING, TABLET
+from p300d.daemon.stored import ANNOUNCEMENTS, TABLET
 from p300d.daemon.systemd import Notifier
 from p300d.daemon.voice import Voice
 from p300d.engine import effects as do
 from p300d.engine.engine import Engine
 from p300d.engine.events import (
     ActSettled,
+    ButtonMoved,
+    ButtonReported,
     Control,
     DeviceReported,
     Event,
@@ -41,16 +44,17 @@ from p300d.engine.events import (
     Reconfigured,
     RolledBack,
     Stopping,
-    SwitchMoved,
 )
 from p300d.engine.speller import Speller
 from p300d.home.broker import BrokerLink
 from p300d.home.button import Button
 from p300d.home.device_lists import DeviceLists
 from p300d.home.outlet import Home
+from p300d.home.patient_link import PatientLink
 from p300d.home.states import StateListener
 from p300d.language.lexicon import Lexicon
 from p300d.locale.catalogue import Catalogue
+from p300d.menus import Fate
 from p300d.panel.link import PanelLink
 from p300d.panel.mqtt import MqttTransport
 from p300d.panel.serial import SerialTransport
@@ -62,7 +66,7 @@ _EARLY_SHARE = 0.4  # waking costs more than a tick, so one that is nearly due j
 _AMPLIFIER_REST_S = 0.2
 _MOST_PANEL_LINES = 1000
 _NO_RATE_HZ = 250.0  # without an amplifier no sample comes, and any rate will do
-Part = Amplifier | BrokerLink
+Part = Amplifier | BrokerLink | PatientLink
 _Learnt = tuple[Mapping[str, int], Mapping[str, int]]  # the person's own words, and sentences
 
 
@@ -89,7 +93,7 @@ class Service:
         A `folder` is left open afterwards, so that the next Service goes on from all that this one knew.
         """
         self.edited = False
-        self.config, self._notifier, self._observer = config, notifier, observer
+        self.config, self._notifier, self._observer, self._path = config, notifier, observer, path
         self._inbox: queue.SimpleQueue[Callable[[float], None]] = queue.SimpleQueue()
         # These carry their time of arrival, so they can wait for the next waking. A flood pushes out the oldest.
         self._panel_lines: deque[tuple[str, float]] = deque(maxlen=_MOST_PANEL_LINES)
@@ -111,7 +115,12 @@ class Service:
         self._broker = BrokerLink(config.mqtt, config.name, partial(self.fault, "broker"))
         self._home = Home(self._broker, self.control)
         self._states = StateListener(self._broker, self._device_reported)
-        self._button = Button(self._broker, lambda motion: self.tell(SwitchMoved(motion, time.monotonic())))
+        self._button = Button(
+            self._broker,
+            lambda motion: self.tell(ButtonMoved(motion, time.monotonic())),
+            lambda condition: self.tell(ButtonReported(condition)),
+        )
+        self._heartbeat = Heartbeat(partial(self.fault, "heartbeat"))
         token = partial(pairing_token, config.state_dir)
         self.pages = TabletServer(config.panel, token, self.control, panel=config.panel.kind == "tablet")
         self._postbox = Postbox(
@@ -142,7 +151,7 @@ class Service:
         config, channels, rate_hz = self.config, self._quality.channels, self._rate_hz
         with contextlib.ExitStack() as running:
             running.callback(self._folder.close if self._owns_folder else self._disk.flush)
-            self._folder.use(config.state_dir)
+            self._folder.use(config.state_dir, self._path)
             self.pages.keep_to_one_tablet(self._keepsakes.read(TABLET), partial(self._keepsakes.keep, TABLET))
             presentation, unsaved = config.panel.presentation, self._folder.unsaved_models
             self._shelf = ModelShelf(config.decoder, config.state_dir, channels, rate_hz, presentation, unsaved)
@@ -181,7 +190,7 @@ class Service:
         self._running.close()
 
     def _parts(self) -> list[Part]:
-        return [part for part in (self._amplifier, self._broker) if part]
+        return [part for part in (self._amplifier, self._broker, self._button.patient_link) if part]
 
     def turn(self) -> None:
         """One pass of the main loop. It takes a tick at most."""
@@ -212,10 +221,14 @@ class Service:
                 self._troubles[source] = words
                 self.fault(source, words)
         self._voice.follow(self.config.speller.speech)
-        self._postbox.collect(time.monotonic())
+        now_s, status = time.monotonic(), self.reporter.status
+        self._postbox.collect(now_s)
+        self._button.pass_on_missed(now_s)
         self.reporter.follow_views()
-        self._folder.follow(self.reporter.status["faults"], time.monotonic())
-        self._diary.follow(self.reporter.status, time.monotonic())
+        self._folder.follow(status["faults"], now_s)
+        self._diary.follow(status, now_s)
+        is_well = bool(status["can_call"]) or (status["state"] == "paused" and not status["stranded"])
+        self._heartbeat.follow(self.config.alerts.heartbeat.get_secret_value(), now_s, is_well=is_well)
 
     def _fetch(self, config: Config, learnt: _Learnt) -> tuple[Lexicon, Catalogue]:
         """Reads the files that a config names, and listens to its devices."""
@@ -308,7 +321,7 @@ class Service:
             case do.Alerts(standing):
                 self._pager.stand(standing)
             case do.Standing():
-                self._keepsakes.keep(STANDING, effect)
+                self._keepsakes.keep_standing(effect)
             case do.Status(fields):
                 self.reporter.report(fields)
             case do.TextChanged(text):
@@ -337,6 +350,6 @@ class Service:
                 self.fault("model", self._shelf.trouble)
         self._observer(effect)
 
-    def _settle(self, act: do.Act, delivered: bool) -> None:
-        self._inbox.put(lambda now_s: self.reporter.settled(act, delivered))
-        self.tell(ActSettled(act.number, delivered))
+    def _settle(self, act: do.Act, fate: Fate) -> None:
+        self._inbox.put(lambda now_s: self.reporter.settled(act, fate))
+        self.tell(ActSettled(act.number, fate))

@@ -4,7 +4,9 @@ import contextlib
 import fcntl
 import logging
 import os
+import time
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -23,7 +25,9 @@ log = logging.getLogger(__name__)
 
 VERSION = 1  # with which each file began
 MISSING, DAMAGED, NEWER = "was missing", "was damaged", "was from a newer p300d"
+UNSAVED_MARK = "unsaved"  # an empty file, which even a full card has room for
 _LIMIT_BYTES = 8 * 2**20
+_AWAITED_S = 0.5  # a card that hangs must not hold up a call for longer
 
 T = TypeVar("T")
 
@@ -70,6 +74,10 @@ def set_aside(path: Path) -> None:
     log.warning("%s is not as this p300d left it. It is kept as %s.", path, aside.name)
 
 
+def _shifted(standing: Standing, by_s: float) -> Standing:
+    return replace(standing, moments_s={name: at_s + by_s for name, at_s in standing.moments_s.items()})
+
+
 class Keepsakes:
     """Each file is read once. From then on what is in memory is the truth, and the disk is brought in step with it.
 
@@ -79,6 +87,7 @@ class Keepsakes:
     def __init__(self, folder: Path, disk: Disk) -> None:
         self.lost: dict[str, str] = {}  # by file, the words for a caregiver
         self.refused: set[Row[Any]] = set()  # whose last write failed
+        self.is_mark_old = False  # it tells of an earlier run, and stays until that loss has been written down
         self._folder, self._disk = folder, disk
         self._held: dict[Row[Any], bytes] = {}
         self._ours: dict[Path, bytes] = {}
@@ -92,6 +101,9 @@ class Keepsakes:
     def keep(self, row: Row[T], value: T, within_s: float = 0.0) -> None:
         self._held[row] = row.encode(value)
         self._disk.put(row.what, partial(self._save, row), within_s)
+
+    def wait_until_saved(self) -> None:
+        self._disk.flush(_AWAITED_S)
 
     def lose(self, name: str, how: str, meaning: str) -> None:
         self.lost = self.lost | {name: f"The stored file {name} {how}. {meaning}"}
@@ -139,15 +151,29 @@ class Keepsakes:
             write_atomically(make_private(self._folder) / row.name, content)
         except OSError:
             self.refused.add(row)
+            if row in stored.THEIR_WORDS and found != content:
+                with contextlib.suppress(OSError):
+                    (self._folder / UNSAVED_MARK).touch(0o600)
             raise
         self._ours[path] = content
         self.refused.discard(row)
+        self.is_mark_old &= row is not stored.CONTENTS
+        if (
+            row in (*stored.THEIR_WORDS, stored.CONTENTS)
+            and self.refused.isdisjoint(stored.THEIR_WORDS)
+            and not self.is_mark_old
+        ):
+            (self._folder / UNSAVED_MARK).unlink(missing_ok=True)
 
     def memory(self) -> Memory:
         return self.read(stored.MEMORY)
 
     def standing(self) -> Standing:
-        return self.read(stored.STANDING)
+        return _shifted(self.read(stored.STANDING), time.monotonic() - time.time())
+
+    def keep_standing(self, standing: Standing) -> None:
+        """Its moments are stored by the wall clock, which alone goes on while the computer is off."""
+        self.keep(stored.STANDING, _shifted(standing, time.time() - time.monotonic()))
 
     def messages(self) -> list[Message]:
         return list(self.read(stored.MESSAGES))
@@ -162,7 +188,11 @@ class Keepsakes:
         return dict(self.read(stored.WORDS).sentences)
 
     def keep_memory(self, memory: Memory) -> None:
+        """A call is on the card before anything shows it, so that no kill can lose one that has sounded."""
+        before = self.memory()
         self.keep(stored.MEMORY, memory)
+        if memory.help and (memory.help, memory.reasons) != (before.help, before.reasons):
+            self.wait_until_saved()
 
     def keep_history(self, days: Iterable[Day]) -> None:
         self.keep(stored.HISTORY, list(days))

@@ -3,7 +3,8 @@
 import contextlib
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -20,6 +21,7 @@ T = TypeVar("T")
 Fields = Mapping[str, Any]
 
 UNFIT = (ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError)
+_ENTRY = re.compile(r"\{")
 
 
 class Newer(ValueError):
@@ -50,13 +52,30 @@ class Row(Generic[T]):
         return self.parse({**self.optional, **stored})
 
     def salvage(self, content: bytes) -> T:
-        """What can be trusted of a file that is cut, zeroed or newer."""
-        legible: Fields = {}
+        """What can be trusted of a file that is cut, zeroed, spoilt in places or newer."""
         with contextlib.suppress(*UNFIT):
-            legible = {**from_json(content.partition(b"\0")[0], allow_partial=True)}
-        with contextlib.suppress(*UNFIT):
-            return (self.rescue or self.parse)({**self.optional, **legible})
+            return (self.rescue or self.parse)({**self.optional, **_legible(content)})
         return self.empty
+
+
+def _legible(content: bytes) -> Fields:
+    """Each key's value is read by itself, and so is each entry of a list, so that one bad byte spoils no other."""
+    text, decoder = content.decode(errors="replace"), json.JSONDecoder(strict=False)
+
+    def values_at(starts: Iterable[int]) -> Iterator[Any]:
+        for start in starts:
+            with contextlib.suppress(*UNFIT):
+                yield decoder.raw_decode(text, start)[0]
+
+    legible: dict[str, Any] = {}
+    for key in re.finditer(r'"([^"\\]+)":\s*', text):
+        for value in values_at([key.end()]):
+            legible.setdefault(key[1], value)
+        if key[1] not in legible and text.startswith("[", key.end()):
+            legible[key[1]] = list(values_at(entry.start() for entry in _ENTRY.finditer(text, key.end())))
+    with contextlib.suppress(*UNFIT):  # a file that is only cut short keeps the beginning of a table too
+        legible = {**from_json(content.partition(b"\0")[0], allow_partial=True)} | legible
+    return legible
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,7 +117,8 @@ def typed(example: T, stored: Fields) -> T:
     model: Any = example
     fields = {name: stored[name] for name in asdict(model)}
     for name, value in fields.items():
-        if type(value) is not type(getattr(model, name)) or not (isinstance(value, str) or 0 <= value < math.inf):
+        is_in_range = isinstance(value, str | dict) or 0 <= value < math.inf
+        if type(value) is not type(getattr(model, name)) or not is_in_range:
             raise TypeError(name)
     made: T = replace(model, **fields)
     return made
@@ -132,9 +152,16 @@ def _texts(stored: Fields) -> dict[str, str]:
 
 def _rescue_memory(legible: Fields) -> Memory:
     """A call is believed and a pause is not, as either errs toward being heard."""
-    with contextlib.suppress(*UNFIT):
-        return replace(typed(Memory(), legible), paused=False)
-    return Memory(help=legible.get("help") is True)
+    empty = asdict(Memory())
+    fields = {key: legible[key] for key in empty if type(legible.get(key)) is type(empty[key])}
+    # Where the keys after it are legible, the damage lies on the very word that says whether there is a call.
+    is_spoilt_there = "paused" in fields
+    return typed(Memory(), {**empty, "help": is_spoilt_there, **fields, "paused": False})
+
+
+def _standing(stored: Fields) -> Standing:
+    moments_s = {name: float(at_s) for name, at_s in stored["moments_s"].items() if math.isfinite(at_s)}
+    return typed(Standing(), {**stored, "moments_s": moments_s})
 
 
 MEMORY = Row(
@@ -149,13 +176,15 @@ MEMORY = Row(
     rescue=_rescue_memory,
     is_live=True,
 )
+_FIRST_OF_STANDING = ("worked", "stranded_s", "resting", "pause_left_s")
 STANDING = Row(
     "alerts.json",
     "the state of the alarms",
     "Any pause or rest has ended, and the alarms are on.",
     Standing(),
-    partial(typed, Standing()),
+    _standing,
     asdict,
+    optional={key: value for key, value in asdict(Standing()).items() if key not in _FIRST_OF_STANDING},
     rescue=lambda legible: Standing(worked=True, pause_left_s=1.0),
     is_live=True,
 )
@@ -231,6 +260,7 @@ CONTENTS = Row(
     lambda stored: Contents([str.__str__(name) for name in stored["files"]], _texts(stored["lost"])),
     Contents._asdict,
 )
+THEIR_WORDS: tuple[Row[Any], ...] = (MEMORY, MESSAGES, NOTICES)  # whose loss nobody could otherwise notice
 ROWS: tuple[Row[Any], ...] = (
     MEMORY,
     STANDING,

@@ -11,12 +11,13 @@ import tomlkit
 from p300d.config.document import read_document
 from p300d.config.loading import LIMIT_BYTES, load_config
 from p300d.config.problems import Problems
-from p300d.config.schema import NO_BOARD, Config
+from p300d.config.schema import NO_BOARD, AlertsSettings, Config
 from p300d.daemon.service import Part, Service
 from p300d.daemon.systemd import Notifier
 from p300d.engine import effects as do
 from p300d.engine.events import ActSettled
 from p300d.files import read_text
+from p300d.menus import Fate
 
 _OF_THE_ROOM = ("mqtt", "decoder", "recording", "alerts")
 _OF_THE_PANEL = ("kind", "port", "baud", "certificate", "key")
@@ -55,8 +56,7 @@ def copy_config(original: Path, folder: Path, listen: str) -> Path:
 
 def _without_phones(path: Path) -> Config:
     """One may have been added in the app."""
-    config = load_config(path)
-    return config.model_copy(update={"alerts": config.alerts.model_copy(update={"notify": ()})})
+    return load_config(path).model_copy(update={"alerts": AlertsSettings()})
 
 
 class _Rehearsal(Service):
@@ -71,7 +71,7 @@ class _Rehearsal(Service):
             return
         if effect.message is not None and not effect.to:
             self._pager.add(effect.message)
-        self.tell(ActSettled(effect.number, delivered=True, only_shown=True))
+        self.tell(ActSettled(effect.number, Fate.ONLY_SHOWN))
         self._observer(effect)
 
 

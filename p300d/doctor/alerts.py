@@ -15,6 +15,6 @@ def check_notify(config: Config, *, test: bool) -> Iterator[Finding]:
     for number, url in enumerate(config.alerts.urls if test else (), 1):
         failure = send(
             url, f"p300d {config.name}: a test", "This is only a test. A call for help will arrive like this."
-        )
+        ).failure
         words = failure or "it took the test. Check that the phone rang, even when muted"
         yield Finding(FAILED if failure else OK, "notify", f"Address {number}: {words}.")

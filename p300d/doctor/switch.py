@@ -21,6 +21,7 @@ _WIRELESS = "wireless "  # before a motion, among the panel's lines
 def check_switch(config: Config, hello: Hello | None, lines: queue.SimpleQueue[tuple[str, float]]) -> Iterator[Finding]:
     """`lines` come from the panel that said `hello`."""
     hands, topic = Hands(config), config.switch.topic
+    hands.broker_works = True  # which has a check of its own
     if hello:
         hands.panel = PanelReady(hello.capacity, False, inputs=hello.features)
     if hands.fault:
@@ -30,7 +31,7 @@ def check_switch(config: Config, hello: Hello | None, lines: queue.SimpleQueue[t
     with contextlib.ExitStack() as stack:
         if topic:
             link = BrokerLink(config.mqtt, config.name, lambda words: None, announce=False)
-            Button(link, lambda motion: lines.put((_WIRELESS + motion, 0.0))).follow(topic)
+            Button(link, lambda motion: lines.put((_WIRELESS + motion, 0.0)), lambda condition: None).follow(topic)
             subscribed = threading.Event()
             link.subscribe(link.prefix + "probe", lambda payload: subscribed.set())
             link.start()

@@ -10,7 +10,7 @@ from itertools import count
 
 from p300d.engine.effects import Act
 from p300d.engine.events import ActSettled
-from p300d.menus import Item, Menus, all_items, help_item
+from p300d.menus import Fate, Item, Menus, all_items, help_item
 
 _AGAIN_S = 5.0
 _act_numbers = count(-1, -1)  # apart from those of choices
@@ -54,7 +54,7 @@ class CallDevices:
         return acts
 
     def settle(self, settled: ActSettled) -> None:
-        if (item_id := self._under_way.pop(settled.number, None)) and settled.delivered:
+        if (item_id := self._under_way.pop(settled.number, None)) and settled.fate is Fate.SENT:
             self._done(item_id)
 
     def _done(self, item_id: str) -> None:

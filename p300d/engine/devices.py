@@ -1,5 +1,6 @@
 """What each device last reported, and whether it obeyed its last command."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from p300d.menus import Device, Item
 
 ANSWERS_WITHIN_S = 5.0
 ARRIVES_WITHIN_S = 60.0  # for a blind or a bolt on its way
+_WATCHED_S = 60.0  # for a late answer, while the broker is there to bring one
 _NEAR_PER_CENT = 2
 _MOVING, _TURNING = ("opening", "closing"), ("locking", "unlocking")
 _OF_A_LOCK = ("locked", "unlocked", "jammed", *_TURNING)
@@ -33,6 +35,7 @@ class _Wait:
     device: Device
     obeyed: bool | None  # as things stand; None where nobody can tell
     within_s: float
+    before: _Known  # as the command was sent
 
 
 @dataclass
@@ -40,6 +43,8 @@ class _Awaited:
     act: Act
     began_s: float
     waits: list[_Wait]
+    # Once it is in doubt, silence shows nothing more. Until this time, only a late answer is still told.
+    watched_until_s: float | None = None
 
 
 class Devices:
@@ -70,14 +75,27 @@ class Devices:
         elif word in ("on", "off"):
             self._locks.discard(topic)
         for wait in self._waits_for(topic):
-            wait.obeyed = _has_obeyed(wait.device, before, told)
+            wait.obeyed = _has_obeyed(wait.device, before if before.state else wait.before, told)
             is_under_way = word in _TURNING or (wait.device.kind == "cover" and word not in ("offline", "jammed"))
             wait.within_s = ARRIVES_WITHIN_S if is_under_way else ANSWERS_WITHIN_S
 
     def forget(self) -> None:
-        """Reports may have been missed, so silence shows nothing."""
+        """The broker has gone. Reports may be missed, so silence shows nothing."""
         self._known.clear()
-        self._awaited.clear()
+        self._awaited = [awaited for awaited in self._awaited if awaited.watched_until_s and _can_show_late(awaited)]
+        for awaited in self._awaited:
+            awaited.watched_until_s = math.inf
+
+    def listen_again(self, now_s: float) -> None:
+        for awaited in self._awaited:
+            if awaited.watched_until_s == math.inf:
+                awaited.watched_until_s = now_s + _WATCHED_S
+
+    def doubt(self, act_number: int, now_s: float) -> None:
+        """That command may not have gone out."""
+        for awaited in self._awaited:
+            if awaited.act.number == act_number:
+                awaited.watched_until_s = now_s + _WATCHED_S
 
     def expect(self, act: Act, now_s: float) -> None:
         if not act.item.devices:
@@ -92,15 +110,20 @@ class Devices:
         self._awaited = [awaited for awaited in self._awaited if awaited.act.number != act_number]
 
     def answers(self, now_s: float) -> list[tuple[Item, DeviceAnswered]]:
-        """Each once: when all its devices have obeyed, or one has not in its time. Never where that cannot be told."""
+        """When one of its devices has not obeyed in its time, and when all have. Never where that cannot be told."""
         answers = []
         for awaited in self._awaited:
-            act, waited_s = awaited.act, now_s - awaited.began_s
+            act, waited_s, until_s = awaited.act, now_s - awaited.began_s, awaited.watched_until_s
             over = [wait.obeyed for wait in awaited.waits if wait.obeyed or waited_s >= wait.within_s]
-            if False in over or len(over) == len(awaited.waits):
+            is_over = len(over) == len(awaited.waits)
+            if is_over and all(over):
                 self.cancel(act.number)
-                if False in over or all(over):
-                    answers.append((act.item, DeviceAnswered(act.number, all(over))))
+                answers.append((act.item, DeviceAnswered(act.number, True)))
+            elif until_s is None and False in over:
+                self.doubt(act.number, now_s)
+                answers.append((act.item, DeviceAnswered(act.number, False)))
+            elif is_over if until_s is None else now_s >= until_s:
+                self.cancel(act.number)
         return answers
 
     def _known_of(self, topic: str) -> _Known:
@@ -117,7 +140,12 @@ class Devices:
         is_there_already = is_done or (is_done is None and device.action == "open")
         may_be_silent = not device.state_topic or is_there_already or device.action == "stop"
         within_s = ARRIVES_WITHIN_S if device.travels_silently else ANSWERS_WITHIN_S
-        return _Wait(device, None if may_be_silent else False, within_s)
+        return _Wait(device, None if may_be_silent else False, within_s, known)
+
+
+def _can_show_late(awaited: _Awaited) -> bool:
+    """After an outage, a device's state shows a toggle only against the state from before it."""
+    return all(wait.device.action != "toggle" or wait.before.state in SHOWN for wait in awaited.waits)
 
 
 def _updated(before: _Known, told: _Known) -> _Known:

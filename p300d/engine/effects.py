@@ -115,6 +115,14 @@ class Standing:
     stranded_s: float = 0.0
     resting: bool = False
     pause_left_s: float = 0.0  # 0 for a pause without an end
+    pause_relies_on_hands: bool = False
+    silenced_s: float = 0.0  # for which the alarm has still to wait, as someone is coming
+    coming_name: str = ""
+    coming_min: int = 0
+    coming_reason: str = ""  # of the call that they answered
+    # When the "switch", the "button" and the "touch" were last used, and until when someone is "coming".
+    # These are on the monotonic clock, so whoever stores them must convert them.
+    moments_s: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)

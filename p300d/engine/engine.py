@@ -8,25 +8,27 @@ from p300d.config.schema import Config
 from p300d.decoding.model import Model
 from p300d.engine import effects as do
 from p300d.engine import events as on
-from p300d.engine.alerting import Alerting
+from p300d.engine.alerting import COMING_SHOWN_S, Alerting
 from p300d.engine.asking import Asking
+from p300d.engine.choosing.hands import HANDS
 from p300d.engine.choosing.phases import Ending
 from p300d.engine.choosing.selector import Selector
-from p300d.engine.choosing.switch import Press
 from p300d.engine.choosing.trying import TRYING
 from p300d.engine.devices import Devices
 from p300d.engine.dialogue import Dialogue, State
 from p300d.engine.effects import Effect, Memory, Standing
 from p300d.engine.flashing import Flasher
+from p300d.engine.gestures import Gestures
 from p300d.engine.outlook import Outlook
 from p300d.engine.presentations import BY_NAME
+from p300d.engine.reach import UNTESTED, reach_of
 from p300d.engine.speller import Speller
 from p300d.engine.stage import Stage
 from p300d.engine.steering import Steering
 from p300d.engine.telling.teller import Teller
 from p300d.engine.timeline import Timeline
 from p300d.errors import Coded
-from p300d.menus import Item
+from p300d.menus import Fate
 
 _ABSENCE_S = 1.5  # between events: the process was held up, and what was under way is stale
 _OTHER_LOOK = "The model was made with another look of flash, which stays until the next calibration. Start one."
@@ -65,6 +67,8 @@ class Engine:
         self._faults, self._hands = stage.faults, selector.by_hand.hands
         self._steering = Steering(stage, alerting, self._asking)
         self._outlook = Outlook(stage, alerting, self._asking, self._devices)
+        self._gestures = Gestures(stage, alerting, self._outlook)
+        self._hands.used_s = {hand: at_s for hand, at_s in standing.moments_s.items() if hand in HANDS}
 
         if config.amplifier.has_eeg:
             self._faults.set("amplifier", Coded("Connecting to the amplifier.", "connecting"))
@@ -77,15 +81,17 @@ class Engine:
         if absent:
             stage.interrupt(Ending.STALL)
             self._sampled_s = now_s
-        screen = stage.activity.screen
+        screen, last_call_s = stage.activity.screen, self._alerting.last_call_s
         if ending := _ENDED_BY_EVENT.get(type(event)):
             stage.interrupt(ending)
         self._apply(event, now_s)
         self._step(now_s)
-        if not isinstance(event, on.Samples | on.FlashLit) or screen is not stage.activity.screen:
+        has_changed = screen is not stage.activity.screen or last_call_s != self._alerting.last_call_s
+        if has_changed or not isinstance(event, on.Samples | on.FlashLit):
             self._report(now_s)
         stage.listener.record_calls()
-        effects = self._effects[:]
+        # What must outlast a restart goes first, so that a call can be saved before anything shows or sounds it.
+        effects = sorted(self._effects, key=lambda effect: not isinstance(effect, Memory))
         self._effects.clear()
         return effects
 
@@ -97,15 +103,18 @@ class Engine:
                 stage.take(event)
             case on.FlashLit():
                 self._flasher.report(event)
-            case on.SwitchMoved() | on.Touched():
+            case on.SwitchMoved() | on.ButtonMoved() | on.Touched():
                 self._hands.take(event)
+            case on.ButtonReported(condition):
+                self._hands.button_condition = condition
+            case on.CalledOnPanel():
+                self._gestures.take_call(event, now_s)
             case on.QualityChanged():
                 stage.check_electrodes(event)
             case on.PanelReady():
-                stage.fit_panel(event)
-                self._teller.panel_came()
+                self._take_panel(event, now_s)
             case on.Fault():
-                self._take_fault(event)
+                self._take_fault(event, now_s)
             case on.DeviceReported(topic, state):
                 self._devices.report(topic, state)
             case on.Control(word):
@@ -130,21 +139,35 @@ class Engine:
                 self._alerting.watch.after_s = config.alerts.after_s
                 stage.reconfigure(config, speller)
 
-    def _take_fault(self, fault: on.Fault) -> None:
+    def _take_panel(self, panel: on.PanelReady, now_s: float) -> None:
+        is_first, coming = not self._dialogue.panel.capacity, self._alerting.coming
+        self._stage.fit_panel(panel)
+        self._teller.panel_came(now_s)
+        if is_first and coming:  # from before a restart
+            left_min = math.ceil((coming.until_s - COMING_SHOWN_S - now_s) / 60)
+            self._teller.someone_comes(coming.name, min(max(left_min, 0), coming.minutes), now_s)
+
+    def _take_fault(self, fault: on.Fault, now_s: float) -> None:
         self._faults.set(fault.source, fault.words, fault.strands)
+        if fault.source == "broker":
+            self._hands.broker_works = not fault.words
         if fault.source == "broker" and not fault.words:
             self._alerting.call_again()
+            self._devices.listen_again(now_s)
         elif fault.source == "broker":
             self._devices.forget()
         elif fault.source == "panel":
-            self._hands.switch.lose()
+            self._hands.on_panel.lose()
+            if fault.words:
+                self._teller.panel_went(now_s)
 
     def _settle(self, settled: on.ActSettled, now_s: float) -> None:
         self._selector.settle(settled, now_s)
         self._alerting.devices.settle(settled)
-        if not settled.only_shown:
-            self._teller.settled(settled, now_s)
-        if settled.only_shown or not settled.delivered:
+        self._teller.settled(settled, now_s)
+        if settled.fate is Fate.UNSURE:
+            self._devices.doubt(settled.number, now_s)
+        elif settled.fate is not Fate.SENT:
             self._devices.cancel(settled.number)
 
     def _pass_on(self, effect: Effect) -> None:
@@ -162,7 +185,7 @@ class Engine:
         if self._faults.words.keys() - self._known_faults:
             self._selector.stop_repeating()
         self._known_faults = set(self._faults.words)
-        self._follow_hands(now_s)
+        self._gestures.follow(now_s)
         self._stage.step()
         if self._asking.running and self._dialogue.state is not State.ASKING:
             ending = self._selector.ending
@@ -170,29 +193,10 @@ class Engine:
             self._asking.give_up(why)
         if self._selector.help_wanted:
             self._selector.help_wanted = False
-            self._call(self._dialogue.called)
+            self._gestures.call(self._dialogue.called)
         for act in self._alerting.devices.due(now_s):
             self._effects.append(act)
             self._devices.expect(act, now_s)
-
-    def _call(self, item: Item | None) -> None:
-        self._stage.end_practice()
-        self._alerting.call(self._stage.config.menus, item)
-
-    def _follow_hands(self, now_s: float) -> None:
-        hands, stage = self._hands, self._stage
-        hands.broker_works, hands.panel_works = "broker" not in self._faults.words, "panel" not in self._faults.words
-        gestures = hands.gestures(now_s)
-        self._faults.has_hands = hands.can_choose and not stage.calibration
-        is_helpless = bool(hands.fault) and not (hands.can_choose or stage.config.amplifier.has_eeg)
-        self._faults.set("switch", "" if is_helpless else hands.fault)
-        self._faults.set("no switch", hands.fault if is_helpless else "")
-        for gesture in gestures:
-            self._alerting.watch.worked = True
-            if not isinstance(gesture, Press):
-                self._call(None)
-            elif not (stage.is_halted or stage.calibration):
-                self._selector.press(gesture, now_s)
 
     def _report(self, now_s: float) -> None:
         self._follow_alerts(now_s)
@@ -221,7 +225,9 @@ class Engine:
         faults.set("looking", trouble if may_be_idle else "")
         elapsed_s, self._followed_s = 0.0 if self._followed_s == -math.inf else now_s - self._followed_s, now_s
         cap_is_on = stage.quality is not None and faults.signal_comes and "cap" not in faults.words
-        self._alerting.can_call_in_a_pause = self._hands.can_call
+        reach = self._alerting.reach = reach_of(stage, self._hands)
+        is_needed = reach.has_untested_hand and not (reach.can_call or stage.pause.excuses)
+        faults.set("untested", UNTESTED if is_needed else "")
         self._alerting.follow(faults, now_s, elapsed_s, cap_is_on=cap_is_on)
 
     def _follow_inbox(self, now_s: float) -> None:

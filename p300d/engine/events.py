@@ -11,6 +11,7 @@ from p300d.config.schema import Config
 from p300d.decoding.assessment import Assessment
 from p300d.decoding.model import Model, ModelQuality
 from p300d.engine.speller import Speller
+from p300d.menus import Fate
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,9 +46,32 @@ class PanelReady:
 
 @dataclass(frozen=True, slots=True)
 class SwitchMoved:
-    motion: Literal["down", "up", "press", "hold"]  # most wireless buttons tell only of the last two
+    """The switch on the panel."""
+
+    motion: Literal["down", "up"]
     at_s: float
     shown_s: float = math.inf  # the panel had the screen of this time, and perhaps no later one
+
+
+@dataclass(frozen=True, slots=True)
+class ButtonMoved:
+    """The wireless switch."""
+
+    motion: Literal["down", "up", "press", "hold"]  # most buttons tell only of the last two
+    at_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class ButtonReported:
+    condition: Literal["fine", "low", "flat", "gone"]  # the middle two are of its battery
+
+
+@dataclass(frozen=True, slots=True)
+class CalledOnPanel:
+    """The panel saw a hold, or a touch on a calling cell, and has kept it for however long its link was stalled."""
+
+    began_s: float
+    item_id: str = ""  # that was touched
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,8 +102,7 @@ class Control:
 @dataclass(frozen=True, slots=True)
 class ActSettled:
     number: int
-    delivered: bool
-    only_shown: bool = False  # by `p300d try`, which sends nothing
+    fate: Fate
 
 
 @dataclass(frozen=True, slots=True)
@@ -142,6 +165,9 @@ Event = (
     | QualityChanged
     | PanelReady
     | SwitchMoved
+    | ButtonMoved
+    | ButtonReported
+    | CalledOnPanel
     | Touched
     | FlashLit
     | Fault

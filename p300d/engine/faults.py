@@ -8,10 +8,13 @@ _STOPPING = ("amplifier", "reading", "panel", "panel size", "presentation", "cap
 _STRANDING = (*_STOPPING, "signal", "trying", "disk thread")
 # Someone who has a switch or a touch can do without these.
 _OF_THE_EEG = ("amplifier", "reading", "cap", "decoder", "signal", "trying")
+_OF_THE_HANDS = ("panel", "no switch", "switch", "untested", "broker")
+_NO_HANDS = "No switch or touch is left to call with."
 
 _NO_SIGNAL = Phrase("No brain signal. You cannot choose for now.")
 _CANNOT_CHOOSE = Phrase("You cannot choose for now.")
 _BY_HAND = Phrase("No brain signal. You can go on without it.")
+_NOT_WELL = Phrase("Choosing is not working well just now.")
 _MINOR = Phrase("A caregiver should check the system. You can go on.")
 _FOR_THE_PERSON = {  # of several that they can go on with, they are told the first
     "broker": Phrase("Commands cannot reach your home. You can still call for help."),
@@ -20,7 +23,7 @@ _FOR_THE_PERSON = {  # of several that they can go on with, they are told the fi
     "reading": _NO_SIGNAL,
     "cap": _NO_SIGNAL,
     "signal": Phrase("The signal is unclear. Try to relax your face."),
-    "trying": Phrase("Choosing is not working well just now."),
+    "trying": _NOT_WELL,
     "disk thread": _MINOR,
     "looking": Phrase("To choose something, count its flashes."),
     "electrodes": Phrase("An electrode is loose, so choosing may be slower."),
@@ -58,6 +61,13 @@ class Faults:
         """Why the person cannot count on being able to choose, or nothing."""
         return self.words.get(self._strands, "")
 
+    def why_no_call(self, *, is_paused: bool) -> str:
+        """Of someone who cannot call. In a pause, it is no matter what is wrong with the EEG."""
+        if self.stranding and not is_paused:
+            return self.stranding
+        of_the_hands = next((self.words[source] for source in _OF_THE_HANDS if source in self.words), _NO_HANDS)
+        return of_the_hands if is_paused or of_the_hands == self.gravest else f"{self.gravest} {of_the_hands}".strip()
+
     @property
     def signal_comes(self) -> bool:
         return self.words.keys().isdisjoint(("amplifier", "reading"))
@@ -67,10 +77,16 @@ class Faults:
         return next(iter(self.words), "") in _STOPPING
 
     @property
-    def for_the_person(self) -> str:
+    def spoils_eeg(self) -> bool:
+        """Whether a choice by EEG cannot be counted on, though the flashes may go on."""
+        return any(name in self._stranding and name != "disk thread" for name in self.words)
+
+    def for_the_person(self, *, can_call: bool) -> str:
         """The technical words are the caregiver's."""
         if self.stranding:
             return _FOR_THE_PERSON.get(self._strands, _CANNOT_CHOOSE)
+        if not can_call:  # the choices are still offered, to a hand that may have failed
+            return _NOT_WELL
         meanings = _FOR_THE_PERSON | dict.fromkeys(("amplifier", "reading", "cap"), _BY_HAND)
         return next((meanings[source] for source in meanings if source in self.words), _MINOR if self.words else "")
 

@@ -14,6 +14,7 @@ from p300d.locale.phrase import Phrase
 from p300d.menus import help_item
 
 _HOLD_TO_CALL = Phrase("Hold the switch to call for help.")
+_FEW_CELLS = 16  # among more, help is too small to be the only thing on the screen
 
 
 class Outlook:
@@ -27,13 +28,13 @@ class Outlook:
         stage, alerting, panel = self._stage, self._alerting, self._stage.config.panel
         screen = stage.activity.screen
         if stage.is_halted:
-            note = _HOLD_TO_CALL if stage.pause.on and self._hands.can_press and not alerting.calling else ""
-            screen = replace(screen, state=self._state, cell=None, note=note, note_is_needed=True, waiting=(), ring=())
-            screen = replace(screen, title="")  # a question that stood there is over
+            screen = self._halted(screen)
         states = tuple(map(self._devices.state_of, screen.cells))
         return replace(
             screen,
-            fault=stage.faults.for_the_person,
+            fault=""
+            if self._state == "paused"
+            else stage.faults.for_the_person(can_call=bool(alerting.reach.can_call)),
             alarm=alerting.sounding,
             alarm_words=alerting.alarm_words,
             guard_s=alerting.guard_s,
@@ -43,7 +44,18 @@ class Outlook:
             face=panel.face,
             scanning=self._is_by_hand,
             least_touch_s=panel.least_press_s if panel.touch else None,
+            help_after_s=stage.config.switch.help_after_s * stage.config.switch.enabled,
             practising=self._practice.running,
+        )
+
+    def _halted(self, screen: Screen) -> Screen:
+        """Nothing is on offer, but help stays in reach of a hand. A question that stood there is over."""
+        can_hold = self._stage.pause.on and "switch" in self._alerting.reach.can_call and not self._alerting.calling
+        if self._hands.can_touch and not (screen.cells and screen.cells[-1].calls and len(screen.cells) <= _FEW_CELLS):
+            screen = self._dialogue.presentation.blank()
+        note = _HOLD_TO_CALL if can_hold else ""
+        return replace(
+            screen, state=self._state, title="", cell=None, note=note, note_is_needed=True, waiting=(), ring=()
         )
 
     def memory(self) -> Memory:
@@ -62,8 +74,19 @@ class Outlook:
         )
 
     def standing(self) -> Standing:
-        watch = self._alerting.watch
-        return Standing(watch.worked, watch.kept_s, self._dialogue.resting, self._stage.pause.left_s)
+        watch, pause, coming = self._alerting.watch, self._stage.pause, self._alerting.coming
+        return Standing(
+            worked=watch.worked,
+            stranded_s=watch.kept_s,
+            resting=self._dialogue.resting,
+            pause_left_s=pause.left_s,
+            pause_relies_on_hands=pause.relies_on_hands,
+            silenced_s=watch.kept_silence_s,
+            coming_name=coming.name if coming else "",
+            coming_min=coming.minutes if coming else 0,
+            coming_reason=coming.reason if coming else "",
+            moments_s={**self._hands.kept_used_s, **({"coming": coming.until_s} if coming else {})},
+        )
 
     def status(self, unread: int) -> dict[str, Any]:
         stage, decoder = self._stage, self._stage.listener.decoder
@@ -87,6 +110,7 @@ class Outlook:
             "choose": stage.choose,
             "choose_why": stage.why_no_go or None,
             **self._hands.fields,
+            "test_press": stage.hand_test.outcome,
             "scanning": self._is_by_hand,
             "eeg": stage.config.amplifier.has_eeg,
             "practice": self._practice.fields,

@@ -43,6 +43,7 @@ class Screen:
     read_back: tuple[str, ...] = ()  # the text, page by page, to be told before the first flash
     scanning: bool = False  # the ring is all that they have to go by, so it must be plain to see
     least_touch_s: float | None = None  # None where a touch chooses nothing
+    help_after_s: float = 0.0  # of holding the switch; 0 where there is none
     practising: bool = False
     note_is_needed: bool = False  # nothing goes on until they do as it says
 

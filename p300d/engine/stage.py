@@ -9,6 +9,7 @@ from p300d.decoding.model import Model
 from p300d.decoding.paces import GRID
 from p300d.engine.calibrator import Calibrator
 from p300d.engine.cap import cap_faults
+from p300d.engine.choosing.hand_test import HandTest
 from p300d.engine.choosing.phases import Ending
 from p300d.engine.choosing.selector import Selector
 from p300d.engine.cueing import Cueing, Result
@@ -49,6 +50,7 @@ class Stage:
         self.config, self.selector, self.teller, self.pause = config, selector, teller, pause
         self.faults, self.listener = Faults(), Listener(channels, timeline, emit)
         self.calibrator = Calibrator(channels, selector, teller, flasher, timeline, rng, emit)
+        self.hand_test = HandTest(selector.by_hand.hands, teller, selector.dialogue.resting)
         self.quality: QualityChanged | None = None
         self.why_no_go = ""
         self._channels, self._emit = channels, emit
@@ -96,6 +98,7 @@ class Stage:
             self.use(self.listener.model)
         if practice.is_complete or practice.is_given_up(self.now_s):
             self.end_practice(asleep=not practice.is_complete)
+        self.hand_test.follow(selector.dialogue.resting, self.now_s)
 
     def interrupt(self, why: Ending) -> None:
         if self.calibration:

@@ -26,9 +26,11 @@ _WORDS = {  # by state, or by the manner of it
 
 def alert_fields(alerting: Alerting, resting: bool, unread: int) -> dict[str, Any]:
     """What joins `status_fields`."""
+    coming = alerting.coming
     return {
+        "can_call": list(alerting.reach.can_call),
         "reason": alerting.reason or None,
-        "coming": alerting.coming,
+        "coming": coming and {key: getattr(coming, key) or None for key in ("name", "minutes", "reason")},
         "stranded": alerting.watch.why or None,
         "alarm": alerting.watch.alarm,
         "resting": resting,

@@ -59,7 +59,7 @@ class Steering:
 
     def _answer(self, name: str, minutes: int | None) -> None:
         name = plain_text(name, LONGEST_SENDER)
-        if self._alerting.acknowledge(name, minutes):
+        if self._alerting.acknowledge(name, minutes, self._stage.now_s):
             self._stage.teller.someone_comes(name, minutes, self._stage.now_s)
 
     def _lead_home(self) -> None:

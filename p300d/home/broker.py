@@ -23,6 +23,7 @@ from p300d.home.device_lists import DeviceLists
 from p300d.home.mosquitto import OwnBroker
 from p300d.home.port import Port
 from p300d.home.presence import Presence, forbidden
+from p300d.menus import Fate
 
 log = logging.getLogger(__name__)
 
@@ -135,7 +136,7 @@ class BrokerLink:
                 if self._connection.backed_up:
                     self._wake()
 
-    def deliver(self, messages: Sequence[Message], chosen_s: float, on_settled: Callable[[bool], None]) -> None:
+    def deliver(self, messages: Sequence[Message], chosen_s: float, on_settled: Callable[[Fate], None]) -> None:
         """Sends the messages in order, at most once, within 2 s of `chosen_s` or never. `on_settled` is called once."""
         delivery = Delivery(messages, chosen_s, on_settled)
         with self._lock:
@@ -144,7 +145,7 @@ class BrokerLink:
                 self._deliveries.append(delivery)
                 self._wake()
                 return
-        _call(partial(on_settled, False))
+        _call(partial(on_settled, Fate.UNSENT))
 
     def _wake(self) -> None:
         if waker := self._waker:
@@ -198,7 +199,7 @@ class BrokerLink:
             self._connection = None
             failed, self._deliveries = self._deliveries, []
         for delivery in failed:
-            _call(partial(delivery.on_settled, False))
+            _call(partial(delivery.on_settled, delivery.fate))
 
     def _serve(self, connection: Connection) -> None:
         presence = Presence(self.name, secrets.token_hex(8).encode())
@@ -287,7 +288,7 @@ class BrokerLink:
             elif delivery.sent and delivery.missing:
                 raise connection.stalled()  # only a reset keeps it from arriving later
             self._deliveries.remove(delivery)
-            calls.append(partial(delivery.on_settled, not delivery.missing))
+            calls.append(partial(delivery.on_settled, delivery.fate))
             if not self._deliveries:
                 connection.limit_retransmission(None)
 

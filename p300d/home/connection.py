@@ -6,7 +6,7 @@ import ssl
 import struct
 import time
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
@@ -23,6 +23,15 @@ KEEPALIVE_S = 5  # after 1.5 times this, the broker gives up on us and publishes
 _READS_A_PASS = 100  # so that a flood cannot keep the timers from running
 
 
+class Patience(NamedTuple):
+    probe_every_s: float = PROBE_EVERY_S
+    silence_s: float = SILENCE_S
+    keepalive_s: int = KEEPALIVE_S
+
+
+_FOR_COMMANDS = Patience()
+
+
 class BrokerError(Exception):
     """The connection is of no more use. The message is for the caregiver."""
 
@@ -30,8 +39,16 @@ class BrokerError(Exception):
 class Connection:
     """Not thread-safe. Only the constructor blocks."""
 
-    def __init__(self, settings: MqttSettings, client_id: str, prefix: str, will: tuple[str, bytes] | None) -> None:
+    def __init__(
+        self,
+        settings: MqttSettings,
+        client_id: str,
+        prefix: str,
+        will: tuple[str, bytes] | None,
+        patience: Patience = _FOR_COMMANDS,
+    ) -> None:
         host, port = settings.address
+        self._patience = patience
         self._broker = f"MQTT broker at {host}:{port}"
         self._probe_topic = prefix + "probe"
         self._probes_s: dict[int | None, float] = {}
@@ -51,7 +68,7 @@ class Connection:
         if settings.tls and not settings.embedded:
             client.tls_set_context(_tls_context(settings))
         try:
-            client.connect(host, port, KEEPALIVE_S)
+            client.connect(host, port, patience.keepalive_s)
         except (OSError, ValueError) as error:
             raise BrokerError(self._explain(error)) from None
         opened = client.socket()
@@ -67,6 +84,10 @@ class Connection:
         return self._login is not None and not self._login.is_failure
 
     @property
+    def silent_s(self) -> float:
+        return time.monotonic() - self._heard_s
+
+    @property
     def backed_up(self) -> bool:
         """Whether bytes wait for room in the socket."""
         return self._client.want_write()
@@ -79,7 +100,7 @@ class Connection:
     @property
     def due_s(self) -> float:
         """When `exchange` must next be called, even if nothing arrives."""
-        return min(self._probed_s + PROBE_EVERY_S, self._heard_s + SILENCE_S)
+        return min(self._probed_s + self._patience.probe_every_s, self._heard_s + self._patience.silence_s)
 
     def publish(self, topic: str, payload: bytes, retain: bool = False) -> None:
         self._client.publish(topic, payload, qos=0, retain=retain)  # paho and brokers deliver a higher QoS late
@@ -91,9 +112,11 @@ class Connection:
     def exchange(self) -> tuple[list[MQTTMessage], set[int]]:
         """Writes what waits, and returns the messages and the answers to subscriptions that came."""
         now_s = time.monotonic()
-        if now_s - self._heard_s >= SILENCE_S:  # before reading: if we were paused, what waits for us is stale
+        if (
+            now_s - self._heard_s >= self._patience.silence_s
+        ):  # before reading: if we were paused, what waits for us is stale
             raise self.stalled()
-        if now_s - self._probed_s >= PROBE_EVERY_S:
+        if now_s - self._probed_s >= self._patience.probe_every_s:
             self._probed_s = now_s
             if self.accepted:
                 # Leaving a topic is a round trip that no access list forbids, and that no other client has to see.
@@ -107,7 +130,7 @@ class Connection:
                 break
         if self._client.socket() is None:
             raise self._closed()
-        if time.monotonic() - self._heard_s >= SILENCE_S:  # paused just now
+        if time.monotonic() - self._heard_s >= self._patience.silence_s:  # paused just now
             raise self.stalled()
         messages, answered = self._messages, self._answered
         self._messages, self._answered = [], set()

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 
 from p300d.home.connection import Connection
+from p300d.menus import Fate
 
 LIFETIME_S = 2.0  # from the choice to the broker
 SEND_WITHIN_S = 1.0  # the rest is for the way there, and for one or two retransmissions
@@ -19,7 +20,7 @@ class Delivery:
     The answer is the fresh echo: it shows that the link carries data now, and that nothing is queued ahead.
     """
 
-    def __init__(self, messages: Sequence[Message], chosen_s: float, on_settled: Callable[[bool], None]) -> None:
+    def __init__(self, messages: Sequence[Message], chosen_s: float, on_settled: Callable[[Fate], None]) -> None:
         self.on_settled = on_settled
         self.missing = list(messages)
         self._last = messages[-1]
@@ -31,6 +32,11 @@ class Delivery:
     def due_s(self) -> float:
         """When it has failed."""
         return self._chosen_s + (GIVE_UP_S if self.sent else SEND_WITHIN_S)
+
+    @property
+    def fate(self) -> Fate:
+        """As things stand. A message that has not come back may still have reached its device."""
+        return Fate.SENT if not self.missing else Fate.UNSURE if self.sent else Fate.UNSENT
 
     @property
     def filtered(self) -> bool:

@@ -12,11 +12,11 @@ from p300d.home.broker import BrokerLink
 from p300d.home.complaints import Complaint
 from p300d.home.delivery import LIFETIME_S
 from p300d.home.discovery import Discovery
-from p300d.menus import Command, Menus
+from p300d.menus import Command, Fate, Menus
 
 log = logging.getLogger(__name__)
 
-CONTROLS = controls.WORDS
+CONTROLS = tuple(word for word in controls.WORDS if word not in controls.FOR_THE_APP_ALONE)
 
 
 class Home:
@@ -35,7 +35,7 @@ class Home:
         item_id: str,
         confidence: float,
         command: Command | None,
-        on_settled: Callable[[bool], None],
+        on_settled: Callable[[Fate], None],
         *,
         chosen_s: float,
         message: str | None = None,
@@ -43,7 +43,7 @@ class Home:
     ) -> None:
         """Publishes the device's command, the message and the selection: at most once, within 2 s or never.
 
-        `on_settled(True)` means that the broker passed on all of them.
+        It counts as sent once the broker has passed on all of them.
         """
         selection = _selection(item_id, confidence, chosen_s)
         texts = [self._addressed(each, selection) for each in (command, *more) if each]
@@ -52,7 +52,7 @@ class Home:
         texts.append((self._link.prefix + "selection", json.dumps(selection)))
         self._link.deliver(_encoded(texts), chosen_s, on_settled)
 
-    def send(self, commands: Sequence[Command], on_settled: Callable[[bool], None], asked_s: float) -> None:
+    def send(self, commands: Sequence[Command], on_settled: Callable[[Fate], None], asked_s: float) -> None:
         """As `act` does, but for a caregiver or a call: nothing was chosen, so no selection goes with them."""
         texts = [self._addressed(command, _selection("", 1.0, asked_s)) for command in commands]
         self._link.deliver(_encoded(texts), asked_s, on_settled)
@@ -88,7 +88,11 @@ class Home:
     def _control(self, payload: bytes) -> None:
         word = payload.decode(errors="replace").strip()
         word = word if " " in word and controls.coming_in(word) else word.lower()  # a name keeps its capitals
-        if controls.is_control(word):
+        if word in controls.FOR_THE_APP_ALONE:
+            self._unknown_word.make(
+                f"Ignored {word} on {self._link.prefix}control: only the app's own link may do that"
+            )
+        elif controls.is_control(word):
             self._on_control(word)
         elif word:  # an empty one is somebody clearing a retained message
             known = ", ".join(CONTROLS)

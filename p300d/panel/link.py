@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from p300d.engine.effects import CancelFlashes, Effect, ScheduleFlash
-from p300d.engine.events import Event, Fault, FlashLit, PanelReady, SwitchMoved, Touched
+from p300d.engine.events import CalledOnPanel, Event, Fault, FlashLit, PanelReady, SwitchMoved, Touched
 from p300d.engine.screen import Screen
 from p300d.errors import Coded
 from p300d.locale.catalogue import Catalogue
@@ -14,7 +14,7 @@ from p300d.media import media_url
 from p300d.menus import PRESENTATIONS
 from p300d.panel import protocol
 from p300d.panel.clock import PanelClock
-from p300d.panel.protocol import NUMBERS, Edge, Hello, Hidden, Lit, Pong, Touch, Unsaid
+from p300d.panel.protocol import NUMBERS, Call, Edge, Hello, Hidden, Lit, Pong, Touch, Unsaid
 
 _HELLO_EVERY_S = 0.5
 _PING_EVERY_S = 0.11  # at most; on every tick until the clock is known
@@ -49,6 +49,8 @@ class PanelLink:
         self._shown_s = float("-inf")  # of the last ping answered: lines keep their order, so it had all before that
         self._flashes: dict[int, ScheduleFlash] = {}
         self._hidden = False
+        self._last_call: Call | None = None
+        self._is_call_unanswered = False
         self._saying: tuple[int, Callable[[], object]] = (0, bool)
         self.catalogue = Catalogue()
         self._heard_s = self._called_s = self._rival_s = self._last_lit_s = self._repeated_s = float("-inf")
@@ -127,11 +129,16 @@ class PanelLink:
             events.append(SwitchMoved("down" if message.is_down else "up", now_s, self._shown_s))
         elif isinstance(message, Touch):
             events.append(Touched(message.cell, now_s, self._shown_s))
+        elif isinstance(message, Call):
+            events += self._take_call(message)
         elif lit := self._check(message):
             events.append(lit)
         return events + self._changes(now_s)
 
     def tick(self, now_s: float) -> list[Event]:
+        if self._is_call_unanswered and self._last_call:  # only now that the engine has it, and has had it saved
+            self._is_call_unanswered = False
+            self._send(f"called {self._last_call.number}")
         patience_s = _RIVAL_TAKES_OVER_S if self._rival_s > self._heard_s - _RIVAL_TAKES_OVER_S / 2 else _SILENT_S
         if now_s - self._heard_s > patience_s and self._panel:
             self._panel, self._rival_s = None, float("-inf")
@@ -154,6 +161,13 @@ class PanelLink:
             for kind in filter(self._understands, _REPEATED):
                 self._send(self._shown[kind])
         return self._changes(now_s)
+
+    def _take_call(self, call: Call) -> list[Event]:
+        """The panel repeats it until it is answered, so it can wait until the panel's clock is known."""
+        if not self.ready:
+            return []
+        is_news, self._last_call, self._is_call_unanswered = call != self._last_call, call, True
+        return [CalledOnPanel(self._clock.to_ours(call.clock_s), call.item_id)] if is_news else []
 
     def _understands(self, kind: str) -> bool:
         assert self._panel is not None
@@ -235,6 +249,8 @@ class PanelLink:
         return events
 
     def _is_not_flashing(self, now_s: float) -> bool:
+        if self._screen.scanning or self._screen.state in ("paused", "fault"):  # no report is needed, or could end it
+            self._last_lit_s = now_s
         overdue = sum(self._last_lit_s < asked.onset_s < now_s - _OVERDUE_S for asked in self._flashes.values())
         still = self._faults["panel link"] == _NOT_FLASHING and now_s - self._last_lit_s > _OVERDUE_S
         return still or overdue >= _MOST_OVERDUE

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import unquote
 
 from p300d.engine.presentations.spoken import Spoken, calls_for
 from p300d.engine.screen import Screen
@@ -19,7 +20,9 @@ VERSION = 1
 NUMBERS = 65536  # pings and flashes count to here, then wrap
 _GAP_S = 0.1  # of silence after what is spoken
 # Lines that go only to a panel which names that feature.
-FEATURE_FOR = {"view": "text"} | {word: word for word in ("wait", "ring", "scan", "brightness", "guard", "words")}
+FEATURE_FOR = {"view": "text", "calls": "call"} | {
+    word: word for word in ("wait", "ring", "scan", "brightness", "guard", "words")
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,9 +70,17 @@ class Touch:
     cell: int
 
 
+@dataclass(frozen=True, slots=True)
+class Call:
+    boot: str
+    number: int
+    clock_s: float
+    item_id: str  # empty for a hold
+
+
 _BOOT = r"([A-Za-z0-9]{1,16})"
 _STAMP = rf"{_BOOT} ([0-9]{{1,5}}) ([0-9]{{1,15}}(?:\.[0-9]+)?)"
-_HELLO, _PONG, _LIT, _HIDDEN, _UNSAID, _EDGE, _TOUCH = (
+_HELLO, _PONG, _LIT, _HIDDEN, _UNSAID, _EDGE, _TOUCH, _CALL = (
     re.compile(pattern + "(?: (.*))?")
     for pattern in (
         rf"hello {VERSION} {_BOOT} ([1-9][0-9]{{0,3}})",
@@ -79,11 +90,12 @@ _HELLO, _PONG, _LIT, _HIDDEN, _UNSAID, _EDGE, _TOUCH = (
         rf"unsaid {_BOOT} ([0-9]{{1,5}})",
         rf"(down|up) {_BOOT}",
         rf"touch {_BOOT} ([0-9]{{1,2}})",
+        rf"call {_STAMP}",
     )
 )
 
 
-def parse(line: str) -> Hello | Pong | Lit | Hidden | Unsaid | Edge | Touch | None:
+def parse(line: str) -> Hello | Pong | Lit | Hidden | Unsaid | Edge | Touch | Call | None:
     """A line from a panel; None for one that is not understood."""
     line = line.strip()
     if found := _PONG.fullmatch(line):
@@ -100,6 +112,8 @@ def parse(line: str) -> Hello | Pong | Lit | Hidden | Unsaid | Edge | Touch | No
         return Edge(found[2], found[1] == "down")
     if found := _TOUCH.fullmatch(line):
         return Touch(found[1], int(found[2]))
+    if found := _CALL.fullmatch(line):
+        return Call(found[1], int(found[2]), float(found[3]) / 1000, unquote((found[4] or "").partition(" ")[0]))
     return None
 
 
@@ -157,6 +171,7 @@ def screen_lines(screen: Screen, catalogue: Catalogue | None = None) -> dict[str
         "scan": f"scan {int(screen.scanning)}",
         "ring": f"ring {mask_of(screen.ring):x}",
         "brightness": f"brightness {screen.brightness}",
+        "calls": f"calls {round(1000 * screen.help_after_s)}",
         "alarm": f"alarm {int(screen.alarm)}",
         "guard": f"guard {screen.guard_s}",
     }

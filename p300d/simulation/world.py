@@ -20,6 +20,7 @@ from p300d.engine.events import ActSettled, Control, Event, Fault
 from p300d.engine.speller import Speller
 from p300d.language.loading import load_lexicon
 from p300d.locale.catalogue import load_catalogue
+from p300d.menus import Fate
 from p300d.panel.link import PanelLink
 from p300d.simulation.brain import RATE_HZ
 from p300d.simulation.panel import SimulatedPanel
@@ -72,6 +73,7 @@ class World:
         link.speak_in(load_catalogue(config.language), self.now_s)
         self._circuit = Circuit(engine, link, SignalQuality(channels, RATE_HZ), self._carry_out)
         self.panel = SimulatedPanel(person, partial(self._carry, "from"), self.now_s, **panel_options)
+        self.tell(Fault("broker", ""))
         self._tick()
         if config.amplifier.has_eeg:
             self._after(burst_s, self._burst)
@@ -162,9 +164,8 @@ class World:
         match effect:
             case Act():
                 self.delivered += [effect] if self.broker_on else []
-                self._after(
-                    _NOTIFYING_S if effect.to else 0.005, partial(self.tell, ActSettled(effect.number, self.broker_on))
-                )
+                settled = ActSettled(effect.number, Fate.SENT if self.broker_on else Fate.UNSENT)
+                self._after(_NOTIFYING_S if effect.to else 0.005, partial(self.tell, settled))
             case Train():
                 self._after(_TRAINING_S, partial(self.tell, job.carry_out(effect)))
             case KeepModel(model):

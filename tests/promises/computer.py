@@ -16,14 +16,14 @@ from unittest import mock
 import numpy as np
 
 from p300d import files
-from p300d.alerts import phones, sending
+from p300d.alerts import heartbeat, phones, sending
 from p300d.config.loading import parse_config
 from p300d.daemon import errands, service
 from p300d.daemon.disk import Disk
 from p300d.daemon.folder import StateFolder
 from p300d.decoding import decoder
 from p300d.engine.events import Trained
-from p300d.home import connection
+from p300d.home import connection, patient_link
 from p300d.home.broker import BrokerLink
 from p300d.home.connection import BrokerError, Connection
 from p300d.home.presence import Presence
@@ -81,7 +81,7 @@ class _Card(Disk):
         self._is_busy = False
         self._do([name for name, (due_s, _) in self._jobs.items() if due_s <= self._computer.agenda.now_s])
 
-    def flush(self):
+    def flush(self, limit_s=None):
         self._do(list(self._jobs))
 
     stop = flush
@@ -128,6 +128,22 @@ class _Link(BrokerLink):
                 self._drop(self._open)
             self._open, self._retry_s = None, now_s + 2.0
             self._report(str(error))
+
+
+class _PatientLink(patient_link.PatientLink):
+    def __init__(self, computer, *arguments):
+        super().__init__(*arguments)
+        self._computer = computer
+
+    def start(self):
+        self._computer.parts.append(self)
+
+    def stop(self):
+        self._close()
+
+    def turn(self):
+        self._computer.connecting = _Idle()
+        super().turn()
 
 
 class _Phones(phones.Phones):
@@ -220,6 +236,8 @@ class Computer:
             id(sending.send): room.phones.send,
             id(Disk): partial(_Card, self),
             id(phones.Phones): partial(_Phones, self),
+            id(patient_link.PatientLink): partial(_PatientLink, self),
+            id(heartbeat.fetch): room.phones.beat,
             id(loading.load_lexicon): lambda language, *own: Lexicon(language, {"yes": 0.01}, *own[:2]),
         }
         in_one_module = {
@@ -234,6 +252,7 @@ class Computer:
             (service, "np"): SimpleNamespace(random=SimpleNamespace(default_rng=partial(np.random.default_rng, seed))),
             (connection, "Client"): lambda *_, **__: mqtt.Client(room.broker, self.connecting.turn),
             (connection, "time"): lived,
+            (patient_link, "time"): lived,
             (decoder, "EpochStream"): eeg.Stream,
             (decoder, "FixedScoring"): room.head.scoring,
             (errands, "train"): lambda job, tell: self.later(3.0, tell, Trained(job.number, None, problem="No EEG.")),

@@ -4,6 +4,9 @@ import json
 import math
 from typing import NamedTuple
 
+from p300d.alerts.sending import Attempt
+from p300d.menus import Fate
+
 LAMP, DOOR, FAN, BUTTON = "zigbee2mqtt/lamp", "home/door/set", "home/fan/set", "zigbee2mqtt/thumb"
 CARERS, CONTACT = "json://carers", "json://ana"
 _COMMANDS = {f"{LAMP}/set": "lamp", DOOR: "door", FAN: "fan"}
@@ -29,7 +32,12 @@ class Phones:
         """In place of Apprise. A slow service takes the words, but its answer comes too late."""
         self.rung.append(Rung(self._room.agenda.now_s, url, f"{title}\n{words}"))
         self._room.promises.rang(self.rung[-1])
-        return "it did not take the notification" if url == CONTACT and "contact slow" in self._room.faults else ""
+        is_late = url == CONTACT and "contact slow" in self._room.faults
+        return Attempt(Fate.UNSURE, "no answer came") if is_late else Attempt(Fate.SENT)
+
+    def beat(self, url):
+        self.beat_s = self._room.agenda.now_s
+        return True
 
     def told(self, since_s, *any_of):
         recent = (each for each in self.rung if each.at_s >= since_s and each.address == CARERS)

@@ -32,7 +32,7 @@ class Person:
         self.wishes = []
         self.stares_at = None
         self._target = self._ringed_s = None
-        self._ready_s = self._stirred_s = 0.0
+        self._ready_s = self._stirred_s = self._reads_until_s = self._moves_until_s = 0.0
         self._shown = ""
         room.head.size = 0.6 if manner == "tired" else 1.0
 
@@ -95,7 +95,8 @@ class Person:
         is_new, self._shown, ids = state != self._shown, state, self._room.tablet.ids
         if not (is_new and state == "chose" and cell is not None and cell < len(ids)):
             return
-        self._target, self._ready_s, self._stirred_s = None, 0.0, self._agenda.now_s
+        self._target, self._stirred_s = None, self._agenda.now_s
+        self._ready_s = self._agenda.now_s + (1.6 if self.wish and self.wish.way == "touch" else 0.0)
         if ids[cell] in CALLS:
             self._room.promises.saw_call_chosen(ids[cell])
         if not (wish := self.wish):
@@ -109,9 +110,11 @@ class Person:
     @property
     def _can_press(self):
         broken = ("thumb failed", "switch unplugged", "switch stuck", "switch chattering", "button flat", "button gone")
-        return self._room.setup.switch != "none" and not self._room.has(*broken, "button silent")
+        is_free = self._room.setup.switch != "none" and self._agenda.now_s >= self._moves_until_s
+        return is_free and not self._room.has(*broken, "button silent")
 
     def _move(self, edges_s, gesture):
+        self._moves_until_s = self._agenda.now_s + edges_s[-1] + 0.35
         if self._room.setup.switch == "button":
             self._agenda.after(1.0 if gesture == "hold" else 0.2, self._room.press_button, {"action": gesture})
             return
@@ -128,9 +131,9 @@ class Person:
             return
         self._agenda.after(_LOOKS_EVERY_S, self._look, wish)
         if not tablet.is_lit or tablet.page.state == "fault":
-            self._target, self._ready_s, self._stirred_s = None, now_s + _READS_S, now_s
+            self._target, self._reads_until_s, self._stirred_s = None, now_s + _READS_S, now_s
             return
-        is_news = now_s < self._ready_s and self._target is None
+        is_news = now_s < self._reads_until_s
         if is_news and any(note.lower().startswith(f"{wish.item_id}: ") for note in tablet.notes):
             self.give_up()  # they have been told what became of it
             return
@@ -144,8 +147,6 @@ class Person:
 
     def _reach(self, wish, is_ringed, now_s):
         tablet = self._room.tablet
-        if wish.way == "touch" and now_s - self._stirred_s < 1.6 and not tablet.page.next_onset_s < math.inf:
-            return
         if wish.way == "touch":
             self._ready_s = now_s + _TRIES_AGAIN_S
             self.touch(tablet.ids[self._target])

@@ -150,6 +150,7 @@ class Promises:
         self.truth.forget_pause()
         self._coming = None
         if not is_legible:
+            self.truth.forget_use()
             self._kept["links", ""] = self._agenda.now_s
         for call in self._calls if is_legible else ():
             call.kind = "one bad byte dropped a call" if call.has_rung else call.kind
@@ -269,7 +270,7 @@ class Promises:
         is_unable = truth.is_paused is False and not truth.works
         words = "the screen said that they could go on, and they could not"
         self._never_for(_NOTICED_S, 3, words, is_unable and "You can go on" in view.get("fault", ""))
-        claimed = {"switch"} if (status.get("switch") or {}).get("works") else set()
+        claimed = set(status.get("can_call", ())) if truth.is_paused is not None else set()
         self._never_for(_NOTICED_S, 3, "the app named a way to call that did not work", bool(claimed - truth.ways))
         is_hidden = truth.is_paused and not truth.may_calibrate and view and room.tablet.page.state != "paused"
         self._never_for(5, 3, "the screen did not say that it was paused", is_hidden)
@@ -306,14 +307,14 @@ class Promises:
         room, truth = self._room, self.truth
         status = room.app.status if room.app else {"faults": {"app": ""}}
         faults = status["faults"].keys() - {"lost"}  # which stands until it is dismissed
-        shows_one = faults or not room.tablet.is_lit or (status["alarm"] and truth.ways)
+        shows_one = faults or not room.tablet.is_lit or status["alarm"]
         self._never_for(_RECOVERED_S, 5, "it showed a fault that was over", truth.is_sound and shows_one)
         is_stuck = "panel link" in faults and not room.has("tablet unlit") and truth.is_connected
         self._never_for(_RECOVERED_S, 5, "it went on saying that no flashes were reported", is_stuck)
 
     def _owe(self, call):
         room = self._room
-        is_deaf = room.has("tablet dead") if call.by == "tablet" else room.has("broker stopped", *DOWN)
+        is_deaf = room.has("tablet dead") if call.by == "tablet" else not self.truth.hears_button
         if call.by == "daemon" or not is_deaf:
             self.counts["calls"] += 1
             self._calls.append(call)

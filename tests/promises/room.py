@@ -125,9 +125,11 @@ class Room:
     def wait(self, seconds):
         end_s, agenda = self.agenda.now_s + float(seconds), self.agenda
         if float(seconds) > _LONGEST_LIVED_S:
-            self._live(max(1.0, self._began_s + (_NOTICING_S if self.faults else 8.0) - agenda.lived_s))
-            self.person.give_up()
             for leap_s in (*_LEAPS_S, *[_LEAPS_S[-1]] * 100):
+                while agenda.now_s < end_s and (unsettled_s := self._unsettled_s) > 0:
+                    self._live(min(unsettled_s + 0.01, end_s - agenda.now_s))
+                self.person.give_up()
+                self._end_fault("switch chattering")  # which a leap would turn into holds
                 if end_s - agenda.now_s > 2 * _AFTER_A_LEAP_S:
                     self._leap(min(leap_s, end_s - agenda.now_s - _AFTER_A_LEAP_S))
         self._live(end_s - agenda.now_s)
@@ -139,7 +141,13 @@ class Room:
             self.press_button({"action": "down" if is_down else "up"})
 
     def press_button(self, fields):
-        self.broker.publish(BUTTON, json.dumps(fields).encode())
+        battery = {"battery": 0 if "button flat" in self.faults else 100}
+        self.broker.publish(BUTTON, json.dumps(battery | fields).encode())
+
+    @property
+    def _unsettled_s(self):
+        """For how long the daemon may still be noticing what last happened."""
+        return self._began_s + (_NOTICING_S if self.faults else 8.0) - self.agenda.lived_s
 
     def _live(self, duration_s):
         self.agenda.run(duration_s, self.computer.work_off_inbox)
@@ -167,7 +175,7 @@ class Room:
             case "switch chattering":
                 self._chatter(True)
             case "button flat":
-                self.press_button({"battery": 0, "battery_low": True})
+                self.press_button({})
             case "button gone":
                 self.broker.publish(f"{BUTTON}/availability", b'{"state":"offline"}', retain=True)
 
@@ -186,9 +194,10 @@ class Room:
             case "switch stuck" | "switch chattering":
                 self.move_switch(False)
             case "button flat":
-                self.press_button({"battery": 100, "battery_low": False})
+                self.press_button({})
             case "button gone":
                 self.broker.publish(f"{BUTTON}/availability", b'{"state":"online"}', retain=True)
+        self._began_s = self.agenda.lived_s
         self.promises.fault_ended(fault)
 
     def _chatter(self, is_down):

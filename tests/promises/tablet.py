@@ -1,12 +1,13 @@
 """The tablet's page, as far as the promises go: its link, its switch and its touches. Chromium tests the real one."""
 
 import math
+from itertools import count
 
 from p300d.simulation.panel import SimulatedPanel
 from tests.promises.agenda import Wire
 
-_FEATURES = "text speech wait ring scan brightness guard switch touch"
-_DARK_AFTER_S, _DEAD_AFTER_S = 2.0, 3.5
+_FEATURES = "text speech wait ring scan brightness guard switch touch call"
+_DARK_AFTER_S, _DEAD_AFTER_S, _BOUNCE_S = 2.0, 3.5, 0.1
 _STALLS = ("tablet stalled", "computer frozen")
 
 
@@ -19,10 +20,12 @@ class Tablet:
         self._is_down, self._boots = False, 0
         self.load()
         self._agenda.every(0.35, self._keep_link)
+        self._agenda.every(1.0, self._repeat_call)
 
     def load(self):
         self.disconnect()
         self._boots += 1
+        self._hold_s, self._calls, self._numbers, self._down_s, self._up_s = None, {}, count(1), None, -math.inf
         self.page = SimulatedPanel(self, self._tell, self._agenda.now_s, features=_FEATURES, name=f"t{self._boots}b")
 
     @property
@@ -42,12 +45,38 @@ class Tablet:
         if is_down != self._is_down:
             self._is_down, self._told_down_s = is_down, self._agenda.lived_s
             self.page.switch(is_down)
+            now_s = self._agenda.now_s
+            if is_down and self._hold_s and now_s - self._up_s >= _BOUNCE_S:
+                self._down_s = now_s
+                self._agenda.after(self._hold_s, self._call_if_held, now_s)
+            self._up_s = self._up_s if is_down else now_s
 
     def touch(self, item_id):
-        """Whether it was there to be touched."""
-        if is_there := self.is_lit and item_id in self.ids:
+        """Whether it was there to be touched. Help is, whatever else is hidden."""
+        view, is_shown = self.page.view, self.is_lit and self.page.state not in ("paused", "fault")
+        calling = [self.ids[cell] for cell in view.get("calls", ())]
+        is_in_reach = item_id in calling and item_id == self.ids[-1] and self._hold_s is not None
+        if "tablet dead" in self._room.faults or not (is_in_reach or (is_shown and item_id in self.ids)):
+            return False
+        if self.is_lit:
             self.page.touch(self.ids.index(item_id))
-        return is_there
+        if item_id in calling:
+            self._call(self._agenda.now_s, item_id)
+        return True
+
+    def _call_if_held(self, down_s):
+        if self._down_s == down_s and (self._is_down or self._agenda.now_s - self._up_s < _BOUNCE_S):
+            self._call(down_s, "")
+
+    def _call(self, began_s, item_id):
+        if self._hold_s is not None:
+            self._calls.pop(item_id, None)
+            self._calls[item_id] = f"{next(self._numbers)} {self.page._clock_ms(began_s):.1f} {item_id}".strip()
+            self._repeat_call()
+
+    def _repeat_call(self):
+        for words in list(self._calls.values())[:1]:
+            self._tell(f"call {self.page._boot} {words}")
 
     def disconnect(self):
         """From either end."""
@@ -79,6 +108,11 @@ class Tablet:
             return
         self._heard_s, was_sounding = self._agenda.lived_s, self.page.alarm
         self.page.hear(line, self._agenda.now_s)
+        match line.split(" ", 1):
+            case ["calls", hold_ms]:
+                self._hold_s = int(hold_ms) / 1000
+            case ["called", number]:
+                self._calls = {key: words for key, words in self._calls.items() if words.split()[0] != number}
         if self.page.alarm and not was_sounding:
             self._room.happened("alarm")
 

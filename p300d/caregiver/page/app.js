@@ -40,6 +40,7 @@ async function begin() {
   if (!Array.isArray(open)) return setTimeout(begin, 1000);
   byId("to-history").hidden = !open.includes("/api/history");
   byId("notices").hidden = !open.includes("/api/notice");
+  document.body.classList.toggle("may-erase", open.includes("/api/edit"));
   byId("tabs").hidden = !open.length;
   if (open.length) keepFresh(open.includes("/api/edit"));
   show();

@@ -5,6 +5,7 @@ import { askingButton, calibrationParts } from "./calibration.js";
 import { byId, h } from "./dom.js";
 import { drawFaults } from "./faults.js";
 import { Guard } from "./guard.js";
+import { drawReach, inAPause } from "./reach.js";
 import { practiceParts } from "./practice.js";
 import { drawHead } from "./head.js";
 import { clock, known, learn, setClock, whenever } from "./known.js";
@@ -62,9 +63,9 @@ export function watch() {
   byId("practising").append(...practiceParts("", true));
   byId("rolling-back").append(askingButton("rollback", t("Roll back"), t("Go back to the calibration before this one?")));
   byId("erasing").append(askingButton("erase", t("Erase these"), t("Erase the messages that have been read?")));
-  const endless = () => (known.status?.switch?.works ? t("Pause with no end? Until someone resumes it, they can only hold the switch for help.")
-    : t("Pause with no end? The person cannot call for help until someone resumes it."));
-  byId("resume").after(askingButton("pause", t("Pause with no end"), endless, "pause-endlessly"));
+  const pausing = (question) => () => `${question} ${inAPause(known.status)}`;
+  byId("resume").after(askingButton("pause 600", t("Pause 10 h"), pausing(t("Pause for ten hours?")), "pause-night"),
+    askingButton("pause", t("Pause with no end"), pausing(t("Pause with no end?")), "pause-endlessly"));
   prepareNotices();
   prepareAnswered();
   byId("silence").onclick = () => {
@@ -89,6 +90,7 @@ function lose(why) {
     ? t("This screen is no longer paired. Ask for a new code, and scan it.")
     : t("No connection to p300d: what you see is old, and a call for help will not show here. Trying again…"));
   if (why === "unpaired") guard.silence();
+  drawReach(null);
   ring();
   drawAnswer();
 }
@@ -136,14 +138,14 @@ function draw({ status, recent, messages = [], notices = [], about }) {
   learn("status", status);
   guard.afterS = status.guard_s || 0;
   heard();
-  const [gravest] = Object.values(about.codes.faults).map(explain);
   for (const id of ["electrodes", "calibration"]) byId(id).hidden = status.eeg === false;
   drawFaults(byId("faults"), { afterFirst: status.state === "fault" });
   byId("state").classList.toggle("stranded", Boolean(status.stranded));
   const [urgency, unread] = keepingRoom(() => {
     drawPause(status);
+    drawReach(status);
     drawComing(status.coming);
-    return [drawUrgency(status, gravest), drawMessages(messages)];
+    return [drawUrgency(status, about.codes.faults), drawMessages(messages)];
   });
   document.title = urgency || (unread ? t("New message") : "p300d caregiver");
   needsAnswer = Boolean(urgency || unread);
@@ -157,12 +159,11 @@ function draw({ status, recent, messages = [], notices = [], about }) {
 }
 
 /** No button takes another's place: those that do not apply stay, greyed. */
-function drawPause({ state, resting, pause_left_s: leftS, switch: theirs }) {
+function drawPause({ state, resting, pause_left_s: leftS, stranded }) {
   const paused = state === "paused";
   byId("paused").hidden = !paused;
-  byId("pause-warning").textContent = theirs?.works ? t("Paused: holding the switch still calls for help") : t("Paused: the person cannot call for help");
   byId("until").textContent = leftS ? t("It resumes by itself in {minutes} min.", { minutes: leftS / 60 }) : t("It will not resume by itself.");
-  byId("pause-endlessly").disabled = !leftS;
+  byId("pause-endlessly").disabled = !leftS && !stranded; // pausing anew accepts that they cannot call
   byId("rest").disabled = Boolean(resting) && !paused;
   byId("wake").disabled = paused || !(state === "asleep" || resting);
 }
@@ -182,16 +183,18 @@ function drawAnswer() {
 }
 
 /** Its heading, if anything is urgent. */
-function drawUrgency({ help, alarm, reminder, reason }, gravest) {
-  const heading = help ? t("Calling for help") : alarm ? t("The person cannot choose") : reminder ? t("Still paused") : "";
-  const reminding = t("It is paused with the cap still on, so the person cannot call for help. Resume it, or choose Rest.");
+function drawUrgency({ help, alarm, reminder, reason, state, stranded }, faults) {
+  const lack = state === "paused" ? t("The person cannot call for help") : t("The person cannot choose");
+  const causes = Object.values(faults).filter(({ words }) => stranded?.includes(words)).map(explain).join(" ");
+  const heading = help ? t("Calling for help") : alarm ? lack : reminder ? t("Still paused") : "";
+  const reminding = t("It has been paused for a long time. Resume it, or choose Rest.");
   if (heading && heading !== byId("urgency").textContent) { // nothing may lie over it, or have pushed it out of sight
     withdrawQuestion();
     requestAnimationFrame(() => (byId("urgent").scrollTop = 0));
   }
   byId("help").hidden = !heading;
   byId("urgency").textContent = heading;
-  byId("stranded").textContent = [help && reason, alarm && gravest, reminder && reminding].filter(Boolean).join(" ");
+  byId("stranded").textContent = [help && reason, alarm && causes, reminder && reminding].filter(Boolean).join(" ");
   byId("stranded").classList.toggle("reason", Boolean(help && reason));
   byId("acknowledge").textContent = help || alarm ? t("I am coming") : t("Remind me later");
   return heading;
@@ -233,8 +236,8 @@ function drawCalibration(model, calibration) {
 function drawRecent(recent) {
   const newestFirst = [...recent].sort((a, b) => new Date(b.time) - new Date(a.time));
   const rows = newestFirst.map(({ time, label, ok, said, obeyed }) => {
-    const outcome = said ? t("said") : !ok ? t("failed") : obeyed ? t("done") : obeyed === false ? t("no answer") : t("sent");
-    return h("li", { className: ok && obeyed !== false ? "" : "trouble" }, h("time", {}, when(time)), h("span", {}, label), h("span", {}, outcome));
+    const outcome = said ? t("said") : obeyed ? t("done") : ok === null ? t("not sure") : !ok ? t("failed") : obeyed === false ? t("no answer") : t("sent");
+    return h("li", { className: obeyed || (ok && obeyed !== false) ? "" : "trouble" }, h("time", {}, when(time)), h("span", {}, label), h("span", {}, outcome));
   });
   list("recent", rows.length ? rows : [h("li", { className: "quiet" }, t("None yet."))]);
 }

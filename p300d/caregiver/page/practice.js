@@ -62,7 +62,7 @@ export function switchParts() {
     say(test, known.status?.switch ? words : "");
   });
   const how = quiet(t("To test the switch without choosing anything, pause first."));
-  const noAlarm = quiet(t("With either, a lost brain signal raises no alarm. Tick only what they can really use."));
+  const noAlarm = quiet(t("A lost brain signal raises no alarm if they have used one of these in the last day."));
   return [h("h3", {}, t("A switch or a touch")), noAlarm, ...entries, how, test];
 }
 
@@ -76,6 +76,7 @@ export function tryCard(menu, current) {
   const outcomes = {
     obeyed: t("The device has done it."),
     silent: t("It was sent, but the device did not respond."),
+    unsure: t("It may have gone out. Look at the device before you try again."),
     sent: t("It was sent. Look whether the device has done it."),
   };
   const send = async () => {

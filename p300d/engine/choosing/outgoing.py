@@ -6,7 +6,7 @@ from p300d.engine.dialogue import Dialogue
 from p300d.engine.effects import Act, Emit, Replied, Speak, TextChanged, WordsLearnt
 from p300d.engine.events import ActSettled
 from p300d.engine.questions import Choice, Outcome
-from p300d.menus import Item
+from p300d.menus import Fate, Item
 
 _act_numbers = count()  # shared, so that no answer to an act from before a reload is taken for a later one's
 
@@ -51,7 +51,7 @@ class Outgoing:
     def written_since(self, settled: ActSettled) -> str | None:
         """What follows a message that has now reached its contact. None unless the text still begins with that."""
         message, text = self._for_contacts.pop(settled.number, ""), self._dialogue.speller.text
-        if not (message and settled.delivered and text.strip().startswith(message)):
+        if not (message and settled.fate in (Fate.SENT, Fate.ONLY_SHOWN) and text.strip().startswith(message)):
             return None
         return text.lstrip().removeprefix(message).lstrip()
 

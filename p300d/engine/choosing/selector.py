@@ -32,7 +32,7 @@ from p300d.engine.repeating import Repetition
 from p300d.engine.screen import Screen
 from p300d.engine.timeline import Timeline
 from p300d.language.keys import SPEAK
-from p300d.menus import Item, are_same
+from p300d.menus import Fate, Item, are_same
 
 _MOST_ROUNDS = 30  # while one item looks promising: a faint response needs more flashes
 _LAST_EPOCH_S = 2.0  # after the last flash, for its report and samples to come
@@ -209,15 +209,16 @@ class Selector:
             self._clear_message(leaving=written_since)
         if (act := self._outgoing.answered(settled)) is None:
             return
-        if not settled.delivered:
+        is_in_doubt = settled.fate is Fate.UNSURE and act.message is None  # a message waits in the app in any case
+        if settled.fate is Fate.UNSENT or is_in_doubt:
             if act.item.repeat:
                 self.screen = replace(self.screen, cell=self._repetition.cell)
                 self.interrupt(now_s)
-            self.screen = showing.failed(self.screen, act)
+            self.screen = showing.settled(self.screen, act, settled.fate)
             self._turn(Turn.FAILED, now_s, showing.FAILURE_SHOWN_S)
         elif self._phase is Phase.SENDING:
             self._turn(Turn.DELIVERED, now_s, self._until_s - _SETTLES_WITHIN_S - now_s)
-            self.screen = showing.delivered(self.screen, act, only_shown=settled.only_shown)
+            self.screen = showing.settled(self.screen, act, settled.fate)
             if act.message is not None:  # only now, so that a message that failed is still there
                 self._clear_message()
 

@@ -6,8 +6,9 @@ from p300d.engine.dialogue import Dialogue
 from p300d.engine.effects import Act
 from p300d.engine.questions import Outcome
 from p300d.engine.screen import Screen
+from p300d.engine.telling.notices import words_for
 from p300d.locale.phrase import Phrase
-from p300d.menus import Item
+from p300d.menus import Fate, Item
 
 FAILURE_SHOWN_S = 4.0
 _SHOWN_S, _LETTER_SHOWN_S = 1.5, 0.6
@@ -26,15 +27,18 @@ def chosen(
     return shown, shown_s + dialogue.presentation.telling_s(shown)
 
 
-def delivered(screen: Screen, act: Act, *, only_shown: bool) -> Screen:
-    return replace(screen, note=_not_sent(act.item) if only_shown else Phrase("{label}: sent", label=act.item.label))
-
-
-def failed(screen: Screen, act: Act) -> Screen:
-    note = Phrase("{label}: it did not go out. Try again.", label=act.item.label)
-    if act.message is not None:
+def settled(screen: Screen, act: Act, fate: Fate) -> Screen:
+    """A cross would invite another try, so a command that may have gone out keeps its tick. The teller says more."""
+    if fate is Fate.UNSENT and act.message is not None:
         note = Phrase("The message waits for the caregiver, but did not reach your home's devices.")
-    return replace(screen, state="failed", note=note)
+        return replace(screen, state="failed", note=note)
+    if fate is Fate.ONLY_SHOWN:
+        return replace(screen, note=_not_sent(act.item))
+    if fate is Fate.UNSURE:
+        return replace(screen, note="")
+    return replace(
+        screen, state="failed" if fate is Fate.UNSENT else screen.state, note=words_for(fate, act.item.label)
+    )
 
 
 def _not_sent(item: Item) -> str:

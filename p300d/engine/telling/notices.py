@@ -13,9 +13,10 @@ from typing import Literal
 
 from p300d.locale.page import STATE_WORDS
 from p300d.locale.phrase import Phrase
-from p300d.menus import Item
+from p300d.menus import Fate, Item
 
 MESSAGE = "~message"  # what a notice is about, if no item or device. A contact's name may follow.
+TEST_PRESS_S = 120.0
 MOST_SHOWN = 200  # characters. Only the person's own writing can be longer, and that is on the screen already.
 
 
@@ -36,6 +37,8 @@ class Told(Enum):
     SENT = Manner("good")  # it went out, or made another step
     SAID = Manner("plain", 15)  # their own words, for whoever did not catch them
     NO_RESPONSE = Manner("trouble", 10)
+    UNSURE = Manner("trouble", 60, aloud=True)  # whether a command or a message went out
+    MISSED = Manner("plain", 10)  # an outcome that came as the panel failed
     UNSENT = Manner("trouble", 120, aloud=True)  # a message to a contact
     UNDER_WAY = Manner("plain", 35)  # likewise
     DONE = Manner("good", 3)
@@ -44,6 +47,7 @@ class Told(Enum):
     COMING = Manner("good", 30, aloud=True)
     READ = Manner("good", 30, aloud=True)
     NOTICE = Manner("plain")  # from the inbox, page by page
+    TEST = Manner("plain", TEST_PRESS_S, aloud=True)  # the switch or the touch is to be tried
     KEPT = Manner("good", 10)
     CALIBRATED = Manner("plain", 5)
     FAULT = Manner("trouble")
@@ -68,6 +72,14 @@ class Notice:
 
 def with_state(item: Item, state: str) -> str:
     return Phrase("{label}: {state}", label=item.label, state=STATE_WORDS[state])
+
+
+def words_for(fate: Fate, label: str) -> str:
+    if fate is Fate.UNSENT:
+        return Phrase("{label}: it did not go out. Try again.", label=label)
+    if fate is Fate.UNSURE:
+        return Phrase("{label}: not sure. It may have gone out.", label=label)
+    return Phrase("{label}: sent", label=label)
 
 
 def subject_of(item: Item) -> str:
@@ -97,7 +109,7 @@ class Notices:
         """A command or a message is on its way, so nothing that was said of an earlier one may pass for its outcome."""
         self._last_sent = about
         self._posted.pop(about, None)
-        self.withdraw(Told.DONE, Told.CANCELLED, Told.FAILED)
+        self.withdraw(Told.DONE, Told.CANCELLED, Told.FAILED, Told.MISSED)
 
     def expire(self, now_s: float) -> None:
         self._posted = {about: posted for about, posted in self._posted.items() if now_s < posted[1]}

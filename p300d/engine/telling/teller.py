@@ -1,19 +1,28 @@
 """What the person is told of each thing that happens, and when that is no longer so."""
 
+import math
 from dataclasses import replace
+from typing import NamedTuple
 
 from p300d.engine.dialogue import Dialogue
 from p300d.engine.effects import Act, Chose, DeviceAnswered, Effect, Emit, Speak
 from p300d.engine.events import ActSettled, MessagesChanged
 from p300d.engine.flashing import Flasher
 from p300d.engine.screen import Screen
-from p300d.engine.telling.notices import MESSAGE, Notices, Told, subject_of, with_state
+from p300d.engine.telling.notices import MESSAGE, Notices, Told, subject_of, with_state, words_for
 from p300d.engine.telling.prompter import Prompter
 from p300d.engine.telling.reading import Reading
 from p300d.locale.phrase import Phrase, joined
-from p300d.menus import Item
+from p300d.menus import Fate, Item
 
 _NOTE_BY_STATE = {"failed": Told.FAILED, "chose": Told.SENT}
+_UNSEEN_S = 4.0  # a panel is found to be gone only after a silence, so what came just before may not have been seen
+
+
+class _Outcome(NamedTuple):
+    words: str
+    about: str
+    at_s: float
 
 
 class Teller:
@@ -22,6 +31,8 @@ class Teller:
         self._notices, self._prompter = Notices(), Prompter(flasher)
         self.reading = Reading(dialogue, self._notices, emit)
         self._messages: dict[int, str] = {}  # under way, by their acts: the contact, if it is for one
+        self._commands: dict[int, Item] = {}  # likewise
+        self._outcome, self._panel_lost_s = _Outcome("", "", -math.inf), math.inf  # the latest of each
         self._last_to = ""
         self._has_kept_text = bool(dialogue.speller.text)  # from before a restart, and they do not know it yet
 
@@ -33,8 +44,19 @@ class Teller:
     def withdraw(self, kind: Told) -> None:
         self._notices.withdraw(kind)
 
-    def panel_came(self) -> None:
+    def panel_went(self, now_s: float) -> None:
+        self._panel_lost_s = min(self._panel_lost_s, now_s)
+
+    def panel_came(self, now_s: float) -> None:
+        """Someone who never saw that their command went out would send it again."""
         self._prompter.start_afresh()
+        if self._outcome.at_s > self._panel_lost_s - _UNSEEN_S:
+            self._tell_outcome(Told.MISSED, self._outcome.words, now_s, self._outcome.about)
+        self._panel_lost_s = math.inf
+
+    def _tell_outcome(self, kind: Told, words: str, now_s: float, about: str) -> None:
+        self._outcome = _Outcome(words, about, now_s)
+        self.tell(kind, words, now_s, about)
 
     def chose(self, effect: Effect, now_s: float) -> None:
         """An effect of the person's own choosing."""
@@ -48,15 +70,28 @@ class Teller:
             self.reading.chose(effect.was_awake, now_s)
         elif isinstance(effect, Act):
             self._notices.sent(subject_of(effect.item))
+            if not (effect.item.calls or self._dialogue.writing or (effect.item.say and not effect.item.command)):
+                self._commands[effect.number] = effect.item
         elif isinstance(effect, Speak):
             self.tell(Told.SAID, effect.text, now_s)
 
     def settled(self, settled: ActSettled, now_s: float) -> None:
-        to = self._messages.pop(settled.number, None)
-        if settled.delivered and to is not None:
-            self.tell(Told.DONE, Phrase("Your message has been sent."), now_s, MESSAGE + to)
-        elif to:
-            self.tell(Told.UNSENT, Phrase("{label}: it did not go out. Try again.", label=to), now_s, MESSAGE + to)
+        fate, to, item = (
+            settled.fate,
+            self._messages.pop(settled.number, None),
+            self._commands.pop(settled.number, None),
+        )
+        if fate is Fate.ONLY_SHOWN:
+            return
+        if item and fate is Fate.UNSURE:
+            self._tell_outcome(Told.UNSURE, words_for(fate, item.label), now_s, subject_of(item))
+        elif item:  # which its own screen says
+            self._outcome = _Outcome(words_for(fate, item.label), subject_of(item), now_s)
+        elif to and fate is not Fate.SENT:
+            kind = Told.UNSENT if fate is Fate.UNSENT else Told.UNSURE
+            self._tell_outcome(kind, words_for(fate, to), now_s, MESSAGE + to)
+        elif to is not None and fate is not Fate.UNSENT:
+            self._tell_outcome(Told.DONE, Phrase("Your message has been sent."), now_s, MESSAGE + to)
 
     def someone_comes(self, name: str, minutes: int | None, now_s: float) -> None:
         who = Phrase("{name} is coming.", name=name) if name else Phrase("Someone is coming.")
@@ -73,11 +108,11 @@ class Teller:
     def device_answered(self, item: Item, answer: DeviceAnswered, state: str, now_s: float) -> None:
         if not answer.obeyed:
             words = Phrase("{label}: the device did not respond.", label=item.label)
-            self.tell(Told.NO_RESPONSE, words, now_s, subject_of(item))
+            self._tell_outcome(Told.NO_RESPONSE, words, now_s, subject_of(item))
         elif not (item.repeat or item.calls):  # steps are being counted, and a call is not done until someone comes
             needs_state = state and self._dialogue.presentation.in_one_place  # a grid has it on the cell
             done = with_state(item, state) if needs_state else Phrase("{label}: done", label=item.label)
-            self.tell(Told.DONE, done, now_s, subject_of(item))
+            self._tell_outcome(Told.DONE, done, now_s, subject_of(item))
 
     def follow_inbox(self, now_s: float, *, is_quiet: bool, is_choosing: bool) -> None:
         self.reading.follow(now_s, is_quiet=is_quiet, is_choosing=is_choosing, is_telling=self._prompter.is_busy(now_s))

@@ -38,7 +38,7 @@ export function watchSwitch(tell) {
  * @param {HTMLElement} grid
  * @param {() => number | undefined} leastMs how long a touch must last; nothing where touches do not choose
  * @param {() => boolean} asksForTap the page wants a tap to start its sound, and that one can only call for help
- * @param {(cell: number) => void} tell
+ * @param {(cell: number, callId?: string) => void} tell with the id of a cell that calls for help
  */
 export function watchTouches(grid, leastMs, asksForTap, tell) {
   /** @type {Map<number, (endedMs?: number) => void>} */
@@ -61,7 +61,8 @@ export function watchTouches(grid, leastMs, asksForTap, tell) {
       if (endedMs === undefined || !cell.isConnected || cell.dataset.id !== id) return;
       const heldMs = endedMs - event.timeStamp;
       const isByMachine = event.pointerType === "mouse" && heldMs < MACHINE_CLICK_MS;
-      if (heldMs >= neededMs || isByMachine) tell([...grid.children].indexOf(cell));
+      if (heldMs < neededMs && !isByMachine) return;
+      tell([...grid.children].indexOf(cell), cell.classList.contains("calls") ? id : undefined);
     };
     const timer = setTimeout(() => end(Infinity), neededMs);
     endings.set(event.pointerId, end);

@@ -1,6 +1,7 @@
 // The panel's end of docs/panel-protocol.md.
 
 import { keepAwake } from "./awake.js";
+import { Calls } from "./calls.js";
 import { Flasher } from "./flasher.js";
 import { Guard } from "./guard.js";
 import { watchSwitch, watchTouches } from "./hands.js";
@@ -39,15 +40,17 @@ const flasher = new Flasher(screen.light, report);
 const speaker = new Speaker(report, soundChanged);
 const isSpoken = () => shown.view.presentation === "spoken";
 
-const guard = new Guard(() => {
+const soundingChanged = () => {
   ring();
   redraw();
-});
+};
+const guard = new Guard(soundingChanged);
+const calls = new Calls((words) => tell(`call ${BOOT} ${words}`), soundingChanged);
 
 const hearing = () => (sound.isAllowed() ? ` sound${sound.canSpeak() ? " speech" : ""}${speaker.works ? " spoken" : ""}` : " muted");
 const stance = () => (innerHeight > innerWidth ? " upright" : "");
-const greeting = () => `hello 1 ${BOOT} ${MOST_CELLS} text wait brightness guard words centre ring scan switch touch${stance()}${hearing()}`;
-const ring = () => sound.ring((shown.alarm && !passedOver) || guard.sounding);
+const greeting = () => `hello 1 ${BOOT} ${MOST_CELLS} text wait brightness guard words centre ring scan switch touch call${stance()}${hearing()}`;
+const ring = () => sound.ring((shown.alarm && !passedOver) || guard.sounding || calls.sounding);
 const isWhole = (...words) => words.every((word) => /^\d{1,15}$/.test(word));
 const isMask = (word) => /^[0-9a-f]{1,16}$/i.test(word);
 
@@ -98,6 +101,12 @@ const OBEY = new Map(Object.entries({
   guard([seconds]) {
     if (isWhole(seconds)) guard.afterS = Math.min(Number(seconds), 65535);
   },
+  calls([holdMs]) {
+    if (isWhole(holdMs)) calls.holdMs = Number(holdMs);
+  },
+  called([number]) {
+    calls.answered(Number(number));
+  },
   brightness([perCent]) {
     if (isWhole(perCent)) shown.brightness = Math.min(Math.max(Number(perCent), 10), 100);
     speaker.volume.gain.value = shown.brightness / 100;
@@ -144,6 +153,7 @@ function hello() {
 function hear(message) {
   if (message === "seated") {
     passedOver = false;
+    calls.holdMs = null; // until this daemon has said that it answers them
     goDark("silent");
     hello();
     return;
@@ -166,6 +176,7 @@ function hear(message) {
 }
 
 function lose(why) {
+  if (why === "busy") calls.holdMs = null;
   if (why === "busy") sound.ring((shown.alarm = false)); // the other panel rings, and only it will hear when to stop
   if (why === "busy" || why === "unpaired") guard.silence(); // the daemon lives, and raises any alarm itself
   goDark(why);
@@ -185,7 +196,7 @@ function redraw() {
   stale = true;
   requestAnimationFrame(() => {
     stale = false;
-    screen.draw({ ...shown, abandoned: guard.sounding, wordless: isNew && !knowsLanguage() });
+    screen.draw({ ...shown, abandoned: guard.sounding || calls.sounding, takesCalls: calls.holdMs !== null, wordless: isNew && !knowsLanguage() });
   });
 }
 
@@ -204,6 +215,15 @@ sound.prepare(soundChanged);
 soundChanged();
 keepAwake();
 setTimeout(() => redraw((isNew = false)), SILENCE_MS);
-onTap(() => guard.silence());
-watchSwitch((edge) => tell(`${edge} ${BOOT}`));
-watchTouches(document.getElementById("grid"), () => shown.view.touch_ms, () => !sound.isAllowed(), (cell) => tell(`touch ${BOOT} ${cell}`));
+onTap(() => {
+  guard.silence();
+  calls.silence();
+});
+watchSwitch((edge) => {
+  tell(`${edge} ${BOOT}`);
+  calls.moved(edge);
+});
+watchTouches(document.getElementById("grid"), () => shown.view.touch_ms, () => !sound.isAllowed(), (cell, callId) => {
+  if (!shown.dark) tell(`touch ${BOOT} ${cell}`);
+  if (callId) calls.touched(callId);
+});

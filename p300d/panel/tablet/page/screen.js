@@ -39,7 +39,7 @@ function classify(name, mask) {
 }
 
 /** `dark` is null, or the heading and words that explain why nothing else is shown. */
-export function draw({ layout, view, state, cell, waiting, ringed, asleep, alarm, dark, abandoned, brightness, wordless }) {
+export function draw({ layout, view, state, cell, waiting, ringed, asleep, alarm, dark, abandoned, takesCalls, brightness, wordless }) {
   document.body.dataset.state = dark ? "dark" : state;
   document.body.classList.toggle("asleep", asleep);
   document.body.classList.toggle("practice", Boolean(view.practice) && !dark);
@@ -78,6 +78,7 @@ export function draw({ layout, view, state, cell, waiting, ringed, asleep, alarm
   fill(cells.map(({ state: _, ...rest }) => rest));
   showStates(cells);
   [...grid.children].forEach((each, index) => each.classList.toggle("calls", Array.isArray(view.calls) && view.calls.includes(index)));
+  document.body.classList.toggle("help-in-reach", Boolean(takesCalls && grid.querySelector(".calls:last-child")));
   sheet.classList.toggle("above-help", Boolean(grid.querySelector(".calls")));
   redress = () => dress(grid, layout, view);
   dressedFor = JSON.stringify([drawnCells, view.look, view.face, view.singly, cells.map(({ state }) => Boolean(state))]);

@@ -1,0 +1,71 @@
+"""A second connection to the broker, which only listens to the wireless switch, and sits out any stall.
+
+The first is reset after a short silence, so that no command arrives late. That also discards a call on its way in.
+"""
+
+import math
+import secrets
+import threading
+import time
+from collections.abc import Callable
+
+from p300d.errors import InputError
+from p300d.home.broker import BrokerLink
+from p300d.home.connection import BrokerError, Connection, Patience
+
+_PATIENCE = Patience(probe_every_s=10.0, silence_s=math.inf, keepalive_s=3600)
+_TURN_S = 0.25
+_DEAD_AFTER_S = 150.0  # of silence while the first connection works. TCP tries again at least every two minutes.
+
+
+class PatientLink:
+    """`on_message` is called on this link's own thread, however old the message is."""
+
+    def __init__(self, first: BrokerLink, on_message: Callable[[bytes], None]) -> None:
+        self.topic = ""  # any thread may set it; empty for none
+        self._first, self._on_message = first, on_message
+        self._connection: Connection | None = None
+        self._subscribed, self._first_down_s = "", -math.inf
+        self._stopping = threading.Event()
+
+    def start(self) -> None:
+        threading.Thread(target=self._run, name="patient link", daemon=True).start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+
+    def _run(self) -> None:
+        while not self._stopping.wait(_TURN_S):
+            self.turn()
+        self._close()
+
+    def turn(self) -> None:
+        """Faults are the first connection's to report, and this one is opened only while that one works."""
+        topic, first = self.topic, self._first
+        if not first.up:
+            self._first_down_s = time.monotonic()
+        silent_s = min(self._connection.silent_s, time.monotonic() - self._first_down_s) if self._connection else 0.0
+        if silent_s > _DEAD_AFTER_S or self._subscribed not in ("", topic):
+            self._close()
+        try:
+            if topic and first.up and not self._connection:
+                self._connection = Connection(
+                    first.settings, "p300d" + secrets.token_hex(9), first.prefix, None, _PATIENCE
+                )
+            if self._connection:
+                self._listen(self._connection, topic)
+        except (BrokerError, InputError):
+            self._close()
+
+    def _listen(self, connection: Connection, topic: str) -> None:
+        for message in connection.exchange()[0]:
+            if not message.retain:
+                self._on_message(bytes(message.payload))
+        if topic and connection.accepted and not self._subscribed:
+            self._subscribed = topic
+            connection.subscribe([topic])
+
+    def _close(self) -> None:
+        if self._connection:
+            self._connection.abort()
+        self._connection, self._subscribed = None, ""

@@ -1,0 +1,90 @@
+// Keeps each call for help until the daemon has answered it, so that no stall or restart can lose one.
+
+const BOUNCE_MS = 100; // a shaking thumb lets go for so long, and means to hold on
+const AGAIN_MS = 1000;
+const UNANSWERED_MS = 3000; // then the tablet rings by itself
+const DEAF_MS = 4000; // to taps, after a call, so that the person's own tremor does not silence it
+const LONGEST_ID = 120;
+const NUMBERS = 65536;
+
+export class Calls {
+  /**
+   * @param {(words: string) => void} tell sends what follows "call BOOT"
+   * @param {() => void} changed is called whenever `sounding` does
+   */
+  constructor(tell, changed) {
+    this.tell = tell;
+    this.changed = changed;
+    /** @type {number | null} How long a hold takes, and 0 without a switch. Null for a daemon that answers no calls. */
+    this.holdMs = null;
+    this.sounding = false;
+    /** @type {{ number: number, id: string, words: string }[]} */
+    this.waiting = [];
+    this.number = 0;
+    this.calledMs = 0;
+    this.holding = 0;
+    this.lettingGo = 0;
+    this.ringing = 0;
+    setInterval(() => this.repeat(), AGAIN_MS);
+  }
+
+  /** @param {"down" | "up"} edge of the switch, which may repeat */
+  moved(edge) {
+    clearTimeout(this.lettingGo);
+    if (edge === "down" && !this.holding && this.holdMs) {
+      const beganMs = performance.now();
+      this.holding = setTimeout(() => this.make(beganMs, ""), this.holdMs);
+    } else if (edge === "up") {
+      this.lettingGo = setTimeout(() => {
+        clearTimeout(this.holding);
+        this.holding = 0;
+      }, BOUNCE_MS);
+    }
+  }
+
+  /** @param {string} id of a calling cell */
+  touched(id) {
+    this.make(performance.now(), encodeURIComponent(id).slice(0, LONGEST_ID));
+  }
+
+  /** @param {number} number */
+  answered(number) {
+    if (this.waiting[0]?.number !== number) return;
+    this.waiting.shift();
+    if (this.waiting.length) return this.repeat();
+    this.sound(false);
+  }
+
+  /** Whoever came has tapped the screen. The call itself still goes out when it can. */
+  silence() {
+    if (this.sounding && performance.now() - this.calledMs > DEAF_MS) this.sound(false);
+  }
+
+  /**
+   * @param {number} beganMs
+   * @param {string} id
+   */
+  make(beganMs, id) {
+    if (this.holdMs === null) return;
+    this.calledMs = performance.now();
+    this.number = (this.number + 1) % NUMBERS;
+    if (!this.ringing) this.ringing = setTimeout(() => this.sound(true), UNANSWERED_MS);
+    // However often they try while the link is down, each way of calling waits once, with its latest time.
+    const call = { number: this.number, id, words: `${this.number} ${beganMs.toFixed(1)} ${id}`.trim() };
+    this.waiting = [...this.waiting.filter((each) => each.id !== id), call];
+    this.repeat();
+  }
+
+  repeat() {
+    if (this.waiting.length) this.tell(this.waiting[0].words);
+  }
+
+  /** @param {boolean} on */
+  sound(on) {
+    clearTimeout(this.ringing);
+    this.ringing = 0;
+    if (on === this.sounding) return;
+    this.sounding = on;
+    this.changed();
+  }
+}
