@@ -17,4 +17,8 @@ def run(arguments: argparse.Namespace) -> int:
     print(f"Wrote {arguments.out}: {made.files} files, {arguments.out.stat().st_size / 2**20:.1f} MB.")
     print("Keep it private: it holds the person's words, the passwords and the links.")
     print("It does not hold:", *made.not_carried, sep="\n  ")
+    if made.of.error and made.of.working:
+        print("The config needs mending. A restore brings back the last one that worked.", made.of.error, sep="\n")
+    elif made.of.error:
+        print("No config that works was found. Mend this one, and back up again.", made.of.error, sep="\n")
     return 0

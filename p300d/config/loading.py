@@ -37,6 +37,21 @@ def parse_config(text: str, path: Path, *, with_media: bool = False) -> Config:
     table = read_document(text, problems)
     if len(problems) > MOST_SHOWN:
         problems.raise_any(path)
+    config = _config_of(table, path, problems)
+    if with_media:
+        _check_media(config, problems)
+    problems.raise_any(path)
+    return config
+
+
+def legible_config(text: str, path: Path) -> Config:
+    """What can be made out of a config with errors. It shows where a room's files are, and is never fit to run on."""
+    _refuse_other_files(text, path)
+    return _config_of(read_document(text, Problems()), path, Problems())
+
+
+def _config_of(table: Table, path: Path, problems: Problems) -> Config:
+    """With the default in the place of whatever is wrong."""
     validator = Validator(problems, path.absolute().parent, _homes())
     menu_tables = table.pop("menu", {})
     event_tables, contact_tables = (table.pop(name, []) for name in LISTS)
@@ -56,11 +71,7 @@ def parse_config(text: str, path: Path, *, with_media: bool = False) -> Config:
     menus = read_menus(menu_tables, validator)
     events, contacts = read_events(event_tables, menus, validator), read_contacts(contact_tables, validator)
     config = config.model_copy(update={"menus": menus, "events": events, "contacts": contacts})
-    config = config.in_folder(path.absolute().parent)
-    if with_media:
-        _check_media(config, problems)
-    problems.raise_any(path)
-    return config
+    return config.in_folder(path.absolute().parent)
 
 
 def _with_both_languages(config: Config) -> Config:

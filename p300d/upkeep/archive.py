@@ -5,6 +5,7 @@ import json
 import lzma
 import os
 import shutil
+import socket
 import stat
 import zipfile
 import zlib
@@ -20,6 +21,7 @@ from p300d.files import reason
 VERSION = 1
 CONFIG_FILE = "config.toml"  # whatever it was called
 CONFIG, STATE = "config", "state"
+BROKEN_CONFIG = f"{CONFIG}/p300d.toml.broken"  # the file as it was, where the last good one stands in for it
 LIMIT_BYTES, MOST_FILES = 2 * 2**30, 20_000  # unpacked
 LIMITS = f"{LIMIT_BYTES // 2**30} GB in {MOST_FILES:,} files"
 _MANIFEST = "manifest.json"
@@ -34,7 +36,9 @@ def is_plain(path: PurePosixPath | Path) -> bool:
     return is_readable and not path.is_absolute() and not any(part.startswith(".") for part in path.parts)
 
 
-def write_archive(file: IO[bytes], sources: Mapping[str, Path], not_carried: Sequence[str]) -> None:
+def write_archive(
+    file: IO[bytes], sources: Mapping[str, Path], not_carried: Sequence[str], *, config_works: bool
+) -> None:
     """`sources` are by their names in the archive."""
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
         for name, path in sources.items():
@@ -49,6 +53,8 @@ def write_archive(file: IO[bytes], sources: Mapping[str, Path], not_carried: Seq
             "version": VERSION,
             "release": version("p300d"),
             "made": datetime.now().astimezone().isoformat(timespec="seconds"),
+            "computer": socket.gethostname(),
+            "config_works": config_works,
             "files": zipped.namelist(),
             "not_carried": list(not_carried),
         }
@@ -84,6 +90,12 @@ class Archive:
     def open(self, name: str) -> IO[bytes]:
         return self._zipped.open(name)
 
+    def read(self, name: str, most_bytes: int) -> bytes | None:
+        if name not in self.names:
+            return None
+        with self.open(name) as file:
+            return file.read(most_bytes)
+
     def _read_manifest(self) -> list[str]:
         try:
             with self.open(_MANIFEST) as file:
@@ -92,6 +104,8 @@ class Archive:
                 raise InputError(f"{self._path} is from a newer p300d. Upgrade p300d, and then restore it.")
             self.made = datetime.fromisoformat(manifest["made"])
             self.not_carried = [words for words in manifest["not_carried"] if str.isprintable(words)]
+            self.computer = str(manifest.get("computer", ""))
+            self.config_works = bool(manifest.get("config_works", True))
             return sorted(manifest["files"])
         except (KeyError, TypeError, ValueError):
             raise self._refusal("is not one that p300d backup made") from None

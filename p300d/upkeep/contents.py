@@ -7,13 +7,19 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from p300d.config.schema import CREDENTIAL, Config
+from p300d.daemon.stored import TABLET
 from p300d.upkeep.archive import is_plain
 from p300d.upkeep.https import FOLDER as HTTPS_FOLDER
+from p300d.web.pairing import EDITING_FILE, TOKEN_FILE
 
 RECORDINGS, REPLACED = "recordings", "replaced"
 INVENTORY = "contents.json"  # the daemon's list of what its folder should hold
+TOKENS = (EDITING_FILE, TOKEN_FILE)
+LINKS = (*TOKENS, TABLET.name)  # who may connect; the tablet's claim holds only with the token of its time
+ROOM_ID = "room.json"
+UNSAVED = "unsaved"  # a mark of the daemon's, which an earlier release may have put in a backup
 # At the top of the state folder: what is true only of this card, and earlier backups.
-_NOT_STATE = ("lock", INVENTORY, "announcements.json", "port-*-is-taken", REPLACED, "*.zip")
+_NOT_STATE = ("lock", UNSAVED, INVENTORY, "announcements.json", "port-*-is-taken", REPLACED, "*.zip")
 _UNIT_OVERRIDES = Path("/etc/systemd/system/p300d.service.d")
 _OWN_WHEELS = Path("/opt/p300d/brainflow")
 _BACKUP_TO = "backup-to"

@@ -3,20 +3,25 @@
 import contextlib
 import os
 import shutil
+import socket
 from itertools import count
 from pathlib import Path, PurePosixPath
+from typing import IO
 
-from p300d.config.loading import LIMIT_BYTES, load_config, parse_config
+from p300d.config.loading import LIMIT_BYTES, legible_config, parse_config
 from p300d.config.schema import CREDENTIAL, Config, default_state_dir
 from p300d.daemon.state import FolderInUse, holding
 from p300d.errors import InputError
 from p300d.files import decode_text, reason
 from p300d.upkeep import contents
-from p300d.upkeep.archive import CONFIG, CONFIG_FILE, STATE, Archive, is_backup, is_plain
+from p300d.upkeep.archive import BROKEN_CONFIG, CONFIG, CONFIG_FILE, STATE, Archive, is_backup, is_plain
 from p300d.upkeep.https import AUTHORITY_KEY
+from p300d.upkeep.in_force import InForce, config_in_force
 from p300d.upkeep.owning import make_folder, take_owner, write_file
+from p300d.upkeep.rooms import Room
 
 _UNPACKED = ".restoring"
+_MOST_COMPARED_BYTES = 8 * 2**20
 _PRIVATE = (CREDENTIAL, AUTHORITY_KEY)  # which the service itself may not read
 _SIGNS_OF_STATE = ("lock", "models", "editing-token", "pairing-token", "memory.json", contents.REPLACED)
 _SYSTEM_FOLDERS = ("/bin", "/boot", "/dev", "/etc", "/lib", "/proc", "/run", "/sbin", "/sys", "/usr", "/var/spool")
@@ -24,22 +29,45 @@ _STILL_RUNNING = "p300d is running, and would write over what is restored. Stop 
 
 
 class Restoration:
-    """Of `archive`, with its config at `path`. Making one checks it, and changes nothing."""
+    """Of `archive`, with its config at `path`. Making one checks it, and changes nothing.
 
-    def __init__(self, archive: Archive, path: Path) -> None:
+    A backup cannot know which links were ended after it was made. So today's stay, unless `links` asks for its own.
+    """
+
+    def __init__(self, archive: Archive, path: Path, *, links: bool = False) -> None:
         self._archive, self._path = archive, path.absolute()
         if path.is_dir() or is_backup(path):
             raise InputError(f"{path} is no config. Give --config the place for one, such as p300d.toml.")
-        self._state_dir_before = None
+        today = None
         with contextlib.suppress(InputError):
-            self._state_dir_before = load_config(self._path).state_dir.resolve()
+            today = config_in_force(self._path)
+        self._state_dir_before = today.config.state_dir.resolve() if today else None
+        # What each file is to hold, by its name in an archive: a member of this one, or a file of this computer.
+        self._sources: dict[str, str | Path] = {name: name for name in archive.names}
+        self._sources.pop(f"{STATE}/{contents.UNSAVED}", None)
         config = self._config()
+        self.theirs = self._room_in_archive(config)
+        self.config_works = archive.config_works
+        if today and today.working and not archive.config_works:  # a broken config must not displace one that works
+            self._sources |= {CONFIG_FILE: today.working, BROKEN_CONFIG: CONFIG_FILE}
+            config, self.config_works = today.config, True
         self.state_dir = config.state_dir.resolve()
         self._check_state_dir(config)
         for ours in (self.state_dir / _UNPACKED, self.state_dir / contents.REPLACED):
             if ours.is_symlink():
                 raise InputError(f"{ours} leads outside {self.state_dir}. Nothing was changed. Remove the link.")
-        self._targets = {name: self._target(PurePosixPath(name)) for name in archive.names}
+        self._staying: set[Path] = set()  # of today's state
+        here = self._rooms_here(today)
+        in_use = [room for room in here.values() if not room.is_fresh_for(self.theirs)]
+        self.other_room = next((room for room in in_use if not room.is_that_of(self.theirs)), None)
+        self._settle_id()
+        self.brings_links = links and bool(self.theirs.tokens)
+        paired = next((folder for folder, room in here.items() if room.tokens), self.state_dir)
+        self.has_same_links = here[paired].has_links_of(self.theirs)
+        if not self.brings_links:
+            self._keep_links(paired)
+        self._targets = {name: self._target(PurePosixPath(name)) for name in self._sources}
+        self.broken_config = self._targets.get(BROKEN_CONFIG)
 
     def carry_out(self) -> Path | None:
         """The folder that holds what was replaced, if anything was."""
@@ -60,14 +88,50 @@ class Restoration:
             raise InputError(_STILL_RUNNING) from None
 
     def _config(self) -> Config:
+        read = parse_config if self._archive.config_works else legible_config
         try:
-            with self._archive.open(CONFIG_FILE) as file:
-                return parse_config(decode_text(file.read(LIMIT_BYTES + 1)), self._path)
+            return read(decode_text(self._archive.read(CONFIG_FILE, LIMIT_BYTES + 1) or b""), self._path)
         except (InputError, UnicodeDecodeError) as error:
             raise InputError(
                 f"This p300d cannot use the backup's config, so nothing was changed. If it is from a newer one, "
                 f"upgrade first.\n{error}"
             ) from None
+
+    def _room_in_archive(self, config: Config) -> Room:
+        archive, within = self._archive, f"{STATE}/"
+        files = tuple(name.removeprefix(within) for name in archive.names if name.startswith(within))
+        name = _name_in(config, works=archive.config_works)
+        return Room(name, archive.computer, files, lambda file: archive.read(within + file, _MOST_COMPARED_BYTES))
+
+    def _rooms_here(self, today: InForce | None) -> dict[Path, Room]:
+        """By state folder, today's first. There are two where the backup's config names another folder."""
+        names = {}
+        if today:
+            names[today.config.state_dir.resolve()] = _name_in(today.config, works=today.working is not None)
+        names.setdefault(self.state_dir, "")
+        return {folder: Room.at(folder, name, socket.gethostname()) for folder, name in names.items()}
+
+    def _settle_id(self) -> None:
+        """After another room's backup this is neither room, so it gets a new id with its next backup."""
+        if self.other_room:
+            self._sources.pop(f"{STATE}/{contents.ROOM_ID}", None)
+        elif not self.theirs.id:
+            self._staying.add(self.state_dir / contents.ROOM_ID)
+
+    def _keep_links(self, folder: Path) -> None:
+        """Those in `folder`. If the state moves to a folder that it was in before, the links left there are old too."""
+        for name in contents.LINKS:
+            self._sources.pop(f"{STATE}/{name}", None)
+            if folder == self.state_dir:
+                self._staying.add(folder / name)
+            elif (folder / name).is_file() and not (folder / name).is_symlink():
+                self._sources[f"{STATE}/{name}"] = folder / name
+
+    def _open(self, name: str) -> IO[bytes]:
+        source = self._sources[name]
+        if isinstance(source, str):
+            return self._archive.open(source)
+        return os.fdopen(os.open(source, os.O_RDONLY | os.O_NOFOLLOW), "rb")
 
     def _check_state_dir(self, config: Config) -> None:
         """The archive's own config says where its state goes, and must not be a way to write just anywhere."""
@@ -105,7 +169,7 @@ class Restoration:
                 if not os.access(nearest, os.W_OK, effective_ids=True):
                     raise InputError(f"Cannot write in {nearest}. Nothing was changed. Run this with sudo.")
                 make_folder((folder / name).parent)
-                with self._archive.open(name) as member, (folder / name).open("wb") as file:
+                with self._open(name) as member, (folder / name).open("wb") as file:
                     os.fchmod(file.fileno(), 0o600)
                     shutil.copyfileobj(member, file)
                     file.flush()
@@ -128,7 +192,7 @@ class Restoration:
                     self._keep_copy(target, kept / name)
             # All of the state goes, or a later model would hide the one that is restored. Other recordings can stay.
             displaced = {*contents.state_files(self.state_dir, recordings=False), self.state_dir / contents.INVENTORY}
-            for file in (displaced | set(state.values())) - set(beside.values()):
+            for file in ((displaced - self._staying) | set(state.values())) - set(beside.values()):
                 if os.path.lexists(file):
                     _move(file, kept / STATE / file.relative_to(self.state_dir))
             for name, target in state.items():
@@ -149,6 +213,11 @@ class Restoration:
         make_folder(copy.parent)
         shutil.copy2(file, copy, follow_symlinks=False)
         take_owner(copy, file.stat())
+
+
+def _name_in(config: Config, *, works: bool) -> str:
+    """In a broken config, the default may only stand in for a name that cannot be read."""
+    return config.name if works or "name" in config.model_fields_set else ""
 
 
 def _move(file: Path, target: Path) -> None:

@@ -161,7 +161,8 @@ def test_a_backup_made_as_the_guide_says_restores_into_a_fresh_root(machine, tmp
         assert "damaged" in fresh.attempt("sudo p300d restore /root/cut.zip").stderr and show(fresh, "MainPID") == pid
         fresh(f"cd /root; {restore}")
         assert fresh(kept) == machine(kept)
-        assert_nothing_is_lost(fresh, "Hello Zorba. Tea", token, f"{FETCH_SECURELY} https")
+        assert_nothing_is_lost(fresh, "Hello Zorba. Tea", panel_token(fresh), f"{FETCH_SECURELY} https")
+        assert fresh.attempt(f"{FETCH_SECURELY} https://{PAGES}/?token={token}").returncode
         fresh(
             f"sudo -u p300d sh -ec 'cat {CONFIG} /etc/p300d/editable/media/*; touch /etc/p300d/editable/media/x' | wc"
         )

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import pytest
 
-from p300d.cli import main
 from p300d.config.loading import load_config
 from p300d.daemon.state import holding
 from p300d.upkeep import archive
@@ -60,15 +59,6 @@ def home(tmp_path):
 
 
 @pytest.fixture
-def run(capsys):
-    def run(*words, code=0):
-        assert main(list(map(str, words))) == code
-        return "".join(capsys.readouterr())
-
-    return run
-
-
-@pytest.fixture
 def backup(home, tmp_path, run):
     run("backup", "--config", home / "p300d.toml", "--out", tmp_path / "b.zip")
     return tmp_path / "b.zip"
@@ -77,7 +67,7 @@ def backup(home, tmp_path, run):
 def test_all_but_the_recordings_moves_to_a_place_with_no_config_and_stays_private(home, backup, tmp_path, run):
     new = tmp_path / "new/card"
     said = run("restore", backup, "--config", new / "p300d.toml")
-    assert files(new, "state/lock") == files(home, "state/recordings")
+    assert files(new, "state/lock") == files(home, "state/recordings", "state/editing-token")
     assert load_config(new / "p300d.toml", with_media=True).mqtt.secret() == "correct-horse"
     assert "unit overrides" in said and "recordings" in said and "is kept" not in said
     assert not [path for path in (backup, new, *new.rglob("*")) if path.stat().st_mode & 0o007]
@@ -86,7 +76,7 @@ def test_all_but_the_recordings_moves_to_a_place_with_no_config_and_stays_privat
 def test_recordings_go_when_asked_for_and_beside_a_running_daemon(home, tmp_path, run):
     with holding(home / "state"):
         run("backup", "--config", home / "p300d.toml", "--out", tmp_path / "b.zip", "--recordings")
-    run("restore", tmp_path / "b.zip", "--config", tmp_path / "new/p300d.toml")
+    run("restore", tmp_path / "b.zip", "--config", tmp_path / "new/p300d.toml", "--links")
     assert files(tmp_path / "new") == files(home)
 
 
