@@ -1,7 +1,8 @@
 """What the person can choose: the vocabulary that the config, the engine and the home link share."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from pathlib import Path
 from typing import Literal
@@ -13,6 +14,7 @@ REST = "rest"  # likewise, unless the config has a menu of that name, as it alwa
 GO_ID, OFFER_ID = "~go", "~offer"
 PRESENTATIONS = ("grid", "centre", "spoken")
 MOST_CELLS = 64  # on one screen
+_SHUTS = re.compile(r'(^|":\s*")(lock|close|stop)d?("|$)|"position":\s*0\s*[,}]', re.IGNORECASE)  # a plain payload
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +49,13 @@ class Command:
     for_entity: bool = False  # its topics lie under p300d/NAME/, and its payload is JSON that will be given an expiry
     release: "Command | None" = None  # of a call's device: what is sent when the call is answered
 
+    @property
+    def may_open(self) -> bool:
+        """If it went to a lock or a gate. Only locking, closing and stopping are known not to."""
+        if self.device and self.device.action:
+            return self.device.action.partition("_")[0] not in ("lock", "close", "stop")
+        return not _SHUTS.search(self.payload.strip())
+
 
 class Fate(Enum):
     """What became of a command or a message, in words for the log."""
@@ -76,6 +85,9 @@ class Item:
     call: bool = False  # for help, with its words as the reason
     returns_home: bool = False
     again_s: float = 0.0  # for so long after a yes, it is not asked again
+    never_asks: bool = False  # it says `confirm = false`, and so does not ask even before it unlocks
+    opens_way_in: bool = field(default=False, compare=False)  # a lock, gate or garage, as far as the config shows
+    repeat_withheld: bool = False  # it says `repeat`, but opens a way in, and so asks instead
 
     @property
     def calls(self) -> bool:
@@ -93,6 +105,13 @@ class Item:
     @property
     def devices(self) -> tuple[Device, ...]:
         return tuple(command.device for command in self.commands if command.device)
+
+    def parts_that_may_open(self, menus: "Menus") -> list["Item"]:
+        """One for each device. A plain `topic` has no reports of its own, so other items on it stand in."""
+        own = [command for command in self.commands if command.may_open]
+        unheard = {command.topic for command in own if command.device is None}
+        others = (command for other in all_items(menus) for command in other.commands if command.topic in unheard)
+        return [replace(self, command=command, more=()) for command in (*own, *others)]
 
 
 Menus = Mapping[str, tuple[Item, ...]]

@@ -9,14 +9,14 @@ import tomlkit
 from p300d.caregiver.blocks import Block, insert, joined, split, take_out
 from p300d.caregiver.facts import SETTINGS
 from p300d.caregiver.sentences import refusal
-from p300d.config.items import RESERVED_IDS, Entry
+from p300d.config.items import RESERVED_IDS, Entry, Order
 from p300d.config.schema import Config, Contact, HomeEvent, Section
 from p300d.config.values import LONGEST_NAME, slug
 from p300d.errors import InputError
 from p300d.language.keys import is_reserved
 from p300d.locale.catalogue import load_catalogue
 from p300d.locale.phrase import Phrase
-from p300d.menus import BACK, BUILT_IN, HOME, REST, all_items
+from p300d.menus import BACK, BUILT_IN, HOME, REST, Item, all_items
 from p300d.names import fold
 
 Fields = Mapping[str, Any]
@@ -62,6 +62,7 @@ class Editor:
     def change(self, menu: str, index: int, fields: Fields) -> None:
         block, item = self._item(menu, index), self._config.menus[menu][index]
         fields = _checked(fields)
+        fields |= _asking_as_shown(item, fields)
         if "say" not in fields and fields.get("label") and item.say == item.label:
             fields["say"] = item.say  # `say = true` would follow the new label
         if item.again_s and not fields.get("confirm", True):
@@ -174,6 +175,21 @@ class Editor:
         if not 0 <= index < len(items := self._items(menu)):
             raise refusal("gone")
         return items[index]
+
+
+def _asking_as_shown(item: Item, fields: Fields) -> dict[str, object]:
+    """What else to write, so that an item which asks with no `confirm` line does as its form showed when saved."""
+    keys: dict[str, object] = {}
+    is_recast = not fields.keys().isdisjoint(("label", *Order.model_fields))
+    # Any device may turn out to be a lock when it reports. One with no action is then refused, and not asked about.
+    may_ask = item.opens_way_in or is_recast or any(not device.by_default for device in item.devices)
+    if "confirm" in fields and fields["confirm"] is None and item.confirm and may_ask:
+        keys["confirm"] = False
+    elif "confirm" not in fields and item.confirm and (is_recast or fields.get("repeat")):
+        keys["confirm"] = True  # its new words or action may no longer give it away
+    if item.repeat_withheld and "repeat" not in fields:
+        keys["repeat"] = None
+    return keys
 
 
 def _unused(name: str, taken: set[str], folded: Callable[[str], str]) -> str:

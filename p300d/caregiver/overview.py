@@ -1,5 +1,7 @@
 """What the app is told of a config. Only what is named here leaves the file."""
 
+import contextlib
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -7,10 +9,11 @@ from p300d.alerts.sending import services_for
 from p300d.caregiver.config_file import ConfigFile
 from p300d.caregiver.facts import SECRET, SETTINGS, Facts, digest, facts_of, setting
 from p300d.config.document import read_document
-from p300d.config.items import DEVICE_KEYS
+from p300d.config.items import DEVICE_KEYS, LONGEST_LABEL, Entry
 from p300d.config.problems import Problems
 from p300d.config.schema import Config
-from p300d.devices.announcements import actions_of
+from p300d.config.ways_in import opens_way_in
+from p300d.devices.announcements import Announced, actions_of
 from p300d.devices.commands import COVER, LOCK, POWER
 from p300d.engine.events import PanelReady
 from p300d.engine.outside import KEPT_PLACE, Outside, has_room
@@ -67,6 +70,17 @@ def overview(file: ConfigFile, config: Config) -> dict[str, Any]:
         "languages": list(ALPHABETS),
         **_changes(file, facts),
     }
+
+
+def on_offer(device: Announced) -> dict[str, Any]:
+    """With `confirm` on each action that would ask anyway, so that the form for a new item starts with its tick."""
+    offered = asdict(device)
+    for keys in offered["actions"].values():
+        with contextlib.suppress(ValueError):  # saving it will say what is wrong
+            entry = Entry.model_validate({"label": device.name[:LONGEST_LABEL], **keys})
+            if opens_way_in(entry.item(entry.command(), "")):
+                keys["confirm"] = True
+    return offered
 
 
 def _as_shown(config: Config, tablet: PanelReady) -> Presentation:

@@ -22,7 +22,7 @@ from p300d.caregiver.changes import Change
 from p300d.caregiver.config_file import ChangedMeanwhile, ConfigFile
 from p300d.caregiver.editing import Editor
 from p300d.caregiver.facts import LEAST_SLEEP_S, SECRET, facts_of, sleeps_too_soon
-from p300d.caregiver.overview import menu_titles, overview
+from p300d.caregiver.overview import menu_titles, on_offer, overview
 from p300d.caregiver.sentences import SENTENCES, errors, refusal, sentence, told
 from p300d.caregiver.uploads import fresh_picture, fresh_sound, own_writing
 from p300d.config.document import LISTS
@@ -87,7 +87,7 @@ class Request:
         config, left_out = file.config(), LeftOut()
         if task == "devices":
             retained = announcements(config)
-            return {"devices": [*map(asdict, devices_in(retained))], "buttons": [*map(asdict, buttons_in(retained))]}
+            return {"devices": [*map(on_offer, devices_in(retained))], "buttons": [*map(asdict, buttons_in(retained))]}
         if task == "ring":
             return {"rung": _ring(config)}
         if task == "config":

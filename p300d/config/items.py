@@ -189,7 +189,7 @@ class Entry(Order):
     label: Annotated[Words, Field(max_length=LONGEST_LABEL), BeforeValidator(_text)] = ""
     id: Annotated[Words, Field(max_length=LONGEST_NAME), AfterValidator(_id), BeforeValidator(_text)] = ""
     icon: Annotated[Words, Field(max_length=LONGEST_NAME), AfterValidator(str.lower)] = ""
-    confirm: bool = False
+    confirm: bool | None = None  # without it, only what opens a way in asks
     opens: Words | None = None
     do: Annotated[tuple[dict[str, Any], ...], BeforeValidator(_steps)] | None = None
     repeat: bool = False
@@ -211,7 +211,7 @@ class Entry(Order):
             icon,
             command,
             opens,
-            self.confirm,
+            bool(self.confirm),
             more,
             self.repeat,
             say,
@@ -220,4 +220,5 @@ class Entry(Order):
             call=self.call,
             returns_home=self.returns_home,
             again_s=self.again_s,
+            never_asks=self.confirm is False,
         )

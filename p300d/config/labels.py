@@ -24,13 +24,13 @@ _COVERS = re.compile(
 )
 
 
-def _words(text: str) -> list[str]:
+def words_in(text: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold())
 
 
 def action_said(label: str) -> str:
     """The one action that its first or last word names, if it names no other: "On or off" is a toggle."""
-    words = _words(label)
+    words = words_in(label)
     said = {_ACTION_OF[word] for word in words if word in _ACTION_OF}
     at_the_ends = {_ACTION_OF.get(word) for word in (*words[:2], *words[-1:])}
     is_a_place = len(words) > 2 and words[1] == "on" and words[0] not in ("turn", "switch")  # "Lamp on the desk"
@@ -38,7 +38,7 @@ def action_said(label: str) -> str:
 
 
 def is_cover(label: str, command: Command) -> bool:
-    return any(map(_COVERS.fullmatch, _words(f"{label} {command.topic}")))
+    return any(map(_COVERS.fullmatch, words_in(f"{label} {command.topic}")))
 
 
 def works_lock(item: Item) -> bool:
@@ -59,7 +59,7 @@ def without_toggled_locks(menus: Menus) -> dict[str, tuple[Item, ...]]:
 
     def is_lock(item: Item, command: Command) -> bool:
         label = "" if item.more else item.label  # it cannot be known which of several devices a label speaks of
-        is_named = any(map(_LOCKS.fullmatch, _words(f"{label} {command.topic}"))) or action_said(label) in LOCK
+        is_named = any(map(_LOCKS.fullmatch, words_in(f"{label} {command.topic}"))) or action_said(label) in LOCK
         may_be_one = zigbee2mqtt.is_toggle(command) and toggles_by_default(command)
         return may_be_one and (is_named or command.topic in known)
 
@@ -67,7 +67,7 @@ def without_toggled_locks(menus: Menus) -> dict[str, tuple[Item, ...]]:
         if not any(is_lock(item, command) for command in item.commands):
             return item
         action = action_said(item.label)
-        is_a_noun = len(words := _words(item.label)) > 1 and words[-1] == "lock"  # "Door lock"
+        is_a_noun = len(words := words_in(item.label)) > 1 and words[-1] == "lock"  # "Door lock"
         if item.command and not item.more and action in LOCK and not is_a_noun:
             return replace(item, command=zigbee2mqtt.as_lock(item.command, action))
         return replace(item, command=None, more=(), withheld=True)

@@ -12,6 +12,7 @@ from p300d.config.labels import without_toggled_locks, works_lock
 from p300d.config.problems import MOST_SHOWN, Place, Problems, listed, sentence
 from p300d.config.validation import Validator
 from p300d.config.values import LONGEST_NAME
+from p300d.config.ways_in import with_ways_in_asking
 from p300d.devices.commands import Mistake
 from p300d.errors import Coded, did_you_mean
 from p300d.language.keys import is_reserved
@@ -45,10 +46,11 @@ def read_menus(tables: object, validator: Validator) -> dict[str, tuple[Item, ..
             return {}
         numbered = enumerate(entries[name])
         menus[name] = tuple(_item(table, ("menu", name, n), names, can_rest, validator) for n, table in numbered)
-    menus = without_toggled_locks(menus)
-    for name, items in menus.items():
+    written = without_toggled_locks(menus)
+    menus = with_ways_in_asking(written)
+    for name, items in written.items():
         for number, item in enumerate(items):
-            for key, words in _clashes(item):
+            for key, words in _clashes(item, asks=menus[name][number].confirm):
                 problems.add(("menu", name, number, key), words)
     _check_ids(menus, problems)
     if HOME in menus:
@@ -145,8 +147,8 @@ def _steps(entry: Entry, place: Place, validator: Validator, calls: bool) -> Ite
             validator.problems.add((*place, number), f"Its table {number + 1} names no device. Add one, or delete it.")
 
 
-def _clashes(item: Item) -> Iterator[tuple[str, str]]:
-    """Keys that do not go with the rest of the item, and why."""
+def _clashes(item: Item, *, asks: bool) -> Iterator[tuple[str, str]]:
+    """Keys that do not go with the rest of the item as it is written, and why."""
     is_lock = item.withheld or works_lock(item)
     if item.repeat and (item.confirm or is_lock):
         words = "An item that asks again, or works a lock, must never repeat. Delete this line."
@@ -156,7 +158,7 @@ def _clashes(item: Item) -> Iterator[tuple[str, str]]:
         yield "repeat", Coded(words, "cannot repeat")
     if item.again_s and is_lock:
         yield "again_s", Coded("A lock must ask every time. Delete this line.", "lock asks")
-    elif item.again_s and not item.confirm:
+    elif item.again_s and not asks:
         yield "again_s", "It has no effect without confirm = true. Add that, or delete this."
     if item.calls and is_lock:
         words = "A call is sent until it has gone out, however late, so it may not work a lock. Make it two items."

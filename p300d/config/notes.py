@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator
 
 from p300d.config.icons import DRAWN
-from p300d.config.labels import action_said, is_cover, works_lock
+from p300d.config.labels import action_said, is_cover
 from p300d.config.profiles import board_notes
 from p300d.config.schema import NO_BOARD, Config
 from p300d.devices.entities import ENTITY_ID
@@ -60,8 +60,12 @@ def _item_notes(item: Item) -> Iterator[str]:
         yield f'There is no icon "{item.icon}", so {name} shows none. For an emoji or a photo, use picture.'
     if item.withheld:
         yield f'{name} would toggle a lock, so it does nothing. Add action = "lock" or action = "unlock".'
-    if works_lock(item) and not item.confirm:
-        yield f"{name} works a lock without asking again. Consider confirm = true."
+    if item.opens_way_in and not item.confirm:
+        yield f"{name} opens a lock, door, gate or garage without asking again, as it says confirm = false."
+    if item.repeat_withheld:
+        yield f"{name} opens a door, gate or garage, so it asks first and does not repeat. Delete repeat = true."
+    if item.opens_way_in and item.confirm and item.calls:
+        yield f"{name} opens a door, gate or garage, so even its call waits for a yes. Consider making it two items."
     for command in item.commands:
         if item.calls and not command.device and not command.release:
             yield f'{name} sends nothing when the call is answered. To switch its device off, add release = "PAYLOAD".'

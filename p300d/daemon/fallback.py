@@ -14,7 +14,7 @@ from p300d.files import read_text, reason, write_atomically
 log = logging.getLogger(__name__)
 
 
-def _copy_of(path: Path) -> Path:
+def last_good_copy(path: Path) -> Path:
     # Found by the config's path alone: a broken file cannot tell us its name or state folder.
     return default_state_dir({}) / "last-good" / f"{hashlib.sha256(bytes(path.absolute())).hexdigest()[:16]}.toml"
 
@@ -26,7 +26,7 @@ def read_config(path: Path) -> tuple[Config, str]:
 
 
 def keep_as_good(path: Path, text: str) -> None:
-    copy = _copy_of(path)
+    copy = last_good_copy(path)
     try:
         if not copy.exists() or copy.read_bytes() != text.encode():
             make_private(copy.parent)
@@ -37,5 +37,5 @@ def keep_as_good(path: Path, text: str) -> None:
 
 def last_good(path: Path) -> Config | None:
     with contextlib.suppress(InputError):
-        return parse_config(read_text(_copy_of(path), "config file", 4 * LIMIT_BYTES), path)
+        return parse_config(read_text(last_good_copy(path), "config file", 4 * LIMIT_BYTES), path)
     return None

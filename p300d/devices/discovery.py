@@ -13,7 +13,7 @@ _SHORT = {  # a key may be given with each of its words cut short
     **{"payload": "pl", "state": "stat", "command": "cmd", "position": "pos", "availability": "avty"},
     **{"topic": "t", "template": "tpl", "value": "val", "available": "avail", "entity": "ent", "category": "cat"},
     **{"close": "cls", "closed": "clsd", "unlock": "unlk", "press": "prs", "jammed": "jam"},
-    **{"device": "dev", "components": "cmps", "platform": "p"},
+    **{"device": "dev", "components": "cmps", "platform": "p", "class": "cla"},
 }
 # By platform: its actions, and its states. Unless it names its own word for one, that is ours.
 _PLATFORMS = {
@@ -47,6 +47,8 @@ def announced(kind: str, config: Json, known_otherwise: tuple[str, ...]) -> Iter
             payload = json.dumps({"state": action.upper()})
         if payload is not None:
             actions[action] = item_keys(command, str(payload), action, **reporting)
+    if "open" in actions and _get(config, "device_class") in ("garage", "gate", "door"):  # whatever it is called
+        actions["open"]["confirm"] = True
     names = dict.fromkeys(filter(None, (_get(config, "device", {}).get("name"), config.get("name"))))
     yield Announced(" ".join(names) or command, "MQTT", kind, actions)
 

@@ -267,7 +267,8 @@ class Dialogue:
         item = screen.cells[cell]
         if self._devices.would_toggle_lock(item):
             return Outcome(refusal=Phrase("{label}: not set up safely.", label=item.label))
-        if not item.confirm or (self._permission.holds(self._now_s) and not self._devices.is_lock(item)):
+        unlocks = not item.never_asks and any(map(self._devices.is_lock, item.parts_that_may_open(self.menus)))
+        if not (item.confirm or unlocks) or (self._permission.holds(self._now_s) and not self._devices.is_lock(item)):
             return self._do(item)
         if not (self.may_confirm or item.call):
             return Outcome(refusal=Phrase("{label}: not until it is calibrated.", label=item.label))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from p300d.config.loading import LIMIT_BYTES, legible_config, load_config
 from p300d.config.schema import Config
-from p300d.daemon.fallback import _copy_of, last_good
+from p300d.daemon.fallback import last_good_copy, last_good
 from p300d.errors import InputError
 from p300d.files import read_text
 
@@ -22,7 +22,7 @@ def config_in_force(path: Path) -> InForce:
         return InForce(load_config(path), path.resolve())
     except InputError as error:
         if good := last_good(path):
-            return InForce(good, _copy_of(path), str(error))
+            return InForce(good, last_good_copy(path), str(error))
         return InForce(legible_at(path), None, str(error))
 
 

@@ -235,3 +235,15 @@ def test_boards_join_the_config_under_one_item_and_can_be_undone(app, data):
     assert status == 200 and len(answer["menus"]) > 50 and answer["left_out"]
     assert app.labels() == ["Lamp", "TV", "Help", "CommuniKate toppage"]
     assert app.ask("undo")[0] == 200 and app.path.read_text() == TEXT
+
+
+def test_an_item_that_asks_unbidden_does_as_its_form_shows(tmp_path):
+    gate = '[[menu.home]]\nlabel = "Gate"\ntasmota = "relay"\nrepeat = true\n'
+
+    def after(**fields):
+        status, answer = App(tmp_path, gate.encode()).edit("change", index=0, fields=fields)
+        return status == 200 and [answer["menus"][0]["items"][0][key] for key in ("confirm", "repeat")]
+
+    assert after(say="Come in") == after(label="Drive") == [True, False]
+    assert not after(repeat=True)
+    assert after(confirm=None) == [False, False] and "confirm = false" in (tmp_path / "p300d.toml").read_text()

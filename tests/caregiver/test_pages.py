@@ -167,6 +167,25 @@ def test_it_asks_before_a_door_does_the_opposite_of_its_words_or_stops_asking(ho
     wait_for_words(app, "Boards from another aid", SAVE_S)
 
 
+def test_a_gate_s_form_shows_that_it_asks_and_unticking_ends_that(house, app):
+    drive = {"name": "Drive", "cmd_t": "drive/set", "dev_cla": "gate"}
+    house.listener.publish("homeassistant/cover/drive/config", json.dumps(drive), retain=True)
+    house.listener.publish("homeassistant/button/a/config", '{"name": "Garage", "cmd_t": "a/set"}', retain=True)
+    assert edit(house, do="add", menu="tv", fields={"label": "Side gate", "tasmota": "relay"})[0] == 200
+    go(app, "menus/tv", "Side gate")
+    for name, item_id in ((None, "side-gate"), ("Drive", "drive-open"), ("Garage", "garage-press")):
+        if name:
+            go(app, "devices/tv", "Search")
+            tap(app, app.get_by_role("link", name=name))
+        else:
+            go(app, "edit/tv/side-gate", "Move or remove")
+        assert app.get_by_label("Ask yes or no first").is_checked()
+        app.get_by_label("Ask yes or no first").uncheck()
+        (tap if name else agree)(app, button(app, "Save"))
+        wait_for_words(app, "Boards from another aid", SAVE_S)
+        assert item(house, item_id).never_asks and not item(house, item_id).confirm
+
+
 def test_a_photo_that_never_arrives_loses_no_words_and_ends_as_not_saved(house, app, tmp_path):
     (picked := tmp_path / "ben.jpg").write_bytes(photo())
     go(app, "item/tv/new", "Words on the screen")

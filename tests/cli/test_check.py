@@ -8,7 +8,7 @@ from tests.support.configs import HOME, ROOT, item
 def test_it_prints_the_config_as_understood_without_its_password(tmp_path):
     path = tmp_path / "config.toml"
     text = 'name = "My Room"\nstate_dir = "state"\n[mqtt]\nusername = "u"\npassword = "hunter2"\n'
-    path.write_text(text + item("home", "Дверь", 'zigbee2mqtt = "door"', 'action = "Unlock"'))
+    path.write_text(text + item("home", "Дверь", 'zigbee2mqtt = "door"', 'action = "Unlock"', "confirm = false"))
     printed = succeeds("check", "--config", path, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert "p300d/my-room/" in printed
     assert 'Дверь (id дверь, icon lock): sends {"state":"UNLOCK"} to zigbee2mqtt/door/set' in printed

@@ -181,6 +181,7 @@ export function itemPage(menuName, position, deviceName) {
   function send({ action, ...typed }) {
     const { confirm, ...keys } = device ? device.actions[does.value] : {};
     const [fields, kind] = [{ ...keys, ...typed }, device ? "" : does.value];
+    if (confirm) fields.confirm = adding.elements.confirm.checked;
     if (kind === "say") fields.say ||= true;
     else if (kind && kind !== "menu") fields.opens = kind;
     return edit({ do: kind === "menu" ? "add_menu" : "add", menu: menuName, fields });
@@ -188,7 +189,9 @@ export function itemPage(menuName, position, deviceName) {
   const adding = itemForm(menuName, () => undefined, does, device, send);
   if (device) {
     nameByAction(adding.elements, device.name.replaceAll("_", " ").slice(0, 60));
-    adding.elements.confirm.checked ||= Boolean(device.actions[does.value].confirm);
+    const tick = () => (adding.elements.confirm.checked ||= Boolean(device.actions[does.value].confirm));
+    does.addEventListener("input", tick);
+    tick();
   }
   return [card(device ? device.name : t("Add something else"), adding)];
 }
