@@ -142,6 +142,9 @@ def test_the_timer_writes_to_a_stick_and_never_to_the_card(machine):
     assert "no stick is mounted" in machine.attempt(f"{INSTALL} --backup-to /mnt/stick").stderr
     machine(f"mount -t tmpfs stick /mnt/stick; {INSTALL} --backup-to /mnt/stick; rm /mnt/stick/*.zip")
     assert machine("systemctl is-active p300d-upkeep.timer") == "active"
+    machine.attempt(f"echo 'lable = 1' >>{CONFIG}; systemctl start p300d-upkeep")  # a typo stops only the renewal
+    machine(f"sed -i --follow-symlinks '$d' {CONFIG}; grep -q p300d.toml.broken /mnt/stick/*.zip")
+    machine("sudo p300d restore /mnt/stick/*.zip --check; rm /mnt/stick/*.zip")
     machine("systemctl start p300d-upkeep; sudo p300d restore /mnt/stick/*.zip --check; umount /mnt/stick")
     assert machine.attempt("systemctl start p300d-upkeep").returncode and machine("ls /mnt/stick") == ""
     machine("touch -d '5 days ago' /etc/p300d/backup-to")
@@ -167,6 +170,11 @@ def test_a_backup_made_as_the_guide_says_restores_into_a_fresh_root(machine, tmp
             f"sudo -u p300d sh -ec 'cat {CONFIG} /etc/p300d/editable/media/*; touch /etc/p300d/editable/media/x' | wc"
         )
         assert "correct-horse" not in fresh.attempt(f"sudo -u p300d grep -r horse /etc/p300d {STATE}").stdout
+        fresh(f"rm {STATE}/room.json; sudo p300d backup --out /root/own.zip")  # now it is a room of its own
+        pid, again = show(fresh, "MainPID"), "sudo p300d restore /root/p300d-backup.zip"
+        assert "--other-room" in fresh.attempt(again).stderr and show(fresh, "MainPID") == pid
+        asked = fresh(f"echo yes | script -qec '{again}' /dev/null")
+        assert asked.count("Type yes") == 1 and "Restored" in asked
     machine(": >/etc/p300d/mqtt-password")
 
 
