@@ -22,8 +22,8 @@ def outcome(seed):
     script = day(seed)
     room = play(script, seed, until=unexpected)
     faults = sum(line.startswith(("fault", "daemon", "card")) for line in script)
-    counts = Counter(room.promises.counts, faults=faults, hours=room.agenda.lived_s / 3600)
-    return list(room.promises.breaches), counts
+    counts = Counter(room.judge.counts, faults=faults, hours=room.agenda.lived_s / 3600)
+    return list(room.judge.breaches), counts
 
 
 def hunt(seeds):
@@ -49,7 +49,7 @@ def hunt(seeds):
 
 def replay(path):
     script, seed, _ = read_script(path.read_text())
-    breaches = play(script, seed).promises.breaches
+    breaches = play(script, seed).judge.breaches
     for words, breach in breaches.items():
         print(f"At {breach.at_s:.1f} s, against promise {breach.promise}: {words}")
     return breaches

@@ -122,7 +122,7 @@ class Standing:
     coming_reason: str = ""  # of the call that they answered
     # When the "switch", the "button" and the "touch" were last used, and until when someone is "coming".
     # These are on the monotonic clock, so whoever stores them must convert them.
-    moments_s: Mapping[str, float] = field(default_factory=dict)
+    moments_s: Mapping[str, float] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,13 +7,15 @@ from p300d.engine.alerting import Alerting
 from p300d.engine.asking import Asking
 from p300d.engine.devices import Devices
 from p300d.engine.effects import Memory, Standing
+from p300d.engine.events import PanelReady
 from p300d.engine.screen import Screen
 from p300d.engine.stage import Stage
 from p300d.engine.status import alert_fields, status_fields
 from p300d.locale.phrase import Phrase
-from p300d.menus import help_item
+from p300d.menus import MOST_CELLS, help_item
 
 _HOLD_TO_CALL = Phrase("Hold the switch to call for help.")
+_A_TABLET = PanelReady(MOST_CELLS, labelled=True, rings=True)  # while it is still connecting
 _FEW_CELLS = 16  # among more, help is too small to be the only thing on the screen
 
 
@@ -51,8 +53,12 @@ class Outlook:
     def _halted(self, screen: Screen) -> Screen:
         """Nothing is on offer, but help stays in reach of a hand. A question that stood there is over."""
         can_hold = self._stage.pause.on and "switch" in self._alerting.reach.can_call and not self._alerting.calling
-        if self._hands.can_touch and not (screen.cells and screen.cells[-1].calls and len(screen.cells) <= _FEW_CELLS):
-            screen = self._dialogue.presentation.blank()
+        has_large_help = screen.cells and screen.cells[-1].calls and len(screen.cells) <= _FEW_CELLS
+        if self._stage.config.panel.touch and not has_large_help:
+            dialogue = self._dialogue
+            screen = dialogue.presenting(
+                dialogue.menus, dialogue.panel if dialogue.panel.capacity else _A_TABLET
+            ).blank()
         note = _HOLD_TO_CALL if can_hold else ""
         return replace(
             screen, state=self._state, title="", cell=None, note=note, note_is_needed=True, waiting=(), ring=()

@@ -108,7 +108,7 @@ def test_long_messages_are_fitted_to_the_service_with_the_newest_words():
         short = fitted(words, most)
         assert len(short) == most and short.startswith("Stranded.\n“Now this.”\n“…") and short.endswith("long ago.”")
     with Phone() as phone:
-        assert not send(phone.url, "a title", "“" + "Я" * 1990 + " конец”")
+        assert not send(phone.url, "a title", "“" + "Я" * 1990 + " конец”").failure
         assert len(phone.received[0]["message"].encode()) < 4000 and phone.received[0]["message"].endswith("конец”")
 
 

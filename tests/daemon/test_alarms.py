@@ -11,7 +11,7 @@ import pytest
 
 from p300d.engine.effects import Memory
 from p300d.panel.tablet.pairing import stored_token
-from tests.support import mishaps
+from tests.support import app, mishaps
 from tests.support.browser import EARS, PHONE, agree, chromium, open_page, peek, tap, wait_for_words
 from tests.support.house import House
 from tests.support.phone import SECRET, Phone
@@ -98,6 +98,11 @@ def test_a_message_outlasts_the_broker_and_a_power_cut_and_rings_until_it_is_rea
             tap(page, "#read")
             house.wait(lambda: house.panel.panel.spoken == ["Your message has been read."])
             house.wait(lambda: house.status["caregiver_views"]["muted"] == page.evaluate("ringing") == 0)
+            assert page.is_hidden("#erase")
+        house.control("erase")
+        house.wait(lambda: "only the app's own link" in house.log)
+        assert "breathe" in house.stored("messages.json")
+        with open_page(browser, app.url(house) + "#now", size=PHONE) as page:
             agree(page, "#erase")
             house.wait(lambda: "breathe" not in house.stored("messages.json") + house.stored("memory.json"))
         assert "breathe" not in house.log + str(house.statuses)

@@ -1,5 +1,6 @@
 """The real daemon on a card that fills, turns read-only or loses files."""
 
+import shutil
 import signal
 
 from p300d.daemon.fault_history import read_fault_history
@@ -66,3 +67,44 @@ def test_calibrate_on_its_own_fails_where_its_outcome_is_not_saved(tmp_path):
     with mounted(tmp_path / "state") as card, House(tmp_path, running=False) as house, read_only(card):
         house.start(command="calibrate", after=["--rollback"])
         assert house.process.wait(60) == 1 and "the calibration models/0001.model" in house.log
+
+
+def by_switch(folder, phone):
+    alerts = f'notify = "{phone.url}"\nheartbeat = "{phone.heartbeat_url}"'
+    house = House(folder, running=False, calibrated=False, switch='topic = "thumb"', alerts=alerts)
+    house.board = "none"
+    return house
+
+
+def call(house):
+    house.wait(lambda: house.status.get("can_call"))
+    house.listener.publish("thumb", "hold")
+
+
+def test_a_call_that_has_sounded_outlives_a_kill_and_a_lost_state_folder_rings_a_phone(tmp_path):
+    with Phone() as phone, by_switch(tmp_path, phone) as house:
+        house.start()
+        house.wait(lambda: phone.beats)
+        assert "lost" not in house.status["faults"]
+        call(house)
+        house.wait(lambda: house.panel.panel.alarm)
+        house.stop(signal.SIGKILL)
+        assert MEMORY.decode(house.stored(MEMORY.name)).help
+        shutil.rmtree(house.state_dir)
+        house.start()
+        house.wait(lambda: phone.told("The state folder was empty") and house.status["guard_s"])
+
+
+def test_a_call_that_a_full_card_could_not_keep_over_a_restart_rings_a_phone(tmp_path):
+    with Phone() as phone, mounted(tmp_path / "state") as card, by_switch(tmp_path, phone) as house:
+        house.start()
+        house.wait_well()
+        with full(card):
+            call(house)
+            house.wait_fault("disk")
+            assert house.stop() == 0
+        house.start()
+        house.wait(lambda: phone.told("The card was full"))
+        house.control("dismiss")
+        house.wait_well()
+        assert house.stop() == 0 and not (card / "unsaved").exists()

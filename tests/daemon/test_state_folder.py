@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import itertools
 import json
 import shutil
 import tempfile
@@ -171,6 +172,28 @@ def test_a_call_and_whole_messages_are_rescued_from_a_damaged_file(path, harm):
         assert folder.keepsakes.memory().help and not folder.keepsakes.memory().paused
         assert folder.keepsakes.messages() == KEPT[stored.MESSAGES][: 2 if harm == "newer" else 1]
         assert ("newer" if harm == "newer" else "damaged") in folder.faults["lost"]
+
+
+def test_no_one_bad_byte_drops_a_call_or_more_than_one_message():
+    memory = Memory('Say "help": false', help=True, reasons="Suction")
+    content = stored.MEMORY.encode(memory)
+    for at, byte in itertools.product(range(len(content)), (b"\xff", b"\0", b'"', b"x")):
+        spoilt = content[:at] + byte + content[at + 1 :]
+        assert stored.MEMORY.salvage(spoilt).help, spoilt
+    assert stored.MEMORY.salvage(b"\xff" + content[1:]) == memory
+    messages = [Message(number, "", "It hurts") for number in range(3)]
+    content = stored.MESSAGES.encode(messages)
+    for at in range(content.index(b"[") + 1, len(content)):
+        rescued = stored.MESSAGES.salvage(content[:at] + b"\xff" + content[at + 1 :])
+        assert sum(message in rescued for message in messages) >= 2, at
+
+
+def test_moments_are_stored_by_the_wall_clock_so_that_time_passes_while_it_is_off(path, monkeypatch):
+    with started(path) as folder:
+        folder.keepsakes.keep_standing(Standing(moments_s={"switch": time.monotonic() - 60}))
+    monkeypatch.setattr(time, "time", lambda now=time.time: now() + 3600)
+    with started(path) as folder:
+        assert time.monotonic() - folder.keepsakes.standing().moments_s["switch"] == pytest.approx(3660, abs=30)
 
 
 def test_a_loss_is_shown_over_restarts_until_it_is_dismissed_or_a_day_old(path):

@@ -99,7 +99,7 @@ def test_version_1_of_the_text_and_words_opens_whole(tmp_path):
 
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(st.binary() | st.sampled_from([b'{"version": 2, "text": "a"}', b'{"version": 1, "text": 5}', b"[" * 10**5]))
+@given(st.binary() | st.sampled_from([b'{"version": 2, "text": ["a"]}', b'{"version": 1, "text": 5}', b"[" * 10**5]))
 def test_a_text_file_that_cannot_be_read_is_kept_aside(tmp_path, content):
     (tmp_path / "memory.json").write_bytes(content)
     assert Keepsakes(tmp_path, None).memory() == Memory()

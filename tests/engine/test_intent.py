@@ -33,7 +33,7 @@ def test_the_flashes_never_pause_and_a_late_start_costs_nothing():
 
 @pytest.mark.parametrize("cell", [0, 2, 4])
 def test_a_resting_gaze_chooses_nothing_and_does_not_keep_it_awake(cell):
-    world = bedroom(seed=cell + 1)
+    world = bedroom("[sleep]\nafter_s = 120", seed=cell + 1)
     world.person.gaze.rest_on(cell)
     assert world.run(145, lambda: world.status["state"] == "asleep")
     world.run(120)
@@ -54,7 +54,7 @@ def test_a_long_stare_with_some_late_response_chooses_nothing_and_can_still_turn
 
 
 def test_a_gaze_that_rests_in_the_speller_does_not_keep_it_awake():
-    world = bedroom()
+    world = bedroom("[sleep]\nafter_s = 120")
     fulfil(world, "write")
     world.person.gaze.rest_on(8)
     assert world.run(300, lambda: world.status["state"] == "asleep")

@@ -75,7 +75,7 @@ def test_the_starter_model_works_the_lamp_but_not_the_door():
 
 
 def test_a_person_who_looks_away_causes_nothing_and_the_system_falls_asleep():
-    world = bedroom()
+    world = bedroom("[sleep]\nafter_s = 120")
     assert world.run(200, lambda: world.status["state"] == "asleep")
     assert 120 <= world.now_s < 160
     world.run(300)

@@ -155,13 +155,13 @@ def test_at_rest_notices_wait_in_silence_and_then_come_newest_first():
     post(world, "One")
     post(world, "Two")
     world.run(30)
-    assert not spoken(world) and not {"One", "Two"} & set(notes(world))
+    assert spoken(world) == ["Touch the screen once, to test it."] and not {"One", "Two"} & set(notes(world))
     world.tell(Control("wake"))
     world.run(5)
     touch(world, "tv")
     world.run(2)
     touch(world, "back")
-    assert spoken(world) == ["Two", "One"] and seen(world) == [2, 1]
+    assert spoken(world) == ["Touch the screen once, to test it.", "Two", "One"] and seen(world) == [2, 1]
 
 
 def test_a_long_notice_is_seen_only_after_its_last_page_and_an_erased_one_goes():

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from p300d.alerts.stranding import SILENCED_S
 from p300d.engine import effects as do
 from p300d.engine import events as on
+from p300d.menus import Fate
 from tests.support.world import bedroom, calibrated_model, spoil
 
 SWITCHES = ["amplifier_on", "panel_linked", "broker_on"]
@@ -15,7 +16,7 @@ WORDS = ["pause", "resume", "resume", "acknowledge", "calibrate", "rest", "pause
 WORDS += ["ask", "trial", "practice"]
 EVENTS = st.one_of(
     st.builds(on.Control, st.sampled_from(WORDS)),
-    st.builds(on.ActSettled, st.integers(0, 3), st.booleans()),
+    st.builds(on.ActSettled, st.integers(0, 3), st.sampled_from(Fate)),
     st.builds(on.FlashLit, st.integers(0, 200), st.floats(-5, 100)),
     st.builds(on.Fault, st.sampled_from(["broker", "disk", "amplifier"]), st.sampled_from(["", "", "Trouble."])),
     st.builds(on.PanelReady, st.sampled_from([1, 8, 36, 64, 64]), st.booleans()),
@@ -61,7 +62,7 @@ def play(world, plan):
         elif kind == "touch":
             world.panel.touch(*details)
         elif kind == "wireless":
-            world.tell(on.SwitchMoved(*details, world.now_s))
+            world.tell(on.ButtonMoved(*details, world.now_s))
     world.run(5)
 
 
@@ -130,7 +131,7 @@ def test_each_command_by_hand_has_its_own_press_the_door_two_and_a_hold_always_c
     acts = [effect.item for effect in world.effects if isinstance(effect, do.Act)]
     assert sum(1 + item.confirm for item in acts) <= presses
     world.tell(on.Control("acknowledge"))
-    world.tell(on.SwitchMoved("hold", world.now_s))
+    world.tell(on.ButtonMoved("hold", world.now_s))
     assert world.status["help"]
 
 

@@ -97,10 +97,10 @@ def test_an_acknowledged_alarm_sounds_again_if_nothing_is_mended():
     assert world.run(20, lambda: world.status["alarm"])
 
 
-def test_a_pause_is_no_alarm_but_reminds_while_the_cap_is_on():
+def test_a_pause_with_an_end_is_no_alarm_but_reminds_while_the_cap_is_on():
     world = working()
-    world.tell(Control("pause"))
-    assert not world.run(595, lambda: kinds(world)) and not world.panel.guard_s
+    world.tell(Control("pause 60"))
+    assert not world.run(595, lambda: kinds(world)) and world.panel.guard_s > 3000
     assert world.run(10, lambda: kinds(world) == ["pause"]) and not world.panel.alarm
     world.amplifier_on = False
     world.run(5)

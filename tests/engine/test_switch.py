@@ -4,7 +4,7 @@ import pytest
 
 from p300d.decoding.model_file import load_model
 from p300d.engine.effects import Chose, KeepModel, Memory, ScheduleFlash, Screen
-from p300d.engine.events import Control, Fault, SwitchMoved
+from p300d.engine.events import ButtonMoved, Control, Fault
 from p300d.engine.layouts import cells_under
 from p300d.simulation.brain import SyntheticBrain
 from p300d.simulation.person import Person
@@ -203,7 +203,7 @@ def test_without_the_settings_presses_and_touches_choose_nothing():
     world.press(after_s=0.4)
     world.press(4, after_s=1)
     world.panel.touch(cell_of(world, "lamp"))
-    world.tell(SwitchMoved("hold", world.now_s))
+    world.tell(ButtonMoved("hold", world.now_s))
     world.run(8)
     assert not world.delivered and not world.status["help"]
 
@@ -333,6 +333,8 @@ def test_scanning_takes_over_from_a_cap_that_comes_off_and_hands_back():
 
 def test_a_cap_that_is_off_does_not_hide_that_commands_cannot_go_out():
     world = bedroom(WITH_GO)
+    world.press(after_s=2)
+    world.run(3)
     spoil(world.person.brain, range(8), 0.0)
     assert world.run(15, lambda: world.status.get("scanning") and "go on without" in world.panel.view.get("fault", ""))
     world.tell(Fault("broker", "Away."))

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from p300d.home import presence
-from p300d.menus import Command, Item
+from p300d.menus import Command, Fate, Item
 from tests.support.home import DOOR, Room
 from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.waiting import wait_until
@@ -45,7 +45,7 @@ def test_all_that_is_meant_to_work_does(broker, room):
         room.home.announce({"home": (Item("door", "Door"),)})
         room.home.text("not sent yet")
         room.link.publish(AT + "panel/to", "a line")
-        assert room.choose(message="hello")
+        assert room.choose(message="hello") is Fate.SENT
         assistant.publish(AT + "control", "pause")
         assistant.publish("homeassistant/status", "online")
         panel.publish(AT + "panel/from", "an answer")
@@ -70,9 +70,9 @@ def test_nobody_else_can_write_a_selection_or_the_door_s_command(broker, seen, u
 
 
 def test_a_device_left_off_the_list_fails_visibly_and_is_named(room):
-    assert not room.choose("fan", Command("cmnd/fan/POWER", "ON"))
+    assert room.choose("fan", Command("cmnd/fan/POWER", "ON")) is Fate.UNSURE
     room.wait_fault("does not pass on cmnd/fan/POWER")
-    assert room.choose()
+    assert room.choose() is Fate.SENT
 
 
 def test_a_name_that_the_list_does_not_cover_is_reported(broker, monkeypatch):

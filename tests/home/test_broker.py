@@ -9,6 +9,7 @@ import pytest
 
 from p300d.home import broker as link_module
 from p300d.home import presence
+from p300d.menus import Fate
 from tests.support.home import DOOR, Room
 from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.proxy import Proxy
@@ -22,19 +23,19 @@ def test_a_broker_absent_at_start_is_named_then_picked_up(tmp_path):
     with Room(broker.address) as room:
         room.home.status({"state": "fault"})
         room.wait_fault(f"Cannot reach the MQTT broker at {broker.address}")
-        assert not room.choose()
+        assert room.choose() is Fate.UNSENT
         with broker, Subscriber(broker.port) as seen:
             room.wait_well()
             assert seen.wait_for(AT + "status")[0].json() == {"state": "fault"}
             assert not seen.on(DOOR.topic)
-            assert room.choose()
+            assert room.choose() is Fate.SENT
 
 
 def test_after_a_restart_subscriptions_and_retained_messages_are_back(broker, room, seen):
     room.home.status({"state": "asleep"})
     broker.stop()
     room.wait_fault("MQTT broker")
-    assert not room.choose()
+    assert room.choose() is Fate.UNSENT
     room.home.text("dropped")
     broker.start()
     room.wait_well()
@@ -61,7 +62,7 @@ def test_a_changed_password_is_named_and_a_fixed_file_is_read_without_a_restart(
         secret.unlink()
         room.wait_fault("does not exist")
         secret.write_text("second-secret\n")
-        assert room.wait_well().choose()
+        assert room.wait_well().choose() is Fate.SENT
     assert "-secret" not in caplog.text + "".join(room.faults)
 
 
@@ -80,7 +81,7 @@ def test_commands_and_controls_pass_over_tls(tmp_path, certificate):
         Subscriber(broker.port, ca_file=certificate[0]) as seen,
         Room(broker.address, tls=True, ca_file=str(certificate[0])) as room,
     ):
-        assert room.wait_well().choose(message="x" * 50_000)  # several TLS records
+        assert room.wait_well().choose(message="x" * 50_000) is Fate.SENT  # several TLS records
         seen.publish(AT + "control", "pause")
         assert wait_until(lambda: room.controls) == ["pause"]
         seen.catch_up()
@@ -107,10 +108,10 @@ def test_a_stalled_link_is_seen_within_3_s_and_back_within_10(proxy, far_room, s
     seen.publish(AT + "control", "calibrate")  # stale by the time the link moves again
     wait_until(lambda: far_room.fault, timeout_s=3)
     assert "does not answer" in far_room.fault
-    assert not far_room.choose()
+    assert far_room.choose() is Fate.UNSENT
     proxy.resume()
     wait_until(lambda: far_room.fault == "", timeout_s=10)
-    assert far_room.choose("lamp", None)
+    assert far_room.choose("lamp", None) is Fate.SENT
     seen.catch_up()
     assert not seen.on(DOOR.topic)
     assert not far_room.controls
@@ -126,11 +127,11 @@ def test_a_long_outage_leaks_nothing_and_never_slows_the_retries(tmp_path, monke
         wait_until(lambda: proxy.connections > 10)
         threads, files = threading.active_count(), len(os.listdir("/proc/self/fd"))  # noqa: PTH208
         wait_until(lambda: proxy.connections > attempts, timeout_s=120)
-        assert not room.choose()
+        assert room.choose() is Fate.UNSENT
         assert threading.active_count() <= threads
         assert len(os.listdir("/proc/self/fd")) <= files + 6  # noqa: PTH208 (an attempt is under way)
         with broker, Subscriber(broker.port) as seen:
-            assert room.wait_well().choose("lamp", None)
+            assert room.wait_well().choose("lamp", None) is Fate.SENT
             seen.catch_up()
             assert not seen.on(DOOR.topic)
 
@@ -157,7 +158,7 @@ def test_exceptions_in_callbacks_stop_nothing_and_quote_nothing(room, seen, capl
     room.sync()
     seen.publish("test/in", "private words")
     assert wait_until(lambda: got) == [b"private words"]
-    assert room.choose()
+    assert room.choose() is Fate.SENT
     assert room.faults == [""]
     assert "ValueError" in caplog.text
     assert "private words" not in caplog.text
@@ -171,7 +172,7 @@ def test_two_daemons_of_one_name_are_reported_and_do_not_fight(broker, proxy, fa
         twin.home.status({"of": "second"})
         far_room.wait_fault('also named "bedroom"')
         twin.wait_fault('also named "bedroom"')
-        assert far_room.choose() and twin.choose()
+        assert far_room.choose() is Fate.SENT and twin.choose() is Fate.SENT
         assert other.wait_well().faults == [""]
     far_room.wait_well()
     seen.catch_up()

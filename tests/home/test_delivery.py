@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 from p300d.home.connection import SILENCE_S
+from p300d.menus import Fate
 from tests.support.home import DOOR
 from tests.support.waiting import wait_until
 
@@ -15,7 +16,7 @@ AT = "p300d/bedroom/"
 
 
 def nothing_came(room, seen):
-    assert room.wait_well().choose("lamp", None)
+    assert room.wait_well().choose("lamp", None) is Fate.SENT
     seen.catch_up()
     assert not seen.on(DOOR.topic)
     assert [message.json()["item"] for message in seen.on(AT + "selection")] == ["lamp"]
@@ -23,14 +24,14 @@ def nothing_came(room, seen):
 
 def test_without_a_fresh_echo_nothing_is_sent(proxy, far_room, seen):
     proxy.stall()
-    assert not far_room.choose()
+    assert far_room.choose() is Fate.UNSENT
     proxy.resume()  # passes on all that was written meanwhile
     nothing_came(far_room, seen)
 
 
 def test_a_stall_just_after_the_echo_resets_the_connection(proxy, far_room, seen):
     proxy.stall(at=b"OPEN")
-    assert not far_room.choose()
+    assert far_room.choose() is Fate.UNSURE
     wait_until(lambda: proxy.resets)
     far_room.wait_fault("does not answer")
     proxy.resume()
@@ -41,7 +42,7 @@ def test_a_command_is_not_queued_behind_a_full_socket(proxy, far_room, seen):
     proxy.stall()
     for _ in range(200):
         far_room.link.publish("test/filler", bytes(60_000))
-    assert not far_room.choose()
+    assert far_room.choose() is Fate.UNSENT
     far_room.wait_fault("does not answer")
     proxy.resume()
     nothing_came(far_room, seen)
@@ -83,7 +84,7 @@ def test_a_pause_between_choice_and_send_lets_nothing_out_and_nothing_stale_in(b
             resume_s = time.monotonic() + SILENCE_S
             wait_until(lambda: time.monotonic() > resume_s)
             daemon.send_signal(signal.SIGCONT)
-            assert daemon.communicate(timeout=60)[0] == "False True []\n"
+            assert daemon.communicate(timeout=60)[0] == "Fate.UNSENT Fate.SENT []\n"
         finally:
             daemon.kill()
     seen.catch_up()

@@ -23,6 +23,7 @@ from p300d.home import embedded, mosquitto
 from p300d.home.broker import RETRY_S
 from p300d.home.device_lists import DeviceLists
 from p300d.home.embedded import PACKET_LIMIT_BYTES
+from p300d.menus import Fate
 from tests.support.disks import full, mounted
 from tests.support.home import DOOR, Room
 from tests.support.house import House
@@ -55,7 +56,7 @@ def test_it_carries_commands_controls_and_the_goodbye_then_frees_its_port(port):
         with Room("embedded", listen=f"127.0.0.1:{port}") as room:
             room.wait_well()
             with Subscriber(port) as seen:
-                assert room.choose()
+                assert room.choose() is Fate.SENT
                 seen.publish(AT + "control", "pause")
                 assert wait_until(lambda: room.controls) == ["pause"]
                 assert seen.texts(DOOR.topic) == ["OPEN"]
@@ -69,7 +70,7 @@ def test_it_refuses_a_wrong_login(host, port, login, caplog):
     given = {"username": login[0], "password": login[1] or ""} if login else {}
     with Room(f"127.0.0.1:{port}", announce=False, **given) as stranger:
         stranger.wait_fault("refused the login")
-    assert host.choose()
+    assert host.choose() is Fate.SENT
     assert "secret" not in caplog.text
 
 
@@ -77,7 +78,7 @@ def test_it_keeps_no_command_for_a_device_that_is_away(host, port):
     with Subscriber(port, DOOR.topic, login=LOGIN, qos=1, session="lock"):
         pass
     host.sync()
-    assert host.choose()
+    assert host.choose() is Fate.SENT
     with Subscriber(port, DOOR.topic, login=LOGIN, qos=1, session="lock") as lock:
         lock.catch_up()
         assert not lock.on(DOOR.topic)
@@ -97,7 +98,7 @@ def remembering(folder, address):
 def test_a_port_that_another_broker_has_held_is_never_taken_until_told(broker, tmp_path):
     with remembering(tmp_path / "state", broker.address) as room:
         room.wait_fault(f"port {broker.port} is in use")
-        assert not room.choose()
+        assert room.choose() is Fate.UNSENT
         broker.stop()
         assert not room.link.wait_up(RETRY_S[-1] + 0.5)
         broker.start()
@@ -106,7 +107,7 @@ def test_a_port_that_another_broker_has_held_is_never_taken_until_told(broker, t
         room.wait_fault("gone for good")
         assert not room.link.up
         Path(room.fault.rpartition("delete ")[2].rstrip(".")).unlink()
-        assert room.wait_well().choose()
+        assert room.wait_well().choose() is Fate.SENT
 
 
 def test_a_port_that_the_doctor_has_borrowed_is_taken_once_free(port):
@@ -114,7 +115,7 @@ def test_a_port_that_the_doctor_has_borrowed_is_taken_once_free(port):
     with Room("embedded", listen=f"127.0.0.1:{port}") as room:
         room.wait_fault(f"port {port} is in use")
         borrowed.stop()
-        assert room.wait_well().choose()
+        assert room.wait_well().choose() is Fate.SENT
 
 
 def test_zigbee_lists_outlast_a_restart_without_a_second_write_and_commands_do_not(tmp_path, port):
@@ -147,18 +148,18 @@ def test_a_mosquitto_that_is_refused_its_config_is_quoted_and_tried_again(tmp_pa
     monkeypatch.setenv("P300D_MOSQUITTO", str(program))
     monkeypatch.setattr(mosquitto, "TRIES_MOSQUITTO_EVERY_S", 0.5)
     with Room("embedded", listen=f"127.0.0.1:{port}") as room:
-        assert room.wait_well().choose() and version_5_login(port) == "Unsupported protocol version"
+        assert room.wait_well().choose() is Fate.SENT and version_5_login(port) == "Unsupported protocol version"
         assert "Unable to open config file" in room.link.advice and "Install" not in room.link.advice
         (tmp_path / "allowed").touch()
         wait_until(lambda: any(room.faults))
-        assert room.wait_well().choose() and version_5_login(port) == "Success" and not room.link.advice
+        assert room.wait_well().choose() is Fate.SENT and version_5_login(port) == "Success" and not room.link.advice
 
 
 @pytest.mark.parametrize("has_mosquitto", ["mosquitto"], indirect=True)
 def test_mosquitto_starts_on_a_wholly_full_card(tmp_path, port, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(card := tmp_path / "card"))
     with mounted(card), full(card), Room("embedded", listen=f"127.0.0.1:{port}") as room:
-        assert room.wait_well().choose() and version_5_login(port) == "Success"
+        assert room.wait_well().choose() is Fate.SENT and version_5_login(port) == "Success"
 
 
 @pytest.mark.parametrize("sent", [b"", b"GET / HTTP/1.1\r\n\r\n", b"\x10\xff\xff\xff\xff\xff"])
@@ -170,7 +171,7 @@ def test_a_client_that_never_logs_in_is_dropped(host, port, sent, monkeypatch, h
         stranger.sendall(sent)
         with contextlib.suppress(ConnectionResetError):
             assert stranger.recv(100) == b""
-    assert host.choose()
+    assert host.choose() is Fate.SENT
 
 
 def test_a_device_that_returns_is_not_called_offline_afterwards(host, port):
@@ -207,7 +208,7 @@ def test_a_huge_packet_costs_only_its_own_connection(host, port):
     sender.on_disconnect = lambda *_: dropped.append(True)
     sender.connect("127.0.0.1", port)
     wait_until(lambda: sender.loop(0.05) and dropped)
-    assert host.choose()
+    assert host.choose() is Fate.SENT
     assert host.faults == [""]
 
 
@@ -264,4 +265,4 @@ def test_a_mosquitto_that_dies_or_hangs_is_replaced(host, has_mosquitto, how):
     (broker,) = [child for child in psutil.Process().children() if "p300d-broker-" in " ".join(child.cmdline())]
     broker.send_signal(how)
     wait_until(lambda: any(host.faults))
-    assert host.wait_well().choose()
+    assert host.wait_well().choose() is Fate.SENT

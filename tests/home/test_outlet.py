@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from p300d.home.broker import MESSAGE_LIMIT_BYTES
 from p300d.home.outlet import CONTROLS
+from p300d.menus import Fate
 from tests.support.home import DOOR, Room
 from tests.support.mosquitto import Subscriber
 from tests.support.waiting import wait_until
@@ -15,7 +16,7 @@ AT = "p300d/bedroom/"
 
 def test_a_choice_sends_its_command_and_its_selection_once(room, seen):
     before = datetime.now(UTC)
-    assert room.choose(age_s=0.25)
+    assert room.choose(age_s=0.25) is Fate.SENT
     after = datetime.now(UTC)
     seen.catch_up()
     assert seen.texts(DOOR.topic) == ["OPEN"]
@@ -32,7 +33,7 @@ def test_choices_in_a_rush_keep_their_order_and_are_settled_before_the_link_stop
         room.wait_well()
         for number in range(20):
             room.home.act(f"i{number}", 1.0, DOOR, settled.append, chosen_s=time.monotonic())
-    assert settled == [True] * 20
+    assert settled == [Fate.SENT] * 20
     selections = [message.json() for message in seen.wait_for(AT + "selection", 20)]
     assert [selection["item"] for selection in selections] == [f"i{number}" for number in range(20)]
     assert len({selection["id"] for selection in selections}) == len(seen.on(DOOR.topic)) == 20
@@ -43,7 +44,7 @@ def test_only_status_and_availability_are_retained(broker, room, seen):
     room.home.help(True)
     room.home.status({"state": "writing"})
     room.home.status({"state": "writing"})
-    assert room.choose("send", message='"héllo" {{ 1 }}')
+    assert room.choose("send", message='"héllo" {{ 1 }}') is Fate.SENT
     seen.catch_up()
     assert seen.texts(AT + "text") == ["héllo"]
     assert seen.texts(AT + "message") == ['"héllo" {{ 1 }}']
@@ -58,7 +59,7 @@ def test_only_status_and_availability_are_retained(broker, room, seen):
 
 
 def test_a_choice_that_is_already_old_is_never_sent(room, seen):
-    assert not room.choose(age_s=1.5)
+    assert room.choose(age_s=1.5) is Fate.UNSENT
     room.sync()
     seen.catch_up()
     assert not seen.on(DOOR.topic) + seen.on(AT + "selection")

@@ -31,7 +31,7 @@ class Phones:
     def send(self, url, title, words):
         """In place of Apprise. A slow service takes the words, but its answer comes too late."""
         self.rung.append(Rung(self._room.agenda.now_s, url, f"{title}\n{words}"))
-        self._room.promises.rang(self.rung[-1])
+        self._room.judge.note("rang", self.rung[-1])
         is_late = url == CONTACT and "contact slow" in self._room.faults
         return Attempt(Fate.UNSURE, "no answer came") if is_late else Attempt(Fate.SENT)
 
@@ -57,12 +57,12 @@ class Devices:
 
     def _hear(self, topic, payload):
         if item_id := _COMMANDS.get(topic):
-            self._room.promises.commanded(item_id)
+            self._room.judge.note("commanded", item_id)
             self._room.happened("command")
         if item_id == "lamp":
             self._room.agenda.after(8.0 if "lamp slow" in self._room.faults else 0.2, self._toggle)
 
     def _toggle(self):
         self._is_on = not self._is_on
-        self._room.promises.lamp_acted()
+        self._room.judge.note("lamp_acted")
         self.report()

@@ -1,9 +1,16 @@
 """Plays days in search of breaches, and shrinks a day to the few steps that bring one about."""
 
 import re
+from typing import NamedTuple
 
-from tests.promises.promises import EXPECTED
+from tests.promises.judge import EXPECTED
 from tests.promises.room import play
+
+
+class Script(NamedTuple):
+    lines: list[str]
+    seed: int
+    breach: str  # that it was written for
 
 
 def unexpected(breaches):
@@ -14,7 +21,7 @@ def shrunk(script, seed, words):
     """Steps are left out, in ever smaller runs, and waits are shortened, for as long as that breach still comes."""
 
     def still_breaks(steps):
-        return words in play([room, *steps], seed, lambda breaches: words in breaches).promises.breaches
+        return words in play([room, *steps], seed, lambda breaches: words in breaches).judge.breaches
 
     room, *steps = script
     del steps[play(script, seed, lambda breaches: words in breaches).played :]
@@ -42,6 +49,5 @@ def report(script, seed, words):
 
 
 def read_script(text):
-    """Its lines, its seed, and the breach that it was written for."""
     heading = dict(re.findall(r"^# (breach|seed): (.+)$", text, re.MULTILINE))
-    return text.splitlines(), int(heading.get("seed", 0)), heading.get("breach", "")
+    return Script(text.splitlines(), int(heading.get("seed", 0)), heading.get("breach", ""))

@@ -40,6 +40,9 @@ class Person:
     def wish(self):
         return self.wishes[-1] if self.wishes and self.wishes[-1].ended_s == math.inf else None
 
+    def last_wish(self, item_id):
+        return next((wish for wish in reversed(self.wishes) if wish.item_id == item_id), None)
+
     def want(self, item_id, way):
         if self.wish:
             return
@@ -57,18 +60,26 @@ class Person:
         self.give_up()
         slip_s = slip_s or (0.05 if self._manner == "tremor" else 0.0)
         if self._can_press:
-            self._room.promises.holds(_HOLD_S, slips=slip_s >= 0.1)
+            slips, judge = slip_s >= 0.1 and self._room.setup.switch != "button", self._room.judge
+            judge.note("moved", "switch", "slipped hold" if slips else "hold")
+            judge.note("called", "broker" if self._room.setup.is_wireless else "tablet", slips)
             self._move([0.0, *((1.4, 1.4 + slip_s) if slip_s else ()), _HOLD_S], "hold")
 
     def press(self, stray=False):
         if self._can_press:
-            self._room.promises.used("switch", "stray press" if stray else "press")
+            self._room.judge.note("moved", "switch", "stray press" if stray else "press")
             self._move([0.0, 0.1, 0.14, 0.25] if self._manner == "tremor" else [0.0, 0.2], "single")
 
     def touch(self, item_id, taps=1):
-        if "thumb failed" in self._room.faults or not self._room.setup.touch or not self._room.tablet.touch(item_id):
+        room = self._room
+        if "thumb failed" in room.faults or not room.setup.touch:
             return
-        self._room.promises.used("touch", "run of taps" if taps > 2 else "touch", calls=item_id in CALLS)
+        is_touched = room.tablet.touch(item_id)
+        if item_id == "help" and (is_touched or room.tablet.is_lit):  # it must be in reach on every screen
+            room.judge.note("called", "tablet")
+        if not is_touched:
+            return
+        room.judge.note("moved", "touch", "run of taps" if taps > 2 else "touch")
         for tap in range(1, max(taps, 2 if self._manner == "tremor" else 1)):
             self._agenda.after(tap * (0.45 if taps > 2 else 0.15), self._room.tablet.touch, item_id)
 
@@ -98,12 +109,13 @@ class Person:
         self._target, self._stirred_s = None, self._agenda.now_s
         self._ready_s = self._agenda.now_s + (1.6 if self.wish and self.wish.way == "touch" else 0.0)
         if ids[cell] in CALLS:
-            self._room.promises.saw_call_chosen(ids[cell])
+            self._room.judge.note("called", "daemon")
         if not (wish := self.wish):
             return
         last_step = ADDRESSEES.get(wish.item_id) or ("yes" if wish.item_id == "door" else wish.item_id)
         if ids[cell] == last_step and (last_step != "yes" or wish.awaits_yes):
-            self._room.promises.saw_chosen(wish)
+            if wish.text:
+                self._room.judge.note("sent", wish)
             self.give_up()
         wish.awaits_yes = ids[cell] == wish.item_id
 
@@ -126,7 +138,7 @@ class Person:
         if wish is not self.wish:
             return
         if now_s - wish.began_s > PATIENCE_S:
-            self._room.promises.gave_up(wish)
+            self._room.judge.note("gave_up", wish)
             self.give_up()
             return
         self._agenda.after(_LOOKS_EVERY_S, self._look, wish)
@@ -151,7 +163,7 @@ class Person:
             self._ready_s = now_s + _TRIES_AGAIN_S
             self.touch(tablet.ids[self._target])
         elif (
-            is_ringed and 0.45 <= now_s - self._ringed_s and (len(tablet.page.ring) > 1 or self._is_still_ringed(now_s))
+            is_ringed and now_s - self._ringed_s >= 0.45 and (len(tablet.page.ring) > 1 or self._is_still_ringed(now_s))
         ):
             self._ready_s, self._ringed_s = now_s + 0.7, None
             self.press()

@@ -13,10 +13,11 @@ from tests.promises.agenda import Agenda
 from tests.promises.computer import Computer
 from tests.promises.eeg import Head
 from tests.promises.household import BUTTON, CARERS, CONTACT, DOOR, FAN, Devices, Phones
+from tests.promises.judge import Judge
 from tests.promises.mqtt import Broker
-from tests.promises.person import Person
-from tests.promises.promises import Promises
+from tests.promises.person import PATIENCE_S, Person
 from tests.promises.tablet import Tablet
+from tests.promises.truth import DOWN
 
 _LONGEST_LIVED_S = 100.0  # a longer wait passes in leaps
 _NOTICING_S, _LEAPS_S, _AFTER_A_LEAP_S = 35.0, (120.0, 120.0, 600.0, 1800.0), 0.8
@@ -69,11 +70,11 @@ class Room:
         self._edits, self._waiting, self._notices = set(), {}, 0
         self.played, self._began_s = 0, 0.0  # how many steps, and when the last began
         self.head = Head(self.agenda, random.Random(seed))
-        self.promises, self.phones, self.broker = Promises(self), Phones(self), Broker(self)
+        self.judge, self.phones, self.broker = Judge(self), Phones(self), Broker(self)
         self.person = Person(self, random.Random(seed), setup.manner)
         self.computer, self.tablet, self.devices = Computer(self, folder), Tablet(self), Devices(self)
         self.agenda.every(1.0, self.broker.drop_silent)
-        self.agenda.every(0.5, self.promises.check)
+        self.agenda.every(0.5, self.judge.check)
 
     @property
     def config_text(self):
@@ -82,7 +83,8 @@ class Room:
             name = "bedroom"
             state_dir = "{self.computer.state_dir}"
             amplifier.board = "{"synthetic" if self.setup.eeg else "none"}"
-            panel = {{ touch = {json.dumps(self.setup.touch)}, brightness = {90 if "brightness" in self._edits else 100} }}
+            panel.touch = {json.dumps(self.setup.touch)}
+            panel.brightness = {90 if "brightness" in self._edits else 100}
             mqtt = {{ broker = "broker", home_assistant = false }}
             decoder.learn = false
             recording.limit_mb = {400 if "recording" in self._edits else 500}
@@ -114,7 +116,7 @@ class Room:
             if found := re.fullmatch(pattern, line):
                 step(self, *found.groups())
                 self._began_s = self._began_s if line.startswith("wait") else self.agenda.lived_s
-                self.promises.check()
+                self.judge.check()
                 return
         raise ValueError(f"No such step: {line}")
 
@@ -154,15 +156,17 @@ class Room:
 
     def _leap(self, duration_s):
         self.computer.leap(duration_s)
-        self.promises.leap()
+        self.judge.hold_off()
         self._live(_AFTER_A_LEAP_S)
-        self.promises.leapt(duration_s)
+        self.judge.leapt(duration_s)
 
     def _begin_fault(self, fault):
         if fault in self.faults:
             return
         self.faults.add(fault)
-        self.promises.fault_began(fault)
+        self.judge.note("fault_began", fault)
+        if fault in DOWN:
+            self.judge.note("restarted")
         match fault:
             case "broker stopped":
                 self.broker.drop_all()
@@ -186,7 +190,7 @@ class Room:
         match fault:
             case "broker stopped":
                 self.devices.report()
-            case "daemon stopped" | "daemon killed" if not self.has("daemon stopped", "daemon killed"):
+            case "daemon stopped" | "daemon killed" if not self.has(*DOWN):
                 self.faults.discard("computer frozen")
                 self.computer.start()
             case "tablet dead":
@@ -198,11 +202,11 @@ class Room:
             case "button gone":
                 self.broker.publish(f"{BUTTON}/availability", b'{"state":"online"}', retain=True)
         self._began_s = self.agenda.lived_s
-        self.promises.fault_ended(fault)
+        self.judge.note("fault_ended", fault)
 
     def _chatter(self, is_down):
         if "switch chattering" in self.faults:
-            self.promises.used("switch", "chatter")
+            self.judge.note("moved", "switch", "stray press")
             self.move_switch(is_down)
             self.agenda.after(0.07 if is_down else 0.18, self._chatter, not is_down)
 
@@ -220,8 +224,16 @@ class Room:
             content = bytearray(memory.read_bytes())
             content[int(how.split()[2]) % len(content)] = 0xFF
             memory.write_bytes(content)
-        self.promises.state_spoilt(is_legible=how != "loses the state folder")
+        self.judge.note("folder_lost" if how == "loses the state folder" else "byte_spoilt")
         self._end_fault("daemon killed")
+
+    def _see_wish_out(self):
+        """The person has their time, if they can get anywhere."""
+        truth = self.judge.truth
+        for _ in range(round(PATIENCE_S + 1) if truth.is_sound and truth.is_in_everyday_use else 15):
+            if self.person.wish:
+                self.wait(1)
+        self.person.give_up()
 
     def _pair(self):
         if self.app:
@@ -229,13 +241,14 @@ class Room:
 
     def _control(self, word):
         if self.app:
-            self.promises.controlled(word)
+            self.judge.note("controlled", word)
             self.computer.pages.control(word)
 
     def _edit(self, what):
         if self.app:
             self._edits ^= {what}
-            self.promises.edited(what)
+            # For a new limit on recordings, the daemon makes all its connections anew.
+            self.judge.note("restarted" if what == "recording" else "disturbed")
             self.computer.reload()
 
     def _write_notice(self):
@@ -252,7 +265,7 @@ _STEPS = [
     (r"daemon crashes", lambda room: room._restart("daemon killed")),
     (r"card (loses the state folder|spoils byte \d+ of memory.json)", Room._spoil_state),
     (r"person wants (\w+) by (eeg|switch|touch)", lambda room, item_id, way: room.person.want(item_id, way)),
-    (r"person waits for it", lambda room: room.promises.see_wish_out()),
+    (r"person waits for it", Room._see_wish_out),
     (r"person holds the switch", lambda room: room.person.hold()),
     (r"person holds the switch, and slips", lambda room: room.person.hold(slip_s=0.17)),
     (r"person presses the switch", lambda room: room.person.press(stray=True)),
@@ -278,7 +291,7 @@ def play(script, seed=0, until=lambda breaches: False):
             with room.computer.wired(seed):
                 room.set_up()
                 for line in lines[1:]:
-                    if not until(room.promises.breaches):
+                    if not until(room.judge.breaches):
                         room.play(line)
                         room.played += 1
         finally:

@@ -34,6 +34,11 @@ class Tablet:
         return "tablet dead" not in self._room.faults and self._agenda.lived_s - self._heard_s < _DARK_AFTER_S
 
     @property
+    def keeps_calls(self):
+        """From when a daemon has first spoken to this page."""
+        return "tablet dead" not in self._room.faults and self._hold_s is not None
+
+    @property
     def ids(self):
         return [cell["id"] for cell in self.page.view.get("cells", ())]
 
@@ -89,7 +94,7 @@ class Tablet:
         pass
 
     def see_view(self, view):
-        self._room.promises.read(view)
+        self._room.judge.note("shown", view)
 
     def see_state(self, state, cell):
         self._room.person.see_state(state, cell)

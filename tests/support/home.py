@@ -6,7 +6,7 @@ import time
 from p300d.config.schema import MqttSettings
 from p300d.home.broker import BrokerLink
 from p300d.home.outlet import Home
-from p300d.menus import Command
+from p300d.menus import Command, Fate
 from tests.support.waiting import wait_until
 
 DOOR = Command("front/lock/door/command", "OPEN")
@@ -35,10 +35,10 @@ class Room:
         """Returns once the broker has all that we sent, and we have all that it sent before."""
         done = queue.Queue()
         self.link.deliver([(self.link.prefix + "sync", b"")], time.monotonic(), done.put)
-        assert done.get(timeout=30), self.faults
+        assert done.get(timeout=30) is Fate.SENT, self.faults
 
     def choose(self, item="door", command=DOOR, age_s=0.0, **more):
-        """Whether it was delivered."""
+        """Its fate."""
         done = queue.Queue()
         self.home.act(item, 0.9993, command, done.put, chosen_s=time.monotonic() - age_s, **more)
         return done.get(timeout=30)

@@ -13,7 +13,7 @@ class Phone:
     """It leaves its first `hangs` requests unanswered, and refuses the next `failures`."""
 
     def __init__(self, failures=0, hangs=0):
-        self.received, self.failures = [], failures
+        self.received, self.beats, self.failures = [], [], failures
         self.hanging, self._closing = [], threading.Event()
         phone = self
 
@@ -30,11 +30,17 @@ class Phone:
                 self.send_response(200 if phone.failures < 0 else 500)
                 self.end_headers()
 
+            def do_GET(self):
+                phone.beats.append(self.path)
+                self.send_response(200)
+                self.end_headers()
+
             def log_message(self, *_):
                 pass
 
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
         self.url = f"json://127.0.0.1:{self._server.server_port}/{SECRET}"
+        self.heartbeat_url = self.url.replace("json", "http", 1)
 
     def told(self, words):
         return [each for each in list(self.received) if words in each["title"] + each["message"]]

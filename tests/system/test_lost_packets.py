@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from p300d.home.connection import Connection
+from p300d.menus import Fate
 from tests.support.home import DOOR, Room
 from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.waiting import wait_until
@@ -54,10 +55,10 @@ def count_deliveries(folder, daemon):
     with Mosquitto(folder) as broker, Subscriber(broker.port, DOOR.topic) as lock, Room(broker.address) as room:
         room.wait_well()
         chosen_s = time.monotonic()
-        assert not room.choose()
+        assert room.choose() is Fate.UNSURE
         loopback(up=True)
         wait_for_time(chosen_s + 5)
-        assert room.wait_well().choose("lamp", None)
+        assert room.wait_well().choose("lamp", None) is Fate.SENT
         lock.catch_up()
         return len(lock.messages)
 

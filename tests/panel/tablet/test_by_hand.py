@@ -99,7 +99,7 @@ def test_the_app_tests_the_switch_turns_touch_on_practises_and_tries_a_device(ho
     house.control("pause")
     sent = len(house.commands), len(house.selections)
     with open_page(browser, app.url(house) + "#settings", size=PHONE) as phone:
-        wait_for_words(phone, "holding the switch still calls")
+        wait_for_words(phone, "Holding the switch still calls")
         presses = house.status["switch"]["presses"]
         press(panel)
         wait_for_words(phone, f"Presses counted: {presses + 1}")

@@ -86,7 +86,8 @@ def test_no_path_leaves_the_pages_folder(served):
 
 
 def test_the_caregiver_can_control_but_never_choose(served):
-    allowed = [word for word in CONTROLS if word != "change-tablet"]  # which only the app's own link may
+    for_the_app_alone = ("erase", "erase-notices", "change-tablet")
+    allowed = [word for word in CONTROLS if word not in for_the_app_alone]
     served.server.status({"state": "asleep"}, [])
     with join(served, "caregiver") as page:
         assert json.loads(receive(page)) == {"status": {"state": "asleep"}, "recent": [], "messages": []}
