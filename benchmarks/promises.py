@@ -35,7 +35,7 @@ def hunt(seeds):
                 found.setdefault(words, []).append(seed)
             for words in unexpected(breaches):
                 print(f"Day {seed}: {words}", file=sys.stderr)
-    kinds, counted = unexpected(found), ("faults", "commands", "calls", "messages")
+    kinds, counted = unexpected(found), ("faults", "commands", "calls", "messages", "given up when tired")
     heading("Days", "Hours in full", *map(str.capitalize, counted), "Days with an unexpected breach")
     bad_days = {seed for words in kinds for seed in found[words]}
     row(len(seeds), f"{totals['hours']:.0f}", *(totals[name] for name in counted), len(bad_days))

@@ -14,7 +14,7 @@ from p300d.daemon.fault_history import FaultHistory
 from p300d.daemon.first_run import has_run, note_run
 from p300d.daemon.shelf import Unsaved
 from p300d.daemon.state import DAMAGED, MISSING, UNSAVED_MARK, Keepsakes, holding, set_aside
-from p300d.daemon.stored import CONTENTS, MEMORY, ROWS, STANDING, Contents
+from p300d.daemon.stored import CONTENTS, MEMORY, ROWS, STANDING, THEIR_WORDS, Contents
 from p300d.web.pairing import EDITING_FILE, TOKEN_FILE, read_token
 
 LOSS_SHOWN_S = 86400.0  # unless it is dismissed sooner
@@ -55,13 +55,13 @@ class StateFolder:
         path, lost_before = Path(os.path.realpath(path)), self.keepsakes.lost
         if path != self._path:
             self._open(path, has_run=self._path is None and config_path is not None and has_run(config_path))
-        if config_path:
-            self.disk.put("a note beside the config", partial(note_run, config_path))
         self._look_over_others(path)
         if self.keepsakes.lost != lost_before:
             self._lost_s = time.monotonic()
         self.keepsakes.mend()
         self._list_soon()
+        if config_path:
+            self.disk.put("a note beside the config", partial(note_run, config_path))
 
     @property
     def faults(self) -> dict[str, str]:
@@ -103,12 +103,15 @@ class StateFolder:
         self.disk.flush()
         self._path, self._lock = path, lock
         keepsakes.move_to(path)
+        was_used = any(os.path.lexists(path / row.name) for row in ROWS if row.is_live or row is CONTENTS)
         contents = keepsakes.read(CONTENTS)
         keepsakes.lost, self._files = {**contents.lost, **keepsakes.lost}, set(contents.files)
         list_is_lost = CONTENTS.name in keepsakes.lost.keys() - contents.lost.keys()
         for row in ROWS:
-            keepsakes.read(row, expected=row.name in self._files or (list_is_lost and row.is_live))
-        was_used = any(os.path.lexists(path / row.name) for row in ROWS if row.is_live or row is CONTENTS)
+            is_written_at_each_start = has_run and was_used and row in (*THEIR_WORDS, STANDING)
+            keepsakes.read(
+                row, expected=row.name in self._files or (list_is_lost and row.is_live) or is_written_at_each_start
+            )
         keepsakes.is_mark_old = os.path.lexists(path / UNSAVED_MARK)
         if keepsakes.is_mark_old or (has_run and not was_used):
             keepsakes.lost = keepsakes.lost | ({UNSAVED_MARK: _UNSAVED} if was_used else {"": _ALL_LOST})

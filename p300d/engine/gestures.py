@@ -8,9 +8,10 @@ from p300d.engine.choosing.switch import Press
 from p300d.engine.events import CalledOnPanel
 from p300d.engine.outlook import Outlook
 from p300d.engine.stage import Stage
-from p300d.menus import Item, all_items
+from p300d.menus import HELP, Item, all_items
 
 _IN_TIME_S = 0.5  # a touch that arrives so soon has been judged as a touch, with all allowance for a tremor
+_TREMOR_S = 10.0  # after a call, more taps add nothing to it
 
 
 class Gestures:
@@ -33,17 +34,25 @@ class Gestures:
 
     def take_call(self, call: CalledOnPanel, now_s: float) -> None:
         """The panel's own word of a call counts wherever its edges or its touch may have come to nothing."""
-        config, is_touch = self._stage.config, bool(call.item_id)
-        if not (config.panel.touch if is_touch else config.switch.enabled):
+        config, hand = self._stage.config, TOUCH if call.item_id else SWITCH
+        if not (config.panel.touch if hand == TOUCH else config.switch.enabled):
             return
-        if not is_touch:
+        if hand == SWITCH:
             self._hands.on_panel.spend()
-        was_judged = is_touch and now_s - call.began_s < _IN_TIME_S and self._is_choosing
-        if not was_judged and self._alerting.last_call_s < call.began_s - _IN_TIME_S * is_touch:
-            self._alerting.watch.worked = True
-            self._hands.note_use(TOUCH if is_touch else SWITCH, now_s)
-            called = (item for item in all_items(config.menus) if item.calls and item.id == call.item_id)
-            self._call_unasked(next(called, None))
+        item = next((item for item in all_items(config.menus) if item.calls and item.id == call.item_id), None)
+        is_in_time = hand == TOUCH and now_s - call.began_s < _IN_TIME_S
+        if self._alerting.last_call_s >= call.began_s or (is_in_time and self._was_judged(item, call.began_s)):
+            return
+        self._alerting.watch.worked = True
+        self._hands.note_use(hand, now_s)
+        self._call_unasked(item)
+
+    def _was_judged(self, item: Item | None, touched_s: float) -> bool:
+        """Of a touch that came in time, and did not call. Plain help is not turned down for coming between screens."""
+        if self._alerting.last_call_s > touched_s - _TREMOR_S or not (item and self._is_choosing):
+            return self._alerting.calling
+        aiming, is_plain = self._stage.selector.by_hand.aiming, item.opens == HELP and not item.confirm
+        return not is_plain or aiming.has_come_under_the_finger(item, touched_s)
 
     def call(self, item: Item | None) -> None:
         self._stage.end_practice()

@@ -196,6 +196,15 @@ def test_moments_are_stored_by_the_wall_clock_so_that_time_passes_while_it_is_of
         assert time.monotonic() - folder.keepsakes.standing().moments_s["switch"] == pytest.approx(3660, abs=30)
 
 
+def test_a_call_that_goes_missing_together_with_the_list_of_files_is_noticed(path, tmp_path):
+    for is_first_start in (True, False):
+        with contextlib.closing(StateFolder()) as folder:
+            folder.use(path, tmp_path / "p300d.toml")
+            assert ("memory.json was missing" in settled(folder)) is not is_first_start
+        for name in ("memory.json", "contents.json"):
+            (path / name).unlink()
+
+
 def test_a_loss_is_shown_over_restarts_until_it_is_dismissed_or_a_day_old(path):
     for end in (StateFolder.dismiss, lambda folder: folder.follow({}, time.monotonic() + LOSS_SHOWN_S)):
         (path / "words.json").unlink()

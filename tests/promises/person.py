@@ -97,7 +97,12 @@ class Person:
             if self.stares_at in tablet.ids and tablet.ids.index(self.stares_at) in cells:
                 self._room.head.respond(onset_s, eeg.LOOKED_AT)
             return
-        if self.wish.way == "eeg" and self._ringed_s is not None and GO_ID in tablet.ids:
+        if (
+            self.wish.way == "eeg"
+            and self._ringed_s is not None
+            and GO_ID in tablet.ids
+            and not self._is_a_key(counted)
+        ):
             counted = tablet.ids.index(GO_ID) if 0.6 < (onset_s - self._ringed_s) % 9 < 7 else counted
         if counted in cells and counted not in tablet.page.waiting_cells:
             self._room.head.respond(onset_s, eeg.COUNTED)
@@ -124,6 +129,11 @@ class Person:
         broken = ("thumb failed", "switch unplugged", "switch stuck", "switch chattering", "button flat", "button gone")
         is_free = self._room.setup.switch != "none" and self._agenda.now_s >= self._moves_until_s
         return is_free and not self._room.has(*broken, "button silent")
+
+    def _is_a_key(self, cell):
+        """Which is only counted, even where it gets a ring for the switch."""
+        ids = self._room.tablet.ids
+        return keys.SEND in ids and cell < len(ids) and ids[cell] != "help"
 
     def _move(self, edges_s, gesture):
         self._moves_until_s = self._agenda.now_s + edges_s[-1] + 0.35

@@ -154,6 +154,9 @@ class SaysOnlyWhatIsSo(_Check):
         if self._coming and (self._now_s - self._coming[1] < 1 or not self._truth.is_legible):
             self._coming = None
 
+    def folder_lost(self):
+        self._coming = None
+
     def lamp_acted(self):
         is_in_doubt = any(note.startswith("Lamp: ") and " not " in note for note in self._room.tablet.notes)
         self._acted_late_s = self._now_s if is_in_doubt and self._truth.is_connected else None
@@ -262,7 +265,11 @@ class Recovers(_Check):
 
     def gave_up(self, wish):
         truth = self._truth
-        if truth.disturbed_s < wish.began_s - _RECOVERED_S and truth.is_sound and truth.is_in_everyday_use:
+        if not (truth.disturbed_s < wish.began_s - _RECOVERED_S and truth.is_sound and truth.is_in_everyday_use):
+            return
+        if wish.way != "touch" and self._room.setup.eeg and self._room.setup.manner == "tired":
+            self._judge.counts["given up when tired"] += 1  # a faint response is slow, which is promise 6
+        else:
             self._breach("it did not work, though nothing was wrong")
 
     def follow(self):

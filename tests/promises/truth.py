@@ -102,6 +102,8 @@ class Truth:
     def fault_began(self, fault):
         self.disturbed()
         self._is_card_stale |= fault == "card full"
+        if fault in (*_OF_THE_BROKER, *DOWN) and self._room.setup.switch == "rocker":
+            self._is_release_lost |= self._agenda.now_s - self._used_s.get("switch", _NEVER) < 4
         if fault in (*_OF_THE_TABLET, *_OF_THE_BROKER, "computer frozen"):  # a press may have been under way
             self._forget_use(within_s=4)
 

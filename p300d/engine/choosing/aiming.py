@@ -7,6 +7,7 @@ from p300d.engine.choosing.scanning import Cells
 from p300d.engine.choosing.switch import Press
 from p300d.engine.layouts import cells_under
 from p300d.engine.screen import Screen
+from p300d.menus import Item
 
 REACTION_S = 0.3  # nobody answers sooner, so such a press was for whatever stood before
 SECOND_PRESS_S = 3.0
@@ -41,6 +42,10 @@ class Aiming:
             return ()
         self._last_touch = (press.began_s, now, cell)
         return (cell,)
+
+    def has_come_under_the_finger(self, item: Item, at_s: float) -> bool:
+        now = self._shown[-1][1]
+        return item in now.cells and self._came_under_the_finger(now, now.cells.index(item), at_s)
 
     def _came_under_the_finger(self, now: Screen, cell: int, at_s: float) -> bool:
         touched_s, before, touched = self._last_touch
