@@ -40,6 +40,7 @@ class PanelLink:
         """`trouble` gives the transport's own reason for a silence, if it has one."""
         self._send, self._trouble = send, trouble
         self._panel: Hello | None = None
+        self._silent: Hello | None = None  # it no longer answers, but may still hear, and must not show an old screen
         self._clock = PanelClock()
         self._screen = Screen()
         self._shown: dict[str, str] = {}
@@ -118,7 +119,7 @@ class PanelLink:
         elif self._panel is None or message is None or message.boot != self._panel.boot:
             return []
         elif isinstance(message, Hidden):
-            self._panel, self._hidden = None, True
+            self._panel, self._silent, self._hidden = None, None, True
         elif isinstance(message, Unsaid):
             if message.number == self._saying[0]:
                 otherwise, self._saying = self._saying[1], (message.number, bool)
@@ -141,7 +142,7 @@ class PanelLink:
             self._send(f"called {self._last_call.number}")
         patience_s = _RIVAL_TAKES_OVER_S if self._rival_s > self._heard_s - _RIVAL_TAKES_OVER_S / 2 else _SILENT_S
         if now_s - self._heard_s > patience_s and self._panel:
-            self._panel, self._rival_s = None, float("-inf")
+            self._panel, self._silent, self._rival_s = None, self._panel, float("-inf")
         if self._panel is None:
             if now_s - self._called_s >= _HELLO_EVERY_S:
                 self._called_s = now_s
@@ -170,8 +171,8 @@ class PanelLink:
         return [CalledOnPanel(self._clock.to_ours(call.clock_s), call.item_id)] if is_news else []
 
     def _understands(self, kind: str) -> bool:
-        assert self._panel is not None
-        return kind not in protocol.FEATURE_FOR or protocol.FEATURE_FOR[kind] in self._panel.features
+        panel = self._panel or self._silent
+        return panel is not None and (kind not in protocol.FEATURE_FOR or protocol.FEATURE_FOR[kind] in panel.features)
 
     def _greet(self, hello: Hello, now_s: float) -> None:
         if self._panel and hello.boot != self._panel.boot:
@@ -193,14 +194,14 @@ class PanelLink:
         return self._ping_number
 
     def _show(self, now_s: float) -> None:
-        if self._panel is None:
+        if not (self._panel or self._silent):
             return
         lines = protocol.screen_lines(self._screen, self.catalogue)
         for kind, line in lines.items():
             if self._understands(kind) and line != self._shown.get(kind):
                 self._send(line)
         self._shown = lines
-        self._screen_ping = self._ping(now_s)
+        self._screen_ping = self._ping(now_s) if self._panel else None
 
     def _synchronise(self, pong: Pong, now_s: float) -> None:
         if (sent_s := self._pings.pop(pong.number, None)) is None:

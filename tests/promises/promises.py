@@ -142,11 +142,15 @@ class SaysOnlyWhatIsSo(_Check):
     def __init__(self, room, judge):
         super().__init__(room, judge)
         self._coming = None  # who, since when, and until when
+        self._answered_s = -math.inf
         self._acted_late_s = None  # the lamp, while the screen still had it in doubt
 
     def controlled(self, control):
         word, *details = control.split()
-        if word == "acknowledge" and self._status["help"]:
+        if (
+            word == "acknowledge" and self._status["help"] and self._now_s > self._answered_s
+        ):  # of two, the first counts
+            self._answered_s = self._now_s
             self._coming = (details[1], self._now_s, self._now_s + 60 * int(details[0])) if details else None
 
     def restarted(self):

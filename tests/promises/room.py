@@ -137,6 +137,8 @@ class Room:
         self._live(end_s - agenda.now_s)
 
     def move_switch(self, is_down):
+        if "switch stuck" in self.faults and not is_down:
+            return
         if self.setup.switch == "switch":
             self.tablet.switch(is_down)
         elif self.setup.switch == "rocker" and (is_down or "release lost" not in self.faults):

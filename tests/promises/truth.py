@@ -94,10 +94,13 @@ class Truth:
         self.may_calibrate = word == "calibrate" or (self.may_calibrate and goes_on)
         self._may_practise = word == "practice" or (self._may_practise and goes_on)
 
-    def disturbed(self, *_):
+    def disturbed(self):
         self.disturbed_s = self._agenda.now_s
 
-    fault_ended = disturbed
+    def fault_ended(self, fault):
+        self.disturbed()
+        if fault in DOWN and self._room.has("card full"):  # a start on a full card ends any pause
+            self.byte_spoilt()
 
     def fault_began(self, fault):
         self.disturbed()
