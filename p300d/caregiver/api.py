@@ -24,7 +24,7 @@ from p300d.config.schema import Config
 from p300d.errors import InputError
 from p300d.files import read_bytes
 from p300d.menus import all_items, help_item
-from p300d.web.pairing import EDIT, PANEL, WATCH
+from p300d.web.pairing import EDIT, WATCH
 from p300d.web.site import Route
 
 log = logging.getLogger(__name__)
@@ -60,11 +60,10 @@ class Api:
         self,
         config_path: Path,
         state_dir: Path,
-        tokens: Callable[[], Mapping[str, str]],
         on_saved: Callable[[Sequence[Path]], None],
     ) -> None:
         self._job = {"path": str(config_path.absolute()), "state_dir": str(state_dir)}
-        self._path, self._tokens, self._on_saved = config_path, tokens, on_saved
+        self._path, self._on_saved = config_path, on_saved
         self._lanes: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
         self._waiting, self._arriving = Counter[str](), Counter[str]()
         self._presses = Presses(_MOST_PRESSES_KEPT)
@@ -85,7 +84,6 @@ class Api:
             ("GET", "/api/state", WATCH, partial(self._state, running, heard)),
             ("GET", "/api/traces", EDIT, partial(_read, traces)),
             ("GET", "/api/heard", EDIT, partial(_read, heard)),
-            ("GET", "/api/links", EDIT, self._links),
             ("GET", "/api/report", EDIT, self._show_report),
             *(("GET", f"/api/{task}", EDIT, partial(self._take, task)) for task in ("config", "devices")),
             *(("POST", f"/api/{task}", EDIT, partial(self._take, task)) for task in _LIMITS_BYTES),
@@ -106,17 +104,6 @@ class Api:
         with contextlib.suppress(InputError):
             return revision_of(read_bytes(self._path, "config file", LIMIT_BYTES))
         return "unreadable"
-
-    async def _links(self, request: web.Request) -> web.Response:
-        """At the address by which this phone has reached us."""
-        import segno
-
-        links = {}
-        for right, page in ((PANEL, ""), (WATCH, "caregiver")):
-            url = f"{request.scheme}://{request.host[:100]}/{page}?token={self._tokens()[right]}"
-            code = await asyncio.to_thread(segno.make, url, micro=False, mask=2)  # trying every mask is slow
-            links[right] = {"url": url, "code": [list(row) for row in code.matrix]}
-        return web.json_response(links)
 
     async def _take(self, task: str, request: web.Request) -> web.Response:
         """A request joins its lane only once all of it has arrived, so one that stalls holds up no other."""

@@ -45,6 +45,11 @@ _FAULTS = {
     "broker": "Commands cannot reach the home's devices. Check the network, or tell the technician.",
     "notify": "A phone could not be rung. Try a test ring under Settings.",
     "config": "The config file has a mistake, so the last good one is in use. Tell the technician.",
+    "links moving": "The links are changing to safer ones, and the tablet has its old one still. Tell the technician.",
+    "links closing": (
+        "A phone has an old link, which will soon stop ringing. Days left: {days}. "
+        "If this page's address does not begin with https, ask for a new code."
+    ),
     "media": "A photo or a sound cannot be used. Add it again under Menus.",
     "lost": "Some stored files were damaged, so a call, messages or a calibration may be lost. Look in on the person.",
     **dict.fromkeys(("disk", "disk thread"), _CANNOT_SAVE),

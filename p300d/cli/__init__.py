@@ -23,7 +23,7 @@ COMMANDS = {
     "doctor": "try each device and the broker, and say what to fix",
     "backup": "write the config, models, words and links to one file",
     "restore": "put such a backup in place, here or on a new card",
-    "https": "make a certificate for the pages, and turn it on",
+    "https": "move the links from HTTP to HTTPS",
     "assess": "say whether a person can use it, from recordings or by a trial",
     "train": "make a model from recordings",
     "decode": "print what a model chooses in a recording",

@@ -1,124 +1,83 @@
-"""p300d https: make a certificate for the pages, and set the config to use it."""
+"""p300d https: move the links from HTTP to HTTPS, or make a certificate for names of one's own."""
 
 import argparse
-import contextlib
-import socket
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from urllib.parse import urlsplit
 
 from p300d.caregiver.editing import Editor
-from p300d.cli.pair import print_link
+from p300d.cli.printing import print_trust
 from p300d.config.loading import LIMIT_BYTES, parse_config
 from p300d.config.schema import Config
 from p300d.errors import InputError
-from p300d.files import read_text, reason
+from p300d.files import read_text
 from p300d.upkeep import https
 from p300d.upkeep.owning import write_file
-from p300d.web.pairing import link
-
-_TRUSTING = """\
-iPad or iPhone: open it in Safari, and allow the download. Install it under Settings > General > VPN & Device
-  Management. Then turn it on under Settings > General > About > Certificate Trust Settings.
-Android: download it. Search the settings for "CA certificate", choose Install anyway, and pick the file."""
+from p300d.web.certificates import fit_hosts, host_name, local_name
+from p300d.web.links import Links
+from p300d.web.move import Phase
+from p300d.web.pairing import host_in_links
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--config", type=Path, required=True, metavar="FILE", help="the config file, which is changed")
+    parser.add_argument("--config", type=Path, required=True, metavar="FILE", help="the daemon's config file")
     task = parser.add_mutually_exclusive_group()
     task.add_argument(
         "--host",
         action="append",
         metavar="NAME",
-        help="a name or address of this computer; may be repeated (default: its address, and its name with .local)",
+        help="put a certificate in the config, from an authority for just this name or address; may be repeated",
     )
-    task.add_argument("--offer", action="store_true", help="only let tablets fetch the authority, until Ctrl-C")
-    task.add_argument("--renew", action="store_true", help="only renew the certificate, if it is near its end")
+    task.add_argument("--offer", action="store_true", help="only print the code by which a device trusts p300d")
+    task.add_argument("--renew", action="store_true", help="only renew the certificate of --host, if it is due")
 
 
 def run(arguments: argparse.Namespace) -> int:
     path = arguments.config.absolute()
     folder, text = path.parent, read_text(path, "config file", LIMIT_BYTES)
     config = parse_config(text, path)
-    is_ours = config.panel.certificate == folder / https.CERTIFICATE
+    links, is_beside = Links(config.state_dir, config.panel), config.panel.certificate == folder / https.CERTIFICATE
     if arguments.renew:
-        if is_ours and https.days_left(folder / https.CERTIFICATE) < https.RENEW_WITHIN_DAYS:
-            https.make_certificate(folder, https.hosts_of(folder / https.CERTIFICATE))
+        if is_beside and (terms := https.terms_in(folder / https.CERTIFICATE)).is_due:
+            https.make_certificate(folder, terms.hosts)
             print("The certificate is renewed. Restart p300d to use it; the tablets need nothing.")
         return 0
     if arguments.offer:
-        return _offer(folder / https.AUTHORITY, config)
-    if config.panel.certificate and not is_ours:
+        if not print_trust(links):
+            raise InputError("These links need no authority of p300d's. If they are plain, run this without --offer.")
+        return 0
+    if not (links.authority or is_beside):
         raise InputError("The config has a certificate of your own. Remove certificate and key from [panel] first.")
-    editor = Editor(text, config)
-    editor.set("panel.certificate", https.CERTIFICATE)
-    editor.set("panel.key", https.KEY)
-    parse_config(editor.text, path)
-    _certify(folder, config, [https.host_name(host) for host in arguments.host or ()])
-    if not is_ours:
-        write_file(path.resolve(), editor.text.encode())
-    print(f"Each tablet and phone must trust {folder / https.AUTHORITY} once. To hand it out: p300d https --offer")
-    print(_TRUSTING)
-    print("Once p300d is restarted, links with http:// no longer work. Open the new ones from: p300d pair")
+    if arguments.host or is_beside:
+        hosts = [host_name(host) for host in arguments.host or ()]
+        _certify_beside(path, text, config, hosts or fit_hosts(host_in_links(config.panel.address[0]), local_name()))
+    links.begin_move()
+    if links.move.phase is not Phase.MOVING:
+        print("The links have HTTPS. To print them, run: p300d pair")
+        return 0
+    if config.panel.kind == "tablet":
+        print("The move to HTTPS has begun. The old links work until the person's tablet has opened its new one.")
+    else:
+        print("The move to HTTPS has begun. The old links can answer calls for a week more, and do nothing else.")
+    print("For the new links and the steps, run: p300d pair")
     return 0
 
 
-def _certify(folder: Path, config: Config, asked: list[str]) -> None:
+def _certify_beside(path: Path, text: str, config: Config, hosts: list[str]) -> None:
     """An authority that the tablets trust already is kept, if it covers these hosts."""
+    folder, editor = path.parent, Editor(text, config)
+    editor.set("panel.certificate", https.CERTIFICATE)
+    editor.set("panel.key", https.KEY)
+    parse_config(editor.text, path)
     has_all = all((folder / name).exists() for name in (https.AUTHORITY, https.AUTHORITY_KEY, https.CERTIFICATE))
-    covered = https.hosts_of(folder / https.CERTIFICATE) if has_all else []
-    hosts = list(dict.fromkeys(asked or _own_hosts(config)))
+    covered = https.terms_in(folder / https.CERTIFICATE).hosts if has_all else []
     if set(hosts) <= set(covered):
         hosts = covered
         print(f"The authority stays, and the certificate is renewed, for {', '.join(hosts)}.")
     else:
+        hosts = list(dict.fromkeys(hosts))
         https.make_authority(folder, hosts, config.name)
         print(f"Made a new authority, which can vouch only for {', '.join(hosts)}.")
+        print("Once p300d is restarted, each tablet and phone must trust it: p300d pair prints the code for that.")
     https.make_certificate(folder, hosts)
-
-
-def _address(config: Config) -> str:
-    """As the links have it."""
-    return urlsplit(link(*config.panel.address, "", secure=False)).hostname or ""
-
-
-def _own_hosts(config: Config) -> list[str]:
-    hosts = [https.host_name(_address(config))]
-    with contextlib.suppress(InputError):  # not every computer's name is fit for the network
-        hosts.append(https.host_name(socket.gethostname().partition(".")[0] + ".local"))
-    return hosts
-
-
-def _offer(authority: Path, config: Config) -> int:
-    if not authority.exists():
-        raise InputError("There is no authority yet. Run this first without --offer.")
-    content = authority.read_bytes()
-
-    class Offering(BaseHTTPRequestHandler):
-        timeout = 10
-
-        def do_GET(self) -> None:
-            self.send_response(200)
-            self.send_header("Content-Type", "application/x-x509-ca-cert")
-            self.send_header("Content-Length", str(len(content)))
-            self.end_headers()
-            self.wfile.write(content)
-
-        def log_message(self, *_: object) -> None:
-            pass
-
-    class Server(ThreadingHTTPServer):
-        address_family = socket.AF_INET6 if ":" in config.panel.address[0] else socket.AF_INET
-
-    try:
-        server = Server((config.panel.address[0], 0), Offering)
-    except OSError as error:
-        raise InputError(f"Cannot listen on {config.panel.address[0]}: {reason(error)}. Check listen.") from None
-    with server, contextlib.suppress(KeyboardInterrupt):
-        site = urlsplit(link(config.panel.address[0], server.server_address[1], "", secure=False)).netloc
-        print_link("The authority, for each tablet and phone", f"http://{site}/p300d-authority.crt")
-        print(_TRUSTING)
-        print(f"Before trusting it, compare its SHA-256 with this:\n{https.fingerprint(authority)}")
-        print("Press Ctrl-C when all have it.", flush=True)
-        server.serve_forever()
-    return 0
+    if config.panel.certificate != folder / https.CERTIFICATE:
+        Links(config.state_dir, config.panel).settle()  # a plain setup is on record as that before its config changes
+        write_file(path.resolve(), editor.text.encode())

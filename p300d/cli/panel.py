@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from p300d.cli.pair import print_link
+from p300d.cli.printing import print_link, print_trust
 from p300d.config.schema import Config
 from p300d.daemon.stored import TABLET
 from p300d.errors import InputError
@@ -19,7 +19,8 @@ from p300d.home.broker import BrokerLink
 from p300d.panel.tablet.ownership import Owner
 from p300d.panel.tablet.relay import Relay
 from p300d.panel.tablet.server import TabletServer
-from p300d.web.pairing import pairing_token, stored_token
+from p300d.web.links import Links
+from p300d.web.pairing import PANEL, pairing_token
 
 log = logging.getLogger(__name__)
 
@@ -32,19 +33,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--tls", action="store_true", help="reach the broker over TLS")
     parser.add_argument("--ca-file", metavar="FILE", help="the authority that signed the broker's certificate")
     parser.add_argument("--listen", metavar="HOST:PORT", help="where to serve the page (default: 0.0.0.0:8300)")
-    parser.add_argument("--certificate", metavar="FILE", help="serve HTTPS with this certificate")
+    parser.add_argument("--certificate", metavar="FILE", help="serve HTTPS with this certificate, and not its own")
     parser.add_argument("--key", metavar="FILE", help="the certificate's key")
     parser.add_argument("--state-dir", metavar="FOLDER", help="keeps the token (default: ~/.local/state/p300d/NAME)")
     parser.add_argument(
         "--renew", action="store_true", help="make a new link, for another tablet; the earlier one ends"
+    )
+    parser.add_argument(
+        "--https", action="store_true", help="move a plain link to HTTPS; it works until the tablet opens the new one"
     )
 
 
 def run(arguments: argparse.Namespace) -> int:
     config = _settings(arguments)
     config.mqtt.secret()  # a password file that cannot be read is refused now
-    stored_token(config.state_dir, renew=arguments.renew)
+    links = Links(config.state_dir, config.panel)
+    if arguments.https:
+        links.begin_move()
+    links.keep_tokens(renew=arguments.renew)
     server = TabletServer(config.panel, lambda: pairing_token(config.state_dir), None)
+    server.extend(links)
     _keep_to_one_tablet(server, config.state_dir / TABLET.name)
     broker = BrokerLink(
         config.mqtt, config.name, lambda fault: log.info("%s", fault or "Connected to the broker."), announce=False
@@ -56,7 +64,10 @@ def run(arguments: argparse.Namespace) -> int:
     try:
         if server.listening_trouble:
             raise InputError(server.listening_trouble.partition(". ")[0] + ". Check --listen, --certificate and --key.")
-        print_link(f'The panel of "{config.name}"', server.url)
+        then = "THEN: " if print_trust(links, port=server.port) else ""
+        print_link(f'{then}The panel of "{config.name}"', links.url(PANEL, port=server.port))
+        if links.is_exposed:
+            print("This link crosses the network in clear. To move it to HTTPS, add --https once.", flush=True)
         stopping.wait()
     finally:
         relay.stop()

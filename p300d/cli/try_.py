@@ -7,13 +7,15 @@ import signal
 import tempfile
 from pathlib import Path
 
-from p300d.cli.pair import print_link
+from p300d.cli.printing import print_link
+from p300d.config.loading import load_config
 from p300d.config.values import is_loopback, split_address
 from p300d.daemon.service import Service
 from p300d.demo.rehearsal import copy_config, rehearse, shipped_home
 from p300d.engine.effects import Act, CallForHelp, Effect
 from p300d.errors import InputError
 from p300d.home.listening import free_address
+from p300d.web.links import Links
 from p300d.web.pairing import EDIT, EDITING_FILE, PANEL, link, stored_token, tokens_from
 
 _HOW = """Open each in a window of its own, and keep the first in sight. Click it once, for sound.
@@ -64,5 +66,8 @@ def run(arguments: argparse.Namespace) -> int:
     for number in (signal.SIGTERM, signal.SIGHUP):  # so that the scratch folder goes too
         signal.signal(number, signal.default_int_handler)
     with tempfile.TemporaryDirectory(prefix="p300d-try-") as folder, contextlib.suppress(KeyboardInterrupt):
-        rehearse(copy_config(arguments.config or shipped_home(), Path(folder), listen), on_start, _show)
+        config = load_config(path := copy_config(arguments.config or shipped_home(), Path(folder), listen))
+        # These links work nothing and end with this run, so no tablet should come to trust an authority for them.
+        Links(config.state_dir, config.panel).stay_plain()
+        rehearse(path, on_start, _show)
     return 0

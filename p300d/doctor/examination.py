@@ -13,6 +13,7 @@ from p300d.doctor.alerts import check_notify
 from p300d.doctor.broker import check_broker
 from p300d.doctor.eeg import check_model, check_signal
 from p300d.doctor.findings import FAILED, OK, SKIPPED, WARNING, Finding
+from p300d.doctor.links import check_links
 from p300d.doctor.panel import check_panel
 from p300d.doctor.review import review
 from p300d.doctor.upkeep import check_upkeep
@@ -35,6 +36,7 @@ def examine(path: Path, *, notify: bool = False) -> Iterator[Finding]:
     yield from (Finding(WARNING, "config", note) for note in review(config))
     yield from host.check_files(config, path)
     yield from check_upkeep(config, path)
+    yield from check_links(config)
     yield from check_notify(config, test=notify)
     if running := host.daemon_is_running(config.state_dir):
         yield Finding(SKIPPED, "devices", _RUNNING)

@@ -5,6 +5,7 @@ import queue
 import statistics
 import time
 from collections.abc import Iterator
+from functools import partial
 
 from p300d.config.schema import Config
 from p300d.doctor.findings import FAILED, OK, WARNING, Finding
@@ -18,7 +19,8 @@ from p300d.panel.protocol import Hello, Pong, parse
 from p300d.panel.serial import SerialTransport
 from p300d.panel.tablet.server import NO_TABLET, TabletServer
 from p300d.panel.transport import Transport
-from p300d.web.pairing import EDITING_FILE, pairing_token, tokens_from
+from p300d.web.links import Links
+from p300d.web.pairing import pairing_token
 
 _GREETING_S = 5.0  # an Arduino restarts when its port is opened, and a page takes a moment to reconnect
 _HELLO_EVERY_S = 0.25
@@ -36,8 +38,9 @@ Lines = queue.SimpleQueue[tuple[str, float]]
 def check_panel(config: Config) -> Iterator[Finding]:
     lines: Lines = queue.SimpleQueue()
     with contextlib.ExitStack() as stack:
-        pages = TabletServer(config.panel, pairing_token(config.state_dir), None, panel=config.panel.kind == "tablet")
-        pages.extend(lambda: tokens_from(pairing_token(config.state_dir, EDITING_FILE)))
+        token = partial(pairing_token, config.state_dir)
+        pages = TabletServer(config.panel, token, None, panel=config.panel.kind == "tablet")
+        pages.extend(Links(config.state_dir, config.panel))
         transport = _transport(config, stack) or pages
         for each in dict.fromkeys((pages, transport)):
             each.start(lambda line, arrival_s: lines.put((line, arrival_s)))

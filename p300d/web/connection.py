@@ -12,18 +12,19 @@ MOST_WAITING = 256  # messages to a page that has stopped reading
 # Our own beat lets each end tell a dead link from a quiet daemon. A WebSocket ping would not do: scripts cannot see
 # it, and a browser answers it for a frozen page.
 BEAT = "beat"
+_LAST_WORD_S = 0.2
 
 
 class Connection:
     def __init__(self, request: web.Request) -> None:
         self.token = request.query["token"]
         self.heard_s = time.monotonic()
-        self._request = request
+        self.request = request
         self._socket = web.WebSocketResponse(max_msg_size=LONGEST_MESSAGE_BYTES, compress=False, timeout=1)
         self._waiting: asyncio.Queue[str] = asyncio.Queue(MOST_WAITING)
 
     async def open(self) -> web.WebSocketResponse:
-        await self._socket.prepare(self._request)
+        await self._socket.prepare(self.request)
         return self._socket
 
     def send(self, message: str) -> None:
@@ -34,8 +35,13 @@ class Connection:
 
     def cut(self) -> None:
         """Ends it at once: a polite close would wait for a page that may be gone."""
-        if transport := self._request.transport:
+        if transport := self.request.transport:
             transport.abort()
+
+    def dismiss(self, why: str) -> None:
+        """Ends it, once a page that is still there has had time to hear why."""
+        self.send(why)
+        asyncio.get_running_loop().call_later(_LAST_WORD_S, self.cut)
 
     async def refuse(self, why: str) -> None:
         with contextlib.suppress(ConnectionError):

@@ -7,7 +7,6 @@ turned back into it. The pairing token is older: it opens the panel and the care
 import fcntl
 import hmac
 import logging
-import os
 import re
 import secrets
 import socket
@@ -16,7 +15,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from p300d.errors import InputError
-from p300d.files import reason, write_atomically
+from p300d.files import reason
+from p300d.web.certificates import local_name
+from p300d.web.keeping import keep
 
 log = logging.getLogger(__name__)
 
@@ -28,22 +29,26 @@ _SIOCGIFADDR = 0x8915
 _known: dict[Path, str] = {}
 
 
+def new_token() -> str:
+    return secrets.token_hex(16)
+
+
 def pairing_token(state_dir: Path, name: str = TOKEN_FILE) -> str:
     """The stored token, made on first use. Where the disk fails, one that lasts as long as this process."""
     path = state_dir / name
     try:
-        _known[path] = read_token(path) or _store(path, _known.get(path) or secrets.token_hex(16))
+        _known[path] = read_token(path) or store_token(path, _known.get(path) or new_token())
     except OSError as error:
         if path not in _known:
             log.warning("Cannot keep the pairing token in %s: %s.", state_dir, reason(error))
-            _known[path] = secrets.token_hex(16)
+            _known[path] = new_token()
     return _known[path]
 
 
 def stored_token(state_dir: Path, *, renew: bool = False, name: str = TOKEN_FILE) -> str:
     """The token as another process will find it, or an InputError."""
     try:
-        return (None if renew else read_token(state_dir / name)) or _store(state_dir / name, secrets.token_hex(16))
+        return (None if renew else read_token(state_dir / name)) or store_token(state_dir / name, new_token())
     except OSError as error:
         raise InputError(
             f"Cannot use the pairing token in {state_dir}: {reason(error)}. "
@@ -78,27 +83,26 @@ def read_token(path: Path) -> str | None:
     return found[1].decode() if found else None
 
 
-def _store(path: Path, token: str) -> str:
-    missing = [folder for folder in path.parents if not folder.exists()]
-    owner = path.parents[len(missing)].stat()
-    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    write_atomically(path, f"p300d-pairing 1 {token}\n".encode())
-    if os.geteuid() == 0:  # under sudo, the service's user must still be able to read it
-        for made in (*missing, path):
-            os.chown(made, owner.st_uid, owner.st_gid, follow_symlinks=False)
+def store_token(path: Path, token: str) -> str:
+    keep(path, f"p300d-pairing 1 {token}\n".encode())
     return token
 
 
 def link(host: str, port: int, token: str, *, secure: bool, caregiver: bool = False) -> str:
     """A page's address, given where the server listens."""
-    if host in ("", "0.0.0.0", "::"):
-        host = _own_address()
-    if ":" in host:
-        host = f"[{host}]"
-    return f"{'https' if secure else 'http'}://{host}:{port}/{'caregiver' if caregiver else ''}?token={token}"
+    return f"{origin(host, port, secure=secure)}/{'caregiver' if caregiver else ''}?token={token}"
 
 
-def _own_address() -> str:
+def origin(host: str, port: int, *, secure: bool) -> str:
+    host = host_in_links(host)
+    return f"{'https' if secure else 'http'}://{f'[{host}]' if ':' in host else host}:{port}"
+
+
+def host_in_links(listening_on: str) -> str:
+    return own_address() if listening_on in ("", "0.0.0.0", "::") else listening_on
+
+
+def own_address() -> str:
     """This computer's address on the home network, or failing that its mDNS name. Nothing is sent."""
     try:
         routes = [line.split() for line in Path("/proc/net/route").read_text().splitlines()[1:]]
@@ -106,4 +110,4 @@ def _own_address() -> str:
         with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
             return socket.inet_ntoa(fcntl.ioctl(probe, _SIOCGIFADDR, struct.pack("256s", interface.encode()))[20:24])
     except (OSError, ValueError):
-        return socket.gethostname().partition(".")[0] + ".local"
+        return local_name()

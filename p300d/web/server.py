@@ -6,17 +6,22 @@ import errno
 import logging
 import ssl
 import threading
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
 from aiohttp import web
 
 from p300d.config.schema import PanelSettings
+from p300d.errors import InputError
 from p300d.files import reason
 from p300d.media import media_url, read_media
+from p300d.web.links import Links
+from p300d.web.listener import Listener
+from p300d.web.move import Move, Phase
 from p300d.web.pairing import link
 from p300d.web.site import Route, Site
+from p300d.web.tls import Tls
 
 BEAT_S = 1.0
 _LAST_WORDS_S = 0.05  # for what was sent just before stopping
@@ -30,9 +35,11 @@ class WebServer:
     """`token` is asked again and again, so that a renewed one takes effect at once."""
 
     def __init__(self, settings: PanelSettings, token: Callable[[], str], site: Site) -> None:
-        self._settings, self._token, self._site = settings, token, site
+        self.settings, self._token, self._site = settings, token, site
         self._host, self._port = settings.address
         self._listening_trouble = ""
+        self._tls = Tls(settings, None)
+        site.without_links = Move(Phase.SECURE if settings.certificate else Phase.PLAIN)
         self._loop: asyncio.AbstractEventLoop | None = None
         self._stopping = asyncio.Event()
         self._tried = threading.Event()
@@ -40,8 +47,13 @@ class WebServer:
 
     @property
     def listening_trouble(self) -> str:
-        """Why no page can be served, or nothing."""
+        """Why the pages cannot be served at their links, or nothing."""
         return self._listening_trouble
+
+    @property
+    def port(self) -> int:
+        """The one that it got, where any would do."""
+        return self._port
 
     def start(self) -> None:
         """Returns once the port has been tried. One that cannot be had is tried again every second."""
@@ -53,9 +65,10 @@ class WebServer:
         """The pictures and sounds that the panel may ask for."""
         self._site.media = {media_url(file): partial(read_media, file, folder) for file in files}
 
-    def extend(self, own_tokens: Callable[[], Mapping[str, str]], routes: Iterable[Route] = ()) -> None:
-        """Before `start`. `own_tokens` gives a token for each right."""
-        self._site.own_tokens, self._site.more_routes = own_tokens, list(routes)
+    def extend(self, links: Links, routes: Iterable[Route] = ()) -> None:
+        """Before `start`. Without `links` there is only the one token, and HTTPS only by the config's certificate."""
+        self._site.links, self._site.more_routes = links, list(routes)
+        self._tls = Tls(self.settings, links.authority)
 
     def stop(self) -> None:
         if self._thread.is_alive():
@@ -63,7 +76,11 @@ class WebServer:
             self._thread.join(5)
 
     def _link(self, *, caregiver: bool) -> str:
-        return link(self._host, self._port, self._token(), secure=bool(self._settings.certificate), caregiver=caregiver)
+        return link(self._host, self._port, self._token(), secure=self._has_secure_links, caregiver=caregiver)
+
+    @property
+    def _has_secure_links(self) -> bool:
+        return self._site.links.is_secure() if self._site.links else bool(self.settings.certificate)
 
     def _soon(self, work: Callable[..., None], *arguments: str) -> None:
         if self._loop:
@@ -81,40 +98,50 @@ class WebServer:
             self._site.application(), access_log=None, logger=_unlogged, keepalive_timeout=15, shutdown_timeout=0.5
         )
         await runner.setup()
+        assert runner.server
+        listener = Listener(runner.server, self._context_for)
         try:
-            while not self._stopping.is_set():
-                if not runner.sites:
-                    self._listening_trouble = await self._listen(runner)
-                    self._tried.set()
-                self._site.beat()
-                with contextlib.suppress(TimeoutError):
-                    await asyncio.wait_for(self._stopping.wait(), BEAT_S)
+            await self._look_round(listener)
+            self._tried.set()
+            await self._beat_until_stopped(listener)
             await asyncio.sleep(_LAST_WORDS_S)
         finally:
+            await listener.close()
             self._site.close()
             await runner.cleanup()
 
-    async def _listen(self, runner: web.AppRunner) -> str:
+    async def _beat_until_stopped(self, listener: Listener) -> None:
+        """Looking round may wait for the disk or for openssl, and no page is to take that for a dead link."""
+        looking: asyncio.Task[None] | None = None
+        while not self._stopping.is_set():
+            self._site.beat()
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(self._stopping.wait(), BEAT_S)
+            if not self._stopping.is_set() and (looking is None or looking.done()):
+                looking = asyncio.create_task(self._look_round(listener))
+        if looking:
+            await looking
+
+    async def _look_round(self, listener: Listener) -> None:
+        """A certificate that cannot be had does not close the port, as a tablet may still be on a plain link."""
+        with contextlib.suppress(InputError):  # the daemon reports a failing disk, and what is in memory stands in
+            await self._site.settle()
+        trouble = "" if listener.sockets else await self._listen(listener)
+        if not trouble and self._has_secure_links:
+            await self._tls.context()
+            trouble = self._tls.trouble
+        self._listening_trouble = trouble
+
+    async def _listen(self, listener: Listener) -> str:
         """What went wrong, or nothing."""
         try:
-            context = self._tls()
-        except OSError as error:
-            why = "they are no matching PEM files" if isinstance(error, ssl.SSLError) else reason(error)
-            return f"The panel's certificate and key cannot be used: {why}. Check both under [panel]."
-        site = web.TCPSite(runner, self._host, self._port, ssl_context=context)
-        try:
-            await site.start()
+            await listener.open(self._host, self._port)
         except (OSError, ValueError) as error:
-            await site.stop()
             if getattr(error, "errno", None) == errno.EADDRINUSE:
                 return f"Another program is using port {self._port}. Stop it, or change listen under [panel]."
-            return f"Cannot serve the pages at {self._settings.listen}: {reason(error)}. Check listen under [panel]."
-        self._port = runner.addresses[0][1]
+            return f"Cannot serve the pages at {self.settings.listen}: {reason(error)}. Check listen under [panel]."
+        self._port = listener.sockets[0].getsockname()[1]
         return ""
 
-    def _tls(self) -> ssl.SSLContext | None:
-        if not self._settings.certificate:
-            return None
-        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-        context.load_cert_chain(self._settings.certificate, self._settings.key, password="")  # never prompt for one
-        return context
+    async def _context_for(self, address: str) -> ssl.SSLContext | None:
+        return await self._tls.context(address) if self._has_secure_links else None

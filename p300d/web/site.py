@@ -8,8 +8,11 @@ from pathlib import Path
 
 from aiohttp import web
 
+from p300d.config.values import is_loopback
 from p300d.errors import InputError
 from p300d.web.connection import BEAT, Connection
+from p300d.web.links import Links
+from p300d.web.move import Move, Phase
 from p300d.web.pairing import EDIT, PANEL, WATCH, rights_of
 
 log = logging.getLogger(__name__)
@@ -28,10 +31,10 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
 }
 _KEPT_A_WHILE = "private, max-age=600"  # or each screen would wait for its photos
-# Older Safari does not count a WebSocket to the same host as 'self'.
+# Older Safari does not count a WebSocket to the same host as 'self'. The plain page at /trust tries HTTPS.
 _POLICY = (
-    "default-src 'self'; img-src 'self' blob:; media-src 'self' blob:; connect-src 'self' ws://{0} wss://{0}; "
-    "frame-ancestors '{1}'; base-uri 'none'"
+    "default-src 'self'; img-src 'self' blob:; media-src 'self' blob:; "
+    "connect-src 'self' ws://{0} wss://{0} https://{0}; frame-ancestors '{1}'; base-uri 'none'"
 )
 
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
@@ -44,24 +47,45 @@ class Site:
 
     def __init__(self, token: Callable[[], str]) -> None:
         self._token = token
-        self._connections: set[Connection] = set()
+        self._connections: dict[Connection, str] = {}  # with the right that each needs
         self._router: list[web.RouteDef] = [web.get("/page/{name}", self._part), web.get("/media/{key}", self._media)]
         self.files: dict[str, bytes] = {}  # read once and looked up by name, so that no request ever names a path
         self.made: dict[str, Callable[[], bytes]] = {}  # files that are made when first asked for
         self.media: Mapping[str, Callable[[], tuple[bytes, str]]] = {}  # by address; each may raise InputError
-        self.own_tokens: Callable[[], Mapping[str, str]] = dict  # by right
+        self.links: Links | None = None
+        self.without_links = Move(Phase.PLAIN)
         self.more_routes: list[Route] = []  # those that /api/pages tells of
+
+    @property
+    def move(self) -> Move:
+        return self.links.move if self.links else self.without_links
 
     def add_files(self, folder: Path) -> None:
         self.files |= {path.name: path.read_bytes() for path in folder.iterdir() if path.suffix in _TYPES}
 
-    def add_page(self, path: str, name: str, right: str, *, in_frame: bool = False) -> None:
+    def add_page(
+        self, path: str, name: str | Callable[[web.Request], str], right: str, *, in_frame: bool = False
+    ) -> None:
+        """`name` may be a function that picks the file."""
+
         async def handle(request: web.Request) -> web.Response:
-            if right not in self.rights(request):
-                return self._file(request, "unpaired.html", status=403)
-            return self._file(request, name, in_frame=in_frame)
+            if right in self.rights(request):
+                return self._file(request, name(request) if callable(name) else name, in_frame=in_frame)
+            # An open page keeps quiet after a 403, by which someone ended its link on purpose. After this, it rings.
+            has_run_out = right == WATCH and self.move.is_old_view(request.query.get("token", ""))
+            return self._file(request, "unpaired.html", status=410 if has_run_out else 403)
 
         self._router.append(web.get(path, handle))
+
+    def add_open_page(self, path: str, name: str) -> None:
+        async def handle(request: web.Request) -> web.Response:
+            return self._file(request, name)
+
+        self.add_open_route(path, handle)
+
+    def add_open_route(self, path: str, handler: Handler) -> None:
+        """For anyone on the network, with no token, and in clear too."""
+        self._router.append(web.get(path, handler))
 
     def add_route(self, method: str, path: str, right: str, handler: Handler) -> None:
         self._router.append(web.route(method, path, self._guarded(right, handler)))
@@ -72,13 +96,13 @@ class Site:
                 raise web.HTTPServiceUnavailable
             page = Connection(request)
             socket = await page.open()
-            self._connections.add(page)
+            self._connections[page] = right
             try:
                 await talk(page, request)
             except Exception:
                 log.exception("A page's connection failed; it will reconnect.")
             finally:
-                self._connections.discard(page)
+                del self._connections[page]
             return socket
 
         self.add_route("GET", path, right, handle)
@@ -91,13 +115,20 @@ class Site:
         return application
 
     def rights(self, request: web.Request) -> set[str]:
-        return rights_of(request.query.get("token", ""), self._token(), self.own_tokens())
+        return self._judge()(request)
+
+    async def settle(self) -> None:
+        """Once a second. Raises InputError."""
+        if self.links:
+            await asyncio.to_thread(self.links.settle)
 
     def beat(self) -> None:
         """Once a second: shows each page that its link lives, and drops those that were unpaired."""
-        tokens = (self._token(), self.own_tokens()) if self._connections else ("", {})
-        for page in self._connections:
-            if rights_of(page.token, *tokens):
+        if not self._connections:
+            return
+        rights = self._judge()
+        for page, right in self._connections.items():
+            if right in rights(page.request):
                 page.send(BEAT)
             else:
                 page.cut()
@@ -105,6 +136,19 @@ class Site:
     def close(self) -> None:
         for page in self._connections:
             page.cut()
+
+    def _judge(self) -> Callable[[web.Request], set[str]]:
+        """Reads the files once, for any number of requests."""
+        move, pairing, own = self.move, self._token(), self.links.stored_tokens() if self.links else {}
+
+        def rights(request: web.Request) -> set[str]:
+            offered, in_clear = (
+                request.query.get("token", ""),
+                not (request.secure or is_loopback(request.remote or "")),
+            )
+            return move.rights(offered, rights_of(offered, pairing, own), in_clear=in_clear)
+
+        return rights
 
     def _file(self, request: web.Request, name: str, *, status: int = 200, in_frame: bool = False) -> web.Response:
         host = request.host if re.fullmatch(r"[\w.:-]+", request.host, re.ASCII) else "localhost"

@@ -4,12 +4,13 @@ import socket
 
 from p300d.panel.tablet.pairing import EDITING_FILE, pairing_token, tokens_from
 from tests.support.cli import refuses, succeeds
+from tests.support.linked import pair_as_release_3
 
 
-def write_config(folder, panel=""):
+def write_config(folder, panel="", host="127.0.0.1"):
     path = folder / "p300d.toml"
     path.write_text(
-        f'state_dir = "state"\n[amplifier]\nboard = "synthetic"\n[panel]\nlisten = "127.0.0.1:8400"\n{panel}\n'
+        f'state_dir = "state"\n[amplifier]\nboard = "synthetic"\n[panel]\nlisten = "{host}:8400"\n{panel}\n'
         '[[menu.home]]\nlabel = "Lamp"\n'
     )
     return path
@@ -36,6 +37,24 @@ def test_renewing_changes_the_daemons_token(tmp_path):
     tokens = tokens_from(pairing_token(tmp_path / "state", EDITING_FILE))
     assert links(output) == [f"http://pi.test:8400/caregiver?token={tokens[right]}" for right in ("watch", "edit")]
     assert old != pairing_token(tmp_path / "state") and old_editing not in output
+
+
+def test_a_new_setup_on_the_network_is_led_through_trust_and_told_of_a_name_that_browsers_would_refuse(tmp_path):
+    config = write_config(tmp_path, host="192.168.77.2")  # no server is started
+    trust, *others = links(succeeds("pair", "--config", config))
+    assert trust == "http://192.168.77.2:8400/trust" and len(others) == 3
+    assert all(link.startswith("https://192.168.77.2:8400/") for link in others)
+    assert "browsers refuse links to pi.test" in succeeds("pair", "--config", config, "--host", "pi.test")
+
+
+def test_an_old_setup_is_offered_the_move_which_brings_new_tokens(tmp_path):
+    config = write_config(tmp_path, host="192.168.77.2")
+    pair_as_release_3(tmp_path / "state")
+    before = succeeds("pair", "--config", config, "--app")
+    assert "http://192.168.77.2:8400/caregiver?token=ffeedd" in before and "To move to HTTPS" in before
+    assert "has begun" in succeeds("https", "--config", config)
+    after = succeeds("pair", "--config", config, "--app")
+    assert "https://192.168.77.2:8400/caregiver" in after and "ffeedd" not in after and "still on its old" in after
 
 
 def test_a_state_folder_that_cannot_be_written_is_named(tmp_path):

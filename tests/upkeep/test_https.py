@@ -1,10 +1,7 @@
 """`https`, judged by a real TLS client."""
 
-import re
 import ssl
 import subprocess
-import sys
-import urllib.request
 
 import pytest
 
@@ -12,8 +9,9 @@ from p300d.cli import main
 from p300d.config.loading import load_config
 from p300d.doctor.upkeep import check_upkeep
 from p300d.upkeep import https
+from p300d.web.certificates import fingerprint
 
-CONFIG = '# Ann\'s room\n[panel]\nlisten = "127.0.0.1:8300"\n\n[[menu.home]]\nlabel = "Lamp"\n'
+CONFIG = '# Ann\'s room\nstate_dir = "state"\n[panel]\nlisten = "127.0.0.1:8300"\n\n[[menu.home]]\nlabel = "Lamp"\n'
 
 
 @pytest.fixture
@@ -91,14 +89,10 @@ def test_a_certificate_of_one_s_own_is_left_alone(path, capsys):
     assert "of your own" in capsys.readouterr().err
 
 
-def test_the_offer_hands_out_the_authority_whatever_is_asked_for(path):
-    turn_on(path)
-    command = [sys.executable, "-m", "p300d", "https", "--config", path, "--offer"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as offering:
-        try:
-            site = next(found[0] for line in offering.stdout if (found := re.match(r"http://127[^/]+", line)))
-            fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
-            for name in ("p300d-authority.crt", https.AUTHORITY_KEY):
-                assert fetch(f"{site}/{name}").read() == (path.parent / https.AUTHORITY).read_bytes()
-        finally:
-            offering.kill()
+def test_the_offer_names_the_page_that_hands_out_the_authority_and_its_fingerprint(path, capsys):
+    assert turn_on(path, "--offer") == 1
+    turn_on(path, "--host", "127.0.0.1")
+    assert turn_on(path, "--offer") == 0
+    said = capsys.readouterr().out
+    assert "http://127.0.0.1:8300/trust\n" in said and "token" not in said
+    assert fingerprint((path.parent / https.AUTHORITY).read_text()) in said

@@ -16,16 +16,24 @@ const TRACES_WITHIN_MS = 2000;
 
 export const isSetUp = () => Boolean(known.state.help_tried || localStorage.getItem("set up"));
 
-function code({ url, code: rows }, label) {
+function code({ url, code: rows, fingerprint }, label) {
   const squares = rows.flatMap((row, y) => row.map((isDark, x) => (isDark ? `M${x} ${y}h1v1h-1z` : ""))).join("");
   const picture = svg("svg", { viewBox: `-3 -3 ${rows.length + 6} ${rows.length + 6}`, class: "code", role: "img", "aria-label": label }, svg("path", { d: squares }));
-  return h("details", {}, h("summary", {}, label), picture, quiet(url));
+  return h("details", {}, h("summary", {}, label), picture, quiet(url), fingerprint && quiet(`SHA-256: ${fingerprint}`));
 }
 
 async function fetchCodes(holder) {
   const links = await ask("links");
-  if (links?.panel) holder.append(code(links.panel, t("Code for the tablet")), code(links.watch, t("Code for others who answer calls")));
-  else setTimeout(() => holder.isConnected && fetchCodes(holder), 1000);
+  const warn = (words) => holder.append(h("p", { className: "trouble" }, words));
+  if (links?.is_old) return warn(t("This is an old link, so it cannot show the new codes. Ask the technician for the app's new code."));
+  if (!links?.panel) return setTimeout(() => holder.isConnected && fetchCodes(holder), 1000);
+  if (links.is_exposed) warn(t("Others on this network could read these links. The technician can change them to safer ones."));
+  if (links.trust) {
+    holder.append(quiet(t("Each tablet and phone must first trust p300d, once. Scan this code with it, and follow the steps that it shows.")),
+      code(links.trust, t("Code for trusting p300d")));
+  }
+  holder.append(quiet(t("Scan the code with the tablet, and then tap its screen once.")),
+    code(links.panel, t("Code for the tablet")), code(links.watch, t("Code for others who answer calls")));
 }
 
 /** No answer leaves no traces: old ones would pass for live. */
@@ -47,7 +55,7 @@ export function startPage() {
   for (const copy of [head, sites]) copy.removeAttribute("id");
   const changing = t("The next other tablet that opens the link within five minutes becomes the person's. Go on?");
   const steps = [
-    [t("Pair the tablet"), ({ faults }) => !faults.panel && !faults.sound, quiet(t("Scan the code with the tablet, and then tap its screen once.")),
+    [t("Pair the tablet"), ({ faults }) => !faults.panel && !faults.sound && known.about?.codes.faults.links?.code !== "links moving",
       codes, buttons(askingButton("change-tablet", t("Change tablet"), changing))],
     [t("Fit the cap"), ({ quality }) => Object.keys(quality).length && Object.values(quality).every((word) => word === "good"),
       quiet(t("Add gel until every electrode is round and green, and every line is a small wiggle.")), head, count, traces],

@@ -28,6 +28,9 @@ class Ownership:
     def admits(self, tablet: str) -> bool:
         return self._tablet in ("", tablet) or self.is_replacement(tablet)
 
+    def is_theirs(self, tablet: str) -> bool:
+        return bool(tablet) and tablet == self._tablet
+
     def is_replacement(self, tablet: str) -> bool:
         return tablet != self._tablet and time.monotonic() < self._may_change_until_s
 

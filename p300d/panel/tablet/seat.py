@@ -3,6 +3,7 @@
 import asyncio
 import math
 import time
+from collections.abc import Callable
 
 from p300d.panel.tablet.ownership import Ownership
 from p300d.panel.transport import Hear, split_lines
@@ -30,13 +31,22 @@ class Seat:
         is_answering = holder is not None and now_s - holder.heard_s < ANSWER_WITHIN_S
         return not is_answering and now_s - self._refused_s < _ASKS_EVERY_S
 
-    async def serve(self, page: Connection, boot: str, tablet: str = "") -> None:
-        if not await self._admits(boot, tablet):
+    async def serve(
+        self, page: Connection, boot: str, tablet: str = "", on_moved: Callable[[], None] | None = None
+    ) -> None:
+        """`on_moved` comes with a page on a new link, and is called if that page gets the seat.
+
+        On the person's own tablet such a page need not wait for the one on the old link to be closed.
+        """
+        is_moving_in = on_moved and self.ownership and self.ownership.is_theirs(tablet)
+        if not (is_moving_in or await self._admits(boot, tablet)):
             await page.refuse("busy")
             return
         if self.ownership:
+            if on_moved:
+                on_moved()  # first, as the owner is stored with the token that this renews
             self.ownership.give_to(tablet)
-        self._vacate()
+        self._vacate(for_another_page=boot != self._boot)
         self.holder, self._boot = page, boot
         page.send("seated")
         try:
@@ -74,9 +84,12 @@ class Seat:
             await asyncio.sleep(0.05)
         return False
 
-    def _vacate(self) -> None:
+    def _vacate(self, *, for_another_page: bool = False) -> None:
         if self.holder:
-            self.holder.cut()
+            if for_another_page:  # left open behind the new one, it would otherwise sound as if the daemon had died
+                self.holder.dismiss("busy")
+            else:
+                self.holder.cut()
             self.holder = None
             if self._boot:  # so that the selection stops now, and not when the pings time out
                 self._hear(f"hidden {self._boot}", time.monotonic())

@@ -45,7 +45,7 @@ class TabletServer(WebServer):
         self._hear: Hear = lambda line, arrival_s: None
         self._seat = Seat(lambda line, arrival_s: self._hear(line, arrival_s)) if panel else None
         site = Site(ask_token, self._seat, on_control)
-        self._watchers = site.watchers
+        self._watchers, self._old_links = site.watchers, site.old_links
         super().__init__(settings, ask_token, site)
 
     @property
@@ -100,7 +100,7 @@ class TabletServer(WebServer):
         """What the caregiver view shows. `recent` holds the last commands, as {"time", "label", "ok"}."""
         shown = {"status": status, "recent": list(recent), "messages": list(messages)}
         report = json.dumps(shown | ({"notices": list(notices)} if notices else {}))
-        tell = partial(self._watchers.report, report, codes_of(status))
+        tell = partial(self._old_links.report, report, codes_of(status))
         if self._loop:
             self._soon(tell)
         else:

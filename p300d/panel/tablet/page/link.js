@@ -2,12 +2,13 @@
 // reload would need another tap for sound and full screen.
 
 const DEAD_AFTER_MS = 3500; // the server beats once a second
-const RETRY_MS = { lost: 700, busy: 2000, unpaired: 3000 };
+const RETRY_MS = { lost: 700, busy: 2000, unpaired: 3000, ended: 3000 };
+const REFUSALS = { 403: "unpaired", 410: "ended" };
 
 export class Link {
   /**
-   * `onLost` gets "lost", "busy" (another panel is in use) or "unpaired". While `isAway()`, it neither connects nor
-   * answers the server's beat, so that another page can take its place.
+   * `onLost` gets "lost", "busy" (another panel is in use), "unpaired" or "ended" (a caregiver's link from before HTTPS).
+   * While `isAway()`, it neither connects nor answers the server's beat, so that another page can take its place.
    */
   constructor(path, query, onMessage, onLost, isAway = () => false, onBeat = () => {}) {
     this.url = new URL(path, location.href);
@@ -18,7 +19,7 @@ export class Link {
     this.isAway = isAway;
     this.onBeat = onBeat;
     this.socket = null;
-    this.unpaired = false;
+    this.refusal = null;
     document.addEventListener("visibilitychange", () => this.connect());
     this.connect();
   }
@@ -39,7 +40,7 @@ export class Link {
   }
 
   hear(message) {
-    this.unpaired = false;
+    this.refusal = null;
     this.after(DEAD_AFTER_MS, () => this.drop("lost"));
     if (message === "busy") this.drop("busy");
     else if (message !== "beat") this.onMessage(message);
@@ -52,7 +53,7 @@ export class Link {
     this.socket.close();
     this.socket = null;
     if (why === "lost") this.checkPairing();
-    if (this.unpaired) why = "unpaired";
+    if (this.refusal) why = this.refusal;
     this.after(RETRY_MS[why], () => this.connect());
     this.onLost(why);
   }
@@ -62,8 +63,8 @@ export class Link {
     const request = new AbortController();
     setTimeout(() => request.abort(), DEAD_AFTER_MS);
     fetch(location.href, { method: "HEAD", signal: request.signal }).then(
-      (response) => (this.unpaired = response.status === 403),
-      () => (this.unpaired = false),
+      (response) => (this.refusal = REFUSALS[response.status]),
+      () => (this.refusal = null),
     );
   }
 

@@ -1,0 +1,32 @@
+"""The page that leads a phone through trusting the authority. It comes before HTTPS can work, so it takes no token."""
+
+import asyncio
+from functools import partial
+from pathlib import Path
+
+from aiohttp import web
+
+from p300d.caregiver import words
+from p300d.errors import InputError
+from p300d.web.site import Site
+
+
+def join(site: Site) -> None:
+    """It has the app's style and words, even where only the panel is served."""
+    site.add_files(Path(__file__).with_name("page"))
+    site.made |= {f"{language}.json": partial(words.table, language) for language in words.LANGUAGES}
+    one_at_a_time = asyncio.Lock()  # anyone may ask, and each answer starts openssl
+
+    async def give_authority(_: web.Request) -> web.Response:
+        """With the type by which an iPad offers to install it."""
+        try:
+            async with one_at_a_time:
+                authority = await asyncio.to_thread(site.links.to_trust) if site.links else ""
+        except InputError:  # its words name our folders
+            raise web.HTTPServiceUnavailable from None
+        if not authority:
+            raise web.HTTPNotFound
+        return web.Response(body=authority.encode(), content_type="application/x-x509-ca-cert")
+
+    site.add_open_page("/trust", "trust.html")
+    site.add_open_route("/trust/p300d.crt", give_authority)
