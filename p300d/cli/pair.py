@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
             print_link(then + _HEADINGS[right], links.url(right, host))
     print("Keep these links private: whoever has the panel's or the app's can work everything on the panel.")
     if arguments.renew:
-        print("The earlier links no longer work. Open the new one on the person's tablet now.")
+        print("The earlier links no longer work. Open the new one on the person's tablet now, and on each phone.")
     for advice in _advice(config, links, host):
         print(advice)
     return 0
@@ -59,6 +59,7 @@ def _advice(config: Config, links: Links, host: str) -> Iterator[str]:
         yield why
     if links.move.phase is Phase.MOVING and config.panel.kind == "tablet":
         yield (
-            "The person's tablet is still on its old link. Have it trust p300d, and open its new link in the same "
-            f"browser; the app has both codes under Set up. Old links on phones then ring {CLOSING_DAYS} more days."
+            "The person's tablet is still on its old link. Have it trust p300d, and then open its new link: the app "
+            'has both codes under Set up. If the tablet says "Another panel is in use", press Change tablet there. '
+            f"From then on, the phones' old links only answer calls, and end after {CLOSING_DAYS} days."
         )

@@ -25,6 +25,7 @@ class Tls:
         self._settings, self._authority = settings, authority
         self._context: ssl.SSLContext | None = None
         self._terms: Terms | None = None
+        self._written_ns = 0  # a command may add a name to the certificate too
         self._addresses: list[str] = []  # those that the authority has been asked for, the latest first
         self._failure, self._failed_s = "", -math.inf
         self._one_at_a_time = asyncio.Lock()
@@ -44,7 +45,7 @@ class Tls:
     def _is_stale(self, address: str) -> bool:
         if self._authority is None:
             return self._context is None
-        if self._terms is None or self._terms.is_due or not self._authority.certificate.exists():
+        if self._terms is None or self._terms.is_due or self._written_ns != _written_ns(self._authority):
             return True
         return address not in (*self._addresses, *self._terms.hosts)
 
@@ -54,6 +55,7 @@ class Tls:
             if self._authority:
                 addresses = [*dict.fromkeys([address, *self._addresses])][:_MOST_ADDRESSES_KEPT]
                 self._terms, self._addresses = self._authority.certify(*addresses), addresses
+                self._written_ns = _written_ns(self._authority)
         except InputError as error:
             failure = str(error)
         try:
@@ -65,3 +67,10 @@ class Tls:
         if failure and failure != self._failure:
             log.warning("%s", failure)
         self._failure, self._failed_s = failure, time.monotonic() if failure and self._authority else -math.inf
+
+
+def _written_ns(authority: Authority) -> int:
+    try:
+        return authority.certificate.stat().st_mtime_ns
+    except OSError:
+        return 0

@@ -1,10 +1,21 @@
 import os
 import re
 import socket
+import subprocess
+import urllib.request
 
+import pytest
+from websockets.sync.client import connect
+
+from p300d.cli import main
+from p300d.config.loading import load_config
+from p300d.doctor.findings import FAILED
+from p300d.doctor.links import check_links
 from p300d.panel.tablet.pairing import EDITING_FILE, pairing_token, tokens_from
-from tests.support.cli import refuses, succeeds
+from tests.support.cli import P300D, refuses, succeeds
 from tests.support.linked import pair_as_release_3
+from tests.support.mosquitto import Mosquitto
+from tests.support.waiting import free_port
 
 
 def write_config(folder, panel="", host="127.0.0.1"):
@@ -39,22 +50,56 @@ def test_renewing_changes_the_daemons_token(tmp_path):
     assert old != pairing_token(tmp_path / "state") and old_editing not in output
 
 
-def test_a_new_setup_on_the_network_is_led_through_trust_and_told_of_a_name_that_browsers_would_refuse(tmp_path):
-    config = write_config(tmp_path, host="192.168.77.2")  # no server is started
-    trust, *others = links(succeeds("pair", "--config", config))
+@pytest.fixture
+def on_the_network(tmp_path, capsys):
+    """Runs a command in this process, and gives what it printed. No server is started at that address."""
+    path = write_config(tmp_path, host="192.168.77.2")
+
+    def run(*words):
+        assert main([*words, "--config", str(path)]) == 0
+        return capsys.readouterr().out
+
+    run.doctor = lambda: [finding.grade for finding in check_links(load_config(path))]
+    return run
+
+
+def test_a_new_setup_is_led_through_trust_and_told_of_a_name_that_browsers_would_refuse(on_the_network):
+    trust, *others = links(on_the_network("pair"))
     assert trust == "http://192.168.77.2:8400/trust" and len(others) == 3
-    assert all(link.startswith("https://192.168.77.2:8400/") for link in others)
-    assert "browsers refuse links to pi.test" in succeeds("pair", "--config", config, "--host", "pi.test")
+    assert all(link.startswith("https://192.168.77.2:8400/") for link in others) and on_the_network.doctor() == ["ok"]
+    assert "browsers refuse links to pi.test" in on_the_network("pair", "--app", "--host", "pi.test")
+    on_the_network("https", "--host", "192.168.77.3")
+    assert on_the_network.doctor() == [FAILED]
 
 
-def test_an_old_setup_is_offered_the_move_which_brings_new_tokens(tmp_path):
-    config = write_config(tmp_path, host="192.168.77.2")
+def test_an_old_setup_is_offered_the_move_which_brings_new_tokens(tmp_path, on_the_network):
     pair_as_release_3(tmp_path / "state")
-    before = succeeds("pair", "--config", config, "--app")
+    before = on_the_network("pair", "--app")
     assert "http://192.168.77.2:8400/caregiver?token=ffeedd" in before and "To move to HTTPS" in before
-    assert "has begun" in succeeds("https", "--config", config)
-    after = succeeds("pair", "--config", config, "--app")
+    assert on_the_network.doctor() == ["warning"] and "has begun" in on_the_network("https")
+    after = on_the_network("pair", "--app")
     assert "https://192.168.77.2:8400/caregiver" in after and "ffeedd" not in after and "still on its old" in after
+
+
+def test_the_relay_keeps_an_old_link_and_moves_it_when_asked(tmp_path):
+    pair_as_release_3(tmp_path / "relay")
+    address = f"127.0.0.1:{free_port()}"
+    options = ("--state-dir", tmp_path / "relay", "--listen", address, "--https", "--broker")
+    old = f"http://{address}/?token={pairing_token(tmp_path / 'relay')}"
+    with (
+        Mosquitto(tmp_path) as broker,
+        subprocess.Popen([P300D, "panel", *options, broker.address], stdout=subprocess.PIPE, text=True) as relay,
+    ):
+        try:
+            new = next(line.strip() for line in relay.stdout if "token=" in line)
+            fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
+            assert [fetch(link).status for link in (old, new)] == [200, 200]
+            with connect(new.replace("http", "ws").replace("/?", "/socket/panel?tablet=own&"), proxy=None) as page:
+                assert page.recv(30) == "seated"
+            with pytest.raises(urllib.error.HTTPError, match="403"):
+                fetch(old)
+        finally:
+            relay.terminate()
 
 
 def test_a_state_folder_that_cannot_be_written_is_named(tmp_path):

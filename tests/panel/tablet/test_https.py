@@ -3,18 +3,18 @@
 import json
 import shutil
 import socket
-import subprocess
+import ssl
 import time
 from dataclasses import replace
 
 import pytest
 
+from p300d.upkeep import https
 from p300d.web import links as links_module
 from p300d.web.links import MOVE_FILE
 from p300d.web.move import Phase
 from p300d.web.pairing import EDIT, EDITING_FILE, PANEL, TOKEN_FILE, WATCH, read_token
 from tests.support.browser import EARS, PHONE, open_page, peek, wait_for_words
-from tests.support.cli import P300D
 from tests.support.linked import FORMATS, THIS_COMPUTER, Linked, pair_as_release_3, pretend_a_network
 from tests.support.waiting import wait_until
 
@@ -63,6 +63,16 @@ def test_a_new_setup_takes_a_token_in_clear_only_from_this_computer(tmp_path):
         handed = codes(new, urls[2])
         assert [handed[name]["url"] for name in (PANEL, WATCH, "trust")] == [*urls[:2], f"http://{new.address}/trust"]
         assert "PRIVATE" not in new.fetch(f"http://{new.address}/trust/p300d.crt")[1]
+
+
+def test_an_address_that_a_command_adds_to_the_certificate_is_served_without_a_restart(tmp_path):
+    with Linked(tmp_path) as new:
+        new.links.authority.certify("192.168.1.20")  # as behind a router that forwards the port
+        trust = ssl.create_default_context(cadata=new.links.to_trust())
+        with trust.wrap_socket(
+            socket.create_connection(("127.0.0.1", new.port)), server_hostname="192.168.1.20"
+        ) as tls:
+            assert ("IP Address", "192.168.1.20") in tls.getpeercert()["subjectAltName"]
 
 
 def test_a_client_that_says_nothing_or_nonsense_holds_up_no_other(tmp_path):
@@ -206,8 +216,8 @@ def test_a_certificate_that_cannot_be_made_is_reported_and_the_old_link_goes_on(
 def test_a_certificate_in_the_config_of_release_3_stays_and_one_added_later_begins_the_move(old, tmp_path):
     folder = tmp_path / "third"
     pair_as_release_3(folder)
-    (folder / "p300d.toml").write_text('state_dir = "other"\n[[menu.home]]\nlabel = "Lamp"\n')
-    subprocess.run([P300D, "https", "--config", folder / "p300d.toml", "--host", "127.0.0.1"], check=True)
+    https.make_authority(folder, ["127.0.0.1"], "bedroom")
+    https.make_certificate(folder, ["127.0.0.1"])
     files = {"certificate": str(folder / "https/device.crt"), "key": str(folder / "https/device.key")}
     with Linked(folder, **files) as third:
         link = third.links.url(EDIT)
