@@ -16,7 +16,7 @@ BACKUP_TO=$SETTINGS/backup-to
 COMMAND=/usr/local/bin/p300d
 PYTHON=/usr/bin/python3
 # Debian's build of systemd-python: pip's needs a compiler, and headers whose installation upgrades systemd itself.
-PACKAGES=(python3-venv python3-systemd espeak-ng sox libsox-fmt-mp3 mosquitto)
+PACKAGES=(python3-venv python3-systemd espeak-ng sox libsox-fmt-mp3 mosquitto openssl)
 # Prints nothing unless p300d's own broker would want port 1883. One with a login may have devices that rely on it.
 BROKER_IN_CONFIG='
 import pathlib, sys
@@ -24,6 +24,13 @@ from p300d.config.loading import load_config
 mqtt = load_config(pathlib.Path(sys.argv[1])).mqtt
 if mqtt.embedded and mqtt.address[1] == 1883:
     print("with a login" if mqtt.username else "plain")'
+# Succeeds where the tokens cross the network in clear.
+LINKS_ARE_EXPOSED='
+import pathlib, sys
+from p300d.config.loading import load_config
+from p300d.web.links import Links
+config = load_config(pathlib.Path(sys.argv[1]))
+sys.exit(not Links(config.state_dir, config.panel).is_exposed)'
 
 usage() {
     cat <<END
@@ -228,9 +235,9 @@ as_service() { setpriv --reuid p300d --regid p300d --clear-groups "$@"; }
 keep_with() {
     local copy=$1/keeping
     rm -rf "$copy"
-    install -d -m 750 -g p300d "$copy"
-    install -d -m 700 -o p300d -g p300d "$copy/state"
-    cp -a "$SETTINGS" "$copy/settings" || return
+    install -d -m 750 -g p300d "$copy" || return
+    install -d -m 700 -o p300d -g p300d "$copy/state" || return
+    cp -a "$SETTINGS/." "$copy/settings" || return
     # tar ends with 1 where the running service changed a file meanwhile.
     { tar -C "$STATE" --exclude=./recordings --exclude=./replaced -c . 2>/dev/null || (($? == 1)); } |
         as_service tar -C "$copy/state" -xp || return
@@ -238,39 +245,107 @@ keep_with() {
     mv "$copy" "$1/kept"
 }
 
+# A release uses the system's Python, and loses its libraries when an upgrade of Debian brings another.
+runs() { "$1/bin/p300d" --version &>/dev/null; }
+
 reads_config() { "$1/bin/python" -I -c "$BROKER_IN_CONFIG" "$2" &>/dev/null; }
 
-# Today's config and state stay as far as that release can read them. For the rest, it gets back what was kept with it.
-go_back_to() {
-    local config=$SETTINGS/p300d.toml kept=$1/kept aside
-    aside=$STATE/replaced/rollback-$(date +%Y%m%d-%H%M%S)
-    ! booted || systemctl stop p300d.service
-    if ! reads_config "$1" "$config" && [[ -e $kept/settings/p300d.toml ]]; then
-        [[ ! -e $config ]] || install --backup=numbered -m 640 -g p300d "$config" "$config.before-rollback"
-        install -m 640 -g p300d "$kept/settings/p300d.toml" "$config.next"
-        mv -T "$config.next" "$config"
-        [[ ! -d $kept/settings/editable/media ]] ||
-            as_service cp -an "$kept/settings/editable/media" "$SETTINGS/editable" || true
-        say "that release cannot read today's config, so it has its own again. Today's is $config.before-rollback."
-    fi
-    (umask 077 && as_service "$1/bin/python" -I - "$STATE" "$kept/state" "$aside" <"$HERE/hand-back.py" >&2) ||
-        say "the state folder could not be looked over; see above."
-    switch_to "$1"
-    ! booted || systemctl restart p300d.service
+# One that ends right after it has said that it is ready has not started, though systemd soon begins another.
+# Each return has its number: in a trap, a bare one would give the status that set off the trap.
+starts() {
+    booted || return 0
+    local pid
+    systemctl restart p300d.service && pid=$(systemctl show --value --property MainPID p300d.service) && sleep 3 &&
+        [[ $pid != 0 && $pid == $(systemctl show --value --property MainPID p300d.service) ]] && return 0
+    journalctl --unit p300d.service --lines 20 --no-pager >&2 || true
+    return 1
 }
 
+# Leaves the config and the state so that the release $1, which must run, can read them. Today's stay as far as it can.
+# For the rest, it gets back what was kept with it, and today's files go to $2.
+hand_back_to() {
+    local config=$SETTINGS/p300d.toml kept=$1/kept
+    if ! reads_config "$1" "$config" && [[ -e $kept/settings/p300d.toml ]]; then
+        [[ ! -e $config ]] || install --backup=numbered -m 640 -g p300d "$config" "$config.before-rollback" || return
+        install -m 640 -g p300d "$kept/settings/p300d.toml" "$config.next" && mv -T "$config.next" "$config" || return
+        [[ ! -d $kept/settings/editable/media ]] ||
+            as_service cp -an "$kept/settings/editable/media" "$SETTINGS/editable" || true
+        say "that release cannot read today's config, so it gets its own again. Today's is $config.before-rollback."
+    fi
+    (umask 077 && as_service "$1/bin/python" -I - "$STATE" "$kept/state" "$2" <"$HERE/hand-back.py" >&2) ||
+        say "the state folder could not be looked over; see above."
+}
+
+place_aside() { echo "$STATE/replaced/rollback-$(date +%Y%m%d-%H%M%S)"; }
+
+serves_https_by_itself() { "$1/bin/python" -I -c 'import p300d.web.links' &>/dev/null; }
+
+# Ends a rollback that did not get through, for whatever reason: an error, Ctrl-C or a lost connection.
+undo_rollback() {
+    set +e
+    trap '' HUP INT TERM PIPE
+    rm -rf "$current/keeping" # half a copy would keep a full card full
+    if [[ $rollback_phase == changing ]]; then
+        ! booted || systemctl stop p300d.service
+        rm -rf "$aside"
+        rmdir "${aside%/*}" 2>/dev/null
+        bash "$HERE/put-back" "$current/kept/settings" "$SETTINGS" &&
+            as_service bash -s "$current/kept/state" "$STATE" <"$HERE/put-back" || rollback_phase=stuck
+        switch_to "$current"
+    fi
+    local running="Today's release is running again."
+    booted || running="Today's release will start at the next boot."
+    starts || running="But today's release does not start either; see above. Run this installer again, with no option."
+    [[ $rollback_phase != stuck ]] ||
+        fail "the rollback failed, and not all of today's config and state could be put back from $current/kept. $running"
+    fail "the rollback failed, so the release, the config and the state are as they were. $running"
+}
+
+# Its phases: "stopped" while today's files are copied, "changing" from then on, and "stuck" if they cannot be put back.
 roll_back() {
-    local current previous
+    local previous
     current=$(readlink -e "$PROGRAMS/current") || fail "p300d is not installed."
     previous=$(readlink -e "$PROGRAMS/previous") || fail "there is no earlier release here. One is kept at each upgrade."
-    keep_with "$current" || fail "today's config and state could not be kept. Is the card full? Nothing was changed."
-    if ! go_back_to "$previous"; then
-        journalctl --unit p300d.service --lines 20 --no-pager >&2 || true
-        go_back_to "$current" || fail "neither release starts; see above."
-        fail "the release before did not start, so today's is running again."
+    if ! runs "$previous"; then
+        runs "$current" || say "today's release does not run either. To mend that, run this installer with no option."
+        fail "the release before no longer runs on this computer, as after an upgrade of Debian. Nothing was changed."
     fi
+    aside=$(place_aside) rollback_phase=stopped
+    trap undo_rollback EXIT
+    ! booted || systemctl stop p300d.service
+    keep_with "$current" || fail "today's config and state could not be kept. Is the card full?"
+    rollback_phase=changing
+    hand_back_to "$previous" "$aside"
+    if serves_https_by_itself "$current" && ! serves_https_by_itself "$previous"; then
+        STATE_DIRECTORY=$STATE "$current/bin/python" -I "$HERE/hand-back-links.py" \
+            "$SETTINGS/p300d.toml" "$current/kept/settings/p300d.toml" >&2 ||
+            say "WARNING: the tablet's link may not work with that release. Check it now. For a new one: sudo p300d pair"
+    fi
+    switch_to "$previous"
+    starts || fail "the release before did not start; see above."
     point previous "$current"
+    trap - EXIT
     say "went back to $("$COMMAND" --version). To undo this, run it again."
+}
+
+undo_upgrade() {
+    runs "$1" || fail "the new release did not start, and the one before no longer runs on this computer; see above."
+    systemctl stop p300d.service
+    hand_back_to "$1" "$(place_aside)" || say "its own config could not be given back to the release before."
+    switch_to "$1"
+    starts || fail "neither the new release nor the one before starts; see above."
+    fail "the new release did not start, so the one before is running again."
+}
+
+# Only a yes at a terminal begins it. Otherwise `p300d pair` says how.
+offer_https() {
+    local answer
+    [[ -t 0 ]] || return 0
+    STATE_DIRECTORY=$STATE "$release/bin/python" -I -c "$LINKS_ARE_EXPOSED" "$SETTINGS/p300d.toml" 2>/dev/null || return 0
+    say "the links of the tablet and the phones cross the network in clear. They can move to HTTPS."
+    say "each device must then trust p300d and scan a new code. The tablet keeps its old link until it has done so."
+    read -r -t 300 -p "Begin the move now? [y/N] " answer || { echo >&2 && return; }
+    [[ ${answer,,} != y && ${answer,,} != yes ]] || "$COMMAND" https || say "the move has not begun; see above."
 }
 
 set_up_backups() {
@@ -323,11 +398,9 @@ install_service() {
     use_home_broker
     grant_board
     switch_to "$release"
-    if booted && ! systemctl restart p300d.service; then
-        journalctl --unit p300d.service --lines 20 --no-pager >&2 || true
+    if ! starts; then
         [[ -n $previous ]] || fail "the service did not start; see above."
-        go_back_to "$previous" || fail "neither the new release nor the one before starts; see above."
-        fail "the new release did not start, so the one before is running again."
+        undo_upgrade "$previous"
     fi
     [[ -z $previous ]] || is_same_release "$release" "$previous" || point previous "$previous"
     # While the earlier p300d had its port, it failed, or got only the port's IPv6 side.
@@ -338,6 +411,7 @@ install_service() {
     keep_wheel
     if booted; then say "the service is running."; else say "the service will start at the next boot."; fi
     say "the amplifier and the broker are set in $SETTINGS/p300d.toml. To try them: sudo p300d doctor"
+    offer_https
     "$COMMAND" pair --app || say "for the link to the caregiver's app, fix that and run: sudo p300d pair"
 }
 

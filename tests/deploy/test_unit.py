@@ -36,7 +36,7 @@ def test_the_exposure_is_at_most_2_5_with_serial_ports_and_sound_left_open(tmp_p
 
 def test_the_scripts_pass_shellcheck():
     done = subprocess.run(
-        ["shellcheck", "install.sh", "p300d", "back-off", "adopt-config", "upkeep"],
+        ["shellcheck", "install.sh", "p300d", "back-off", "adopt-config", "upkeep", "put-back"],
         cwd=DEPLOY,
         capture_output=True,
         text=True,

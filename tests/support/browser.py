@@ -17,7 +17,6 @@ _ARGUMENTS = [
     "--disable-features=MediaRouter,DialMediaRouteProvider,NetworkTimeServiceQuerying",
     "--no-pings",
     "--no-proxy-server",
-    f"--host-resolver-rules=MAP {LAN_NAME} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     "--disable-gpu",
     "--autoplay-policy=document-user-activation-required",
 ]
@@ -51,11 +50,13 @@ _COUNT_TAPS = """() => {
 
 
 @contextmanager
-def chromium():
-    path = shutil.which("chromium")
+def chromium(path=None, address="127.0.0.1"):
+    """It can reach that one address."""
+    path = path or shutil.which("chromium")
+    rules = f"--host-resolver-rules=MAP {LAN_NAME} {address}, MAP * ~NOTFOUND, EXCLUDE {address}"
     assert path, "chromium is not installed: run `make tools`"
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=_ARGUMENTS)
+        browser = playwright.chromium.launch(executable_path=path, args=[*_ARGUMENTS, rules])
         try:
             yield browser
         finally:

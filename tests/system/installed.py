@@ -6,6 +6,8 @@ import re
 from tests.support.announcements import ZIGBEE
 from tests.support.media import photo
 from tests.support.waiting import wait_until
+from tests.system.cache import run
+from tests.system.machine import CHECKOUT
 
 CONFIG, STATE = "/etc/p300d/p300d.toml", "/var/lib/p300d"
 INSTALL = "/src/deploy/install.sh"
@@ -22,6 +24,16 @@ if sys.argv[2] == "add":
 else:
     ask("undo", b"", ask("config")["revision"])
 """
+
+
+def install_release(machine, commit):
+    run("git", "archive", f"--prefix={commit}/", f"--output={machine.root}/old.tar", commit, cwd=CHECKOUT)
+    machine(f"tar -C /opt -xf /old.tar; /opt/{commit}/deploy/install.sh")
+    return release(machine)
+
+
+def release(machine):
+    return machine("readlink /opt/p300d/current")
 
 
 def show(machine, key):

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import signal
 import subprocess
@@ -119,6 +120,17 @@ class Machine:
     def command(self, script):
         return ["nsenter", f"--target={self._init}", "--all", "--root", "--wd", "/bin/bash", "-ec", script]
 
+    def in_its_network(self, *words):
+        """A command for one of this computer's programs, which then reaches the machine and nothing else."""
+        return ["nsenter", f"--target={self._init}", "--net", *words]
+
+    def on_its_network(self, program, folder):
+        """The path of a script that starts the program so."""
+        script = folder / program
+        script.write_text(f'#!/bin/sh\nexec {shlex.join(self.in_its_network(program))} "$@"\n')
+        script.chmod(0o755)
+        return script
+
     def attempt(self, script):
         return subprocess.run(
             self.command(script), env=ENVIRONMENT, stdin=subprocess.DEVNULL, capture_output=True, text=True
@@ -141,3 +153,10 @@ class Machine:
     def __exit__(self, *_):
         self.shut_down()
         shutil.rmtree(self.root)
+
+
+def new_machine(folder):
+    """For many installations: compiling every library is most of the time of each."""
+    made = Machine(folder)
+    (made.root / "etc/pip.conf").write_text("[install]\ncompile = false\n")
+    return made

@@ -10,9 +10,18 @@ import shutil
 import pytest
 
 from tests.support.waiting import wait_until
-from tests.system.cache import run
-from tests.system.installed import CONFIG, INSTALL, STATE, add_a_lamp_in_the_app, journal, show, wait_status
-from tests.system.machine import CHECKOUT, Machine
+from tests.system.installed import (
+    CONFIG,
+    INSTALL,
+    STATE,
+    add_a_lamp_in_the_app,
+    install_release,
+    journal,
+    release,
+    show,
+    wait_status,
+)
+from tests.system.machine import CHECKOUT, new_machine
 
 pytestmark = pytest.mark.timeout(2400)  # the first run downloads Debian and every wheel
 
@@ -22,27 +31,10 @@ FETCH_SECURELY = f"SSL_CERT_FILE=/etc/p300d/https/authority.crt {FETCH}"
 PAGES = "127.0.0.1:8300"
 
 
-def new_machine(folder):
-    """There are many installations here, and compiling every library is most of the time of each."""
-    made = Machine(folder)
-    (made.root / "etc/pip.conf").write_text("[install]\ncompile = false\n")
-    return made
-
-
 @pytest.fixture(scope="module")
 def machine(tmp_path_factory):
     with new_machine(tmp_path_factory.mktemp("machine")) as booted:
         yield booted
-
-
-def install_release(machine, commit):
-    run("git", "archive", f"--prefix={commit}/", f"--output={machine.root}/old.tar", commit, cwd=CHECKOUT)
-    machine(f"tar -C /opt -xf /old.tar; /opt/{commit}/deploy/install.sh")
-    return release(machine)
-
-
-def release(machine):
-    return machine("readlink /opt/p300d/current")
 
 
 def panel_token(machine):
@@ -96,11 +88,66 @@ def test_it_has_the_versions_that_were_tested(machine):
     assert {line for line in frozen if "==" in line} == set(pins)
 
 
-def test_a_rollback_keeps_what_was_written_since_though_the_formats_and_the_config_moved_on(machine):
+def all_that_is_kept(machine):
+    """Each file with its owner and rights, but for those that a running daemon keeps writing."""
+    files = f"find /etc/p300d {STATE} /usr/local/bin /etc/systemd/system/p300d* -regextype egrep"
+    files += " ! -regex '.*/(today.json|faults.json|alerts.json|history.json|[.].*[.]part)'"
+    listed = f"{files} -printf '%p %y %l %u %g %m\\n' -type f -exec sha256sum {{}} + | sort"
+    return machine(f"readlink /opt/p300d/current /opt/p300d/previous; {listed}").splitlines()
+
+
+@pytest.fixture
+def moved_on(machine):
+    """A config and a state that the release before cannot read, and that release's folder of libraries."""
+    machine(f"grep -q '^choose' {CONFIG} || sed -i --follow-symlinks 's/^kind = .*/&\\nchoose = \"go\"/' {CONFIG}")
+    leave_behind(machine, "Hello Zorba. Written since", 2)
+    wait_status(machine, lambda status: status["help"])
+    machine("systemctl restart p300d")  # so that it has written all that it means to
+    return machine("echo /opt/p300d/previous/lib/python3*")
+
+
+def test_a_rollback_to_a_release_that_has_lost_its_python_changes_nothing_and_stops_nothing(machine, moved_on):
+    before, pid = all_that_is_kept(machine), show(machine, "MainPID")
+    machine(f"mv {moved_on} {moved_on}-gone")  # Debian's next Python looks in a folder of another name
+    failed = machine.attempt(f"{INSTALL} --rollback")
+    machine(f"mv {moved_on}-gone {moved_on}")
+    assert failed.returncode == 1 and "no longer runs" in failed.stderr and "Nothing was changed" in failed.stderr
+    assert (all_that_is_kept(machine), show(machine, "MainPID")) == (before, pid)
+
+
+@pytest.mark.parametrize(
+    "mishap",
+    [
+        "raise SystemExit(3)",
+        "from p300d.daemon.systemd import Notifier; import time; Notifier().ready(); time.sleep(1); exit(3)",
+    ],
+    ids=["before it is ready", "just after"],
+)
+def test_a_rollback_whose_release_ends_puts_back_all_that_was_changed(machine, moved_on, mishap):
+    before, command = all_that_is_kept(machine), f"{moved_on}/site-packages/p300d/cli/run.py"
+    spoiling = f"for name in ('words.json', 'stray'): open('{STATE}/' + name, 'w').write('spoilt')"
+    (machine.root / "opt/run.py").write_text(f"{spoiling}\n{mishap}\n")
+    machine(f"mv {command} /opt/good.py; cp /opt/run.py {command}")
+    failed = machine.attempt(f"{INSTALL} --rollback")
+    machine(f"mv /opt/good.py {command}")
+    assert failed.returncode == 1 and "gets its own again" in failed.stderr
+    assert failed.stderr.endswith("the config and the state are as they were. Today's release is running again.\n")
+    assert (all_that_is_kept(machine), show(machine, "ActiveState")) == (before, "active")
+
+
+def test_a_rollback_that_loses_its_terminal_is_undone(machine, moved_on):
+    before = all_that_is_kept(machine)
+    machine.attempt(f"""
+        env --default-signal=HUP {INSTALL} --rollback & installer=$!
+        until [[ /opt/p300d/current -ef /opt/p300d/previous || ! -e /proc/$installer ]]; do sleep 0.02; done
+        kill -HUP $installer; wait $installer
+    """)
+    assert (all_that_is_kept(machine), show(machine, "ActiveState")) == (before, "active")
+
+
+def test_a_rollback_keeps_what_was_written_since_though_the_formats_and_the_config_moved_on(machine, moved_on):
     new, old = release(machine), machine("readlink /opt/p300d/previous")
     token = machine(f"cut -d ' ' -f 3 {STATE}/pairing-token")
-    machine(f"sed -i --follow-symlinks 's/^kind = .*/&\\nchoose = \"go\"/' {CONFIG}")
-    leave_behind(machine, "Hello Zorba. Written since", 2)
     rolled = machine(f"{INSTALL} --rollback 2>&1")
     assert (release(machine), machine("p300d --version")) == (old, "p300d 0.1.0")
     assert_nothing_is_lost(machine, "Hello Zorba. Written since", token)
