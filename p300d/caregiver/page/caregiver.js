@@ -40,6 +40,7 @@ const stateWords = () => ({
 
 let link = null;
 let needsAnswer = false;
+let hasEnded = false;
 let toldOfSound = "";
 let askedAfterS = null; // the time of the answer that stood when this page last asked
 const ring = () => {
@@ -86,10 +87,12 @@ function lose(why) {
   toldOfSound = "";
   known.about = null;
   learn("status", null);
-  setOffline(why === "unpaired"
+  const isRefused = why === "unpaired" || why === "ended";
+  setOffline(isRefused
     ? t("This screen is no longer paired. Ask for a new code, and scan it.")
     : t("No connection to p300d: what you see is old, and a call for help will not show here. Trying again…"));
-  if (why === "unpaired") guard.silence();
+  if (isRefused) guard.silence();
+  if (why === "ended" && !hasEnded) hasEnded = needsAnswer = true; // it rings once: its holder counts on it for calls
   drawReach(null);
   ring();
   drawAnswer();

@@ -14,7 +14,7 @@ from p300d.web import links as links_module
 from p300d.web.links import MOVE_FILE
 from p300d.web.move import Phase
 from p300d.web.pairing import EDIT, EDITING_FILE, PANEL, TOKEN_FILE, WATCH, read_token
-from tests.support.browser import EARS, PHONE, open_page, peek, wait_for_words
+from tests.support.browser import EARS, PHONE, open_page, peek, tap, wait_for_words
 from tests.support.linked import FORMATS, THIS_COMPUTER, Linked, pair_as_release_3, pretend_a_network
 from tests.support.waiting import wait_until
 
@@ -152,8 +152,10 @@ def test_a_phone_on_an_old_link_is_warned_for_a_week_and_rings_when_it_ends(old,
         week_old = replace(old.links.move, closing_since_s=time.time() - 7 * 86400)
         (old.state_dir / "next").write_bytes(week_old.encode())
         (old.state_dir / "next").replace(old.state_dir / MOVE_FILE)
-        wait_for_words(phone, "a call for help will not show here")
-        wait_until(lambda: old.fetch(old.plain[WATCH])[0] == 410 and peek(phone, "ringing"))
+        wait_for_words(phone, "This screen is no longer paired")
+        assert peek(phone, "ringing") and "stopped answering" not in phone.inner_text("body")
+        tap(phone, "#silence")
+        assert not peek(phone, "ringing")
     assert old.links.move.phase is Phase.SECURE
 
 
