@@ -5,10 +5,12 @@ import json
 from pathlib import Path
 
 from playwright.sync_api import Error
+from websockets.sync.client import connect
 
 from p300d.daemon.stored import TABLET
 from p300d.panel.tablet.ownership import Owner, Ownership
 from p300d.panel.tablet.pairing import stored_token
+from tests.support.app import tokens
 from tests.support.browser import open_page, wait_for_words
 from tests.support.house import House
 from tests.support.proxy import Proxy
@@ -46,7 +48,9 @@ def test_another_tablet_gets_the_panel_only_from_a_caregiver(tmp_path, browser):
                 wait_until(reopen)
                 wait_for_words(own, "Lamp")
 
-                house.control("change-tablet")
+                app = f"ws://127.0.0.1:{house.page_port}/socket/caregiver?token={tokens(house)['edit']}"
+                with connect(app, proxy=None) as caregiver:
+                    caregiver.send("change-tablet")
                 wait_for_words(other, "Lamp")
                 wait_for_words(own, "Another panel is in use")
             assert house.wait(lambda: "Change tablet" in house.status["faults"].get("panel", ""))
