@@ -10,12 +10,16 @@ from p300d.config.schema import CREDENTIAL, Config
 from p300d.daemon.stored import TABLET
 from p300d.upkeep.archive import is_plain
 from p300d.upkeep.https import FOLDER as HTTPS_FOLDER
+from p300d.web.authority import FILES as AUTHORITY_FILES
+from p300d.web.links import MOVE_FILE
 from p300d.web.pairing import EDITING_FILE, TOKEN_FILE
 
 RECORDINGS, REPLACED = "recordings", "replaced"
 INVENTORY = "contents.json"  # the daemon's list of what its folder should hold
 TOKENS = (EDITING_FILE, TOKEN_FILE)
-LINKS = (*TOKENS, TABLET.name)  # who may connect; the tablet's claim holds only with the token of its time
+# Who may connect, and how. The tablet's claim holds only with the token of its time, and a link only with the
+# authority that its device trusts.
+LINKS = (*TOKENS, TABLET.name, MOVE_FILE, *AUTHORITY_FILES)
 ROOM_ID = "room.json"
 UNSAVED = "unsaved"  # a mark of the daemon's, which an earlier release may have put in a backup
 # At the top of the state folder: what is true only of this card, and earlier backups.

@@ -17,6 +17,7 @@ from p300d.web.pairing import own_address
 
 _HOME_NETWORKS = ("10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "100.64.0.0/10", "169.254.0.0/16", "fc00::/7")
 _LOOPBACK = ("localhost", "127.0.0.0/8", "::1")
+FILES = ("https/authority.pem", "https/device.pem")  # in the state folder
 _MOST_HOSTS = 12  # in the certificate; those that were asked for longest ago make room
 
 
@@ -24,8 +25,8 @@ class Authority:
     """Its methods wait for openssl, and raise InputError."""
 
     def __init__(self, state_dir: Path) -> None:
-        self._folder = state_dir / "https"
-        self.file, self.certificate = self._folder / "authority.pem", self._folder / "device.pem"
+        self.file, self.certificate = (state_dir / name for name in FILES)
+        self._folder = self.file.parent
 
     def public(self) -> str:
         """What a phone is to trust."""

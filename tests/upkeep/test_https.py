@@ -10,6 +10,9 @@ from p300d.config.loading import load_config
 from p300d.doctor.upkeep import check_upkeep
 from p300d.upkeep import https
 from p300d.web.certificates import fingerprint
+from p300d.web.links import Links
+from p300d.web.pairing import PANEL
+from tests.support.linked import pair_as_release_3
 
 CONFIG = '# Ann\'s room\nstate_dir = "state"\n[panel]\nlisten = "127.0.0.1:8300"\n\n[[menu.home]]\nlabel = "Lamp"\n'
 
@@ -96,3 +99,20 @@ def test_the_offer_names_the_page_that_hands_out_the_authority_and_its_fingerpri
     said = capsys.readouterr().out
     assert "http://127.0.0.1:8300/trust\n" in said and "token" not in said
     assert fingerprint((path.parent / https.AUTHORITY).read_text()) in said
+
+
+@pytest.mark.parametrize("asked", [(), ("--links",)])
+def test_a_restore_takes_the_move_and_the_authority_from_where_it_takes_the_tokens(path, run, asked):
+    def how_to_connect(config):
+        links = Links(config.parent / "state", load_config(config).panel)
+        links.keep_tokens()
+        return links.url(PANEL), links.move.phase, links.authority.public()
+
+    (new := path.parent / "card" / path.name).parent.mkdir()
+    new.write_text(CONFIG)
+    pair_as_release_3(path.parent / "state")
+    turn_on(path)
+    backed_up, todays = how_to_connect(path), how_to_connect(new)
+    run("backup", "--config", path, "--out", path.parent / "b.zip")
+    run("restore", path.parent / "b.zip", "--config", new, *asked)
+    assert how_to_connect(new) == (backed_up if asked else todays)
