@@ -44,7 +44,7 @@ def check_brainflow(settings: AmplifierSettings) -> Finding:
 def check_files(config: Config, path: Path) -> Iterator[Finding]:
     yield _check_state_dir(config.state_dir)
     for secret in (
-        path if config.mqtt.password or config.alerts.notify or config.contacts else None,
+        path if config.mqtt.password or config.alerts.notify or config.alerts.heartbeat or config.contacts else None,
         config.mqtt.password_file,
         config.panel.key,
     ):

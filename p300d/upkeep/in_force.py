@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from p300d.config.loading import LIMIT_BYTES, legible_config, load_config
 from p300d.config.schema import Config
-from p300d.daemon.fallback import last_good_copy, last_good
+from p300d.daemon.fallback import last_good, last_good_copy
 from p300d.errors import InputError
 from p300d.files import read_text
 
