@@ -107,7 +107,7 @@ class LosesNoCall(_Check):
     def follow(self):
         room, is_calling = self._room, self._status.get("help")
         for call in self._calls:
-            is_sounding = room.tablet.is_lit and room.tablet.page.alarm and is_calling
+            is_sounding = room.tablet.is_lit and room.tablet.page.alarm and is_calling and self._now_s > call.made_s
             call.has_rung |= bool(is_sounding) or room.phones.told(call.made_s, "Calling for help")
         for breach in self._BREACHES:
             owed = [call for call in self._calls if call.breach == breach]

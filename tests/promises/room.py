@@ -141,7 +141,9 @@ class Room:
             return
         if self.setup.switch == "switch":
             self.tablet.switch(is_down)
-        elif self.setup.switch == "rocker" and (is_down or "release lost" not in self.faults):
+        elif self.setup.switch == "rocker" and not is_down and "release lost" in self.faults:
+            self.judge.note("release_lost")
+        elif self.setup.switch == "rocker":
             self.press_button({"action": "down" if is_down else "up"})
 
     def press_button(self, fields):

@@ -79,7 +79,10 @@ class Truth:
         if self.is_connected and self.hears_button and not room.has("card full", *_PLAIN):
             self._heard_s[way] = now_s
         if way == "switch" and room.setup.switch == "rocker":
-            self._is_release_lost = not self.hears_button or room.has("release lost")
+            self._is_release_lost = not self.hears_button
+
+    def release_lost(self):
+        self._is_release_lost = True
 
     def controlled(self, control):
         word, _, minutes = control.partition(" ")
