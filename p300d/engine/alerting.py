@@ -121,7 +121,7 @@ class Alerting:
         if not self.pause.needs_reminder(_REMINDS_AFTER * self.watch.after_s):
             return ""
         left = "can only" if self.reach.can_call else "cannot"
-        return f"It is still paused, so the person {left} call for help. Resume it, or choose Rest."
+        return f"It is still paused, so the person {left} call for help. Look in on them."
 
     @property
     def guard_s(self) -> int:

@@ -76,5 +76,5 @@ class Gestures:
         calls = touched is not None and touched.calls
         if self._is_choosing and (calls or not was_a_test):
             self._stage.selector.press(made, now_s)
-        elif calls:
+        elif calls and not (self._alerting.calling and now_s - self._alerting.last_call_s < _TREMOR_S):
             self._call_unasked(touched)

@@ -116,7 +116,7 @@ class Outlook:
             "choose": stage.choose,
             "choose_why": stage.why_no_go or None,
             **self._hands.fields,
-            "test_press": stage.hand_test.outcome,
+            "hand_test": stage.hand_test.outcome,
             "scanning": self._is_by_hand,
             "eeg": stage.config.amplifier.has_eeg,
             "practice": self._practice.fields,

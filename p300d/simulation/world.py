@@ -35,7 +35,7 @@ _SILENCE_S = 2.0  # before a real amplifier's driver gives up
 
 
 class World:
-    """To cause faults, set `to_lose` (samples), `amplifier_on`, `panel_linked` or `broker_on`."""
+    """To cause faults, set `to_lose` (samples), `amplifier_on`, `panel_linked`, `broker_on` or `broker_answers`."""
 
     def __init__(
         self,
@@ -58,6 +58,7 @@ class World:
         self.status: dict[str, Any] = {}
         self.delivered: list[Act] = []
         self.to_lose, self.amplifier_on, self.panel_linked, self.broker_on = 0, True, True, True
+        self.broker_answers = True
         self._observer, self._burst_s, self._jitter_s = observer, burst_s, jitter_s
         self._period_s = 1 / RATE_HZ / (1 + amplifier_drift_ppm * 1e-6)
         self._rng, engine_rng = np.random.default_rng(seed).spawn(2)
@@ -164,7 +165,8 @@ class World:
         match effect:
             case Act():
                 self.delivered += [effect] if self.broker_on else []
-                settled = ActSettled(effect.number, Fate.SENT if self.broker_on else Fate.UNSENT)
+                fate = Fate.UNSENT if not self.broker_on else Fate.SENT if self.broker_answers else Fate.UNSURE
+                settled = ActSettled(effect.number, fate)
                 self._after(_NOTIFYING_S if effect.to else 0.005, partial(self.tell, settled))
             case Train():
                 self._after(_TRAINING_S, partial(self.tell, job.carry_out(effect)))

@@ -61,7 +61,7 @@ def test_its_buttons_send_the_controls(served, page):
     tap(page, "#pause")
     running = {"running": True, "progress": 0.4, "words": "Checking the electrodes"}
     served.server.status(STATUS | {"state": "paused", "pause_left_s": 1800, "help": True, "calibration": running}, [])
-    for words in ("Paused: the person cannot call for help", "by itself in 30 min", "Checking the electrodes"):
+    for words in ("Paused. The person cannot call for help", "by itself in 30 min", "Checking the electrodes"):
         wait_for_words(page, words)
     assert page.is_disabled("#ask") and page.is_disabled("#calibrate")
     assert page.get_attribute("#progress", "value") == "0.4"

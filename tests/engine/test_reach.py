@@ -2,7 +2,7 @@
 
 import pytest
 
-from p300d.engine.effects import Alerts, Speak
+from p300d.engine.effects import Alerts, CallForHelp, Speak
 from p300d.engine.events import ButtonMoved, ButtonReported, Control
 from tests.engine.test_switch import without_eeg
 from tests.support.touching import by_touch, ids_on
@@ -32,8 +32,10 @@ def test_in_a_pause_a_touch_calls_and_chooses_nothing_even_after_a_restart():
         room.panel.touch(lamp)
         room.run(1)
         assert (room.panel.state, room.status["can_call"], room.status["help"]) == ("paused", ["touch"], False)
-        room.panel.touch(ids_on(room).index("help"))
-        assert room.run(1, lambda: room.status["help"]) and not delivered(room)  # noqa: B023
+        for _ in range(3):
+            room.panel.touch(ids_on(room).index("help"))
+            room.run(0.45)
+        assert len(effects_of(room, CallForHelp)) == 1 and not delivered(room)
 
 
 def test_a_switch_stands_in_for_the_eeg_only_for_a_day_after_its_use():
@@ -57,13 +59,16 @@ def test_rest_asks_for_a_test_press_which_does_not_wake_it():
     world.run(5)
     world.tell(Control("rest"))
     world.run(2)
-    assert world.status["test_press"] == "asked" and world.panel.view["note"] == "Press the switch once, to test it."
-    world.press()
-    world.run(2)
-    assert (world.status["test_press"], world.panel.view["note"]) == ("passed", "It works.")
+    assert world.status["hand_test"] == "asked" and world.panel.view["note"] == "Press the switch once, to test it."
+    for after_s in (0, 0.7, 1.9):  # of a shaking thumb
+        world.press(after_s=after_s)
+    world.run(3)
+    assert len(world.panel.view["notes"]) == 1
+    assert (world.status["hand_test"], world.panel.view["note"]) == ("passed", "It works.")
     assert world.status["resting"] and world.status["can_call"] == ["eeg", "switch"]
+    world.run(4)
     world.press()
-    assert world.run(3, lambda: world.status["state"] == "choosing") and world.status["test_press"] is None
+    assert world.run(3, lambda: world.status["state"] == "choosing") and world.status["hand_test"] is None
 
 
 def test_a_button_whose_release_was_lost_raises_the_alarm_and_the_next_hold_still_calls():

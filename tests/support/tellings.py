@@ -102,6 +102,23 @@ def _choose_without_a_broker(room):
     room.world.broker_on = True
 
 
+def _choose_and_get_no_answer(room):
+    room.world.broker_answers = False
+    room.choose("lamp")
+    room.world.broker_answers = True
+
+
+def _choose_as_the_panel_restarts(room):
+    room.choose("lamp")
+    room.world.panel.reboot(room.world.now_s)
+
+
+def _rest_with_a_switch(room):
+    room.settings += "\n[switch]"
+    room.edit(MENU)
+    room.tell(Control("rest"))
+
+
 def _write_to_a_contact_in_vain(room):
     room.edit(MENU + '[[contact]]\nname = "Tom"\nnotify = "json://127.0.0.1:1"\n')
     room.world.broker_on = False  # for which the simulator fails every act
@@ -152,7 +169,10 @@ TELLINGS = (
     Telling(Told.COMING, "Someone is coming", lambda room: room.tell(Control("acknowledge"))),
     Telling(Told.DONE, "Lamp: (off|done)", _turn_the_lamp_off),
     Telling(Told.FAILED, "Lamp: it did not go out", _choose_without_a_broker),
+    Telling(Told.UNSURE, "Lamp: not sure", _choose_and_get_no_answer),
+    Telling(Told.MISSED, "Lamp: sent", _choose_as_the_panel_restarts),
     Telling(Told.FAULT, "Commands cannot reach your home", lambda room: room.tell(Fault("broker", "Gone."))),
     Telling(Told.INSTRUCTION, "(?i).*count ", lambda room: room.tell(Control("calibrate"))),
     Telling(Told.CALIBRATED, "Calibration has changed nothing", lambda room: room.tell(Control("stop"))),
+    Telling(Told.TEST, "Press the switch once", _rest_with_a_switch),
 )

@@ -28,6 +28,7 @@ function show() {
   const isOpen = PAGES.has(name) && (known.config || (name === "history" && !byId("to-history").hidden));
   leavePage();
   byId("now").hidden = Boolean(isOpen);
+  document.body.classList.toggle("elsewhere", Boolean(isOpen));
   byId("page").replaceChildren(...(isOpen ? PAGES.get(name)(...rest).filter(Boolean) : []));
   const tab = !isOpen ? "now" : UNDER_MENUS.includes(name) ? "menus" : name;
   for (const link of document.querySelectorAll("nav a")) link.setAttribute("aria-current", link.hash === `#${tab}` && "page");

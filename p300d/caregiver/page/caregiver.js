@@ -165,7 +165,7 @@ function draw({ status, recent, messages = [], notices = [], about }) {
 function drawPause({ state, resting, pause_left_s: leftS, stranded }) {
   const paused = state === "paused";
   byId("paused").hidden = !paused;
-  byId("until").textContent = leftS ? t("It resumes by itself in {minutes} min.", { minutes: leftS / 60 }) : t("It will not resume by itself.");
+  byId("until").textContent = leftS > 5400 ? t("It resumes by itself at {time}.", { time: when(Date.now() + 1000 * leftS) }) : leftS ? t("It resumes by itself in {minutes} min.", { minutes: leftS / 60 }) : t("It will not resume by itself.");
   byId("pause-endlessly").disabled = !leftS && !stranded; // pausing anew accepts that they cannot call
   byId("rest").disabled = Boolean(resting) && !paused;
   byId("wake").disabled = paused || !(state === "asleep" || resting);
@@ -190,7 +190,7 @@ function drawUrgency({ help, alarm, reminder, reason, state, stranded }, faults)
   const lack = state === "paused" ? t("The person cannot call for help") : t("The person cannot choose");
   const causes = Object.values(faults).filter(({ words }) => stranded?.includes(words)).map(explain).join(" ");
   const heading = help ? t("Calling for help") : alarm ? lack : reminder ? t("Still paused") : "";
-  const reminding = t("It has been paused for a long time. Resume it, or choose Rest.");
+  const reminding = t("It has been paused for a long time. Look in on the person.");
   if (heading && heading !== byId("urgency").textContent) { // nothing may lie over it, or have pushed it out of sight
     withdrawQuestion();
     requestAnimationFrame(() => (byId("urgent").scrollTop = 0));

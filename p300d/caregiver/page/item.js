@@ -178,10 +178,12 @@ export function itemPage(menuName, position, deviceName) {
   if (position !== "new" || !menuNamed(menuName)) return [gone()];
   if (deviceName && !device) return [location.replace(address("devices", menuName))]; // after a reload
   const does = select(device ? Object.keys(device.actions).map((action) => [action, actionWords(action)]) : otherKinds());
-  function send({ action, ...typed }) {
+  async function send({ action, ...typed }) {
     const { confirm, ...keys } = device ? device.actions[does.value] : {};
     const [fields, kind] = [{ ...keys, ...typed }, device ? "" : does.value];
     if (confirm) fields.confirm = adding.elements.confirm.checked;
+    const doubt = t("{label} will no longer ask first, so one mistaken choice sends it.", fields);
+    if (confirm && !fields.confirm && !(await askFirst(doubt, t("Save")))) return { errors: [] };
     if (kind === "say") fields.say ||= true;
     else if (kind && kind !== "menu") fields.opens = kind;
     return edit({ do: kind === "menu" ? "add_menu" : "add", menu: menuName, fields });

@@ -3,7 +3,7 @@
 import { byId } from "./dom.js";
 import { t } from "./language.js";
 
-/** @typedef {{ can_call: string[], state: string, test_press: string | null } | null} Status null without a daemon */
+/** @typedef {{ can_call: string[], state: string, hand_test: string | null } | null} Status null without a daemon */
 
 /** @param {Status} status */
 export function inAPause(status) {
@@ -19,14 +19,14 @@ export function drawReach(status) {
   const names = { eeg: t("the cap"), switch: t("the switch"), touch: t("a touch") };
   /** @type {Record<string, string>} */
   const tests = {
-    asked: t("Before the cap comes off or you leave, have the person press or touch once, as a test."),
+    asked: t("Before you leave, have the person press or touch once, as a test."),
     passed: t("The test press worked."),
   };
   const ways = (status?.can_call ?? []).map((way) => names[way]).join(", ");
   write("pause-warning", `${t("Paused.")} ${inAPause(status)}`);
   write("can-call", ways ? t("The person can call for help with: {ways}", { ways }) : inAPause(status));
-  write("test-press", tests[status?.test_press ?? ""] ?? "");
-  byId("test-press")?.classList.toggle("trouble", status?.test_press === "asked");
+  write("test-press", tests[status?.hand_test ?? ""] ?? "");
+  byId("test-press")?.classList.toggle("trouble", status?.hand_test === "asked");
 }
 
 /**

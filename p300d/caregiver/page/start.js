@@ -32,7 +32,7 @@ async function fetchCodes(holder) {
     holder.append(quiet(t("Each tablet and phone must first trust p300d, once. Scan this code with it, and follow the steps that it shows.")),
       code(links.trust, t("Code for trusting p300d")));
   }
-  holder.append(quiet(t("Scan the code with the tablet, and then tap its screen once.")),
+  holder.append(h("p", {}, t("Open the code for the tablet below, and scan it with the tablet. Then tap its screen once.")),
     code(links.panel, t("Code for the tablet")), code(links.watch, t("Code for others who answer calls")));
 }
 

@@ -21,7 +21,7 @@ const steps = (...sentences) => h("ol", {}, ...sentences.map((words) => h("li", 
 const download = (properties) =>
   buttons(h("a", { className: "button main", href: "trust/p300d.crt", ...properties }, t("Download")));
 
-function guides() {
+function guide() {
   const forApple = steps(
     t("Open this page in Safari. Press Download, and allow it."),
     t("In the device's settings, open General, then VPN & Device Management. Tap p300d, and install it."),
@@ -32,11 +32,14 @@ function guides() {
     t("Search the device's settings for “CA certificate”. Choose Install anyway, and pick p300d.crt."),
   );
   const forOthers = quiet(t("Download the file, and add it as an authority in the browser's certificate settings."));
-  return [
-    card("iPhone, iPad", forApple, download({})),
-    card("Android", forAndroid, download({ download: "p300d.crt" })),
-    card(t("A computer"), forOthers, download({ download: "p300d.crt" })),
-  ];
+  // An iPad says that it is a Mac, but has a touch screen.
+  const isApple =
+    /iPhone|iPad/.test(navigator.userAgent) || (/Mac/.test(navigator.userAgent) && navigator.maxTouchPoints > 1);
+  if (isApple) return card("iPhone, iPad", download({}), forApple);
+  const saved = download({ download: "p300d.crt" });
+  return /Android/.test(navigator.userAgent)
+    ? card("Android", saved, forAndroid)
+    : card(t("A computer"), saved, forOthers);
 }
 
 async function lead() {
@@ -44,8 +47,12 @@ async function lead() {
   document.documentElement.lang = language;
   const verdict = h("p", { id: "verdict", className: "trouble", role: "status" });
   const why = quiet(t("Do this once on each phone and tablet, so that nobody on the network can read its link."));
-  const check = quiet(t("The certificate's details show its SHA-256. It must match the one by the code you scanned."));
-  const todo = h("div", { className: "cards" }, ...guides(), check);
+  const check = quiet(
+    t(
+      "Before you install it, open the certificate's details. If its SHA-256 is not the one beside the code that you scanned, stop and tell the technician.",
+    ),
+  );
+  const todo = h("div", { className: "cards" }, check, guide());
   const heading = h("section", {}, h("h1", {}, t("Trust p300d on this device")), why, verdict);
   document.querySelector("main")?.append(heading, todo);
   const notYet = t("This device does not trust p300d yet. Follow the steps, and then come back to this page.");
@@ -54,7 +61,7 @@ async function lead() {
     await rest(TRIED_EVERY_MS);
   }
   verdict.className = "done";
-  verdict.textContent = `✓ ${t("This device trusts p300d. Now scan the next code.")}`;
+  verdict.textContent = `✓ ${t("This device trusts p300d. Now scan the code for the tablet, or for this phone.")}`;
   todo.hidden = true;
 }
 

@@ -47,18 +47,18 @@ class Hands:
     @property
     def working(self) -> tuple[str, ...]:
         """Those that the daemon would hear now. Whether the person can still use them is another matter."""
-        return tuple(hand for hand in self._usable if self.panel_works or hand == BUTTON)
+        is_alive = self.button_condition in ("fine", "low")
+        return tuple(hand for hand in self._usable if (is_alive if hand == BUTTON else self.panel_works))
 
     @property
     def _usable(self) -> tuple[str, ...]:
-        """Given the panel, whose loss is a fault of its own."""
+        """Those to which choices are offered. A button that says that it is flat may well go on working."""
         settings, inputs = self.config.switch, self.panel.inputs
         # Any tablet takes a switch. Whoever has a wireless button may have none on it.
         is_plugged_in = not settings.topic or SWITCH in self.used_s
-        is_heard = bool(settings.topic) and self.broker_works and self.button_condition in ("fine", "low")
         usable = {
             SWITCH: settings.enabled and "switch" in inputs and is_plugged_in and self.on_panel.is_sound,
-            BUTTON: settings.enabled and is_heard and self._button.is_sound,
+            BUTTON: settings.enabled and bool(settings.topic) and self.broker_works and self._button.is_sound,
             TOUCH: self.config.panel.touch and "touch" in inputs,
         }
         return tuple(hand for hand in HANDS if usable[hand])

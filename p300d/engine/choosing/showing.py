@@ -28,14 +28,14 @@ def chosen(
 
 
 def settled(screen: Screen, act: Act, fate: Fate) -> Screen:
-    """A cross would invite another try, so a command that may have gone out keeps its tick. The teller says more."""
+    """A command that may have gone out gets no tick, nor a cross to invite another try. The teller says more."""
     if fate is Fate.UNSENT and act.message is not None:
         note = Phrase("The message waits for the caregiver, but did not reach your home's devices.")
         return replace(screen, state="failed", note=note)
     if fate is Fate.ONLY_SHOWN:
         return replace(screen, note=_not_sent(act.item))
     if fate is Fate.UNSURE:
-        return replace(screen, note="")
+        return replace(screen, state="ready", cell=None, note="")
     return replace(
         screen, state="failed" if fate is Fate.UNSENT else screen.state, note=words_for(fate, act.item.label)
     )

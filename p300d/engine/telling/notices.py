@@ -122,6 +122,7 @@ class Notices:
         for kind, words in standing.items():
             if words and words not in posted and not (kind is Told.SENT and is_answered):
                 notices.append(Notice(kind, words))
+        keeps_hint &= Told.TEST not in self._posted  # how to wake it would be a second, contrary order
         if not keeps_hint and any(notice.is_note and notice.kind is not Told.HINT for notice in notices):
             notices = [notice for notice in notices if notice.kind is not Told.HINT]
         return tuple(sorted(notices, key=lambda notice: (list(Told).index(notice.kind), -notice.number)))

@@ -152,7 +152,7 @@ def test_the_app_adds_a_contact_a_doorbell_and_a_voice_and_each_then_works(day):
         with panel.expect_response(lambda response: "/voice?text=The+gate." in response.url and response.ok):
             house.listener.publish("zigbee2mqtt/gate", '{"action": "ring"}')
         choose(day, "write", "X", "send", "to-1")
-        wait_for_words(panel, "Daughter: it did not go out. Try again.")
+        wait_for_words(panel, "Daughter: not sure. It may have gone out.")
         choose(day, "send", "to-1")
         house.wait(lambda: house.listener.texts(PREFIX + "text")[-1] == "")
         assert [each["message"] for each in daughter.received] == ["“X”"]

@@ -47,7 +47,12 @@ def test_a_call_in_a_stall_rings_on_the_tablet_and_arrives_late(house, panel, wa
         panel.keyboard.press("Space", delay=1700)
     else:
         touch(panel, HELP, 100)
+    wait_for_words(panel, "Calling for help")
     wait_until(lambda: panel.evaluate("ringing"))
+    panel.touchscreen.tap(500, 600)  # a tremor, beside help
+    assert panel.evaluate("ringing")
+    panel.click("#silence")
+    wait_until(lambda: not panel.evaluate("ringing"))
     house.wifi.cut()
     house.wifi.resume()
     answer(house)
@@ -62,9 +67,11 @@ def test_in_a_pause_only_help_can_be_touched_and_the_app_promises_it_only_while_
         wait_for_words(panel, "Paused")
         assert [cell.inner_text() for cell in panel.locator(".cell:visible").all()] == ["Call for help"]
         touch(panel, HELP, 100)
-        answer(house)
         wait_for_words(phone, "Paused. Holding the switch still calls for help.")
+        wait_until(lambda: panel.evaluate("ringing"))
         house.wifi.stall()
+        panel.click("#silence")  # as no answer could reach it now
+        wait_until(lambda: not panel.evaluate("ringing"))
         wait_for_words(phone, "Paused. The person cannot call for help.")
         house.stop(signal.SIGKILL)
         wait_for_words(phone, "Paused. It is not known whether the person can call for help.")

@@ -3,14 +3,13 @@
 const BOUNCE_MS = 100; // a shaking thumb lets go for so long, and means to hold on
 const AGAIN_MS = 1000;
 const UNANSWERED_MS = 3000; // then the tablet rings by itself
-const DEAF_MS = 4000; // to taps, after a call, so that the person's own tremor does not silence it
 const LONGEST_ID = 120;
 const NUMBERS = 65536;
 
 export class Calls {
   /**
    * @param {(words: string) => void} tell sends what follows "call BOOT"
-   * @param {() => void} changed is called whenever `sounding` does
+   * @param {() => void} changed is called whenever `sounding` or `isWaiting` may have
    */
   constructor(tell, changed) {
     this.tell = tell;
@@ -21,7 +20,6 @@ export class Calls {
     /** @type {{ number: number, id: string, words: string }[]} */
     this.waiting = [];
     this.number = 0;
-    this.calledMs = 0;
     this.holding = 0;
     this.lettingGo = 0;
     this.ringing = 0;
@@ -55,9 +53,13 @@ export class Calls {
     this.sound(false);
   }
 
-  /** Whoever came has tapped the screen. The call itself still goes out when it can. */
+  /** The call itself still goes out when it can. */
   silence() {
-    if (this.sounding && performance.now() - this.calledMs > DEAF_MS) this.sound(false);
+    this.sound(false);
+  }
+
+  get isWaiting() {
+    return this.waiting.length > 0;
   }
 
   /**
@@ -66,13 +68,13 @@ export class Calls {
    */
   make(beganMs, id) {
     if (this.holdMs === null) return;
-    this.calledMs = performance.now();
     this.number = (this.number + 1) % NUMBERS;
     if (!this.ringing) this.ringing = setTimeout(() => this.sound(true), UNANSWERED_MS);
     // However often they try while the link is down, each way of calling waits once, with its latest time.
     const call = { number: this.number, id, words: `${this.number} ${beganMs.toFixed(1)} ${id}`.trim() };
     this.waiting = [...this.waiting.filter((each) => each.id !== id), call];
     this.repeat();
+    this.changed();
   }
 
   repeat() {
@@ -83,7 +85,6 @@ export class Calls {
   sound(on) {
     clearTimeout(this.ringing);
     this.ringing = 0;
-    if (on === this.sounding) return;
     this.sounding = on;
     this.changed();
   }

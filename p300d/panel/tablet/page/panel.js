@@ -29,6 +29,7 @@ const shown = {
   brightness: 100, ringed: null,
 };
 let passedOver = false; // the daemon's pings name another panel
+let hushed = false; // an alarm that no daemon is there to end, until one is
 let announced = "";
 let silence = null;
 let stale = false;
@@ -50,7 +51,9 @@ const calls = new Calls((words) => tell(`call ${BOOT} ${words}`), soundingChange
 const hearing = () => (sound.isAllowed() ? ` sound${sound.canSpeak() ? " speech" : ""}${speaker.works ? " spoken" : ""}` : " muted");
 const stance = () => (innerHeight > innerWidth ? " upright" : "");
 const greeting = () => `hello 1 ${BOOT} ${MOST_CELLS} text wait brightness guard words centre ring scan switch touch call${stance()}${hearing()}`;
-const ring = () => sound.ring((shown.alarm && !passedOver) || guard.sounding || calls.sounding);
+const isAlarmed = () => shown.alarm && !passedOver && !hushed;
+const ring = () => sound.ring(isAlarmed() || guard.sounding || calls.sounding);
+const canSilence = () => guard.sounding || calls.sounding || (isAlarmed() && Boolean(shown.dark));
 const isWhole = (...words) => words.every((word) => /^\d{1,15}$/.test(word));
 const isMask = (word) => /^[0-9a-f]{1,16}$/i.test(word);
 
@@ -168,6 +171,8 @@ function hear(message) {
   if (passedOver) goDark("busy");
   else if (shown.dark) {
     shown.dark = null;
+    hushed = false;
+    ring();
     speaker.mishapIsOver();
     redraw();
   }
@@ -196,7 +201,7 @@ function redraw() {
   stale = true;
   requestAnimationFrame(() => {
     stale = false;
-    screen.draw({ ...shown, abandoned: guard.sounding || calls.sounding, takesCalls: calls.holdMs !== null, wordless: isNew && !knowsLanguage() });
+    screen.draw({ ...shown, alarm: shown.alarm || (calls.isWaiting && (calls.sounding || Boolean(shown.dark))), abandoned: canSilence(), takesCalls: calls.holdMs !== null, wordless: isNew && !knowsLanguage() });
   });
 }
 
@@ -215,10 +220,12 @@ sound.prepare(soundChanged);
 soundChanged();
 keepAwake();
 setTimeout(() => redraw((isNew = false)), SILENCE_MS);
-onTap(() => {
-  guard.silence();
+onTap(() => guard.silence());
+// It lies far from help, so that the person's own tremor does not end their call.
+document.getElementById("silence").onclick = () => {
+  hushed = Boolean(shown.dark);
   calls.silence();
-});
+};
 watchSwitch((edge) => {
   tell(`${edge} ${BOOT}`);
   calls.moved(edge);

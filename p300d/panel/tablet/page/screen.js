@@ -52,7 +52,8 @@ export function draw({ layout, view, state, cell, waiting, ringed, asleep, alarm
   write("text", view.text);
   write("fault", view.fault).hidden = !view.fault || Boolean(dark) || state === "fault";
   document.getElementById("writing").hidden = typeof view.text !== "string";
-  write("alarm", alarmWords || t("Tap to silence")).hidden = !alarm && !abandoned;
+  write("alarm", alarmWords).hidden = !alarm;
+  write("silence", t("Tap to silence")).hidden = !abandoned;
   // Per cent of the light given out, which goes with about the 2.2th power of a colour's value.
   document.body.style.filter = brightness < 100 && !dark ? `brightness(${(brightness / 100) ** (1 / 2.2)})` : "";
   write("tap", wordless ? "" : t("Caregiver: tap once for sound and full screen"));
