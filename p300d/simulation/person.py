@@ -57,6 +57,7 @@ class Person:
         self._lingering = ("", 0.0)  # on an item that has no place, and until when
         self._asked, self._reply = False, ""
         self._uses_go = True
+        self._has_seen_choice = False  # since their last wish
 
     def hear_question(self, reply: str) -> None:
         """From a caregiver. `reply` is "yes" or "no", or empty for someone who is not listening."""
@@ -65,6 +66,7 @@ class Person:
     def wish(self, *item_ids: str) -> None:
         """Every step is named, such as "write" or "send", but for waking and confirming."""
         self._wishes.extend(item_ids)
+        self._has_seen_choice = False
 
     def need(self, item_id: str) -> None:
         """Drops whatever they were doing, for an item that they expect on every screen."""
@@ -127,6 +129,10 @@ class Person:
             self._see_choice(self._last_chosen)
         self._note = note
         wish = self._wishes[0] if self._wishes else None
+        sent = {"text": f"{self._labels[self._ids.index(wish)]}: sent", "tone": "plain"} if wish in self._ids else None
+        if sent in view.get("notes", ()) and not self._has_seen_choice:  # it went out as the panel failed
+            self._wishes.popleft()
+            self._has_seen_choice = True
         if isinstance(wish, _Writing) and (self._text or "").casefold().rstrip() == wish.text.casefold():
             self._wishes.popleft()
 
@@ -220,7 +226,7 @@ class Person:
         return isinstance(wish, str) and "help" in wish and wish in self._ids
 
     def _see_choice(self, cell: int) -> None:
-        self._meant_last = self.looking and cell == self._attending
+        self._meant_last, self._has_seen_choice = self.looking and cell == self._attending, True
         self.mistakes += not self._meant_last
         if self._meant_last:
             self.gaze.linger(

@@ -181,7 +181,7 @@ def test_a_gate_s_form_shows_that_it_asks_and_unticking_ends_that(house, app):
             go(app, "edit/tv/side-gate", "Move or remove")
         assert app.get_by_label("Ask yes or no first").is_checked()
         app.get_by_label("Ask yes or no first").uncheck()
-        (tap if name else agree)(app, button(app, "Save"))
+        agree(app, button(app, "Save"))
         wait_for_words(app, "Boards from another aid", SAVE_S)
         assert item(house, item_id).never_asks and not item(house, item_id).confirm
 
