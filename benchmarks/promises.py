@@ -58,7 +58,7 @@ def replay(path):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=1000)
-    parser.add_argument("--first", type=int, default=10_000, help="the seed of the first day")
+    parser.add_argument("--first", type=int, default=20_000, help="the seed of the first day")
     parser.add_argument("--replay", type=Path, metavar="SCRIPT")
     given = parser.parse_args()
     sys.exit(bool(replay(given.replay) if given.replay else hunt(range(given.first, given.first + given.days))))

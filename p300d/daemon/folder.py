@@ -109,13 +109,14 @@ class StateFolder:
         list_is_lost = CONTENTS.name in keepsakes.lost.keys() - contents.lost.keys()
         for row in ROWS:
             is_written_at_each_start = has_run and was_used and row in (*THEIR_WORDS, STANDING)
-            keepsakes.read(
-                row, expected=row.name in self._files or (list_is_lost and row.is_live) or is_written_at_each_start
-            )
-        keepsakes.is_mark_old = os.path.lexists(path / UNSAVED_MARK)
-        if keepsakes.is_mark_old or (has_run and not was_used):
+            is_listed = row.name in self._files or (list_is_lost and row.is_live)
+            keepsakes.read(row, expected=is_listed or is_written_at_each_start)
+        if os.path.lexists(path / UNSAVED_MARK) or (has_run and not was_used):
             keepsakes.lost = keepsakes.lost | ({UNSAVED_MARK: _UNSAVED} if was_used else {"": _ALL_LOST})
             self._assume_the_worst()
+        if keepsakes.lost != contents.lost:  # first, as what is written next wipes out the signs of the loss
+            keepsakes.keep(CONTENTS, Contents(contents.files, keepsakes.lost))
+            keepsakes.try_writing(CONTENTS)
         self._try_the_disk(was_used)
         self._history = FaultHistory(keepsakes)
 

@@ -26,6 +26,7 @@ log = logging.getLogger(__name__)
 VERSION = 1  # with which each file began
 MISSING, DAMAGED, NEWER = "was missing", "was damaged", "was from a newer p300d"
 UNSAVED_MARK = "unsaved"  # an empty file, which even a full card has room for
+_MARKED = (*stored.THEIR_WORDS, stored.CONTENTS)  # the mark goes once these are saved; the last has any loss
 _LIMIT_BYTES = 8 * 2**20
 _AWAITED_S = 0.5  # a card that hangs must not hold up a call for longer
 
@@ -87,7 +88,6 @@ class Keepsakes:
     def __init__(self, folder: Path, disk: Disk) -> None:
         self.lost: dict[str, str] = {}  # by file, the words for a caregiver
         self.refused: set[Row[Any]] = set()  # whose last write failed
-        self.is_mark_old = False  # it tells of an earlier run, and stays until that loss has been written down
         self._folder, self._disk = folder, disk
         self._held: dict[Row[Any], bytes] = {}
         self._ours: dict[Path, bytes] = {}
@@ -157,12 +157,7 @@ class Keepsakes:
             raise
         self._ours[path] = content
         self.refused.discard(row)
-        self.is_mark_old &= row is not stored.CONTENTS
-        if (
-            row in (*stored.THEIR_WORDS, stored.CONTENTS)
-            and self.refused.isdisjoint(stored.THEIR_WORDS)
-            and not self.is_mark_old
-        ):
+        if row in _MARKED and self.refused.isdisjoint(_MARKED):
             (self._folder / UNSAVED_MARK).unlink(missing_ok=True)
 
     def memory(self) -> Memory:

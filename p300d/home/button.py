@@ -103,9 +103,9 @@ class Button:
             late = self._unmatched[True]
             missed = [motion for motion, at_s in late if now_s - at_s >= _MISSED_AFTER_S]
             del late[: len(missed)]
-        if "down" in missed and self._last_late == "down":  # it still is, so it can be timed from here
+        if "down" in missed and self._last_late == "down":  # so that it is noticed if it stays down
             self._pass_on("down")
-        elif "hold" in missed or "down" in missed:
+        if "hold" in missed or "down" in missed:
             self._pass_on("hold")
         elif "up" in missed and self._last_motion == "down":  # or it would seem stuck
             self._pass_on("up")

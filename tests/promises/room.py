@@ -141,7 +141,7 @@ class Room:
             return
         if self.setup.switch == "switch":
             self.tablet.switch(is_down)
-        elif self.setup.switch == "rocker" and not is_down and "release lost" in self.faults:
+        elif self.setup.switch == "rocker" and not is_down and self.has("release lost", "button gone"):
             self.judge.note("release_lost")
         elif self.setup.switch == "rocker":
             self.press_button({"action": "down" if is_down else "up"})

@@ -8,7 +8,7 @@ from p300d.engine.telling.teller import Teller
 from p300d.locale.phrase import Phrase
 
 _JUST_USED_S = 10.0  # so they chose Rest by hand themselves
-_STILL_S = 4.0  # until the hand has been still for so long, any further press is the same shaky one
+_PASSED_S, _STILL_S = 4.0, 1.5  # for so long, and until the hand is still, any further press is the same shaky one
 
 
 class HandTest:
@@ -34,7 +34,8 @@ class HandTest:
         """Of any press, hold or touch: whether it was only the test, and so must not wake it."""
         is_the_test = now_s < self._ends_s
         if is_the_test and self.outcome == "asked":
+            self._ends_s = now_s + _PASSED_S
             self._teller.tell(Told.TEST, Phrase("It works."), now_s)
         self._used_s, self.outcome = now_s, self.outcome and "passed"
-        self._ends_s = now_s + _STILL_S if is_the_test else self._ends_s
+        self._ends_s = max(self._ends_s, now_s + _STILL_S) if is_the_test else self._ends_s
         return is_the_test

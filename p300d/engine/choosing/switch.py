@@ -61,6 +61,7 @@ class Switch:
         if event.motion != "down" or self.position is Position.UP or self._up_s < math.inf:
             self._note_movement(event.at_s)
         if event.motion == "hold":
+            self.spend()
             return Held()
         if event.motion == "press":
             return self._counted(Press(event.at_s), event.at_s, config)
