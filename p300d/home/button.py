@@ -75,7 +75,7 @@ class Button:
         self._reader, self._late_reader = _Reader(self._complain), _Reader()
         # By whether the patient link brought them, the motions that the other connection has not.
         self._unmatched: dict[bool, list[tuple[Motion, float]]] = {False: [], True: []}
-        self._last_motion = self._last_late = "up"  # that was passed on, and that the patient link brought
+        self._last_edge = self._last_late = "up"  # that was passed on, and that the patient link brought
         self._offline: set[str] = set()  # the topics that say so
         self._battery, self._condition = "fine", "fine"
 
@@ -107,7 +107,7 @@ class Button:
             self._pass_on("down")
         if "hold" in missed or "down" in missed:
             self._pass_on("hold")
-        elif "up" in missed and self._last_motion == "down":  # or it would seem stuck
+        elif "up" in missed and self._last_edge == "down":  # or it would seem stuck
             self._pass_on("up")
 
     def _hear(self, payload: bytes) -> None:
@@ -125,7 +125,7 @@ class Button:
 
     def _pass_on(self, motion: Motion) -> None:
         """A press shows that the button is there, and has some life left, whatever it has said of itself."""
-        self._last_motion, self._offline = motion, set()
+        self._last_edge, self._offline = motion if motion in ("down", "up") else self._last_edge, set()
         self._battery = "low" if self._battery == "flat" else self._battery
         self._report()
         self._on_motion(motion)

@@ -250,6 +250,8 @@ class KeepsTheirWords(_Check):
 
     def follow(self):
         app, missing = self._room.app, set()
+        if not app and self._now_s - self._erased_s <= 1:  # a frozen daemon has yet to erase them
+            self._erased_s = self._now_s
         if app:
             for notice in app.notices if self._now_s - self._erased_s > 1 else ():
                 self._owed.setdefault(("notices", notice["text"]), self._now_s)

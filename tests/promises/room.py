@@ -185,7 +185,7 @@ class Room:
             case "button flat":
                 self.press_button({})
             case "button gone":
-                self.broker.publish(f"{BUTTON}/availability", b'{"state":"offline"}', retain=True)
+                self._report_presence()
 
     def _end_fault(self, fault):
         if fault not in self.faults:
@@ -194,6 +194,7 @@ class Room:
         match fault:
             case "broker stopped":
                 self.devices.report()
+                self._report_presence()
             case "daemon stopped" | "daemon killed" if not self.has(*DOWN):
                 self.faults.discard("computer frozen")
                 self.computer.start()
@@ -204,9 +205,13 @@ class Room:
             case "button flat":
                 self.press_button({})
             case "button gone":
-                self.broker.publish(f"{BUTTON}/availability", b'{"state":"online"}', retain=True)
+                self._report_presence()
         self._began_s = self.agenda.lived_s
         self.judge.note("fault_ended", fault)
+
+    def _report_presence(self):
+        state = "offline" if "button gone" in self.faults else "online"
+        self.broker.publish(f"{BUTTON}/availability", json.dumps({"state": state}).encode(), retain=True)
 
     def _chatter(self, is_down):
         if "switch chattering" in self.faults:
