@@ -141,12 +141,15 @@ class Room:
             return
         if self.setup.switch == "switch":
             self.tablet.switch(is_down)
-        elif self.setup.switch == "rocker" and not is_down and self.has("release lost", "button gone"):
+        elif self.setup.switch == "rocker" and not is_down and "release lost" in self.faults:
             self.judge.note("release_lost")
         elif self.setup.switch == "rocker":
             self.press_button({"action": "down" if is_down else "up"})
 
     def press_button(self, fields):
+        if fields and self.has("button flat", "button gone"):  # which may cut a hold short
+            self.judge.note("release_lost")
+            return
         battery = {"battery": 0 if "button flat" in self.faults else 100}
         self.broker.publish(BUTTON, json.dumps(battery | fields).encode())
 
