@@ -194,10 +194,13 @@ class Service:
 
     def turn(self) -> None:
         """One pass of the main loop. It takes a tick at most."""
+        work = None
         with contextlib.suppress(queue.Empty):
-            self._inbox.get(timeout=max(0.0, self._tick_due_s - time.monotonic()))(time.monotonic())
-        for _ in range(len(self._panel_lines)):
+            work = self._inbox.get(timeout=max(0.0, self._tick_due_s - time.monotonic()))
+        for _ in range(len(self._panel_lines)):  # first, or a switch that bounced would seem to have been let go
             self._circuit.hear(*self._panel_lines.popleft(), time.monotonic())
+        if work:
+            work(time.monotonic())
         if (now_s := time.monotonic()) >= self._tick_due_s - _EARLY_SHARE * self._circuit.tick_s:
             self._circuit.tick(now_s)
             self._tick_due_s = now_s + self._circuit.tick_s

@@ -85,7 +85,7 @@ class Engine:
         if ending := _ENDED_BY_EVENT.get(type(event)):
             stage.interrupt(ending)
         self._apply(event, now_s)
-        self._step(now_s)
+        self._step(event, now_s)
         has_changed = screen is not stage.activity.screen or last_call_s != self._alerting.last_call_s
         if has_changed or not isinstance(event, on.Samples | on.FlashLit):
             self._report(now_s)
@@ -178,14 +178,14 @@ class Engine:
         if isinstance(effect, do.Act):
             self._devices.expect(effect, self._stage.now_s)
 
-    def _step(self, now_s: float) -> None:
+    def _step(self, event: on.Event, now_s: float) -> None:
         if "amplifier" in self._faults.words or not self._stage.config.amplifier.has_eeg:
             self._sampled_s = now_s
         self._faults.set("reading", _HUNG_READ if now_s - self._sampled_s > _HUNG_READ_S else "")
         if self._faults.words.keys() - self._known_faults:
             self._selector.stop_repeating()
         self._known_faults = set(self._faults.words)
-        self._gestures.follow(now_s)
+        self._gestures.follow(now_s, is_panel_line=isinstance(event, on.SwitchMoved | on.FlashLit))
         self._stage.step()
         if self._asking.running and self._dialogue.state is not State.ASKING:
             ending = self._selector.ending

@@ -19,10 +19,10 @@ class Gestures:
         self._stage, self._alerting, self._outlook = stage, alerting, outlook
         self._hands = stage.selector.by_hand.hands
 
-    def follow(self, now_s: float) -> None:
+    def follow(self, now_s: float, *, is_panel_line: bool) -> None:
         hands, stage, faults = self._hands, self._stage, self._stage.faults
         hands.panel_works = "panel" not in faults.words
-        gestures, has_eeg = hands.gestures(now_s), stage.config.amplifier.has_eeg
+        gestures, has_eeg = hands.gestures(now_s, may_have_more=is_panel_line), stage.config.amplifier.has_eeg
         if not has_eeg and BUTTON not in hands.used_s and BUTTON in hands.working:
             hands.note_use(BUTTON, now_s)  # where it is all they have, its day begins when it is first listened to
         faults.has_hands, fault = hands.can_choose and not stage.calibration, hands.fault

@@ -205,7 +205,7 @@ class KeepsTheirWords(_Check):
         self._owed = {}  # since when the app must show each, by its kind and its text. It can show no loss.
         self._texts = [("", 0.0), ("", 0.0)]  # the last two on the screen, each since when
         self._text_before = None  # a restart
-        self._erased_s = -math.inf
+        self._erased = set()  # by a caregiver
 
     def sent(self, wish):
         """The person has seen their last step of it taken."""
@@ -220,7 +220,7 @@ class KeepsTheirWords(_Check):
             self._keep(lambda owed, since_s: owed not in read)
         elif control == "erase-notices":
             self._keep(lambda owed, since_s: owed[0] != "notices")
-            self._erased_s = self._now_s
+            self._erased |= {each["text"] for each in self._room.app.notices}
 
     def restarted(self):
         """What came a moment before may not have been saved, but nobody had been told that it was."""
@@ -250,10 +250,8 @@ class KeepsTheirWords(_Check):
 
     def follow(self):
         app, missing = self._room.app, set()
-        if not app and self._now_s - self._erased_s <= 1:  # a frozen daemon has yet to erase them
-            self._erased_s = self._now_s
         if app:
-            for notice in app.notices if self._now_s - self._erased_s > 1 else ():
+            for notice in (each for each in app.notices if each["text"] not in self._erased):
                 self._owed.setdefault(("notices", notice["text"]), self._now_s)
                 if notice["seen"]:
                     del self._owed["notices", notice["text"]]

@@ -86,9 +86,10 @@ class Hands:
             self._settle(event.at_s)
             self._gestures.append((hand, (self._button if hand == BUTTON else self.on_panel).take(event, self.config)))
 
-    def gestures(self, now_s: float) -> list[Gesture]:
-        """Since the last call."""
-        self._settle(now_s)
+    def gestures(self, now_s: float, *, may_have_more: bool) -> list[Gesture]:
+        """Since the last call. While the panel `may_have_more` lines waiting, a release may still prove a bounce."""
+        if not may_have_more:
+            self._settle(now_s)
         gestures, self._gestures = [Gesture(hand, made) for hand, made in self._gestures if made], []
         for hand, _ in gestures:
             self.note_use(hand, now_s)
@@ -103,8 +104,9 @@ class Hands:
 
     @property
     def kept_used_s(self) -> Mapping[str, float]:
-        """For after a restart, when a button that has stayed down would never say so."""
-        if self._button.position is Position.SPENT and BUTTON in self.used_s:
+        """For after a restart, when a button that has stayed down or gone flat would never say so."""
+        is_in_doubt = self._button.position is Position.SPENT or self.button_condition == "flat"
+        if is_in_doubt and BUTTON in self.used_s:
             return {**self.used_s, BUTTON: self.used_s[BUTTON] - _VOUCHES_S}
         return self.used_s
 
