@@ -34,10 +34,10 @@ from benchmarks.datasets import (
     without_best_electrode,
 )
 from benchmarks.tables import heading, row
-from p300d.decoding.decoder import COMMAND, LETTER
+from p300d.decoding.decision.policies import COMMAND, LETTER
 from p300d.decoding.model_file import load_model, model_bytes
 from p300d.decoding.offline import decode_recording
-from p300d.decoding.scoring import AdaptiveScoring
+from p300d.decoding.scoring.scorers import AdaptiveScoring
 from p300d.recording.reader import read_recording
 from p300d.training.examples import cut_epochs
 from p300d.training.fit import train

@@ -16,10 +16,11 @@ import numpy as np
 
 from benchmarks.tables import heading, row
 from p300d.config.schema import PanelSettings, SpellerSettings
-from p300d.decoding.decoder import COMMAND, LETTER, Decoder
+from p300d.decoding.decision.policies import COMMAND, LETTER
+from p300d.decoding.decoder import Decoder
 from p300d.decoding.offline import decode_recording
-from p300d.engine.planner import make_planner
-from p300d.engine.speller import Speller
+from p300d.engine.paradigms.planner import make_planner
+from p300d.engine.speller.speller import Speller
 from p300d.language.keys import PUNCTUATION
 from p300d.language.loading import load_lexicon
 from p300d.recording.reader import read_recording

@@ -22,7 +22,7 @@ from benchmarks.tables import report
 from p300d.decoding.decision.policies import COMMAND
 from p300d.decoding.model_file import load_model
 from p300d.decoding.offline import decode_recording
-from p300d.decoding.paces import PACES
+from p300d.decoding.paradigms import PACES
 from p300d.engine.effects import Memory
 from p300d.engine.events import Control
 from p300d.recording.reader import read_recording

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from p300d.config.schema import SpellerSettings
-from p300d.engine.speller import Speller
+from p300d.engine.speller.speller import Speller
 from p300d.language.keys import PUNCTUATION
 from p300d.language.loading import load_lexicon
 

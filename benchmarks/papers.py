@@ -18,17 +18,17 @@ from sklearn.svm import SVC
 
 from benchmarks.datasets import NAMES, pairs
 from benchmarks.tables import heading, row
-from p300d.decoding.evidence import LETTER
+from p300d.decoding.decision.policies import LETTER
 from p300d.decoding.offline import decode_recording
-from p300d.decoding.paper_scorers import prepare
-from p300d.decoding.paper_scorers_mean_shift import shifted_votes
-from p300d.training.compare import fitted
-from p300d.training.compare_folds import attended_examples, make_folds
-from p300d.training.compare_measures import measure
+from p300d.decoding.scoring.mean_shift import shifted_votes
+from p300d.decoding.scoring.published import prepare
+from p300d.research.compare.compare import fitted
+from p300d.research.compare.measures import measure
+from p300d.research.methods import channel_search, mean_shift
+from p300d.research.methods.montages import ELECTRODE_SETS, referenced
+from p300d.research.methods.registry import METHODS
 from p300d.training.fit import train
-from p300d.training.methods import channel_search, mean_shift
-from p300d.training.methods.montages import ELECTRODE_SETS, referenced
-from p300d.training.methods.registry import METHODS
+from p300d.training.folds import attended_examples, make_folds
 
 
 def folds_of(data, name):

@@ -8,7 +8,7 @@ import io
 
 from PIL import Image, ImageDraw, ImageFont
 
-from p300d.engine.effects import Screen
+from p300d.engine.screen import Screen
 from p300d.panel.protocol import mask_of
 from tests.support.browser import chromium, open_page
 from tests.support.configs import ROOT

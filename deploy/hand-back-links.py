@@ -7,7 +7,7 @@ say whichever the person's tablet uses. This runs in the release that is being l
 import sys
 from pathlib import Path
 
-from p300d.caregiver.editing import Editor
+from p300d.caregiver.editing.editor import Editor
 from p300d.config.loading import LIMIT_BYTES, parse_config
 from p300d.config.schema import Config
 from p300d.errors import InputError

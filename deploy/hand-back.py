@@ -14,10 +14,15 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from p300d.daemon.disk import Disk
-from p300d.daemon.state import Keepsakes
 from p300d.decoding.model_file import load_model
 from p300d.files import write_atomically
+
+try:
+    from p300d.storage.disk import Disk
+    from p300d.storage.store import StateStore
+except ImportError:  # The release that is gone back to is 0.3.0 or older.
+    from p300d.daemon.disk import Disk
+    from p300d.daemon.state import Keepsakes as StateStore
 
 READERS = {
     "memory.json": "memory",
@@ -36,8 +41,8 @@ def can_read(name: Path, content: bytes) -> bool:
         try:
             if name.suffix == ".model":
                 load_model(copy)
-            elif reader := getattr(Keepsakes, READERS[name.name], None):
-                reader(Keepsakes(copy.parent, Disk(lambda *_: None)))
+            elif reader := getattr(StateStore, READERS[name.name], None):
+                reader(StateStore(copy.parent, Disk(lambda *_: None)))
         except Exception:  # whatever an older release makes of a newer file
             return False
         return copy.exists()

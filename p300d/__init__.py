@@ -4,7 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from p300d.decoding.decoder import COMMAND, LETTER, Decoder
+    from p300d.decoding.decision.policies import COMMAND, LETTER
+    from p300d.decoding.decoder import Decoder
     from p300d.decoding.model import Model
     from p300d.decoding.model_file import load_model, save_model
     from p300d.decoding.offline import decode
@@ -29,7 +30,8 @@ __all__ = [
 ]
 
 _HOMES = {
-    "decoding.decoder": ("COMMAND", "LETTER", "Decoder"),
+    "decoding.decision.policies": ("COMMAND", "LETTER"),
+    "decoding.decoder": ("Decoder",),
     "decoding.model": ("Model",),
     "decoding.model_file": ("load_model", "save_model"),
     "decoding.offline": ("decode",),

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from p300d.config.icons import DRAWN
+from p300d.config.menus.icons import DRAWN
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

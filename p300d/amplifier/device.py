@@ -12,7 +12,7 @@ from p300d.amplifier.clock import STALE_S, Counter, SampleBlock, SampleClock
 from p300d.amplifier.cyton import SerialCyton
 from p300d.amplifier.driver import AmplifierFault, Driver
 from p300d.amplifier.library import brainflow_trouble
-from p300d.amplifier.pace import Pace
+from p300d.amplifier.polling import PollingSchedule
 from p300d.config.boards import BOARDS, CYTONS, UNUSED
 from p300d.config.profiles import signal_profile
 from p300d.config.schema import AmplifierSettings
@@ -68,7 +68,7 @@ class Amplifier:
         self._counter_is_sure = settings.board in SERIAL_BOARDS
         self.clock = SampleClock(self.rate_hz, self._counter)  # that of the present connection
         self._silent = _ENDED if settings.board == "playback" else SILENT
-        self._pace = Pace(rest_s, self.rate_hz)
+        self._pace = PollingSchedule(rest_s, self.rate_hz)
         self._on_block = on_block
         self._on_fault = on_fault
         self._fault: str | None = None

@@ -13,7 +13,7 @@ from aiohttp import web
 
 from p300d import controls
 from p300d.caregiver import words
-from p300d.caregiver.presses import Answer, Presses
+from p300d.caregiver.routes.presses import Answer, Presses
 from p300d.caregiver.sentences import errors, sentence, told
 from p300d.web.connection import BEAT, Connection
 from p300d.web.pairing import EDIT, WATCH

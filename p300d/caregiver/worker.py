@@ -17,16 +17,16 @@ from typing import Any
 
 from p300d.alerts.sending import send, services_for
 from p300d.caregiver.announced import announcements, devices_in
-from p300d.caregiver.boards import LeftOut, add_boards
-from p300d.caregiver.changes import Change
-from p300d.caregiver.config_file import ChangedMeanwhile, ConfigFile
-from p300d.caregiver.editing import Editor
-from p300d.caregiver.facts import LEAST_SLEEP_S, SECRET, facts_of, sleeps_too_soon
-from p300d.caregiver.overview import menu_titles, on_offer, overview
+from p300d.caregiver.editing.changes import Change
+from p300d.caregiver.editing.config_file import ChangedMeanwhile, ConfigFile
+from p300d.caregiver.editing.editor import Editor
+from p300d.caregiver.editing.facts import LEAST_SLEEP_S, SECRET, facts_of, sleeps_too_soon
+from p300d.caregiver.editing.overview import menu_titles, on_offer, overview
 from p300d.caregiver.sentences import SENTENCES, errors, refusal, sentence, told
-from p300d.caregiver.uploads import fresh_picture, fresh_sound, own_writing
+from p300d.caregiver.uploads.boards import LeftOut, add_boards
+from p300d.caregiver.uploads.media import fresh_picture, fresh_sound, own_writing
 from p300d.config.document import LISTS
-from p300d.config.items import LONGEST_SAYING
+from p300d.config.menus.items import LONGEST_SAYING
 from p300d.config.problems import ConfigError, Place
 from p300d.config.schema import LONGEST_PHRASE, MOST_PHRASES, MOST_QUICK_WORDS, Config
 from p300d.config.values import is_emoji

@@ -12,24 +12,29 @@ from collections.abc import Sequence
 from p300d.errors import InputError
 from p300d.files import reason
 
+# Each command has a module in one of these two packages.
 COMMANDS = {
-    "demo": "watch a simulated person use the real daemon",
-    "try": "try the menus in a browser, by touch or Space; nothing is sent",
-    "run": "run the daemon",
-    "calibrate": "teach the daemon this person's response",
-    "check": "validate a config file and print it as understood",
-    "pair": "print the links and QR codes for the tablet and the caregiver",
-    "panel": "serve the tablet page here and relay it over MQTT",
-    "doctor": "try each device and the broker, and say what to fix",
-    "backup": "write the config, models, words and links to one file",
-    "restore": "put such a backup in place, here or on a new card",
-    "https": "move the links from HTTP to HTTPS",
-    "assess": "say whether a person can use it, from recordings or by a trial",
-    "train": "make a model from recordings",
-    "decode": "print what a model chooses in a recording",
-    "replay": "play a recording through BrainFlow and publish its choices",
-    "compare": "set methods and channel counts side by side",
-    "import": "convert another program's recording, or its boards",
+    "room": {
+        "demo": "watch a simulated person use the real daemon",
+        "try": "try the menus in a browser, by touch or Space; nothing is sent",
+        "run": "run the daemon",
+        "calibrate": "teach the daemon this person's response",
+        "check": "validate a config file and print it as understood",
+        "pair": "print the links and QR codes for the tablet and the caregiver",
+        "panel": "serve the tablet page here and relay it over MQTT",
+        "doctor": "try each device and the broker, and say what to fix",
+        "backup": "write the config, models, words and links to one file",
+        "restore": "put such a backup in place, here or on a new card",
+        "https": "move the links from HTTP to HTTPS",
+    },
+    "recordings": {
+        "assess": "say whether a person can use it, from recordings or by a trial",
+        "train": "make a model from recordings",
+        "decode": "print what a model chooses in a recording",
+        "replay": "play a recording through BrainFlow and publish its choices",
+        "compare": "set methods and channel counts side by side",
+        "import": "convert another program's recording, or its boards",
+    },
 }
 
 
@@ -45,12 +50,13 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="p300d", description="Work your home and write, by attention alone.")
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
-        if words and words[0] == name:  # only the command in use pays for its imports
-            module = importlib.import_module(f"p300d.cli.{name}_" if keyword.iskeyword(name) else f"p300d.cli.{name}")
-            module.add_arguments(command)
-            command.set_defaults(run=module.run)
+    for package, summaries in COMMANDS.items():
+        for name, summary in summaries.items():
+            command = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
+            if words and words[0] == name:  # Only the command in use pays for its imports.
+                module = importlib.import_module(f"p300d.cli.{package}.{name}{'_' * keyword.iskeyword(name)}")
+                module.add_arguments(command)
+                command.set_defaults(run=module.run)
     return parser.parse_args(words)
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from p300d.config import boards
 from p300d.config.boards import BOARDS, WITHOUT_HARDWARE
 from p300d.config.document import LISTS, Table, read_document
-from p300d.config.items import Entry
-from p300d.config.menus import read_menus
+from p300d.config.menus.items import Entry
+from p300d.config.menus.tree import read_menus
 from p300d.config.outside import read_contacts, read_events
 from p300d.config.problems import MOST_SHOWN, Place, Problems
 from p300d.config.schema import SECTIONS, Config

@@ -4,8 +4,8 @@ import json
 import os
 from collections.abc import Iterator
 
-from p300d.config.icons import DRAWN
-from p300d.config.labels import action_said, is_cover
+from p300d.config.menus.icons import DRAWN
+from p300d.config.menus.labels import action_said, is_cover
 from p300d.config.profiles import board_notes
 from p300d.config.schema import NO_BOARD, Config
 from p300d.devices.entities import ENTITY_ID

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any, TypeVar
 
-from p300d.config.devices import checked_topic
 from p300d.config.problems import Place, sentence
 from p300d.config.schema import Contact, HomeEvent, Section
 from p300d.config.validation import Validator
+from p300d.config.values import checked_topic
 from p300d.errors import Coded, did_you_mean
 from p300d.menus import HOME, Menus
 from p300d.names import fold

@@ -32,13 +32,13 @@ from p300d.config.values import (
     is_loopback,
     slug,
     split_address,
-    visible,
 )
 from p300d.errors import InputError
 from p300d.files import read_text
 from p300d.language.alphabets import language_code
 from p300d.locale.voices import FASTEST, SLOWEST
 from p300d.menus import PRESENTATIONS, Item, all_items
+from p300d.names import visible
 
 VERSION = 1
 FASTEST_INTERVAL_MS = 150

@@ -131,3 +131,21 @@ Photo = Annotated[Path, BeforeValidator(lambda text, info: media_path(text, info
 Sound = Annotated[Path, BeforeValidator(lambda text, info: media_path(text, info, "audio"))]
 Whole = Annotated[int, BeforeValidator(_number)]
 Number = Annotated[float, BeforeValidator(_number)]
+
+
+LONGEST_TOPIC = 500
+
+
+def checked_topic(topic: str) -> str:
+    """A topic, or a device's part of one, that a command may go to. Raises ValueError."""
+    if not topic.strip("/"):
+        raise ValueError("it is empty. Fill it in, or delete the line.")
+    if "+" in topic or "#" in topic:
+        raise ValueError("it has a wildcard (+ or #). A command goes to one device: write its name in full.")
+    if topic.casefold().split("/")[0] == "p300d":
+        raise ValueError("topics under p300d/ are p300d's own. Use the topic that the device listens to.")
+    if topic.startswith("$"):
+        raise ValueError("topics that start with $ are the broker's own. Use the topic that the device listens to.")
+    if len(topic) > LONGEST_TOPIC:
+        raise ValueError(f"it is too long: the limit is {LONGEST_TOPIC} characters.")
+    return topic

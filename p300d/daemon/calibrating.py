@@ -11,11 +11,11 @@ from typing import Any
 from p300d.config.loading import load_config
 from p300d.config.schema import Config
 from p300d.daemon.service import Service
-from p300d.daemon.shelf import CALIBRATION
-from p300d.daemon.state import FolderInUse
 from p300d.daemon.supervisor import Supervisor
 from p300d.errors import InputError
 from p300d.home.broker import BrokerLink
+from p300d.storage.models import CALIBRATION
+from p300d.storage.store import FolderInUse
 
 _CONNECT_S, _ANSWER_S, _SILENCE_S, _SAVING_S = 5.0, 10.0, 120.0, 1.0
 

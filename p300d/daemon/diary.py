@@ -10,9 +10,9 @@ from time import time
 from typing import Any
 
 from p300d.caregiver.history import History
-from p300d.daemon.state import Keepsakes
-from p300d.daemon.stored import TODAY, Today
 from p300d.engine.effects import Measured
+from p300d.storage.formats import TODAY, Today
+from p300d.storage.store import StateStore
 
 _EVERY_S, _TODAY_EVERY_S, _ALL_EVERY_S = 2.0, 300.0, 3600.0
 _LONGEST_GAP_S = 10.0  # any longer, and the daemon was not running
@@ -22,7 +22,7 @@ _LONGEST_ABSENCE_S = 30 * 24 * 3600  # any longer, and it is likelier that the c
 class Diary:
     """For the main loop, but for `summary` and `help_tried`."""
 
-    def __init__(self, keepsakes: Keepsakes, now_s: float, wall_clock: Callable[[], float] = time) -> None:
+    def __init__(self, keepsakes: StateStore, now_s: float, wall_clock: Callable[[], float] = time) -> None:
         self._keepsakes, self._history, self._wall_clock = keepsakes, History(keepsakes.history()), wall_clock
         last = keepsakes.read(TODAY)
         self._seen_s, self._is_relied_on, self.help_tried = last.seen_s, last.is_relied_on, last.help_tried

@@ -9,11 +9,11 @@ from p300d.alerts.messages import Inbox, Message
 from p300d.alerts.phones import Phones
 from p300d.alerts.sending import send
 from p300d.config.schema import Config
-from p300d.daemon.state import Keepsakes
-from p300d.daemon.stored import MESSAGES
 from p300d.engine.effects import Act
 from p300d.engine.events import Event, Fault, MessagesChanged
 from p300d.menus import Fate
+from p300d.storage.formats import MESSAGES
+from p300d.storage.store import StateStore
 
 
 class Pager:
@@ -22,7 +22,7 @@ class Pager:
     def __init__(
         self,
         config: Config,
-        keepsakes: Keepsakes,
+        keepsakes: StateStore,
         tell: Callable[[Event], None],
         show: Callable[[Sequence[Message]], None],
     ) -> None:

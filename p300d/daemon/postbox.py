@@ -10,10 +10,10 @@ from functools import partial
 
 from p300d.alerts.incoming import Incoming, Ration, Received, holds, read_notice
 from p300d.config.schema import Config, HomeEvent
-from p300d.daemon.state import Keepsakes
-from p300d.daemon.stored import NOTICES
 from p300d.engine.events import Event, InboxChanged
 from p300d.home.broker import BrokerLink
+from p300d.storage.formats import NOTICES
+from p300d.storage.store import StateStore
 
 _DROPS_TOLD_EVERY_S = 5.0
 
@@ -22,7 +22,7 @@ class Postbox:
     """Other threads only leave what is within its ration, so a flood never reaches the main loop."""
 
     def __init__(
-        self, link: BrokerLink, keepsakes: Keepsakes, tell: Callable[[Event], None], show: Callable[[Received], None]
+        self, link: BrokerLink, keepsakes: StateStore, tell: Callable[[Event], None], show: Callable[[Received], None]
     ) -> None:
         self._link, self._keepsakes, self._tell, self._show = link, keepsakes, tell, show
         self._received = Received()

@@ -9,13 +9,13 @@ from typing import Any
 
 from p300d.alerts.incoming import Received
 from p300d.alerts.messages import Message
+from p300d.daemon.pages.server import TabletServer
 from p300d.daemon.systemd import Notifier
 from p300d.engine.effects import Act
 from p300d.home.outlet import Home
 from p300d.language.keys import is_key
 from p300d.locale.phrase import Phrase
 from p300d.menus import Fate
-from p300d.panel.tablet.server import TabletServer
 
 log = logging.getLogger(__name__)
 

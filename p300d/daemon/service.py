@@ -19,16 +19,14 @@ from p300d.caregiver.traces import Traces
 from p300d.circuit import Circuit
 from p300d.config.schema import Config
 from p300d.controls import split_control
-from p300d.daemon import belongings, errands
-from p300d.daemon.app import App
+from p300d.daemon import errands
+from p300d.daemon import resources as belongings
 from p300d.daemon.diary import Diary
-from p300d.daemon.folder import StateFolder
+from p300d.daemon.pages.app import App
+from p300d.daemon.pages.server import TabletServer
 from p300d.daemon.paging import Pager
 from p300d.daemon.postbox import Postbox
-from p300d.daemon.recorder import Recorder
 from p300d.daemon.reporting import Reporter
-from p300d.daemon.shelf import ModelShelf
-from p300d.daemon.stored import ANNOUNCEMENTS, TABLET
 from p300d.daemon.systemd import Notifier
 from p300d.daemon.voice import Voice
 from p300d.engine import effects as do
@@ -45,10 +43,10 @@ from p300d.engine.events import (
     RolledBack,
     Stopping,
 )
-from p300d.engine.speller import Speller
+from p300d.engine.speller.speller import Speller
 from p300d.home.broker import BrokerLink
 from p300d.home.button import Button
-from p300d.home.device_lists import DeviceLists
+from p300d.home.embedded.device_lists import DeviceLists
 from p300d.home.outlet import Home
 from p300d.home.patient_link import PatientLink
 from p300d.home.states import StateListener
@@ -58,8 +56,11 @@ from p300d.menus import Fate
 from p300d.panel.link import PanelLink
 from p300d.panel.mqtt import MqttTransport
 from p300d.panel.serial import SerialTransport
-from p300d.panel.tablet.server import TabletServer
 from p300d.panel.transport import Transport
+from p300d.storage.folder import StateFolder
+from p300d.storage.formats import ANNOUNCEMENTS, TABLET
+from p300d.storage.models import ModelStore
+from p300d.storage.recorder import Recorder
 from p300d.web.pairing import pairing_token
 
 _EARLY_SHARE = 0.4  # waking costs more than a tick, so one that is nearly due joins the work at hand
@@ -154,7 +155,7 @@ class Service:
             self._folder.use(config.state_dir, self._path)
             self.pages.keep_to_one_tablet(self._keepsakes.read(TABLET), partial(self._keepsakes.keep, TABLET))
             presentation, unsaved = config.panel.presentation, self._folder.unsaved_models
-            self._shelf = ModelShelf(config.decoder, config.state_dir, channels, rate_hz, presentation, unsaved)
+            self._shelf = ModelStore(config.decoder, config.state_dir, channels, rate_hz, presentation, unsaved)
             self._recorder = Recorder(
                 config.state_dir / "recordings", channels, rate_hz, config.recording.limit_mb, self._disk
             )
@@ -323,7 +324,7 @@ class Service:
                     self._pager.add(message)
             case do.Alerts(standing):
                 self._pager.stand(standing)
-            case do.Standing():
+            case do.AlarmState():
                 self._keepsakes.keep_standing(effect)
             case do.Status(fields):
                 self.reporter.report(fields)

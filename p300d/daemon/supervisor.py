@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 from p300d.config.schema import Config
 from p300d.daemon import heap
-from p300d.daemon.fallback import keep_as_good, last_good, read_config
-from p300d.daemon.folder import StateFolder
 from p300d.daemon.service import Service
-from p300d.daemon.state import FolderInUse
 from p300d.daemon.systemd import Notifier
 from p300d.errors import InputError
+from p300d.storage.folder import StateFolder
+from p300d.storage.last_good import keep_as_good, last_good, read_config
+from p300d.storage.store import FolderInUse
 
 log = logging.getLogger(__name__)
 

@@ -8,26 +8,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from p300d.arrays import Floats
-from p300d.decoding.decision.policies import COMMAND, LETTER, WAKE, Offer, Policy
-from p300d.decoding.decision.rule import Rule
+from p300d.decoding.adaptation.pseudo_labels import SURE, PseudoLabeller, Stretch
+from p300d.decoding.adaptation.update import learnt_from
+from p300d.decoding.decision.policies import COMMAND, Offer, Policy
 from p300d.decoding.decision.states import RING_FROM, State
+from p300d.decoding.decision.stopping import DynamicStopping
 from p300d.decoding.decision.trace import Trace
-from p300d.decoding.discriminant import KIND, narrowed
-from p300d.decoding.electrodes import ElectrodeWatch
-from p300d.decoding.epochs import find_channels
-from p300d.decoding.learning import Lesson, learnt_from
-from p300d.decoding.learning.hindsight import SURE, Hindsight, Stretch
-from p300d.decoding.level import UNKNOWN_EYES
 from p300d.decoding.model import Model
-from p300d.decoding.paces import GRID, presentation_of
-from p300d.decoding.scoring import AdaptiveScoring, FixedScoring, usual_sizes_uv
-from p300d.decoding.selection import Heard, Selection
-from p300d.decoding.signal_watch import SignalWatch, Trouble
-from p300d.decoding.stream import EpochStream
-from p300d.decoding.variants import VariantBelief, Weighed
+from p300d.decoding.paradigms import GRID, presentation_of
+from p300d.decoding.scoring.discriminant import KIND, narrowed
+from p300d.decoding.scoring.level import UNKNOWN_EYES
+from p300d.decoding.scoring.scorers import AdaptiveScoring, FixedScoring, usual_sizes_uv
+from p300d.decoding.scoring.variants import VariantBelief, Weighed
+from p300d.decoding.selection import PseudoLabelled, ScoredEpoch, Selection
+from p300d.decoding.signal.electrodes import ElectrodeWatch
+from p300d.decoding.signal.epochs import find_channels
+from p300d.decoding.signal.stream import EpochStream
+from p300d.decoding.signal.watch import SignalWatch, Trouble
 from p300d.errors import InputError
-
-__all__ = ["COMMAND", "LETTER", "WAKE", "Decoder", "Lesson", "Policy", "Verdict"]
 
 _LEAST_STRENGTH = 0.5  # half the separation takes four times the flashes
 _LOOKS_TO_WONDER = 8
@@ -75,9 +73,9 @@ class Decoder:
         self._scoring: AdaptiveScoring | FixedScoring | None = self._whole
         self._excluded, self._enough_named = np.zeros(len(self._present), bool), True
         self._watch = ElectrodeWatch(usual_sizes_uv(model)[self._present])
-        self._signal, self._rule = SignalWatch(), Rule(wary, model.personal, self._needs_gaze)
+        self._signal, self._rule = SignalWatch(), DynamicStopping(wary, model.personal, self._needs_gaze)
         # Without a gaze no late response is asked for, and a second look alone finds choices in idle noise.
-        self._hindsight = Hindsight() if hindsight and not model.personal and self._needs_gaze else None
+        self._hindsight = PseudoLabeller() if hindsight and not model.personal and self._needs_gaze else None
         self._variants, self._stretch = self._first_variants(), Stretch(())
         self._open(Offer((), COMMAND))
 
@@ -203,17 +201,17 @@ class Decoder:
             self._enough_named = self._choose_electrodes()
         return self._enough_named
 
-    def lesson(self) -> Lesson | None:
+    def lesson(self) -> PseudoLabelled | None:
         """What the selection just decided could teach. Only a default model learns."""
         if self._verdict.item is None or not isinstance(self._scoring, AdaptiveScoring):
             return None
         return self._selection.lesson(self._stretch.flashes, self._working_rows)
 
-    def learn(self, lesson: Lesson | None) -> bool:
+    def learn(self, lesson: PseudoLabelled | None) -> bool:
         """For a choice that the person let stand. True if `model` changed."""
         return self._learn(lesson)
 
-    def _learn(self, lesson: Lesson | None) -> bool:
+    def _learn(self, lesson: PseudoLabelled | None) -> bool:
         whole, scoring = self._whole, self._scoring
         if lesson is None or not (isinstance(whole, AdaptiveScoring) and isinstance(scoring, AdaptiveScoring)):
             return False
@@ -256,7 +254,7 @@ class Decoder:
         if used != self._used:
             self._used, self._scoring = used, None
             self._selection.heard.clear()
-            self._stretch, self._hindsight = Stretch(self._rule.offer.cells), self._hindsight and Hindsight()
+            self._stretch, self._hindsight = Stretch(self._rule.offer.cells), self._hindsight and PseudoLabeller()
             if len(used) == len(self._present):
                 self._scoring = self._whole
             elif isinstance(self._whole, AdaptiveScoring) and 3 * len(used) >= len(self._present):
@@ -286,7 +284,7 @@ class Decoder:
         self._signal.add((scoring.strength / scoring.electrode_strength) ** 2 * float(reading.calm[0]), Trouble.LOUD)
         if self._verdict.item is None:
             white = None if reading.white is None else reading.white[0]
-            flash = Heard(rows, epoch, white, weighed, eyes, self._rule.pointing.ring_seen(belief, onset_s))
+            flash = ScoredEpoch(rows, epoch, white, weighed, eyes, self._rule.pointing.ring_seen(belief, onset_s))
             self._selection.add(flash)
             self._stretch.flashes.append(flash)
         return weighed

@@ -13,11 +13,11 @@ import numpy as np
 from p300d.decoding.decision import policies, states
 from p300d.decoding.decision.policies import Policy
 from p300d.decoding.decision.states import State
-from p300d.decoding.discriminant import KIND, Discriminant
-from p300d.decoding.intent import late_scale_of, late_share
 from p300d.decoding.model import NEVER_S, Model, ScoreScale
-from p300d.decoding.paces import GRID, PACES, presentation_of
-from p300d.decoding.scales import current_scale
+from p300d.decoding.paradigms import GRID, PACES, presentation_of
+from p300d.decoding.scoring.discriminant import KIND, Discriminant
+from p300d.decoding.scoring.intent import late_scale_of, late_share
+from p300d.decoding.scoring.scales import current_scale
 
 _ITEMS = 7  # on the menu
 _AGAIN_AFTER = 4.3  # flashes: a cell that looks wanted rests for four, and sometimes five

@@ -13,9 +13,10 @@ from weakref import WeakKeyDictionary
 
 from p300d.arrays import Floats
 from p300d.decoding.decision.policies import Offer, Policy
-from p300d.decoding.decoder import Decoder, Lesson
+from p300d.decoding.decoder import Decoder
 from p300d.decoding.model import Model
 from p300d.decoding.model_file import model_bytes, parse_model
+from p300d.decoding.selection import PseudoLabelled
 
 VERSION = 1
 
@@ -30,7 +31,7 @@ class JournalledDecoder(Decoder):
         head = {"version": VERSION, "hindsight": hindsight, "wary": wary, "model": base64.b64encode(stored).decode()}
         self._lines = [json.dumps(head)]
         self._samples = self._flashes_given = self._endings = 0
-        self._taught_by: WeakKeyDictionary[Lesson, int] = WeakKeyDictionary()  # which ending, counted from 1
+        self._taught_by: WeakKeyDictionary[PseudoLabelled, int] = WeakKeyDictionary()  # which ending, counted from 1
         super().__init__(parse_model(stored, "in use"), channels, rate_hz, hindsight=hindsight, wary=wary)
 
     def new_lines(self) -> Iterator[str]:
@@ -76,12 +77,12 @@ class JournalledDecoder(Decoder):
         self._endings += 1
         self._note("end", why=why, void=is_void, go_for=go_for)
 
-    def lesson(self) -> Lesson | None:
+    def lesson(self) -> PseudoLabelled | None:
         if lesson := super().lesson():
             self._taught_by[lesson] = self._endings
         return lesson
 
-    def learn(self, lesson: Lesson | None) -> bool:
+    def learn(self, lesson: PseudoLabelled | None) -> bool:
         if lesson is not None:
             self._note("learn", ending=self._taught_by[lesson])
         return super().learn(lesson)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from p300d.arrays import Floats
-from p300d.decoding.epochs import FrontEnd
+from p300d.decoding.signal.epochs import FrontEnd
 
 DEFAULT_METHOD = "default"
 

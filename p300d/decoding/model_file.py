@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from p300d.arrays import Floats
-from p300d.decoding.epochs import FrontEnd
-from p300d.decoding.filtering import Band
 from p300d.decoding.model import NEVER_S, Model, ModelQuality, Scorer, ScoreScale
-from p300d.decoding.paces import PACES
-from p300d.decoding.scoring import check_scorer
+from p300d.decoding.paradigms import PACES
+from p300d.decoding.scoring.scorers import check_scorer
+from p300d.decoding.signal.epochs import FrontEnd
+from p300d.decoding.signal.filtering import Band
 from p300d.errors import InputError
 from p300d.files import check_may_write, read_bytes, write_atomically
 

@@ -7,11 +7,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from p300d.decoding.decision.policies import Offer, Policy
-from p300d.decoding.decoder import Decoder, Lesson
+from p300d.decoding.decoder import Decoder
 from p300d.decoding.journal import VERSION
 from p300d.decoding.model import Model
 from p300d.decoding.model_file import parse_model
 from p300d.decoding.offline import Result, explanation
+from p300d.decoding.selection import PseudoLabelled
 from p300d.errors import InputError
 from p300d.recording.types import Recording
 
@@ -42,7 +43,7 @@ class _Run:
         self._recording, self._decoder = recording, decoder
         self._samples = self._flashes = 0  # given so far
         self._first_flash: int | None = None  # of the selection that is open
-        self._lessons: list[Lesson | None] = []  # of each ending
+        self._lessons: list[PseudoLabelled | None] = []  # of each ending
 
     def obey(self, entry: Mapping[str, Any]) -> Iterator[Result]:
         decoder = self._decoder

@@ -9,9 +9,9 @@ import numpy as np
 
 from p300d.arrays import Floats
 from p300d.decoding.decision.belief import Belief
-from p300d.decoding.level import UNKNOWN_EYES, Eyes
-from p300d.decoding.mimicry import is_mimicry
-from p300d.decoding.variants import Weighed, likeliest_delay
+from p300d.decoding.scoring.level import UNKNOWN_EYES, Eyes
+from p300d.decoding.scoring.variants import Weighed, likeliest_delay
+from p300d.decoding.signal.artefacts import is_stimulus_locked_artefact
 
 ATTENDED = 0.3  # the chance from which a flash is taken to have been counted
 _KEPT_FLASHES = 240
@@ -21,7 +21,7 @@ _TO_GO, _FROM_GO = 0.3, 0.05  # the chances of a move, between one flash of the 
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson:
+class PseudoLabelled:
     epochs: Floats  # of the chosen item's flashes, and Go's: (n, the model's working channels, bins), µV
     delay: int  # which of DELAYS_S they came with
     confidence: float
@@ -31,7 +31,7 @@ class Lesson:
 
 
 @dataclass(frozen=True, eq=False)
-class Heard:
+class ScoredEpoch:
     """A flash that gave evidence."""
 
     rows: list[int]  # the cells that it lit
@@ -46,9 +46,9 @@ class Selection:
     def __init__(self, belief: Belief) -> None:
         self.belief = belief
         self.taken: int | None = None  # by hand
-        self.heard: deque[Heard] = deque(maxlen=_KEPT_FLASHES)
+        self.heard: deque[ScoredEpoch] = deque(maxlen=_KEPT_FLASHES)
 
-    def add(self, flash: Heard) -> None:
+    def add(self, flash: ScoredEpoch) -> None:
         self.belief.pass_time(flash.ringed)
         self.belief.weigh(flash.rows, flash.weighed.log_ratios, flash.weighed.late_log_ratios)
         self.heard.append(flash)
@@ -64,9 +64,9 @@ class Selection:
         counted = [flash for flash, weight in zip(own, weights, strict=True) if weight > ATTENDED][-_MOST_CHECKED:]
         others = [flash for flash in self.heard if flash not in own][-2 * _MOST_CHECKED :]
         checked, rest = ([flash.white for flash in each if flash.white is not None] for each in (counted, others))
-        return bool(checked) and is_mimicry(np.array(checked), responses, personal, np.array(rest))
+        return bool(checked) and is_stimulus_locked_artefact(np.array(checked), responses, personal, np.array(rest))
 
-    def lesson(self, flashes: Sequence[Heard], rows: tuple[int, ...] | None) -> Lesson | None:
+    def lesson(self, flashes: Sequence[ScoredEpoch], rows: tuple[int, ...] | None) -> PseudoLabelled | None:
         """What these of its flashes teach, if the leader was being chosen."""
         leader = self.belief.leader() if self.taken is None else self.taken
         own, weights = self._counted(leader, flashes)
@@ -74,7 +74,7 @@ class Selection:
             return None
         first = flashes.index(own[int((weights > ATTENDED).argmax())])
         others = [flash.epoch for flash in flashes[first:] if flash not in own]
-        return Lesson(
+        return PseudoLabelled(
             np.array([flash.epoch for flash in own]),
             likeliest_delay(self.belief.joint()[leader]),
             self.confidence if self.taken is None else 1.0,
@@ -83,7 +83,7 @@ class Selection:
             rows,
         )
 
-    def _counted(self, row: int, flashes: Sequence[Heard]) -> tuple[list[Heard], Floats]:
+    def _counted(self, row: int, flashes: Sequence[ScoredEpoch]) -> tuple[list[ScoredEpoch], Floats]:
         """The flashes of that cell, and of Go while it was ringed; and the chance that each was counted, in hindsight.
 
         The person passes from not yet attending to the cell, and then between it and Go (forward-backward).

@@ -5,9 +5,9 @@ import time
 from typing import Self
 
 from p300d.config.schema import PanelSettings
+from p300d.daemon.pages.server import TabletServer
 from p300d.engine.effects import Effect
 from p300d.panel.link import PanelLink
-from p300d.panel.tablet.server import TabletServer
 
 
 class Mirror:

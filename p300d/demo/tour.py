@@ -18,7 +18,7 @@ from p300d.daemon.service import Service
 from p300d.daemon.systemd import Notifier
 from p300d.decoding.model import Model
 from p300d.decoding.model_file import load_model
-from p300d.decoding.paces import GRID, PACES
+from p300d.decoding.paradigms import GRID, PACES
 from p300d.demo.display import Display
 from p300d.demo.mirror import Mirror
 from p300d.demo.room import Errand, demo_config
@@ -26,7 +26,7 @@ from p300d.engine.effects import Effect
 from p300d.engine.events import ModelReplaced
 from p300d.errors import InputError
 from p300d.home.broker import BrokerLink
-from p300d.home.listening import free_address
+from p300d.home.embedded.listening import free_address
 from p300d.language import keys
 from p300d.simulation.brain import SyntheticBrain
 from p300d.simulation.cyton import CytonEmulator

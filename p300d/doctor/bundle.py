@@ -19,12 +19,12 @@ from pydantic import BaseModel, SecretStr
 
 from p300d.config.loading import load_config
 from p300d.config.schema import Config, default_state_dir
-from p300d.daemon.fallback import last_good
-from p300d.daemon.fault_history import read_fault_history
 from p300d.doctor.findings import FAILED, Finding
 from p300d.errors import InputError
 from p300d.files import check_may_write, write_atomically
 from p300d.menus import BUILT_IN, Item, all_items
+from p300d.storage.fault_history import read_fault_history
+from p300d.storage.last_good import last_good
 
 FORMAT, VERSION = "p300d-bundle", 1
 _OPENING = f'{{\n "format": "{FORMAT}"'.encode()

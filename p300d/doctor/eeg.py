@@ -8,9 +8,9 @@ from p300d.amplifier.clock import SampleBlock
 from p300d.amplifier.device import Amplifier
 from p300d.amplifier.quality import FLAT, GOOD, HUM, NOISY, RAILED, UNUSABLE, SignalQuality
 from p300d.config.schema import AmplifierSettings, Config
-from p300d.daemon.shelf import ModelShelf
 from p300d.decoding.forecast import seconds_in_use
 from p300d.doctor.findings import FAILED, OK, WARNING, Finding
+from p300d.storage.models import ModelStore
 
 _LISTEN_S = 3.0
 _PATIENCE_S = 40.0  # Bluetooth boards take long to be found
@@ -90,7 +90,7 @@ def judge_electrodes(words: Mapping[str, str]) -> Iterator[Finding]:
 
 def check_model(config: Config, channels: tuple[str, ...], rate_hz: float) -> Finding:
     """Of the model that the daemon would use."""
-    shelf = ModelShelf(config.decoder, config.state_dir, channels, rate_hz, config.panel.presentation)
+    shelf = ModelStore(config.decoder, config.state_dir, channels, rate_hz, config.panel.presentation)
     model = shelf.best()
     if shelf.trouble:
         return Finding(FAILED, "model", shelf.trouble)

@@ -8,16 +8,16 @@ from collections.abc import Iterator
 from functools import partial
 
 from p300d.config.schema import Config
+from p300d.daemon.pages.server import NO_TABLET, TabletServer
 from p300d.doctor.findings import FAILED, OK, WARNING, Finding
 from p300d.doctor.switch import check_switch
-from p300d.engine.layouts import FEWEST_CELLS
-from p300d.engine.speller import can_spell
+from p300d.engine.paradigms.layouts import FEWEST_CELLS
+from p300d.engine.speller.speller import can_spell
 from p300d.home.broker import BrokerLink
 from p300d.menus import has_speller
 from p300d.panel.mqtt import MqttTransport
 from p300d.panel.protocol import Hello, Pong, parse
 from p300d.panel.serial import SerialTransport
-from p300d.panel.tablet.server import NO_TABLET, TabletServer
 from p300d.panel.transport import Transport
 from p300d.web.links import Links
 from p300d.web.pairing import pairing_token

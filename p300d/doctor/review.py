@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from p300d.alerts.sending import services_for
 from p300d.config.notes import notes
 from p300d.config.schema import Config
-from p300d.engine.go_cell import lack_of_room
-from p300d.engine.help_cell import HelpCell
-from p300d.engine.speller_keys import PRINTED_CELLS
+from p300d.engine.paradigms.go_cell import lack_of_room
+from p300d.engine.paradigms.help_cell import HelpCell
+from p300d.engine.speller.keyboard import PRINTED_CELLS
 from p300d.menus import HOME, MOST_CELLS, has_speller
 
 _LED_PANELS = {8: "eight single LEDs", PRINTED_CELLS: "a 6×6 of LEDs"}

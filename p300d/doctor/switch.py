@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from p300d.config.schema import Config
 from p300d.doctor.findings import FAILED, OK, SKIPPED, WARNING, Finding
-from p300d.engine.choosing.hands import Hands
+from p300d.engine.choosing.access_devices import AccessDevices
 from p300d.engine.events import PanelReady
 from p300d.home.broker import BrokerLink
 from p300d.home.button import Button
@@ -20,7 +20,7 @@ _WIRELESS = "wireless "  # before a motion, among the panel's lines
 
 def check_switch(config: Config, hello: Hello | None, lines: queue.SimpleQueue[tuple[str, float]]) -> Iterator[Finding]:
     """`lines` come from the panel that said `hello`."""
-    hands, topic = Hands(config), config.switch.topic
+    hands, topic = AccessDevices(config), config.switch.topic
     hands.broker_works = True  # which has a check of its own
     if hello:
         hands.panel = PanelReady(hello.capacity, False, inputs=hello.features)

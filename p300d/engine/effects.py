@@ -108,7 +108,7 @@ class Memory:
 
 
 @dataclass(frozen=True, slots=True)
-class Standing:
+class AlarmState:
     """What the alarms need to know after a restart."""
 
     worked: bool = False
@@ -217,7 +217,7 @@ Effect = (
     | Replied
     | CallForHelp
     | Memory
-    | Standing
+    | AlarmState
     | Alerts
     | WordsLearnt
     | Status

@@ -8,24 +8,24 @@ from p300d.config.schema import Config
 from p300d.decoding.model import Model
 from p300d.engine import effects as do
 from p300d.engine import events as on
-from p300d.engine.alerting import COMING_SHOWN_S, Alerting
-from p300d.engine.asking import Asking
-from p300d.engine.choosing.hands import HANDS
+from p300d.engine.caregiver_commands import CaregiverCommands
+from p300d.engine.choosing.access_devices import HANDS
+from p300d.engine.choosing.failed_attempts import TRYING
+from p300d.engine.choosing.gestures import Gestures
 from p300d.engine.choosing.phases import Ending
 from p300d.engine.choosing.selector import Selector
-from p300d.engine.choosing.trying import TRYING
 from p300d.engine.devices import Devices
-from p300d.engine.dialogue import Dialogue, State
-from p300d.engine.effects import Effect, Memory, Standing
-from p300d.engine.flashing import Flasher
-from p300d.engine.gestures import Gestures
-from p300d.engine.outlook import Outlook
-from p300d.engine.presentations import BY_NAME
+from p300d.engine.dialogue.asking import Asking
+from p300d.engine.dialogue.dialogue import Dialogue, State
+from p300d.engine.effects import AlarmState, Effect, Memory
+from p300d.engine.feedback.alarms import COMING_SHOWN_S, Alarms
+from p300d.engine.feedback.announcer import Announcer
+from p300d.engine.feedback.status import StatusView
+from p300d.engine.paradigms.flashing import Flasher
+from p300d.engine.paradigms.registry import BY_NAME
 from p300d.engine.reach import UNTESTED, reach_of
-from p300d.engine.speller import Speller
+from p300d.engine.speller.speller import Speller
 from p300d.engine.stage import Stage
-from p300d.engine.steering import Steering
-from p300d.engine.telling.teller import Teller
 from p300d.engine.timeline import Timeline
 from p300d.errors import Coded
 from p300d.menus import Fate
@@ -48,25 +48,25 @@ class Engine:
         speller: Speller,
         memory: Memory,
         rng: np.random.Generator,
-        standing: Standing | None = None,
+        standing: AlarmState | None = None,
     ) -> None:
-        standing = standing or Standing()
+        standing = standing or AlarmState()
         self._effects: list[Effect] = []
-        self._said: dict[type, Effect] = {Memory: memory, Standing: standing, do.Alerts: do.Alerts(())}
+        self._said: dict[type, Effect] = {Memory: memory, AlarmState: standing, do.Alerts: do.Alerts(())}
         self._unread, self._known_faults = 0, set[str]()
         self._followed_s = self._sampled_s = -math.inf
 
         emit, timeline = self._effects.append, Timeline(rate_hz)
         flasher = Flasher(config.panel, timeline, rng, emit)
         self._flasher, self._devices, self._asking = flasher, Devices(), Asking()
-        alerting = self._alerting = Alerting(config.alerts.after_s, memory, standing, emit, config.menus)
+        alerting = self._alerting = Alarms(config.alerts.after_s, memory, standing, emit, config.menus)
         dialogue = self._dialogue = _as_they_left_it(config, speller, memory, standing, self._devices)
-        teller = self._teller = Teller(dialogue, flasher, emit)
+        teller = self._teller = Announcer(dialogue, flasher, emit)
         selector = self._selector = Selector(config, dialogue, flasher, timeline, self._pass_on, rng)
         stage = self._stage = Stage(config, channels, selector, teller, alerting.pause, flasher, timeline, rng, emit)
         self._faults, self._hands = stage.faults, selector.by_hand.hands
-        self._steering = Steering(stage, alerting, self._asking)
-        self._outlook = Outlook(stage, alerting, self._asking, self._devices)
+        self._steering = CaregiverCommands(stage, alerting, self._asking)
+        self._outlook = StatusView(stage, alerting, self._asking, self._devices)
         self._gestures = Gestures(stage, alerting, self._outlook)
         self._hands.used_s = {hand: at_s for hand, at_s in standing.moments_s.items() if hand in HANDS}
 
@@ -239,7 +239,7 @@ class Engine:
 
 
 def _as_they_left_it(
-    config: Config, speller: Speller, memory: Memory, standing: Standing, devices: Devices
+    config: Config, speller: Speller, memory: Memory, standing: AlarmState, devices: Devices
 ) -> Dialogue:
     speller.text, speller.spoken, speller.cleared = memory.text, memory.spoken, memory.cleared
     asleep = memory.asleep or config.sleep.at_start

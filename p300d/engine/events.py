@@ -10,7 +10,7 @@ from p300d.arrays import Floats
 from p300d.config.schema import Config
 from p300d.decoding.assessment import Assessment
 from p300d.decoding.model import Model, ModelQuality
-from p300d.engine.speller import Speller
+from p300d.engine.speller.speller import Speller
 from p300d.menus import Fate
 
 

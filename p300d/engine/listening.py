@@ -9,7 +9,7 @@ from p300d.decoding.journal import JournalledDecoder
 from p300d.decoding.model import Model
 from p300d.engine.effects import Emit, EndRecording, RecordCall, RecordSamples
 from p300d.engine.events import Samples
-from p300d.engine.looks import USUAL, look_of, with_look
+from p300d.engine.paradigms.looks import USUAL, look_of, with_look
 from p300d.engine.timeline import Timeline
 from p300d.errors import InputError
 

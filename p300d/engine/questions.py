@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from p300d.decoding.decision.policies import Kind, Policy
-from p300d.engine.layouts import NO
+from p300d.engine.paradigms.layouts import NO
 from p300d.engine.screen import GO, Screen
 from p300d.menus import HELP, Item
 

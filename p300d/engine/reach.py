@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from p300d.engine.choosing.hands import BUTTON, TOUCH, Hands
+from p300d.engine.choosing.access_devices import BUTTON, TOUCH, AccessDevices
 from p300d.engine.stage import Stage
 from p300d.errors import Coded
 from p300d.menus import help_item
@@ -23,7 +23,7 @@ class Reach(NamedTuple):
         return self.can_call not in ((), (EEG,))
 
 
-def reach_of(stage: Stage, hands: Hands) -> Reach:
+def reach_of(stage: Stage, hands: AccessDevices) -> Reach:
     has_eeg, working = stage.config.amplifier.has_eeg, hands.working
     if TOUCH in working and (stage.is_halted or stage.calibration) and not help_item(stage.config.menus):
         working = working[:-1]  # nothing but help can be touched then

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from p300d.engine.telling.notices import Notice
+from p300d.engine.feedback.notices import Notice
 from p300d.locale.phrase import Phrase
 from p300d.menus import GO_ID, HELP, Item
 

@@ -6,25 +6,25 @@ import numpy as np
 
 from p300d.config.schema import Config
 from p300d.decoding.model import Model
-from p300d.decoding.paces import GRID
-from p300d.engine.calibrator import Calibrator
-from p300d.engine.cap import cap_faults
-from p300d.engine.choosing.hand_test import HandTest
+from p300d.decoding.paradigms import GRID
+from p300d.engine.calibration.calibrator import Calibrator
+from p300d.engine.calibration.cap import cap_faults
+from p300d.engine.calibration.cueing import Cueing, Result
 from p300d.engine.choosing.phases import Ending
 from p300d.engine.choosing.selector import Selector
-from p300d.engine.cueing import Cueing, Result
 from p300d.engine.effects import Emit, KeepModel
 from p300d.engine.events import PanelReady, QualityChanged, RolledBack, Samples
-from p300d.engine.faults import Faults
-from p300d.engine.flashing import Flasher
+from p300d.engine.feedback.announcer import Announcer
+from p300d.engine.feedback.faults import Faults
+from p300d.engine.feedback.hand_test import HandTest
+from p300d.engine.feedback.notices import Feedback
 from p300d.engine.listening import Listener
-from p300d.engine.looks import USUAL, look_of, with_look
+from p300d.engine.paradigms.flashing import Flasher
+from p300d.engine.paradigms.go_grid import GoGrid
+from p300d.engine.paradigms.looks import USUAL, look_of, with_look
+from p300d.engine.paradigms.registry import presenting
 from p300d.engine.pausing import Pause
-from p300d.engine.presentations import presenting
-from p300d.engine.presentations.go_grid import GoGrid
-from p300d.engine.speller import Speller
-from p300d.engine.telling.notices import Told
-from p300d.engine.telling.teller import Teller
+from p300d.engine.speller.speller import Speller
 from p300d.engine.timeline import Timeline
 from p300d.locale.phrase import Phrase
 from p300d.menus import are_same
@@ -39,7 +39,7 @@ class Stage:
         config: Config,
         channels: tuple[str, ...],
         selector: Selector,
-        teller: Teller,
+        teller: Announcer,
         pause: Pause,
         flasher: Flasher,
         timeline: Timeline,
@@ -151,7 +151,7 @@ class Stage:
         self.fit_panel(dialogue.panel)
         self.selector.reconfigure(config, self.now_s)
         if not self.calibration and not are_same(offered, dialogue.on_offer):
-            self.teller.tell(Told.CHANGED, Phrase("The choices have changed."), self.now_s)
+            self.teller.tell(Feedback.CHANGED, Phrase("The choices have changed."), self.now_s)
 
     def begin_calibration(self, *, is_trial: bool) -> None:
         self.interrupt(Ending.CAREGIVER)
@@ -181,4 +181,4 @@ class Stage:
             self.selector.practice.running = False
             self.interrupt(Ending.CAREGIVER)
             self.selector.dialogue.go_home(asleep)
-            self.teller.tell(Told.CHANGED, Phrase("Practice is over. Choices are real again."), self.now_s)
+            self.teller.tell(Feedback.CHANGED, Phrase("Practice is over. Choices are real again."), self.now_s)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote
 
-from p300d.engine.presentations.spoken import Spoken, calls_for
+from p300d.engine.paradigms.spoken import Spoken, calls_for
 from p300d.engine.screen import Screen
 from p300d.language.alphabets import RIGHT_TO_LEFT
 from p300d.locale.catalogue import Catalogue

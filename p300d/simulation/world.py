@@ -14,10 +14,10 @@ from p300d.amplifier.quality import SignalQuality
 from p300d.circuit import Circuit
 from p300d.config.schema import Config
 from p300d.decoding.model import Model
-from p300d.engine.effects import Act, Effect, KeepModel, Memory, Standing, Status, Train
+from p300d.engine.effects import Act, AlarmState, Effect, KeepModel, Memory, Status, Train
 from p300d.engine.engine import Engine
 from p300d.engine.events import ActSettled, Control, Event, Fault
-from p300d.engine.speller import Speller
+from p300d.engine.speller.speller import Speller
 from p300d.language.loading import load_lexicon
 from p300d.locale.catalogue import load_catalogue
 from p300d.menus import Fate
@@ -45,7 +45,7 @@ class World:
         *,
         seed: int = 0,
         memory: Memory | None = None,
-        standing: Standing | None = None,
+        standing: AlarmState | None = None,
         burst_s: float = 0.1,
         amplifier_drift_ppm: float = 0.0,
         jitter_s: float = 0.004,
@@ -54,7 +54,7 @@ class World:
     ) -> None:
         self.now_s = 0.0
         self.person, self.model, self.memory = person, model, memory or Memory()
-        self.standing = standing or Standing()
+        self.standing = standing or AlarmState()
         self.status: dict[str, Any] = {}
         self.delivered: list[Act] = []
         self.to_lose, self.amplifier_on, self.panel_linked, self.broker_on = 0, True, True, True
@@ -174,7 +174,7 @@ class World:
                 self.model = model
             case Memory():
                 self.memory = effect
-            case Standing():
+            case AlarmState():
                 self.standing = effect
             case Status(fields):
                 self.status = dict(fields)

@@ -7,10 +7,10 @@ import numpy as np
 
 from p300d.arrays import Floats
 from p300d.decoding.assessment import Assessment
-from p300d.decoding.background import Whitening
 from p300d.decoding.forecast import seconds_in_use
 from p300d.decoding.model import Model
-from p300d.decoding.paces import GRID
+from p300d.decoding.paradigms import GRID
+from p300d.decoding.scoring.background import Whitening
 from p300d.recording.types import Recording
 from p300d.training.channels import while_worn
 from p300d.training.examples import cut_epochs

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from p300d.arrays import Bools, Floats
-from p300d.decoding.background import Whitening, block_toeplitz
-from p300d.decoding.discriminant import background_of
-from p300d.decoding.epochs import find_channels
 from p300d.decoding.model_file import MAX_MODEL_CHANNELS
+from p300d.decoding.scoring.background import Whitening, block_toeplitz
+from p300d.decoding.scoring.discriminant import background_of
+from p300d.decoding.signal.epochs import find_channels
 from p300d.errors import InputError, did_you_mean
 from p300d.recording.types import Recording, Selection
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from p300d.arrays import Floats
-from p300d.decoding.epochs import FrontEnd, find_channels
 from p300d.decoding.model import Model, Scorer
+from p300d.decoding.signal.epochs import FrontEnd, find_channels
 from p300d.training.response import FRONT_END, prior_response
 
 _MOST_SAY = 0.75  # or no calibration could follow a person who has changed

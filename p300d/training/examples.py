@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from p300d.arrays import Bools, Floats, Ints
-from p300d.decoding.epochs import FrontEnd, bin_means, edge_positions, find_channels
-from p300d.decoding.filtering import BandPass
+from p300d.decoding.signal.epochs import FrontEnd, bin_means, edge_positions, find_channels
+from p300d.decoding.signal.filtering import BandPass
 from p300d.errors import InputError, did_you_mean
 from p300d.recording.types import IDLE, Recording
 

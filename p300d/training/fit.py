@@ -7,13 +7,13 @@ import numpy as np
 
 from p300d.arrays import Bools, Floats
 from p300d.decoding.decision.policies import COMMAND
-from p300d.decoding.delays import NO_DELAY
-from p300d.decoding.discriminant import Discriminant
 from p300d.decoding.model import DEFAULT_METHOD, Model, ModelQuality, Scorer
 from p300d.decoding.model_file import STARTER, load_model, model_bytes, parse_model
 from p300d.decoding.offline import decode_recording
-from p300d.decoding.paces import GRID, PACES, at_pace, presentation_of
-from p300d.decoding.scoring import score_epochs
+from p300d.decoding.paradigms import GRID, PACES, at_pace, presentation_of
+from p300d.decoding.scoring.delays import NO_DELAY
+from p300d.decoding.scoring.discriminant import Discriminant
+from p300d.decoding.scoring.scorers import score_epochs
 from p300d.errors import InputError, did_you_mean
 from p300d.recording.types import Recording
 from p300d.training.channels import rank_channels, usable_channels, while_worn
@@ -34,7 +34,7 @@ _USUAL_LATE_SHARE, _LATE_SHARE_SPREAD = 0.5, 0.11  # among the runs of `panel7`
 def find_method(name: str) -> Method:
     if name == DEFAULT_METHOD:
         return DEFAULT
-    from p300d.training.methods.registry import METHODS
+    from p300d.research.methods.registry import METHODS
 
     if name not in METHODS:
         known = [DEFAULT_METHOD, *METHODS]
@@ -47,7 +47,7 @@ def _is_ours(method: Method) -> bool:
 
 
 def _find_selector(name: str) -> Selector:
-    from p300d.training.methods.registry import SELECTORS
+    from p300d.research.methods.registry import SELECTORS
 
     if name not in SELECTORS:
         raise InputError(f'There is no channel search "{name}". Choose from: {", ".join(SELECTORS)}.')

@@ -6,9 +6,9 @@ import sys
 from dataclasses import replace
 
 from p300d.decoding.decoder import Decoder
-from p300d.decoding.discriminant import KIND, narrowed
-from p300d.decoding.epochs import find_channels
 from p300d.decoding.model import Model, ModelQuality
+from p300d.decoding.scoring.discriminant import KIND, narrowed
+from p300d.decoding.signal.epochs import find_channels
 from p300d.engine.effects import Train
 from p300d.engine.events import Trained
 from p300d.errors import InputError

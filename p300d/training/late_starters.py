@@ -11,12 +11,12 @@ from pathlib import Path
 
 import numpy as np
 
-from p300d.decoding.delays import delaying_matrices
-from p300d.decoding.discriminant import KIND
 from p300d.decoding.model import Model, Scorer, ScoreScale
 from p300d.decoding.model_file import save_model
-from p300d.decoding.paces import PACES, at_pace
-from p300d.decoding.scales import foretold
+from p300d.decoding.paradigms import PACES, at_pace
+from p300d.decoding.scoring.delays import delaying_matrices
+from p300d.decoding.scoring.discriminant import KIND
+from p300d.decoding.scoring.scales import foretold
 from p300d.recording.reader import read_recording
 from p300d.recording.types import Recording
 from p300d.training.starter import first_sittings, fit_person, kind_of, pool, with_kinds

@@ -1,8 +1,8 @@
 """What a training method is.
 
 A method is its causal front end, as data, and a function that fits a scorer of plain arrays. To add one:
-- put a `Method` in `METHODS` in training/methods/registry.py, under the name that `train --method` takes;
-- put the function that applies its scorer, `(arrays, epochs) -> scores`, in `SCORERS` in decoding/paper_scorers.py,
+- put a `Method` in `METHODS` in research/methods/registry.py, under the name that `train --method` takes;
+- put the function that applies its scorer, `(arrays, epochs) -> scores`, in `SCORERS` in decoding/scoring/published.py,
   under the scorer's `kind`. It may use only NumPy. Higher is more like a target; any scale and offset will do.
 A way to choose channels goes in `SELECTORS` in the same registry, under the name that `train --select-by` takes.
 
@@ -14,8 +14,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from p300d.arrays import Bools, Floats, Ints
-from p300d.decoding.epochs import FrontEnd
 from p300d.decoding.model import Scorer
+from p300d.decoding.signal.epochs import FrontEnd
 
 # (epochs (n, channels, bins) in µV, is_target (n,), selection_ids (n,)); there may be as few as two selections
 Fit = Callable[[Floats, Bools, Ints], Scorer]

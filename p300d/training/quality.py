@@ -6,7 +6,7 @@ import numpy as np
 
 from p300d.arrays import Bools, Floats
 from p300d.decoding.model import ModelQuality, ScoreScale
-from p300d.decoding.scales import CAUTION, DEGREES, MOST_SEPARATION, seconds_per_command
+from p300d.decoding.scoring.scales import CAUTION, DEGREES, MOST_SEPARATION, seconds_per_command
 
 _SIGNIFICANT = 3.5  # standard errors between targets and the rest, below which a model may be mere noise
 

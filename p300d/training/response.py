@@ -1,4 +1,4 @@
-"""Fits the default scorer: the person's response and their background (decoding/discriminant.py applies them)."""
+"""Fits the default scorer, which decoding/scoring/discriminant.py applies: the response and the background."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from p300d.arrays import Bools, Floats, Ints
-from p300d.decoding.background import Whitening, lag_covariances
-from p300d.decoding.discriminant import KIND
-from p300d.decoding.epochs import DEFAULT_FRONT_END, FrontEnd, find_channels
 from p300d.decoding.model import Model, Scorer
-from p300d.decoding.responses import denoised, responses_of
+from p300d.decoding.scoring.background import Whitening, lag_covariances
+from p300d.decoding.scoring.discriminant import KIND
+from p300d.decoding.scoring.responses import denoised, responses_of
+from p300d.decoding.signal.epochs import DEFAULT_FRONT_END, FrontEnd, find_channels
 
 FRONT_END = DEFAULT_FRONT_END
 

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from p300d.arrays import Floats
-from p300d.decoding.background import Whitening
-from p300d.decoding.discriminant import KIND
-from p300d.decoding.epochs import FrontEnd
 from p300d.decoding.model import Model, ModelQuality, Scorer, ScoreScale
 from p300d.decoding.model_file import save_model
-from p300d.decoding.responses import completion
+from p300d.decoding.scoring.background import Whitening
+from p300d.decoding.scoring.discriminant import KIND
+from p300d.decoding.scoring.responses import completion
+from p300d.decoding.signal.epochs import FrontEnd
 from p300d.recording.reader import read_recording
 from p300d.recording.types import Recording
 from p300d.training.channels import rank_channels

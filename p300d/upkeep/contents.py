@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from p300d.config.schema import CREDENTIAL, Config
-from p300d.daemon.stored import TABLET
+from p300d.storage.formats import TABLET
 from p300d.upkeep.archive import is_plain
 from p300d.upkeep.https import FOLDER as HTTPS_FOLDER
 from p300d.web.authority import FILES as AUTHORITY_FILES

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from p300d.config.loading import LIMIT_BYTES, legible_config, load_config
 from p300d.config.schema import Config
-from p300d.daemon.fallback import last_good, last_good_copy
 from p300d.errors import InputError
 from p300d.files import read_text
+from p300d.storage.last_good import last_good, last_good_copy
 
 
 class InForce(NamedTuple):

@@ -10,9 +10,9 @@ from typing import IO
 
 from p300d.config.loading import LIMIT_BYTES, legible_config, parse_config
 from p300d.config.schema import CREDENTIAL, Config, default_state_dir
-from p300d.daemon.state import FolderInUse, holding
 from p300d.errors import InputError
 from p300d.files import decode_text, reason
+from p300d.storage.store import FolderInUse, holding
 from p300d.upkeep import contents
 from p300d.upkeep.archive import BROKEN_CONFIG, CONFIG, CONFIG_FILE, STATE, Archive, is_backup, is_plain
 from p300d.upkeep.https import AUTHORITY_KEY

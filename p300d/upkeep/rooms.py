@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from p300d.daemon import stored
-from p300d.daemon.state import content_of
 from p300d.names import plain_text
+from p300d.storage import formats as stored
+from p300d.storage.store import content_of
 from p300d.upkeep.contents import ROOM_ID, TOKENS, state_files
 from p300d.upkeep.owning import write_file
 

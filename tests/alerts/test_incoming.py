@@ -5,8 +5,8 @@ import json
 import pytest
 
 from p300d.alerts.incoming import AT_ONCE, LONGEST_TEXT, MOST_NOTICES, Incoming, Ration, Received, holds, read_notice
-from p300d.daemon.stored import NOTICES
 from p300d.devices.buttons import buttons_in
+from p300d.storage.formats import NOTICES
 from tests.support.announcements import RETAINED, zigbee
 from tests.support.configs import ROOT
 

@@ -11,8 +11,8 @@ from p300d.alerts.messages import MOST_MESSAGES, Inbox, Message
 from p300d.alerts.phones import Phones
 from p300d.alerts.schedule import Schedule
 from p300d.alerts.sending import fitted, send
-from p300d.daemon.state import Keepsakes
-from p300d.engine.effects import Standing
+from p300d.engine.effects import AlarmState
+from p300d.storage.store import StateStore
 from tests.support.cli import p300d, succeeds
 from tests.support.configs import HOME, ROOT, refusal
 from tests.support.phone import SECRET, Phone
@@ -126,9 +126,9 @@ def test_a_full_inbox_drops_what_was_read_first_and_reading_spares_what_came_sin
 def test_version_1_of_the_messages_and_alarms_opens_whole(tmp_path):
     for name in ("messages", "alerts"):
         shutil.copy(ROOT / "tests" / "formats" / f"{name}-v1.json", tmp_path / f"{name}.json")
-    keepsakes = Keepsakes(tmp_path, None)
+    keepsakes = StateStore(tmp_path, None)
     assert [(message.text, message.read) for message in keepsakes.messages()] == [("Tea", True), ("I am cold", False)]
-    assert keepsakes.standing() == Standing(worked=True, stranded_s=10.0, resting=True)
+    assert keepsakes.standing() == AlarmState(worked=True, stranded_s=10.0, resting=True)
 
 
 @pytest.mark.parametrize(

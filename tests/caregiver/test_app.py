@@ -15,7 +15,7 @@ from axe_playwright_python.sync_playwright import Axe
 from p300d.caregiver.words import FOLDER, LANGUAGES
 from p300d.config.loading import load_config
 from p300d.locale.catalogue import read_translations
-from p300d.panel.tablet.pairing import stored_token
+from p300d.web.pairing import stored_token
 from tests.support.announcements import RETAINED
 from tests.support.app import edit, request, tokens, url
 from tests.support.app_words import app_words

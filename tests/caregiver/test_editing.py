@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from p300d.caregiver.announced import devices_in
-from p300d.caregiver.blocks import joined, split
-from p300d.caregiver.config_file import ConfigFile
-from p300d.caregiver.facts import SETTINGS
+from p300d.caregiver.editing.blocks import joined, split
+from p300d.caregiver.editing.config_file import ConfigFile
+from p300d.caregiver.editing.facts import SETTINGS
 from p300d.caregiver.worker import Request
 from p300d.config.loading import load_config
 from tests.support.announcements import RETAINED

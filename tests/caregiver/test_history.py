@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from p300d.caregiver.history import MOST_DAYS, Day, History
-from p300d.daemon.diary import TODAY, Diary
-from p300d.daemon.disk import Disk
-from p300d.daemon.state import Keepsakes
+from p300d.daemon.diary import Diary
 from p300d.engine.effects import Measured
+from p300d.storage.disk import Disk
+from p300d.storage.formats import TODAY
+from p300d.storage.store import StateStore
 from tests.support.configs import ROOT
 from tests.support.world import bedroom, effects_of, fulfil, spoil
 
@@ -49,7 +50,7 @@ def test_it_is_bounded_and_counts_time_stranded():
 
 def test_a_history_of_version_1_opens_whole(tmp_path):
     stored = shutil.copy(ROOT / "tests/formats/history-v1.json", tmp_path / "history.json")
-    days = Keepsakes(tmp_path, Disk(print)).history()
+    days = StateStore(tmp_path, Disk(print)).history()
     assert days and [asdict(day) for day in days] == json.loads(stored.read_text())["days"]
 
 
@@ -108,7 +109,7 @@ def test_a_kill_loses_no_command_and_the_time_dead_counts_as_unable_to_choose(tm
     def live(from_s, commands):
         now_s, disk = from_s, Disk(print)
         disk.start()
-        diary = Diary(Keepsakes(tmp_path, disk), now_s, lambda: began_s + now_s)
+        diary = Diary(StateStore(tmp_path, disk), now_s, lambda: began_s + now_s)
         for now_s in range(from_s + 2, from_s + 62, 2):
             diary.follow(status, now_s)
         for _ in range(commands):
@@ -124,7 +125,7 @@ def test_a_kill_loses_no_command_and_the_time_dead_counts_as_unable_to_choose(tm
 @pytest.mark.parametrize(("state", "writes", "use_s"), [("choosing", 11, 3002), ("paused", 0, 0)])
 def test_the_card_is_written_every_few_minutes_and_not_in_a_pause(tmp_path, state, writes, use_s):
     status, began_s = {"state": state, "guard_s": 60, "quality": {}}, datetime(2030, 1, 1, 9).timestamp()
-    now_s, keepsakes = 0, Keepsakes(tmp_path, Disk(print))
+    now_s, keepsakes = 0, StateStore(tmp_path, Disk(print))
     diary, kept = Diary(keepsakes, now_s, lambda: began_s + now_s), set()
     for now_s in range(2, 3200, 2):
         diary.follow(status, now_s)

@@ -4,7 +4,7 @@ import pytest
 
 from p300d.cli import main
 from p300d.recording.writer import write_recording
-from p300d.training.report import OPENING
+from p300d.research.compare.report import OPENING
 from tests.support.panel_run import panel_run
 
 

@@ -5,8 +5,8 @@ import os
 import pytest
 
 from p300d.cli import main
-from p300d.recording.importers.convert import MAX_FILE_BYTES
 from p300d.recording.reader import read_recording
+from p300d.research.importers.convert import MAX_FILE_BYTES
 from tests.support.cli import succeeds
 from tests.support.foreign import SPELLER, bci2000_file
 

@@ -11,7 +11,7 @@ from p300d.cli import main
 from p300d.config.loading import load_config
 from p300d.doctor.findings import FAILED
 from p300d.doctor.links import check_links
-from p300d.panel.tablet.pairing import EDITING_FILE, pairing_token, tokens_from
+from p300d.web.pairing import EDITING_FILE, pairing_token, tokens_from
 from tests.support.cli import P300D, refuses, succeeds
 from tests.support.linked import pair_as_release_3
 from tests.support.mosquitto import Mosquitto

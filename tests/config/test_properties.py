@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from p300d.config.document import read_document
-from p300d.config.items import Entry
+from p300d.config.menus.items import Entry
 from p300d.config.problems import Problems
 from p300d.config.schema import SECTIONS
 from p300d.errors import InputError

@@ -5,7 +5,10 @@ import tomllib
 
 import pytest
 
-from p300d.config import devices, items, loading, menus, problems, schema, values
+from p300d.config import loading, problems, schema, values
+from p300d.config import values as devices
+from p300d.config.menus import items
+from p300d.config.menus import tree as menus
 from p300d.menus import MOST_CELLS, Command
 from tests.support.configs import ROOT, item, parsed
 

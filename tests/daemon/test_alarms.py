@@ -10,7 +10,7 @@ from dataclasses import asdict
 import pytest
 
 from p300d.engine.effects import Memory
-from p300d.panel.tablet.pairing import stored_token
+from p300d.web.pairing import stored_token
 from tests.support import app, mishaps
 from tests.support.browser import EARS, PHONE, agree, chromium, open_page, peek, tap, wait_for_words
 from tests.support.house import House

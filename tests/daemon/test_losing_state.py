@@ -3,9 +3,9 @@
 import shutil
 import signal
 
-from p300d.daemon.fault_history import read_fault_history
-from p300d.daemon.stored import MEMORY
 from p300d.engine.effects import Memory
+from p300d.storage.fault_history import read_fault_history
+from p300d.storage.formats import MEMORY
 from p300d.web.pairing import EDITING_FILE, stored_token
 from tests.support.cli import refuses
 from tests.support.disks import full, mounted, read_only

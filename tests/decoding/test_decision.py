@@ -12,7 +12,6 @@ from p300d.decoding.decision.belief import Belief
 from p300d.decoding.decision.pointing import Pointing
 from p300d.decoding.decision.policies import COMMAND, Offer
 from p300d.decoding.decision.states import MOVES, RESTLESS_FOR_S, State
-from p300d.decoding.evidence import Evidence
 
 ITEMS = ("lamp", "tv", "door")
 WITH_GO = Offer((*ITEMS, "go"), COMMAND, risks={"go": 0.0}, go="go", ringable=ITEMS)
@@ -95,10 +94,3 @@ def test_looks_too_brief_to_be_sure_of_show_darting_eyes_and_a_quiet_while_shows
     rounds(belief, 60, None, 0.0)
     assert belief.darting() < 0.1
     assert Belief(WITH_GO, VARIANTS).darting() is None
-
-
-def test_evidence_adds_up_as_first_released():
-    evidence = Evidence(ITEMS, type(COMMAND)(0.999), None, VARIANTS)
-    evidence.add(evidence.rows(["tv"]), np.log([4.0, 4.0]))
-    assert evidence.leader() == 1
-    np.testing.assert_allclose(evidence.joint(), np.outer([1, 4, 1], VARIANTS) / 9)

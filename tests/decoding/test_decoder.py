@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from p300d.decoding.decoder import COMMAND, LETTER, Decoder
+from p300d.decoding.decision.policies import COMMAND, LETTER
+from p300d.decoding.decoder import Decoder
 from p300d.decoding.model_file import load_model
 from p300d.decoding.offline import decode_recording
 from p300d.errors import InputError

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
-from p300d.decoding.background import block_toeplitz, filtered_power, lag_covariances
-from p300d.decoding.filtering import Band, BandPass
+from p300d.decoding.scoring.background import block_toeplitz, filtered_power, lag_covariances
+from p300d.decoding.signal.filtering import Band, BandPass
 
 BAND = Band(0.5, 14, 2)
 NOISE = np.random.default_rng(0).normal(0, 20, (700, 3)) + np.array([0, 90_000, -150_000])

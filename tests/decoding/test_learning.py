@@ -2,12 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from p300d.decoding.decoder import COMMAND, Decoder
-from p300d.decoding.delays import NO_DELAY
-from p300d.decoding.discriminant import current_response
-from p300d.decoding.learning import Lesson
+from p300d.decoding.decision.policies import COMMAND
+from p300d.decoding.decoder import Decoder
 from p300d.decoding.model import Scorer
 from p300d.decoding.model_file import load_model, model_bytes, parse_model
+from p300d.decoding.scoring.delays import NO_DELAY
+from p300d.decoding.scoring.responses import current_response
+from p300d.decoding.selection import PseudoLabelled
 from p300d.recording.types import IDLE
 from p300d.training.examples import gather_examples
 from p300d.training.fit import evaluate
@@ -32,7 +33,7 @@ def use(model, recording):
 
 def lesson_of(recording):
     examples = gather_examples([recording], personal_model().front_end, CHANNELS)
-    return Lesson(examples.epochs[examples.is_target], NO_DELAY, 0.9999)
+    return PseudoLabelled(examples.epochs[examples.is_target], NO_DELAY, 0.9999)
 
 
 def test_it_follows_a_response_that_has_changed_and_keeps_that_in_its_file():

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from p300d.decoding.decoder import COMMAND
+from p300d.decoding.decision.policies import COMMAND
 from p300d.decoding.model_file import MAX_MODEL_BYTES, load_model, model_bytes, parse_model, save_model
 from p300d.decoding.offline import decode_recording
 from p300d.errors import InputError

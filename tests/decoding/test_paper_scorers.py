@@ -6,7 +6,7 @@ import pytest
 
 from p300d.decoding.model import Scorer
 from p300d.decoding.model_file import load_model, model_bytes, parse_model
-from p300d.decoding.scoring import score_epochs
+from p300d.decoding.scoring.scorers import score_epochs
 from p300d.errors import InputError
 
 FORMATS = Path(__file__).parents[1] / "formats"

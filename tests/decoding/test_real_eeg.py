@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks.datasets import Tally, pairs, reshuffled_idle, shifted, tally, without_best_electrode
-from p300d.decoding.decoder import COMMAND, LETTER
+from p300d.decoding.decision.policies import COMMAND, LETTER
 from p300d.decoding.model_file import load_model, model_bytes
 from p300d.decoding.offline import decode_recording
 from p300d.training.fit import train

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pytest
 
-from p300d.daemon.recorder import Recorder
 from p300d.decoding.model_file import load_model
 from p300d.engine import effects as do
 from p300d.engine.events import Control
 from p300d.simulation.brain import CHANNELS, RATE_HZ, SyntheticBrain
 from p300d.simulation.gaze import AWKWARD
 from p300d.simulation.person import Person
+from p300d.storage.recorder import Recorder
 from tests.support.cli import refuses, succeeds
 from tests.support.world import MENU, STRENGTH, bedroom, calibrated_model, fulfil, spoil
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import pytest
 import serial
 
-from p300d.engine.speller_keys import Keyboard
+from p300d.engine.speller.keyboard import Keyboard
 from tests.support.uno import FIRMWARE, Uno, build
 from tests.support.waiting import wait_until
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from p300d.cli import main
-from p300d.daemon.fallback import keep_as_good
-from p300d.daemon.stored import FAULTS, Spell
+from p300d.storage.formats import FAULTS, FaultEpisode
+from p300d.storage.last_good import keep_as_good
 from tests.support.waiting import free_port
 
 FORMATS = Path(__file__).parents[1] / "formats"
@@ -38,7 +38,7 @@ def path(tmp_path, monkeypatch):
     (tmp_path / "p300d.toml").write_text(CONFIG.format(port=free_port()))
     for name in ("memory-v2.json", "words-v2.json", "history-v1.json", "editing-token-v1"):
         shutil.copy(FORMATS / name, tmp_path / "state" / name.replace("-v1", "").replace("-v2", ""))
-    fault = Spell("2026-01-02T03:04:05", "device", "PRIVATE label did not respond.")
+    fault = FaultEpisode("2026-01-02T03:04:05", "device", "PRIVATE label did not respond.")
     (tmp_path / "state" / FAULTS.name).write_bytes(FAULTS.encode([fault]))
     return tmp_path / "p300d.toml"
 

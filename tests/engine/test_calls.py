@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
+from p300d.engine.dialogue.repeating import MOST_STEPS
 from p300d.engine.effects import Act, Alerts, CallForHelp, Speak
 from p300d.engine.events import Control, DeviceReported
-from p300d.engine.repeating import MOST_STEPS
 from tests.support.configs import ROOT, item
 from tests.support.touching import by_touch, ids_on, touch
 from tests.support.world import delivered, effects_of

@@ -7,10 +7,11 @@ import pytest
 from p300d.decoding.model_file import load_model
 from p300d.doctor.review import review
 from p300d.engine.choosing.phases import NEXT, Phase
-from p300d.engine.effects import Explained, KeepModel, Memory, ScheduleFlash, Screen
+from p300d.engine.effects import Explained, KeepModel, Memory, ScheduleFlash
 from p300d.engine.events import Control, Fault, PanelReady, Reconfigured
-from p300d.engine.presentations import presenting
-from p300d.engine.speller import Speller
+from p300d.engine.paradigms.registry import presenting
+from p300d.engine.screen import Screen
+from p300d.engine.speller.speller import Speller
 from p300d.language.alphabets import ALPHABETS
 from p300d.language.loading import load_lexicon
 from p300d.simulation.brain import SyntheticBrain

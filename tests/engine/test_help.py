@@ -4,8 +4,9 @@ import pytest
 
 from p300d.decoding.model_file import load_model
 from p300d.doctor.review import review
-from p300d.engine.effects import Memory, ScheduleFlash, Screen, Speak
+from p300d.engine.effects import Memory, ScheduleFlash, Speak
 from p300d.engine.events import Control
+from p300d.engine.screen import Screen
 from p300d.simulation.brain import SyntheticBrain
 from p300d.simulation.person import Person
 from tests.support.configs import item

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from p300d.engine.effects import DeviceAnswered, Evidence, Screen, Speak
+from p300d.engine.dialogue.repeating import MOST_STEPS
+from p300d.engine.effects import DeviceAnswered, Evidence, Speak
 from p300d.engine.events import Control, DeviceReported, Fault
-from p300d.engine.help_cell import HelpCell
-from p300d.engine.repeating import MOST_STEPS
+from p300d.engine.paradigms.help_cell import HelpCell
+from p300d.engine.screen import Screen
 from p300d.simulation.brain import SyntheticBrain
 from p300d.simulation.person import Person
 from tests.support.configs import ROOT, item, parsed

@@ -1,6 +1,6 @@
 from types import SimpleNamespace
 
-from p300d.engine.learning import Learner
+from p300d.engine.choosing.adaptation import Learner
 
 
 def taught_by(*choices, rest_s=100):

@@ -3,10 +3,11 @@
 import pytest
 
 from p300d.decoding.model_file import load_model
-from p300d.engine import layouts
-from p300d.engine.effects import CallForHelp, Memory, ScheduleFlash, Screen, TextChanged
+from p300d.engine.effects import CallForHelp, Memory, ScheduleFlash, TextChanged
 from p300d.engine.events import Control, Fault, Reconfigured
-from p300d.engine.speller import Speller
+from p300d.engine.paradigms import layouts
+from p300d.engine.screen import Screen
+from p300d.engine.speller.speller import Speller
 from p300d.language.loading import load_lexicon
 from p300d.menus import Item
 from p300d.simulation.brain import SyntheticBrain

@@ -3,9 +3,10 @@
 import pytest
 
 from p300d.alerts.incoming import LONGEST_TEXT, Incoming, Received
-from p300d.engine.effects import Act, Memory, NoticeSeen, ScheduleFlash, Screen, Speak
+from p300d.engine.effects import Act, Memory, NoticeSeen, ScheduleFlash, Speak
 from p300d.engine.events import Control, InboxChanged, MessagesChanged
-from p300d.engine.telling.reading import OFFERED_S
+from p300d.engine.feedback.reading import OFFERED_S
+from p300d.engine.screen import Screen
 from tests.engine.test_calls import HOME
 from tests.engine.test_presentations import every, room
 from tests.engine.test_switch import ring_on, steady, without_eeg

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from p300d.engine.planner import make_planner
+from p300d.engine.paradigms.planner import make_planner
 
 
 def planner(count, columns, adaptive, interval_s=0.175, seed=0):

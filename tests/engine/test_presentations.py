@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 from p300d.decoding.model_file import load_model
-from p300d.decoding.paces import PACES, presentation_of
-from p300d.engine.effects import Memory, ScheduleFlash, Screen
+from p300d.decoding.paradigms import PACES, presentation_of
+from p300d.engine.effects import Memory, ScheduleFlash
 from p300d.engine.events import Control
-from p300d.engine.planner import Likeliest
+from p300d.engine.paradigms.planner import Likeliest
+from p300d.engine.screen import Screen
 from p300d.recording.reader import read_recording
 from p300d.simulation.gaze import AWKWARD
 from p300d.simulation.late import LateBrain

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from p300d.config.schema import SpellerSettings
-from p300d.engine.speller import LONGEST_TEXT, Speller
-from p300d.engine.speller_keys import Keyboard
-from p300d.engine.speller_priors import FLOOR
+from p300d.engine.speller.keyboard import Keyboard
+from p300d.engine.speller.prediction import FLOOR
+from p300d.engine.speller.speller import LONGEST_TEXT, Speller
 from p300d.language.alphabets import ALPHABETS, own_mark, spelt
 from p300d.language.keys import is_key
 from p300d.language.lexicon import Lexicon

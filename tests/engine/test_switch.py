@@ -3,9 +3,10 @@
 import pytest
 
 from p300d.decoding.model_file import load_model
-from p300d.engine.effects import Chose, KeepModel, Memory, ScheduleFlash, Screen
+from p300d.engine.effects import Chose, KeepModel, Memory, ScheduleFlash
 from p300d.engine.events import ButtonMoved, Control, Fault
-from p300d.engine.layouts import cells_under
+from p300d.engine.paradigms.layouts import cells_under
+from p300d.engine.screen import Screen
 from p300d.simulation.brain import SyntheticBrain
 from p300d.simulation.person import Person
 from p300d.simulation.thumb import Thumb

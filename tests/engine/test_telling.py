@@ -5,7 +5,7 @@ import pytest
 from p300d.config.loading import parse_config
 from p300d.engine.effects import Memory
 from p300d.engine.events import DeviceReported, Fault, MessagesChanged
-from p300d.engine.presentations import BY_NAME
+from p300d.engine.paradigms.registry import BY_NAME
 from tests.support.configs import ROOT, item
 from tests.support.tellings import LAMP, MENU, TEXT, WRITING, Room
 from tests.support.world import bedroom, fulfil

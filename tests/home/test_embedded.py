@@ -17,13 +17,14 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.publish import single
 
 from p300d.config.schema import MqttSettings
-from p300d.daemon.folder import StateFolder
-from p300d.daemon.stored import ANNOUNCEMENTS
-from p300d.home import embedded, mosquitto
 from p300d.home.broker import RETRY_S
-from p300d.home.device_lists import DeviceLists
-from p300d.home.embedded import PACKET_LIMIT_BYTES
+from p300d.home.embedded import amqtt_broker as embedded
+from p300d.home.embedded import mosquitto
+from p300d.home.embedded.amqtt_broker import PACKET_LIMIT_BYTES
+from p300d.home.embedded.device_lists import DeviceLists
 from p300d.menus import Fate
+from p300d.storage.folder import StateFolder
+from p300d.storage.formats import ANNOUNCEMENTS
 from tests.support.disks import full, mounted
 from tests.support.home import DOOR, Room
 from tests.support.house import House

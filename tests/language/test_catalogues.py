@@ -7,8 +7,9 @@ import pytest
 from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import read_po
 
-from p300d.engine.effects import Screen, Speak
+from p300d.engine.effects import Speak
 from p300d.engine.events import Control, Fault
+from p300d.engine.screen import Screen
 from p300d.language.alphabets import ALPHABETS
 from p300d.locale.catalogue import catalogue_path
 from p300d.locale.page import PAGE_PHRASES

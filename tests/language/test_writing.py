@@ -8,7 +8,7 @@ import pytest
 
 from p300d.cli import main
 from p300d.config.loading import load_config
-from p300d.daemon.belongings import lexicon_for
+from p300d.daemon.resources import lexicon_for
 from p300d.errors import InputError
 from p300d.language.loading import load_lexicon, parse_writing, read_writing
 from p300d.language.sequences import sentences_of

@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from p300d.config.loading import parse_config
 from p300d.config.schema import Config
 from p300d.daemon.voice import Voice
-from p300d.engine.effects import ScheduleFlash, Screen, Speak
+from p300d.engine.effects import ScheduleFlash, Speak
 from p300d.engine.events import Fault, FlashLit, PanelReady
+from p300d.engine.screen import Screen
 from p300d.menus import Item
 from p300d.panel import protocol
 from p300d.panel.link import PanelLink

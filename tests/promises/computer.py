@@ -19,8 +19,6 @@ from p300d import files
 from p300d.alerts import heartbeat, phones, sending
 from p300d.config.loading import parse_config
 from p300d.daemon import errands, service
-from p300d.daemon.disk import Disk
-from p300d.daemon.folder import StateFolder
 from p300d.decoding import decoder
 from p300d.engine.events import Trained
 from p300d.home import connection, patient_link
@@ -29,6 +27,8 @@ from p300d.home.connection import BrokerError, Connection
 from p300d.home.presence import Presence
 from p300d.language import loading
 from p300d.language.lexicon import Lexicon
+from p300d.storage.disk import Disk
+from p300d.storage.folder import StateFolder
 from p300d.web import pairing
 from tests.promises import eeg, mqtt
 
@@ -245,7 +245,7 @@ class Computer:
             (service, "BrokerLink"): partial(_Link, self),
             (service, "TabletServer"): partial(_Pages, self),
             (service, "SignalQuality"): eeg.Quality,
-            (service, "ModelShelf"): lambda *_: shelf,
+            (service, "ModelStore"): lambda *_: shelf,
             (service, "App"): _Idle,
             (service, "Recorder"): _Idle,
             (service, "queue"): SimpleNamespace(SimpleQueue=_Inbox, Empty=queue.Empty),

@@ -9,13 +9,13 @@ from types import SimpleNamespace
 import numpy as np
 
 from p300d.amplifier.clock import SampleBlock
-from p300d.decoding.delays import DELAYS_S
-from p300d.decoding.discriminant import Reading
-from p300d.decoding.epochs import FrontEnd
-from p300d.decoding.filtering import Band
 from p300d.decoding.model import Model, ModelQuality, Scorer, ScoreScale
-from p300d.decoding.stream import Cut
-from p300d.decoding.variants import SIZES, Weighed
+from p300d.decoding.scoring.delays import DELAYS_S
+from p300d.decoding.scoring.discriminant import Reading
+from p300d.decoding.scoring.variants import SIZES, Weighed
+from p300d.decoding.signal.epochs import FrontEnd
+from p300d.decoding.signal.filtering import Band
+from p300d.decoding.signal.stream import Cut
 
 RATE_HZ, BURST_S = 40.0, 0.2
 LOOKED_AT, COUNTED, RAILED = 1.0, 2.0, 9.0  # what the channel holds, beside 0 for a flash that was not seen

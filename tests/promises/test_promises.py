@@ -5,14 +5,14 @@ from pathlib import Path
 import pytest
 
 from p300d import controls
-from p300d.daemon import folder
-from p300d.daemon.state import Keepsakes
 from p300d.engine import engine
+from p300d.engine.feedback.announcer import Announcer
 from p300d.engine.reach import Reach
-from p300d.engine.telling.teller import Teller
 from p300d.home.delivery import Delivery
 from p300d.menus import Fate
 from p300d.panel.link import PanelLink
+from p300d.storage import folder
+from p300d.storage.store import StateStore
 from tests.promises.days import day
 from tests.promises.hunting import read_script, report, unexpected
 from tests.promises.judge import EXPECTED
@@ -38,8 +38,8 @@ def _still_not_flashing(link, now_s, honestly=PanelLink._is_not_flashing):
 
 
 SABOTAGE = {
-    "a-tablet-that-fails-at-the-command": (Teller, "panel_went", lambda *_: None),
-    "a-kill-as-the-alarm-begins": (Keepsakes, "wait_until_saved", lambda _: None),
+    "a-tablet-that-fails-at-the-command": (Announcer, "panel_went", lambda *_: None),
+    "a-kill-as-the-alarm-begins": (StateStore, "wait_until_saved", lambda _: None),
     "a-hold-in-a-stall-of-the-tablet": (PanelLink, "_take_call", lambda *_: []),
     "a-ticked-switch-that-is-not-there": (engine, "reach_of", lambda *_: Reach(("switch",))),
     "a-late-answer-to-the-door": (Delivery, "fate", property(lambda it: Fate.UNSENT if it.missing else Fate.SENT)),

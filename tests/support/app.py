@@ -3,7 +3,7 @@
 import http.client
 import json
 
-from p300d.panel.tablet.pairing import EDITING_FILE, stored_token, tokens_from
+from p300d.web.pairing import EDITING_FILE, stored_token, tokens_from
 
 
 def tokens(house):

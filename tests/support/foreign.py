@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from p300d.errors import InputError
-from p300d.recording.importers.convert import parse_foreign
+from p300d.research.importers.convert import parse_foreign
 
 SPELLER = {
     "NumMatrixRows": "1 2",

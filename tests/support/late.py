@@ -5,7 +5,7 @@ from statistics import NormalDist
 import numpy as np
 from scipy import signal
 
-from p300d.decoding.paces import PACES
+from p300d.decoding.paradigms import PACES
 from p300d.recording.types import Flash, Recording
 from p300d.simulation.brain import RATE_HZ
 from p300d.simulation.late import LateBrain

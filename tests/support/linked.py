@@ -8,9 +8,9 @@ from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from p300d.caregiver.codes import hand_out
+from p300d.caregiver.routes.codes import hand_out
+from p300d.daemon.pages.server import TabletServer
 from p300d.panel.tablet.ownership import Owner
-from p300d.panel.tablet.server import TabletServer
 from p300d.web.links import Links
 from p300d.web.pairing import EDIT, EDITING_FILE, TOKEN_FILE, pairing_token
 from tests.support.tablet import Served

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 from PIL import Image
 
-from p300d.engine import layouts
-from p300d.engine.dialogue import Dialogue
+from p300d.engine.dialogue.dialogue import Dialogue
 from p300d.engine.events import PanelReady
-from p300d.engine.presentations import presenting
-from p300d.engine.speller import Speller
-from p300d.engine.telling.notices import Notice, Told
+from p300d.engine.feedback.notices import Feedback, Notice
+from p300d.engine.paradigms import layouts
+from p300d.engine.paradigms.registry import presenting
+from p300d.engine.speller.speller import Speller
 from p300d.language.loading import load_lexicon
 from p300d.locale.phrase import Phrase
 from p300d.menus import HELP, Item
@@ -69,10 +69,10 @@ def every_screen(menus, name, choose, language, upright=False):
         speller.press(page)
         screens[page] = replace(shown.keys(speller, 0)[0], text=speller.text)
     send = replace(shown.confirmation(keys, keys.flashing[1]), title=Phrase("{label}?", label=Phrase("Send")))
-    failure = Notice(Told.NO_RESPONSE, Phrase("{label}: the device did not respond.", label=longest.label))
-    alarm = Notice(Told.ALARM, Phrase("Calling for help"))
-    fault = Notice(Told.FAULT, Phrase("Commands cannot reach your home. You can still call for help."))
-    crowded = (alarm, failure, Notice(Told.READ, Phrase("Your message has been read.")), fault)
+    failure = Notice(Feedback.NO_RESPONSE, Phrase("{label}: the device did not respond.", label=longest.label))
+    alarm = Notice(Feedback.ALARM, Phrase("Calling for help"))
+    fault = Notice(Feedback.FAULT, Phrase("Commands cannot reach your home. You can still call for help."))
+    crowded = (alarm, failure, Notice(Feedback.READ, Phrase("Your message has been read.")), fault)
     troubled = {"notices": crowded, "alarm": True, "alarm_words": alarm.words, "fault": fault.words}
     troubled |= {"note": failure.words}
     blank = shown.blank()
@@ -100,7 +100,7 @@ def _as_the_engine_leaves_it(screen):
         has_none = not each.devices or each.opens == HELP
         return "" if has_none else "unlocked" if each.confirm else ("on", "off")[cell % 2]
 
-    notices = screen.notices or ((Notice(Told.HINT, screen.note),) if screen.note else ())
+    notices = screen.notices or ((Notice(Feedback.HINT, screen.note),) if screen.note else ())
     states = tuple(state_of(cell, each) for cell, each in enumerate(screen.cells))
     return replace(screen, look="spot", notices=notices, states=states)
 

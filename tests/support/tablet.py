@@ -4,7 +4,7 @@ import json
 import threading
 
 from p300d.config.schema import PanelSettings
-from p300d.panel.tablet.server import TabletServer
+from p300d.daemon.pages.server import TabletServer
 from tests.support.waiting import free_port, wait_until
 
 TOKEN = "0123456789abcdef" * 2

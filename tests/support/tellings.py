@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from p300d.alerts.incoming import Incoming
 from p300d.decoding.model_file import load_model
-from p300d.decoding.paces import PACES
-from p300d.engine.effects import Memory, Screen
+from p300d.decoding.paradigms import PACES
+from p300d.engine.effects import Memory
 from p300d.engine.events import Control, DeviceReported, Fault, InboxChanged, MessagesChanged, Reconfigured
-from p300d.engine.speller import Speller
-from p300d.engine.telling.notices import Told
+from p300d.engine.feedback.notices import Feedback
+from p300d.engine.screen import Screen
+from p300d.engine.speller.speller import Speller
 from p300d.language.loading import load_lexicon
 from p300d.simulation.late import LateBrain
 from p300d.simulation.person import Person
@@ -27,7 +28,7 @@ MENU = (
 
 
 @dataclass
-class Spell:
+class FaultEpisode:
     """For how long the panel had one screen."""
 
     screen: Screen
@@ -55,7 +56,7 @@ class Room:
             if isinstance(effect, Screen):
                 if self.spells:
                     self.spells[-1].until_s = world.now_s
-                self.spells.append(Spell(effect, world.now_s))
+                self.spells.append(FaultEpisode(effect, world.now_s))
         self._seen = len(world.effects)
         self._onsets_s.setdefault(world.panel.lit, world.now_s)
 
@@ -144,7 +145,7 @@ def _wake_and_speak(room):
 
 
 class Telling(NamedTuple):
-    kind: Told
+    kind: Feedback
     words: str  # a pattern
     cause: Callable[[Room], object]
 
@@ -153,26 +154,26 @@ NOTICE = Incoming(1, "2026-03-01T09:30:00+01:00", "Back at six.", "Ana")
 WRITING = Memory(TEXT, writing=True)
 # One story: each row goes on from the last. It begins with a restart while WRITING.
 TELLINGS = (
-    Telling(Told.KEPT, "Your text has been kept", lambda room: None),
-    Telling(Told.UNDER_WAY, "Tom …", _write_to_a_contact_in_vain),
-    Telling(Told.UNSENT, "Tom: it did not go out", lambda room: None),
-    Telling(Told.DONE, "Your message has been sent", _write_to_the_carers),
-    Telling(Told.HINT, "Once more, to wake up", _begin_to_wake),
-    Telling(Told.SAID, "I am thirsty", _wake_and_speak),
-    Telling(Told.READ, "Your message has been read", lambda room: room.tell(MessagesChanged(0, (TEXT,)))),
-    Telling(Told.CANCELLED, "Call for help: cancelled", _edit_during_a_question),
-    Telling(Told.CHANGED, "The choices have changed", lambda room: room.edit(MENU.replace("Thirsty", "Water"))),
-    Telling(Told.NOTICE, "Ana: Back at six", lambda room: room.tell(InboxChanged((NOTICE,), (NOTICE.number,)))),
-    Telling(Told.ALARM, "Calling for help", lambda room: room.choose("help")),
-    Telling(Told.SENT, "Lamp: sent", lambda room: room.choose("lamp")),
-    Telling(Told.NO_RESPONSE, "Lamp: the device did not respond", lambda room: None),
-    Telling(Told.COMING, "Someone is coming", lambda room: room.tell(Control("acknowledge"))),
-    Telling(Told.DONE, "Lamp: (off|done)", _turn_the_lamp_off),
-    Telling(Told.FAILED, "Lamp: it did not go out", _choose_without_a_broker),
-    Telling(Told.UNSURE, "Lamp: not sure", _choose_and_get_no_answer),
-    Telling(Told.MISSED, "Lamp: sent", _choose_as_the_panel_restarts),
-    Telling(Told.FAULT, "Commands cannot reach your home", lambda room: room.tell(Fault("broker", "Gone."))),
-    Telling(Told.INSTRUCTION, "(?i).*count ", lambda room: room.tell(Control("calibrate"))),
-    Telling(Told.CALIBRATED, "Calibration has changed nothing", lambda room: room.tell(Control("stop"))),
-    Telling(Told.TEST, "Press the switch once", _rest_with_a_switch),
+    Telling(Feedback.KEPT, "Your text has been kept", lambda room: None),
+    Telling(Feedback.UNDER_WAY, "Tom …", _write_to_a_contact_in_vain),
+    Telling(Feedback.UNSENT, "Tom: it did not go out", lambda room: None),
+    Telling(Feedback.DONE, "Your message has been sent", _write_to_the_carers),
+    Telling(Feedback.HINT, "Once more, to wake up", _begin_to_wake),
+    Telling(Feedback.SAID, "I am thirsty", _wake_and_speak),
+    Telling(Feedback.READ, "Your message has been read", lambda room: room.tell(MessagesChanged(0, (TEXT,)))),
+    Telling(Feedback.CANCELLED, "Call for help: cancelled", _edit_during_a_question),
+    Telling(Feedback.CHANGED, "The choices have changed", lambda room: room.edit(MENU.replace("Thirsty", "Water"))),
+    Telling(Feedback.NOTICE, "Ana: Back at six", lambda room: room.tell(InboxChanged((NOTICE,), (NOTICE.number,)))),
+    Telling(Feedback.ALARM, "Calling for help", lambda room: room.choose("help")),
+    Telling(Feedback.SENT, "Lamp: sent", lambda room: room.choose("lamp")),
+    Telling(Feedback.NO_RESPONSE, "Lamp: the device did not respond", lambda room: None),
+    Telling(Feedback.COMING, "Someone is coming", lambda room: room.tell(Control("acknowledge"))),
+    Telling(Feedback.DONE, "Lamp: (off|done)", _turn_the_lamp_off),
+    Telling(Feedback.FAILED, "Lamp: it did not go out", _choose_without_a_broker),
+    Telling(Feedback.UNSURE, "Lamp: not sure", _choose_and_get_no_answer),
+    Telling(Feedback.MISSED, "Lamp: sent", _choose_as_the_panel_restarts),
+    Telling(Feedback.FAULT, "Commands cannot reach your home", lambda room: room.tell(Fault("broker", "Gone."))),
+    Telling(Feedback.INSTRUCTION, "(?i).*count ", lambda room: room.tell(Control("calibrate"))),
+    Telling(Feedback.CALIBRATED, "Calibration has changed nothing", lambda room: room.tell(Control("stop"))),
+    Telling(Feedback.TEST, "Press the switch once", _rest_with_a_switch),
 )

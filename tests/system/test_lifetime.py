@@ -124,7 +124,7 @@ def test_a_rollback_to_a_release_that_has_lost_its_python_changes_nothing_and_st
     ids=["before it is ready", "just after"],
 )
 def test_a_rollback_whose_release_ends_puts_back_all_that_was_changed(machine, moved_on, mishap):
-    before, command = all_that_is_kept(machine), f"{moved_on}/site-packages/p300d/cli/run.py"
+    before, command = all_that_is_kept(machine), f"{moved_on}/site-packages/p300d/cli/room/run.py"
     spoiling = f"for name in ('words.json', 'stray'): open('{STATE}/' + name, 'w').write('spoilt')"
     (machine.root / "opt/run.py").write_text(f"{spoiling}\n{mishap}\n")
     machine(f"mv {command} /opt/good.py; cp /opt/run.py {command}")

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from p300d.decoding.decoder import COMMAND
+from p300d.decoding.decision.policies import COMMAND
 from p300d.decoding.model import NEVER_S
 from p300d.decoding.model_file import load_model
 from p300d.decoding.offline import decode_recording
-from p300d.decoding.stream import EpochStream
+from p300d.decoding.signal.stream import EpochStream
 from p300d.errors import InputError
 from p300d.recording.types import IDLE
 from p300d.training.examples import cut_epochs

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from p300d.config.loading import load_config
-from p300d.daemon.state import holding
+from p300d.storage.store import holding
 from p300d.upkeep import archive
 from tests.support.media import photo
 

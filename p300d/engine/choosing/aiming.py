@@ -5,7 +5,7 @@ from collections import deque
 
 from p300d.engine.choosing.scanning import Cells
 from p300d.engine.choosing.switch import Press
-from p300d.engine.layouts import cells_under
+from p300d.engine.paradigms.layouts import cells_under
 from p300d.engine.screen import Screen
 from p300d.menus import Item
 

@@ -2,8 +2,12 @@
 
 from itertools import count
 
-from p300d.engine.dialogue import Dialogue
-from p300d.engine.effects import Act, Emit, Replied, Speak, TextChanged, WordsLearnt
+import numpy as np
+
+from p300d.decoding.decoder import Decoder
+from p300d.decoding.selection import ATTENDED
+from p300d.engine.dialogue.dialogue import Dialogue
+from p300d.engine.effects import Act, Emit, Measured, Replied, Speak, TextChanged, WordsLearnt
 from p300d.engine.events import ActSettled
 from p300d.engine.questions import Choice, Outcome
 from p300d.menus import Fate, Item
@@ -61,3 +65,16 @@ class Outgoing:
         speller.text = leaving
         self._emit(WordsLearnt())
         self._emit(TextChanged(speller.text))
+
+
+def measured(decoder: Decoder, interval_s: float) -> Measured | None:
+    """Of the selection just decided."""
+    lesson, model = decoder.lesson(), decoder.model
+    if lesson is None or lesson.others is None or lesson.weights is None:
+        return None
+    working = decoder.working_channels
+    electrode = next((name for name in model.quality.channel_ranking if name in working), working[0])
+    row, edges_s = working.index(electrode), model.front_end.edges_s
+    response_uv = np.average(lesson.epochs[:, row], 0, lesson.weights) - lesson.others[:, row].mean(axis=0)
+    flashes = int((lesson.weights > ATTENDED).sum()) + len(lesson.others)
+    return Measured(flashes * interval_s + float(edges_s[-1]), electrode, (edges_s[1:] + edges_s[:-1]) / 2, response_uv)

@@ -11,7 +11,7 @@ from p300d.decoding.decoder import Decoder, Verdict
 from p300d.decoding.journal import JournalledDecoder
 from p300d.engine.choosing.phases import Ending
 from p300d.engine.effects import AwaitSample, Emit, Evidence, Explained, KeepModel, RecordFlash
-from p300d.engine.flashing import Flasher
+from p300d.engine.paradigms.flashing import Flasher
 from p300d.engine.screen import GO, Screen
 from p300d.engine.timeline import Timeline
 from p300d.menus import HELP

@@ -4,9 +4,9 @@ import math
 from itertools import count
 
 from p300d.engine.choosing.phases import Ending
-from p300d.engine.flashing import Flasher
-from p300d.engine.layouts import NO
-from p300d.engine.presentations import BY_NAME
+from p300d.engine.paradigms.flashing import Flasher
+from p300d.engine.paradigms.layouts import NO
+from p300d.engine.paradigms.registry import BY_NAME
 from p300d.engine.questions import Question
 from p300d.engine.screen import MOST_SINGLE_CELLS, Screen
 

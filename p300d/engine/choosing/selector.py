@@ -10,25 +10,24 @@ from p300d.config.schema import Config
 from p300d.decoding.decision.policies import COMMAND
 from p300d.decoding.decision.states import RING_FOR_A_SWITCH
 from p300d.decoding.decoder import Decoder
-from p300d.engine.choosing import showing
-from p300d.engine.choosing.by_hand import NEEDED_NOTES, ByHand
-from p300d.engine.choosing.hands import Hands
-from p300d.engine.choosing.outgoing import Outgoing
+from p300d.engine.calibration.practice import Practice
+from p300d.engine.choosing.access_devices import AccessDevices
+from p300d.engine.choosing.adaptation import Learner
+from p300d.engine.choosing.failed_attempts import FailedAttempts
+from p300d.engine.choosing.lockout import Lockout
+from p300d.engine.choosing.manual_selection import NEEDED_NOTES, ManualSelection
+from p300d.engine.choosing.outgoing import Outgoing, measured
 from p300d.engine.choosing.phases import FLASHING, NEXT, ON_OFFER, Ending, Phase, Turn
 from p300d.engine.choosing.pointer import EegPointer
 from p300d.engine.choosing.switch import Press
 from p300d.engine.choosing.triggers import trigger_for
-from p300d.engine.choosing.trying import Trying
-from p300d.engine.dialogue import Dialogue, State
+from p300d.engine.dialogue.dialogue import Dialogue, State
+from p300d.engine.dialogue.repeating import Repetition
 from p300d.engine.effects import Chose, Emit
 from p300d.engine.events import ActSettled
-from p300d.engine.flashing import Flasher
-from p300d.engine.learning import Learner
-from p300d.engine.letting_go import Hold
-from p300d.engine.measuring import measured
-from p300d.engine.practice import Practice
+from p300d.engine.feedback import outcomes as showing
+from p300d.engine.paradigms.flashing import Flasher
 from p300d.engine.questions import Choice, Outcome, Question
-from p300d.engine.repeating import Repetition
 from p300d.engine.screen import Screen
 from p300d.engine.timeline import Timeline
 from p300d.language.keys import SPEAK
@@ -58,8 +57,8 @@ class Selector:
         self.help_wanted = False  # set here, and cleared by the engine
         self.ending = Ending.UNANSWERED  # of the last flashes
         self.pointer: EegPointer | None = None
-        self.trying, self.hold = Trying(), Hold()
-        self.by_hand = ByHand(Hands(config), flasher)
+        self.trying, self.hold = FailedAttempts(), Lockout()
+        self.by_hand = ManualSelection(AccessDevices(config), flasher)
         self._config, self._flasher, self._timeline, self._emit = config, flasher, timeline, emit
         self._phase, self._since_s, self._until_s = Phase.BETWEEN, 0.0, -math.inf
         self._question = Question(self.screen, COMMAND)

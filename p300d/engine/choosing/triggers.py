@@ -5,7 +5,7 @@ from dataclasses import replace
 from p300d.decoding.decision.policies import RISKS, STEP, WITH_GO, Kind, Offer
 from p300d.engine.choosing.phases import Ending
 from p300d.engine.choosing.pointer import EegPointer
-from p300d.engine.layouts import is_filler
+from p300d.engine.paradigms.layouts import is_filler
 from p300d.engine.questions import Choice, Question
 from p300d.engine.screen import GO, Screen
 

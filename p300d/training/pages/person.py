@@ -13,22 +13,22 @@ from scipy.stats import binomtest
 
 from p300d.config.schema import Config
 from p300d.decoding.assessment import NOT_AWARENESS
-from p300d.decoding.delays import NO_DELAY
-from p300d.decoding.discriminant import Discriminant
 from p300d.decoding.forecast import seconds_in_use
 from p300d.decoding.model import NEVER_S, Model
-from p300d.decoding.paces import GRID, presentation_of
-from p300d.decoding.variants import SIZES
+from p300d.decoding.paradigms import GRID, presentation_of
+from p300d.decoding.scoring.delays import NO_DELAY
+from p300d.decoding.scoring.discriminant import Discriminant
+from p300d.decoding.scoring.variants import SIZES
 from p300d.errors import InputError
 from p300d.recording.reader import read_recording
 from p300d.recording.types import Recording
+from p300d.research.compare.figures import response_with_band
 from p300d.training.assess import Study, study
 from p300d.training.channels import while_worn
-from p300d.training.compare_folds import attended, make_folds
 from p300d.training.examples import cut_epochs
 from p300d.training.fit import train
+from p300d.training.folds import attended, make_folds
 from p300d.training.pages.markup import image, opening, page, tag
-from p300d.training.report_figures import response_with_band
 
 OPENING = opening("p300d assess")
 _HEAD = """<title>p300d: assessment</title>

@@ -2,7 +2,7 @@
 
 import json
 
-from p300d.panel.tablet.pairing import stored_token
+from p300d.web.pairing import stored_token
 from tests.support.browser import open_page
 from tests.support.cli import succeeds
 from tests.support.eyes import Eyes

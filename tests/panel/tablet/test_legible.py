@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from p300d.engine.layouts import cells_under
+from p300d.engine.paradigms.layouts import cells_under
 from p300d.engine.screen import Screen
 from p300d.locale.catalogue import load_catalogue
 from p300d.menus import Item

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 from scipy.signal import fftconvolve
 
-from p300d.engine.planner import make_planner
+from p300d.engine.paradigms.planner import make_planner
 from p300d.engine.screen import Screen
 from p300d.locale.catalogue import load_catalogue
 from p300d.menus import Item

@@ -6,9 +6,9 @@ import io
 import numpy as np
 from PIL import Image
 
-from p300d.panel.tablet.pairing import stored_token
 from p300d.simulation.late import LateBrain
 from p300d.simulation.person import Person
+from p300d.web.pairing import stored_token
 from tests.support.browser import PHONE, open_page, tap, wait_for_words
 from tests.support.house import LAMP, House
 from tests.support.senses import WIRETAP, CentreEyes, Ears

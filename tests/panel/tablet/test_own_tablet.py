@@ -7,9 +7,9 @@ from pathlib import Path
 from playwright.sync_api import Error
 from websockets.sync.client import connect
 
-from p300d.daemon.stored import TABLET
 from p300d.panel.tablet.ownership import Owner, Ownership
-from p300d.panel.tablet.pairing import stored_token
+from p300d.storage.formats import TABLET
+from p300d.web.pairing import stored_token
 from tests.support.app import tokens
 from tests.support.browser import open_page, wait_for_words
 from tests.support.house import House

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from p300d.errors import InputError
-from p300d.panel.tablet.pairing import EDITING_FILE, TOKEN_FILE, link, pairing_token, stored_token
+from p300d.web.pairing import EDITING_FILE, TOKEN_FILE, link, pairing_token, stored_token
 
 
 def test_the_token_is_private_and_lasts_until_renewed(tmp_path):

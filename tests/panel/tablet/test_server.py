@@ -11,8 +11,9 @@ import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
-from p300d.panel.tablet.connection import LONGEST_MESSAGE_BYTES
-from p300d.panel.tablet.site import CONTROLS, MOST_CONNECTIONS
+from p300d.daemon.pages.site import CONTROLS
+from p300d.web.connection import LONGEST_MESSAGE_BYTES
+from p300d.web.site import MOST_CONNECTIONS
 from tests.support.tablet import TOKEN, Served
 from tests.support.waiting import wait_until
 

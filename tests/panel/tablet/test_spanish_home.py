@@ -3,7 +3,7 @@
 import json
 import re
 
-from p300d.panel.tablet.pairing import stored_token
+from p300d.web.pairing import stored_token
 from tests.support.browser import EARS, PHONE, open_page, wait_for_words
 from tests.support.configs import item
 from tests.support.eyes import Eyes

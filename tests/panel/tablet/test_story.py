@@ -2,7 +2,7 @@
 
 import pytest
 
-from p300d.panel.tablet.pairing import stored_token
+from p300d.web.pairing import stored_token
 from tests.support.browser import PHONE, agree, open_page, wait_for_words
 from tests.support.eyes import Eyes
 from tests.support.house import DOOR, LAMP, PREFIX, House

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from p300d.engine import layouts
 from p300d.engine.effects import Speak
-from p300d.engine.presentations.spoken import Spoken
-from p300d.engine.telling.notices import Told
+from p300d.engine.feedback.notices import Feedback
+from p300d.engine.paradigms import layouts
+from p300d.engine.paradigms.spoken import Spoken
 from p300d.menus import Item
 from p300d.panel.protocol import screen_lines
 from tests.support.browser import open_page
@@ -50,7 +50,7 @@ AudioContext.prototype.getOutputTimestamp = function () {
 
 
 def test_the_table_has_every_kind():
-    assert {row.kind for row in TELLINGS} == set(Told)
+    assert {row.kind for row in TELLINGS} == set(Feedback)
 
 
 def tell_all(name):
@@ -59,7 +59,7 @@ def tell_all(name):
     for row in TELLINGS:
         first = len(room.spells)
         row.cause(room)
-        if name == "spoken" and row.kind is Told.SAID:  # in their own voice, as in the other presentations
+        if name == "spoken" and row.kind is Feedback.SAID:  # in their own voice, as in the other presentations
             assert re.match(row.words, effects_of(room.world, Speak)[-1].text)
             continue
         takes_a_turn = name == "spoken" or (name == "centre" and row.kind.value.awaited)

@@ -1,0 +1,224 @@
+"""The changes that the app can make to a config's text. Whether the result is a valid config is not asked here."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import count
+from typing import Any
+
+import tomlkit
+
+from p300d.caregiver.editing.blocks import Block, insert, joined, split, take_out
+from p300d.caregiver.editing.facts import SETTINGS
+from p300d.caregiver.sentences import refusal
+from p300d.config.menus.items import RESERVED_IDS, Entry, Order
+from p300d.config.schema import Config, Contact, HomeEvent, Section
+from p300d.config.values import LONGEST_NAME, slug
+from p300d.errors import InputError
+from p300d.language.keys import is_reserved
+from p300d.locale.catalogue import load_catalogue
+from p300d.locale.phrase import Phrase
+from p300d.menus import BACK, BUILT_IN, HOME, REST, Item, all_items
+from p300d.names import fold
+
+Fields = Mapping[str, Any]
+
+ITEM_KEYS = tuple(key for key in Entry.model_fields if key not in ("do", "data"))
+_TABLES: dict[str, type[Section]] = {"event": HomeEvent, "contact": Contact}
+
+
+class Editor:
+    """For one change to `text`, of which `config` is the meaning."""
+
+    def __init__(self, text: str, config: Config) -> None:
+        self._blocks, self._config = split(text), config
+        self._taken_ids = {BACK} | {item.id.casefold() for item in all_items(config.menus)}
+        self._taken_menus = {fold(name) for name in (*config.menus, *BUILT_IN, REST)}
+        self.edited: tuple[str | int, ...] = ()  # the item's place, to which errors may belong
+
+    @property
+    def text(self) -> str:
+        return joined(self._blocks)
+
+    def say(self, phrase: str) -> str:
+        return load_catalogue(self._config.language).say(phrase)
+
+    def add(self, menu: str, fields: Fields) -> None:
+        items = self._items(menu)
+        insert(self._blocks, self._blocks.index(items[-1]) + 1, self._block(menu, fields))
+        self.edited = ("menu", menu, len(items))
+
+    def add_menu(self, menu: str, fields: Fields) -> None:
+        """An item that opens a new menu, which holds only the way back."""
+        name = self.menu_name(str(fields.get("label", "")))
+        self.add(menu, {**fields, "opens": name})
+        self.append_menu(name, [])
+
+    def append_menu(self, name: str, items: Sequence[Fields]) -> None:
+        for fields in (*items, {"label": str(self.say(Phrase("Back"))), "opens": BACK}):
+            insert(self._blocks, len(self._blocks), self._block(name, fields))
+
+    def menu_name(self, label: str) -> str:
+        return _unused(slug(label) or "menu", self._taken_menus, fold)
+
+    def change(self, menu: str, index: int, fields: Fields) -> None:
+        block, item = self._item(menu, index), self._config.menus[menu][index]
+        fields = _checked(fields)
+        fields |= _asking_as_shown(item, fields)
+        if "say" not in fields and fields.get("label") and item.say == item.label:
+            fields["say"] = item.say  # `say = true` would follow the new label
+        if item.again_s and not fields.get("confirm", True):
+            fields["again_s"] = None  # which the app does not show, and which needs `confirm`
+        keeps_sound = fields.get("sound", item.sound) is not None
+        if (item.say or item.sound) and not (fields.get("say", item.say) or keeps_sound or item.command or item.opens):
+            fields["say"] = True  # it would do nothing at all
+        for key, value in fields.items():
+            block.set((key,), value)
+        if "label" in fields and not block.sets("id") and slug(str(fields["label"]))[:LONGEST_NAME] != item.id:
+            block.set(("id",), item.id)  # automations know it by that
+        self.edited = ("menu", menu, index)
+
+    def move(self, menu: str, index: int, to_index: int) -> None:
+        """The items change places, and what stands between them stays."""
+        block, _, items = self._item(menu, index), self._item(menu, to_index), self._items(menu)
+        places = [(self._blocks.index(each), each.after) for each in items]
+        items.remove(block)
+        items.insert(to_index, block)
+        for each, (position, after) in zip(items, places, strict=True):
+            self._blocks[position], each.after = each, after
+
+    def move_to_menu(self, menu: str, index: int, to_menu: str) -> None:
+        block, last = self._item(menu, index), self._items(to_menu)[-1]
+        if block.inner:
+            raise refusal("by hand only")
+        position = self._blocks.index(last) + (self._blocks.index(block) > self._blocks.index(last))
+        take_out(self._blocks, block, leave_comments=False)
+        block.head = "".join(block.head.splitlines(keepends=True)[:-1]) + Block.item(to_menu, {}).head
+        insert(self._blocks, position, block)
+
+    def remove(self, menu: str, index: int) -> None:
+        """With the menus that nothing else leads to."""
+        take_out(self._blocks, self._item(menu, index), leave_comments=True)
+        reached = [HOME]
+        for name in reached:
+            kept = (item for number, item in enumerate(self._config.menus[name]) if (name, number) != (menu, index))
+            reached += {item.opens for item in kept if item.opens in self._config.menus} - set(reached)
+        left = {fold(name) for name in reached}
+        for block in [block for block in self._blocks if block.menu and fold(block.menu) not in left]:
+            take_out(self._blocks, block, leave_comments=True)
+        for block, event in zip(self._tables("event"), self._config.events, strict=True):
+            if event.offers and event.offers not in reached:
+                block.set(("offers",), None)
+
+    def put_table(self, kind: str, fields: Fields) -> None:
+        """An [[event]], or a [[contact]], which takes the place of one of that name."""
+        tables = self._tables(kind)
+        names = [fold(contact.name) for contact in self._config.contacts] if kind == "contact" else []
+        index = names.index(name) if (name := fold(fields.get("name", ""))) in names else len(tables)
+        block = tables[index] if index < len(tables) else Block((kind,), f"[[{kind}]]\n", "")
+        for key, value in fields.items():
+            if key not in _TABLES[kind].model_fields:
+                raise InputError(f'There is no "{key[:40]}" that can be set here.')
+            block.set((key,), _inline(value) if key == "payload" else _plain(value))
+        if block not in tables:
+            insert(self._blocks, len(self._blocks), block)
+
+    def remove_table(self, kind: str, index: int) -> None:
+        if not 0 <= index < len(tables := self._tables(kind)):
+            raise refusal("gone")
+        take_out(self._blocks, tables[index], leave_comments=True)
+
+    def _tables(self, kind: str) -> list[Block]:
+        tables = [block for block in self._blocks if block.keys == (kind,)]
+        if len(tables) != len(getattr(self._config, f"{kind}s")):
+            raise refusal("by hand only")
+        return tables
+
+    def settle(self, settings: Fields) -> None:
+        if any(name.startswith("switch.") for name in settings):  # whose table alone would turn it on
+            settings = {"switch.enabled": self._config.switch.enabled, **settings}
+        for name, value in settings.items():
+            if name not in SETTINGS:
+                raise InputError(f'"{name[:40]}" can only be changed in the file itself.')
+            self.set(name, _plain(value))
+
+    def set(self, name: str, value: object) -> None:
+        section, _, key = name.rpartition(".")
+        block = next((block for block in self._blocks if block.keys == (section,)), None)
+        if not section or (block is None and self._blocks[0].sets(section)):
+            self._blocks[0].set(tuple(name.split(".")), value)
+            return
+        if block is None:
+            block = Block((section,), f"[{section}]\n", "")
+            first_item = next((number for number, each in enumerate(self._blocks) if each.menu), len(self._blocks))
+            insert(self._blocks, first_item, block)
+        block.set((key,), value)
+
+    def _block(self, menu: str, fields: Fields) -> Block:
+        given = {key: value for key, value in _checked(fields).items() if value is not None}
+        by_label = slug(str(given.get("label", "")))[:LONGEST_NAME]
+        is_free = bool(by_label) and by_label not in (*RESERVED_IDS, "yes", "no") and not is_reserved(by_label)
+        if "id" not in given and given.get("opens") == BACK:
+            given["id"] = BACK
+        elif "id" not in given:
+            item_id = _unused(by_label if is_free else slug(f"{menu} {by_label}"), self._taken_ids, str.casefold)
+            given |= {} if item_id == by_label else {"id": item_id}
+        return Block.item(menu, given)
+
+    def _items(self, menu: str) -> list[Block]:
+        items = [block for block in self._blocks if block.menu and fold(block.menu) == fold(menu)]
+        if menu not in self._config.menus:
+            raise refusal("gone")
+        if len(items) < len(self._config.menus[menu]):
+            raise refusal("by hand only")
+        return items
+
+    def _item(self, menu: str, index: int) -> Block:
+        if not 0 <= index < len(items := self._items(menu)):
+            raise refusal("gone")
+        return items[index]
+
+
+def _asking_as_shown(item: Item, fields: Fields) -> dict[str, object]:
+    """What else to write, so that an item which asks with no `confirm` line does as its form showed when saved."""
+    keys: dict[str, object] = {}
+    is_recast = not fields.keys().isdisjoint(("label", *Order.model_fields))
+    # Any device may turn out to be a lock when it reports. One with no action is then refused, and not asked about.
+    may_ask = item.opens_way_in or is_recast or any(not device.by_default for device in item.devices)
+    if "confirm" in fields and fields["confirm"] is None and item.confirm and may_ask:
+        keys["confirm"] = False
+    elif "confirm" not in fields and item.confirm and (is_recast or fields.get("repeat")):
+        keys["confirm"] = True  # its new words or action may no longer give it away
+    if item.repeat_withheld and "repeat" not in fields:
+        keys["repeat"] = None
+    return keys
+
+
+def _unused(name: str, taken: set[str], folded: Callable[[str], str]) -> str:
+    """It is taken from now on."""
+    names = (name if number == 1 else f"{name[: LONGEST_NAME - 6]}-{number}" for number in count(1))
+    free = next(each[:LONGEST_NAME] for each in names if folded(each[:LONGEST_NAME]) not in taken)
+    taken.add(folded(free))
+    return free
+
+
+def _checked(fields: Fields) -> dict[str, object]:
+    if unknown := fields.keys() - ITEM_KEYS:
+        raise InputError(f'An item has no "{min(unknown)[:40]}" that can be changed here.')
+    return {key: _plain(value) for key, value in fields.items()}
+
+
+def _inline(value: object) -> object:
+    """So that a table stays among its item's lines."""
+    if not isinstance(value, dict):
+        return _plain(value)
+    table = tomlkit.inline_table()
+    table.update({key: _inline(inner) for key, inner in value.items()})
+    return table
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, dict) and all(isinstance(each, str) for each in value.values()):
+        return _inline(value)
+    is_texts = isinstance(value, list) and all(isinstance(each, str) for each in value)
+    if not (value is None or is_texts or isinstance(value, str | int | float)):
+        raise InputError("A value must be text, a number, yes or no, or a list or table of texts.")
+    return value

@@ -1,0 +1,142 @@
+"""What the app is told of a config. Only what is named here leaves the file."""
+
+import contextlib
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from p300d.alerts.sending import services_for
+from p300d.caregiver.editing.config_file import ConfigFile
+from p300d.caregiver.editing.facts import SECRET, SETTINGS, Facts, digest, facts_of, setting
+from p300d.config.document import read_document
+from p300d.config.menus.items import DEVICE_KEYS, LONGEST_LABEL, Entry
+from p300d.config.menus.ways_in import opens_way_in
+from p300d.config.problems import Problems
+from p300d.config.schema import Config
+from p300d.devices.announcements import Announced, actions_of
+from p300d.devices.commands import COVER, LOCK, POWER
+from p300d.engine.dialogue.outside import KEPT_PLACE, Outside, has_room
+from p300d.engine.events import PanelReady
+from p300d.engine.paradigms.base import Paradigm
+from p300d.engine.paradigms.registry import presenting
+from p300d.language.alphabets import ALPHABETS
+from p300d.locale.catalogue import load_catalogue
+from p300d.locale.phrase import Phrase
+from p300d.media import media_url
+from p300d.menus import HOME, MOST_CELLS, REST, Item, all_items
+from p300d.names import fold
+from p300d.panel.protocol import screen_lines
+
+_MOST_CHANGES_SHOWN = 20
+
+
+def menu_titles(config: Config) -> dict[str, str]:
+    home = load_catalogue(config.language).say(Phrase("Home"))
+    return {item.opens: item.label for item in reversed(all_items(config.menus))} | {HOME: home}
+
+
+def overview(file: ConfigFile, config: Config) -> dict[str, Any]:
+    tables, catalogue = read_document(file.text, Problems())["menu"], load_catalogue(config.language)
+    tablet = PanelReady(MOST_CELLS, labelled=True, rings=True)
+    presentation = _as_shown(config, tablet)
+    titles, facts, menus = menu_titles(config), facts_of(config), []
+    for name, items in config.menus.items():
+        lines = screen_lines(presentation.menu(name, titles[name], 0), catalogue)
+        menus.append(
+            {
+                "name": name,
+                "title": titles[name],
+                "items": [_item(item, table) for item, table in zip(items, tables[name], strict=True)],
+                "screen": {kind: lines[kind].partition(" ")[2] for kind in ("words", "layout", "view")},
+            }
+        )
+    phones = [{"scheme": url.partition(":")[0][:20], "is_known": bool(services_for(url))} for url in config.alerts.urls]
+    return {
+        "revision": file.revision,
+        "can_undo": file.can_undo,
+        "menus": menus,
+        "settings": {name: setting(config, name) for name in SETTINGS if name != SECRET},
+        "facts": {key: fact for key, fact in facts.items() if key != SECRET},
+        "meaning": digest(facts),  # the daemon's `in_use`, once the person has it
+        "can_rest": REST not in map(fold, config.menus),  # a menu of that name would open instead
+        "phones": sum(phone["is_known"] for phone in phones),
+        "addresses": phones,
+        "contacts": [
+            (each.name, ", ".join(url.partition(":")[0][:20] for url in each.urls)) for each in config.contacts
+        ],
+        "events": [(event.text, event.topic) for event in config.events],
+        "spoken_language": config.speller.language,
+        "has_writing": config.speller.writing is not None,
+        "languages": list(ALPHABETS),
+        **_changes(file, facts),
+    }
+
+
+def on_offer(device: Announced) -> dict[str, Any]:
+    """With `confirm` on each action that would ask anyway, so that the form for a new item starts with its tick."""
+    offered = asdict(device)
+    for keys in offered["actions"].values():
+        with contextlib.suppress(ValueError):  # saving it will say what is wrong
+            entry = Entry.model_validate({"label": device.name[:LONGEST_LABEL], **keys})
+            if opens_way_in(entry.item(entry.command(), "")):
+                keys["confirm"] = True
+    return offered
+
+
+def _as_shown(config: Config, tablet: PanelReady) -> Paradigm:
+    """With the empty cell that is kept for an offer."""
+    (outside := Outside()).follow(config)
+    kind = presenting(config, tablet)[0]
+    kept = (KEPT_PLACE,) * (outside.may_offer and not kind.in_one_place)
+    menus = {name: items + kept * has_room(len(items), tablet.capacity) for name, items in config.menus.items()}
+    return kind(menus, tablet)
+
+
+def _changes(file: ConfigFile, facts: Facts) -> dict[str, Any]:
+    made, overwritten = file.changes.made, file.changes.overwritten(facts)
+    next_undone = file.changes.leading_to(file.revision) if file.can_undo else None
+    shown = ("press", "time", "code", "values", "is_undoing", "is_undone")
+    return {
+        "changes": [
+            {key: getattr(change, key) for key in shown}
+            | {"is_overwritten": change in overwritten, "can_undo": change is next_undone}
+            for change in reversed(made[-_MOST_CHANGES_SHOWN:])
+        ],
+        "is_by_hand": not made or made[-1].after != file.revision,
+    }
+
+
+def _item(item: Item, table: dict[str, Any]) -> dict[str, Any]:
+    written = {fold(key): value for key, value in table.items()}
+    system = next((key for key in DEVICE_KEYS if key in written), "")
+    return {
+        "id": item.id,
+        "label": item.label,
+        "say": item.say,
+        "opens": item.opens,
+        "confirm": item.confirm,
+        "repeat": item.repeat,
+        "call": item.call,
+        "returns_home": item.returns_home,
+        "picture": media_url(item.picture) if isinstance(item.picture, Path) else "",
+        "emoji": "" if isinstance(item.picture, Path) else item.picture,
+        "has_sound": item.sound is not None,
+        "sound": media_url(item.sound) if item.sound else "",
+        "device": str(written[system]) if system else "",
+        "brightness": written.get("brightness"),
+        "reports": [device.state_topic for device in item.devices if device.state_topic],
+        **(_actions(item, system) if system else {}),
+    }
+
+
+def _actions(item: Item, system: str) -> dict[str, Any]:
+    """What it has its device do, and the usual others of that kind. The page adds any that the device announces."""
+    device = item.devices[0] if item.devices else None
+    if device is None:
+        return {"action": item.commands[0].payload[:80] if item.commands else "", "actions": [], "system": system}
+    is_usual = system != "topic" and device.action in (*POWER, *COVER, *LOCK)
+    return {
+        "action": device.action if device.per_cent is None else f"{device.per_cent}%",
+        "actions": actions_of(device.kind) if is_usual else [],
+        "system": system,
+    }

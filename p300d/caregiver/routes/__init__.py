@@ -1,0 +1,1 @@
+"""These are the HTTP routes of the caregiver's app."""

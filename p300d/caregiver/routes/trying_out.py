@@ -1,0 +1,57 @@
+"""The address behind "Try it", which sends a device's item once."""
+
+import asyncio
+import json
+import time
+from collections.abc import Callable
+
+from aiohttp import web
+
+from p300d.caregiver.editing.facts import digest
+from p300d.caregiver.routes.presses import Answer, Presses
+from p300d.caregiver.sentences import errors, sentence
+from p300d.config.schema import Config
+from p300d.menus import Item
+
+_HOLDS_S = 3.0  # a page asks until it is answered, and a door must not open once they have walked away
+_MOST_PRESSES_KEPT = 16
+_REFUSED = {"unsafe": "unsafe lock", "unsent": "no devices"}
+
+
+class TryingOut:
+    def __init__(self, in_use: Callable[[], Config], send: Callable[[Item], str]) -> None:
+        """`send` blocks, and gives the outcome."""
+        self._in_use, self._send = in_use, send
+        self._presses, self._began_s = Presses(_MOST_PRESSES_KEPT), time.monotonic()
+
+    async def handle(self, request: web.Request) -> web.Response:
+        """`asked` is a time of our clock, and `was` the item's fact as the page showed it."""
+        try:
+            wanted, asked_s = await request.json(), float(request.query["asked"])
+            items = self._in_use().menus.get(wanted["menu"], ())
+            item = next((item for item in items if item.commands and digest(item) == wanted["was"]), None)
+        except (ValueError, LookupError, TypeError):
+            raise web.HTTPBadRequest from None
+
+        async def carry_out() -> Answer:
+            if not self._began_s <= asked_s <= time.monotonic():
+                return _refusal("restarted")
+            if time.monotonic() - asked_s > _HOLDS_S:
+                return _refusal("late")
+            if item is None:
+                return _refusal("not in use")
+            outcome = await asyncio.to_thread(self._send, item)
+            return (
+                _refusal(_REFUSED[outcome]) if outcome in _REFUSED else (200, json.dumps({"outcome": outcome}).encode())
+            )
+
+        return await self._presses.answer(request, carry_out)
+
+
+def _refusal(code: str) -> Answer:
+    return 409, json.dumps(errors(sentence(code))).encode()
+
+
+async def refuse(_: web.Request) -> web.Response:
+    """Whatever would reach the real room from `p300d try`."""
+    return web.json_response(errors(sentence("only trying")), status=409)

@@ -1,0 +1,1 @@
+"""These modules turn what a caregiver uploads into pictures, sounds, words and menus that are safe to keep."""

@@ -1,0 +1,1 @@
+"""These commands work on EEG recordings and models."""

@@ -1,0 +1,105 @@
+"""Finds the choices that were missed, so that someone whom the model fits badly can still teach it.
+
+A stretch of flashes that hinted at a choice is kept for some minutes. It is weighed again by a response made without
+it: the model's, plus what the other stretches hint at. It becomes a lesson only if that is stronger evidence than a
+command needs. So hints never reach the model, and idle hours teach it nothing. A stretch's hint is fixed when it is
+kept: were it relabelled by the others, they could all come to agree on noise.
+"""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from p300d.decoding.adaptation.update import Average, average_of, with_averages
+from p300d.decoding.decision.belief import Belief
+from p300d.decoding.decision.policies import COMMAND, Offer
+from p300d.decoding.scoring.discriminant import narrowed
+from p300d.decoding.scoring.scorers import AdaptiveScoring
+from p300d.decoding.scoring.variants import VariantBelief
+from p300d.decoding.selection import PseudoLabelled, ScoredEpoch, Selection
+
+_STRETCH_FLASHES, _LONGEST_STRETCH = 120, 200
+_HINT = 0.3  # the posterior that an item must have reached
+_CHOICE_IS_NEAR = 0.9
+_KEPT, _KEPT_FLASHES = 6, 1700  # about five minutes
+# Stricter than a command, as a stretch is weighed several times, and a gaze once learnt would choose.
+SURE = replace(COMMAND, confidence=0.9999, looks=0.3, restless_looks=5.0)
+
+
+@dataclass(eq=False)
+class Stretch:
+    """The flashes of a selection that no lesson has used yet."""
+
+    items: Sequence[str]
+    flashes: list[ScoredEpoch] = field(default_factory=list)
+    hint: PseudoLabelled | None = None  # as of the moment when a choice seemed likeliest
+
+    def note_hint(self, selection: Selection, rows: tuple[int, ...] | None) -> None:
+        lit_leader = bool(self.flashes) and selection.belief.leader() in self.flashes[-1].rows
+        if lit_leader and selection.confidence > (self.hint.confidence if self.hint else _HINT):
+            self.hint = selection.lesson(self.flashes, rows)
+
+    def is_over(self, selection: Selection) -> bool:
+        return len(self.flashes) >= (_LONGEST_STRETCH if selection.confidence > _HINT else _STRETCH_FLASHES)
+
+
+@dataclass(frozen=True, eq=False)
+class _Kept:
+    stretch: Stretch
+    rows: tuple[int, ...] | None
+    hint: Average
+    kept_at: int
+
+
+class PseudoLabeller:
+    """For one set of working electrodes."""
+
+    def __init__(self) -> None:
+        self._kept: deque[_Kept] = deque(maxlen=_KEPT)
+        self._unweighed: list[_Kept] = []
+        self._flashes = 0
+
+    def keep(self, stretch: Stretch, scoring: AdaptiveScoring) -> None:
+        if (hint := stretch.hint) is not None:
+            average = average_of(narrowed(scoring.model, scoring.rows), replace(hint, rows=None), scoring.discriminant)
+            average = replace(average, targets=average.targets * hint.confidence)
+            self._kept.append(_Kept(stretch, hint.rows, average, self._flashes))
+            self.think_again()
+
+    def think_again(self) -> None:
+        """For when more is known."""
+        while self._kept and self._flashes - self._kept[0].kept_at > _KEPT_FLASHES:
+            self._kept.popleft()
+        self._unweighed = list(self._kept)
+
+    def step(self, scoring: AdaptiveScoring, confidence: float, looks: float) -> PseudoLabelled | None:
+        """After each flash. It weighs one stretch at most, and none while the live `confidence` is high."""
+        self._flashes += 1
+        if not self._unweighed or confidence > _CHOICE_IS_NEAR:
+            return None
+        kept = self._unweighed.pop()
+        hints = [other.hint for other in self._kept if other is not kept]
+        if not hints and not scoring.model.scorer.arrays["learnt_targets"]:
+            return None
+        supposed = scoring.supposing(with_averages(narrowed(scoring.model, scoring.rows), hints))
+        lesson = _weigh_again(kept, supposed, looks)
+        if lesson:
+            self._kept.remove(kept)
+        return lesson
+
+
+def _weigh_again(kept: _Kept, scoring: AdaptiveScoring, looks: float) -> PseudoLabelled | None:
+    """Whatever was counted can teach, Go included."""
+    personal, discriminant, flashes = scoring.model.personal, scoring.discriminant, kept.stretch.flashes
+    variants = VariantBelief(len(discriminant.separations), personal, has_own=True)
+    belief = Belief(Offer(tuple(kept.stretch.items), SURE), variants.prior(), looks, scoring.late_scale is not None)
+    selection, readings = Selection(belief), [discriminant.read(flash.epoch[None]) for flash in flashes]
+    for flash, reading in zip(flashes, readings, strict=True):
+        scoring.follow_level(reading, flash.eyes)
+    for flash, reading in zip(flashes, readings, strict=True):
+        white = None if reading.white is None else reading.white[0]
+        selection.add(ScoredEpoch(flash.rows, flash.epoch, white, scoring.weigh(reading)))
+        is_sure = selection.confidence >= SURE.confidence
+        if is_sure and not selection.is_mimicked(belief.leader(), discriminant.responses, personal):
+            return selection.lesson(list(selection.heard), kept.rows)
+    return None

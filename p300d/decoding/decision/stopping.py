@@ -1,0 +1,79 @@
+"""Takes an item once the doubt about it is within its risk."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from p300d.arrays import Floats
+from p300d.decoding.decision import policies, states
+from p300d.decoding.decision.belief import Belief
+from p300d.decoding.decision.pointing import Pointing
+from p300d.decoding.decision.policies import COMMAND, Offer, Policy
+from p300d.decoding.decision.states import State
+from p300d.decoding.decision.trace import Trace
+from p300d.decoding.scoring.level import Eyes
+
+_LOOK_INTEREST = 0.1  # against a choice's: a gaze may rest for hours, and need not be flashed at all that while
+
+
+class DynamicStopping:
+    """For one person, from one selection to the next. A `wary` one expects a resting gaze before it has seen any."""
+
+    def __init__(self, wary: bool, personal: bool, needs_gaze: bool) -> None:
+        self.personal, self._wary, self._needs_gaze = personal, wary, needs_gaze
+        self.pointing = Pointing(states.RESTLESS_AT_FIRST if wary else 0.0)
+        self._darting = states.DARTING_SHARE
+        self.belief = Belief(Offer((), COMMAND), np.ones(1))
+        self.open(Offer((), COMMAND), np.ones(1), sees_late=False)
+
+    def open(self, offer: Offer, variant_prior: Floats, sees_late: bool) -> None:
+        self.pointing.end()
+        self._darting = self.belief.darting() or self._darting
+        self.offer = offer
+        self.belief = Belief(offer, variant_prior, self.looks(offer.policy), sees_late, self._darting)
+        self.trace: Trace | None = None
+        self.refusals = 0
+        if not self.personal:
+            most = policies.STARTER_RISK if self._needs_gaze else policies.STARTER_RISK_WITHOUT_GAZE
+            self.belief.risks = np.minimum(self.belief.risks, most)
+
+    def looks(self, policy: Policy) -> float:
+        """The mere looks to expect for each choice."""
+        if not (self._wary or self.personal):
+            return policy.looks * policies.UNWARY_STARTER_SHARE
+        looks = policy.looks + policy.restless_looks * self.pointing.restlessness
+        return looks if self._wary else looks * policies.UNWARY_SHARE
+
+    def eyes_at(self, rows: list[int]) -> Eyes:
+        """Of a flash of these cells."""
+        looking = float(self.belief.states[State.LOOKING, rows].sum())
+        elsewhere = max(0.0, 1 - float(self.belief.eyes()[rows].sum()))
+        may_rest = self._wary and self._needs_gaze and self.personal
+        overlapped = max(0.0, elsewhere - float(self.belief.states[State.IDLE].sum())) if may_rest else 0.0
+        return Eyes(elsewhere, looking * (looking > states.SURELY_THERE), overlapped)
+
+    def judge(self, flashes: int, now_s: float, is_artefact: Callable[[int], bool]) -> tuple[int | None, float]:
+        """After each flash: the cell that is taken, if any, and the belief that the leader is asked for."""
+        belief, pointing, leader = self.belief, self.pointing, self.belief.leader()
+        doubt, risk = max(0.0, 1 - float(belief.asked_for()[leader])), float(belief.risks[leader])
+        is_sure = doubt <= risk and bool(belief.choosable[leader])
+        if is_sure and is_artefact(leader):
+            belief.doubt()
+            self.refusals += 1
+            doubt, is_sure = 1 - float(belief.asked_for()[leader]), False
+        if is_sure or self.trace is None or doubt * self.trace.risk < self.trace.doubt * risk:
+            ringed_s = now_s - pointing.since_s if pointing.row == leader else 0.0
+            ring = ringed_s if belief.ringable[leader] else None
+            self.trace = Trace(self.offer.cells, belief.states, leader, doubt, risk, flashes, ring, belief.looks)
+        if is_sure:
+            pointing.chose()
+        belief.looks = self.looks(self.offer.policy)
+        return leader if is_sure else None, 1 - doubt
+
+    def interest(self) -> Floats:
+        """(cells,): how much each needs flashing."""
+        belief, intent = self.belief, self.belief.intent()
+        interest: Floats = intent + _LOOK_INTEREST * belief.states[State.LOOKING] + belief.states[State.LINGERING]
+        if belief.go is not None and (ring := self.pointing.ring(belief)) is not None:
+            interest[belief.go] += intent[ring]
+        return interest

@@ -1,0 +1,170 @@
+"""The default scorer: a filter matched to the person's response, against their background.
+
+The model holds the response and the background, not weights. So the weights can be solved afresh for whichever
+electrodes work, for today's background, and for each delay. Its arrays:
+  lags (bins, channels, channels)  the background
+  baseline (channels, bins)        the mean epoch of a flash that is not attended
+  response (channels, bins)        what attention adds to that
+  targets ()                       how many target flashes `response` rests on
+  learnt (channels, bins)          the response as seen in use, over `learnt_targets` () flashes
+and, where it has them:
+  late_share ()                    how much of a target's held-out score its late score matches
+  tally (4,)                       the held-out scores of its lessons (scales.py)
+  kind_patterns (kinds, channels, sources), kind_courses (kinds, sources, bins)
+                                   a starter's further responses, each to another kind of stimulus
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from p300d.arrays import Floats
+from p300d.decoding.model import Model, Scorer
+from p300d.decoding.scoring.background import Whitening, filtered_power
+from p300d.decoding.scoring.delays import DELAY_STEP_S, DELAYS_S, delaying_matrices
+from p300d.decoding.scoring.early import whole_and_late_weights
+from p300d.decoding.scoring.responses import responses_of
+
+KIND = "discriminant"
+
+# A response comes a little earlier or later at each flash. Scores allow for that, around each constant delay.
+_JITTER_S = 0.012
+_LATENCIES_S: Floats = np.arange(-3, len(DELAYS_S) + 3, dtype=np.float64) * DELAY_STEP_S + DELAYS_S[0]
+_ON_TIME = int(np.abs(_LATENCIES_S).argmin())
+_JITTER = np.exp(-0.5 * ((_LATENCIES_S[:, None] - DELAYS_S) / _JITTER_S) ** 2)
+_JITTER *= np.abs(_LATENCIES_S[:, None] - DELAYS_S) < 3 * _JITTER_S
+_JITTER /= _JITTER.sum(axis=0)
+
+
+@dataclass(frozen=True)
+class Adaptation:
+    """How far a model follows today's background instead of its own."""
+
+    trust_epochs: int  # what its own counts for at first
+    # Today's background holds today's responses too. A filter fitted to it alone would cancel the part of them that
+    # the model does not know, so the model's own keeps a share.
+    own_share: float
+    # Idle EEG is quieter than a calibration, and must not be magnified for that. So today's background is believed
+    # only down to this share of the model's own power.
+    least_power: float
+
+
+PERSONAL = Adaptation(trust_epochs=500, own_share=0.8, least_power=1.0)
+BORROWED = Adaptation(trust_epochs=8, own_share=0.5, least_power=0.05)
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """What a scorer makes of n epochs."""
+
+    scores: Floats  # (n, delays)
+    calm: Floats  # (n,): 1, or less for an epoch that is loud and so counts for less
+    white: Floats | None = None  # (n, channels, bins): the epochs in units of the background, artefacts and all
+    each: Floats | None = None  # (n, responses, delays): `scores` are those of the first response
+    late: Floats | None = None  # (n, responses, delays): of what the late part of the response adds to the early
+
+
+def background_of(arrays: Mapping[str, Floats], rows: Sequence[int]) -> Floats:
+    return arrays["lags"][:, rows][:, :, rows]
+
+
+def narrowed(model: Model, rows: Sequence[int]) -> Model:
+    """A default model on only those of its channels."""
+    arrays, channels = dict(model.scorer.arrays), tuple(model.channels[row] for row in rows)
+    arrays |= {name: arrays[name][rows] for name in ("baseline", "response", "learnt")}
+    arrays["lags"] = background_of(arrays, rows)
+    if "kind_patterns" in arrays:
+        arrays["kind_patterns"] = arrays["kind_patterns"][:, rows]
+    ranking = tuple(name for name in model.quality.channel_ranking if name in channels)
+    quality = replace(model.quality, channel_ranking=ranking)
+    return replace(model, channels=channels, scorer=Scorer(KIND, arrays), quality=quality)
+
+
+class Discriminant:
+    """For the model's channels `rows`. Scores are in standard deviations of the background, 0 for the baseline.
+
+    `today` is the background now, if known.
+    """
+
+    def __init__(
+        self,
+        arrays: Mapping[str, Floats],
+        rows: Sequence[int],
+        bin_hz: float,
+        today: Floats | None = None,
+        adaptation: Adaptation = PERSONAL,
+    ) -> None:
+        share, least_power = adaptation.own_share, adaptation.least_power
+        own = lags = background_of(arrays, rows)
+        if today is not None:
+            before = Whitening(own)
+            lags = share * own * before.power(today) / before.power(own) + (1 - share) * today
+        today = own if today is None else today
+        self.whitening = whitening = Whitening(lags)
+        self._powers = whitening.power(today), least_power * whitening.power(own)
+        self.baseline = arrays["baseline"][rows]
+
+        delaying = delaying_matrices(_LATENCIES_S, bin_hz, len(lags))
+        whole = responses_of(arrays)[:, rows]
+        shapes = whitening.apply(whole[:, None] @ delaying).reshape(len(whole), len(delaying), -1)
+        self.responses = shapes.reshape(-1, shapes.shape[-1])  # (responses × latencies, features), whitened
+        weights = whole_and_late_weights(shapes, _LATENCIES_S, whitening, bin_hz)
+
+        raw = whitening.apply(weights[:, :, _ON_TIME].reshape(-1, *self.baseline.shape))
+        variances = np.array([[filtered_power(kind, each) for each in raw] for kind in (today, least_power * own)])
+        self._variances = variances.reshape(2, 2, -1).clip(0) + 1e-12  # today's and the least, for each filter
+        fit = np.abs((weights * shapes).sum(axis=3)) + 1e-12
+        weights /= np.sqrt(fit / fit[..., _ON_TIME, None])[..., None]
+        baselines = whitening.apply(self.baseline - self.baseline @ delaying).reshape(len(delaying), -1)
+        self._offsets = (weights * baselines).sum(axis=3)
+        self._weights = weights.reshape(-1, weights.shape[-1]).T
+        self._gains = fit[..., _ON_TIME]
+        self._loudness = 0.0
+        self.separation = 0.0
+        self.set_loudness(1.0)
+
+    def set_loudness(self, loudness: float) -> None:
+        """For a background of that many times today's power. This needs no solving."""
+        if loudness != self._loudness:
+            self._loudness, self._power = loudness, max(loudness * self._powers[0], self._powers[1])
+            self._deviations = np.sqrt(np.maximum(loudness * self._variances[0], self._variances[1]))
+            separations, self.late_separations = self._gains / self._deviations  # a target's expected scores
+            self.separations = separations
+            self.separation = float(separations[0])
+            self._sharpness = separations.clip(1.0, 4.0)[:, None]
+
+    def read(self, epochs: Floats) -> Reading:
+        """`epochs` is (n, rows, bins), in µV."""
+        white = self.whitening.apply(epochs - self.baseline)
+        tamed, calm = self.whitening.tame(white, self._power)
+        matches = (tamed.reshape(len(epochs), -1) @ self._weights).reshape(len(epochs), *self._offsets.shape)
+        matches = (matches + self._offsets) / self._deviations[..., None]
+        scores = np.log(np.exp(np.clip(self._sharpness * matches[:, 0], -200, 200)) @ _JITTER) / self._sharpness
+        return Reading(scores[:, 0], calm, white / self._power**0.5, scores, matches[:, 1] @ _JITTER)
+
+    def tamed(self, epochs: Floats) -> tuple[Floats, Floats]:
+        """The epochs less the baseline and their artefacts, in µV, and how calm each is."""
+        white, calm = self.whitening.tame(self.whitening.apply(epochs - self.baseline), self._power)
+        return self.whitening.undo(white), calm
+
+
+def check_arrays(arrays: Mapping[str, Floats], channels: int, bins: int) -> None:
+    waveform = (channels, bins)
+    shapes = {"lags": (bins, channels, channels), "targets": (), "learnt_targets": ()}
+    optional = {"late_share": (), "tally": (4,)}
+    shapes |= {name: shape for name, shape in optional.items() if name in arrays}
+    if "kind_patterns" in arrays:
+        kinds, _, sources = arrays["kind_patterns"].shape
+        shapes |= {"kind_patterns": (min(kinds, 16), channels, sources), "kind_courses": (kinds, sources, bins)}
+    for name, shape in (shapes | dict.fromkeys(("baseline", "response", "learnt"), waveform)).items():
+        if arrays[name].shape != shape:
+            raise ValueError(f"its {name} has the wrong shape")
+    if channels * bins > 4096 or arrays["targets"] <= 0 or arrays["learnt_targets"] < 0:
+        raise ValueError("its sizes are out of range")
+    if any(np.abs(arrays[name]).max() > 1e3 or arrays[name].flat[0] < 0 for name in optional if name in arrays):
+        raise ValueError("its held-out scores are out of range")
+    one_way = np.fft.rfft(arrays["lags"], 2 * bins, axis=0)
+    spectrum = np.linalg.eigvalsh(one_way + one_way.conj().transpose(0, 2, 1) - arrays["lags"][0])
+    if spectrum.min() < -1e-5 * spectrum.max():
+        raise ValueError("its background is no covariance")

@@ -1,0 +1,163 @@
+"""Applies a model's scorer to epochs, whichever method made it."""
+
+import copy
+from collections.abc import Sequence
+
+import numpy as np
+
+from p300d.arrays import Floats
+from p300d.decoding.model import Model, Scorer
+from p300d.decoding.paradigms import GRID, presentation_of
+from p300d.decoding.scoring.background import Background
+from p300d.decoding.scoring.delays import DELAYS_S, delaying_matrices
+from p300d.decoding.scoring.discriminant import (
+    BORROWED,
+    KIND,
+    PERSONAL,
+    Discriminant,
+    Reading,
+    background_of,
+    check_arrays,
+)
+from p300d.decoding.scoring.intent import CLEAR_LATE_SHARE, late_scale_of, late_share
+from p300d.decoding.scoring.level import UNKNOWN_EYES, Eyes, Level
+from p300d.decoding.scoring.published import SCORERS
+from p300d.decoding.scoring.scales import current_scale
+from p300d.decoding.scoring.variants import Weighed, weigh
+
+
+def score_epochs(scorer: Scorer, epochs: Floats) -> Floats:
+    """A published method's scores, (n,), for (n, channels, bins) in µV."""
+    if scorer.kind not in SCORERS:
+        raise ValueError(f'this p300d knows no scorer "{scorer.kind}"')
+    return SCORERS[scorer.kind](scorer.arrays, epochs)
+
+
+class FixedScoring:
+    """A published method: it needs all its channels, and stays as it was trained."""
+
+    strength = electrode_strength = 1.0
+    late_scale = None  # its scores cannot be parted into early and late
+    late_is_clear = False
+
+    def __init__(self, model: Model) -> None:
+        self._scorer, self._scale = model.scorer, model.scale
+        self._advancing = delaying_matrices(-DELAYS_S, model.front_end.bin_hz, model.front_end.bins)
+        self._advancing /= np.maximum(self._advancing.sum(axis=1, keepdims=True), 0.5)
+
+    def read(self, epoch: Floats) -> Reading:
+        return Reading(score_epochs(self._scorer, epoch @ self._advancing)[None], np.ones(1))
+
+    def weigh(self, reading: Reading, eyes: Eyes = UNKNOWN_EYES, has_go: bool = False) -> Weighed:
+        return weigh(reading, self._scale, None)
+
+
+class AdaptiveScoring:
+    """The default method on the model's channels `rows`, solved again as the background changes.
+
+    `wary` says that the person is at home, and not following cues.
+    """
+
+    def __init__(self, model: Model, rows: Sequence[int], wary: bool = False) -> None:
+        self.model, self.rows, self._wary = model, rows, wary
+        self._is_grid = presentation_of(model) == GRID
+        trust_epochs = (PERSONAL if model.personal else BORROWED).trust_epochs
+        self.background = Background(background_of(model.scorer.arrays, rows), trust_epochs)
+        self._unseen: Floats | None = None  # by the background
+        self._level = Level()
+        self.use(model)
+
+    def use(self, model: Model, rows: Sequence[int] | None = None) -> None:
+        """Changes to a model that has learnt something, and keeps the background. `rows` are the same electrodes."""
+        if not self.model.personal:  # each lesson changes its response much
+            self._level = Level()
+        self.model, self.rows = model, self.rows if rows is None else rows
+        arrays, bin_hz = model.scorer.arrays, model.front_end.bin_hz
+        whole = ours = Discriminant(arrays, range(len(model.channels)), bin_hz)
+        if len(self.rows) < len(model.channels):
+            ours = Discriminant(arrays, self.rows, bin_hz)
+        self._full_separation = whole.separation + 1e-9
+        self.electrode_strength = min(1.0, ours.separation / self._full_separation)
+        self._scale = current_scale(model)
+        share = late_share(model, whole)
+        self.late_scale = late_scale_of(self._scale, share, model, in_use=self._wary and self._is_grid)
+        self.late_is_clear = self.late_scale is not None and (share >= CLEAR_LATE_SHARE or not model.personal)
+        late_strength = float(ours.late_separations[0] / (whole.late_separations[0] + 1e-9))
+        self._late_per_whole = late_strength / (self.electrode_strength + 1e-9)
+        self._solve()
+
+    def supposing(self, model: Model) -> "AdaptiveScoring":
+        """The same with a slightly other response, only to read with. `model` has just the channels `rows`."""
+        other = copy.copy(self)
+        other.model, other.rows = model, range(len(self.rows))
+        other._level = Level(trust_flashes=1.0)  # nothing is known of this one's
+        other._solve()
+        other._full_separation *= other.discriminant.separation / (self.discriminant.separation + 1e-9)
+        return other
+
+    @property
+    def strength(self) -> float:
+        """The share of the model's separation that these electrodes give today."""
+        if not self.model.personal:  # whose amplitudes say little of this person's
+            return float(self.electrode_strength / max(1.0, self.background.loudness) ** 0.5)
+        return min(1.0, self.discriminant.separation / self._full_separation)
+
+    def read(self, epoch: Floats) -> Reading:
+        """`epoch` is (rows, bins), in µV."""
+        self.follow_background()
+        self._unseen = epoch - self.discriminant.baseline
+        return self.discriminant.read(epoch[None])
+
+    def weigh(self, reading: Reading, eyes: Eyes = UNKNOWN_EYES, has_go: bool = False) -> Weighed:
+        is_borne_out = self._wary and self._is_grid and self.model.personal and self.late_scale is not None
+        scale = self._level.rescaled(self._scale) if is_borne_out else self._scale
+        levelled = self._level.levelled(reading, self._levels_whole, from_rest=is_borne_out and not has_go)
+        self.follow_level(reading, eyes)
+        late_scale = self.late_scale and self.late_scale.weakened(min(1.0, self.strength * self._late_per_whole))
+        return weigh(levelled, scale.weakened(self.strength), late_scale)
+
+    @property
+    def _levels_whole(self) -> bool:
+        """On cue a calibration's own level holds. A starter on the grid would level away the little that it sees."""
+        if self.model.personal:
+            return self._wary
+        return not self._is_grid and (self._wary or bool(self.model.scorer.arrays["learnt_targets"]))
+
+    def follow_level(self, reading: Reading, eyes: Eyes) -> None:
+        self._level.follow(reading, self._scale, eyes)
+
+    def follow_background(self) -> None:
+        """Takes in the epoch last read. This may take a while, so it is left until that epoch has had its say."""
+        if self._unseen is not None:
+            epoch, self._unseen = self._unseen, None
+            if self.background.add(epoch):
+                self._solve()
+            self.discriminant.set_loudness(self.background.loudness)
+
+    def _solve(self) -> None:
+        model, today = self.model, self.background.lags
+        adaptation = PERSONAL if model.personal else BORROWED
+        self.discriminant = Discriminant(model.scorer.arrays, self.rows, model.front_end.bin_hz, today, adaptation)
+        self.discriminant.set_loudness(self.background.loudness)
+
+
+def usual_sizes_uv(model: Model) -> Floats:
+    """Each channel's RMS in calibration, (channels,). All the same for a method that does not keep it."""
+    if model.scorer.kind != KIND:
+        return np.ones(len(model.channels))
+    sizes_uv: Floats = np.sqrt(np.abs(np.diag(model.scorer.arrays["lags"][0]))) + 1e-9
+    return sizes_uv
+
+
+def check_scorer(model: Model) -> None:
+    """Raises, while a model is being loaded, whatever its arrays would raise in use."""
+    count, bins = len(model.channels), model.front_end.bins
+    with np.errstate(over="raise", invalid="raise", divide="raise"):
+        if model.scorer.kind == KIND:
+            check_arrays(model.scorer.arrays, count, bins)
+            discriminant = Discriminant(model.scorer.arrays, range(count), model.front_end.bin_hz)
+            scores = discriminant.read(np.ones((2, count, bins))).scores[:, 0]
+        else:
+            scores = score_epochs(model.scorer, np.ones((2, count, bins)))
+    if scores.shape != (2,) or not np.isfinite(scores).all():
+        raise ValueError("it gives no scores")

@@ -1,0 +1,79 @@
+"""Practice on the real menus: it names an item, sees what is chosen, and lets nothing out but a call for help."""
+
+import math
+import statistics
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from p300d.engine.dialogue.dialogue import Dialogue, State
+from p300d.engine.questions import Outcome, Question
+from p300d.engine.screen import Screen
+from p300d.locale.phrase import Phrase
+from p300d.menus import REST, SLEEP, SPELLER, Item
+
+CHOICES = 10
+_GIVEN_UP_S = 180.0  # without a choice: nobody is left with a home that does not answer
+
+
+class Practice:
+    def __init__(self, dialogue: Dialogue, rng: np.random.Generator) -> None:
+        self.running = False
+        self._dialogue, self._rng = dialogue, rng
+        self._wanted: Item | None = None
+        self._asked_s = -math.inf
+        self._results: list[tuple[bool, float]] | None = None  # whether each choice was right, and its seconds
+
+    def begin(self, now_s: float) -> None:
+        self.running, self._wanted, self._asked_s, self._results = True, None, now_s, []
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self._results or ()) >= CHOICES
+
+    def is_given_up(self, now_s: float) -> bool:
+        return self._dialogue.asleep or now_s - self._asked_s > _GIVEN_UP_S
+
+    def _leaves_the_menus(self, item: Item) -> bool:
+        return item.opens in (SPELLER, SLEEP, REST) and item.opens not in self._dialogue.menus
+
+    def put(self, question: Question, now_s: float) -> Question:
+        """The dialogue's question, with the item to choose as its title."""
+        dialogue, screen = self._dialogue, question.screen
+        if not self.running or dialogue.state is not State.CHOOSING:
+            return question
+        if self._wanted not in dialogue.menus[dialogue.menu]:
+            items = (screen.cells[cell] for cell in question.kinds if not screen.cells[cell].calls)
+            fit = [item for item in items if item in dialogue.menus[dialogue.menu] and not self._leaves_the_menus(item)]
+            if not fit:
+                return question
+            self._wanted, self._asked_s = fit[self._rng.integers(len(fit))], now_s
+        title = Phrase("Practice: choose {label}", label=self._wanted.label)
+        return replace(question, screen=replace(screen, title=title))
+
+    def answer(self, screen: Screen, cell: int, now_s: float) -> Outcome:
+        """In the dialogue's place."""
+        item, is_asked = screen.cells[cell], self._dialogue.state is State.CHOOSING
+        outcome = Outcome() if self._leaves_the_menus(item) else self._dialogue.answer(screen, cell)
+        if outcome.calls_help:
+            return outcome
+        if is_asked and self._wanted and self._results is not None:
+            self._results.append((item == self._wanted, now_s - self._asked_s))
+            self._wanted, self._asked_s = None, now_s
+        return Outcome(refusal=outcome.refusal)
+
+    @property
+    def fields(self) -> dict[str, Any] | None:
+        """As in the status."""
+        if self._results is None:
+            return None
+        right_s = [took_s for is_right, took_s in self._results if is_right]
+        return {
+            "running": self.running,
+            "wanted": self._wanted.label if self._wanted and self.running else None,
+            "made": len(self._results),
+            "of": CHOICES,
+            "right": len(right_s),
+            "median_s": round(statistics.median(right_s), 1) if right_s else None,
+        }

@@ -1,0 +1,75 @@
+"""What each of a caregiver's words does to the engine."""
+
+from p300d.alerts.incoming import LONGEST_SENDER
+from p300d.controls import coming_in, split_control
+from p300d.engine.calibration.cueing import Result
+from p300d.engine.choosing.phases import Ending
+from p300d.engine.dialogue.asking import Asking
+from p300d.engine.feedback.alarms import Alarms
+from p300d.engine.feedback.notices import Feedback
+from p300d.engine.stage import Stage
+from p300d.errors import Coded
+from p300d.names import plain_text
+
+_NO_AMPLIFIER = Coded("There is no amplifier. Name one as board under [amplifier] first.", "no amplifier")
+_SHOW_SOMEONE_IS_THERE = ("pause", "rest", "wake", "calibrate", "trial", "practice")
+_END_PRACTICE = ("pause", "stop", "rest", "ask", "calibrate", "trial")
+
+
+class CaregiverCommands:
+    def __init__(self, stage: Stage, alerting: Alarms, asking: Asking) -> None:
+        self._stage, self._alerting, self._asking = stage, alerting, asking
+
+    def obey(self, control: str) -> None:
+        stage, selector = self._stage, self._stage.selector
+        (word, minutes), coming = split_control(control), coming_in(control)
+        if coming or word in _SHOW_SOMEONE_IS_THERE:
+            selector.trying.forget()
+        if coming:
+            self._answer(*coming)
+        if word in _END_PRACTICE:
+            stage.end_practice()
+        match word:
+            case "pause":
+                stage.end_calibration(Result("Calibration was stopped by a pause."))
+                stage.pause.begin(minutes)
+            case "stop":
+                stage.end_calibration(Result("Calibration was stopped."))
+            case "rest":
+                stage.end_calibration(Result("Calibration was stopped by a rest."))
+                stage.interrupt(Ending.CAREGIVER)
+                stage.pause.end()
+                selector.dialogue.rest()
+            case "resume":
+                stage.pause.end()
+                if selector.dialogue.resting:
+                    self._lead_home()
+            case "wake" if selector.dialogue.asleep and not stage.pause.on:
+                self._lead_home()
+            case "ask" if not self._asking.running:
+                self._ask()
+            case "practice" if not (stage.pause.on or stage.calibration):
+                self._lead_home()
+                selector.practice.begin(stage.now_s)
+                stage.teller.withdraw(Feedback.CHANGED)  # which may say that choices are real again
+            case "calibrate" | "trial" if not stage.config.amplifier.has_eeg:
+                stage.calibrator.conclude(_NO_AMPLIFIER, changed=False)
+            case "calibrate" | "trial" if not stage.calibration:
+                stage.begin_calibration(is_trial=word == "trial")
+
+    def _answer(self, name: str, minutes: int | None) -> None:
+        name = plain_text(name, LONGEST_SENDER)
+        if self._alerting.acknowledge(name, minutes, self._stage.now_s):
+            self._stage.teller.someone_comes(name, minutes, self._stage.now_s)
+
+    def _lead_home(self) -> None:
+        self._stage.interrupt(Ending.CAREGIVER)
+        self._stage.selector.start_afresh()
+
+    def _ask(self) -> None:
+        self._asking.begin()
+        if self._stage.calibration:
+            self._asking.give_up("A calibration is running.")
+        else:
+            self._stage.interrupt(Ending.CAREGIVER)
+            self._stage.selector.put_question()

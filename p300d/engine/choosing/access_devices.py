@@ -1,0 +1,145 @@
+"""Whatever movement is left: which of a switch, a wireless button and a touch work, and what has come from them."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from p300d.config.schema import Config
+from p300d.engine.choosing.switch import Held, Position, Press, Switch
+from p300d.engine.events import ButtonMoved, PanelReady, SwitchMoved, Touched
+from p300d.errors import Coded
+
+SWITCH, BUTTON, TOUCH = HANDS = ("switch", "button", "touch")
+_VOUCHES_S = 86400.0  # a press or a touch, for the next
+_NOTED_EVERY_S = 600.0  # each new time of use is a write to the card
+
+_STUCK = Coded("The switch is stuck down. Move whatever lies on it, or unplug it.", "switch stuck")
+_CHATTERING = Coded("The switch keeps going on and off. Check its lead, and where it lies.", "switch chattering")
+_NO_SWITCH = Coded(
+    "The panel takes no switch. Reload the tablet's page, upload the new firmware, or set topic under [switch].",
+    "no switch",
+)
+_UNHEARD = Coded("The wireless switch cannot be heard while the broker is away.", "switch unheard")
+_NO_TOUCH = Coded("The panel takes no touches. Use the tablet's page, and reload it if it is open.", "no touch")
+_BY_CONDITION = {
+    "low": Coded("The wireless switch's battery is low. Change it today.", "button low"),
+    "flat": Coded("The wireless switch's battery is flat. Change it, and press the switch once.", "button flat"),
+    "gone": Coded(
+        "The wireless switch is offline. Check its battery and its bridge, and press it once.", "button gone"
+    ),
+}
+
+
+class Gesture(NamedTuple):
+    hand: str
+    made: Press | Held
+
+
+class AccessDevices:
+    def __init__(self, config: Config) -> None:
+        self.config, self.panel = config, PanelReady(0, False)
+        self.broker_works, self.panel_works = False, True  # the broker must first be heard from
+        self.button_condition = "fine"
+        self.on_panel, self._button = Switch(), Switch()  # the first also takes the touches
+        self.used_s: Mapping[str, float] = {}  # by hand, when it was last seen to work
+        self._gestures: list[tuple[str, Press | Held | None]] = []
+
+    @property
+    def working(self) -> tuple[str, ...]:
+        """Those that the daemon would hear now. Whether the person can still use them is another matter."""
+        is_alive = self.button_condition in ("fine", "low")
+        return tuple(hand for hand in self._usable if (is_alive if hand == BUTTON else self.panel_works))
+
+    @property
+    def _usable(self) -> tuple[str, ...]:
+        """Those to which choices are offered. A button that says that it is flat may well go on working."""
+        settings, inputs = self.config.switch, self.panel.inputs
+        # Any tablet takes a switch. Whoever has a wireless button may have none on it.
+        is_plugged_in = not settings.topic or SWITCH in self.used_s
+        usable = {
+            SWITCH: settings.enabled and "switch" in inputs and is_plugged_in and self.on_panel.is_sound,
+            BUTTON: settings.enabled and bool(settings.topic) and self.broker_works and self._button.is_sound,
+            TOUCH: self.config.panel.touch and "touch" in inputs,
+        }
+        return tuple(hand for hand in HANDS if usable[hand])
+
+    @property
+    def can_press(self) -> bool:
+        return self._usable[:1] in ((SWITCH,), (BUTTON,))
+
+    @property
+    def can_touch(self) -> bool:
+        return TOUCH in self._usable
+
+    @property
+    def can_choose(self) -> bool:
+        return bool(self._usable)
+
+    @property
+    def is_pressing(self) -> bool:
+        return Position.DOWN in (self.on_panel.position, self._button.position)
+
+    def take(self, event: SwitchMoved | ButtonMoved | Touched) -> None:
+        """Only what the config names is the person's."""
+        hand = TOUCH if isinstance(event, Touched) else BUTTON if isinstance(event, ButtonMoved) else SWITCH
+        if self.config.panel.touch if hand == TOUCH else self.config.switch.enabled:
+            self._settle(event.at_s)
+            self._gestures.append((hand, (self._button if hand == BUTTON else self.on_panel).take(event, self.config)))
+
+    def gestures(self, now_s: float, *, may_have_more: bool) -> list[Gesture]:
+        """Since the last call. While the panel `may_have_more` lines waiting, a release may still prove a bounce."""
+        if not may_have_more:
+            self._settle(now_s)
+        gestures, self._gestures = [Gesture(hand, made) for hand, made in self._gestures if made], []
+        for hand, _ in gestures:
+            self.note_use(hand, now_s)
+        for hand, switch in ((SWITCH, self.on_panel), (BUTTON, self._button)):
+            if not switch.is_sound and self.is_vouched_for(hand, now_s):  # not until the person has pressed it again
+                self.used_s = {**self.used_s, hand: now_s - 2 * _VOUCHES_S}
+        return gestures
+
+    def is_vouched_for(self, hand: str, now_s: float) -> bool:
+        """A stored time can lie ahead, where the wall clock has been set back."""
+        return abs(now_s - self.used_s.get(hand, -math.inf)) < _VOUCHES_S
+
+    @property
+    def kept_used_s(self) -> Mapping[str, float]:
+        """For after a restart, when a button that has stayed down or gone flat would never say so."""
+        is_in_doubt = self._button.position is Position.SPENT or self.button_condition == "flat"
+        if is_in_doubt and BUTTON in self.used_s:
+            return {**self.used_s, BUTTON: self.used_s[BUTTON] - _VOUCHES_S}
+        return self.used_s
+
+    def note_use(self, hand: str, now_s: float) -> None:
+        if not 0 <= now_s - self.used_s.get(hand, -math.inf) < _NOTED_EVERY_S:
+            self.used_s = {**self.used_s, hand: now_s}
+
+    def _settle(self, now_s: float) -> None:
+        self._gestures += [(SWITCH, self.on_panel.settle(now_s, self.config))]
+        self._gestures += [(BUTTON, self._button.settle(now_s, self.config))]
+
+    @property
+    def fault(self) -> str:
+        settings, switches = self.config.switch, (self.on_panel, self._button)
+        if any(switch.is_stuck for switch in switches):
+            return _STUCK
+        if any(switch.is_chattering for switch in switches):
+            return _CHATTERING
+        if settings.enabled and settings.topic and self.broker_works and self.button_condition != "fine":
+            return _BY_CONDITION[self.button_condition]
+        if not self.panel.capacity:
+            return ""
+        if settings.enabled and not self.can_press:
+            return _UNHEARD if settings.topic else _NO_SWITCH
+        return _NO_TOUCH if self.config.panel.touch and not self.can_touch else ""
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        """As in the status."""
+        switches = (self.on_panel, self._button)
+        switch = {
+            "works": self.working[:1] in ((SWITCH,), (BUTTON,)),
+            "down": any(switch.position is not Position.UP for switch in switches),
+            "presses": sum(switch.presses for switch in switches),
+        }
+        return {"switch": switch if self.config.switch.enabled else None, "touch": self.can_touch}

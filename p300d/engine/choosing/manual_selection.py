@@ -1,0 +1,102 @@
+"""A press or a touch as the trigger, and scanning as the pointer whenever the EEG cannot be."""
+
+import math
+
+from p300d.engine.choosing.access_devices import AccessDevices
+from p300d.engine.choosing.aiming import SECOND_PRESS_S, Aiming
+from p300d.engine.choosing.phases import Ending
+from p300d.engine.choosing.scanning import Cells, Scanner
+from p300d.engine.choosing.switch import Press
+from p300d.engine.paradigms.flashing import Flasher
+from p300d.engine.paradigms.layouts import YES
+from p300d.engine.questions import Choice, Question
+from p300d.engine.screen import Screen
+from p300d.locale.phrase import Phrase
+from p300d.menus import Item
+
+_HANDS_BACK_AFTER_S = 10.0  # without a press, so that a cap which comes and goes takes no choice from them
+_COUNT_AND_PRESS = Phrase("Count what you want. When it has a ring, press the switch.")
+_WAIT_AND_PRESS = Phrase("When what you want has the ring, press the switch.")
+_PRESS, _TOUCH = Phrase("Press the switch to begin."), Phrase("Touch the screen to begin.")
+_ONCE_MORE = Phrase("Press once more.")
+NEEDED_NOTES = (_PRESS, _TOUCH, _ONCE_MORE)
+
+
+class ManualSelection:
+    def __init__(self, hands: AccessDevices, flasher: Flasher) -> None:
+        self.hands, self.scanner, self.aiming = hands, Scanner(flasher), Aiming()
+        self.stands_in = False  # for the EEG
+        self._pressed_s = -math.inf
+
+    @property
+    def _shows_ring(self) -> bool:
+        return self.hands.panel.rings and self.hands.config.panel.presentation == "grid"
+
+    @property
+    def takes_any_ring(self) -> bool:
+        """So whatever the EEG points at is ringed, letters too."""
+        return self.hands.can_press and self._shows_ring
+
+    def follow(self, eeg_works: bool, now_s: float) -> None:
+        """Where the EEG has no ring to offer the switch, a press starts scanning, until that rests."""
+        if not eeg_works and not self.stands_in:
+            self.stands_in = True
+            self.scanner.stir()
+        elif eeg_works and self.stands_in:
+            is_in_use = now_s - self._pressed_s < _HANDS_BACK_AFTER_S if self._shows_ring else True
+            self.stands_in = is_in_use and self.hands.can_press and not self.scanner.is_resting
+
+    def open(self, question: Question, now_s: float, again: Cells = ()) -> None:
+        """`again` is an item that repeats, and was just chosen."""
+        step_s = self.hands.config.switch.step_s if self.hands.can_press else None
+        self.scanner.open(question, now_s, step_s, lights=not self._shows_ring, first=again)
+
+    def scan(self, now_s: float) -> Ending | None:
+        ending = None if self.hands.is_pressing else self.scanner.step(now_s)
+        if self.scanner.is_resting:
+            self.aiming.came_to_nothing(now_s)
+        return ending
+
+    def note(self, screen: Screen, now_s: float) -> str:
+        """How to choose, in place of the screen's own words for counting."""
+        is_asleep = screen.state == "asleep"
+        if self.aiming.awaits_second_press(now_s):
+            return _ONCE_MORE
+        if not self.stands_in:
+            return _COUNT_AND_PRESS if self.takes_any_ring and not is_asleep and screen.text is None else screen.note
+        if not self.hands.can_press:
+            return _TOUCH if is_asleep else ""
+        if is_asleep or self.scanner.is_resting:
+            return _PRESS
+        return _WAIT_AND_PRESS if self._shows_ring and screen.text is None else ""
+
+    def take(self, press: Press, question: Question, now_s: float, *, confirming: bool) -> Choice | None:
+        screen, is_switch = question.screen, press.touched is None
+        cells = tuple(cell for cell in self.aiming.cells(press) if cell in question.kinds)
+        was_resting, self._pressed_s = self.scanner.is_resting, now_s
+        self.scanner.stir()
+        if screen.state == "asleep" and (is_switch or not cells) and screen.cell is not None:  # a hold calls for help
+            cells = (screen.cell,)
+        if len(cells) > 1:
+            self.scanner.narrow(cells, now_s)
+        elif not cells and is_switch:
+            self._missed(was_resting, now_s)
+        elif cells and is_switch and confirming and self._is_half_a_yes(screen.cells[cells[0]], press, now_s):
+            if self.stands_in:
+                self.scanner.dwell(cells, now_s, SECOND_PRESS_S)
+        elif cells:
+            if screen.state != "asleep":  # for waking shows no more intent than a stray press does
+                self.aiming.chose()
+            return Choice(cells[0], 1.0, now_s)
+        return None
+
+    def _is_half_a_yes(self, item: Item, press: Press, now_s: float) -> bool:
+        return item is YES and not self.aiming.is_a_yes(press, now_s)
+
+    def _missed(self, was_resting: bool, now_s: float) -> None:
+        if self.stands_in and was_resting:
+            self.scanner.restart(now_s)
+        elif self.stands_in or self._shows_ring:
+            self.aiming.came_to_nothing(now_s)
+        else:
+            self.stands_in = True

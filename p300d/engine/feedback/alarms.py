@@ -1,0 +1,149 @@
+"""Whatever a caregiver must answer: a call for help, a stranded person, a forgotten pause, a lasting fault."""
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+from p300d.alerts.alert import Alert
+from p300d.alerts.stranding import StrandedWatch
+from p300d.engine.effects import AlarmState, CallForHelp, Emit, Memory
+from p300d.engine.feedback.call_devices import CallDevices
+from p300d.engine.feedback.faults import Faults
+from p300d.engine.pausing import Pause
+from p300d.engine.reach import Reach
+from p300d.locale.phrase import Phrase
+from p300d.menus import Item, Menus
+
+_HELP_EVERY_S = 10.0
+COMING_SHOWN_S = 120.0  # after the time that was promised
+_MOST_REASONS, _LONGEST_SHOWN = 8, 80
+_REMINDS_AFTER = 10  # times `after_s`
+_RESTART_S = 120  # the longest that a restart, an upgrade or a reboot should take
+# The person can still call with these faults, so they are no alarm. Phones are told once, if one lasts.
+_TOLD_ONCE = {
+    "broker": "Commands do not go out. {}",  # of which Home Assistant, being cut off, cannot tell
+    "disk": "{}",  # a card that has gone read-only keeps no trace of what a restart then loses
+    "switch": "{}",
+}
+
+
+class Coming(NamedTuple):
+    """Who answered, for the other caregivers."""
+
+    name: str
+    minutes: int
+    reason: str
+    until_s: float
+
+
+class Alarms:
+    def __init__(self, after_s: float, memory: Memory, standing: AlarmState, emit: Emit, menus: Menus) -> None:
+        self.calling, self.reasons = memory.help, memory.reasons.splitlines() * memory.help
+        self.devices = CallDevices(menus, memory.worked, memory.help)
+        end_is_lost = memory.pause_ends and not standing.pause_left_s
+        self.pause = Pause(memory.paused and not end_is_lost, standing.pause_left_s, standing.pause_relies_on_hands)
+        self.watch = StrandedWatch(after_s, standing.worked, standing.stranded_s - standing.silenced_s)
+        self.reach, self.stopping = Reach(), False
+        self.coming: Coming | None = None
+        if (until_s := standing.moments_s.get("coming")) is not None:
+            self.coming = Coming(standing.coming_name, standing.coming_min, standing.coming_reason, until_s)
+        self.last_call_s = self._repeated_s = -math.inf
+        self._emit = emit
+        self._episodes = Counter[str]()  # by the kind of alert
+        self._loss = ""
+        self._lasting: dict[str, tuple[str, float]] = {}  # by source: the words, and for how long
+
+    @property
+    def reason(self) -> str:
+        """The newest words first. A later call never hides an earlier one's."""
+        return " ".join(self.reasons)
+
+    def call(self, menus: Menus, item: Item | None, now_s: float) -> None:
+        if words := item and (item.say or (item.label if item.call else "")):
+            self.reasons = list(dict.fromkeys((words, *self.reasons)))[:_MOST_REASONS]
+        self.devices.call(menus, item)
+        self.calling, self.last_call_s = True, now_s
+        self._episodes["help"] += 1
+        self.call_again()
+
+    def call_again(self) -> None:
+        self._repeated_s = -math.inf
+
+    def acknowledge(self, name: str, minutes: int | None, now_s: float) -> bool:
+        """Whether the person was waiting for someone."""
+        if was_waiting := self.sounding:
+            self.coming = Coming(name, minutes or 0, self.reason, now_s + 60 * (minutes or 0) + COMING_SHOWN_S)
+        if self.calling:
+            self.calling, self.reasons = False, []
+            self.devices.release()
+            self._emit(CallForHelp(False))
+        if self.watch.alarm:
+            self.watch.silence()
+        if self.reminder:
+            self.pause.remind_later()
+        return was_waiting
+
+    def follow(self, faults: Faults, now_s: float, elapsed_s: float, *, cap_is_on: bool) -> None:
+        """After `reach` has been brought up to date."""
+        pause = self.pause
+        pause.follow(elapsed_s, can_call_by_hand=self.reach.by_hand, cap_is_on=cap_is_on)
+        self._episodes["pause"] += not pause.unattended_s
+        cannot_call = "" if self.reach.can_call or pause.excuses else faults.why_no_call(is_paused=pause.on)
+        why = cannot_call or ("" if pause.on else faults.stranding)
+        self.watch.follow(why, elapsed_s, proven=cap_is_on and not faults.stranding)
+        for source in _TOLD_ONCE:
+            lasted_s = self._lasting.pop(source, ("", 0.0))[1]
+            if source in faults.words and not (source == "switch" and "broker" in faults.words):
+                self._lasting[source] = faults.words[source], lasted_s + elapsed_s
+            else:
+                self._episodes[source] += 1
+        loss, self._loss = self._loss, faults.words.get("lost", "")
+        self._episodes["lost"] += loss != self._loss
+        if self.coming and (self.sounding or now_s >= self.coming.until_s):
+            self.coming = None
+        if self.calling and now_s - self._repeated_s >= _HELP_EVERY_S:
+            self._repeated_s = now_s
+            self._emit(CallForHelp(True, self.reason))
+
+    @property
+    def sounding(self) -> bool:
+        return self.calling or self.watch.alarm
+
+    @property
+    def alarm_words(self) -> str:
+        """For the person, and whoever comes in."""
+        if self.reasons:
+            return Phrase("{label}: {state}", label=Phrase("Calling for help"), state=self.reasons[0][:_LONGEST_SHOWN])
+        return Phrase("Calling for help") if self.calling else Phrase("Calling a caregiver") if self.sounding else ""
+
+    @property
+    def reminder(self) -> str:
+        if not self.pause.needs_reminder(_REMINDS_AFTER * self.watch.after_s):
+            return ""
+        left = "can only" if self.reach.can_call else "cannot"
+        return f"It is still paused, so the person {left} call for help. Look in on them."
+
+    @property
+    def guard_s(self) -> int:
+        """How long a panel or a page should wait for a silent daemon before it sounds; 0 is for ever."""
+        excused_s = self.pause.left_s or math.inf if self.pause.excuses else 0.0
+        if not self.watch.worked or excused_s == math.inf:
+            return 0
+        return math.ceil(excused_s + max(self.watch.after_s, _RESTART_S if self.stopping else 0))
+
+    @property
+    def alerts(self) -> tuple[Alert, ...]:
+        alerts, episodes, watch = [], self._episodes, self.watch
+        if self.calling:
+            alerts.append(Alert("help", episodes["help"], f"Calling for help. {self.reason}".strip()))
+        if watch.alarm:
+            lack = "choose" if self.reach.can_call else "call for help"
+            alerts.append(Alert("stranded", watch.episode, f"Stranded, and cannot {lack}. {watch.why}"))
+        if reminder := self.reminder:
+            alerts.append(Alert("pause", episodes["pause"], reminder))
+        if self._loss:  # which may have been a call
+            alerts.append(Alert("lost", episodes["lost"], self._loss, repeats=False))
+        for source, (words, lasted_s) in self._lasting.items():
+            if lasted_s >= watch.after_s and watch.worked and not (self.pause.on and source == "broker"):
+                alerts.append(Alert(source, episodes[source], _TOLD_ONCE[source].format(words), repeats=False))
+        return tuple(alerts)

@@ -1,0 +1,45 @@
+"""What the screen says of a choice, and for how long."""
+
+from dataclasses import replace
+
+from p300d.engine.dialogue.dialogue import Dialogue
+from p300d.engine.effects import Act
+from p300d.engine.feedback.notices import words_for
+from p300d.engine.questions import Outcome
+from p300d.engine.screen import Screen
+from p300d.locale.phrase import Phrase
+from p300d.menus import Fate, Item
+
+FAILURE_SHOWN_S = 4.0
+_SHOWN_S, _LETTER_SHOWN_S = 1.5, 0.6
+
+
+def chosen(
+    screen: Screen, cell: int, outcome: Outcome, dialogue: Dialogue, *, practising: bool
+) -> tuple[Screen, float]:
+    """The screen once `cell` has been chosen on it, and the seconds for which it stays."""
+    item, text = screen.cells[cell], None if screen.text is None else dialogue.speller.text
+    is_withheld = practising and not (outcome.calls_help or item.opens or dialogue.awaits_second_choice)
+    note = outcome.refusal or (_not_sent(item) if is_withheld else outcome.speech)
+    shown = replace(screen, state="failed" if outcome.refusal else "chose", cell=cell, note=note, text=text, ring=())
+    is_news = outcome.must_arrive or outcome.calls_help or outcome.to or is_withheld
+    shown_s = FAILURE_SHOWN_S if outcome.refusal else _SHOWN_S if is_news else _LETTER_SHOWN_S
+    return shown, shown_s + dialogue.presentation.telling_s(shown)
+
+
+def settled(screen: Screen, act: Act, fate: Fate) -> Screen:
+    """A command that may have gone out gets no tick, nor a cross to invite another try. The teller says more."""
+    if fate is Fate.UNSENT and act.message is not None:
+        note = Phrase("The message waits for the caregiver, but did not reach your home's devices.")
+        return replace(screen, state="failed", note=note)
+    if fate is Fate.ONLY_SHOWN:
+        return replace(screen, note=_not_sent(act.item))
+    if fate is Fate.UNSURE:
+        return replace(screen, state="ready", cell=None, note="")
+    return replace(
+        screen, state="failed" if fate is Fate.UNSENT else screen.state, note=words_for(fate, act.item.label)
+    )
+
+
+def _not_sent(item: Item) -> str:
+    return Phrase("{label}: chosen, not sent", label=item.label)

@@ -1,0 +1,59 @@
+"""The grid with Go on it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from p300d.engine.paradigms import layouts
+from p300d.engine.paradigms.base import Prior
+from p300d.engine.paradigms.go_cell import CORNER_CELLS, with_go
+from p300d.engine.paradigms.grid import Grid
+from p300d.engine.paradigms.layouts import is_filler
+from p300d.engine.screen import GO, Screen
+from p300d.engine.speller.speller import Speller
+from p300d.locale.phrase import Phrase
+from p300d.menus import HELP, Item
+
+_HOW = Phrase("Count what you want. When it has a ring, count Go.")
+
+
+class GoGrid(Grid):
+    """For a panel that has a ring, and room."""
+
+    def menu(self, menu: str, title: str, turn: int) -> Screen:
+        return replace(self._with_go(super().menu(menu, title, turn)), note=_HOW)
+
+    def keys(self, speller: Speller, turn: int) -> tuple[Screen, Prior]:
+        """Printed keys leave Go no room, and need none."""
+        room = self._help_cell.room_for_keys - CORNER_CELLS * self._panel.labelled
+        screen, prior = self._keys(speller.board(room, self._panel.labelled, beside_go=self._panel.labelled))
+        return self._with_go(screen), {**prior, GO.id: 1 / len(screen.cells)}
+
+    def blank(self) -> Screen:
+        return layouts.few_flashing(self._with_go(super().blank()))
+
+    def confirmation(self, asked_on: Screen, chosen: int) -> Screen:
+        keeps_layout = asked_on.go is not None and (asked_on.singly or not self._panel.labelled)
+        blank = _emptied(asked_on) if keeps_layout else self.blank()
+        screen = replace(layouts.few_flashing(layouts.confirm_screen(asked_on, chosen, blank)), note=_HOW)
+        answers = (screen.cells.index(layouts.YES), screen.cells.index(layouts.NO))
+        return screen if self._panel.labelled else replace(screen, answers=answers)
+
+    def waking(self, second: bool, resting: bool) -> Screen:
+        blank = self.blank()
+        assert blank.go is not None
+        return layouts.sleeping(blank, blank.go, Phrase("Count Go to wake up."), resting)
+
+    def still_attended(self, screen: Screen, before: Screen, chosen: int) -> Sequence[int]:
+        if chosen == before.go and screen.go is not None:
+            return (screen.go,)
+        return super().still_attended(screen, before, chosen)
+
+    def _with_go(self, screen: Screen) -> Screen:
+        return with_go(screen, self._panel.capacity, self._panel.labelled, upright=self._panel.upright) or screen
+
+
+def _emptied(screen: Screen) -> Screen:
+    """Of all but Go and help."""
+    kept = {cell: item for cell, item in enumerate(screen.cells) if is_filler(item) or item is GO or item.opens == HELP}
+    cells = tuple(kept.get(cell) or Item(f"~empty-{cell}", "") for cell in range(len(screen.cells)))
+    return Screen(cells, screen.columns, slots=screen.slots)

@@ -1,0 +1,1 @@
+"""The embedded broker serves a home that has no MQTT broker of its own."""

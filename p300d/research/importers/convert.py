@@ -1,0 +1,196 @@
+"""Recognises a file by its content or its name, adds what the person knows about it, and saves it as a recording."""
+
+import contextlib
+import logging
+import re
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from p300d.electrodes import electrode
+from p300d.errors import InputError, did_you_mean
+from p300d.files import decode_text, read_bytes
+from p300d.recording.brainvision import Marked, Marker, read_brainvision
+from p300d.recording.types import IDLE, UNKNOWN, Recording
+from p300d.recording.writer import recording_files, write_recording
+from p300d.research.importers.formats import bcipy, openvibe
+from p300d.research.importers.formats.bci2000 import parse_bci2000
+from p300d.research.importers.formats.competition import parse_competition
+from p300d.research.importers.formats.gtec import parse_gtec
+from p300d.research.importers.formats.libraries import MNE_ENDINGS, XDF_ENDINGS, read_with_mne, read_xdf
+from p300d.research.importers.formats.text import parse_brainflow, parse_muse, parse_openbci
+from p300d.research.importers.markers import Meanings, with_flashes
+from p300d.research.importers.playback import master_board, write_playback
+from p300d.research.importers.stimuli import plain_names
+from p300d.research.importers.triggers import without_triggers
+
+log = logging.getLogger(__name__)
+
+MAX_FILE_BYTES = 512 * 2**20
+UNUSED = "-"
+_HEADERS = {".vhdr": ".vhdr", ".vmrk": ".vhdr", ".eeg": ".vhdr", ".ahdr": ".ahdr", ".amrk": ".ahdr"}
+_HEADER_BYTES = 4096
+_MATRIX_FORMATS = (b"BCI2000V=", b"HeaderLen=", b"MATLAB")  # which say themselves what flashed
+
+
+def read_foreign(
+    path: Path, *, board: str | None = None, pause_s: float | None = None, meanings: Meanings | None = None
+) -> Recording:
+    """`board` is for BrainFlow's text. `pause_s`, or all of `meanings`, is for a file with markers."""
+    meanings, path = meanings or Meanings(pause_s=pause_s), bcipy.signal_file(path)
+    if header := _HEADERS.get(path.suffix.casefold()):
+        path = _header_of(path, header)
+        marked: Marked | None = _read_brainvision(path)
+    else:
+        content = read_bytes(path, "file", MAX_FILE_BYTES)
+        marked = _parse_marked(content, path)
+    recording = with_flashes(*marked, meanings, path) if marked else parse_foreign(content, str(path), board, meanings)
+    if not marked and meanings != Meanings() and (content.startswith(_MATRIX_FORMATS) or not recording.flashes):
+        raise InputError(f"--pause and the other options for markers are of no use: {path} has none. Leave them out.")
+    return replace(recording, channels=_usual_names(recording.channels), name=path.name)
+
+
+def _header_of(path: Path, ending: str) -> Path:
+    if path.suffix.casefold() == ending:
+        return path
+    is_v_amp = not path.with_suffix(ending).exists() and path.with_suffix(".ahdr").exists()
+    return path.with_suffix(".ahdr" if is_v_amp else ending)
+
+
+def _read_brainvision(path: Path) -> Marked:
+    """What our own reader refuses, MNE may still make sense of."""
+    try:
+        signal, markers = read_brainvision(path)
+    except InputError as ours:
+        if "newer p300d" in str(ours):
+            raise
+        try:
+            signal, markers = read_with_mne(path)
+        except InputError:
+            raise ours from None
+        log.warning("%s MNE reads it, so it is imported as MNE does.", str(ours).partition(". ")[0] + ".")
+        kinds = (marker.description.rpartition("/") for marker in markers)
+        markers = [Marker(kind, text, marker.sample) for (kind, _, text), marker in zip(kinds, markers, strict=True)]
+    signal, in_rows = without_triggers(signal)
+    return signal, markers + in_rows
+
+
+def _parse_marked(content: bytes, path: Path) -> Marked | None:
+    if path.name.casefold().endswith(MNE_ENDINGS):
+        return read_with_mne(path)
+    if path.name.casefold().endswith(XDF_ENDINGS) or content.startswith(b"XDF:"):
+        return read_xdf(path)
+    if content.startswith(b"MATLAB"):
+        return parse_gtec(content, str(path))
+    with contextlib.suppress(UnicodeDecodeError):
+        start = decode_text(content[:_HEADER_BYTES])
+        # A column of row numbers, which pandas adds, may come first.
+        if re.match(r'([^,;\t\n]*[,;\t])?[" ]*timestamps[" ]*[,;\t]', start, re.IGNORECASE):
+            return parse_muse(decode_text(content), str(path))
+        if openvibe.HEADER.search(start):
+            return openvibe.parse_openvibe(decode_text(content), str(path))
+        if "daq_type" in start.casefold() and bcipy.HEADER.search(start):
+            return bcipy.parse_bcipy(decode_text(content), path)
+    return None
+
+
+def _usual_names(channels: tuple[str, ...]) -> tuple[str, ...]:
+    """Unless two would then be alike, as in a chain of pairs."""
+    usual = [electrode(name) for name in channels]
+    return tuple(new if usual.count(new) == 1 else old for old, new in zip(channels, usual, strict=True))
+
+
+def parse_foreign(content: bytes, source: str, board: str | None = None, meanings: Meanings | None = None) -> Recording:
+    if content.startswith((b"BCI2000V=", b"HeaderLen=")):
+        return parse_bci2000(content, source)
+    if content.startswith(b"MATLAB"):
+        return parse_competition(content, source)
+    try:
+        text = decode_text(content)
+    except UnicodeDecodeError:
+        text = ""
+    if re.match(r'\s*"?%', text):
+        return parse_openbci(text, source, meanings)
+    if re.match(r'\s*"?-?[0-9][0-9.]*"?[\t,;]', text):
+        return parse_brainflow(text, source, board, meanings)
+    raise InputError(
+        f"{source} is {'in no format that p300d knows' if content else 'empty'}. It imports BCI2000 .dat, "
+        "BCI Competition II and III and g.tec .mat, BrainVision, XDF, EDF, BDF, GDF, FIF, EEGLAB, text from the "
+        "OpenBCI GUI, BrainFlow, muse-lsl, OpenViBE or BciPy, and Open Board Format."
+    )
+
+
+def with_channels(recording: Recording, names: Sequence[str]) -> Recording:
+    """Names each channel in order, and drops those named "-"."""
+    if len(names) != len(recording.channels):
+        raise InputError(
+            f"The file has {len(recording.channels)} channels, but --channels names {len(names)}. "
+            f'Name each in order, with "{UNUSED}" for one to leave out.'
+        )
+    kept = [column for column, name in enumerate(names) if name != UNUSED]
+    channels = tuple(names[column] for column in kept)
+    if not channels or channels != plain_names(channels, "Ch"):
+        raise InputError("--channels must give at least one name, each a single word and none twice: Fz,Cz,Pz.")
+    return replace(recording, channels=channels, samples_uv=recording.samples_uv[:, kept])
+
+
+def with_targets(recording: Recording, written: str) -> Recording:
+    """`written` is one item for each selection, with commas between them, or a word of one-letter items."""
+    selections = recording.selections()
+    words = [word.strip() for word in written.split(",")]
+    if len(words) == 1 and len(selections) > 1:
+        words = list(written)
+    if len(words) != len(selections):
+        raise InputError(
+            f"The file has {len(selections)} selections, but --targets names {len(words)}. "
+            f'Give one for each, with "{UNKNOWN}" where you do not know.'
+        )
+    targets = {}
+    for selection, word in zip(selections, words, strict=True):
+        spelling = {item.casefold(): item for item in (*selection.candidates, IDLE, UNKNOWN)}
+        if word.casefold() not in spelling:
+            raise InputError(
+                f'--targets: "{word}" never flashes in selection {selection.number}.'
+                f"{did_you_mean(word, selection.candidates)} Its items are: {' '.join(selection.candidates)}"
+            )
+        targets[selection.number] = spelling[word.casefold()]
+    return replace(recording, flashes=tuple(replace(f, target=targets[f.selection]) for f in recording.flashes))
+
+
+def dead_channels(recording: Recording) -> list[str]:
+    """Those that never change."""
+    signal = recording.samples_uv
+    dead = np.all((signal == signal[0]) | np.isnan(signal), axis=0)
+    return [name for name, is_dead in zip(recording.channels, dead, strict=True) if is_dead]
+
+
+def save_imported(recording: Recording, original: Path, folder: Path) -> Path:
+    """The path of the new .vhdr. Nothing is overwritten, and a failure leaves nothing behind.
+
+    A signal without flashes is also written for BrainFlow's playback board, where that can play it.
+    """
+    stem = re.sub(r"[^\w.-]+", "_", original.stem.removesuffix("_eeg"))[:100].strip("._") or "imported"
+    path = folder / f"{stem}_eeg.vhdr"
+    master = None if recording.flashes else master_board(recording)
+    files = [*([playback_path(path)] if master else []), *recording_files(path)]
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give --out a folder.")
+    for file in files:
+        if file.exists():
+            raise InputError(f"{file} already exists. Give --out another folder, or move that recording away.")
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder, prefix=".import-") as scratch:
+        with np.errstate(over="ignore"):  # beyond float32 is no EEG, and is stored as infinite
+            write_recording(recording, Path(scratch, path.name))
+        if master:
+            write_playback(recording, master, playback_path(Path(scratch, path.name)))
+        for file in files:
+            Path(scratch, file.name).rename(file)
+    return path
+
+
+def playback_path(header_path: Path) -> Path:
+    return header_path.with_name(header_path.stem.removesuffix("_eeg") + "_playback.tsv")

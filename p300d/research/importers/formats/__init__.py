@@ -1,0 +1,1 @@
+"""Each module here reads the files of one other program."""

@@ -1,0 +1,1 @@
+"""This package reads and writes the state folder: calls, text, messages, models and recordings."""
