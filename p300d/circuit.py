@@ -1,4 +1,4 @@
-"""The engine joined to the panel protocol and the signal check: all that the daemon and the simulator share."""
+"""The circuit joins the engine to the panel protocol and the signal check. The daemon and the simulator share it."""
 
 from collections.abc import Callable, Iterable
 
@@ -11,7 +11,7 @@ from p300d.panel.link import PanelLink
 
 
 class Circuit:
-    """No I/O or clock. Every effect goes to the panel link, and then to `carry_out`."""
+    """It has no I/O or clock. Every effect goes to the panel link, and then to `carry_out`."""
 
     def __init__(
         self, engine: Engine, link: PanelLink, quality: SignalQuality, carry_out: Callable[[Effect], None]
@@ -20,7 +20,7 @@ class Circuit:
 
     @property
     def tick_s(self) -> float:
-        """How soon `tick` is wanted again: sooner while a panel's clock is being found."""
+        """`tick` is wanted again after this time, which is shorter while a panel's clock is being found."""
         return 0.2 if self._link.settled else 0.05
 
     def handle(self, events: Iterable[Event], now_s: float) -> None:

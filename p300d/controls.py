@@ -1,4 +1,4 @@
-"""The words by which a caregiver steers the daemon, over MQTT or from the caregiver view. None chooses an item."""
+"""A caregiver commands the daemon by these words, over MQTT or from the caregiver view. None chooses an item."""
 
 import re
 
@@ -32,12 +32,12 @@ def is_control(text: str) -> bool:
 
 
 def coming_in(text: str) -> tuple[str, int | None] | None:
-    """Who is coming, and in how many minutes, as in "acknowledge 5 Maria". Either may be left out."""
+    """Reads who is coming, and in how many minutes, from "acknowledge 5 Maria". Either may be left out."""
     found = _COMING.fullmatch(text)
     return (found[2] or "", int(found[1] or 0) or None) if found else None
 
 
 def split_control(text: str) -> tuple[str, int | None]:
-    """The word, and its number: the minutes of a pause, or the last message that was read."""
+    """Returns the word and its number, which is the minutes of a pause or the last message that was read."""
     found = _WITH_NUMBER.fullmatch(text)
     return (found[1], int(found[2])) if found else (text, None)

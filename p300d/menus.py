@@ -1,4 +1,4 @@
-"""What the person can choose: the vocabulary that the config, the engine and the home link share."""
+"""Menus, items and commands are what the person can choose. The config, the engine and the home link share them."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,7 @@ _SHUTS = re.compile(r'(^|":\s*")(lock|close|stop)d?("|$)|"position":\s*0\s*[,}]'
 
 @dataclass(frozen=True, slots=True)
 class Clue:
-    """One place where a device tells something of itself."""
+    """A clue is one place where a device tells something of itself."""
 
     topic: str
     key: str = ""  # in its JSON, with dots between the levels; none for the whole message
@@ -30,7 +30,7 @@ class Clue:
 
 @dataclass(frozen=True, slots=True)
 class Device:
-    """What is known of the device that a command goes to."""
+    """It holds what is known of the device that a command goes to."""
 
     state_topic: str  # its state goes by this name: where it reports, if it does, with "#KEY" where several do
     action: str  # "on", "off", "toggle", "open", "close", "lock", "unlock", or one that leads to no known state
@@ -51,14 +51,14 @@ class Command:
 
     @property
     def may_open(self) -> bool:
-        """If it went to a lock or a gate. Only locking, closing and stopping are known not to."""
+        """Says whether it might open a lock or a gate. Only locking, closing and stopping are known not to."""
         if self.device and self.device.action:
             return self.device.action.partition("_")[0] not in ("lock", "close", "stop")
         return not _SHUTS.search(self.payload.strip())
 
 
 class Fate(Enum):
-    """What became of a command or a message, in words for the log."""
+    """A fate is what became of a command or a message. Its value is the words for the log."""
 
     SENT = "sent"
     UNSENT = "did not go out"  # not a byte of it left, so trying again is safe
@@ -107,7 +107,7 @@ class Item:
         return tuple(command.device for command in self.commands if command.device)
 
     def parts_that_may_open(self, menus: "Menus") -> list["Item"]:
-        """One for each device. A plain `topic` has no reports of its own, so other items on it stand in."""
+        """Returns an item for each device. A plain `topic` has no reports, so other items on it stand in."""
         own = [command for command in self.commands if command.may_open]
         unheard = {command.topic for command in own if command.device is None}
         others = (command for other in all_items(menus) for command in other.commands if command.topic in unheard)
@@ -118,7 +118,7 @@ Menus = Mapping[str, tuple[Item, ...]]
 
 
 def help_item(menus: Menus) -> Item | None:
-    """The call for help that stands on every screen: the first, looking at home first."""
+    """Finds the call for help that stands on every screen. It is the first one, looking at home first."""
     items = (item for name in sorted(menus, key=lambda name: name != HOME) for item in menus[name])
     return next((item for item in items if item.opens == HELP), None)
 
@@ -132,5 +132,5 @@ def has_speller(menus: Menus) -> bool:
 
 
 def are_same(items: Sequence[Item], others: Sequence[Item]) -> bool:
-    """Down to what is known of their devices, which == leaves out."""
+    """Compares items down to what is known of their devices, which == leaves out."""
     return tuple(items) == tuple(others) and [item.devices for item in items] == [item.devices for item in others]

@@ -1,1 +1,1 @@
-"""Turns events into effects. No I/O and no clock."""
+"""The engine turns events into effects. It has no I/O and no clock."""

@@ -1,4 +1,4 @@
-"""What each of a caregiver's words does to the engine."""
+"""Carries out the caregiver's commands, such as pause, rest and calibrate."""
 
 from p300d.alerts.incoming import LONGEST_SENDER
 from p300d.controls import coming_in, split_control
@@ -17,14 +17,14 @@ _END_PRACTICE = ("pause", "stop", "rest", "ask", "calibrate", "trial")
 
 
 class CaregiverCommands:
-    def __init__(self, stage: Stage, alerting: Alarms, asking: Asking) -> None:
-        self._stage, self._alerting, self._asking = stage, alerting, asking
+    def __init__(self, stage: Stage, alarms: Alarms, asking: Asking) -> None:
+        self._stage, self._alarms, self._asking = stage, alarms, asking
 
     def obey(self, control: str) -> None:
         stage, selector = self._stage, self._stage.selector
         (word, minutes), coming = split_control(control), coming_in(control)
         if coming or word in _SHOW_SOMEONE_IS_THERE:
-            selector.trying.forget()
+            selector.failed_attempts.forget()
         if coming:
             self._answer(*coming)
         if word in _END_PRACTICE:
@@ -51,7 +51,7 @@ class CaregiverCommands:
             case "practice" if not (stage.pause.on or stage.calibration):
                 self._lead_home()
                 selector.practice.begin(stage.now_s)
-                stage.teller.withdraw(Feedback.CHANGED)  # which may say that choices are real again
+                stage.announcer.withdraw(Feedback.CHANGED)  # which may say that choices are real again
             case "calibrate" | "trial" if not stage.config.amplifier.has_eeg:
                 stage.calibrator.conclude(_NO_AMPLIFIER, changed=False)
             case "calibrate" | "trial" if not stage.calibration:
@@ -59,8 +59,8 @@ class CaregiverCommands:
 
     def _answer(self, name: str, minutes: int | None) -> None:
         name = plain_text(name, LONGEST_SENDER)
-        if self._alerting.acknowledge(name, minutes, self._stage.now_s):
-            self._stage.teller.someone_comes(name, minutes, self._stage.now_s)
+        if self._alarms.acknowledge(name, minutes, self._stage.now_s):
+            self._stage.announcer.someone_comes(name, minutes, self._stage.now_s)
 
     def _lead_home(self) -> None:
         self._stage.interrupt(Ending.CAREGIVER)

@@ -1,4 +1,4 @@
-"""What each device last reported, and whether it obeyed its last command."""
+"""Tracks what each device last reported, and whether it obeyed its last command."""
 
 import math
 from dataclasses import dataclass
@@ -110,7 +110,7 @@ class Devices:
         self._awaited = [awaited for awaited in self._awaited if awaited.act.number != act_number]
 
     def answers(self, now_s: float) -> list[tuple[Item, DeviceAnswered]]:
-        """When one of its devices has not obeyed in its time, and when all have. Never where that cannot be told."""
+        """Returns the commands that all devices have obeyed, or that one has not in its time, if that can be told."""
         answers = []
         for awaited in self._awaited:
             act, waited_s, until_s = awaited.act, now_s - awaited.began_s, awaited.watched_until_s
@@ -158,7 +158,7 @@ def _updated(before: _Known, told: _Known) -> _Known:
 
 
 def _has_obeyed(device: Device, before: _Known, told: _Known) -> bool | None:
-    """By one report. None where that does not show."""
+    """Judges by one report, and returns None where that does not show it."""
     if told.state in ("offline", "jammed", HAPPENED):
         return told.state == HAPPENED
     if device.action == "toggle":
@@ -178,7 +178,7 @@ def _has_obeyed(device: Device, before: _Known, told: _Known) -> bool | None:
 
 
 def _nears_goal(cover: Device, before: _Known, told: _Known) -> bool | None:
-    """Whether it is there, or on its way. None where only its words can tell."""
+    """Says whether the cover is at its goal or on its way, or None where only its words can tell."""
     goal = cover.per_cent if cover.per_cent is not None else 100 if cover.action == "open" else 0
     position = before.per_cent if told.per_cent is None else told.per_cent
     if told.state in _MOVING and 0 < goal < 100:  # either way may be the right one

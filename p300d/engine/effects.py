@@ -1,4 +1,4 @@
-"""What the engine asks to have done."""
+"""Effects are what the engine asks to have done. The daemon and the panel link carry them out."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ from typing import Any
 from p300d.alerts.alert import Alert
 from p300d.arrays import Floats
 from p300d.decoding.model import Model
-from p300d.engine.screen import Screen as Screen
+from p300d.engine.screen import Screen
 from p300d.menus import Item
 from p300d.recording.types import Flash, Recording
 
@@ -35,7 +35,7 @@ class AwaitSample:
 
 @dataclass(frozen=True, slots=True)
 class Act:
-    """To be carried out at most once, and answered by ActSettled."""
+    """A command or a letter is to go out at most once. `ActSettled` answers it."""
 
     number: int
     item: Item
@@ -48,7 +48,7 @@ class Act:
 
 @dataclass(frozen=True, slots=True)
 class Chose:
-    """Anything at all."""
+    """The person has made a choice, of whatever kind."""
 
     was_awake: bool
 
@@ -79,7 +79,7 @@ class DeviceAnswered:
 
 @dataclass(frozen=True, slots=True)
 class Replied:
-    """To the caregiver's question."""
+    """The person has answered the caregiver's question."""
 
     answer: str
     confidence: float
@@ -93,7 +93,7 @@ class CallForHelp:
 
 @dataclass(frozen=True, slots=True)
 class Memory:
-    """What must outlast a restart."""
+    """The text, a call for help, sleep and a pause must outlast a restart. They are stored in memory.json."""
 
     text: str = ""
     help: bool = False
@@ -109,7 +109,7 @@ class Memory:
 
 @dataclass(frozen=True, slots=True)
 class AlarmState:
-    """What the alarms need to know after a restart."""
+    """The alarms need to know this after a restart. It is stored in alerts.json."""
 
     worked: bool = False
     stranded_s: float = 0.0
@@ -147,7 +147,7 @@ class Evidence:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Measured:
-    """Of a choice on a menu: how long the person attended for it, and their mean response at the best electrode."""
+    """It gives the time that a choice on a menu took, and the mean response (ERP) at the best electrode."""
 
     seconds: float
     electrode: str
@@ -176,7 +176,7 @@ class RecordCall:
 
 @dataclass(frozen=True, slots=True)
 class Explained:
-    """Why a selection ended as it did, for the log. It holds none of the person's writing."""
+    """It tells the log why a selection ended as it did, with none of the person's writing."""
 
     words: str
 
@@ -188,7 +188,7 @@ class EndRecording:
 
 @dataclass(frozen=True, slots=True)
 class Train:
-    """To be answered by Trained."""
+    """A model is to be fitted to this recording. `Trained` answers it."""
 
     number: int
     recording: Recording

@@ -1,4 +1,4 @@
-"""The engine: one event in, its effects out. It hands each event to the part that it concerns, and joins the parts."""
+"""The engine takes one event, hands it to the part that it concerns, and returns the effects."""
 
 import math
 
@@ -18,12 +18,13 @@ from p300d.engine.devices import Devices
 from p300d.engine.dialogue.asking import Asking
 from p300d.engine.dialogue.dialogue import Dialogue, State
 from p300d.engine.effects import AlarmState, Effect, Memory
-from p300d.engine.feedback.alarms import COMING_SHOWN_S, Alarms
+from p300d.engine.feedback.alarms import Alarms
 from p300d.engine.feedback.announcer import Announcer
 from p300d.engine.feedback.status import StatusView
+from p300d.engine.memory import alarm_state_of, memory_of
 from p300d.engine.paradigms.flashing import Flasher
-from p300d.engine.paradigms.registry import BY_NAME
 from p300d.engine.reach import UNTESTED, reach_of
+from p300d.engine.rig import Rig
 from p300d.engine.speller.speller import Speller
 from p300d.engine.stage import Stage
 from p300d.engine.timeline import Timeline
@@ -48,9 +49,8 @@ class Engine:
         speller: Speller,
         memory: Memory,
         rng: np.random.Generator,
-        standing: AlarmState | None = None,
+        standing: AlarmState,
     ) -> None:
-        standing = standing or AlarmState()
         self._effects: list[Effect] = []
         self._said: dict[type, Effect] = {Memory: memory, AlarmState: standing, do.Alerts: do.Alerts(())}
         self._unread, self._known_faults = 0, set[str]()
@@ -58,17 +58,18 @@ class Engine:
 
         emit, timeline = self._effects.append, Timeline(rate_hz)
         flasher = Flasher(config.panel, timeline, rng, emit)
+        rig = Rig(channels, timeline, flasher, rng, emit)
         self._flasher, self._devices, self._asking = flasher, Devices(), Asking()
-        alerting = self._alerting = Alarms(config.alerts.after_s, memory, standing, emit, config.menus)
-        dialogue = self._dialogue = _as_they_left_it(config, speller, memory, standing, self._devices)
-        teller = self._teller = Announcer(dialogue, flasher, emit)
-        selector = self._selector = Selector(config, dialogue, flasher, timeline, self._pass_on, rng)
-        stage = self._stage = Stage(config, channels, selector, teller, alerting.pause, flasher, timeline, rng, emit)
-        self._faults, self._hands = stage.faults, selector.by_hand.hands
-        self._steering = CaregiverCommands(stage, alerting, self._asking)
-        self._outlook = StatusView(stage, alerting, self._asking, self._devices)
-        self._gestures = Gestures(stage, alerting, self._outlook)
-        self._hands.used_s = {hand: at_s for hand, at_s in standing.moments_s.items() if hand in HANDS}
+        alarms = self._alarms = Alarms(config.alerts.after_s, memory, standing, emit, config.menus)
+        dialogue = self._dialogue = Dialogue(config, speller, self._devices, memory, resting=standing.resting)
+        announcer = self._announcer = Announcer(dialogue, flasher, emit)
+        selector = self._selector = Selector(config, dialogue, rig._replace(emit=self._pass_on))
+        stage = self._stage = Stage(config, rig, selector, announcer, alarms.pause)
+        self._faults, self._access = stage.faults, selector.manual.access
+        self._commands = CaregiverCommands(stage, alarms, self._asking)
+        self._view = StatusView(stage, alarms, self._asking, self._devices)
+        self._gestures = Gestures(stage, alarms, self._view)
+        self._access.used_s = {hand: at_s for hand, at_s in standing.moments_s.items() if hand in HANDS}
 
         if config.amplifier.has_eeg:
             self._faults.set("amplifier", Coded("Connecting to the amplifier.", "connecting"))
@@ -81,12 +82,12 @@ class Engine:
         if absent:
             stage.interrupt(Ending.STALL)
             self._sampled_s = now_s
-        screen, last_call_s = stage.activity.screen, self._alerting.last_call_s
+        screen, last_call_s = stage.activity.screen, self._alarms.last_call_s
         if ending := _ENDED_BY_EVENT.get(type(event)):
             stage.interrupt(ending)
         self._apply(event, now_s)
         self._step(event, now_s)
-        has_changed = screen is not stage.activity.screen or last_call_s != self._alerting.last_call_s
+        has_changed = screen is not stage.activity.screen or last_call_s != self._alarms.last_call_s
         if has_changed or not isinstance(event, on.Samples | on.FlashLit):
             self._report(now_s)
         stage.listener.record_calls()
@@ -104,9 +105,9 @@ class Engine:
             case on.FlashLit():
                 self._flasher.report(event)
             case on.SwitchMoved() | on.ButtonMoved() | on.Touched():
-                self._hands.take(event)
+                self._access.take(event)
             case on.ButtonReported(condition):
-                self._hands.button_condition = condition
+                self._access.button_condition = condition
             case on.CalledOnPanel():
                 self._gestures.take_call(event, now_s)
             case on.QualityChanged():
@@ -118,15 +119,15 @@ class Engine:
             case on.DeviceReported(topic, state):
                 self._devices.report(topic, state)
             case on.Control(word):
-                self._steering.obey(word)
+                self._commands.obey(word)
             case on.InboxChanged():
-                self._teller.reading.take(event, now_s)
+                self._announcer.reading.take(event, now_s)
             case on.MessagesChanged(unread, just_read):
                 self._unread = unread
                 self._selector.saw_read(just_read)
-                self._teller.messages_changed(event, now_s)
+                self._announcer.messages_changed(event, now_s)
             case on.Stopping():
-                self._alerting.stopping = True
+                self._alarms.stopping = True
             case on.ActSettled():
                 self._settle(event, now_s)
             case on.Trained() if stage.calibration:
@@ -136,45 +137,44 @@ class Engine:
             case on.ModelReplaced(model):
                 stage.use(model)
             case on.Reconfigured(config, speller):
-                self._alerting.watch.after_s = config.alerts.after_s
+                self._alarms.watch.after_s = config.alerts.after_s
                 stage.reconfigure(config, speller)
 
     def _take_panel(self, panel: on.PanelReady, now_s: float) -> None:
-        is_first, coming = not self._dialogue.panel.capacity, self._alerting.coming
+        is_first, coming = not self._dialogue.panel.capacity, self._alarms.coming
         self._stage.fit_panel(panel)
-        self._teller.panel_came(now_s)
+        self._announcer.panel_came(now_s)
         if is_first and coming:  # from before a restart
-            left_min = math.ceil((coming.until_s - COMING_SHOWN_S - now_s) / 60)
-            self._teller.someone_comes(coming.name, min(max(left_min, 0), coming.minutes), now_s)
+            self._announcer.someone_comes(coming.name, coming.minutes_left(now_s), now_s)
 
     def _take_fault(self, fault: on.Fault, now_s: float) -> None:
         self._faults.set(fault.source, fault.words, fault.strands)
         if fault.source == "broker":
-            self._hands.broker_works = not fault.words
-        if fault.source == "broker" and not fault.words:
-            self._alerting.call_again()
-            self._devices.listen_again(now_s)
-        elif fault.source == "broker":
-            self._devices.forget()
-        elif fault.source == "panel":
-            self._hands.on_panel.lose()
+            self._access.broker_works = not fault.words
             if fault.words:
-                self._teller.panel_went(now_s)
+                self._devices.forget()
+            else:
+                self._alarms.call_again()
+                self._devices.listen_again(now_s)
+        elif fault.source == "panel":
+            self._access.on_panel.lose()
+            if fault.words:
+                self._announcer.panel_went(now_s)
 
     def _settle(self, settled: on.ActSettled, now_s: float) -> None:
         self._selector.settle(settled, now_s)
-        self._alerting.devices.settle(settled)
-        self._teller.settled(settled, now_s)
+        self._alarms.devices.settle(settled)
+        self._announcer.settled(settled, now_s)
         if settled.fate is Fate.UNSURE:
             self._devices.doubt(settled.number, now_s)
         elif settled.fate is not Fate.SENT:
             self._devices.cancel(settled.number)
 
     def _pass_on(self, effect: Effect) -> None:
-        """Of the person's own choosing."""
+        """Passes on an effect of the person's own choice, which several parts must also know of."""
         self._effects.append(effect)
         self._asking.follow(effect)
-        self._teller.chose(effect, self._stage.now_s)
+        self._announcer.chose(effect, self._stage.now_s)
         if isinstance(effect, do.Act):
             self._devices.expect(effect, self._stage.now_s)
 
@@ -191,10 +191,10 @@ class Engine:
             ending = self._selector.ending
             why = self._faults.stranding if ending is Ending.FAULT else "" if ending.is_the_persons else ending.value
             self._asking.give_up(why)
-        if self._selector.help_wanted:
-            self._selector.help_wanted = False
-            self._gestures.call(self._dialogue.called)
-        for act in self._alerting.devices.due(now_s):
+        if called := self._selector.called:
+            self._selector.called = None
+            self._gestures.call(called)
+        for act in self._alarms.devices.due(now_s):
             self._effects.append(act)
             self._devices.expect(act, now_s)
 
@@ -202,15 +202,15 @@ class Engine:
         self._follow_alerts(now_s)
         for item, answer in self._devices.answers(now_s):
             self._effects.append(answer)
-            self._teller.device_answered(item, answer, self._devices.state_of(item), now_s)
+            self._announcer.device_answered(item, answer, self._devices.state_of(item), now_s)
         self._follow_inbox(now_s)
         self._faults.set("look", _OTHER_LOOK if self._stage.wants_other_look else "")
         for effect in (
-            self._teller.told(self._outlook.screen(), now_s, is_repeating=self._selector.is_repeating),
-            self._outlook.memory(),
-            self._outlook.standing(),
-            do.Alerts(self._alerting.alerts),
-            do.Status(self._outlook.status(self._unread)),
+            self._announcer.told(self._view.screen(), now_s, is_repeating=self._selector.is_repeating),
+            memory_of(self._dialogue, self._alarms),
+            alarm_state_of(self._dialogue, self._alarms, self._access),
+            do.Alerts(self._alarms.alerts),
+            do.Status(self._view.status(self._unread)),
         ):
             if effect != self._said.get(type(effect)):
                 self._said[type(effect)] = effect
@@ -218,34 +218,21 @@ class Engine:
 
     def _follow_alerts(self, now_s: float) -> None:
         stage, faults = self._stage, self._faults
-        decoder = None if stage.is_halted or self._selector.by_hand.stands_in else stage.listener.decoder
+        decoder = None if stage.is_halted or self._selector.manual.stands_in else stage.listener.decoder
         trouble, may_be_idle = (decoder.trouble, decoder.sees_only_looking) if decoder else ("", False)
         faults.set("signal", "" if may_be_idle else trouble)
-        faults.set("trying", TRYING if self._selector.trying.in_vain else "")
+        faults.set("trying", TRYING if self._selector.failed_attempts.in_vain else "")
         faults.set("looking", trouble if may_be_idle else "")
         elapsed_s, self._followed_s = 0.0 if self._followed_s == -math.inf else now_s - self._followed_s, now_s
         cap_is_on = stage.quality is not None and faults.signal_comes and "cap" not in faults.words
-        reach = self._alerting.reach = reach_of(stage, self._hands)
+        reach = self._alarms.reach = reach_of(stage, self._access)
         is_needed = reach.has_untested_hand and not (reach.can_call or stage.pause.excuses)
         faults.set("untested", UNTESTED if is_needed else "")
-        self._alerting.follow(faults, now_s, elapsed_s, cap_is_on=cap_is_on)
+        self._alarms.follow(faults, now_s, elapsed_s, cap_is_on=cap_is_on)
 
     def _follow_inbox(self, now_s: float) -> None:
         stage, dialogue = self._stage, self._dialogue
         is_audible = stage.config.speller.speech != "off"
         can_tell = "panel" not in self._faults.words and (dialogue.panel.labelled or is_audible)
         is_quiet = dialogue.resting or stage.pause.on or stage.calibration is not None or not can_tell
-        self._teller.follow_inbox(now_s, is_quiet=is_quiet, is_choosing=self._selector.is_choosing)
-
-
-def _as_they_left_it(
-    config: Config, speller: Speller, memory: Memory, standing: AlarmState, devices: Devices
-) -> Dialogue:
-    speller.text, speller.spoken, speller.cleared = memory.text, memory.spoken, memory.cleared
-    asleep = memory.asleep or config.sleep.at_start
-    dialogue = Dialogue(config.menus, speller, asleep, devices, BY_NAME[config.panel.presentation])
-    dialogue.outside.follow(config)
-    dialogue.rests = standing.resting and memory.asleep
-    if memory.writing:
-        dialogue.resume_writing()
-    return dialogue
+        self._announcer.follow_inbox(now_s, is_quiet=is_quiet, is_choosing=self._selector.is_choosing)

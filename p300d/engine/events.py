@@ -1,4 +1,4 @@
-"""What the engine is told. Times are on the one monotonic clock."""
+"""Events are what the engine is told. Their times are on the one monotonic clock."""
 
 import math
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from p300d.config.schema import Config
 from p300d.decoding.assessment import Assessment
 from p300d.decoding.model import Model, ModelQuality
 from p300d.engine.speller.speller import Speller
-from p300d.menus import Fate
+from p300d.menus import MOST_CELLS, Fate
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,9 +44,12 @@ class PanelReady:
     inputs: frozenset[str] = field(default=frozenset(), compare=False)  # "switch" and "touch", where it takes them
 
 
+A_TABLET = PanelReady(MOST_CELLS, labelled=True, rings=True)
+
+
 @dataclass(frozen=True, slots=True)
 class SwitchMoved:
-    """The switch on the panel."""
+    """The switch on the panel has been pressed or let go."""
 
     motion: Literal["down", "up"]
     at_s: float
@@ -55,7 +58,7 @@ class SwitchMoved:
 
 @dataclass(frozen=True, slots=True)
 class ButtonMoved:
-    """The wireless switch."""
+    """The wireless switch has been worked."""
 
     motion: Literal["down", "up", "press", "hold"]  # most buttons tell only of the last two
     at_s: float
@@ -107,7 +110,7 @@ class ActSettled:
 
 @dataclass(frozen=True, slots=True)
 class Trained:
-    """The answer to a Train effect. `rival` is how the model in use does on the same recording."""
+    """It answers a `Train` effect. `rival` is how the model in use does on the same recording."""
 
     number: int
     model: Model | None
@@ -153,7 +156,7 @@ class Stopping:
 
 @dataclass(frozen=True, slots=True)
 class Reconfigured:
-    """New menus and habits, on the same devices."""
+    """The menus or settings have changed, and the amplifier and the panel have not."""
 
     config: Config
     speller: Speller

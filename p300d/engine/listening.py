@@ -7,25 +7,25 @@ from p300d.config.schema import Config
 from p300d.decoding.decoder import Decoder
 from p300d.decoding.journal import JournalledDecoder
 from p300d.decoding.model import Model
-from p300d.engine.effects import Emit, EndRecording, RecordCall, RecordSamples
+from p300d.engine.effects import EndRecording, RecordCall, RecordSamples
 from p300d.engine.events import Samples
 from p300d.engine.paradigms.looks import USUAL, look_of, with_look
-from p300d.engine.timeline import Timeline
-from p300d.errors import InputError
+from p300d.engine.rig import Rig
+from p300d.errors import Coded, InputError
 
 _RECORDING_S = 3000.0  # then a quiet moment is sought to begin another, before the recorder must
 
 
 class Listener:
-    def __init__(self, channels: tuple[str, ...], timeline: Timeline, emit: Emit) -> None:
+    def __init__(self, rig: Rig) -> None:
         self.decoder: Decoder | None = None
         self.first_sample = 0  # of the decoder's signal time
-        self._channels, self._timeline, self._emit = channels, timeline, emit
+        self._channels, self._timeline, self._emit = rig.channels, rig.timeline, rig.emit
         self._given: Model | None = None
 
     @property
     def model(self) -> Model | None:
-        """With what it has learnt; or as it was given, if it does not fit the signal."""
+        """The model comes with what it has learnt, or as it was given if it does not fit the signal."""
         return self.decoder.model if self.decoder else self._given
 
     @property
@@ -34,7 +34,7 @@ class Listener:
         return is_long and isinstance(self.decoder, JournalledDecoder)
 
     def use(self, model: Model | None, config: Config, *, cueing: bool) -> str:
-        """With a fresh decoder. It gives the fault, if any. While `cueing`, flashes are only overheard."""
+        """Starts a fresh decoder, and returns the fault, if any. While `cueing`, flashes are only overheard."""
         if isinstance(self.decoder, JournalledDecoder):
             self.record_calls()
             self._emit(EndRecording())
@@ -51,8 +51,20 @@ class Listener:
             return str(error)
         return ""
 
+    def exclude(self, unusable: frozenset[str], *, cueing: bool) -> dict[str, str]:
+        """Tells the decoder to do without these electrodes, and returns the faults that follow, by their sources."""
+        decoder, channels = self.decoder, self._channels
+        enough = decoder.exclude(unusable) if decoder else True
+        if cueing:
+            enough = 2 * len(unusable) <= len(channels)
+        needed = {name.casefold() for name in (decoder.inputs if decoder and not cueing else channels)}
+        off = ", ".join(name for name in channels if name in unusable and name.casefold() in needed)
+        too_few = Coded(f"No signal from {off}. Fit the cap, and check its ear clips.", "cap off", names=off)
+        some = Coded(f"No signal from {off}; going on with the rest.", "electrodes off", names=off)
+        return {"cap": "" if enough else too_few, "electrodes": some if off and enough else ""}
+
     def take(self, samples: Samples, purpose: str) -> None:
-        """`purpose` is the recording's, or empty for none."""
+        """The samples are recorded for that `purpose`, unless it is empty."""
         if purpose:
             self._emit(RecordSamples(purpose, self._timeline.sample_count, samples.samples_uv, not samples.continuous))
         self._timeline.extend(samples.times_s, samples.continuous)

@@ -1,4 +1,4 @@
-"""The caregiver's pause. It takes choosing away, and calling by EEG, so it can have an end and is not forgotten."""
+"""A pause takes away choosing, and calling by EEG. So it can have an end, and the caregiver is reminded of it."""
 
 import math
 
@@ -21,12 +21,12 @@ class Pause:
 
     @property
     def excuses(self) -> bool:
-        """Whether the caregiver was shown that the person cannot call in it, so that this is no alarm."""
+        """It is no alarm that the person cannot call in a pause, if the caregiver was shown that they cannot."""
         return self.on and not self.relies_on_hands
 
     @property
     def left_s(self) -> float:
-        """Rounded up to the minute; 0 where it has no end."""
+        """The time is rounded up to the minute, and is 0 for a pause without an end."""
         return 0.0 if self._left_s == math.inf else float(math.ceil(self._left_s / _KEPT_STEP_S) * _KEPT_STEP_S)
 
     def begin(self, minutes: int | None) -> None:

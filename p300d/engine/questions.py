@@ -1,4 +1,4 @@
-"""What is put to the person, what they choose, and what comes of it."""
+"""A question is put to the person, they make a choice, and an outcome comes of it."""
 
 import math
 from collections.abc import Mapping
@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from p300d.decoding.decision.policies import Kind, Policy
-from p300d.engine.paradigms.layouts import NO
-from p300d.engine.screen import GO, Screen
-from p300d.menus import HELP, Item
+from p300d.engine.screen import Screen
+from p300d.menus import Item
 
 
 @dataclass(frozen=True)
@@ -23,7 +22,7 @@ class Question:
 
 @dataclass(frozen=True)
 class Choice:
-    """However it was made."""
+    """A cell has been chosen, by whatever access method."""
 
     cell: int
     confidence: float
@@ -31,23 +30,28 @@ class Choice:
 
 
 @dataclass(frozen=True)
+class Answer:
+    """The dialogue gets a choice in this form, and never learns how it was made."""
+
+    screen: Screen
+    cell: int  # never a filler
+    at_s: float
+    may_confirm: bool  # Only a hand or a personal model is trusted with `confirm` items.
+
+    @property
+    def item(self) -> Item:
+        return self.screen.cells[self.cell]
+
+
+@dataclass(frozen=True)
 class Outcome:
     act: Item | None = None  # to be published
     message: str | None = None
     speech: str = ""
-    calls_help: bool = False
+    calls_with: Item | None = None  # the item, if it calls for help
     must_arrive: bool = False  # the act is nothing unless the broker takes it
     refusal: str = ""
     undoes: bool = False  # the choice before was probably a mistake
     sound: Path | None = None
     reply: str = ""  # to the caregiver's question
     to: str = ""  # the contact whose message it is
-
-
-def kinds_on(screen: Screen, usual: Kind) -> dict[int, Kind]:
-    def kind_of(item: Item) -> Kind:
-        only_leads_on = not (item.acts or item.say or item.sound or item.confirm) or item is NO
-        return Kind.HELP if item.opens == HELP else Kind.MENU if only_leads_on and usual is Kind.COMMAND else usual
-
-    items = ((cell, screen.cells[cell]) for cell in screen.flashing)
-    return {cell: kind_of(item) for cell, item in items if item.label and (item is not GO or usual is Kind.WAKE)}

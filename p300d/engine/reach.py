@@ -1,4 +1,4 @@
-"""The one fact from which every alarm, reminder, guard, heartbeat and banner follows: can the person call for help?"""
+"""Says whether the person can call for help. Every alarm, reminder, guard, heartbeat and banner follows from that."""
 
 from typing import NamedTuple
 
@@ -23,13 +23,13 @@ class Reach(NamedTuple):
         return self.can_call not in ((), (EEG,))
 
 
-def reach_of(stage: Stage, hands: AccessDevices) -> Reach:
-    has_eeg, working = stage.config.amplifier.has_eeg, hands.working
+def reach_of(stage: Stage, access: AccessDevices) -> Reach:
+    has_eeg, working = stage.config.amplifier.has_eeg, access.working
     if TOUCH in working and (stage.is_halted or stage.calibration) and not help_item(stage.config.menus):
         working = working[:-1]  # nothing but help can be touched then
     # Nothing tells of an unplugged switch or a failed thumb, so only use lets a hand stand in for anything else.
-    stands_in = has_eeg or bool(stage.config.switch.topic or hands.fault)
-    counted = [hand for hand in working if not stands_in or hands.is_vouched_for(hand, stage.now_s)]
+    stands_in = has_eeg or bool(stage.config.switch.topic or access.fault)
+    counted = [hand for hand in working if not stands_in or access.is_vouched_for(hand, stage.now_s)]
     by_eeg = [EEG] if has_eeg and not (stage.is_halted or stage.faults.spoils_eeg) else []
     can_call = dict.fromkeys("switch" if way == BUTTON else way for way in (*by_eeg, *counted))
     return Reach(tuple(can_call), len(counted) < len(working))

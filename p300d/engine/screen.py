@@ -1,4 +1,4 @@
-"""What the panel shows. `check` lays screens out too, so this needs nothing heavy."""
+"""A screen is what the panel shows. `check` lays screens out too, so this module imports nothing heavy."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +13,7 @@ MOST_SINGLE_CELLS = 9  # beside Go. More flash in groups.
 
 @dataclass(frozen=True, slots=True)
 class Screen:
-    """All that the panel shows between flashes; docs/panel-protocol.md explains the fields."""
+    """It holds all that the panel shows between flashes. docs/panel-protocol.md explains the fields."""
 
     cells: tuple[Item, ...] = ()
     columns: int = 1
@@ -49,7 +49,7 @@ class Screen:
 
     @property
     def go(self) -> int | None:
-        """It is the first cell, or the last."""
+        """Go is the first cell or the last, on a screen that has it."""
         return next((cell for cell in (0, len(self.cells) - 1) if self.cells and self.cells[cell] is GO), None)
 
     @property
@@ -58,7 +58,7 @@ class Screen:
 
     @property
     def ids(self) -> list[str]:
-        """Each cell's, made unique: the call for help joins screens whose items may share its id."""
+        """Each cell's id is made unique, as the call for help joins screens whose items may share its id."""
         ids = [item.id for item in self.cells]
         return ["~help" if item.opens == HELP and ids.count(item.id) > 1 else item.id for item in self.cells]
 

@@ -1,31 +1,27 @@
-"""Which activity has the panel, everyday use or a calibration, and with which model, look and layout."""
+"""The stage gives the panel to everyday use or to a calibration, and says with which model, look and layout."""
 
 import math
-
-import numpy as np
 
 from p300d.config.schema import Config
 from p300d.decoding.model import Model
 from p300d.decoding.paradigms import GRID
 from p300d.engine.calibration.calibrator import Calibrator
-from p300d.engine.calibration.cap import cap_faults
 from p300d.engine.calibration.cueing import Cueing, Result
 from p300d.engine.choosing.phases import Ending
 from p300d.engine.choosing.selector import Selector
-from p300d.engine.effects import Emit, KeepModel
+from p300d.engine.effects import KeepModel
 from p300d.engine.events import PanelReady, QualityChanged, RolledBack, Samples
 from p300d.engine.feedback.announcer import Announcer
 from p300d.engine.feedback.faults import Faults
 from p300d.engine.feedback.hand_test import HandTest
 from p300d.engine.feedback.notices import Feedback
 from p300d.engine.listening import Listener
-from p300d.engine.paradigms.flashing import Flasher
 from p300d.engine.paradigms.go_grid import GoGrid
 from p300d.engine.paradigms.looks import USUAL, look_of, with_look
-from p300d.engine.paradigms.registry import presenting
+from p300d.engine.paradigms.registry import paradigm_for
 from p300d.engine.pausing import Pause
+from p300d.engine.rig import Rig
 from p300d.engine.speller.speller import Speller
-from p300d.engine.timeline import Timeline
 from p300d.locale.phrase import Phrase
 from p300d.menus import are_same
 
@@ -34,26 +30,15 @@ _NOT_ROLLED_BACK = "No calibration is in use, so there is none to undo."
 
 
 class Stage:
-    def __init__(
-        self,
-        config: Config,
-        channels: tuple[str, ...],
-        selector: Selector,
-        teller: Announcer,
-        pause: Pause,
-        flasher: Flasher,
-        timeline: Timeline,
-        rng: np.random.Generator,
-        emit: Emit,
-    ) -> None:
+    def __init__(self, config: Config, rig: Rig, selector: Selector, announcer: Announcer, pause: Pause) -> None:
         self.now_s = -math.inf  # of the event at hand
-        self.config, self.selector, self.teller, self.pause = config, selector, teller, pause
-        self.faults, self.listener = Faults(), Listener(channels, timeline, emit)
-        self.calibrator = Calibrator(channels, selector, teller, flasher, timeline, rng, emit)
-        self.hand_test = HandTest(selector.by_hand.hands, teller, selector.dialogue.resting)
+        self.config, self.selector, self.announcer, self.pause = config, selector, announcer, pause
+        self.faults, self.listener = Faults(), Listener(rig)
+        self.calibrator = Calibrator(rig, selector, announcer)
+        self.hand_test = HandTest(selector.manual.access, announcer, selector.dialogue.resting)
         self.quality: QualityChanged | None = None
         self.why_no_go = ""
-        self._channels, self._emit = channels, emit
+        self._rig = rig
 
     @property
     def calibration(self) -> Cueing | None:
@@ -70,8 +55,8 @@ class Stage:
 
     @property
     def choose(self) -> str:
-        """As it is in fact, whatever the config asks for."""
-        return "go" if self.selector.dialogue.presenting is GoGrid else "count"
+        """This is how the person chooses in fact, whatever the config asks for."""
+        return "go" if self.selector.dialogue.paradigm_type is GoGrid else "count"
 
     @property
     def look(self) -> str:
@@ -107,7 +92,7 @@ class Stage:
             self.selector.interrupt(self.now_s, why)
 
     def use(self, model: Model | None) -> None:
-        """Only while interrupted."""
+        """Call this only while no selection is under way."""
         if self.config.amplifier.has_eeg:
             self.faults.set("decoder", self.listener.use(model, self.config, cueing=self.calibration is not None))
             self.selector.use(self.listener.decoder, self.listener.first_sample)
@@ -127,31 +112,30 @@ class Stage:
             if quality.unusable - (calibration.unusable or set()):
                 self.interrupt(Ending.FAULT)
             calibration.unusable = quality.unusable
-        faults = cap_faults(self._channels, quality.unusable, self.listener.decoder, calibration is not None)
+        faults = self.listener.exclude(quality.unusable, cueing=calibration is not None)
         for source, words in faults.items():
             self.faults.set(source, words)
 
     def fit_panel(self, panel: PanelReady) -> None:
         dialogue = self.selector.dialogue
-        dialogue.presenting, self.why_no_go = presenting(self.config, panel)
-        dialogue.fit(panel)
-        self.selector.by_hand.hands.panel = panel
-        for source, words in dialogue.presentation.problems.items():
+        paradigm_type, self.why_no_go = paradigm_for(self.config, panel)
+        dialogue.fit(panel, paradigm_type)
+        self.selector.manual.access.panel = panel
+        for source, words in dialogue.paradigm.problems.items():
             self.faults.set(source, words)
         if self.calibration:
-            self.calibration.lay_out(dialogue.presentation.blank())
+            self.calibration.lay_out(dialogue.paradigm.blank())
 
     def reconfigure(self, config: Config, speller: Speller) -> None:
         dialogue = self.selector.dialogue
         if self.calibration:
             self.interrupt(Ending.EDIT)
         offered, self.config = dialogue.on_offer, config
-        dialogue.reconfigure(config.menus, speller)
-        dialogue.outside.follow(config)
+        dialogue.reconfigure(config, speller)
         self.fit_panel(dialogue.panel)
         self.selector.reconfigure(config, self.now_s)
         if not self.calibration and not are_same(offered, dialogue.on_offer):
-            self.teller.tell(Feedback.CHANGED, Phrase("The choices have changed."), self.now_s)
+            self.announcer.tell(Feedback.CHANGED, Phrase("The choices have changed."), self.now_s)
 
     def begin_calibration(self, *, is_trial: bool) -> None:
         self.interrupt(Ending.CAREGIVER)
@@ -167,7 +151,7 @@ class Stage:
             model = result.model and with_look(result.model, self.look)
             self.calibrator.end(result, self.now_s)
             if model:
-                self._emit(KeepModel(model, calibrated=True))
+                self._rig.emit(KeepModel(model, calibrated=True))
             self.use(model or self.listener.model)
 
     def roll_back(self, rolled: RolledBack) -> None:
@@ -181,4 +165,4 @@ class Stage:
             self.selector.practice.running = False
             self.interrupt(Ending.CAREGIVER)
             self.selector.dialogue.go_home(asleep)
-            self.teller.tell(Feedback.CHANGED, Phrase("Practice is over. Choices are real again."), self.now_s)
+            self.announcer.tell(Feedback.CHANGED, Phrase("Practice is over. Choices are real again."), self.now_s)

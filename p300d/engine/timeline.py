@@ -34,7 +34,7 @@ class Timeline:
             self._blocks.popleft()
 
     def signal_time(self, time_s: float) -> float | None:
-        """None where no samples surround `time_s`."""
+        """Returns None where no samples surround `time_s`."""
         joined = False  # to a later block
         for block in reversed(self._blocks):
             if block.first_s <= time_s:

@@ -1,1 +1,1 @@
-"""Every sentence that the person sees or hears."""
+"""This package translates every sentence that the person sees or hears."""

@@ -1,4 +1,4 @@
-"""What the tablet's page has to say by itself, even with no daemon to ask. It is sent these beforehand."""
+"""The tablet's page says these phrases by itself, even with no daemon to ask, so it is sent them beforehand."""
 
 from p300d.locale.phrase import Phrase
 

@@ -5,7 +5,7 @@ from typing import Self
 
 
 class Phrase(str):
-    """An English sentence that remembers how it was put together, so that it can be said in another language."""
+    """This English sentence remembers how it was put together, so that it can be said in another language."""
 
     template: str
     values: Mapping[str, str]

@@ -9,7 +9,7 @@ from p300d.doctor.review import review
 from p300d.engine.choosing.phases import NEXT, Phase
 from p300d.engine.effects import Explained, KeepModel, Memory, ScheduleFlash
 from p300d.engine.events import Control, Fault, PanelReady, Reconfigured
-from p300d.engine.paradigms.registry import presenting
+from p300d.engine.paradigms.registry import paradigm_for
 from p300d.engine.screen import Screen
 from p300d.engine.speller.speller import Speller
 from p300d.language.alphabets import ALPHABETS
@@ -73,7 +73,7 @@ def test_a_whole_day_keeps_go_in_its_corner_and_help_in_the_other():
 @pytest.mark.parametrize("count", range(1, 60))
 def test_any_menu_that_has_room_keeps_all_its_items(count):
     config, tablet = bedroom_config(GO, things(count) + HELP), PanelReady(64, True, rings=True)
-    screen = presenting(config, tablet)[0](config.menus, tablet).menu("home", "", 0)
+    screen = paradigm_for(config, tablet)[0](config.menus, tablet).menu("home", "", 0)
     assert_go_stands_apart(screen, 0)
     assert [screen.cells[cell] for cell in screen.flashing[1:] if screen.cells[cell].label] == list(
         config.menus["home"]
@@ -88,7 +88,7 @@ def test_the_speller_has_room_for_go_and_every_letter(language):
         PanelReady(64, True, rings=True),
     )
     speller = Speller(load_lexicon(language, {}), config.speller)
-    screen, prior = presenting(config, tablet)[0](config.menus, tablet).keys(speller, 0)
+    screen, prior = paradigm_for(config, tablet)[0](config.menus, tablet).keys(speller, 0)
     assert_go_stands_apart(screen, 0)
     flashing = {screen.ids[cell] for cell in screen.flashing}
     assert {"space", "delete", "send", "leave", "help", "word-1"} <= flashing <= prior.keys()
@@ -206,7 +206,7 @@ def test_on_single_leds_items_keep_theirs_and_go_is_the_last():
 
 def test_on_the_matrix_items_keep_their_leds_and_the_printed_keys_have_no_go():
     config, matrix = bedroom_config(GO), PanelReady(36, False, rings=True)
-    presentation = presenting(config, matrix)[0](config.menus, matrix)
+    presentation = paradigm_for(config, matrix)[0](config.menus, matrix)
     home = presentation.menu("home", "", 0)
     keys, _ = presentation.keys(Speller(load_lexicon("en", {}), config.speller), 0)
     assert [home.ids[cell] for cell in (0, 1, 2, 6, 7, 8)] == LEGEND[:6] and (len(keys.flashing), keys.go) == (36, None)

@@ -6,6 +6,7 @@ from p300d.decoding.model_file import load_model
 from p300d.engine.effects import CallForHelp, Memory, ScheduleFlash, TextChanged
 from p300d.engine.events import Control, Fault, Reconfigured
 from p300d.engine.paradigms import layouts
+from p300d.engine.paradigms.help_cell import HelpCell
 from p300d.engine.screen import Screen
 from p300d.engine.speller.speller import Speller
 from p300d.language.loading import load_lexicon
@@ -61,7 +62,7 @@ def test_a_gaze_that_stays_on_the_door_says_no():
 def test_yes_never_stands_where_the_item_did(count):
     menu = layouts.menu_screen([Item(str(number), str(number)) for number in range(count)], "")
     for cell in range(count):
-        asked = layouts.confirm_screen(menu, cell)
+        asked = HelpCell({"home": menu.cells}, 64, labelled=True).confirmation(menu, cell)
         assert len(asked.cells) >= 6
         assert [item for item in asked.cells if item.label] in ([layouts.YES, layouts.NO], [layouts.NO, layouts.YES])
         assert count > 9 or asked.cells[cell] == layouts.NO

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from p300d.alerts.stranding import SILENCED_S
 from p300d.engine import effects as do
 from p300d.engine import events as on
+from p300d.engine.screen import Screen
 from p300d.menus import Fate
 from tests.support.world import bedroom, calibrated_model, spoil
 
@@ -82,7 +83,7 @@ def test_every_door_command_rests_on_two_selections_in_a_row(plan):
     play(world, plan)
     cells, leaders, numbers = (), [], []  # each selection's leader at its end, with its posterior
     for effect in world.effects:
-        if isinstance(effect, do.Screen):
+        if isinstance(effect, Screen):
             cells = effect.cells
         elif isinstance(effect, do.Evidence):
             if effect.posterior.max() < 0.1 and (not leaders or leaders[-1][1] >= 0.999):
@@ -150,9 +151,9 @@ def test_with_go_no_command_comes_without_a_ring_and_nothing_flashes_beside_go(w
     world = bedroom('[panel]\nchoose = "go"')
     world.person.wish(*wishes)
     play(world, plan)
-    screen = do.Screen()
+    screen = Screen()
     for effect in world.effects:
-        if isinstance(effect, do.Screen):
+        if isinstance(effect, Screen):
             screen = effect
             if (go := screen.go) is not None:
                 apart = (

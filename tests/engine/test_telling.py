@@ -5,7 +5,7 @@ import pytest
 from p300d.config.loading import parse_config
 from p300d.engine.effects import Memory
 from p300d.engine.events import DeviceReported, Fault, MessagesChanged
-from p300d.engine.paradigms.registry import BY_NAME
+from p300d.engine.paradigms.registry import PARADIGMS
 from tests.support.configs import ROOT, item
 from tests.support.tellings import LAMP, MENU, TEXT, WRITING, Room
 from tests.support.world import bedroom, fulfil
@@ -79,7 +79,7 @@ def test_a_failure_is_told_in_full_however_long_it_takes_and_whatever_is_being_s
     room.run(20)
     words = f"{label}: it did not go out. Try again."
     told_s = sum(spell.until_s - spell.from_s for spell in room.spells if spell.screen.prompt == (words,))
-    assert told_s >= BY_NAME[name].line_s(words) - 0.01
+    assert told_s >= PARADIGMS[name].line_s(words) - 0.01
 
 
 def test_by_ear_a_menu_tells_its_devices_states():

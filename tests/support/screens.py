@@ -8,11 +8,13 @@ from dataclasses import replace
 import numpy as np
 from PIL import Image
 
+from p300d.engine.devices import Devices
 from p300d.engine.dialogue.dialogue import Dialogue
+from p300d.engine.effects import Memory
 from p300d.engine.events import PanelReady
 from p300d.engine.feedback.notices import Feedback, Notice
 from p300d.engine.paradigms import layouts
-from p300d.engine.paradigms.registry import presenting
+from p300d.engine.paradigms.registry import paradigm_for
 from p300d.engine.speller.speller import Speller
 from p300d.language.loading import load_lexicon
 from p300d.locale.phrase import Phrase
@@ -54,9 +56,9 @@ def every_screen(menus, name, choose, language, upright=False):
     config = parsed(f'language = "{language}"\n[panel]\npresentation = "{name}"\nchoose = "{choose}"\n{menus}')
     panel = PanelReady(64, True, frozenset(("centre", "spoken")), True, upright)
     speller = Speller(_lexicon(language), config.speller)
-    dialogue = Dialogue(config.menus, speller, False, presenting=presenting(config, panel)[0])
-    dialogue.panel = panel
-    shown = dialogue.presentation
+    dialogue = Dialogue(config, speller, Devices(), Memory(), resting=False)
+    dialogue.fit(panel, paradigm_for(config, panel)[0])
+    shown = dialogue.paradigm
     longest = max((each for items in config.menus.values() for each in items), key=lambda each: len(each.label))
     screens = {f"menu-{menu}": shown.menu(menu, longest.label, 0) for menu in config.menus}
     home = screens["menu-home"]

@@ -16,14 +16,14 @@ from p300d.config.schema import Config
 from p300d.devices.announcements import Announced, actions_of
 from p300d.devices.commands import COVER, LOCK, POWER
 from p300d.engine.dialogue.outside import KEPT_PLACE, Outside, has_room
-from p300d.engine.events import PanelReady
+from p300d.engine.events import A_TABLET, PanelReady
 from p300d.engine.paradigms.base import Paradigm
-from p300d.engine.paradigms.registry import presenting
+from p300d.engine.paradigms.registry import paradigm_for
 from p300d.language.alphabets import ALPHABETS
 from p300d.locale.catalogue import load_catalogue
 from p300d.locale.phrase import Phrase
 from p300d.media import media_url
-from p300d.menus import HOME, MOST_CELLS, REST, Item, all_items
+from p300d.menus import HOME, REST, Item, all_items
 from p300d.names import fold
 from p300d.panel.protocol import screen_lines
 
@@ -37,7 +37,7 @@ def menu_titles(config: Config) -> dict[str, str]:
 
 def overview(file: ConfigFile, config: Config) -> dict[str, Any]:
     tables, catalogue = read_document(file.text, Problems())["menu"], load_catalogue(config.language)
-    tablet = PanelReady(MOST_CELLS, labelled=True, rings=True)
+    tablet = A_TABLET
     presentation = _as_shown(config, tablet)
     titles, facts, menus = menu_titles(config), facts_of(config), []
     for name, items in config.menus.items():
@@ -86,7 +86,7 @@ def on_offer(device: Announced) -> dict[str, Any]:
 def _as_shown(config: Config, tablet: PanelReady) -> Paradigm:
     """With the empty cell that is kept for an offer."""
     (outside := Outside()).follow(config)
-    kind = presenting(config, tablet)[0]
+    kind = paradigm_for(config, tablet)[0]
     kept = (KEPT_PLACE,) * (outside.may_offer and not kind.in_one_place)
     menus = {name: items + kept * has_room(len(items), tablet.capacity) for name, items in config.menus.items()}
     return kind(menus, tablet)

@@ -1,21 +1,17 @@
-"""Calibration: train as the recording of cued targets grows, and stop once the model is good enough."""
+"""A calibration trains as the recording of cued targets grows, and stops once the model is good enough."""
 
 from dataclasses import replace
 from statistics import NormalDist
-
-import numpy as np
 
 from p300d.decoding.forecast import seconds_in_use
 from p300d.decoding.model import Model, ModelQuality
 from p300d.decoding.scoring.scales import is_convincing
 from p300d.engine.calibration.cueing import ROUNDS, Cueing, Result, training_numbers
-from p300d.engine.effects import Emit, Train
+from p300d.engine.effects import Train
 from p300d.engine.events import Trained
-from p300d.engine.paradigms.flashing import Flasher
-from p300d.engine.paradigms.layouts import FEWEST_CELLS, padded
-from p300d.engine.paradigms.registry import BY_NAME
+from p300d.engine.paradigms.registry import PARADIGMS
+from p300d.engine.rig import Rig
 from p300d.engine.screen import Screen
-from p300d.engine.timeline import Timeline
 from p300d.errors import Coded
 
 _USUAL_SELECTIONS, _MOST_SELECTIONS = 8, 30
@@ -23,20 +19,8 @@ _CLEARLY_BETTER = 1.35  # in separation, on the same flashes
 
 
 class Calibration(Cueing):
-    def __init__(
-        self,
-        channels: tuple[str, ...],
-        rival: Model | None,
-        flasher: Flasher,
-        timeline: Timeline,
-        rng: np.random.Generator,
-        emit: Emit,
-        now_s: float,
-        blank: Screen | None = None,
-        choose: str = "count",
-    ) -> None:
-        """`blank` is a screen of fillers, but for the call for help."""
-        super().__init__(channels, flasher, timeline, rng, emit, now_s, blank or padded({}, FEWEST_CELLS))
+    def __init__(self, rig: Rig, blank: Screen, rival: Model | None, choose: str, now_s: float) -> None:
+        super().__init__(rig, blank, now_s)
         self._rival, self._trained_on, self._choose = rival, 0, choose
         self._training: int | None = None
 
@@ -46,7 +30,7 @@ class Calibration(Cueing):
 
     @property
     def _fewest(self) -> int:
-        return BY_NAME[self.screen.presentation].fewest_selections
+        return PARADIGMS[self.screen.presentation].fewest_selections
 
     def _selection_done(self) -> None:
         # It is not known how many selections it will take, so the bar slows as it fills.
@@ -70,7 +54,7 @@ class Calibration(Cueing):
             return
         model, last = trained.model, self._trained_on >= _MOST_SELECTIONS
         is_sure = is_convincing(model.scale, self._trained_on * ROUNDS)
-        slowest_s = BY_NAME[self.screen.presentation].slowest_command_s
+        slowest_s = PARADIGMS[self.screen.presentation].slowest_command_s
         is_quick_enough = model.scale.separation > 0 and model.quality.seconds_per_command <= slowest_s
         is_good = is_quick_enough and (is_sure or last)  # being sure is enough, as it goes on learning in use
         rival = self._rival if self._rival and self._rival.personal and trained.rival else None
@@ -92,7 +76,7 @@ class Calibration(Cueing):
             self.result = Result(Coded(words, "no response"))
 
     def _beats(self, new: ModelQuality, promised: ModelQuality, today: ModelQuality | None) -> bool:
-        """Whether it is as quick as the model in use has been, or that one no longer fits the person.
+        """Says whether it is as quick as the model in use has been, or that one no longer fits the person.
 
         Today's flashes alone do not settle it: on a drowsy day they favour a model that is slower on every other.
         """
@@ -101,7 +85,7 @@ class Calibration(Cueing):
 
 
 def _holds_its_own(new: ModelQuality, old: ModelQuality | None) -> bool:
-    """Both on the same flashes."""
+    """Compares two models that were scored on the same flashes."""
     return old is not None and _separation(new) < _CLEARLY_BETTER * _separation(old)
 
 

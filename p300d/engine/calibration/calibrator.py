@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from p300d.decoding.model import Model
 from p300d.decoding.paradigms import GRID
 from p300d.engine.calibration.calibration import Calibration
@@ -13,63 +11,52 @@ from p300d.engine.calibration.cueing import Cueing, Result
 from p300d.engine.calibration.overhearing import Overhearing
 from p300d.engine.calibration.trial import Trial
 from p300d.engine.choosing.selector import Selector
-from p300d.engine.effects import Emit, EndRecording
+from p300d.engine.effects import EndRecording
 from p300d.engine.feedback.announcer import Announcer
 from p300d.engine.feedback.notices import Feedback
-from p300d.engine.paradigms.flashing import Flasher
-from p300d.engine.paradigms.registry import BY_NAME
-from p300d.engine.timeline import Timeline
+from p300d.engine.paradigms.registry import PARADIGMS
+from p300d.engine.rig import Rig
 from p300d.locale.phrase import Phrase
 
 _CALLED = Result("Calibration was stopped by a call for help.")
 
 
 class Calibrator:
-    def __init__(
-        self,
-        channels: tuple[str, ...],
-        selector: Selector,
-        teller: Announcer,
-        flasher: Flasher,
-        timeline: Timeline,
-        rng: np.random.Generator,
-        emit: Emit,
-    ) -> None:
+    def __init__(self, rig: Rig, selector: Selector, announcer: Announcer) -> None:
         self.running: Cueing | None = None
-        self._channels, self._selector, self._teller, self._emit = channels, selector, teller, emit
-        self._means = flasher, timeline, rng, emit
+        self._rig, self._selector, self._announcer = rig, selector, announcer
         self._overhearing = Overhearing()
         self._concluded: dict[str, Any] | None = None
 
     @property
     def fields(self) -> Mapping[str, Any] | None:
-        """As in the status."""
+        """These fields go into the status."""
         if running := self.running:
             words = running.advice or running.screen.note
             return {"running": True, "progress": running.screen.progress, "words": words}
         return self._concluded
 
-    def calibrate(self, rival: Model | None, now_s: float, choose: str = "count") -> None:
-        blank = self._selector.dialogue.presentation.blank()
-        self._begin(Calibration(self._channels, rival, *self._means, now_s, blank, choose))
+    def calibrate(self, rival: Model | None, now_s: float, choose: str) -> None:
+        blank = self._selector.dialogue.paradigm.blank()
+        self._begin(Calibration(self._rig, blank, rival, choose, now_s))
 
     def try_out(self, now_s: float) -> None:
         dialogue = self._selector.dialogue
-        names = [name for name in BY_NAME if name == GRID or name in dialogue.panel.presentations]
-        in_use = {dialogue.presentation.name: dialogue.presentation}
-        blanks = [(in_use.get(name) or BY_NAME[name](dialogue.menus, dialogue.panel)).blank() for name in names]
-        self._begin(Trial(self._channels, blanks, *self._means, now_s))
+        names = [name for name in PARADIGMS if name == GRID or name in dialogue.panel.presentations]
+        in_use = {dialogue.paradigm.name: dialogue.paradigm}
+        blanks = [(in_use.get(name) or PARADIGMS[name](dialogue.menus, dialogue.panel)).blank() for name in names]
+        self._begin(Trial(self._rig, blanks, now_s))
 
     def _begin(self, cueing: Cueing) -> None:
         self.running = cueing
-        self._teller.withdraw(Feedback.CALIBRATED)
+        self._announcer.withdraw(Feedback.CALIBRATED)
         self._selector.start_afresh()
 
     def follow(self, now_s: float) -> Result | None:
-        """What to end it with, once it is over."""
+        """Returns the result to end the calibration with, once it is over."""
         if (running := self.running) is None:
             return None
-        flashes, running.heard = running.heard, []
+        flashes, running.placed = running.placed, []
         if pointer := self._selector.pointer:
             if call := self._overhearing.hear(pointer, running.screen, flashes, now_s):
                 self._selector.take(*call, now_s)
@@ -84,11 +71,11 @@ class Calibrator:
         running.interrupt(now_s)
         if result is not _CALLED:
             if running.cued is not None:
-                self._selector.hold.chose(running.screen, running.cued, now_s)
+                self._selector.lockout.chose(running.screen, running.cued, now_s)
             done = Phrase("Calibration is done.") if result.model else Phrase("Calibration has changed nothing.")
-            self._teller.tell(Feedback.CALIBRATED, done, now_s)
+            self._announcer.tell(Feedback.CALIBRATED, done, now_s)
         self.conclude(result.words, changed=result.model is not None, trial=result.trial)
-        self._emit(EndRecording())
+        self._rig.emit(EndRecording())
 
     def conclude(self, words: str, changed: bool, trial: Mapping[str, Any] | None = None) -> None:
         number = self._concluded["number"] + 1 if self._concluded else 1

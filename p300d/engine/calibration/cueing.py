@@ -1,4 +1,4 @@
-"""Checks the electrodes, cues one target after another, and keeps the recording: the start of calibration and trial."""
+"""Calibration and trial share this base, which checks the electrodes, cues targets, and keeps the recording."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -11,13 +11,12 @@ import numpy as np
 from p300d.arrays import Floats
 from p300d.decoding.model import Model
 from p300d.decoding.paradigms import PACES
-from p300d.engine.effects import Emit, RecordFlash
+from p300d.engine.effects import RecordFlash
 from p300d.engine.events import Trained
-from p300d.engine.paradigms.flashing import Flasher
 from p300d.engine.paradigms.layouts import FEWEST_CELLS, filled, free_cells
-from p300d.engine.paradigms.registry import BY_NAME
+from p300d.engine.paradigms.registry import PARADIGMS
+from p300d.engine.rig import Rig
 from p300d.engine.screen import Screen
-from p300d.engine.timeline import Timeline
 from p300d.errors import Coded
 from p300d.locale.phrase import Phrase
 from p300d.menus import Item
@@ -40,26 +39,16 @@ class Result:
 
 
 class Cueing(ABC):
-    def __init__(
-        self,
-        channels: tuple[str, ...],
-        flasher: Flasher,
-        timeline: Timeline,
-        rng: np.random.Generator,
-        emit: Emit,
-        now_s: float,
-        blank: Screen,
-    ) -> None:
+    def __init__(self, rig: Rig, blank: Screen, now_s: float) -> None:
         """`blank` is a screen of fillers, but for the call for help."""
         self.screen = Screen(note=Phrase("Checking the electrodes."), progress=0.0)
         self.advice = ""  # for the caregiver
         self.cued: int | None = None  # last
-        self.heard: list[Flash] = []  # for the caller to empty
+        self.placed: list[Flash] = []  # for the caller to empty
         self.result: Result | None = None
         self.unusable: frozenset[str] | None = None  # None until the signal has been judged
-        self._channels = channels
-        self._flasher, self._timeline, self._rng, self._emit = flasher, timeline, rng, emit
-        self._first_sample = timeline.sample_count
+        self._channels, self._timeline, self._flasher, self._rng, self._emit = rig
+        self._first_sample = rig.timeline.sample_count
         self._chunks: list[Floats] = []
         self._segment_starts = {0}
         self._flashes: list[Flash] = []
@@ -81,7 +70,7 @@ class Cueing(ABC):
     def judge(self, trained: Trained) -> None: ...
 
     def lay_out(self, blank: Screen) -> None:
-        """Only while interrupted."""
+        """Call this only while no selection is under way."""
         self._numbered, self._targets, self.cued = free_cells(blank), [], None
         numbers = {cell: Item(str(number), str(number)) for number, cell in enumerate(self._numbered, 1)}
         board = filled(blank, numbers, Phrase("Calibration"))
@@ -124,9 +113,9 @@ class Cueing(ABC):
         self._targets = self._targets or [int(cell) for cell in self._rng.permutation(self._numbered)]
         cell = self.cued = self._targets.pop()
         target, self.advice = self.screen.cells[cell], ""
-        presentation = BY_NAME[self.screen.presentation]
-        self.screen = replace(self.screen, state="cue", cell=cell, note=presentation.cue(target))
-        cue_s = presentation.cue_s + presentation.telling_s(self.screen)
+        paradigm = PARADIGMS[self.screen.presentation]
+        self.screen = replace(self.screen, state="cue", cell=cell, note=paradigm.cue(target))
+        cue_s = paradigm.cue_s + paradigm.telling_s(self.screen)
         self._cue_ends_s = now_s + (cue_s if self._flashes else max(cue_s, _FIRST_CUE_S))
         self._fresh = []
         self._flasher.begin(self.screen, self._cue_ends_s + _SETTLE_S, target.id)
@@ -136,7 +125,7 @@ class Cueing(ABC):
             self.screen = replace(self.screen, state="ready", cell=None)
         placed = self._flasher.placed()
         fresh += placed
-        self.heard += placed
+        self.placed += placed
         if not self._flasher.plan(now_s, ROUNDS):
             return
         recorded_s = self._timeline.sample_count / self._timeline.rate_hz
@@ -156,7 +145,7 @@ class Cueing(ABC):
         self._selection_done()
 
     def _recording(self) -> Recording | None:
-        """Of the electrodes that stayed on. Without any, this ends with a result that says so."""
+        """Returns the recording of the electrodes that stayed on. Without any, it sets a result that says so."""
         columns = [column for column, name in enumerate(self._channels) if name not in self._left_out]
         if not columns:
             words = "Calibration failed: no electrode stayed on throughout. Fit the cap, and try again."

@@ -19,7 +19,7 @@ class Overhearing:
     def hear(
         self, pointer: EegPointer, screen: Screen, flashes: list[Flash], now_s: float
     ) -> tuple[Question, Choice] | None:
-        """The call, and the question that it answers."""
+        """Returns a call that was overheard, with the question that it answers."""
         kinds = {cell: Kind.HELP for cell in screen.flashing if screen.cells[cell].opens == HELP}
         question, trigger = Question(screen, COMMAND, kinds=kinds), trigger_for(screen)
         if not kinds:

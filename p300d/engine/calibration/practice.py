@@ -1,4 +1,4 @@
-"""Practice on the real menus: it names an item, sees what is chosen, and lets nothing out but a call for help."""
+"""Practice names an item of the real menus, sees what is chosen, and lets nothing out but a call for help."""
 
 import math
 import statistics
@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from p300d.engine.dialogue.dialogue import Dialogue, State
-from p300d.engine.questions import Outcome, Question
-from p300d.engine.screen import Screen
+from p300d.engine.questions import Answer, Outcome, Question
 from p300d.locale.phrase import Phrase
 from p300d.menus import REST, SLEEP, SPELLER, Item
 
@@ -39,7 +38,7 @@ class Practice:
         return item.opens in (SPELLER, SLEEP, REST) and item.opens not in self._dialogue.menus
 
     def put(self, question: Question, now_s: float) -> Question:
-        """The dialogue's question, with the item to choose as its title."""
+        """Returns the dialogue's question, with the item to choose as its title."""
         dialogue, screen = self._dialogue, question.screen
         if not self.running or dialogue.state is not State.CHOOSING:
             return question
@@ -52,11 +51,11 @@ class Practice:
         title = Phrase("Practice: choose {label}", label=self._wanted.label)
         return replace(question, screen=replace(screen, title=title))
 
-    def answer(self, screen: Screen, cell: int, now_s: float) -> Outcome:
-        """In the dialogue's place."""
-        item, is_asked = screen.cells[cell], self._dialogue.state is State.CHOOSING
-        outcome = Outcome() if self._leaves_the_menus(item) else self._dialogue.answer(screen, cell)
-        if outcome.calls_help:
+    def answer(self, answer: Answer) -> Outcome:
+        """Takes the answer in the dialogue's place, and scores it."""
+        item, now_s, is_asked = answer.item, answer.at_s, self._dialogue.state is State.CHOOSING
+        outcome = Outcome() if self._leaves_the_menus(item) else self._dialogue.answer(answer)
+        if outcome.calls_with:
             return outcome
         if is_asked and self._wanted and self._results is not None:
             self._results.append((item == self._wanted, now_s - self._asked_s))
@@ -65,7 +64,7 @@ class Practice:
 
     @property
     def fields(self) -> dict[str, Any] | None:
-        """As in the status."""
+        """These fields go into the status."""
         if self._results is None:
             return None
         right_s = [took_s for is_right, took_s in self._results if is_right]

@@ -1,38 +1,26 @@
-"""Can this person use it? Tries each presentation that the panel has, and changes nothing."""
+"""A trial finds out which of the panel's paradigms this person can use. It changes nothing."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 
-import numpy as np
-
 from p300d.decoding.assessment import NOT_AWARENESS, Assessment
 from p300d.engine.calibration.cueing import Cueing, Result, training_numbers
-from p300d.engine.effects import Emit, EndRecording, Train
+from p300d.engine.effects import EndRecording, Train
 from p300d.engine.events import Trained
-from p300d.engine.paradigms.flashing import Flasher
-from p300d.engine.paradigms.registry import BY_NAME
+from p300d.engine.paradigms.registry import PARADIGMS
+from p300d.engine.rig import Rig
 from p300d.engine.screen import Screen
-from p300d.engine.timeline import Timeline
 
 _LAST_CUE_S = 545.0  # so that it is over, and judged, within ten minutes
 _UNTRIED = "There was too little signal to judge it."
 
 
 class Trial(Cueing):
-    def __init__(
-        self,
-        channels: tuple[str, ...],
-        blanks: Sequence[Screen],
-        flasher: Flasher,
-        timeline: Timeline,
-        rng: np.random.Generator,
-        emit: Emit,
-        now_s: float,
-    ) -> None:
+    def __init__(self, rig: Rig, blanks: Sequence[Screen], now_s: float) -> None:
         """`blanks` has a screen of fillers for each presentation to try."""
         self._untried = list(blanks)
-        super().__init__(channels, flasher, timeline, rng, emit, now_s, blanks[0])
-        self._planned = sum(BY_NAME[blank.presentation].trial_selections for blank in blanks)
+        super().__init__(rig, blanks[0], now_s)
+        self._planned = sum(PARADIGMS[blank.presentation].trial_selections for blank in blanks)
         self._selections_before = 0  # this presentation's
         self._awaited: dict[int, str] = {}
         self._found: dict[str, Assessment | None] = dict.fromkeys(blank.presentation for blank in blanks)
@@ -54,7 +42,7 @@ class Trial(Cueing):
 
     def _selection_done(self) -> None:
         self.screen = replace(self.screen, progress=round(self._selections / self._planned, 2))
-        if self._selections - self._selections_before >= BY_NAME[self.screen.presentation].trial_selections:
+        if self._selections - self._selections_before >= PARADIGMS[self.screen.presentation].trial_selections:
             self._assess()
 
     def _assess(self) -> None:

@@ -1,1 +1,1 @@
-"""A selection, from the screen's appearing to its outcome: a pointer rings a cell, and a trigger takes it."""
+"""A selection runs from a screen's appearing to its outcome. A pointer rings a cell, and a trigger takes it."""

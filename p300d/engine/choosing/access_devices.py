@@ -1,4 +1,4 @@
-"""Whatever movement is left: which of a switch, a wireless button and a touch work, and what has come from them."""
+"""Tracks the access devices (a switch, a wireless button, a touch): which work, and what has come from them."""
 
 import math
 from collections.abc import Mapping
@@ -46,13 +46,13 @@ class AccessDevices:
 
     @property
     def working(self) -> tuple[str, ...]:
-        """Those that the daemon would hear now. Whether the person can still use them is another matter."""
+        """The daemon would hear these devices now. Whether the person can still use them is another matter."""
         is_alive = self.button_condition in ("fine", "low")
         return tuple(hand for hand in self._usable if (is_alive if hand == BUTTON else self.panel_works))
 
     @property
     def _usable(self) -> tuple[str, ...]:
-        """Those to which choices are offered. A button that says that it is flat may well go on working."""
+        """Choices are offered to these devices. A button that says that it is flat may well go on working."""
         settings, inputs = self.config.switch, self.panel.inputs
         # Any tablet takes a switch. Whoever has a wireless button may have none on it.
         is_plugged_in = not settings.topic or SWITCH in self.used_s
@@ -80,14 +80,14 @@ class AccessDevices:
         return Position.DOWN in (self.on_panel.position, self._button.position)
 
     def take(self, event: SwitchMoved | ButtonMoved | Touched) -> None:
-        """Only what the config names is the person's."""
+        """Only a device that the config names is taken to be the person's."""
         hand = TOUCH if isinstance(event, Touched) else BUTTON if isinstance(event, ButtonMoved) else SWITCH
         if self.config.panel.touch if hand == TOUCH else self.config.switch.enabled:
             self._settle(event.at_s)
             self._gestures.append((hand, (self._button if hand == BUTTON else self.on_panel).take(event, self.config)))
 
     def gestures(self, now_s: float, *, may_have_more: bool) -> list[Gesture]:
-        """Since the last call. While the panel `may_have_more` lines waiting, a release may still prove a bounce."""
+        """Returns the new gestures. While the panel `may_have_more` lines, a release may still prove a bounce."""
         if not may_have_more:
             self._settle(now_s)
         gestures, self._gestures = [Gesture(hand, made) for hand, made in self._gestures if made], []
@@ -104,7 +104,7 @@ class AccessDevices:
 
     @property
     def kept_used_s(self) -> Mapping[str, float]:
-        """For after a restart, when a button that has stayed down or gone flat would never say so."""
+        """These times are stored. After a restart, a button that has stayed down or gone flat would never say so."""
         is_in_doubt = self._button.position is Position.SPENT or self.button_condition == "flat"
         if is_in_doubt and BUTTON in self.used_s:
             return {**self.used_s, BUTTON: self.used_s[BUTTON] - _VOUCHES_S}
@@ -135,7 +135,7 @@ class AccessDevices:
 
     @property
     def fields(self) -> dict[str, Any]:
-        """As in the status."""
+        """These fields go into the status."""
         switches = (self.on_panel, self._button)
         switch = {
             "works": self.working[:1] in ((SWITCH,), (BUTTON,)),

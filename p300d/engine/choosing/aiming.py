@@ -1,4 +1,4 @@
-"""What a press was aimed at: the ring as it was when the person reacted, and whether one press is enough."""
+"""Finds what a press was aimed at, by the ring as it was when the person reacted, and whether one press is enough."""
 
 import math
 from collections import deque
@@ -31,7 +31,7 @@ class Aiming:
             self._shown.append((now_s, screen))
 
     def cells(self, press: Press) -> Cells:
-        """Of the screen that stands now. None, if they were answering an earlier one."""
+        """Returns the cells aimed at on the present screen, and none if they were answering an earlier one."""
         self._last_was_used, now = False, self._shown[-1][1]
         reacted_s = min(press.began_s - REACTION_S, press.shown_s)  # a link that stalls leaves an old screen standing
         then = next((screen for since_s, screen in reversed(self._shown) if since_s <= reacted_s), Screen())

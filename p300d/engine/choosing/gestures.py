@@ -1,4 +1,4 @@
-"""What a press, a hold or a touch means in each state: a call in any, a test at Rest, and otherwise a choice."""
+"""Says what a press, a hold or a touch means: a call in any state, a test at Rest, and otherwise a choice."""
 
 from dataclasses import replace
 
@@ -15,18 +15,18 @@ _TREMOR_S = 10.0  # after a call, more taps add nothing to it
 
 
 class Gestures:
-    def __init__(self, stage: Stage, alerting: Alarms, outlook: StatusView) -> None:
-        self._stage, self._alerting, self._outlook = stage, alerting, outlook
-        self._hands = stage.selector.by_hand.hands
+    def __init__(self, stage: Stage, alarms: Alarms, view: StatusView) -> None:
+        self._stage, self._alarms, self._view = stage, alarms, view
+        self._access = stage.selector.manual.access
 
     def follow(self, now_s: float, *, is_panel_line: bool) -> None:
-        hands, stage, faults = self._hands, self._stage, self._stage.faults
-        hands.panel_works = "panel" not in faults.words
-        gestures, has_eeg = hands.gestures(now_s, may_have_more=is_panel_line), stage.config.amplifier.has_eeg
-        if not has_eeg and BUTTON not in hands.used_s and BUTTON in hands.working:
-            hands.note_use(BUTTON, now_s)  # where it is all they have, its day begins when it is first listened to
-        faults.has_hands, fault = hands.can_choose and not stage.calibration, hands.fault
-        is_helpless = bool(fault) and not (hands.can_choose or has_eeg)
+        access, stage, faults = self._access, self._stage, self._stage.faults
+        access.panel_works = "panel" not in faults.words
+        gestures, has_eeg = access.gestures(now_s, may_have_more=is_panel_line), stage.config.amplifier.has_eeg
+        if not has_eeg and BUTTON not in access.used_s and BUTTON in access.working:
+            access.note_use(BUTTON, now_s)  # where it is all they have, its day begins when it is first listened to
+        faults.has_hands, fault = access.can_choose and not stage.calibration, access.fault
+        is_helpless = bool(fault) and not (access.can_choose or has_eeg)
         faults.set("switch", "" if is_helpless else fault)
         faults.set("no switch", fault if is_helpless else "")
         for gesture in gestures:
@@ -38,25 +38,25 @@ class Gestures:
         if not (config.panel.touch if hand == TOUCH else config.switch.enabled):
             return
         if hand == SWITCH:
-            self._hands.on_panel.spend()
+            self._access.on_panel.spend()
         item = next((item for item in all_items(config.menus) if item.calls and item.id == call.item_id), None)
         is_in_time = hand == TOUCH and now_s - call.began_s < _IN_TIME_S
-        if self._alerting.last_call_s >= call.began_s or (is_in_time and self._was_judged(item, call.began_s)):
+        if self._alarms.last_call_s >= call.began_s or (is_in_time and self._was_judged(item, call.began_s)):
             return
-        self._alerting.watch.worked = True
-        self._hands.note_use(hand, now_s)
+        self._alarms.watch.worked = True
+        self._access.note_use(hand, now_s)
         self._call_unasked(item)
 
     def _was_judged(self, item: Item | None, touched_s: float) -> bool:
-        """Of a touch that came in time, and did not call. Plain help is not turned down for coming between screens."""
-        if self._alerting.last_call_s > touched_s - _TREMOR_S or not (item and self._is_choosing):
-            return self._alerting.calling
-        aiming, is_plain = self._stage.selector.by_hand.aiming, item.opens == HELP and not item.confirm
+        """Says whether a timely touch was rightly turned down. Plain help is not, for coming between screens."""
+        if self._alarms.last_call_s > touched_s - _TREMOR_S or not (item and self._is_choosing):
+            return self._alarms.calling
+        aiming, is_plain = self._stage.selector.manual.aiming, item.opens == HELP and not item.confirm
         return not is_plain or aiming.has_come_under_the_finger(item, touched_s)
 
     def call(self, item: Item | None) -> None:
         self._stage.end_practice()
-        self._alerting.call(self._stage.config.menus, item, self._stage.now_s)
+        self._alarms.call(self._stage.config.menus, item, self._stage.now_s)
 
     def _call_unasked(self, item: Item | None) -> None:
         """No yes or no can be put here. So an item that asks first calls, but works no device of its own."""
@@ -67,14 +67,14 @@ class Gestures:
         return not (self._stage.is_halted or self._stage.calibration)
 
     def _take(self, gesture: Gesture, now_s: float) -> None:
-        self._alerting.watch.worked, made = True, gesture.made
+        self._alarms.watch.worked, made = True, gesture.made
         was_a_test = self._stage.hand_test.take(now_s)
         if not isinstance(made, Press):
             self.call(None)
             return
-        touched = None if made.touched is None else dict(enumerate(self._outlook.screen().cells)).get(made.touched)
+        touched = None if made.touched is None else dict(enumerate(self._view.screen().cells)).get(made.touched)
         calls = touched is not None and touched.calls
         if self._is_choosing and (calls or not was_a_test):
             self._stage.selector.press(made, now_s)
-        elif calls and not (self._alerting.calling and now_s - self._alerting.last_call_s < _TREMOR_S):
+        elif calls and not (self._alarms.calling and now_s - self._alarms.last_call_s < _TREMOR_S):
             self._call_unasked(touched)

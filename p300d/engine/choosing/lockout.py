@@ -1,4 +1,4 @@
-"""Where the eyes were as the last screen ended. A place just chosen waits, as the person may still be counting it."""
+"""The post-selection lockout makes a place that was just chosen wait, as the person may still be counting it."""
 
 import math
 
@@ -35,14 +35,12 @@ class Lockout:
     def is_over(self, now_s: float) -> bool:
         return now_s >= self._until_s
 
-    def cells_on(self, screen: Screen, presentation: Paradigm, now_s: float) -> tuple[Cells, Cells]:
-        """For a new screen: those that may still be counted, and those that may still be looked at."""
+    def cells_on(self, screen: Screen, paradigm: Paradigm, now_s: float) -> tuple[Cells, Cells]:
+        """Returns the cells of a new screen that may still be counted, and those that may still be looked at."""
         self.rounds = 0.0
         if self.is_over(now_s):
             return (), ()
-        cells = [
-            cell for cell in presentation.still_attended(screen, self._screen, self._cell) if cell in screen.flashing
-        ]
+        cells = [cell for cell in paradigm.still_attended(screen, self._screen, self._cell) if cell in screen.flashing]
         if not self.is_counted:
             return (), tuple(cells)
         return tuple(cell for cell in cells if not (self._may_repeat and screen.cells[cell].id == self._last_id)), ()

@@ -1,4 +1,4 @@
-"""A press or a touch as the trigger, and scanning as the pointer whenever the EEG cannot be."""
+"""Switch access and direct selection make a press or a touch the trigger. Scanning points when the EEG cannot."""
 
 import math
 
@@ -23,19 +23,19 @@ NEEDED_NOTES = (_PRESS, _TOUCH, _ONCE_MORE)
 
 
 class ManualSelection:
-    def __init__(self, hands: AccessDevices, flasher: Flasher) -> None:
-        self.hands, self.scanner, self.aiming = hands, Scanner(flasher), Aiming()
+    def __init__(self, access: AccessDevices, flasher: Flasher) -> None:
+        self.access, self.scanner, self.aiming = access, Scanner(flasher), Aiming()
         self.stands_in = False  # for the EEG
         self._pressed_s = -math.inf
 
     @property
     def _shows_ring(self) -> bool:
-        return self.hands.panel.rings and self.hands.config.panel.presentation == "grid"
+        return self.access.panel.rings and self.access.config.panel.presentation == "grid"
 
     @property
     def takes_any_ring(self) -> bool:
-        """So whatever the EEG points at is ringed, letters too."""
-        return self.hands.can_press and self._shows_ring
+        """Where a switch can take any ring, whatever the EEG points at is ringed, letters too."""
+        return self.access.can_press and self._shows_ring
 
     def follow(self, eeg_works: bool, now_s: float) -> None:
         """Where the EEG has no ring to offer the switch, a press starts scanning, until that rests."""
@@ -44,27 +44,27 @@ class ManualSelection:
             self.scanner.stir()
         elif eeg_works and self.stands_in:
             is_in_use = now_s - self._pressed_s < _HANDS_BACK_AFTER_S if self._shows_ring else True
-            self.stands_in = is_in_use and self.hands.can_press and not self.scanner.is_resting
+            self.stands_in = is_in_use and self.access.can_press and not self.scanner.is_resting
 
     def open(self, question: Question, now_s: float, again: Cells = ()) -> None:
         """`again` is an item that repeats, and was just chosen."""
-        step_s = self.hands.config.switch.step_s if self.hands.can_press else None
+        step_s = self.access.config.switch.step_s if self.access.can_press else None
         self.scanner.open(question, now_s, step_s, lights=not self._shows_ring, first=again)
 
     def scan(self, now_s: float) -> Ending | None:
-        ending = None if self.hands.is_pressing else self.scanner.step(now_s)
+        ending = None if self.access.is_pressing else self.scanner.step(now_s)
         if self.scanner.is_resting:
             self.aiming.came_to_nothing(now_s)
         return ending
 
     def note(self, screen: Screen, now_s: float) -> str:
-        """How to choose, in place of the screen's own words for counting."""
+        """Says how to choose, in place of the screen's own words for counting."""
         is_asleep = screen.state == "asleep"
         if self.aiming.awaits_second_press(now_s):
             return _ONCE_MORE
         if not self.stands_in:
             return _COUNT_AND_PRESS if self.takes_any_ring and not is_asleep and screen.text is None else screen.note
-        if not self.hands.can_press:
+        if not self.access.can_press:
             return _TOUCH if is_asleep else ""
         if is_asleep or self.scanner.is_resting:
             return _PRESS

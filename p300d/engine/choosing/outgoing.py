@@ -1,4 +1,4 @@
-"""What leaves the engine after a choice, and what is still awaited of it."""
+"""Emits what leaves the engine after a choice, and remembers which answers are still awaited."""
 
 from itertools import count
 
@@ -37,7 +37,7 @@ class Outgoing:
             self._emit(WordsLearnt())
 
     def send_step(self, item: Item, choice: Choice) -> bool:
-        """Of an item that repeats. Not before the last step has gone out."""
+        """Sends another step of an item that repeats, unless the last step has not gone out yet."""
         if self.awaited is not None:
             return False
         self.awaited = Act(next(_act_numbers), item, choice.confidence, choice.chosen_s)
@@ -45,7 +45,7 @@ class Outgoing:
         return True
 
     def answered(self, settled: ActSettled) -> Act | None:
-        """The awaited act, if this is its answer."""
+        """Returns the awaited act, if this is its answer."""
         act = self.awaited
         if act is None or act.number != settled.number:
             return None
@@ -53,7 +53,7 @@ class Outgoing:
         return act
 
     def written_since(self, settled: ActSettled) -> str | None:
-        """What follows a message that has now reached its contact. None unless the text still begins with that."""
+        """Returns the text after a message that has reached its contact, if the text still begins with that."""
         message, text = self._for_contacts.pop(settled.number, ""), self._dialogue.speller.text
         if not (message and settled.fate in (Fate.SENT, Fate.ONLY_SHOWN) and text.strip().startswith(message)):
             return None
@@ -67,8 +67,8 @@ class Outgoing:
         self._emit(TextChanged(speller.text))
 
 
-def measured(decoder: Decoder, interval_s: float) -> Measured | None:
-    """Of the selection just decided."""
+def measured(decoder: Decoder, soa_s: float) -> Measured | None:
+    """Measures the time and the mean response of the selection that was just decided."""
     lesson, model = decoder.lesson(), decoder.model
     if lesson is None or lesson.others is None or lesson.weights is None:
         return None
@@ -77,4 +77,4 @@ def measured(decoder: Decoder, interval_s: float) -> Measured | None:
     row, edges_s = working.index(electrode), model.front_end.edges_s
     response_uv = np.average(lesson.epochs[:, row], 0, lesson.weights) - lesson.others[:, row].mean(axis=0)
     flashes = int((lesson.weights > ATTENDED).sum()) + len(lesson.others)
-    return Measured(flashes * interval_s + float(edges_s[-1]), electrode, (edges_s[1:] + edges_s[:-1]) / 2, response_uv)
+    return Measured(flashes * soa_s + float(edges_s[-1]), electrode, (edges_s[1:] + edges_s[:-1]) / 2, response_uv)

@@ -1,4 +1,4 @@
-"""The phases of a selection, what leads from one to the next, and the ways in which one can end."""
+"""These tables give the phases of a selection, what leads from one to the next, and the ways in which it can end."""
 
 from enum import Enum, auto
 
@@ -43,7 +43,7 @@ ON_OFFER = (Phase.OPEN, Phase.BY_HAND)
 
 
 class Ending(Enum):
-    """Of the flashes, in words for the trace and the caregiver."""
+    """It says why the flashes ended, in words for the trace and the caregiver."""
 
     CHOSEN = "It was chosen."
     PRESSED = "It was chosen by hand."
@@ -66,5 +66,5 @@ class Ending(Enum):
 
     @property
     def is_the_persons(self) -> bool:
-        """Whether they had their chance."""
+        """Says whether the person had their chance to choose."""
         return self in (Ending.CHOSEN, Ending.PRESSED, Ending.FILLER, Ending.UNANSWERED)

@@ -1,4 +1,4 @@
-"""The EEG as a pointer: it flashes a screen, gives the decoder what really lit, and says which cell is ringed."""
+"""The EEG pointer flashes a screen, gives the decoder the flashes that really lit, and says which cell is ringed."""
 
 import math
 from collections import deque
@@ -10,10 +10,9 @@ from p300d.decoding.decision.policies import Offer
 from p300d.decoding.decoder import Decoder, Verdict
 from p300d.decoding.journal import JournalledDecoder
 from p300d.engine.choosing.phases import Ending
-from p300d.engine.effects import AwaitSample, Emit, Evidence, Explained, KeepModel, RecordFlash
-from p300d.engine.paradigms.flashing import Flasher
+from p300d.engine.effects import AwaitSample, Evidence, Explained, KeepModel, RecordFlash
+from p300d.engine.rig import Rig
 from p300d.engine.screen import GO, Screen
-from p300d.engine.timeline import Timeline
 from p300d.menus import HELP
 from p300d.recording.types import Flash
 
@@ -21,16 +20,12 @@ _PROMISING = 0.1  # the belief that an item is wanted
 
 
 class EegPointer:
-    """For one decoder, whose signal time starts at the timeline's `first_sample`."""
+    """It serves one decoder, whose signal time starts at the timeline's `first_sample`."""
 
-    def __init__(self, decoder: Decoder, first_sample: int, flasher: Flasher, timeline: Timeline, emit: Emit) -> None:
+    def __init__(self, decoder: Decoder, first_sample: int, rig: Rig) -> None:
         self.decoder, self.verdict = decoder, decoder.advance()
-        self._start_s, self._flasher, self._timeline, self._emit = (
-            first_sample / timeline.rate_hz,
-            flasher,
-            timeline,
-            emit,
-        )
+        self._start_s = first_sample / rig.timeline.rate_hz
+        self._flasher, self._timeline, self._emit = rig.flasher, rig.timeline, rig.emit
         self._screen = Screen()
         self._flashes_told: int | None = None  # in the last Evidence
         self._epoch_ends_s: deque[float] = deque(maxlen=8)  # of the latest flashes
@@ -41,11 +36,11 @@ class EegPointer:
 
     @property
     def pointed(self) -> tuple[int, ...]:
-        """Whether or not it needs Go."""
+        """The EEG points at this cell, whether or not it needs Go."""
         return () if self.verdict.pointed in (None, GO.id) else (self._screen.ids.index(str(self.verdict.pointed)),)
 
     def taken(self, cell: int) -> None:
-        """By hand, which settles what they were attending to."""
+        """The cell was taken by hand, which settles what the person was attending to."""
         self.decoder.take(self._screen.ids[cell])
 
     @property
@@ -59,7 +54,7 @@ class EegPointer:
         self.verdict, self._flashes_told = self.decoder.advance(), None
 
     def follow(self) -> None:
-        """The screen's own flashes."""
+        """Gives the decoder the flashes of the screen that was opened here."""
         placed = self._flasher.placed()
         for flash in placed:
             epoch_s = self.decoder.model.front_end.edges_s[-1]
@@ -83,7 +78,7 @@ class EegPointer:
             self._emit(Evidence(self._by_cell(self.verdict.posterior)))
 
     def flash_on(self, now_s: float, rounds: float = math.inf) -> bool:
-        """True once `rounds` rounds are scheduled."""
+        """Schedules more flashes, and returns True once `rounds` rounds are scheduled."""
         interest = self._by_cell(self.decoder.interest()) if self._flasher.is_due(now_s) else None
         return self._flasher.plan(now_s, rounds, interest)
 
@@ -91,19 +86,19 @@ class EegPointer:
         return self._timeline.monotonic_time(self._start_s + verdict.end_s)
 
     def explain(self, ending: Ending, go_for: str = "") -> None:
-        """As a selection ends. `go_for` is the item that counting Go gave a step of."""
+        """Logs why a selection has ended. `go_for` is the item that counting Go gave a step of."""
         if isinstance(self.decoder, JournalledDecoder):
             self.decoder.ended(ending.value, is_void=ending in (Ending.STALE, Ending.FILLER), go_for=go_for)
         trace = self.decoder.trace()
         self._emit(Explained(f"{ending.value} {trace.words(self._name) if trace else ''}".strip()))
 
     def _name(self, cell_id: str) -> str:
-        """Keys would spell out what the person wrote."""
+        """Keys are not named in the log, as they would spell out what the person wrote."""
         item = self._screen.cells[self._screen.ids.index(cell_id)]
         return cell_id if self._screen.text is None or item.opens == HELP else "a key"
 
     def _by_cell(self, values: Floats) -> Floats:
-        """From (cells that flash,) to (cells,)."""
+        """Spreads the values of the cells that flash over all the cells of the screen."""
         by_cell = np.zeros(len(self._screen.cells))
         by_cell[list(self._screen.flashing)] = values
         return by_cell

@@ -1,4 +1,4 @@
-"""A pointer that needs no EEG: the ring steps through the cells, and a press stops it."""
+"""Automatic scanning needs no EEG. The ring steps through the cells, and a press of the switch stops it."""
 
 import math
 from itertools import count
@@ -6,7 +6,7 @@ from itertools import count
 from p300d.engine.choosing.phases import Ending
 from p300d.engine.paradigms.flashing import Flasher
 from p300d.engine.paradigms.layouts import NO
-from p300d.engine.paradigms.registry import BY_NAME
+from p300d.engine.paradigms.registry import PARADIGMS
 from p300d.engine.questions import Question
 from p300d.engine.screen import MOST_SINGLE_CELLS, Screen
 
@@ -20,7 +20,7 @@ _LIT_AHEAD_S, _DARK_S = 0.15, 0.25
 
 
 def stops_of(question: Question) -> list[Cells]:
-    """What the ring visits in a round: single cells, the rows of a large menu, or keys by groups, likeliest first."""
+    """Lists the stops of a round: single cells, the rows of a large menu, or groups of keys, the likeliest first."""
     screen, prior, ids = question.screen, question.prior or {}, question.screen.ids
     if screen.state == "asleep":  # any press wakes it
         return []
@@ -54,7 +54,7 @@ class Scanner:
         return self._rounds_left <= 1e-9
 
     def has_lull(self, now_s: float) -> bool:
-        """Whether it could begin anew at no cost: it stands still, waits for words, or has been all the way round."""
+        """It could begin anew at no cost if it stands still, waits for words, or has been all the way round."""
         if self.is_resting or not self._all:
             return True
         is_round = self._stops is self._all and self._turn > 0 and not self._turn % len(self._all)
@@ -110,7 +110,7 @@ class Scanner:
         return None
 
     def _ring(self, stop: Cells, now_s: float) -> None:
-        previews = BY_NAME[self._screen.presentation].opening(self._screen).previews
+        previews = PARADIGMS[self._screen.presentation].opening(self._screen).previews
         named_s = next((preview.duration_s for preview in previews if preview.cells == stop), 0.0)
         self.ring, self._due_s = stop, now_s + self._step_s + named_s
         if self._lights:

@@ -1,10 +1,8 @@
-"""The round of everyday use: ask, flash, decide, act, show the outcome, and ask again."""
+"""The selector runs everyday use. It asks, flashes, decides, acts, shows the outcome, and asks again."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-
-import numpy as np
 
 from p300d.config.schema import Config
 from p300d.decoding.decision.policies import COMMAND
@@ -12,7 +10,7 @@ from p300d.decoding.decision.states import RING_FOR_A_SWITCH
 from p300d.decoding.decoder import Decoder
 from p300d.engine.calibration.practice import Practice
 from p300d.engine.choosing.access_devices import AccessDevices
-from p300d.engine.choosing.adaptation import Learner
+from p300d.engine.choosing.adaptation import Adaptation
 from p300d.engine.choosing.failed_attempts import FailedAttempts
 from p300d.engine.choosing.lockout import Lockout
 from p300d.engine.choosing.manual_selection import NEEDED_NOTES, ManualSelection
@@ -23,13 +21,12 @@ from p300d.engine.choosing.switch import Press
 from p300d.engine.choosing.triggers import trigger_for
 from p300d.engine.dialogue.dialogue import Dialogue, State
 from p300d.engine.dialogue.repeating import Repetition
-from p300d.engine.effects import Chose, Emit
+from p300d.engine.effects import Chose
 from p300d.engine.events import ActSettled
-from p300d.engine.feedback import outcomes as showing
-from p300d.engine.paradigms.flashing import Flasher
-from p300d.engine.questions import Choice, Outcome, Question
+from p300d.engine.feedback import outcomes
+from p300d.engine.questions import Answer, Choice, Outcome, Question
+from p300d.engine.rig import Rig
 from p300d.engine.screen import Screen
-from p300d.engine.timeline import Timeline
 from p300d.language.keys import SPEAK
 from p300d.menus import Fate, Item, are_same
 
@@ -43,40 +40,32 @@ _STEP_SHOWN_S, _REPEAT_LEAD_IN_S = 0.3, 0.25
 
 
 class Selector:
-    def __init__(
-        self,
-        config: Config,
-        dialogue: Dialogue,
-        flasher: Flasher,
-        timeline: Timeline,
-        emit: Emit,
-        rng: np.random.Generator,
-    ) -> None:
-        self.dialogue, self.practice = dialogue, Practice(dialogue, rng)
+    def __init__(self, config: Config, dialogue: Dialogue, rig: Rig) -> None:
+        self.dialogue, self.practice = dialogue, Practice(dialogue, rig.rng)
         self.screen = Screen(presentation=config.panel.presentation)
-        self.help_wanted = False  # set here, and cleared by the engine
+        self.called: Item | None = None  # The engine takes it, and raises the call.
         self.ending = Ending.UNANSWERED  # of the last flashes
         self.pointer: EegPointer | None = None
-        self.trying, self.hold = FailedAttempts(), Lockout()
-        self.by_hand = ManualSelection(AccessDevices(config), flasher)
-        self._config, self._flasher, self._timeline, self._emit = config, flasher, timeline, emit
+        self.failed_attempts, self.lockout = FailedAttempts(), Lockout()
+        self.manual = ManualSelection(AccessDevices(config), rig.flasher)
+        self._config, self._rig, self._flasher, self._emit = config, rig, rig.flasher, rig.emit
         self._phase, self._since_s, self._until_s = Phase.BETWEEN, 0.0, -math.inf
         self._question = Question(self.screen, COMMAND)
-        self._learner: Learner | None = None
-        self._outgoing = Outgoing(dialogue, emit)
+        self._adaptation: Adaptation | None = None
+        self._outgoing = Outgoing(dialogue, rig.emit)
         self._guests: tuple[Item, ...] = ()  # of the screen on offer
         self._repetition = Repetition(0, 0.0)  # the latest
         self._idle_s = 0.0  # of flashing since the last choice, before this phase
 
     def use(self, decoder: Decoder | None, first_sample: int) -> None:
-        """Only while interrupted. The decoder's signal time starts at the timeline's `first_sample`."""
-        self.pointer = EegPointer(decoder, first_sample, self._flasher, self._timeline, self._emit) if decoder else None
-        self._learner = Learner(decoder, self._emit) if decoder and self._config.decoder.learn else None
+        """Call this only between selections. The decoder's signal time starts at the timeline's `first_sample`."""
+        self.pointer = EegPointer(decoder, first_sample, self._rig) if decoder else None
+        self._adaptation = Adaptation(decoder, self._emit) if decoder and self._config.decoder.learn else None
 
     def reconfigure(self, config: Config, now_s: float) -> None:
-        """Once the dialogue has it. A choice under way goes on, unless what it chooses among has changed."""
+        """Call this once the dialogue has the config. A choice under way goes on, unless its items have changed."""
         ways, self._config = (self._config.switch, self._config.panel.touch), config
-        self.by_hand.hands.config = config
+        self.manual.access.config = config
         has_changed = self._phase in ON_OFFER and not self._is_on_offer(self.dialogue.question().screen)
         if self.is_repeating or has_changed or ways != (config.switch, config.panel.touch):
             self.interrupt(now_s, Ending.EDIT)
@@ -90,29 +79,29 @@ class Selector:
 
     @property
     def is_at_ease(self) -> bool:
-        """Whether an interruption would cost the person nothing."""
+        """Says whether an interruption would cost the person nothing."""
         is_choosing = self.pointer is not None and self.pointer.is_promising
         return self._phase is Phase.OPEN and self._question.rounds == math.inf and not is_choosing
 
     @property
     def is_choosing(self) -> bool:
-        """Whether a choice may be under way that words would spoil. Scanning only waits for them, and goes on."""
+        """Says whether words would spoil a choice that may be under way. Scanning only waits for them, and goes on."""
         seems_to = self.pointer is not None and self.pointer.is_promising
         is_aiming = self._phase is Phase.OPEN and (seems_to or bool(self.screen.ring))
         is_asked = self.dialogue.awaits_second_choice or self.dialogue.state is State.ASKING
-        return is_aiming or is_asked or self.is_repeating or self.by_hand.hands.is_pressing
+        return is_aiming or is_asked or self.is_repeating or self.manual.access.is_pressing
 
     @property
     def _rings_for_a_switch(self) -> bool:
-        """Asleep, any press wakes it."""
-        return self.by_hand.takes_any_ring and self._question.screen.state != "asleep"
+        """No ring is needed while it sleeps, as any press wakes it."""
+        return self.manual.takes_any_ring and self._question.screen.state != "asleep"
 
     def start_afresh(self) -> None:
         self.dialogue.go_home(asleep=False)
         self._idle_s = 0.0
 
     def put_question(self) -> None:
-        """Only while interrupted."""
+        """Call this only while no selection is under way."""
         self.dialogue.put_question()
         self._idle_s = 0.0
 
@@ -130,12 +119,12 @@ class Selector:
         if phase := NEXT[self._phase].get(turn):
             self._phase, self._since_s, self._until_s = phase, now_s, now_s + lasts_s
 
-    def step(self, now_s: float, eeg_works: bool = True) -> None:
-        self.by_hand.follow(eeg_works, now_s)
-        pointer = None if self.by_hand.stands_in else self.pointer
+    def step(self, now_s: float, eeg_works: bool) -> None:
+        self.manual.follow(eeg_works, now_s)
+        pointer = None if self.manual.stands_in else self.pointer
         if self._phase in ((Phase.BY_HAND,) if pointer else (*FLASHING, Phase.FIRST_STEP)):
             self.interrupt(now_s, Ending.HANDED_OVER)
-        is_open = self._phase is Phase.OPEN or (self._phase is Phase.BY_HAND and self.by_hand.scanner.has_lull(now_s))
+        is_open = self._phase is Phase.OPEN or (self._phase is Phase.BY_HAND and self.manual.scanner.has_lull(now_s))
         if is_open and self._guests != self.dialogue.guests and not self.is_choosing:
             self.interrupt(now_s, Ending.OFFER)
         if pointer and self._phase is Phase.OPEN:
@@ -150,29 +139,28 @@ class Selector:
                 self._begin_steps(pointer, now_s)
             else:
                 self._ask(pointer, now_s)
-        self.by_hand.aiming.shown(self.screen, now_s)
+        self.manual.aiming.shown(self.screen, now_s)
 
     def press(self, press: Press, now_s: float) -> None:
-        by_hand, dialogue, pointer = self.by_hand, self.dialogue, self.pointer
+        manual, dialogue, pointer = self.manual, self.dialogue, self.pointer
         if press.touched is not None and self._gives_way_to(press.touched):
             if self.is_repeating:
                 self.interrupt(now_s, Ending.LET_GO)
             self._until_s = now_s
-            self.step(now_s, eeg_works=not by_hand.stands_in)
+            self.step(now_s, eeg_works=not manual.stands_in)
         if self.is_repeating and press.touched in (None, self._repetition.cell):
             self._step_again(Choice(self._repetition.cell, 1.0, now_s), now_s)
         elif self._phase not in ON_OFFER:
             return
-        elif choice := by_hand.take(press, self._question, now_s, confirming=dialogue.state is State.CONFIRMING):
+        elif choice := manual.take(press, self._question, now_s, confirming=dialogue.state is State.CONFIRMING):
             self._flasher.stop()
             if pointer and self._phase is Phase.OPEN and pointer.pointed == (choice.cell,):
                 pointer.taken(choice.cell)
             self._choose(pointer if self._phase is Phase.OPEN else None, choice, now_s, Ending.PRESSED)
-            if dialogue.state is State.WAKING:  # only counting must be done twice
-                dialogue.state, dialogue.just_woken = State.CHOOSING, True
+            dialogue.finish_waking()
 
     def _gives_way_to(self, cell: int) -> bool:
-        """Whether a touch on it cuts the last outcome short: a call does, and so does the next key of a word."""
+        """A touch cuts the last outcome short if it is on a call, or on the next key of a word."""
         if self._phase in ON_OFFER or cell == self.screen.cell or cell >= len(self.screen.cells):
             return False
         item = self.screen.cells[cell]
@@ -180,7 +168,7 @@ class Selector:
         is_a_key = self._phase is Phase.SHOWING and self.screen.text is not None and bool(item.label)
         return stays and (item.calls or is_a_key)
 
-    def interrupt(self, now_s: float, why: Ending = Ending.FAULT) -> None:
+    def interrupt(self, now_s: float, why: Ending) -> None:
         """Drops the open question with its evidence."""
         self.ending, trigger = why, trigger_for(self.screen)
         if self._phase in (*FLASHING, Phase.BY_HAND):
@@ -189,11 +177,11 @@ class Selector:
         if self.pointer and self._phase in FLASHING:
             self.pointer.explain(why)
             if looked_at := self.pointer.decoder.looked_at:
-                self.hold.rested(self.screen, self.screen.ids.index(looked_at), now_s)
+                self.lockout.rested(self.screen, self.screen.ids.index(looked_at), now_s)
         if self.is_repeating:
-            self.hold.chose(self.screen, trigger.counted_for(self._question, self._repetition.cell), now_s)
-        if self.dialogue.awaits_second_choice and self._learner:
-            self._learner.forget()
+            self.lockout.chose(self.screen, trigger.counted_for(self._question, self._repetition.cell), now_s)
+        if self.dialogue.awaits_second_choice and self._adaptation:
+            self._adaptation.forget()
         self.dialogue.unanswered()
         self.screen = replace(self.screen, ring=()) if self.screen.ring else self.screen
         self._turn(Turn.DROPPED, now_s, self._question.quiet_s if why is Ending.UNANSWERED else -math.inf)
@@ -212,12 +200,12 @@ class Selector:
         if settled.fate is Fate.UNSENT or is_in_doubt:
             if act.item.repeat:
                 self.screen = replace(self.screen, cell=self._repetition.cell)
-                self.interrupt(now_s)
-            self.screen = showing.settled(self.screen, act, settled.fate)
-            self._turn(Turn.FAILED, now_s, showing.FAILURE_SHOWN_S)
+                self.interrupt(now_s, Ending.FAULT)
+            self.screen = outcomes.settled(self.screen, act, settled.fate)
+            self._turn(Turn.FAILED, now_s, outcomes.FAILURE_SHOWN_S)
         elif self._phase is Phase.SENDING:
             self._turn(Turn.DELIVERED, now_s, self._until_s - _SETTLES_WITHIN_S - now_s)
-            self.screen = showing.settled(self.screen, act, settled.fate)
+            self.screen = outcomes.settled(self.screen, act, settled.fate)
             if act.message is not None:  # only now, so that a message that failed is still there
                 self._clear_message()
 
@@ -225,20 +213,20 @@ class Selector:
         self._outgoing.awaited, before = None, self.screen
         if self._is_sleepy(self._idle_s):
             self.dialogue.go_home(asleep=True)
-        if self._learner:
-            self._learner.rest(now_s)
+        if self._adaptation:
+            self._adaptation.rest(now_s)
         question = self._question = self.practice.put(self.dialogue.question(), now_s)
         self._guests = self.dialogue.guests
         screen, ids = question.screen, question.screen.ids
-        self.by_hand.aiming.opened(now_s)
+        self.manual.aiming.opened(now_s)
         if pointer is None:
             repeats = before.cell is not None and before.cells == screen.cells and before.cells[before.cell].repeat
-            self.by_hand.open(question, now_s, (before.cell,) if repeats and before.cell is not None else ())
+            self.manual.open(question, now_s, (before.cell,) if repeats and before.cell is not None else ())
             self._turn(Turn.NO_EEG, now_s)
             self.screen = screen
             self._mark((), now_s)
             return
-        held, rested_on = self.hold.cells_on(screen, self.dialogue.presentation, now_s)
+        held, rested_on = self.lockout.cells_on(screen, self.dialogue.paradigm, now_s)
         offer = trigger_for(screen).offer(question)
         if self._rings_for_a_switch:
             offer = replace(offer, policy=replace(offer.policy, ring_from=RING_FOR_A_SWITCH))
@@ -253,13 +241,13 @@ class Selector:
         self._flasher.open(self.screen, now_s)
 
     def _mark(self, ring: tuple[int, ...], now_s: float) -> None:
-        note = self.by_hand.note(self._question.screen, now_s)
+        note = self.manual.note(self._question.screen, now_s)
         if (ring, note) != (self.screen.ring, self.screen.note):
             self.screen = replace(self.screen, ring=ring, note=note, note_is_needed=note in NEEDED_NOTES)
 
     def _scan(self, now_s: float) -> None:
-        ending, scanner = self.by_hand.scan(now_s), self.by_hand.scanner
-        is_at_ease = scanner.is_resting or not self.by_hand.hands.can_press
+        ending, scanner = self.manual.scan(now_s), self.manual.scanner
+        is_at_ease = scanner.is_resting or not self.manual.access.can_press
         if is_at_ease and self._question.rounds == math.inf and self._is_sleepy(self._idle_s + now_s - self._since_s):
             ending = Ending.SLEEP
         self._mark(scanner.ring, now_s)
@@ -278,7 +266,7 @@ class Selector:
     def _listen(self, pointer: EegPointer, now_s: float) -> None:
         pointer.follow()
         if pointer.verdict.seems_a_try:
-            self.trying.seems_to_try(now_s, self._flasher.slowness)
+            self.failed_attempts.seems_to_try(now_s, self._flasher.slowness)
         ring = pointer.pointed if self._rings_for_a_switch else pointer.ring
         self._mark(tuple(cell for cell in ring if cell in self._question.kinds), now_s)
         match trigger_for(self.screen).take(pointer, self.screen, now_s) or self._flash_on(pointer, now_s):
@@ -289,10 +277,10 @@ class Selector:
                 self._end(ending, now_s)
 
     def _flash_on(self, pointer: EegPointer, now_s: float) -> Ending | None:
-        if self.hold.is_counted:
+        if self.lockout.is_counted:
             self._watch_for_letting_go(pointer.decoder, now_s)
         if self._question.rounds < math.inf:
-            rounds = self.hold.rounds + (_MOST_ROUNDS if pointer.is_promising else self._question.rounds)
+            rounds = self.lockout.rounds + (_MOST_ROUNDS if pointer.is_promising else self._question.rounds)
             has_all_evidence = self._flasher.all_placed and not pointer.verdict.pending
             is_scheduled = pointer.flash_on(now_s, rounds)
             is_over = is_scheduled and (has_all_evidence or now_s - self._flasher.next_onset_s > _LAST_EPOCH_S)
@@ -301,15 +289,15 @@ class Selector:
         if self._is_sleepy(self._idle_s + now_s - self._since_s - put_off_s):
             return Ending.SLEEP
         pointer.flash_on(now_s)
-        if self._learner and not pointer.is_promising:
-            self._learner.rest(now_s)
+        if self._adaptation and not pointer.is_promising:
+            self._adaptation.rest(now_s)
         return None
 
     def _watch_for_letting_go(self, decoder: Decoder, now_s: float) -> None:
-        self.hold.rounds = self._flasher.rounds
-        if self.hold.is_over(now_s) or not decoder.held:
+        self.lockout.rounds = self._flasher.rounds
+        if self.lockout.is_over(now_s) or not decoder.held:
             decoder.release()
-            self.hold.let_go()
+            self.lockout.let_go()
             self.screen = replace(self.screen, waiting=())
 
     def _choose(self, pointer: EegPointer | None, choice: Choice, now_s: float, how: Ending = Ending.CHOSEN) -> None:
@@ -320,43 +308,39 @@ class Selector:
         pointer.explain(how)  # only now: nothing comes between a choice and its command
         if self.practice.running:  # whose mistakes nobody undoes
             return
-        interval_s = self.dialogue.presentation.interval_s(self._config.panel)
-        if screen.text is None and not was_asleep and (measure := measured(pointer.decoder, interval_s)):
+        soa_s = self.dialogue.paradigm.soa_s(self._config.panel)
+        if screen.text is None and not was_asleep and (measure := measured(pointer.decoder, soa_s)):
             self._emit(measure)
-        if self._learner and not was_asleep:  # over hours of sleep, some choices are a resting gaze's
-            self._learner.chose(screen.cells[choice.cell].id, outcome.undoes, now_s)
+        if self._adaptation and not was_asleep:  # over hours of sleep, some choices are a resting gaze's
+            self._adaptation.chose(screen.cells[choice.cell].id, outcome.undoes, now_s)
 
     def take(self, question: Question, choice: Choice, now_s: float, how: Ending = Ending.CHOSEN) -> Outcome:
         """Acts on a choice, and shows what came of it."""
         screen, text = question.screen, self.dialogue.speller.text
         # The model may have become personal since the question was asked.
         is_personal = self.pointer is not None and self.pointer.decoder.model.personal
-        self.dialogue.may_confirm = is_personal or how is Ending.PRESSED
-        was_awake = not self.dialogue.asleep
-        if self.practice.running:
-            outcome = self.practice.answer(screen, choice.cell, now_s)
-        else:
-            outcome = self.dialogue.answer(screen, choice.cell, now_s)
+        was_awake, answerer = not self.dialogue.asleep, self.practice if self.practice.running else self.dialogue
+        outcome = answerer.answer(Answer(screen, choice.cell, now_s, may_confirm=is_personal or how is Ending.PRESSED))
         is_written = screen.text is not None and screen.cells[choice.cell].id == SPEAK
         self._outgoing.send(outcome, choice, text, is_written=is_written)
         self._emit(Chose(was_awake))
-        self.help_wanted |= outcome.calls_help
+        self.called = outcome.calls_with or self.called
         self.ending, self._question, self._idle_s = how, question, 0.0
         if not self.dialogue.awaits_second_choice:
-            self.trying.forget()
+            self.failed_attempts.forget()
         counted = trigger_for(screen).counted_for(question, choice.cell)
         if how is Ending.PRESSED and counted != choice.cell:  # the eyes stayed on the item, where they can take nothing
-            self.hold.let_go()
-            self.hold.rested(screen, choice.cell, now_s)
+            self.lockout.let_go()
+            self.lockout.rested(screen, choice.cell, now_s)
         else:
-            self.hold.chose(screen, counted, now_s)
+            self.lockout.chose(screen, counted, now_s)
         self._show(outcome, choice.cell, now_s)
         return outcome
 
     def _show(self, outcome: Outcome, cell: int, now_s: float) -> None:
         screen = self._question.screen
-        self.screen, shown_s = showing.chosen(screen, cell, outcome, self.dialogue, practising=self.practice.running)
-        if outcome.act and outcome.act.repeat and not self.by_hand.stands_in:
+        self.screen, shown_s = outcomes.chosen(screen, cell, outcome, self.dialogue, practising=self.practice.running)
+        if outcome.act and outcome.act.repeat and not self.manual.stands_in:
             self._repetition = Repetition(cell, now_s)
             self.screen = replace(self.screen, ring=() if screen.go is None else (cell,))
             self._turn(Turn.SENT_A_STEP, now_s, _STEP_SHOWN_S)

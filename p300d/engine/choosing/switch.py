@@ -20,7 +20,7 @@ class Press:
 
 
 class Held:
-    """Long enough to call for help."""
+    """The switch was held for long enough to call for help."""
 
 
 class Position(Enum):
@@ -52,7 +52,7 @@ class Switch:
             self.position = Position.SPENT
 
     def take(self, event: SwitchMoved | ButtonMoved | Touched, config: Config) -> Press | Held | None:
-        """After `settle` at the event's time."""
+        """Call `settle` with the event's time first."""
         if isinstance(event, Touched):
             return self._counted(Press(event.at_s, event.cell, event.shown_s), event.at_s, config)
         is_pressed_anew = isinstance(event, ButtonMoved) and event.motion != "up" and self._up_s == math.inf

@@ -1,4 +1,4 @@
-"""What takes the cell that is pointed at: counting it for long enough, or counting Go."""
+"""A trigger takes the cell that is pointed at, when the person counts it for long enough or counts Go."""
 
 from dataclasses import replace
 
@@ -19,16 +19,16 @@ class Counting:
         return Offer(tuple(ids[cell] for cell in screen.flashing), question.policy, question.prior, risks)
 
     def counted_for(self, question: Question, cell: int) -> int:
-        """The cell that they were counting as this one was taken."""
+        """Returns the cell that the person was counting as this one was taken."""
         return cell
 
     def step_offer(self, question: Question, cell: int) -> Offer:
-        """For one more step of an item that repeats."""
+        """Returns the offer for one more step of an item that repeats."""
         only_that = {question.screen.ids[self.counted_for(question, cell)]: 1.0}
         return Offer(self.offer(question).cells, STEP, only_that)
 
     def take(self, pointer: EegPointer, screen: Screen, now_s: float) -> Choice | Ending | None:
-        """None while there is nothing to take."""
+        """Returns None while there is nothing to take."""
         verdict = pointer.verdict
         if verdict.item is None:
             return None

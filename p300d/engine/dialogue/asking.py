@@ -1,4 +1,4 @@
-"""The caregiver's question, and what came of it."""
+"""Follows the caregiver's question of yes or no, and keeps what came of it."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""What the dialogue knows of the world outside: the contacts, and what is offered for the moment."""
+"""The dialogue knows this much of the world outside: the contacts, and what is offered for the moment."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ _CARERS = Item("to-carers", Phrase("Carers"), "help")
 
 
 def has_room(count: int, capacity: int) -> bool:
-    """For a grid's menu of that many items to grow, with help and Go."""
+    """Says whether a grid's menu of that many items has room to grow, beside help and Go."""
     return count < capacity // 2
 
 

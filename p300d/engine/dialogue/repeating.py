@@ -29,6 +29,6 @@ class Repetition:
     steps: int = 1
     stopped: bool = False
 
-    def is_over(self, confidence: float, now_s: float, slowness: float = 1.0) -> bool:
+    def is_over(self, confidence: float, now_s: float, slowness: float) -> bool:
         has_let_go = confidence < _HAS_STOPPED or now_s - self.stepped_s > slowness * _LONGEST_STEP_S
         return self.stopped or self.steps >= MOST_STEPS or has_let_go

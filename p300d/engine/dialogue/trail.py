@@ -1,4 +1,4 @@
-"""The menus that are open, from home inwards."""
+"""The trail holds the menus that are open, from home inwards."""
 
 from p300d.locale.phrase import Phrase
 from p300d.menus import HOME, SPELLER, Item
@@ -34,7 +34,7 @@ class Trail:
             self._steps.append((item.opens, item.label))
 
     def go_back(self, *, all_the_way: bool) -> bool:
-        """Whether that leads into the speller, which is as far as it goes."""
+        """Goes back, and returns whether that has led into the speller, which is as far as it goes."""
         names = self.names
         furthest = names.index(SPELLER) + 1 if SPELLER in names else 1
         del self._steps[furthest if all_the_way else max(1, len(names) - 1) :]

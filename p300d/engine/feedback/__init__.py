@@ -1,1 +1,1 @@
-"""What the person is told: the table of notices, when each is posted, and how it finds room among the flashes."""
+"""Feedback is what the person and the caregivers are told: notices, outcomes, faults, alarms and the status."""

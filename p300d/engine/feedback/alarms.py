@@ -1,4 +1,7 @@
-"""Whatever a caregiver must answer: a call for help, a stranded person, a forgotten pause, a lasting fault."""
+"""Raises what a caregiver must answer: a call for help, a stranded person, a forgotten pause, a lasting fault.
+
+A call stands here until it is answered. engine/memory.py hands it on to be stored, so that it outlasts a restart.
+"""
 
 import math
 from collections import Counter
@@ -15,7 +18,7 @@ from p300d.locale.phrase import Phrase
 from p300d.menus import Item, Menus
 
 _HELP_EVERY_S = 10.0
-COMING_SHOWN_S = 120.0  # after the time that was promised
+_COMING_SHOWN_S = 120.0  # after the time that was promised
 _MOST_REASONS, _LONGEST_SHOWN = 8, 80
 _REMINDS_AFTER = 10  # times `after_s`
 _RESTART_S = 120  # the longest that a restart, an upgrade or a reboot should take
@@ -28,12 +31,15 @@ _TOLD_ONCE = {
 
 
 class Coming(NamedTuple):
-    """Who answered, for the other caregivers."""
+    """It tells the other caregivers who has answered."""
 
     name: str
     minutes: int
     reason: str
     until_s: float
+
+    def minutes_left(self, now_s: float) -> int:
+        return min(max(math.ceil((self.until_s - _COMING_SHOWN_S - now_s) / 60), 0), self.minutes)
 
 
 class Alarms:
@@ -55,7 +61,7 @@ class Alarms:
 
     @property
     def reason(self) -> str:
-        """The newest words first. A later call never hides an earlier one's."""
+        """The newest words come first. A later call never hides an earlier one's."""
         return " ".join(self.reasons)
 
     def call(self, menus: Menus, item: Item | None, now_s: float) -> None:
@@ -70,9 +76,9 @@ class Alarms:
         self._repeated_s = -math.inf
 
     def acknowledge(self, name: str, minutes: int | None, now_s: float) -> bool:
-        """Whether the person was waiting for someone."""
+        """Answers all that sounds, and returns whether the person was waiting for someone."""
         if was_waiting := self.sounding:
-            self.coming = Coming(name, minutes or 0, self.reason, now_s + 60 * (minutes or 0) + COMING_SHOWN_S)
+            self.coming = Coming(name, minutes or 0, self.reason, now_s + 60 * (minutes or 0) + _COMING_SHOWN_S)
         if self.calling:
             self.calling, self.reasons = False, []
             self.devices.release()
@@ -84,7 +90,7 @@ class Alarms:
         return was_waiting
 
     def follow(self, faults: Faults, now_s: float, elapsed_s: float, *, cap_is_on: bool) -> None:
-        """After `reach` has been brought up to date."""
+        """Call this after `reach` has been brought up to date."""
         pause = self.pause
         pause.follow(elapsed_s, can_call_by_hand=self.reach.by_hand, cap_is_on=cap_is_on)
         self._episodes["pause"] += not pause.unattended_s
@@ -111,7 +117,7 @@ class Alarms:
 
     @property
     def alarm_words(self) -> str:
-        """For the person, and whoever comes in."""
+        """These words are for the person, and for whoever comes in."""
         if self.reasons:
             return Phrase("{label}: {state}", label=Phrase("Calling for help"), state=self.reasons[0][:_LONGEST_SHOWN])
         return Phrase("Calling for help") if self.calling else Phrase("Calling a caregiver") if self.sounding else ""
@@ -125,7 +131,7 @@ class Alarms:
 
     @property
     def guard_s(self) -> int:
-        """How long a panel or a page should wait for a silent daemon before it sounds; 0 is for ever."""
+        """A panel or a page waits so long for a silent daemon before it sounds, and for ever if it is 0."""
         excused_s = self.pause.left_s or math.inf if self.pause.excuses else 0.0
         if not self.watch.worked or excused_s == math.inf:
             return 0

@@ -1,4 +1,4 @@
-"""What the person is told of each thing that happens, and when that is no longer so."""
+"""The announcer tells the person of each thing that happens, and withdraws what is no longer so."""
 
 import math
 from dataclasses import replace
@@ -38,7 +38,7 @@ class Announcer:
 
     def tell(self, kind: Feedback, words: str, now_s: float, about: str = "") -> None:
         self._notices.post(kind, words, now_s, about)
-        if kind.value.aloud and not self._dialogue.presentation.speaks:
+        if kind.value.aloud and not self._dialogue.paradigm.speaks:
             self._emit(Speak(words))
 
     def withdraw(self, kind: Feedback) -> None:
@@ -59,7 +59,7 @@ class Announcer:
         self.tell(kind, words, now_s, about)
 
     def chose(self, effect: Effect, now_s: float) -> None:
-        """An effect of the person's own choosing."""
+        """Follows an effect of the person's own choice."""
         if isinstance(effect, Act) and effect.message is not None:
             self._messages[effect.number] = self._last_to = effect.to
             self._notices.withdraw(Feedback.READ, Feedback.UNSENT)
@@ -110,7 +110,7 @@ class Announcer:
             words = Phrase("{label}: the device did not respond.", label=item.label)
             self._tell_outcome(Feedback.NO_RESPONSE, words, now_s, subject_of(item))
         elif not (item.repeat or item.calls):  # steps are being counted, and a call is not done until someone comes
-            needs_state = state and self._dialogue.presentation.in_one_place  # a grid has it on the cell
+            needs_state = state and self._dialogue.paradigm.in_one_place  # a grid has it on the cell
             done = with_state(item, state) if needs_state else Phrase("{label}: done", label=item.label)
             self._tell_outcome(Feedback.DONE, done, now_s, subject_of(item))
 

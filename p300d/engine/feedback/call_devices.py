@@ -1,4 +1,4 @@
-"""The devices that a call for help works, such as a nurse call's relay, and their release once it is answered.
+"""Works the devices of a call for help, such as a nurse call's relay, and releases them once it is answered.
 
 Unlike a command, each is sent again until it has gone out: a late call is better than none.
 """

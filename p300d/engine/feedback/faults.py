@@ -1,4 +1,4 @@
-"""What is wrong at present, gravest first, and what that means for the person."""
+"""Keeps the present faults, the gravest first, and says what they mean for the person."""
 
 from p300d.locale.phrase import Phrase
 
@@ -52,17 +52,17 @@ class Faults:
 
     @property
     def _strands(self) -> str:
-        """The source."""
+        """This is the source of the fault that strands the person, if one does."""
         source = next((name for name in self.words if not (self.has_hands and name in _OF_THE_EEG)), "")
         return source if source in self._stranding else ""
 
     @property
     def stranding(self) -> str:
-        """Why the person cannot count on being able to choose, or nothing."""
+        """Says why the person cannot count on being able to choose, or nothing if they can."""
         return self.words.get(self._strands, "")
 
     def why_no_call(self, *, is_paused: bool) -> str:
-        """Of someone who cannot call. In a pause, it is no matter what is wrong with the EEG."""
+        """Says why someone cannot call. In a pause, it does not matter what is wrong with the EEG."""
         if self.stranding and not is_paused:
             return self.stranding
         of_the_hands = next((self.words[source] for source in _OF_THE_HANDS if source in self.words), _NO_HANDS)
@@ -78,11 +78,11 @@ class Faults:
 
     @property
     def spoils_eeg(self) -> bool:
-        """Whether a choice by EEG cannot be counted on, though the flashes may go on."""
+        """Says whether a choice by EEG cannot be counted on, though the flashes may go on."""
         return any(name in self._stranding and name != "disk thread" for name in self.words)
 
     def for_the_person(self, *, can_call: bool) -> str:
-        """The technical words are the caregiver's."""
+        """Says what the faults mean for the person. The technical words are for the caregiver."""
         if self.stranding:
             return _FOR_THE_PERSON.get(self._strands, _CANNOT_CHOOSE)
         if not can_call:  # the choices are still offered, to a hand that may have failed

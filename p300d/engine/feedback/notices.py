@@ -1,7 +1,7 @@
-"""All that the person is told beside the choices: one table of kinds, and what stands at present.
+"""All that the person is told beside the choices is a notice, of a kind in the table `Feedback`.
 
 To tell them something new, add a row to `Feedback`, and `post` it, or pass it to `on` for as long as it is so. Every
-presentation then brings it across.
+paradigm then brings it across.
 """
 
 import math
@@ -29,7 +29,7 @@ class Manner:
 
 
 class Feedback(Enum):
-    """In the order in which they are shown and said."""
+    """The kinds of feedback stand in the order in which they are shown and said."""
 
     ALARM = Manner("alarm")
     INSTRUCTION = Manner("plain", awaited=False)  # of a calibration
@@ -99,7 +99,7 @@ class Notices:
         self._posted[about or kind] = Notice(kind, words, next(self._numbers)), now_s + kind.value.lasts_s
 
     def hold_over(self, kind: Feedback, words: str, now_s: float) -> None:
-        """It is so at present, and stays until things next expire."""
+        """Keeps a notice that is so at present until notices next expire."""
         self._posted[kind] = Notice(kind, words), now_s
 
     def withdraw(self, *kinds: Feedback) -> None:
@@ -115,7 +115,7 @@ class Notices:
         self._posted = {about: posted for about, posted in self._posted.items() if now_s < posted[1]}
 
     def on(self, standing: Mapping[Feedback, str], *, keeps_hint: bool = False) -> tuple[Notice, ...]:
-        """Those posted, and those that are so at present, in order."""
+        """Returns the notices that were posted and those that are so at present, in order."""
         notices = [notice for notice, _ in self._posted.values()]
         posted = {notice.words for notice in notices}
         is_answered = self._last_sent in self._posted

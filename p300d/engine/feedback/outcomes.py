@@ -1,4 +1,4 @@
-"""What the screen says of a choice, and for how long."""
+"""Shows the outcome of a choice on the screen, and says for how long."""
 
 from dataclasses import replace
 
@@ -17,18 +17,18 @@ _SHOWN_S, _LETTER_SHOWN_S = 1.5, 0.6
 def chosen(
     screen: Screen, cell: int, outcome: Outcome, dialogue: Dialogue, *, practising: bool
 ) -> tuple[Screen, float]:
-    """The screen once `cell` has been chosen on it, and the seconds for which it stays."""
+    """Returns the screen once `cell` has been chosen on it, and the seconds for which it stays."""
     item, text = screen.cells[cell], None if screen.text is None else dialogue.speller.text
-    is_withheld = practising and not (outcome.calls_help or item.opens or dialogue.awaits_second_choice)
+    is_withheld = practising and not (outcome.calls_with or item.opens or dialogue.awaits_second_choice)
     note = outcome.refusal or (_not_sent(item) if is_withheld else outcome.speech)
     shown = replace(screen, state="failed" if outcome.refusal else "chose", cell=cell, note=note, text=text, ring=())
-    is_news = outcome.must_arrive or outcome.calls_help or outcome.to or is_withheld
+    is_news = outcome.must_arrive or outcome.calls_with or outcome.to or is_withheld
     shown_s = FAILURE_SHOWN_S if outcome.refusal else _SHOWN_S if is_news else _LETTER_SHOWN_S
-    return shown, shown_s + dialogue.presentation.telling_s(shown)
+    return shown, shown_s + dialogue.paradigm.telling_s(shown)
 
 
 def settled(screen: Screen, act: Act, fate: Fate) -> Screen:
-    """A command that may have gone out gets no tick, nor a cross to invite another try. The teller says more."""
+    """A command that may have gone out gets no tick, nor a cross to invite another try. The announcer says more."""
     if fate is Fate.UNSENT and act.message is not None:
         note = Phrase("The message waits for the caregiver, but did not reach your home's devices.")
         return replace(screen, state="failed", note=note)

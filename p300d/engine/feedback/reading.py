@@ -63,7 +63,7 @@ class Reading:
             self._told.add(showing.notice.number)
 
     def follow(self, now_s: float, *, is_quiet: bool, is_choosing: bool, is_telling: bool) -> None:
-        """`is_quiet` at rest, and wherever else notices must wait. `is_telling` while the items wait for words."""
+        """It `is_quiet` wherever notices must wait, as at rest. It `is_telling` while the items wait for words."""
         dialogue = self._dialogue
         offers = (what if now_s < until_s else "" for what, until_s in (self._offered, self._replies_to))
         dialogue.outside.menu, dialogue.outside.writer = offers
@@ -71,15 +71,15 @@ class Reading:
             self._told.clear()
             self._end()
             return
-        stays_in_view = dialogue.panel.labelled and not dialogue.presentation.in_one_place
+        stays_in_view = dialogue.panel.labelled and not dialogue.paradigm.in_one_place
         if self._showing and not is_telling:
             self._go_on(self._showing, stays_in_view, now_s)
-        must_wait = now_s < self._next_s or (dialogue.presentation.in_one_place and (is_choosing or is_telling))
+        must_wait = now_s < self._next_s or (dialogue.paradigm.in_one_place and (is_choosing or is_telling))
         if not must_wait and (notice := self._next(stays_in_view)):
             self._begin(notice, now_s)
 
     def _next(self, stays_in_view: bool) -> Incoming | None:
-        """The newest, but the home's own first. Only something newer takes the place of one that is unseen."""
+        """Picks the newest notice, but the home's own first. Only a newer one takes the place of an unseen one."""
         shown = self._showing.notice.number if self._showing else 0
         waiting = (
             notice
@@ -96,7 +96,7 @@ class Reading:
         self._told.add(notice.number)
         self._may_reply(notice, now_s)
         self._turn_page(self._showing, now_s)
-        if not self._dialogue.presentation.speaks:
+        if not self._dialogue.paradigm.speaks:
             self._emit(Speak(self._stamped(notice, words, now_s), is_own=False))
 
     def _go_on(self, showing: _Showing, stays_in_view: bool, now_s: float) -> None:
@@ -113,7 +113,7 @@ class Reading:
     def _turn_page(self, showing: _Showing, now_s: float) -> None:
         page = self._stamped(showing.notice, showing.pages[showing.turns % len(showing.pages)], now_s)
         self._notices.post(Feedback.NOTICE, page, now_s)
-        showing.turns, showing.page_ends_s = showing.turns + 1, now_s + self._dialogue.presentation.line_s(page)
+        showing.turns, showing.page_ends_s = showing.turns + 1, now_s + self._dialogue.paradigm.line_s(page)
 
     def _stamped(self, notice: Incoming, words: str, now_s: float) -> str:
         is_fresh = now_s - self._came_s.get(notice.number, now_s) < _FRESH_S

@@ -1,1 +1,1 @@
-"""The paradigms by which choices are flashed: the grid (row-column), the centre (RSVP) and the spoken one."""
+"""A paradigm is a way to present stimuli: the grid (row-column), the centre (RSVP), or spoken words (auditory)."""

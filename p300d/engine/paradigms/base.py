@@ -1,4 +1,4 @@
-"""What a presentation must provide."""
+"""Every paradigm provides this interface. The config and the user docs call a paradigm a presentation."""
 
 import math
 import textwrap
@@ -25,7 +25,7 @@ _PAGE = 250  # characters of a text that is read back
 
 @dataclass(frozen=True)
 class Preview:
-    """A flash that only shows the person where things are. It is no evidence."""
+    """A preview is a flash that only shows the person where things are. It is no evidence."""
 
     after_s: float
     duration_s: float
@@ -34,14 +34,14 @@ class Preview:
 
 @dataclass(frozen=True)
 class Opening:
-    """What comes before a selection's first flash."""
+    """The opening comes before a selection's first flash."""
 
     lasts_s: float
     previews: tuple[Preview, ...] = ()
 
 
 class Paradigm(ABC):
-    """For one config on one panel. Each of its screens holds the call for help, where there is one, and room."""
+    """It lays out one config on one panel. Each screen holds the call for help, if there is one and it has room."""
 
     name: ClassVar[str]
     slowest_command_s: ClassVar[float] = math.inf  # a calibration that foretells more is refused
@@ -62,14 +62,14 @@ class Paradigm(ABC):
     @property
     @abstractmethod
     def problems(self) -> Mapping[str, str]:
-        """With this panel, in words by the fault's source. Each source is always named."""
+        """Gives the faults of this panel in words, by their sources. Each source is always named."""
 
     @abstractmethod
     def fits(self, menu: str) -> bool: ...
 
     @abstractmethod
     def menu(self, menu: str, title: str, turn: int) -> Screen:
-        """`turn` counts the times that it has gone unanswered."""
+        """`turn` counts the times that the menu has gone unanswered."""
 
     @abstractmethod
     def keys(self, speller: Speller, turn: int) -> tuple[Screen, Prior]: ...
@@ -85,24 +85,24 @@ class Paradigm(ABC):
 
     @abstractmethod
     def blank(self) -> Screen:
-        """Six cells that flash, all fillers but for help."""
+        """Returns six cells that flash, all fillers but for help."""
 
     @abstractmethod
     def still_attended(self, screen: Screen, before: Screen, chosen: int) -> Sequence[int]:
-        """The cells that someone would choose next if they went on as they were."""
+        """Returns the cells that someone would choose next if they went on as they were."""
 
     @classmethod
     @abstractmethod
     def planner(cls, screen: Screen, settings: PanelSettings, rng: np.random.Generator) -> Planner: ...
 
     @classmethod
-    def interval_s(cls, settings: PanelSettings) -> float:
-        """A config can slow a presentation down, but not hurry it."""
+    def soa_s(cls, settings: PanelSettings) -> float:
+        """A config can lengthen a paradigm's SOA (stimulus onset asynchrony), but not shorten it."""
         return max(PACES[cls.name].interval_s, settings.interval_ms / 1000)
 
     @classmethod
     def flash_s(cls, settings: PanelSettings) -> float:
-        return cls.interval_s(settings)
+        return cls.soa_s(settings)
 
     @classmethod
     @abstractmethod
@@ -114,17 +114,17 @@ class Paradigm(ABC):
 
     @classmethod
     def prompt(cls, screen: Screen) -> tuple[str, ...]:
-        """What the panel tells of this screen, before its items come."""
+        """Returns what the panel tells of this screen before its items come."""
         return ()
 
     @classmethod
     def telling_s(cls, screen: Screen) -> float:
-        """How long that takes."""
+        """Says how long the prompt takes to tell."""
         return sum(map(cls.line_s, cls.prompt(screen)))
 
     @classmethod
     def states(cls, screen: Screen) -> tuple[str, ...]:
-        """Of its devices, to be said after that."""
+        """Returns the states of the screen's devices, which are said after the prompt."""
         return ()
 
     @classmethod
@@ -135,5 +135,5 @@ class Paradigm(ABC):
         return tuple(textwrap.wrap(text, _PAGE)) if self._panel.labelled and len(text) > self.text_in_view else ()
 
     def listening(self, screen: Screen) -> tuple[float, float]:
-        """For how many rounds a screen is offered if nobody seems to be choosing, and the seconds of quiet after."""
+        """Says for how many rounds a screen is offered if nobody seems to choose, and how long it is quiet after."""
         return math.inf, 0.0

@@ -1,4 +1,4 @@
-"""Items come one at a time in the middle of the tablet, for someone who sees but cannot aim their gaze."""
+"""In RSVP (rapid serial visual presentation), items come one at a time in the middle, so no gaze need be aimed."""
 
 from p300d.config.schema import PanelSettings
 from p300d.engine.paradigms.base import Opening
@@ -21,7 +21,7 @@ class Centre(InTurn):
 
     @classmethod
     def flash_s(cls, settings: PanelSettings) -> float:
-        return cls.interval_s(settings) + _OVERLAP_S
+        return cls.soa_s(settings) + _OVERLAP_S
 
     @classmethod
     def opening(cls, screen: Screen) -> Opening:

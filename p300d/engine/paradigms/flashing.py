@@ -13,7 +13,7 @@ from p300d.engine.effects import CancelFlashes, Emit, ScheduleFlash
 from p300d.engine.events import FlashLit
 from p300d.engine.paradigms.base import Preview
 from p300d.engine.paradigms.planner import Planner
-from p300d.engine.paradigms.registry import BY_NAME
+from p300d.engine.paradigms.registry import PARADIGMS
 from p300d.engine.screen import Screen
 from p300d.engine.timeline import Timeline
 from p300d.recording.types import UNKNOWN, Flash
@@ -32,7 +32,7 @@ class Flasher:
         self._ids: list[str] = []
         self._cells: tuple[int | None, ...] = ()  # for each of the planner's
         self._previews: list[tuple[float, Preview]] = []  # each with its onset
-        self._interval_s = self._flash_s = 0.0
+        self._soa_s = self._flash_s = 0.0
         self._hears_the_dark = False
         self._target = UNKNOWN
         self._selection = -1
@@ -46,9 +46,9 @@ class Flasher:
     def begin(self, screen: Screen, first_onset_s: float, target: str = UNKNOWN) -> None:
         self.stop()
         self._cells = screen.slots or tuple(range(len(screen.cells)))
-        presentation, settings = BY_NAME[screen.presentation], self._settings
-        self._planner = presentation.planner(screen, settings, self._rng)
-        self._interval_s, self._flash_s = presentation.interval_s(settings), presentation.flash_s(settings)
+        paradigm, settings = PARADIGMS[screen.presentation], self._settings
+        self._planner = paradigm.planner(screen, settings, self._rng)
+        self._soa_s, self._flash_s = paradigm.soa_s(settings), paradigm.flash_s(settings)
         self._ids = screen.ids
         # At rest, the person's own responses would else be most of what the decoder hears, and pass for the background.
         # Off the grid even an item that is ignored draws a large response, so the dark is no measure of it.
@@ -60,14 +60,14 @@ class Flasher:
 
     def open(self, screen: Screen, now_s: float) -> None:
         """Begins after the time that the person needs to take the screen in."""
-        opening = BY_NAME[screen.presentation].opening(screen)
+        opening = PARADIGMS[screen.presentation].opening(screen)
         self.begin(screen, now_s + opening.lasts_s)
         self._previews = [(now_s + preview.after_s, preview) for preview in opening.previews]
 
     @property
     def slowness(self) -> float:
-        """Against the grid's usual pace. Whatever waits for the person waits that much longer."""
-        return max(1.0, self._interval_s / PACES[GRID].interval_s)
+        """It is this SOA over the grid's usual one. Whatever waits for the person waits that much longer."""
+        return max(1.0, self._soa_s / PACES[GRID].interval_s)
 
     def stop(self) -> None:
         is_lighting = self._planner is None and self.last_ends_s > -math.inf
@@ -77,11 +77,11 @@ class Flasher:
         self.last_ends_s = -math.inf
 
     def is_due(self, now_s: float) -> bool:
-        """Whether `plan` would choose a flash."""
+        """Says whether `plan` would choose a flash."""
         return max(self.next_onset_s, self.quiet_until_s) <= now_s + _AHEAD_S
 
     def plan(self, now_s: float, rounds: float, posterior: Floats | None = None) -> bool:
-        """Schedules the flashes that are near. True once `rounds` rounds are scheduled."""
+        """Schedules the flashes that are near, and returns True once `rounds` rounds are scheduled."""
         assert self._planner is not None
         if self.quiet_until_s > now_s + _AHEAD_S:
             return False
@@ -104,11 +104,11 @@ class Flasher:
             elif turns and self._hears_the_dark:
                 insort(self._lit, (self.next_onset_s, ()))
             self._slots += 1
-            self.next_onset_s += self._interval_s
+            self.next_onset_s += self._soa_s
         return True
 
     def light(self, cells: tuple[int, ...], onset_s: float, duration_s: float) -> None:
-        """Steadily, and for no evidence."""
+        """Lights the cells steadily, which gives no evidence."""
         self._schedule(ScheduleFlash(next(self._numbers), onset_s, duration_s, cells))
 
     def _put_off(self, delay_s: float) -> None:
@@ -127,7 +127,7 @@ class Flasher:
 
     @property
     def rounds(self) -> float:
-        """Scheduled so far."""
+        """So many rounds have been scheduled so far."""
         return self._slots / self._planner.round_length if self._planner else 0.0
 
     @property
@@ -139,7 +139,7 @@ class Flasher:
             insort(self._lit, (lit.onset_s, cells))
 
     def placed(self) -> list[Flash]:
-        """The flashes and dark turns whose samples have come since the last call. One in a break is dropped."""
+        """Returns the flashes and dark turns whose samples have newly come. One in a break is dropped."""
         flashes = []
         while self._lit and self._lit[0][0] <= self._timeline.latest_s:
             onset_s, cells = self._lit.pop(0)

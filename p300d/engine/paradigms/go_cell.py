@@ -19,7 +19,7 @@ _WIDEST = 8  # columns, where a screen is too large for a lane and flows round G
 
 
 def lack_of_room(menus: Menus, capacity: int, labelled: bool, *, upright: bool = False) -> str:
-    """Empty where every menu that the panel can show has room for Go. The gesture must be the same on all."""
+    """Names a menu without room for Go, or returns nothing. The gesture must be the same on all menus."""
     help_cell = HelpCell(menus, capacity, labelled, upright=upright)
 
     def has_room(items: Sequence[Item]) -> bool:
@@ -33,7 +33,7 @@ def lack_of_room(menus: Menus, capacity: int, labelled: bool, *, upright: bool =
 
 
 def with_go(screen: Screen, capacity: int, labelled: bool, *, upright: bool = False) -> Screen | None:
-    """None where there is no room."""
+    """Adds Go to the screen, or returns None where there is no room."""
     rows, columns, go, places = _on_a_screen(screen, capacity, upright) if labelled else _on_leds(screen, capacity)
     apart = {cell for cell in range(rows * columns) if math.dist(divmod(cell, columns), divmod(go, columns)) < 2}
     places = {cell: place for cell, place in places.items() if cell in screen.flashing and place not in apart}

@@ -1,4 +1,4 @@
-"""The grid with Go on it."""
+"""This grid has a Go cell. The person counts an item until it has a ring, and then counts Go."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ _HOW = Phrase("Count what you want. When it has a ring, count Go.")
 
 
 class GoGrid(Grid):
-    """For a panel that has a ring, and room."""
+    """It needs a panel that can show a ring, and has room."""
 
     def menu(self, menu: str, title: str, turn: int) -> Screen:
         return replace(self._with_go(super().menu(menu, title, turn)), note=_HOW)
@@ -53,7 +53,7 @@ class GoGrid(Grid):
 
 
 def _emptied(screen: Screen) -> Screen:
-    """Of all but Go and help."""
+    """Empties the screen of all but Go and help."""
     kept = {cell: item for cell, item in enumerate(screen.cells) if is_filler(item) or item is GO or item.opens == HELP}
     cells = tuple(kept.get(cell) or Item(f"~empty-{cell}", "") for cell in range(len(screen.cells)))
     return Screen(cells, screen.columns, slots=screen.slots)

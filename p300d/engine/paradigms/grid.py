@@ -1,4 +1,4 @@
-"""All items side by side, each flashing in its place. It is the quickest, but the person must aim their gaze."""
+"""In the grid, or P300 matrix, each item flashes in its place. It is the quickest, but needs an aimed gaze."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -80,16 +80,14 @@ class Grid(Paradigm):
 
     @classmethod
     def planner(cls, screen: Screen, settings: PanelSettings, rng: np.random.Generator) -> Planner:
-        count, interval_s = len(screen.slots or screen.cells), cls.interval_s(settings)
+        count, soa_s = len(screen.slots or screen.cells), cls.soa_s(settings)
         adaptive = settings.flashing == "adaptive"
         if screen.singly:
-            return single_planner(count, interval_s, adaptive, rng)
-        return make_planner(
-            count, screen.columns, interval_s=interval_s, adaptive=adaptive, rng=rng, cells=screen.flashing
-        )
+            return single_planner(count, soa_s, adaptive, rng)
+        return make_planner(count, screen.columns, soa_s=soa_s, adaptive=adaptive, rng=rng, cells=screen.flashing)
 
     @classmethod
-    def interval_s(cls, settings: PanelSettings) -> float:
+    def soa_s(cls, settings: PanelSettings) -> float:
         return settings.interval_ms / 1000
 
     @classmethod

@@ -17,7 +17,7 @@ _THREE_ROWS = 12  # cells
 
 
 class HelpCell:
-    """For a panel of `capacity` cells. Without a help item, or room for it, screens are left as they are."""
+    """It places help on a panel of `capacity` cells. Without a help item or room, screens are left as they are."""
 
     def __init__(self, menus: Menus, capacity: int, labelled: bool, *, upright: bool = False) -> None:
         self.item = help_item(menus)
@@ -47,7 +47,7 @@ class HelpCell:
         return padded(others | {cell: self.item}, max(count, cell + 1), title, columns)
 
     def blank(self) -> Screen:
-        """Six cells that flash, all fillers but for help."""
+        """Returns six cells that flash, all fillers but for help."""
         screen = self.menu((), "")
         kept = sorted(range(len(screen.cells)), key=lambda cell: layouts.is_filler(screen.cells[cell]))[:FEWEST_CELLS]
         return screen if len(screen.cells) == FEWEST_CELLS else replace(screen, slots=tuple(sorted(kept)))
@@ -86,7 +86,7 @@ class HelpCell:
         return len(screen.cells) - 1 if self._labelled else self._led(screen.columns)[0]
 
     def _led(self, columns: int) -> tuple[int, int]:
-        """Help's cell on a screen of that many columns, and the columns that it needs."""
+        """Returns help's cell on a screen of that many columns, and the columns that it needs."""
         assert self.item is not None
         at_home = self.home.index(self.item)
         if self._capacity <= MOST_SINGLE_CELLS:  # single LEDs go by their number alone

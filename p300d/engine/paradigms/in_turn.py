@@ -1,4 +1,4 @@
-"""What the presentations share in which items come one after another, and no item has a place."""
+"""RSVP and the spoken paradigm share this base, as their items come one after another and have no place."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -80,4 +80,4 @@ class InTurn(Paradigm):
 
     @classmethod
     def planner(cls, screen: Screen, settings: PanelSettings, rng: np.random.Generator) -> Planner:
-        return Likeliest(len(screen.slots or screen.cells), cls.interval_s(settings), rng)
+        return Likeliest(len(screen.slots or screen.cells), cls.soa_s(settings), rng)

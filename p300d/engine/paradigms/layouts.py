@@ -1,10 +1,9 @@
-"""Where items stand on the panel."""
+"""Lays items out on the cells of the panel."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from p300d.engine.screen import MOST_SINGLE_CELLS as MOST_SINGLE_CELLS
 from p300d.engine.screen import Screen
 from p300d.locale.phrase import Phrase
 from p300d.menus import Item
@@ -44,12 +43,11 @@ def menu_screen(items: Sequence[Item], title: str, upright: bool = False) -> Scr
     return padded(dict(enumerate(items)), len(items), title, columns_for(len(items), upright))
 
 
-def wake_screen(second: bool, blank: Screen | None = None, resting: bool = False) -> Screen:
+def wake_screen(second: bool, blank: Screen, resting: bool) -> Screen:
     """The second choice stands elsewhere, so that a gaze resting on one spot cannot make both.
 
     `blank` is a screen of fillers, but for the call for help.
     """
-    blank = blank or padded({}, FEWEST_CELLS)
     free = free_cells(blank)
     cell = _furthest(blank, free, free[0]) if second else free[0]
     return sleeping(filled(blank, {cell: WAKE}, ""), cell, Phrase("Once more, to wake up") if second else "", resting)
@@ -65,9 +63,8 @@ def sleeping(screen: Screen, waking_cell: int, note: str, resting: bool) -> Scre
     return replace(screen, slots=slots, brightness=_RESTING_BRIGHTNESS)
 
 
-def confirm_screen(asked_on: Screen, chosen: int, blank: Screen | None = None) -> Screen:
+def confirm_screen(asked_on: Screen, chosen: int, blank: Screen) -> Screen:
     """No stands where the item stood and Yes as far from it as can be, so that a lingering gaze says no."""
-    blank = blank or padded({}, len(asked_on.cells) if len(asked_on.cells) <= MOST_SINGLE_CELLS else FEWEST_CELLS)
     free = free_cells(blank)
     no = min(free, key=lambda cell: math.dist(_position(blank, cell), _position(asked_on, chosen)))
     yes = _furthest(blank, free, no)
@@ -86,7 +83,7 @@ def _furthest(screen: Screen, cells: Sequence[int], start: int) -> int:
 
 
 def cells_under(screen: Screen, before: Screen, cell: int, middle: float = _MIDDLE) -> tuple[int, ...]:
-    """The cells that now lie where the middle of `cell` was."""
+    """Returns the cells that now lie where the middle of `cell` was."""
     down, across = _position(before, cell)
     reach_down, reach_across = (
         middle / old + 0.5 / new for old, new in zip(_shape(before), _shape(screen), strict=True)

@@ -1,4 +1,4 @@
-"""How a flash looks. That shapes the response, so a model stays with the look that it was made with."""
+"""The look of a flash shapes the response, so a model stays with the look that it was made with."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ USUAL, FIRST = "spot", "full"  # the second was the only one before models named
 
 
 def look_of(model: Model | None) -> str | None:
-    """None for a model that is tied to no look: the starter, or one trained on recordings."""
+    """Returns None for a model that is tied to no look, such as the starter or one trained on recordings."""
     if model is None or "look" not in model.made:
         return FIRST if model and model.personal else None
     return model.made["look"] if model.made["look"] in (USUAL, FIRST, "face") else None

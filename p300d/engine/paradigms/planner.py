@@ -1,4 +1,4 @@
-"""Which cells flash next: one by one, by rows and columns, or in groups chosen to settle the choice soonest."""
+"""A planner says which cells flash next: one by one, by rows and columns, or in adaptive groups."""
 
 import math
 from abc import ABC, abstractmethod
@@ -10,7 +10,6 @@ import numpy as np
 from p300d.arrays import Bools, Floats
 from p300d.engine.screen import MOST_SINGLE_CELLS
 
-MOST_SINGLES = MOST_SINGLE_CELLS
 REST_S = 0.5  # a flash that follows another of the same cell sooner than this draws a weak response
 SAFE_WINDOW_S = 1.1  # holds three flashes of a cell at most: a second, and room for a panel that lights one late
 _NEVER = -(10**6)
@@ -23,17 +22,17 @@ class Planner(ABC):
 
     round_length: int
 
-    def __init__(self, count: int, interval_s: float, rng: np.random.Generator) -> None:
+    def __init__(self, count: int, soa_s: float, rng: np.random.Generator) -> None:
         self._rng = rng
         self._slot = 0
         self._lit = np.full((3, count), _NEVER)  # the slots of each cell's last three flashes, newest first
-        self._rest_slots = max(math.ceil(REST_S / interval_s), 3)  # slow flashes too must be rare among others
-        self._safe_slots = math.ceil(SAFE_WINDOW_S / interval_s)
+        self._rest_slots = max(math.ceil(REST_S / soa_s), 3)  # slow flashes too must be rare among others
+        self._safe_slots = math.ceil(SAFE_WINDOW_S / soa_s)
 
     def next(self, posterior: Floats | None = None) -> Group:
-        """The cells of the next slot; none, where any would flash too often.
+        """Returns the cells of the next slot, or none where any would flash too often.
 
-        posterior: (count,) the belief in each cell. What it lacks of 1 is the belief that nobody is choosing.
+        `posterior` is the belief in each cell. What it lacks of 1 is the belief that nobody is choosing.
         """
         group = self._choose(posterior, safe=self._slot - self._lit[2] >= self._safe_slots)
         cells = list(group)
@@ -49,11 +48,12 @@ class Planner(ABC):
 class Rounds(Planner):
     """Flashes each group once a round: block after block, and within a block in random order.
 
-    With the rows as one block and the columns as another, a cell flashes twice running only where the blocks meet.
+    The row-column paradigm has its rows as one block and its columns as another, so a cell flashes twice running only
+    where the blocks meet.
     """
 
-    def __init__(self, count: int, blocks: list[list[Group]], interval_s: float, rng: np.random.Generator) -> None:
-        super().__init__(count, interval_s, rng)
+    def __init__(self, count: int, blocks: list[list[Group]], soa_s: float, rng: np.random.Generator) -> None:
+        super().__init__(count, soa_s, rng)
         self.round_length = sum(map(len, blocks))
         self._blocks = deque(blocks)
         self._waiting: list[Group] = []
@@ -75,14 +75,14 @@ class Rounds(Planner):
 
 
 class LeaderFirst(Rounds):
-    """Single cells in rounds, but any that looks wanted flashes again as soon as it has rested."""
+    """Single cells flash in rounds, but any that looks wanted flashes again as soon as it has rested."""
 
     LEADS_FROM = 0.04
     REST_S = 0.69  # any sooner, and the eye's answer to the next flash would pass for the late response to this one
 
-    def __init__(self, count: int, interval_s: float, rng: np.random.Generator) -> None:
-        super().__init__(count, [[(cell,) for cell in range(count)]], interval_s, rng)
-        self._leader_rest, self._extra_rests = max(math.ceil(self.REST_S / interval_s), 3), np.zeros(count, int)
+    def __init__(self, count: int, soa_s: float, rng: np.random.Generator) -> None:
+        super().__init__(count, [[(cell,) for cell in range(count)]], soa_s, rng)
+        self._leader_rest, self._extra_rests = max(math.ceil(self.REST_S / soa_s), 3), np.zeros(count, int)
 
     def _choose(self, posterior: Floats | None, safe: Bools) -> Group:
         if posterior is None or not posterior.max() > self.LEADS_FROM:
@@ -99,14 +99,14 @@ class LeaderFirst(Rounds):
 
 
 class Likeliest(Planner):
-    """Single cells, each the more often the likelier it is. However unlikely one seems, its turn comes."""
+    """Single cells flash, each the more often the likelier it is. However unlikely one seems, its turn comes."""
 
     FAVOUR = 0.8  # the power of its share of the belief, to which a cell's rate is in proportion
     NEGLECT_ROUNDS = 2
     JITTER = 0.3  # of each claim, so that the order cannot be foreseen
 
-    def __init__(self, count: int, interval_s: float, rng: np.random.Generator) -> None:
-        super().__init__(count, interval_s, rng)
+    def __init__(self, count: int, soa_s: float, rng: np.random.Generator) -> None:
+        super().__init__(count, soa_s, rng)
         self.round_length = count
 
     def _choose(self, posterior: Floats | None, safe: Bools) -> Group:
@@ -137,21 +137,19 @@ class Adaptive(Planner):
     NEGLECT_SLOTS = 23  # however unlikely a cell seems, the person must see it flash
     JITTER = 0.2  # of each weight, so that the order cannot be foreseen
 
-    def __init__(
-        self, count: int, columns: int, interval_s: float, rng: np.random.Generator, cells: Sequence[int] = ()
-    ) -> None:
+    def __init__(self, count: int, columns: int, soa_s: float, rng: np.random.Generator, cells: Sequence[int]) -> None:
         """`cells` says where each lies, if they do not fill the layout."""
-        super().__init__(count, interval_s, rng)
+        super().__init__(count, soa_s, rng)
         row, column = np.divmod(np.array(cells or range(count)), columns)
         self.round_length = len(set(row)) + len(set(column))
         self._largest = math.ceil(count / 4)
-        self._pending: deque[Bools] = deque(maxlen=math.ceil(self.LAG_S / interval_s))
+        self._pending: deque[Bools] = deque(maxlen=math.ceil(self.LAG_S / soa_s))
         self._rested_at = np.zeros(count, dtype=int)
         # The eye is drawn to a flash next door, so a cell never shares a flash with the one beside, above or below it.
         self._apart: Bools = np.abs(row[:, None] - row) + np.abs(column[:, None] - column) > 1
 
     def _bounds(self, posterior: Floats | None) -> Floats:
-        """(count + 1, count + 1): how easily each pair is still confused. The last is "nobody", which never flashes."""
+        """Says how easily each pair is still confused, as (count + 1, count + 1). The last is "nobody"."""
         count = len(self._apart)
         if posterior is None or not np.isfinite(posterior).all():
             posterior = np.full(count, 0.5 / count)
@@ -187,24 +185,24 @@ class Adaptive(Planner):
         return tuple(cells.tolist())
 
 
-def single_planner(count: int, interval_s: float, adaptive: bool, rng: np.random.Generator) -> Planner:
+def single_planner(count: int, soa_s: float, adaptive: bool, rng: np.random.Generator) -> Planner:
     if adaptive:
-        return LeaderFirst(count, interval_s, rng)
-    return Rounds(count, [[(cell,) for cell in range(count)]], interval_s, rng)
+        return LeaderFirst(count, soa_s, rng)
+    return Rounds(count, [[(cell,) for cell in range(count)]], soa_s, rng)
 
 
 def make_planner(
-    count: int, columns: int, *, interval_s: float, adaptive: bool, rng: np.random.Generator, cells: Sequence[int] = ()
+    count: int, columns: int, *, soa_s: float, adaptive: bool, rng: np.random.Generator, cells: Sequence[int] = ()
 ) -> Planner:
-    """For `count` cells laid out row by row, or in those `cells` of the layout, with a flash every `interval_s`."""
-    if count <= MOST_SINGLES:
-        return single_planner(count, interval_s, adaptive, rng)
+    """Plans for `count` cells laid out row by row, or in those `cells` of the layout, with a flash every `soa_s`."""
+    if count <= MOST_SINGLE_CELLS:
+        return single_planner(count, soa_s, adaptive, rng)
     if adaptive:
-        return Adaptive(count, columns, interval_s, rng, cells)
+        return Adaptive(count, columns, soa_s, rng, cells)
     if not 1 < columns < count:  # a single line has no rows to cross its columns, so fold it
         columns = math.ceil(math.sqrt(count))
     blocks = [
         [tuple(np.flatnonzero(lines == line).tolist()) for line in sorted(set(lines))]
         for lines in np.divmod(np.array(cells or range(count)), columns)
     ]
-    return Rounds(count, blocks, interval_s, rng)
+    return Rounds(count, blocks, soa_s, rng)

@@ -1,4 +1,4 @@
-"""How choices reach the person. The dialogue says what may be chosen, and a presentation makes a screen of it."""
+"""Finds the paradigm for a config and a panel. The dialogue says what may be chosen, and a paradigm shows it."""
 
 from p300d.config.schema import Config
 from p300d.engine.events import PanelReady
@@ -10,12 +10,12 @@ from p300d.engine.paradigms.grid import Grid
 from p300d.engine.paradigms.spoken import Spoken
 
 _NO_RING = "The panel cannot show a ring. Reload the tablet's page, or upload the new firmware."
-BY_NAME: dict[str, type[Paradigm]] = {kind.name: kind for kind in (Grid, Centre, Spoken)}
+PARADIGMS: dict[str, type[Paradigm]] = {kind.name: kind for kind in (Grid, Centre, Spoken)}
 
 
-def presenting(config: Config, panel: PanelReady) -> tuple[type[Paradigm], str]:
-    """On this panel; and, where Go is asked for but cannot be had, why. Only the grid has places to point at."""
-    named = BY_NAME[config.panel.presentation]
+def paradigm_for(config: Config, panel: PanelReady) -> tuple[type[Paradigm], str]:
+    """Returns the paradigm, and why Go cannot be had if it was asked for. Only the grid has places to point at."""
+    named = PARADIGMS[config.panel.presentation]
     if config.panel.choose != "go" or named is not Grid or not (panel.capacity and config.amplifier.has_eeg):
         return named, ""
     why = lack_of_room(config.menus, panel.capacity, panel.labelled, upright=panel.upright) if panel.rings else _NO_RING

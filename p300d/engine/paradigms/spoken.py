@@ -1,4 +1,4 @@
-"""The tablet speaks a few words in random order, for someone whose eyes are closed or do not see."""
+"""In the auditory paradigm, the tablet speaks a few words in random order, for someone who does not see."""
 
 import re
 from collections.abc import Sequence
@@ -34,14 +34,14 @@ class Spoken(InTurn):
     )
 
     def _in_order(self, keys: list[Item], prior: Prior) -> list[Item]:
-        """The likeliest first. A mistake must not have to wait."""
+        """The likeliest keys come first, and so does Delete, as a mistake must not have to wait."""
         likeliest = sorted(keys, key=lambda key: -prior[key.id])
         first = {key.id for key in likeliest[: self.most_at_once - 2]} | {DELETE}
         return sorted(likeliest, key=lambda key: key.id not in first)
 
     @classmethod
     def flash_s(cls, settings: PanelSettings) -> float:
-        """At any pace shorter than a naming, by which a panel tells the two apart."""
+        """At any SOA a stimulus stays shorter than a naming, by which a panel tells the two apart."""
         return PACES[cls.name].interval_s
 
     @classmethod
@@ -75,7 +75,7 @@ class Spoken(InTurn):
 
     @classmethod
     def states(cls, screen: Screen) -> tuple[str, ...]:
-        """Each device's once, by the first item that works it."""
+        """Each device's state is said once, by the first item that works it."""
         known = zip(screen.cells, screen.states if screen.state == "ready" else (), strict=False)
         by_device: dict[str, str] = {}
         for item, state in known:
@@ -90,7 +90,7 @@ class Spoken(InTurn):
 
 
 def calls_for(labels: Sequence[str]) -> list[str]:
-    """What is spoken for each item as they come in turn: a short label, or the word that best sets a long one apart.
+    """Returns what is spoken for each item in its turn: a short label, or the word that best sets a long one apart.
 
     The last label has the first pick, so that the call for help sounds the same on every screen.
     """

@@ -1,4 +1,4 @@
-"""Where the speller's keys lie. A key never moves, so the person learns where to look."""
+"""Lays out the speller's keys. A key never moves, so the person learns where to look."""
 
 import math
 from collections.abc import Sequence
@@ -43,7 +43,7 @@ def _square(items: Sequence[Item]) -> Page:
 
 
 class Keyboard:
-    """The pages of keys for one language."""
+    """It holds the pages of keys for one language."""
 
     def __init__(self, language: str, phrases: Sequence[str], quick: Sequence[str] = ()) -> None:
         alphabet = ALPHABETS[language]
@@ -75,9 +75,9 @@ class Keyboard:
         compact: bool = False,
         beside_go: bool = False,
     ) -> Page:
-        """Two rows of offers, if they are in use; then the letters; then, furthest from the offers, send and leave.
+        """Lays out two rows of offers, if they are in use, then the letters, and last of all Send and Leave.
 
-        `beside_go`, the rows of offers are each two keys shorter than the rest.
+        That keeps those two far from the offers. Beside Go, the rows of offers are each two keys shorter.
         """
         columns, taken = (8, 4) if beside_go and completions is not None else (7 if len(self._letters) <= 33 else 8, 0)
         if completions is None:
@@ -104,7 +104,7 @@ class Keyboard:
         return _square(_filled([*self._phrases, *self.quick, LETTERS, *self.guests], FEWEST_CELLS))
 
     def printed(self, shifted: bool) -> Page:
-        """The 6×6 of a panel without a screen. Each cell has a second legend, for the one key after "123"."""
+        """Returns the 6×6 of a panel without a screen. Each cell has a second legend, for the one key after "123"."""
         if shifted:
             rest = [*self._digits, *self._letters[26:], *self._rare_letters, *self._marks[2:]]
             items = _filled(rest[:29], 29)
@@ -114,7 +114,7 @@ class Keyboard:
 
 
 def sheet(page: Page, capacity: int, number: int) -> Page:
-    """The page; or, on a screen too small for it, its `number`th part with a key that leads to the next."""
+    """Returns the page or, on a screen too small for it, its `number`th part with a key that leads to the next."""
     if len(page.items) <= capacity:
         return page
     size = capacity - 1

@@ -1,4 +1,4 @@
-"""What the person is likely to write next, as completions to offer and a prior for each key."""
+"""Predicts the next letter and word, as a prior for each key and completions to offer, from language/lexicon.py."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -27,12 +27,12 @@ class Forecast:
 
 
 def _left_of(word: str, words: Blend, passed: set[str]) -> float:
-    """Of a word's probability, once the person has or would have seen it on offer and spelt on."""
+    """Returns what is left of a word's probability, once the person has seen it on offer and spelt on."""
     return words.probability(word) * (1 - _TAKEN if word in passed else 1)
 
 
 def _offers(words: Blend, prefix: str) -> tuple[list[str], set[str]]:
-    """The words to offer now, and those passed over in the top row.
+    """Returns the words to offer now, and those passed over in the top row.
 
     A word may have been overlooked. So being passed over only makes it less likely, and the likeliest always stays.
     """
@@ -50,9 +50,9 @@ def _offers(words: Blend, prefix: str) -> tuple[list[str], set[str]]:
 
 
 def forecast(
-    lexicon: Lexicon, prefix: str, characters: Mapping[str, str], *, completing: bool, before: str = ""
+    lexicon: Lexicon, prefix: str, characters: Mapping[str, str], *, completing: bool, before: str
 ) -> Forecast:
-    """After the text `before`, and the folded `prefix` of a word. `characters` is what each key types."""
+    """Predicts what follows the text `before` and the folded `prefix` of a word. Each key types its `characters`."""
     words = lexicon.after(before)
     offers, passed = _offers(words, prefix) if completing else ([], set())
     left = {word: _left_of(word, words, passed) for word in (*passed, *offers)}
@@ -76,7 +76,7 @@ def forecast(
 
 
 def prior(ids: Sequence[str], weights: Mapping[str, float]) -> dict[str, float]:
-    """A probability for each key shown: the floor, or its fixed share, and the rest by weight. Even without weights."""
+    """Gives each key the floor or its fixed share, and shares the rest by weight. With no weights, all are equal."""
     even = 1 / len(ids)
     total = sum(weights.get(key, 0) for key in ids)
     if not total:

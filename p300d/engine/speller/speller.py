@@ -1,4 +1,4 @@
-"""Writing: the keys to show, how likely each is, and what choosing one does."""
+"""The speller says which keys to show, how likely each is, and what choosing one does."""
 
 from collections import deque
 from collections.abc import Mapping
@@ -33,7 +33,7 @@ class Board:
 
 
 def can_spell(capacity: int, labelled: bool) -> bool:
-    """Whether a panel has cells enough to write on. The dialogue and the doctor ask too."""
+    """Says whether a panel has cells enough to write on."""
     return capacity >= (4 if labelled else PRINTED_CELLS)
 
 
@@ -51,7 +51,7 @@ class Speller:
         self.text = text
 
     def take_over(self, other: "Speller") -> None:
-        """All that the person was doing on another, when the settings have changed."""
+        """Takes over all that the person was doing on another speller, when the settings have changed."""
         self._text, self._earlier, self.cleared = other._text, other._earlier, other.cleared
         self._said, self._learnt, self._last_said = other._said, other._learnt, other._last_said
         has_page = other._page != keys.PHRASES or self._keyboard.has_phrases
@@ -59,7 +59,7 @@ class Speller:
 
     @property
     def spoken(self) -> int:
-        """How many of the text's characters have been said aloud."""
+        """So many of the text's characters have been said aloud."""
         return edit.shared_words(self._text, self._said)
 
     @spoken.setter
@@ -80,11 +80,11 @@ class Speller:
         self._keyboard.guests = guests
 
     def is_quick(self, key: Item) -> bool:
-        """Such words are spoken, and leave the text alone."""
+        """A quick phrase is spoken, and leaves the text alone."""
         return key in self._keyboard.quick
 
     def board(self, capacity: int, labelled: bool, beside_go: bool = False) -> Board:
-        """The keys for a panel of `capacity` cells. Where labels are printed rather than shown, they never change."""
+        """Returns the keys for a panel of `capacity` cells. Printed labels never change."""
         self._labelled = labelled
         weights: dict[str, float] = {}
         completions, sentences = None, []
@@ -147,7 +147,7 @@ class Speller:
         return None
 
     def undoes(self, item_id: str) -> bool:
-        """Whether this key says that the one before it was a mistake."""
+        """Says whether this key shows that the one before it was a mistake."""
         return item_id in (keys.DELETE, keys.DELETE_WORD)
 
     def sent(self) -> None:
@@ -156,14 +156,14 @@ class Speller:
         self.text = self._said = self._learnt = self.cleared = ""
 
     def speak(self) -> str:
-        """What has not been said yet; or, if all has, the last part once more."""
+        """Returns what has not been said yet or, if all has, the last part once more."""
         new = self._text[self.spoken :].strip().lstrip(".,?!:; ")
         self._last_said, self._said = new or self._last_said or self._text.strip(), self._text
         self._learn_text()
         return self._last_said
 
     def learn(self, text: str) -> None:
-        """From anything that the person has said or sent."""
+        """Learns the words and sentences of anything that the person has said or sent."""
         self._lexicon.learn(
             self._usual_form(word) if by_place else word for word, by_place in edit.words_to_learn(text)
         )
@@ -193,7 +193,7 @@ class Speller:
         return folded(text, self._language)
 
     def _stem(self) -> str:
-        """The beginning of a word that the text ends in. The lists have "don't" whole, but "l'eau" as two words."""
+        """Returns the word that has been begun. The lists have "don't" whole, but "l'eau" as two words."""
         word = edit.last_word(self._text)
         elided = self._language in ("ca", "fr", "it") and not self._lexicon.share(self._fold(word))
         return word.rpartition("'")[2] if elided else word

@@ -1,4 +1,4 @@
-"""What each key does to the text: spaces and capitals come by themselves, since every key costs seconds."""
+"""Edits the text for each key. Spaces and capitals come by themselves, since every key costs seconds."""
 
 import re
 
@@ -17,7 +17,7 @@ _ALONE_AS_CAPITAL = {"en": re.compile(r"i(?:'(?:m|d|ll|ve))?")}
 
 
 def last_word(text: str) -> str:
-    """The word being written, which is empty after a space, digit or mark."""
+    """Returns the word being written, which is empty after a space, digit or mark."""
     words = list(_WORD.finditer(text))
     return words[-1][0] if words and words[-1].end() == len(text) else ""
 
@@ -28,7 +28,7 @@ def starts_sentence(before: str) -> bool:
 
 
 def words_to_learn(text: str) -> list[tuple[str, bool]]:
-    """Each word, and whether it owes its capital to its place."""
+    """Returns each word, and whether it owes its capital to its place."""
     return [(word[0], starts_sentence(text[: word.start()])) for word in _WORD.finditer(text)]
 
 
@@ -37,7 +37,7 @@ def _capitalised(word: str, language: str) -> str:
 
 
 def finished(text: str, language: str) -> str:
-    """The text with its last word as it is written when whole: English "I", and the Greek final sigma."""
+    """Gives the last word the form that it has when whole, such as the English "I" and the Greek final sigma."""
     word = last_word(text)
     before = text.removesuffix(word)
     if language == "en" and (domain := _DOMAIN.search(text)):
@@ -52,12 +52,12 @@ def with_space(text: str, language: str) -> str:
 
 
 def _is_address(text: str) -> bool:
-    """Whether it ends in a web or mail address, which takes neither spaces nor capitals."""
+    """Says whether the text ends in a web or mail address, which takes neither spaces nor capitals."""
     return bool(_ADDRESS.search(text.rpartition(" ")[2]))
 
 
 def _parted_from_number(text: str) -> str:
-    """For a word that follows: the mark after a digit was no part of a number after all."""
+    """Adds a space before a word, which shows that the mark after a digit was no part of a number."""
     return f"{text} " if _NUMBER_THEN_MARK.search(text) and not _is_address(text) else text
 
 
@@ -92,7 +92,7 @@ def _may_join(word: str, language: str) -> bool:
 
 
 def with_opening_quote(text: str, language: str) -> str:
-    """For a text whose last apostrophe took the place of a space: if what follows cannot join a word, it opens one."""
+    """An apostrophe that took the place of a space opens a quotation, if what follows cannot join a word."""
     before, _, after = text.rpartition("'")
     if language not in _JOINED or not after:
         return text
@@ -101,7 +101,7 @@ def with_opening_quote(text: str, language: str) -> str:
 
 
 def with_word(text: str, stem: str, word: str, language: str) -> str:
-    """The text with `word`, and a space, in the place of the `stem` that it ends in."""
+    """Puts `word` and a space in the place of the `stem` that the text ends in."""
     before = _parted_from_number(text.removesuffix(stem))
     if _is_address(before):  # it goes on
         return before + word
@@ -119,7 +119,7 @@ def without_word(text: str) -> str:
 
 
 def with_other_case(text: str, language: str) -> str:
-    """The last word with a capital if it had none, and without if it had."""
+    """Gives the last word a capital if it had none, and takes it away if it had one."""
     words = list(_WORD.finditer(text))
     if not words:
         return text
@@ -129,7 +129,7 @@ def with_other_case(text: str, language: str) -> str:
 
 
 def shared_words(text: str, other: str) -> int:
-    """How many characters the two texts begin with alike, up to the end of a word in both."""
+    """Counts the characters that the two texts begin with alike, up to the end of a word in both."""
     count = next((at for at, pair in enumerate(zip(text, other, strict=False)) if pair[0] != pair[1]), None)
     count = min(len(text), len(other)) if count is None else count
     while count and text[count - 1].isalnum() and (text[count : count + 1] + other[count : count + 1]).strip(" .,?!"):

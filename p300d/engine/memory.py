@@ -1,0 +1,40 @@
+"""Gathers what must outlast a restart: the text, a call for help, sleep, a pause and the alarm state.
+
+The engine emits these as effects whenever they change, and storage/store.py writes them to the state folder.
+"""
+
+from p300d.engine.choosing.access_devices import AccessDevices
+from p300d.engine.dialogue.dialogue import Dialogue
+from p300d.engine.effects import AlarmState, Memory
+from p300d.engine.feedback.alarms import Alarms
+
+
+def memory_of(dialogue: Dialogue, alarms: Alarms) -> Memory:
+    return Memory(
+        text=dialogue.speller.text,
+        spoken=dialogue.speller.spoken,
+        cleared=dialogue.speller.cleared,
+        writing=dialogue.writing,
+        asleep=dialogue.asleep,
+        help=alarms.calling,
+        reasons="\n".join(alarms.reasons),
+        worked=alarms.devices.worked,
+        paused=alarms.pause.on,
+        pause_ends=bool(alarms.pause.left_s),
+    )
+
+
+def alarm_state_of(dialogue: Dialogue, alarms: Alarms, access: AccessDevices) -> AlarmState:
+    watch, pause, coming = alarms.watch, alarms.pause, alarms.coming
+    return AlarmState(
+        worked=watch.worked,
+        stranded_s=watch.kept_s,
+        resting=dialogue.resting,
+        pause_left_s=pause.left_s,
+        pause_relies_on_hands=pause.relies_on_hands,
+        silenced_s=watch.kept_silence_s,
+        coming_name=coming.name if coming else "",
+        coming_min=coming.minutes if coming else 0,
+        coming_reason=coming.reason if coming else "",
+        moments_s={**access.kept_used_s, **({"coming": coming.until_s} if coming else {})},
+    )
