@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from p300d.engine.paradigms.planner import make_planner
 
 
-def planner(count, columns, adaptive, interval_s=0.175, seed=0):
-    return make_planner(count, columns, interval_s=interval_s, adaptive=adaptive, rng=np.random.default_rng(seed))
+def planner(count, columns, adaptive, soa_s=0.175, seed=0):
+    return make_planner(count, columns, soa_s=soa_s, adaptive=adaptive, rng=np.random.default_rng(seed))
 
 
 def slots_of(cell, groups):
@@ -21,17 +21,17 @@ def sure_of(cell, count):
 
 
 @given(st.integers(1, 64), st.integers(1, 9), st.booleans(), st.floats(0.15, 0.5), st.integers(0, 99), st.data())
-def test_every_cell_flashes_and_none_over_three_times_a_second(count, columns, adaptive, interval_s, seed, data):
+def test_every_cell_flashes_and_none_over_three_times_a_second(count, columns, adaptive, soa_s, seed, data):
     posterior = data.draw(
         st.sampled_from([None, sure_of(seed % count, count), np.zeros(count), np.full(count, np.nan)])
     )
-    plan = planner(count, columns, adaptive, interval_s, seed)
+    plan = planner(count, columns, adaptive, soa_s, seed)
     groups = [plan.next(posterior) for _ in range(90)]
     assert all(len(set(group)) == len(group) for group in groups)
     assert {cell for group in groups for cell in group} == set(range(count))
     for cell in range(count):
         slots = slots_of(cell, groups)
-        assert ((slots[3:] - slots[:-3]) * interval_s > 1.06).all()  # even if the first lit 60 ms late
+        assert ((slots[3:] - slots[:-3]) * soa_s > 1.06).all()  # even if the first lit 60 ms late
     if posterior is None or not adaptive:  # cells that are ruled out may share all their flashes; no others may
         assert len({tuple(slots_of(cell, groups)) for cell in range(count)}) == count
 
