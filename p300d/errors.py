@@ -1,4 +1,4 @@
-"""The one exception that reaches people as a message instead of a traceback."""
+"""This module has the one exception that reaches people as a message, and helpers for its words."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,7 +6,7 @@ from typing import Self
 
 
 class Coded(str):
-    """English words with a code, by which the app says the same to a caregiver, in their language."""
+    """These English words carry a code, by which the app says the same to a caregiver in their language."""
 
     code: str
     values: dict[str, object]
@@ -17,7 +17,7 @@ class Coded(str):
         return coded
 
     def __str__(self) -> Self:
-        return self  # so that the code outlasts `str(error)`
+        return self  # The code must outlast `str(error)`.
 
 
 class InputError(Exception):
@@ -25,7 +25,7 @@ class InputError(Exception):
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """' Did you mean "x"?' for the nearest known word, or nothing when none is near."""
+    """Return ' Did you mean "x"?' for the nearest known word, or nothing when none is near."""
     by_folded = {name.casefold(): name for name in known}
     nearest = get_close_matches(word.casefold()[:80], by_folded, n=1)
     return f' Did you mean "{by_folded[nearest[0]]}"?' if nearest else ""

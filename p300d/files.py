@@ -1,27 +1,22 @@
-"""Reading files as people save them, and writing files that survive a power cut."""
+"""This module reads files as people save them, and writes files that survive a power cut."""
 
-import codecs
+import math
 import os
 import re
 import tempfile
 from pathlib import Path
+
+from charset_normalizer import from_bytes
 
 from p300d.errors import InputError
 
 # What other code pages, and UTF-8 itself, look like when read as Windows-1252. No language writes like this.
 GARBLED = re.compile("[\u00a1-\u00ffƒŒœŠšŽžŸ†‡‰]{4}|[ÂÃ][\u00a1-\u00bf]|â€|[a-z][¹³¿£¥][a-z]")
 GARBLED_WORDS = "these letters look garbled, as in a file saved in another encoding. Retype them, and save as UTF-8."
-_BYTE_ORDER_MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def read_bytes(path: Path, what: str, limit_bytes: int) -> bytes:
-    """The content of a file that a person named. `what` says in messages what it was to be."""
+    """Read a file that a person named. Messages call it by `what`, such as "config file"."""
     try:
         with path.open("rb") as file:
             size_bytes = os.fstat(file.fileno()).st_size
@@ -41,35 +36,33 @@ def read_bytes(path: Path, what: str, limit_bytes: int) -> bytes:
 
 
 def read_text(path: Path, what: str, limit_bytes: int) -> str:
-    """A text file in UTF-8, -16, -32 or Windows-1252, with its line ends made plain."""
+    """Read a text file that a person named, as `decode_text` does."""
     try:
         return decode_text(read_bytes(path, what, limit_bytes))
     except UnicodeDecodeError:
         raise InputError(f"The {what} {path} is not text in an encoding we know. Save it as UTF-8.") from None
 
 
-def decode_text(content: bytes) -> str:
-    """Raises UnicodeDecodeError where no encoding fits."""
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content[:2] and content[:2] != b"\0\0":
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise
-        text = content.decode("cp1252")
+def decode_text(content: bytes, code_page: str = "cp1252") -> str:
+    """Decode UTF-8, marked UTF-16 or -32, or else `code_page`. Raise UnicodeDecodeError if none of them fits."""
+    likely = ["utf_8", "utf_16", "utf_32", code_page]
+    # The library's statistics misread short files, even in valid UTF-8. A sample of one byte leaves them no say.
+    match = from_bytes(
+        content, cp_isolation=likely, steps=1, chunk_size=1, threshold=math.inf, preemptive_behaviour=False
+    ).best()
+    if match is None:
+        raise UnicodeDecodeError(code_page, content, 0, len(content), "no likely encoding fits")
     # A power cut can leave a file's tail as zeros, and DOS editors end a file with Ctrl-Z.
-    return text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return str(match).lstrip("\ufeff").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def is_plain_text(text: str) -> bool:
-    """Not what a word processor saves: RTF, a zipped document, a PDF or anything binary."""
+    """Tell plain text from RTF, a zipped document, a PDF or anything binary."""
     return not text.startswith(("{\\rtf", "PK\x03\x04", "%PDF")) and "\0" not in text
 
 
 def write_atomically(path: Path, content: bytes, mode: int = 0o600) -> None:
-    """Afterwards `path` is the old file or the whole new one, whenever the power fails."""
+    """Write so that `path` is the old file or the whole new one, whenever the power fails."""
     handle, scratch = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.", suffix=".part")
     try:
         with os.fdopen(handle, "wb") as file:
@@ -84,7 +77,7 @@ def write_atomically(path: Path, content: bytes, mode: int = 0o600) -> None:
 
 
 def sync_folder(folder: Path) -> None:
-    """So that a new name in it outlasts a power cut."""
+    """Flush a folder to disk, so that a new name in it outlasts a power cut."""
     handle = os.open(folder, os.O_RDONLY)
     try:
         os.fsync(handle)
@@ -93,7 +86,7 @@ def sync_folder(folder: Path) -> None:
 
 
 def check_may_write(path: Path, what: str, opening: bytes, example: str) -> None:
-    """Refuses a place where no `what` can be written, or where a file stands that does not begin as those do."""
+    """Refuse a place where no `what` can be written, or where a file stands that does not begin with `opening`."""
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name the {what} file itself, such as {path / example}.")
     if not path.parent.is_dir():
@@ -111,5 +104,5 @@ def check_may_write(path: Path, what: str, opening: bytes, example: str) -> None
 
 
 def reason(error: Exception) -> str:
-    """An error's own words, without the errno and the repeated file name."""
+    """Return an error's own words, without the errno and the repeated file name."""
     return str(getattr(error, "strerror", None) or error)

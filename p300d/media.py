@@ -1,4 +1,4 @@
-"""The household's pictures and sounds: only files of known kinds, within the config's folder."""
+"""This module reads the household's pictures and sounds, but only known kinds within the config's folder."""
 
 import hashlib
 import io
@@ -29,17 +29,17 @@ _KINDS = {
 
 
 def endings(family: str) -> list[str]:
-    """`family` is "image" or "audio"."""
+    """List the file endings of a family, which is "image" or "audio"."""
     return [ending for ending, (media_type, _) in _KINDS.items() if media_type.startswith(family)]
 
 
 def media_url(path: Path) -> str:
-    """Where the panel's page finds it. It gives nothing of the path away."""
+    """Return the URL at which the panel's page finds a file. It gives nothing of the path away."""
     return f"media/{hashlib.sha256(bytes(path)).hexdigest()[:16]}"
 
 
 def read_media(path: Path, folder: Path) -> tuple[bytes, str]:
-    """Its content and its type, or an InputError. The content is not decoded."""
+    """Return a file's content and media type, or raise InputError. The content is not decoded."""
     media_type, start = _KINDS[path.suffix.lower()]
     what = "picture" if media_type.startswith("image") else "sound"
     try:
@@ -60,7 +60,7 @@ def read_media(path: Path, folder: Path) -> tuple[bytes, str]:
 
 
 def check_media(path: Path, folder: Path) -> None:
-    """Raises InputError unless it can be shown or played. It loads libraries that the daemon does without."""
+    """Raise InputError unless the file can be shown or played. This loads libraries that the daemon does without."""
     content, media_type = read_media(path, folder)
     is_picture = media_type.startswith("image")
     try:

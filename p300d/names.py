@@ -1,4 +1,4 @@
-"""Names as people type them, where letter case and spacing do not count."""
+"""This module compares names as people type them, where letter case and spacing do not count."""
 
 import re
 import unicodedata
@@ -15,24 +15,24 @@ def visible(text: str) -> str:
 
 
 def tidy(text: str) -> str:
-    """Text as it looks: accents composed, and single plain spaces between words."""
+    """Compose a text's accents, drop invisible marks, and leave single plain spaces between words."""
     return " ".join(unicodedata.normalize("NFC", visible(text)).split())
 
 
 def plain_text(text: str, longest: int) -> str:
-    """One line, with nothing in it that a screen or a voice would obey."""
+    """Cut a text down to one line, with nothing in it that a screen or a voice would obey."""
     is_cut, text = len(text) > 2 * longest, text[: 2 * longest]
     text = tidy("".join(" " if unicodedata.category(c) in ("Cc", "Cs") or c in _TURNS_TEXT_ROUND else c for c in text))
     return f"{text[: longest - 1]}…" if text and (is_cut or len(text) > longest) else text
 
 
 def fold(name: str) -> str:
-    """What is left of a name when letter case, spaces, hyphens and underscores do not count."""
+    """Reduce a name so that letter case, spaces, hyphens and underscores do not count."""
     return re.sub(r"[ _-]", "", unicodedata.normalize("NFKC", tidy(name)).casefold())
 
 
 def one_of(word: object, known: Iterable[str], what: str = "") -> str:
-    """The known word that was meant, however it was capitalised or spaced."""
+    """Return the known word that was meant, however it was capitalised or spaced, or raise ValueError."""
     by_folded = {fold(name): name for name in known}
     if isinstance(word, str) and fold(word) in by_folded:
         return by_folded[fold(word)]

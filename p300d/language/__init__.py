@@ -1,1 +1,1 @@
-"""What the speller knows of a language: its letters, and how common its words are."""
+"""This package is the speller's language model: alphabets, word frequencies and n-grams for word prediction."""

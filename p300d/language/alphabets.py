@@ -1,4 +1,4 @@
-"""The languages that the speller can write: those of wordfreq's lists whose alphabet fits on one screen."""
+"""This module lists the speller's languages: those of wordfreq's lists whose alphabet fits on one screen."""
 
 import re
 from dataclasses import dataclass
@@ -49,10 +49,24 @@ ALPHABETS = {
     "tr": Alphabet(("Turkish", "Türkçe"), _LATIN + "çğıöşü", "âîû"),
     "uk": Alphabet(("Ukrainian", "українська"), "абвгґдеєжзиіїйклмнопрстуфхцчшщьюя"),
 }
+# Windows saved plain text in these code pages before UTF-8. The other languages have Windows-1252.
+_CODE_PAGES = {
+    "cp1250": ("cs", "hu", "pl", "ro", "sk", "sl"),
+    "cp1251": ("bg", "mk", "ru", "uk"),
+    "cp1253": ("el",),
+    "cp1254": ("tr",),
+    "cp1255": ("he",),
+    "cp1256": ("ar",),
+    "cp1257": ("lt", "lv"),
+}
+
+
+def code_page_of(language: str) -> str:
+    return next((page for page, languages in _CODE_PAGES.items() if language in languages), "cp1252")
 
 
 def language_code(name: str) -> str:
-    """The code for "es", "es-MX", "Spanish" or "Español". Raises ValueError for a language we lack."""
+    """Return the code for "es", "es-MX", "Spanish" or "Español". Raise ValueError for a language that we lack."""
     codes = {known.casefold(): code for code, alphabet in ALPHABETS.items() for known in (code, *alphabet.names)}
     wanted = name.strip().casefold().replace("_", "-").partition("-")[0]
     if wanted not in codes:
@@ -63,7 +77,7 @@ def language_code(name: str) -> str:
 
 
 def capital(letter: str, language: str) -> str:
-    """A letter's capital, which is always one letter."""
+    """Return a letter's capital, which is always one letter."""
     if language == "tr" and letter == "i":
         return "İ"
     return letter.upper() if len(letter.upper()) == 1 else letter
@@ -74,7 +88,7 @@ def small(text: str, language: str) -> str:
 
 
 def folded(text: str, language: str) -> str:
-    """Text as the word lists spell it: in small letters, with ss for ß and σ for ς."""
+    """Spell a text as the word lists do: in small letters, with ss for ß and σ for ς."""
     return small(text, language).casefold()
 
 
@@ -91,5 +105,5 @@ _SHARP_S = re.compile(
 
 
 def spelt(word: str, language: str) -> str:
-    """A folded word with the letters that folding took from it."""
+    """Give a folded word back the letters that folding took from it."""
     return _SHARP_S.sub(r"\1ß", word) if language == "de" else word

@@ -1,10 +1,11 @@
-"""Who wrote what in an exported chat."""
+"""This module finds who wrote what in an exported chat."""
 
-import contextlib
 import json
 import re
 from collections import Counter
 from typing import Any
+
+from p300d.files import decode_text
 
 Message = tuple[str, str]  # its writer, and its words
 
@@ -45,7 +46,7 @@ _CLEAR_SHARE = 0.7
 
 
 def messages_of(text: str) -> list[Message] | None:
-    """Without the program's own notices. None if it is no chat."""
+    """Return a chat's messages without the program's own notices, or None if the text is no chat."""
     if (found := _from_json(text) or _from_lines(_SIGNAL_HEAD.sub(r"> \1:", text).split("\n"))) is None:
         return None
     worded = ((writer, _NO_WORDS.sub("", words).strip()) for writer, words in found)
@@ -53,13 +54,13 @@ def messages_of(text: str) -> list[Message] | None:
 
 
 def is_log(text: str) -> bool:
-    """Whether it is full of dates and times, as a chat in any other form is."""
+    """Tell whether a text is full of dates and times, as a chat in an unknown form is."""
     lines = [line for line in text.split("\n") if line.strip()]
     return sum(bool(_LOGGED.search(line)) for line in lines if ":" in line) > max(2, len(lines) / 4)
 
 
 def likely_writer(messages: list[Message]) -> str:
-    """The one who wrote nearly all of it, or "" if that is nobody."""
+    """Name the writer of nearly all the messages, or return "" if there is no such writer."""
     most = Counter(writer for writer, _ in messages).most_common(1)
     return next((writer for writer, count in most if count >= _CLEAR_SHARE * len(messages)), "")
 
@@ -92,11 +93,11 @@ def _from_lines(lines: list[str]) -> list[Message] | None:
 
 
 def _from_json(text: str) -> list[Message] | None:
-    """Telegram's, of one chat or of all, and Messenger's."""
+    """Read Telegram's export, of one chat or of all, or Messenger's."""
     try:
         export = json.loads(text)
         found = [
-            (_mended(next(filter(None, map(each.get, _JSON_WRITERS)), "")), _mended(words))
+            (_text_of(next(filter(None, map(each.get, _JSON_WRITERS)), ""), each), _text_of(words, each))
             for chat in (export["chats"]["list"] if "chats" in export else [export])
             for each in chat["messages"]
             if (words := each.get("text") or each.get("content")) and _NOT_TYPED.isdisjoint(each)
@@ -106,10 +107,10 @@ def _from_json(text: str) -> list[Message] | None:
     return found if any(writer for writer, _ in found) else None
 
 
-def _mended(value: object) -> str:
-    """Telegram lists a text's links and styles as parts. Messenger writes each byte of UTF-8 as a character."""
+def _text_of(value: object, message: dict[str, Any]) -> str:
+    """Return a field of a message as text. Telegram lists a text's links and styles as parts."""
     parts: list[Any] = value if isinstance(value, list) else [value or ""]
     text = "".join(part if isinstance(part, str) else part["text"] for part in parts)
-    with contextlib.suppress(UnicodeError):
-        return text.encode("latin-1").decode()
-    return text.encode(errors="ignore").decode()
+    if "sender_name" in message and max(text, default="") <= "\xff":  # Messenger writes each byte as a character.
+        return decode_text(text.encode("latin-1"), "latin_1")
+    return text.encode(errors="ignore").decode()  # JSON can hold half of a surrogate pair.

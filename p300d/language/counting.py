@@ -1,4 +1,4 @@
-"""Makes the English table of sequences.
+"""This script makes the English table of n-grams.
 
 python -m p300d.language.counting DATA/text/train.txt p300d/language/en.runs.gz
 """
@@ -10,7 +10,7 @@ from pathlib import Path
 
 from p300d.files import read_text
 from p300d.language.loading import frequencies_of
-from p300d.language.sequences import runs_of, sentences_of
+from p300d.language.sequences import ngrams_of, sentences_of
 
 CREDIT = (
     "# p300d sequences 1. Counted from the messages of Vertanen and Kristensson, "
@@ -19,11 +19,11 @@ CREDIT = (
 
 
 def table(text: str) -> bytes:
-    """A run that ends in a word which the word list lacks is left out: most of those are slips of the pen."""
+    """Count a text's n-grams. Those that end in a word which the word list lacks are mostly typos, and are left out."""
     known = frequencies_of("en")
-    counts = Counter(runs_of(sentences_of(text), "en"))
-    kept = (run for run in sorted(counts) if (last := run.rpartition(" ")[2]) in known or not last[0].isalpha())
-    return gzip.compress("\n".join([CREDIT, *(f"{run}\t{counts[run]}" for run in kept)]).encode(), mtime=0)
+    counts = Counter(ngrams_of(sentences_of(text), "en"))
+    kept = (ngram for ngram in sorted(counts) if (last := ngram.rpartition(" ")[2]) in known or not last[0].isalpha())
+    return gzip.compress("\n".join([CREDIT, *(f"{ngram}\t{counts[ngram]}" for ngram in kept)]).encode(), mtime=0)
 
 
 if __name__ == "__main__":

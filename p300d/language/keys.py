@@ -1,4 +1,4 @@
-"""The ids of the speller's keys. They are published like those of menu items, so a config may not reuse them."""
+"""This module names the speller's keys. Their ids are published like those of items, so a config may not reuse them."""
 
 import re
 
@@ -27,18 +27,18 @@ _NAMED = {SPACE, DELETE, DELETE_WORD, CAPITAL, SPEAK, SEND, LEAVE, LETTERS, SYMB
 
 
 def is_key(item_id: str) -> bool:
-    """Whether the speller has, or in some language could have, a key with this id."""
+    """Tell whether the speller has, or in some language could have, a key with this id."""
     is_caseless_letter = bool(re.fullmatch("[א-תء-ي]", item_id))
     return is_reserved(item_id) or is_caseless_letter or bool(re.fullmatch(rf"{CLEAR}|(sentence|quick)-\d+", item_id))
 
 
 def is_reserved(item_id: str) -> bool:
-    """The keys whose ids no item may have. Where an item has that of another, the key is not published."""
+    """Tell whether no item may have this id. Where an item has the id of any other key, that key is not published."""
     if len(item_id) == 1:
         return item_id.isupper() or item_id in DIGITS + "ß·¿¡"
     return item_id in _NAMED or item_id in PUNCTUATION.values() or bool(re.fullmatch(r"(word|phrase)-\d+", item_id))
 
 
 def is_often_doubled(item_id: str) -> bool:
-    """A letter, a digit or Delete."""
+    """Tell whether a key is often chosen twice running, as a letter, a digit or Delete is."""
     return len(item_id) == 1 or item_id == DELETE

@@ -1,4 +1,4 @@
-"""How likely each word is: a language's common words, blended with the person's own."""
+"""This module predicts words from a language's unigrams and n-grams, interpolated with the person's own."""
 
 from bisect import bisect_left
 from collections import Counter
@@ -9,7 +9,7 @@ import numpy as np
 
 from p300d.language.alphabets import ALPHABETS, folded
 from p300d.language.sentences import Sentences
-from p300d.language.sequences import MARKS, Sequences, sentence_begun, tokens_of
+from p300d.language.sequences import MARKS, NgramCounts, sentence_begun, tokens_of
 
 MOST_OWN_WORDS = 5000
 LONGEST_WORD = 40
@@ -19,12 +19,12 @@ _LIST_WEIGHT = 400
 _GREATEST_OWN_SHARE = 0.6
 _TALK_SHARE = 0.6  # at most, of words counted in messages, against the list's, which come mostly from print
 _DISCOUNT = 0.8  # taken from each count, for what has not been seen there
-_OWN_RUN_WEIGHT = 3
+_OWN_NGRAM_WEIGHT = 3
 _END = "\U0010ffff"
 
 
 class WordList:
-    """Weighted words in sorted order, so that those with one beginning lie together."""
+    """A word list keeps weighted words in sorted order, so that those with one prefix lie together."""
 
     def __init__(self, weights: Mapping[str, float]) -> None:
         self.words = sorted(weights)
@@ -50,29 +50,29 @@ class WordList:
 
 
 class Blend:
-    """Word lists, each with its share of the say."""
+    """A blend is a linear interpolation of word lists, each with its weight."""
 
     def __init__(self, parts: Iterable[tuple[float, WordList]]) -> None:
         self.parts = [(say, words) for say, words in parts if say and words.words]
 
     def share(self, prefix: str) -> float:
-        """The probability that a word begins so."""
+        """Return the probability that a word begins with `prefix`."""
         return sum(say * words.share(prefix) for say, words in self.parts)
 
     def probability(self, word: str) -> float:
         return sum(say * words.probability(word) for say, words in self.parts)
 
     def completions(self, prefix: str, count: int) -> list[str]:
-        """The likeliest longer words, best first."""
+        """Return the likeliest words that extend `prefix`, best first."""
         found = {word for _, words in self.parts for word in words.commonest(prefix, count + 1 + len(MARKS))}
         offered = (word for word in found if word != prefix and word[0].isalpha())
         return sorted(offered, key=lambda word: (-self.probability(word), word))[:count]
 
 
 class Lexicon:
-    """Words and prefixes are given folded (see `folded`), except to `learn`.
+    """The lexicon is the language model. Words and prefixes are given folded (see `folded`), except to `learn`.
 
-    `common_runs` count sequences in the language at large. `writing` is a text of the person's, from elsewhere.
+    `common_ngrams` are counted in the language at large. `writing` is a text of the person's, from elsewhere.
     """
 
     def __init__(
@@ -81,7 +81,7 @@ class Lexicon:
         frequencies: Mapping[str, float],
         own_words: Mapping[str, int],
         own_sentences: Mapping[str, int] | None = None,
-        common_runs: Mapping[str, int] | None = None,
+        common_ngrams: Mapping[str, int] | None = None,
         writing: str = "",
     ) -> None:
         self.language = language
@@ -90,18 +90,18 @@ class Lexicon:
         self._odds_after = lru_cache(maxsize=64)(self._count_followers)
         self._own: dict[str, tuple[str, int]] = {}  # folded word -> as written, and its uses; the latest used is last
         for word, uses in own_words.items():
-            if isinstance(uses, int) and uses > 0:  # they come from a file
+            if isinstance(uses, int) and uses > 0:  # The counts come from a file.
                 self._count(word, uses)
         self.sentences = Sentences(language, own_sentences or {}, writing)
-        self._common_runs = Sequences(common_runs or {})
-        talk = self._common_runs.words()
-        talk.update({word: _OWN_RUN_WEIGHT * count for word, count in self.sentences.written_words.items()})
+        self._common_ngrams = NgramCounts(common_ngrams or {})
+        talk = self._common_ngrams.words()
+        talk.update({word: _OWN_NGRAM_WEIGHT * count for word, count in self.sentences.written_words.items()})
         self._talk, self._talk_share = WordList(talk), _TALK_SHARE * talk.total() / (talk.total() + _LIST_WEIGHT)
         self._index_own()
 
     @property
     def own_words(self) -> dict[str, int]:
-        """The person's words as they write them, with how often."""
+        """Return the person's words as they write them, each with its count."""
         return dict(self._own.values())
 
     def learn(self, words: Iterable[str]) -> None:
@@ -122,28 +122,21 @@ class Lexicon:
         uses = {key: uses for key, (_, uses) in self._own.items()}
         self._personal = WordList(uses)
         own_share = min(sum(uses.values()) / (sum(uses.values()) + _LIST_WEIGHT), _GREATEST_OWN_SHARE)
-        self._anywhere = Blend([(1 - own_share, self._common), (own_share, self._personal)])
+        self.unigrams = Blend([(1 - own_share, self._common), (own_share, self._personal)])
         others = ((1 - self._talk_share, self._common), (self._talk_share, self._talk))
         self._in_talk = Blend([*(((1 - own_share) * say, words) for say, words in others), (own_share, self._personal)])
 
     def share(self, prefix: str) -> float:
-        """The probability that a word begins so."""
-        return self._anywhere.share(prefix)
-
-    def probability(self, word: str) -> float:
-        return self._anywhere.probability(word)
-
-    def completions(self, prefix: str, count: int) -> list[str]:
-        """The likeliest longer words, best first."""
-        return self._anywhere.completions(prefix, count)
+        """Return the probability that a word begins with `prefix`."""
+        return self.unigrams.share(prefix)
 
     def after(self, text: str) -> Blend:
-        """What follows this text, MARKS included: trigrams with absolute discounting, backing off to single words."""
+        """Predict the next word or mark, by trigrams with absolute discounting that back off to unigrams."""
         tokens, parts, left = tokens_of(sentence_begun(text), self.language), [], 1.0
         for length in range(min(len(tokens), 2), 0, -1):
-            counts = Counter(self._common_runs.followers(tokens[-length:]))
-            own = self.sentences.runs.followers(tokens[-length:])
-            counts.update({word: _OWN_RUN_WEIGHT * count for word, count in own.items()})
+            counts = Counter(self._common_ngrams.followers(tokens[-length:]))
+            own = self.sentences.ngrams.followers(tokens[-length:])
+            counts.update({word: _OWN_NGRAM_WEIGHT * count for word, count in own.items()})
             if counts:
                 # However often they have said one thing here, they must be able to say another.
                 kept = min(1 - _DISCOUNT * len(counts) / counts.total(), counts.total() / (counts.total() + 2))
@@ -152,11 +145,11 @@ class Lexicon:
         return Blend([*parts, *((left * say, words) for say, words in self._in_talk.parts)])
 
     def written(self, word: str) -> str:
-        """A word as the person last wrote it, capitals and all."""
+        """Spell a word as the person last wrote it, capitals and all."""
         return self._own[word][0] if word in self._own else self.sentences.capitals.get(word, word)
 
     def spelling_odds(self, prefix: str) -> Mapping[str, float]:
-        """For a word in no list: how likely each letter, or " " for its end, is after the letter before it."""
+        """Predict the next letter of a word that is in no list, by letter bigrams. " " stands for the word's end."""
         return self._odds_after(f" {prefix}"[-1])
 
     def _count_followers(self, before: str) -> Mapping[str, float]:

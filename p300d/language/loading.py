@@ -1,6 +1,5 @@
-"""Reads wordfreq's word lists (Robyn Speer; CC BY-SA 4.0), our table of sequences, and the person's own writing."""
+"""This module reads wordfreq's word lists (Robyn Speer; CC BY-SA 4.0), our n-grams, and the person's own writing."""
 
-import contextlib
 import gzip
 import io
 import logging
@@ -17,9 +16,8 @@ import msgpack
 
 from p300d.errors import InputError
 from p300d.files import decode_text, is_plain_text, read_bytes, reason
-from p300d.language.alphabets import ALPHABETS, language_code
+from p300d.language.alphabets import ALPHABETS, code_page_of, folded, language_code
 from p300d.language.chats import is_log, likely_writer, messages_of
-from p300d.language.code_pages import decode_old_text
 from p300d.language.lexicon import LONGEST_WORD, Lexicon
 from p300d.language.prose import plain_words, unwrapped
 
@@ -30,6 +28,8 @@ MOST_WRITING = 200_000  # characters
 _WRITING_LIMIT_BYTES = 8 * 2**20
 _MARKUP = re.compile(r'\s*(<[!?]|<html|\{\s*"|\[\s*\{)', re.IGNORECASE)
 _MOST_WRITERS = 30
+_WITH_COMMAS = str.maketrans("şţŞŢ", "șțȘȚ")  # Romanian's code page has only cedillas.
+_WORD = re.compile(r"[^ -@\[-`{-~\s…‘’‚“”„«»–—،؛؟]+")
 
 
 def _list_path(language: str) -> Path:
@@ -41,7 +41,7 @@ def _list_path(language: str) -> Path:
 
 
 def frequencies_of(language: str) -> dict[str, float]:
-    """The commonest words that the keys can spell. After its header, a list's n-th entry holds those of 10^(-n/100)."""
+    """Load the commonest words that the keys can spell. A list's n-th band holds words of frequency 10^(-n/100)."""
     header, *bands = msgpack.unpackb(gzip.decompress(_list_path(language).read_bytes()))
     if header != {"format": "cB", "version": 1}:
         raise ValueError("its format is new to us")
@@ -55,10 +55,10 @@ def frequencies_of(language: str) -> dict[str, float]:
     return frequencies
 
 
-def _common_runs(language: str) -> dict[str, int]:
+def _common_ngrams(language: str) -> dict[str, int]:
     path = Path(__file__).with_name(f"{language}.runs.gz")
     lines = gzip.decompress(path.read_bytes()).decode().splitlines()[1:] if path.exists() else []
-    return {run: int(count) for run, _, count in (line.partition("\t") for line in lines)}
+    return {ngram: int(count) for ngram, _, count in (line.partition("\t") for line in lines)}
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Writing:
 
 
 def parse_writing(content: bytes, language: str, writer: str = "") -> Writing:
-    """An error's words follow the name of the file."""
+    """Extract the person's words from a text or a chat. An error's message is worded to follow the file's name."""
     text = decode_in(_unzipped(content), language)
     messages = messages_of(text) if is_plain_text(text) else None
     if messages is None and (not is_plain_text(text) or _MARKUP.match(text)):
@@ -88,7 +88,7 @@ def parse_writing(content: bytes, language: str, writer: str = "") -> Writing:
 
 
 def _unzipped(content: bytes) -> bytes:
-    """Phones export a chat as an archive, beside the files that were sent in it."""
+    """Take a chat out of the archive in which phones export it. Any other content comes back as it is."""
     if not content.startswith(b"PK\x03\x04"):
         return content
     try:
@@ -96,22 +96,30 @@ def _unzipped(content: bytes) -> bytes:
             texts = [name for name in archive.namelist() if re.search(r"(^|/)[^/.][^/]*\.txt$", name)]
             (name,) = [name for name in texts if re.search(r"(_chat|WhatsApp[^/]*)\.txt$", name)] or texts
             with archive.open(name) as file:
-                return file.read(_WRITING_LIMIT_BYTES)
+                return file.read(_WRITING_LIMIT_BYTES) + file.readline(2**16)  # The limit must split no character.
     except (zipfile.BadZipFile, zlib.error, RuntimeError, OSError, EOFError, ValueError):
         raise InputError("is not plain text. Save it as plain text, in UTF-8.") from None
 
 
 def decode_in(content: bytes, language: str) -> str:
-    """Text of that language, in whatever encoding."""
-    is_wide = b"\0" in content.rstrip(b"\0") or content.startswith((b"\xff\xfe", b"\xfe\xff"))
+    """Decode text that may be in the language's old code page. Refuse it if that makes no words of the language."""
+    code_page = code_page_of(language)
     try:
-        if not is_wide and content.decode(errors="ignore").encode() != content:
-            content = decode_old_text(content, language, frequencies_of(language)).encode()
-        text = decode_text(content)
+        text = decode_text(content, code_page)
+        as_stored = text.replace("\n", "").encode(code_page, "replace")
+        if text.isascii() or not content.translate(None, b"\r\n").startswith(as_stored):
+            return text  # The code page played no part.
+        known = frequencies_of(language)
     except (OSError, EOFError, ValueError, TypeError, zlib.error):
         raise InputError("is not text in an encoding we know. Save it as plain text, in UTF-8.") from None
-    with contextlib.suppress(UnicodeError):  # UTF-8 that a program took for Windows-1252, and saved again
-        return text.encode("cp1252").decode()
+    text = text.translate(_WITH_COMMAS) if language == "ro" else text
+    words = _WORD.findall(folded(text[-MOST_WRITING:], language))
+    accented = [word for word in words if not word.isascii()]
+    if len(accented) > max(3, len(words) / 5) and sum(word in known for word in accented) < len(accented) / 4:
+        raise InputError(
+            f"is in an old encoding, and does not read as {ALPHABETS[language].names[0]}. "
+            "Set the language first, or save the file as UTF-8."
+        )
     return text
 
 
@@ -119,8 +127,8 @@ def _end_of(text: str) -> str:
     return text if len(text) <= MOST_WRITING else text[-MOST_WRITING:].partition(" ")[2]
 
 
-def read_writing(path: Path, language: str = "en", writer: str = "", *, quoting: bool = True) -> str:
-    """`writer` is the person's name in a chat. Without `quoting`, no message holds a word of the file."""
+def read_writing(path: Path, language: str, writer: str = "", *, quoting: bool = True) -> str:
+    """Read the person's writing. `writer` is their name in a chat. Without `quoting`, no message quotes the file."""
     content = read_bytes(path, "file of their own writing", _WRITING_LIMIT_BYTES)
     try:
         writing = parse_writing(content, language, writer)
@@ -143,6 +151,6 @@ def load_lexicon(
     except ValueError as error:
         raise InputError(f'Cannot write in "{language}": {error}') from None
     try:
-        return Lexicon(code, frequencies_of(code), own_words, own_sentences, _common_runs(code), writing)
+        return Lexicon(code, frequencies_of(code), own_words, own_sentences, _common_ngrams(code), writing)
     except (OSError, EOFError, ValueError, TypeError, zlib.error) as error:
         raise InputError(f'Cannot read the word list for "{code}": {reason(error)}. Install p300d again.') from None

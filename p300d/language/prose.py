@@ -1,4 +1,4 @@
-"""Clears from a person's writing what a program put there, so that whole words and sentences are learnt."""
+"""This module clears what a program put into a person's writing, so that whole words and sentences are learnt."""
 
 import re
 import unicodedata
@@ -12,12 +12,12 @@ _WIDTHS = range(36, 133)  # at which editors and mail programs break lines
 
 
 def plain_words(text: str) -> str:
-    """Without links, quoted mail and invisible marks."""
+    """Remove links, quoted mail and invisible marks."""
     return unicodedata.normalize("NFC", _NO_WORDS.sub("", text.replace("\xad\n", "")))
 
 
 def unwrapped(text: str) -> str:
-    """Joins lines that were broken inside a sentence. In a list of phrases, each line stays its own."""
+    """Join lines that were broken inside a sentence. In a list of phrases, each line stays its own."""
     lines = [line.strip() for line in text.split("\n")]
     lengths = sorted(len(line) for line in lines if line) or [0]
     width = lengths[int(0.95 * (len(lengths) - 1) + 0.5)]

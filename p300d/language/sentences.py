@@ -1,4 +1,4 @@
-"""The sentences that the person has used, to be offered whole and to learn their sequences from."""
+"""This module keeps the person's sentences, to offer them whole (sentence prediction) and to count their n-grams."""
 
 import re
 from bisect import bisect_left, insort
@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from p300d.language.alphabets import folded
-from p300d.language.sequences import Sequences, runs_of, sentences_of
+from p300d.language.sequences import NgramCounts, ngrams_of, sentences_of
 
 MOST_SENTENCES = 1500
 LONGEST_SENTENCE = 200
@@ -16,13 +16,13 @@ _INNER_WORD = re.compile(r"(?<=[\w,] )[^\W\d_]+(?:'[^\W\d_]+)*")
 
 
 class Sentences:
-    """`writing` is learnt from, but is no part of `own`: it stays in its file."""
+    """The store learns from `writing` too, but keeps it out of `own`, because that text stays in its file."""
 
     def __init__(self, language: str, own: Mapping[str, int], writing: str) -> None:
         self._language = language
         written = [sentence for sentence in sentences_of(writing) if sentence.replace(" ", "").isprintable()]
-        self.runs = Sequences(Counter(runs_of(written, language)))
-        self.written_words = self.runs.words()
+        self.ngrams = NgramCounts(Counter(ngrams_of(written, language)))
+        self.written_words = self.ngrams.words()
         # A word's usual form, where its capital is not owed to its place.
         forms = Counter(_INNER_WORD.findall(writing)).most_common()
         self.capitals = {folded(form, language): form for form, _ in reversed(forms) if not form[1:].isupper()}
@@ -33,7 +33,7 @@ class Sentences:
         for sentence, count in Counter(written).items():
             self._offer(sentence, count / 2)
         for sentence, uses in list(own.items())[-MOST_SENTENCES:]:
-            if isinstance(uses, int) and uses > 0:  # they come from a file
+            if isinstance(uses, int) and uses > 0:  # The counts come from a file.
                 self._count(sentence, min(uses, _MOST_USES))
 
     def learn(self, text: str) -> None:
@@ -44,7 +44,7 @@ class Sentences:
             self._count(oldest, -self.own[oldest])
 
     def beginning(self, begun: str, count: int) -> list[str]:
-        """The most used that would add a word to what was begun."""
+        """Return the most used sentences that would add a word to what was begun."""
         start = folded(begun, self._language)
         found = self._sorted[bisect_left(self._sorted, start) : bisect_left(self._sorted, start + "\U0010ffff")]
         longer = (self._uses[key] for key in found if " " in key[max(len(start) - 1, 0) :])
@@ -55,7 +55,7 @@ class Sentences:
             return
         if (total := self.own.pop(sentence, 0) + uses) > 0:
             self.own[sentence] = total
-        self.runs.add(runs_of([sentence], self._language), uses)
+        self.ngrams.add(ngrams_of([sentence], self._language), uses)
         self._offer(sentence, uses)
 
     def _offer(self, sentence: str, uses: float) -> None:

@@ -1,1 +1,1 @@
-"""Recordings: BrainVision signal files with a table of flashes beside them (docs/recordings.md)."""
+"""A recording is a set of BrainVision files with a table of flashes beside them (docs/recordings.md)."""

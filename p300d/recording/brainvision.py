@@ -1,4 +1,4 @@
-"""Reads BrainVision files (.vhdr, .vmrk, .eeg), ours and other programs'."""
+"""This module reads BrainVision files (.vhdr, .vmrk, .eeg), both ours and other programs'."""
 
 import logging
 import math
@@ -39,7 +39,7 @@ Marked = tuple[Recording, list[Marker]]
 
 
 class _IniFile:
-    """The sections of a .vhdr or .vmrk. Their free-text comments rule out configparser."""
+    """This class reads the sections of a .vhdr or .vmrk, whose free-text comments rule out configparser."""
 
     def __init__(self, path: Path, what: str) -> None:
         self.path = path
@@ -71,7 +71,7 @@ class _IniFile:
         return value
 
     def sibling(self, key: str, suffix: str) -> Path:
-        """The file that `key` names. People rename the three files without editing the header, so try that too."""
+        """Find the file that `key` names. People rename the three files without editing the header, so try that too."""
         named = self.path.parent / PureWindowsPath(self.get("Common Infos", key, self.path.stem + suffix)).name
         renamed = self.path.with_suffix(suffix)
         try:
@@ -83,8 +83,8 @@ class _IniFile:
         return InputError(f"{self.path} is cut off or damaged: {cause}. Restore it from a copy.")
 
 
-def read_brainvision(path: Path) -> tuple[Recording, list[Marker]]:
-    """The signal, without flashes, and its markers."""
+def read_brainvision(path: Path) -> Marked:
+    """Return the signal, without flashes, and its markers."""
     if path.suffix.casefold() not in (".vhdr", ".ahdr"):
         raise InputError(f"{path} is not a .vhdr file. Name the recording's .vhdr, or convert it with `p300d import`.")
     header = _IniFile(path, "recording")
@@ -98,7 +98,7 @@ def read_brainvision(path: Path) -> tuple[Recording, list[Marker]]:
     samples_uv = _read_samples(header, len(channels))
     samples_uv *= scales_uv
     marker_file = header.sibling("MarkerFile", ".amrk" if path.suffix.casefold() == ".ahdr" else ".vmrk")
-    markers = _read_markers(marker_file) if version or marker_file.is_file() else []  # others' need have none
+    markers = _read_markers(marker_file) if version or marker_file.is_file() else []  # Others may have none.
     if not (version or marker_file.is_file()) and header.get("Common Infos", "MarkerFile", ""):
         log.warning("%s does not exist, so there are no markers.", marker_file)
     starts = {m.sample for m in markers if m.kind.casefold() == "new segment" and 0 < m.sample < len(samples_uv)}
@@ -145,7 +145,7 @@ def _read_samples(header: _IniFile, channel_count: int) -> Floats:
 
 
 def _has_unnamed_channel(header: _IniFile, content: bytes, dtype: np.dtype[Any], channel_count: int) -> bool:
-    """A V-Amp's .ahdr stores one more than it names. Under another name, the smoother reading tells."""
+    """A V-Amp's .ahdr stores one channel more than it names. If it was renamed, the smoother reading tells."""
     if header.path.suffix.casefold() == ".ahdr":
         return True
     if "v-amp" not in header.text[:80].casefold():

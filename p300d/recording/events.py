@@ -1,4 +1,4 @@
-"""Reads the table of flashes, also after it has been through a spreadsheet."""
+"""This module reads the table of flashes (stimulus events), also after it has been through a spreadsheet."""
 
 import csv
 import io
@@ -19,8 +19,13 @@ COLUMNS = ("onset", "duration", "selection", "items", "target")
 _HEADER_WITHIN_LINES = 20  # a spreadsheet may put a title above it
 
 
+def sidecar_path(header_path: Path, ending: str) -> Path:
+    """Name a file that belongs beside a recording's .vhdr, as BIDS does."""
+    return header_path.with_name(f"{header_path.stem.removesuffix('_eeg')}_{ending}")
+
+
 def events_path(header_path: Path) -> Path:
-    return header_path.with_name(header_path.stem.removesuffix("_eeg") + "_events.tsv")
+    return sidecar_path(header_path, "events.tsv")
 
 
 def read_events(path: Path) -> tuple[Flash, ...]:
@@ -32,7 +37,7 @@ def read_events(path: Path) -> tuple[Flash, ...]:
 
 
 def _without_half_character(content: bytes) -> bytes:
-    """A power cut inside a UTF-8 character would make the whole table pass for Windows-1252."""
+    """Drop a last character that a power cut split, or the whole table would pass for Windows-1252."""
     try:
         content.rstrip(b"\0").decode()
     except UnicodeDecodeError as error:
@@ -42,7 +47,7 @@ def _without_half_character(content: bytes) -> bytes:
 
 
 def parse_events(text: str, source: str) -> tuple[Flash, ...]:
-    """The flashes in order of onset. `source` names the table in messages."""
+    """Return the flashes in order of onset. `source` names the table in messages."""
     lines = unicodedata.normalize("NFC", text).split("\n")
     header_at, delimiter, names = _find_header(lines, source)
     rows = csv.reader(io.StringIO("\n".join(lines[header_at + 1 :])), delimiter=delimiter, skipinitialspace=True)
@@ -65,7 +70,7 @@ def parse_events(text: str, source: str) -> tuple[Flash, ...]:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    """A spreadsheet's #N/A or #VALUE! is none: skipping its row would lose a flash in silence."""
+    """A spreadsheet's #N/A or #VALUE! is no comment: skipping its row would lose a flash in silence."""
     return cells[0].startswith("#") and not re.fullmatch(r"#[A-Z/0!?]+", cells[0])
 
 
@@ -114,7 +119,7 @@ def _parse_row(row: dict[str, str], place: str) -> Flash:
 
 
 def _with_one_target_each(flashes: list[Flash], source: str) -> tuple[Flash, ...]:
-    """Spells each target as the items do, and gives it to every row of its selection."""
+    """Spell each target as the items do, and give it to every row of its selection."""
     candidates: dict[int, set[str]] = {}
     written: dict[int, set[str]] = {}
     for flash in flashes:

@@ -1,4 +1,4 @@
-"""Opens a recording: its signal and its flashes together."""
+"""This module opens a recording, with its signal and its flashes together."""
 
 import logging
 from dataclasses import replace
@@ -18,7 +18,7 @@ _MOST_LOST_SHARE = 0.1
 
 
 def read_recording(path: Path | str) -> Recording:
-    """`path` is that of the .vhdr. Flashes in a lost tail are kept; they have no epoch."""
+    """Read the recording whose .vhdr is `path`. Flashes in a lost tail are kept, though they have no epoch."""
     path = Path(path)
     signal, _ = read_brainvision(path)
     flashes = read_events(events_path(path))

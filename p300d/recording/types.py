@@ -1,4 +1,4 @@
-"""A recording in memory."""
+"""These types hold a recording in memory."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -35,14 +35,14 @@ class Selection:
 
     @property
     def has_target(self) -> bool:
-        """Whether it is known which of its items was attended."""
+        """Tell whether it is known which of the selection's items was attended."""
         return self.target in self.candidates
 
     @property
     def peers(self) -> tuple[str, ...]:
-        """The target and the items that came about as often: only those could have been it. Any rare one stands out.
+        """Return the target and the items that flashed about as often, or all items if no other did.
 
-        Where no other did, all of them.
+        Only those could have been the target, because any rare stimulus is an oddball by itself.
         """
         counts = Counter(item for flash in self.flashes for item in flash.items)
         alike = tuple(item for item in self.candidates if 0.5 <= counts[item] / max(counts[self.target], 1) <= 2)
@@ -61,12 +61,12 @@ class Recording:
     name: str = "recording"
 
     def segments(self) -> Iterator[Floats]:
-        """Each continuous stretch, as (samples, channels)."""
+        """Yield each continuous stretch of signal, as (samples, channels)."""
         for start, end in pairwise((*self.segment_starts, len(self.samples_uv))):
             yield self.samples_uv[start:end]
 
     def selections(self) -> list[Selection]:
-        """In the order in which they began."""
+        """Group the flashes into selections, in the order in which those began."""
         grouped: dict[int, list[Flash]] = {}
         for flash in self.flashes:
             grouped.setdefault(flash.selection, []).append(flash)

@@ -1,4 +1,4 @@
-"""Notices a signal whose size is impossible for EEG."""
+"""This module warns of a signal whose amplitude is impossible for EEG."""
 
 import logging
 import math

@@ -1,4 +1,4 @@
-"""Writes a recording by appending only, so that a power cut costs no more than its tail."""
+"""This module writes a recording by appending only, so that a power cut costs no more than its tail."""
 
 import csv
 import io
@@ -14,22 +14,22 @@ from p300d.arrays import Floats
 from p300d.errors import InputError
 from p300d.files import write_atomically
 from p300d.recording.brainvision import FORMAT_VERSION
-from p300d.recording.events import COLUMNS, events_path
+from p300d.recording.events import COLUMNS, events_path, sidecar_path
 from p300d.recording.types import Flash, Recording
 
 
 def recording_files(path: Path) -> tuple[Path, Path, Path, Path]:
-    """The signal, markers, flashes and header of the recording whose .vhdr is `path`."""
+    """Name the signal, marker, flash and header files of the recording whose .vhdr is `path`."""
     return path.with_suffix(".eeg"), path.with_suffix(".vmrk"), events_path(path), path
 
 
 def journal_path(path: Path) -> Path:
-    """Only a recording of the daemon's own use has one."""
-    return path.with_name(path.stem.removesuffix("_eeg") + "_journal.jsonl")
+    """Name a recording's journal. Only a recording of the daemon's own use has one."""
+    return sidecar_path(path, "journal.jsonl")
 
 
 class RecordingWriter:
-    """Holds what it is given in memory until `flush`. It never overwrites a recording."""
+    """The writer holds what it is given in memory until `flush`. It never overwrites a recording."""
 
     def __init__(self, path: Path, channels: Sequence[str], rate_hz: float) -> None:
         self.path = path
@@ -37,7 +37,7 @@ class RecordingWriter:
         self.size_bytes = 0
         self._segment_count = 0
         self._signal = bytearray()
-        self._markers = self._calls = ""
+        self._markers = self._journal = ""
         self._rows = io.StringIO()
         self._table = csv.writer(self._rows, delimiter="\t", lineterminator="\n")
         for file in recording_files(path):
@@ -57,7 +57,7 @@ class RecordingWriter:
         write_atomically(signal, b"")
         write_atomically(markers, marker_header.encode())
         write_atomically(events, ("\t".join(COLUMNS) + "\n").encode())
-        write_atomically(path, header.encode())  # last, so that no header is ever without its files
+        write_atomically(path, header.encode())  # It goes last, so that no header is ever without its files.
 
     def add_samples(self, samples_uv: Floats, *, new_segment: bool = False) -> None:
         """`samples_uv` is (samples, channels)."""
@@ -73,8 +73,8 @@ class RecordingWriter:
         )
 
     def add_call(self, line: str) -> None:
-        """To the journal."""
-        self._calls += line + "\n"
+        """Add a line to the journal of calls to the decoder."""
+        self._journal += line + "\n"
 
     def flush(self) -> None:
         signal, markers, events, _ = recording_files(self.path)
@@ -83,9 +83,9 @@ class RecordingWriter:
             (markers, self._markers.encode()),
             (signal, self._signal),
             (events, self._rows.getvalue().encode()),
-            (journal_path(self.path), self._calls.encode()),
+            (journal_path(self.path), self._journal.encode()),
         )
-        self._markers, self._signal, self._calls = "", bytearray(), ""
+        self._markers, self._signal, self._journal = "", bytearray(), ""
         self._rows.seek(0)
         self._rows.truncate()
         for path, content in pending:
@@ -105,7 +105,7 @@ class RecordingWriter:
 
 
 def write_recording(recording: Recording, path: Path) -> None:
-    """`path` is that of the .vhdr, and should end in _eeg.vhdr."""
+    """Write a whole recording. `path` names its .vhdr, and should end in _eeg.vhdr."""
     with RecordingWriter(path, recording.channels, recording.rate_hz) as writer:
         for segment in recording.segments():
             writer.add_samples(segment, new_segment=True)

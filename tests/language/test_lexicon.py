@@ -19,9 +19,11 @@ from tests.support.configs import ROOT
 def test_frequencies_are_wordfreqs():
     ours, theirs = load_lexicon("en", {}), get_frequency_dict("en", "small")
     for word in ("water", "don't", "pillow"):
-        assert ours.probability(word) / ours.probability("the") == pytest.approx(theirs[word] / theirs["the"])
+        assert ours.unigrams.probability(word) / ours.unigrams.probability("the") == pytest.approx(
+            theirs[word] / theirs["the"]
+        )
     assert ours.share("") == pytest.approx(1)
-    assert ours.completions("th", 2) == ["the", "that"]
+    assert ours.unigrams.completions("th", 2) == ["the", "that"]
 
 
 @pytest.mark.parametrize("language", ALPHABETS)
@@ -61,7 +63,7 @@ def test_own_words_are_bounded_and_a_new_one_still_gets_in():
     lexicon.learn(["Newcomer"])
     assert len(lexicon.own_words) == MOST_OWN_WORDS
     assert {"favourite", "Newcomer"} <= set(lexicon.own_words)
-    assert lexicon.probability("the") >= 0.4
+    assert lexicon.unigrams.probability("the") >= 0.4
 
 
 def test_nonsense_among_saved_words_is_dropped():
@@ -82,4 +84,4 @@ def test_own_sentences_are_bounded_and_forgotten_whole():
     for number in range(MOST_SENTENCES + 5):
         sentences.learn(f"{'Dropped' if number < 3 else 'Take'} pill {number}.")
     assert len(sentences.own) == MOST_SENTENCES and sentences.beginning("ke", 3) == ["Kept one."]
-    assert not sentences.beginning("dr", 3) and not sentences.runs.followers(["dropped"])
+    assert not sentences.beginning("dr", 3) and not sentences.ngrams.followers(["dropped"])

@@ -23,38 +23,42 @@ def learnt(text, writer=""):
 @pytest.mark.parametrize(
     ("language", "text", "code_pages"),
     [
-        ("pl", "Już późno, chcę iść spać. Światło świeci.", "cp1250 iso8859-2 cp852"),
-        ("cs", "Děkuji, už je mi lépe. Přijď zítra.", "cp1250 iso8859-2"),
+        ("pl", "Już późno, chcę iść spać. Światło świeci.", "cp1250"),
+        ("cs", "Děkuji, už je mi lépe. Přijď zítra.", "cp1250"),
         ("hu", "Köszönöm, előbb egy kis időt kérek.", "cp1250"),
-        ("ru", "Открой окно, пожалуйста. Мне жарко.", "cp1251 koi8-r cp866 utf-16"),
+        ("ru", "Открой окно, пожалуйста. Мне жарко.", "cp1251 utf-16"),
         ("uk", "Дякую, мені вже краще.", "cp1251"),
         ("el", "Θέλω λίγο νερό, παρακαλώ.", "cp1253"),
-        ("tr", "Işığı kapatır mısın? Teşekkür ederim.", "cp1254 cp857"),
+        ("tr", "Işığı kapatır mısın? Teşekkür ederim.", "cp1254"),
         ("he", "אני רוצה מים בבקשה.", "cp1255"),
         ("ar", "أريد بعض الماء من فضلك.", "cp1256"),
         ("lt", "Ačiū, aš noriu į lauką.", "cp1257"),
-        ("de", "Mir ist heiß. Öffne bitte die Tür für mich.", "cp1252 cp850 mac-roman"),
+        ("de", "Mir ist heiß. Öffne bitte die Tür für mich.", "cp1252"),
         ("en", "I don’t want Zoë to pay £5 for the café.", "cp1252"),
         ("en", "Ask Zoë and Søren to come and see me.", "cp1252"),
     ],
 )
 def test_the_language_tells_the_code_page(language, text, code_pages):
-    for code_page in code_pages.split():
+    for code_page in ("utf-8", *code_pages.split()):
         assert parse_writing(text.encode(code_page), language).text == text
 
 
-def test_a_file_in_two_encodings_and_one_that_was_converted_twice():
-    line = "Proszę o wodę.\n"
-    assert parse_writing(line.encode() * 2 + line.encode("cp1250"), "pl").text == line * 3
-    assert (
-        parse_writing("Так\nНі\nДякую".encode("cp1251"), "uk").text == "Так\nНі\nДякую"
-    )  # whose second is valid UTF-8
-    assert parse_writing("Mir ist heiß.".encode().decode("cp1252").encode(), "de").text == "Mir ist heiß."
+def test_a_line_that_happens_to_be_valid_utf_8_is_read_like_the_rest():
+    assert parse_writing("Так\nНі\nДякую".encode("cp1251"), "uk").text == "Так\nНі\nДякую"
 
 
-def test_cedillas_a_cut_character_and_the_wrong_language():
+@pytest.mark.parametrize("code_page", ["koi8-r", "cp866"])
+def test_another_code_page_than_that_of_windows_is_refused(code_page):
+    with pytest.raises(InputError, match="UTF-8"):
+        parse_writing("Открой окно, пожалуйста. Мне жарко.".encode(code_page), "ru")
+
+
+def test_utf_8_is_not_held_to_the_language():
+    assert learnt("Открой окно, мне очень жарко.") == ["Открой окно, мне очень жарко."]
+
+
+def test_cedillas_and_the_wrong_language():
     assert parse_writing("Mulţumesc şi ţie.".encode("cp1250"), "ro").text == "Mulțumesc și ție."
-    assert parse_writing("Dziękuję, już idę".encode()[:-1], "pl").text == "Dziękuję, już id"
     for text, code_page in (("Открой окно, мне очень жарко.", "cp1251"), ("Już późno, chcę iść spać.", "cp1250")):
         with pytest.raises(InputError, match="does not read as English"):
             learnt(text.encode(code_page))

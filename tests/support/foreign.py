@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from p300d.errors import InputError
-from p300d.research.importers.convert import parse_foreign
+from p300d.research.importers.convert import parse_foreign, read_foreign
+from p300d.research.importers.markers import MarkerOptions
 
 SPELLER = {
     "NumMatrixRows": "1 2",
@@ -75,9 +76,17 @@ def damaged(draw, content):
     return bytes(content[: draw(st.none() | st.integers(0, len(content)))])
 
 
+def read_file(path, **options):
+    return read_foreign(path, MarkerOptions(**options))
+
+
+def parsed(content, source="x", board=None):
+    return parse_foreign(content, source, MarkerOptions(), board)
+
+
 def assert_sound_or_refused(content):
     try:
-        recording = parse_foreign(content, "the-file")
+        recording = parsed(content, "the-file")
     except InputError as error:
         assert "the-file" in str(error)
     else:

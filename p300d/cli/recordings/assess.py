@@ -1,4 +1,4 @@
-"""p300d assess: can this person use it?"""
+"""`p300d assess` tells whether a person's P300 is clear enough to use."""
 
 import argparse
 import json
@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if bool(arguments.recordings) == bool(arguments.config):
         raise InputError("Name either recordings, or with --config the daemon that is to try the person now.")
-    report: Path | None = getattr(arguments, "report", None)
+    report: Path | None = arguments.report
     if report:
         from p300d.training.pages import person  # only a report pays for matplotlib
 

@@ -1,4 +1,4 @@
-"""p300d decode: print what a model chooses in a recording."""
+"""`p300d decode` prints what a model chooses in a recording."""
 
 import argparse
 import json
@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 
 
 def add_decoding_arguments(parser: argparse.ArgumentParser, *, has_journal: bool = False) -> None:
-    """Those that `replay` has too: recording, model, policy (a key of POLICIES) and json.
+    """Add the arguments that `replay` has too: recording, model, policy (a key of POLICIES) and json.
 
     With `has_journal`, a recording's own journal may stand in for the model and the policy.
     """

@@ -1,4 +1,4 @@
-"""p300d import: convert another program's file into a recording, or its boards into a config."""
+"""`p300d import` converts another program's file into a recording, or its AAC boards into a config."""
 
 import argparse
 import logging
@@ -19,7 +19,7 @@ from p300d.research.importers.convert import (
     with_channels,
     with_targets,
 )
-from p300d.research.importers.markers import Meanings
+from p300d.research.importers.markers import MarkerOptions
 from p300d.research.importers.playback import master_board
 
 log = logging.getLogger(__name__)
@@ -63,10 +63,10 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"--pause is {arguments.pause:g}. Give a number of seconds above 0.")
     if not 0 < arguments.scale < math.inf or (arguments.split is not None and arguments.split < 2):
         raise InputError("--scale needs a number above 0, and --split one above 1.")
-    meanings = Meanings(
+    options = MarkerOptions(
         arguments.flashes, arguments.target_markers, arguments.selection_markers, arguments.pause, arguments.split
     )
-    recording = read_foreign(arguments.file, board=arguments.board, meanings=meanings)
+    recording = read_foreign(arguments.file, options, arguments.board)
     if arguments.scale != 1:
         recording = replace(recording, samples_uv=recording.samples_uv * arguments.scale)
     if arguments.channels is not None:

@@ -1,4 +1,4 @@
-"""p300d replay: play a recording through BrainFlow and publish its choices."""
+"""`p300d replay` plays a recording through BrainFlow and publishes its choices."""
 
 import argparse
 import logging
@@ -75,7 +75,7 @@ def _destination(broker: str | None, name: str) -> tuple[MqttSettings, str]:
 
 
 def _playable(recording: Recording, model: Model) -> Recording:
-    """Cut down to the model's channels, if it has more than any of BrainFlow's boards."""
+    """Cut a recording down to the model's channels, if it has more than any of BrainFlow's boards."""
     columns = sorted(column for column in find_channels(model.channels, recording.channels) if column is not None)
     if len(recording.channels) <= MOST_CHANNELS or not columns:
         return recording
@@ -85,7 +85,7 @@ def _playable(recording: Recording, model: Model) -> Recording:
 
 @contextmanager
 def _connected(settings: MqttSettings, name: str) -> Iterator[Home]:
-    """As a mere client, so that nothing retained is left behind and no daemon of that name is marked offline."""
+    """Connect as a mere client, so that nothing retained is left and no daemon of that name is marked offline."""
     host, port = settings.address
     with ExitStack() as stack:
         if settings.embedded:

@@ -1,1 +1,1 @@
-"""Turns other programs' files into recordings (docs/importing.md)."""
+"""This package turns other programs' files into recordings (docs/importing.md)."""

@@ -1,4 +1,4 @@
-"""Recognises a file by its content or its name, adds what the person knows about it, and saves it as a recording."""
+"""This module recognises a file's format, adds what the user knows about it, and saves it as a recording."""
 
 import contextlib
 import logging
@@ -14,6 +14,7 @@ from p300d.electrodes import electrode
 from p300d.errors import InputError, did_you_mean
 from p300d.files import decode_text, read_bytes
 from p300d.recording.brainvision import Marked, Marker, read_brainvision
+from p300d.recording.events import sidecar_path
 from p300d.recording.types import IDLE, UNKNOWN, Recording
 from p300d.recording.writer import recording_files, write_recording
 from p300d.research.importers.formats import bcipy, openvibe
@@ -22,7 +23,7 @@ from p300d.research.importers.formats.competition import parse_competition
 from p300d.research.importers.formats.gtec import parse_gtec
 from p300d.research.importers.formats.libraries import MNE_ENDINGS, XDF_ENDINGS, read_with_mne, read_xdf
 from p300d.research.importers.formats.text import parse_brainflow, parse_muse, parse_openbci
-from p300d.research.importers.markers import Meanings, with_flashes
+from p300d.research.importers.markers import MarkerOptions, with_flashes
 from p300d.research.importers.playback import master_board, write_playback
 from p300d.research.importers.stimuli import plain_names
 from p300d.research.importers.triggers import without_triggers
@@ -36,19 +37,17 @@ _HEADER_BYTES = 4096
 _MATRIX_FORMATS = (b"BCI2000V=", b"HeaderLen=", b"MATLAB")  # which say themselves what flashed
 
 
-def read_foreign(
-    path: Path, *, board: str | None = None, pause_s: float | None = None, meanings: Meanings | None = None
-) -> Recording:
-    """`board` is for BrainFlow's text. `pause_s`, or all of `meanings`, is for a file with markers."""
-    meanings, path = meanings or Meanings(pause_s=pause_s), bcipy.signal_file(path)
+def read_foreign(path: Path, options: MarkerOptions, board: str | None = None) -> Recording:
+    """Read another program's file. `board` names the board that wrote BrainFlow's text, where that is unclear."""
+    path = bcipy.signal_file(path)
     if header := _HEADERS.get(path.suffix.casefold()):
         path = _header_of(path, header)
         marked: Marked | None = _read_brainvision(path)
     else:
         content = read_bytes(path, "file", MAX_FILE_BYTES)
         marked = _parse_marked(content, path)
-    recording = with_flashes(*marked, meanings, path) if marked else parse_foreign(content, str(path), board, meanings)
-    if not marked and meanings != Meanings() and (content.startswith(_MATRIX_FORMATS) or not recording.flashes):
+    recording = with_flashes(*marked, options, path) if marked else parse_foreign(content, str(path), options, board)
+    if not marked and options != MarkerOptions() and (content.startswith(_MATRIX_FORMATS) or not recording.flashes):
         raise InputError(f"--pause and the other options for markers are of no use: {path} has none. Leave them out.")
     return replace(recording, channels=_usual_names(recording.channels), name=path.name)
 
@@ -61,7 +60,7 @@ def _header_of(path: Path, ending: str) -> Path:
 
 
 def _read_brainvision(path: Path) -> Marked:
-    """What our own reader refuses, MNE may still make sense of."""
+    """Read BrainVision files with our own reader, or with MNE where ours refuses them."""
     try:
         signal, markers = read_brainvision(path)
     except InputError as ours:
@@ -98,12 +97,12 @@ def _parse_marked(content: bytes, path: Path) -> Marked | None:
 
 
 def _usual_names(channels: tuple[str, ...]) -> tuple[str, ...]:
-    """Unless two would then be alike, as in a chain of pairs."""
+    """Give channels their usual electrode names, unless two would then be alike, as in a bipolar montage."""
     usual = [electrode(name) for name in channels]
     return tuple(new if usual.count(new) == 1 else old for old, new in zip(channels, usual, strict=True))
 
 
-def parse_foreign(content: bytes, source: str, board: str | None = None, meanings: Meanings | None = None) -> Recording:
+def parse_foreign(content: bytes, source: str, options: MarkerOptions, board: str | None) -> Recording:
     if content.startswith((b"BCI2000V=", b"HeaderLen=")):
         return parse_bci2000(content, source)
     if content.startswith(b"MATLAB"):
@@ -113,9 +112,9 @@ def parse_foreign(content: bytes, source: str, board: str | None = None, meaning
     except UnicodeDecodeError:
         text = ""
     if re.match(r'\s*"?%', text):
-        return parse_openbci(text, source, meanings)
+        return parse_openbci(text, source, options)
     if re.match(r'\s*"?-?[0-9][0-9.]*"?[\t,;]', text):
-        return parse_brainflow(text, source, board, meanings)
+        return parse_brainflow(text, source, options, board)
     raise InputError(
         f"{source} is {'in no format that p300d knows' if content else 'empty'}. It imports BCI2000 .dat, "
         "BCI Competition II and III and g.tec .mat, BrainVision, XDF, EDF, BDF, GDF, FIF, EEGLAB, text from the "
@@ -124,7 +123,7 @@ def parse_foreign(content: bytes, source: str, board: str | None = None, meaning
 
 
 def with_channels(recording: Recording, names: Sequence[str]) -> Recording:
-    """Names each channel in order, and drops those named "-"."""
+    """Name each channel in order, and drop those named "-"."""
     if len(names) != len(recording.channels):
         raise InputError(
             f"The file has {len(recording.channels)} channels, but --channels names {len(names)}. "
@@ -138,7 +137,7 @@ def with_channels(recording: Recording, names: Sequence[str]) -> Recording:
 
 
 def with_targets(recording: Recording, written: str) -> Recording:
-    """`written` is one item for each selection, with commas between them, or a word of one-letter items."""
+    """Set the targets. `written` has an item for each selection, with commas between, or is a word of their letters."""
     selections = recording.selections()
     words = [word.strip() for word in written.split(",")]
     if len(words) == 1 and len(selections) > 1:
@@ -161,14 +160,14 @@ def with_targets(recording: Recording, written: str) -> Recording:
 
 
 def dead_channels(recording: Recording) -> list[str]:
-    """Those that never change."""
+    """Name the flat channels, which never change."""
     signal = recording.samples_uv
     dead = np.all((signal == signal[0]) | np.isnan(signal), axis=0)
     return [name for name, is_dead in zip(recording.channels, dead, strict=True) if is_dead]
 
 
 def save_imported(recording: Recording, original: Path, folder: Path) -> Path:
-    """The path of the new .vhdr. Nothing is overwritten, and a failure leaves nothing behind.
+    """Save a recording and return its .vhdr's path. Nothing is overwritten, and a failure leaves nothing behind.
 
     A signal without flashes is also written for BrainFlow's playback board, where that can play it.
     """
@@ -193,4 +192,4 @@ def save_imported(recording: Recording, original: Path, folder: Path) -> Path:
 
 
 def playback_path(header_path: Path) -> Path:
-    return header_path.with_name(header_path.stem.removesuffix("_eeg") + "_playback.tsv")
+    return sidecar_path(header_path, "playback.tsv")

@@ -1,4 +1,4 @@
-"""Recordings whose flashes are markers: BrainVision's, a BIDS table's, or any other format's."""
+"""This module turns event markers into flashes, whether they come from a signal's file or from a BIDS table."""
 
 import csv
 import logging
@@ -14,11 +14,11 @@ import numpy as np
 from p300d.arrays import Floats, Ints
 from p300d.errors import InputError, did_you_mean
 from p300d.files import read_text
-from p300d.recording.brainvision import MAX_TEXT_BYTES, Marker, read_brainvision
+from p300d.recording.brainvision import MAX_TEXT_BYTES, Marker
 from p300d.recording.events import events_path
 from p300d.recording.reader import read_recording
 from p300d.recording.types import Recording
-from p300d.research.importers.formats.openvibe import explained
+from p300d.research.importers.formats.openvibe import interpret_codes
 from p300d.research.importers.stimuli import (
     ATTENDED,
     OPENER,
@@ -38,8 +38,8 @@ _SAME_MOMENT_S, _LATEST_ECHO_S = 0.04, 0.1
 
 
 @dataclass(frozen=True)
-class Meanings:
-    """What the person says of the markers, each by its label."""
+class MarkerOptions:
+    """These options are what the user says of the markers, each by its label."""
 
     flashes: tuple[str, ...] = ()
     targets: tuple[str, ...] = ()
@@ -48,13 +48,8 @@ class Meanings:
     split: int | None = None  # flashes in a selection
 
 
-def read_marked(path: Path, pause_s: float | None = None, meanings: Meanings | None = None) -> Recording:
-    """The marker "S  6" is a flash of the item 6. A pause longer than `pause_s` ends a selection."""
-    return with_flashes(*read_brainvision(path), meanings or Meanings(pause_s=pause_s), path)
-
-
-def with_flashes(signal: Recording, markers: Iterable[Marker], meanings: Meanings, path: Path) -> Recording:
-    """Where the markers name no flashes, a table beside the file may."""
+def with_flashes(signal: Recording, markers: Iterable[Marker], options: MarkerOptions, path: Path) -> Recording:
+    """Give a signal the flashes that its markers name, or else those of a table beside the file."""
     markers = [marker for marker in markers if marker.kind.casefold() != "new segment"]
     if not _likely_flashes(markers) and events_path(path).is_file():
         if (listed := _bids_markers(events_path(path), signal.rate_hz)) is None:
@@ -63,17 +58,17 @@ def with_flashes(signal: Recording, markers: Iterable[Marker], meanings: Meaning
             log.warning("The onsets in %s are taken to count no time for a gap. Check the flashes.", events_path(path))
         markers = [marker for marker in markers if marker.time_s is None] + listed
     markers = _once_each(markers, signal.rate_hz, path)
-    markers = explained(markers, _moments(markers, signal.rate_hz))
-    targets, openers = (_named(labels, markers) for labels in (meanings.targets, meanings.openers))
-    wanted = _named(meanings.flashes, markers) or _likely_flashes(markers) - openers
+    markers = interpret_codes(markers, _moments(markers, signal.rate_hz))
+    targets, openers = (_named(labels, markers) for labels in (options.targets, options.openers))
+    wanted = _named(options.flashes, markers) or _likely_flashes(markers) - openers
     stimuli = [marker for marker in markers if _label(marker) in wanted | targets]
     own_openers = [marker for marker in markers if marker.kind == OPENER]
-    if not openers and meanings.pause_s is None and len(own_openers) < len(stimuli) / 2:
+    if not openers and options.pause_s is None and len(own_openers) < len(stimuli) / 2:
         openers = set(map(_label, own_openers))
     if left_out := [marker for marker in markers if _label(marker) not in wanted | targets | openers]:
         log.warning("Markers left out: %s. To make flashes of some, use --flashes.", _counted(left_out))
     openings = _moments([marker for marker in markers if _label(marker) in openers], signal.rate_hz)
-    selections = _selections(_moments(stimuli, signal.rate_hz), openings, meanings, signal.rate_hz)
+    selections = _selections(_moments(stimuli, signal.rate_hz), openings, options, signal.rate_hz)
     are_lost = np.array([marker.is_lost or marker.sample < -1 for marker in stimuli], bool)
     if are_lost.any():
         log.warning("%d flashes fall in a gap of the signal, or outside it, and are left out.", are_lost.sum())
@@ -98,12 +93,12 @@ def with_flashes(signal: Recording, markers: Iterable[Marker], meanings: Meaning
 
 
 def _moments(markers: Sequence[Marker], rate_hz: float) -> Floats:
-    """In samples, counting those that a gap lacks."""
+    """Return each marker's time in samples, counting those that a gap lacks."""
     return np.array([each.sample if each.time_s is None else each.time_s * rate_hz for each in markers], float)
 
 
 def _once_each(markers: Sequence[Marker], rate_hz: float, path: Path) -> list[Marker]:
-    """In order of time. A second copy may lag, but by less than half of the usual interval."""
+    """Sort markers by time and drop duplicates. A second copy may lag, but by less than half of the usual interval."""
     kept, latest, moments = [], dict[str, float](), _moments(markers, rate_hz)
     usual = np.quantile(np.diff(np.sort(moments)), 0.75) if len(markers) > 1 else 0
     reach = np.clip(usual / 2, _SAME_MOMENT_S * rate_hz, _LATEST_ECHO_S * rate_hz)
@@ -116,21 +111,21 @@ def _once_each(markers: Sequence[Marker], rate_hz: float, path: Path) -> list[Ma
     return kept
 
 
-def _selections(moments: Floats, openings: Floats, meanings: Meanings, rate_hz: float) -> Ints:
-    """The selection of each flash."""
+def _selections(moments: Floats, openings: Floats, options: MarkerOptions, rate_hz: float) -> Ints:
+    """Return the number of each flash's selection."""
     starts = np.rint(moments).astype(np.int64)
     if len(openings):
         selections = np.searchsorted(np.rint(openings), starts, "right")
     else:
-        selections = split_at_pauses(starts, None if meanings.pause_s is None else meanings.pause_s * rate_hz)
-    if meanings.split:
+        selections = split_at_pauses(starts, None if options.pause_s is None else options.pause_s * rate_hz)
+    if options.split:
         places = np.arange(len(starts)) - np.searchsorted(selections, selections)
-        return selections * len(starts) + places // meanings.split
+        return selections * len(starts) + places // options.split
     return selections
 
 
 def _lit(names: Sequence[str], found: Stimuli) -> dict[int, tuple[str, ...]]:
-    """The items of each code. Where two codes are attended, one from each half, they are a row and a column."""
+    """Map each code to its items. Two attended codes, one from each half, are a row and a column of a matrix."""
     order, half = sorted(range(len(names)), key=names.__getitem__), len(names) // 2
     pairs = [
         set(found.codes[found.attended & (found.selections == each)]) for each in set(found.selections[found.attended])
@@ -178,7 +173,7 @@ def _counted(markers: Iterable[Marker]) -> str:
 
 
 def _bids_markers(path: Path, rate_hz: float) -> list[Marker] | None:
-    """From `onset` and `value`, or `trial_type`. None for any other table, such as one of our own."""
+    """Read markers from `onset` and `value`, or `trial_type`. Return None for any other table, such as our own."""
     rows = csv.DictReader(read_text(path, "table of events", MAX_TEXT_BYTES).split("\n"), delimiter="\t", restval="")
     try:
         names = rows.fieldnames or ()

@@ -1,4 +1,4 @@
-"""A signal as the table that BrainFlow's playback board reads, for `board = "playback"` in a config file."""
+"""This module writes the table that BrainFlow's playback board reads, for `board = "playback"` in a config."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +10,7 @@ from p300d.recording.types import Recording
 
 @dataclass(frozen=True)
 class MasterBoard:
-    """Its table has the counter first, then the EEG, and the timestamp last but one."""
+    """A master board's table has the counter first, then the EEG, and the timestamp last but one."""
 
     name: str
     rate_hz: float
@@ -29,7 +29,7 @@ _BREAK_SAMPLES = 50  # left out between segments, so that the daemon sees lost p
 
 
 def master_board(recording: Recording) -> MasterBoard | None:
-    """The playback board reports its master's rate whatever the file's, so the two must agree."""
+    """Find a board with the recording's rate, as the playback board reports its master's rate whatever the file's."""
     return next((m for m in _MASTERS if m.rate_hz == recording.rate_hz and m.inputs >= len(recording.channels)), None)
 
 

@@ -1,4 +1,4 @@
-"""Notices, from a file's timestamps, rows that were lost or written twice, and puts each marker on its row."""
+"""This module finds lost or repeated rows by a file's timestamps, and puts each marker on its row."""
 
 import logging
 from collections.abc import Iterable, Sequence
@@ -23,7 +23,7 @@ Timed = Sequence[tuple[float, Marker]]  # one source's markers as it sent them, 
 
 
 def without_repeats(table: Floats, source: str, *, stamped: bool) -> Floats:
-    """`table` is (rows, columns), with a counter or a timestamp. Only a timestamp tells a repeat from further back."""
+    """Drop repeats from (rows, columns) with a counter or a timestamp. Only a timestamp shows one from further back."""
     rows = np.ascontiguousarray(table).view(f"V{table.itemsize * table.shape[1]}").ravel()
     is_new = np.concatenate([[True], rows[1:] != rows[:-1]])
     if stamped:
@@ -36,7 +36,7 @@ def without_repeats(table: Floats, source: str, *, stamped: bool) -> Floats:
 
 
 def jumps(stamps_s: Floats, rate_hz: float) -> list[int]:
-    """The rows before which time leaps. Samples may come in bursts, so only a change of lateness that lasts counts."""
+    """Find the rows before which time leaps. Samples come in bursts, so only a lasting change of lateness counts."""
     if len(stamps_s) < 2 or not np.isfinite(stamps_s).all():
         return []
     with np.errstate(all="ignore"):
@@ -62,13 +62,13 @@ def jumps(stamps_s: Floats, rate_hz: float) -> list[int]:
 
 
 def _unrest_s(lateness_s: Floats, reach: int) -> float:
-    """More than jitter alone moves the least lateness, from one stretch of `reach` rows to the next."""
+    """Return a bound on how far jitter moves the least lateness from one stretch of `reach` rows to the next."""
     steps_s = np.diff(lateness_s[: len(lateness_s) // reach * reach].reshape(-1, reach).min(axis=1))
     return 5 * float(np.quantile(np.abs(steps_s), 0.9)) if len(steps_s) >= 10 else np.inf
 
 
 def _true_rate_hz(signal: Recording, stamps_s: Floats, source: str) -> float:
-    """A program may announce another rate than its amplifier has. The longest unbroken stretch tells."""
+    """Measure the rate on the longest unbroken stretch, as a program may announce another than its amplifier has."""
     stretch_s = max(np.split(stamps_s, sorted({*signal.segment_starts, *jumps(stamps_s, signal.rate_hz)})[1:]), key=len)
     line_s, steps = _line(stretch_s), len(stretch_s) - 1
     span_s = float(line_s[-1] - line_s[0])
@@ -93,7 +93,7 @@ def segment_starts(breaks: list[int], source: str) -> tuple[int, ...]:
 def on_timeline(
     signal: Recording, stamps_s: Floats, source: str, in_rows: Iterable[Marker] = (), timed: Iterable[Timed] = ()
 ) -> Marked:
-    """Cuts the signal at its gaps. `stamps_s` is (samples,). The markers `in_rows` know their sample already."""
+    """Cut the signal at its gaps. `stamps_s` is (samples,). The markers `in_rows` know their sample already."""
     rate_hz = signal.rate_hz
     if not np.isfinite(stamps_s).all() or (len(stamps_s) > rate_hz and not np.ptp(stamps_s)):
         log.warning("%s lacks timestamps, so a gap in it may pass unnoticed.", source)
@@ -132,20 +132,20 @@ def on_timeline(
 
 
 def _line(stamps_s: Floats) -> Floats:
-    """An amplifier samples evenly, however unevenly its samples are stamped."""
+    """Dejitter timestamps by a straight line: an amplifier samples evenly, however its samples are stamped."""
     rows, first_s = np.arange(len(stamps_s), dtype=np.float64), float(stamps_s[0])
     slope_s, offset_s = np.polyfit(rows, stamps_s - first_s, 1).tolist() if len(rows) > 1 else (0, 0)
     return first_s + float(offset_s) + float(slope_s) * rows
 
 
 def _wander_s(errors_s: Floats, rate_hz: float) -> float:
-    """The largest error that lasts longer than bursts do."""
+    """Return the largest error that lasts longer than bursts do."""
     width = round(5 * _LONGEST_BURST_S * rate_hz)
     return float(np.abs(errors_s[: len(errors_s) // width * width].reshape(-1, width).mean(axis=1)).max(initial=0))
 
 
 def _on_one_clock(stream: Timed, setbacks_s: Sequence[float], source: str) -> Timed:
-    """Markers come unevenly, so only the signal can tell how far their clock was set back."""
+    """Undo the setbacks of the markers' clock. Markers come unevenly, so only the signal can tell their size."""
     kept: list[tuple[float, Marker]] = []
     passed, disordered, seen = 0, 0, set()
     for index, (stamp_s, marker) in enumerate(stream):

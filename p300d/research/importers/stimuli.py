@@ -1,4 +1,4 @@
-"""From the stimulus codes that other programs store to flashes, selections and targets."""
+"""This module turns the stimulus codes that other programs store into flashes, selections and targets."""
 
 import logging
 import unicodedata
@@ -25,7 +25,7 @@ _PAUSE_IN_INTERVALS = 5
 
 @dataclass(frozen=True)
 class Stimuli:
-    """One entry a flash, in order. `starts` and `lengths` count samples; `attended` is the file's own label."""
+    """Each array has an entry for each flash. `starts` and `lengths` count samples; `attended` is the file's label."""
 
     starts: Ints
     lengths: Ints
@@ -35,7 +35,7 @@ class Stimuli:
 
 
 def stimuli_from_states(states: Mapping[str, Ints], selection_of_sample: Ints | None = None) -> Stimuli:
-    """`states` are BCI2000's, each (samples,). Only StimulusCode is needed."""
+    """Find the flashes in BCI2000's `states`, each (samples,). Only StimulusCode is needed."""
     code = states["StimulusCode"]
     if "Flashing" in states:
         code = np.where(states["Flashing"] > 0, code, 0)
@@ -55,7 +55,7 @@ def stimuli_from_states(states: Mapping[str, Ints], selection_of_sample: Ints | 
 
 
 def split_at_pauses(starts: Ints, pause_samples: float | None = None) -> Ints:
-    """The selection of each flash, where nothing but a pause in the flashing marks the next one."""
+    """Number each flash's selection, where nothing but a pause in the flashing marks the next one."""
     if len(starts) < 2:
         return np.zeros(len(starts), np.int64)
     if pause_samples is None:
@@ -65,7 +65,7 @@ def split_at_pauses(starts: Ints, pause_samples: float | None = None) -> Ints:
 
 
 def grid_lines(cells: Sequence[str], columns: int) -> tuple[list[tuple[str, ...]], list[tuple[str, ...]]]:
-    """The rows and the columns of a matrix whose cells are listed row by row."""
+    """Return the rows and the columns of a matrix whose cells are listed row by row."""
     rows = [tuple(cells[first : first + columns]) for first in range(0, len(cells), columns)]
     return rows, [tuple(cells[column::columns]) for column in range(columns)]
 
@@ -97,7 +97,7 @@ def to_flashes(stimuli: Stimuli, lit: Mapping[int, tuple[str, ...]], rate_hz: fl
 
 
 def plain_names(labels: Iterable[str], fallback: str) -> tuple[str, ...]:
-    """Distinct one-word names, fit for a header or the table of flashes. An empty label is `fallback` and its place."""
+    """Make distinct one-word names, fit for a header or a table. An empty label becomes `fallback` and its place."""
     names: list[str] = []
     taken = {IDLE, UNKNOWN, "#n/a"}
     for place, label in enumerate(labels, 1):

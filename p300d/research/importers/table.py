@@ -1,4 +1,4 @@
-"""Columns of numbers in text, whichever mark parts them."""
+"""This module reads columns of numbers from text, whichever delimiter parts them."""
 
 import logging
 import math
@@ -24,7 +24,7 @@ def names_in(line: str) -> list[str]:
 def read_numbers(
     lines: Sequence[str], first: int, source: str, wanted: Sequence[int] = (), lenient: Sequence[int] = ()
 ) -> Floats:
-    """(rows, columns), from the line `first` on: those `wanted`, or all, then the `lenient`, which may be NaN."""
+    """Read (rows, columns) from the line `first` on: those `wanted`, or all, then the `lenient`, which may be NaN."""
     values, delimiter, columns = array("d"), ",", 0
     for number, line in enumerate(lines[first:], first + 1):
         if not line.strip("\t ,;"):
@@ -53,7 +53,7 @@ def read_numbers(
 
 
 def _number_or_time(cell: str) -> float:
-    """A time comes back in seconds. NaN for anything else."""
+    """Read a number, or a time as seconds. Anything else becomes NaN."""
     if clock := CLOCK.search(cell):
         return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3])
     try:

@@ -1,4 +1,4 @@
-"""Channels that carry the codes of the stimuli, and no EEG."""
+"""This module reads trigger channels, which carry the codes of the stimuli and no EEG."""
 
 import logging
 import re
@@ -26,7 +26,7 @@ def is_trigger(name: str) -> bool:
 
 
 def markers_of(codes: Floats) -> list[Marker]:
-    """`codes` is a trigger channel, (samples,). A marker stands wherever it changes to anything but its rest."""
+    """Put a marker wherever the trigger channel `codes`, (samples,), changes to anything but its resting value."""
     codes = np.nan_to_num(codes)
     changes = np.flatnonzero(np.diff(codes, prepend=0))
     rest = float(np.median(codes))
@@ -37,7 +37,7 @@ def markers_of(codes: Floats) -> list[Marker]:
 
 
 def richest_markers(channels: Iterable[Floats]) -> list[Marker]:
-    """Of the trigger channel with the most codes, as the others are often its single bits."""
+    """Return the markers of the trigger channel with the most codes, as the others are often its single bits."""
     found = []
     for channel in channels:
         codes = np.rint(channel)  # scaling leaves them a little off
@@ -49,7 +49,7 @@ def richest_markers(channels: Iterable[Floats]) -> list[Marker]:
 
 
 def without_triggers(signal: Recording) -> Marked:
-    """The EEG alone, and the markers of the channels that are named as triggers."""
+    """Return the EEG alone, and the markers of the channels that are named as triggers."""
     are_triggers = np.array([is_trigger(name) for name in signal.channels])
     if not are_triggers.any():
         return signal, []

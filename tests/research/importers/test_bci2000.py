@@ -5,16 +5,15 @@ from hypothesis import strategies as st
 
 from p300d.errors import InputError
 from p300d.research.importers import stimuli
-from p300d.research.importers.convert import read_foreign
 from p300d.research.importers.formats.bci2000 import parse_bci2000
-from tests.support.foreign import SPELLER, assert_sound_or_refused, bci2000_file, damaged
+from tests.support.foreign import SPELLER, assert_sound_or_refused, bci2000_file, damaged, read_file
 
 ROUND = [0, 1, 0, 2, 0, 3, 0, 4, 0, 5, 0]
 
 
 @pytest.mark.parametrize(("name", "word"), [("eeg3_1.dat", "T3OF"), ("eeg3_2.dat", "6MK?")])
 def test_the_sample_runs_spell_their_words(data, name, word):
-    recording = read_foreign(data / "formats/bci2000" / name)
+    recording = read_file(data / "formats/bci2000" / name)
     assert recording.channels == ("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8")
     assert recording.rate_hz == 256
     assert [(s.target, len(s.flashes)) for s in recording.selections()] == [(letter, 180) for letter in word]

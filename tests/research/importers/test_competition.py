@@ -8,10 +8,9 @@ from hypothesis.extra import numpy as arrays
 
 from p300d.errors import InputError
 from p300d.recording.reader import read_recording
-from p300d.research.importers.convert import read_foreign
 from p300d.research.importers.formats import matlab
 from p300d.research.importers.formats.competition import parse_competition
-from tests.support.foreign import assert_sound_or_refused, damaged, matlab_file
+from tests.support.foreign import assert_sound_or_refused, damaged, matlab_file, read_file
 
 TINY = {"StimulusCode": np.uint8([1, 7]), "Flashing": [1.0, 1.0], "signal": np.ones((2, 64), "i1")}
 
@@ -21,7 +20,7 @@ TINY = {"StimulusCode": np.uint8([1, 7]), "Flashing": [1.0, 1.0], "signal": np.o
     [("AAS010R01", "ses-10_task-speller_run-1", list("CAT")), ("AAS012R03", "ses-12_task-speller_run-3", ["n/a"] * 3)],
 )
 def test_set_iib_equals_its_independent_conversion(data, name, converted, targets):
-    ours = read_foreign(data / f"formats/competition/{name}.mat")
+    ours = read_file(data / f"formats/competition/{name}.mat")
     theirs = read_recording(data / f"bci2-iib/sub-01_{converted}_eeg.vhdr")
     assert (ours.channels, ours.rate_hz) == (theirs.channels, theirs.rate_hz)
     assert np.allclose(ours.samples_uv, theirs.samples_uv)

@@ -15,8 +15,8 @@ from p300d.decoding.model_file import load_model
 from p300d.electrodes import electrode
 from p300d.errors import InputError
 from p300d.recording.reader import read_recording
-from p300d.research.importers.convert import read_foreign
 from tests.support.cli import p300d, succeeds
+from tests.support.foreign import read_file
 
 
 @pytest.fixture
@@ -85,7 +85,7 @@ def test_what_mne_exports_comes_back(tmp_path, ending):
     raw.set_annotations(mne.Annotations(1 + 0.2 * np.arange(12), 0, ["a", "b"] * 6))
     path = tmp_path / f"run_raw.{ending}"
     (raw.save if ending == "fif" else raw.export)(path, verbose="error")
-    found = read_foreign(path)
+    found = read_file(path)
     assert np.allclose(found.samples_uv, signal_v.T * 1e6, atol=0.01)
     assert [(round(flash.onset_s, 2), *flash.items) for flash in found.flashes[:2]] == [(1.0, "a"), (1.2, "b")]
 
@@ -94,12 +94,12 @@ def test_a_missing_extra_a_damaged_file_and_an_unknown_marker_are_named(data, tm
     for ending in ("edf", "gdf", "fif", "set", "xdf"):
         (path := tmp_path / f"run.{ending}").write_bytes(b"XDF:" + bytes(range(200)))
         with pytest.raises(InputError, match=f"run.{ending}"):
-            read_foreign(path)
+            read_file(path)
     assert main(["import", str(data / "formats/others/muse.csv"), "--out", str(tmp_path), "--flashes", "3"]) == 1
     assert "The file has: '1' 165×" in capsys.readouterr().err
     monkeypatch.setitem(sys.modules, "mne", None)
     with pytest.raises(InputError, match=r"pip install 'p300d\[formats\]'"):
-        read_foreign(data / "formats/others/rest.edf")
+        read_file(data / "formats/others/rest.edf")
 
 
 @pytest.mark.parametrize(
@@ -118,7 +118,7 @@ def test_a_v_amp_file_under_another_name_is_not_scrambled(data, tmp_path):
     folder = shutil.copytree(data / "awkward/vamp-ahdr", tmp_path / "copy", copy_function=shutil.copyfile)
     folder.chmod(0o700)
     shutil.copyfile(folder / "r.ahdr", folder / "r.vhdr")
-    assert np.array_equal(read_foreign(folder / "r.vhdr").samples_uv, read_foreign(folder / "r.ahdr").samples_uv)
+    assert np.array_equal(read_file(folder / "r.vhdr").samples_uv, read_file(folder / "r.ahdr").samples_uv)
 
 
 def test_an_impossible_size_names_the_unit_in_import_train_and_decode(data, imported, tmp_path):

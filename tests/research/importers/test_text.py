@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 from p300d.errors import InputError
-from p300d.research.importers.convert import dead_channels, parse_foreign, read_foreign
-from tests.support.foreign import assert_sound_or_refused, brainflow_file, damaged, openbci_file
+from p300d.research.importers.convert import dead_channels
+from tests.support.foreign import assert_sound_or_refused, brainflow_file, damaged, openbci_file, parsed, read_file
 
 SIGNAL = [[1.5, -2.25], [3.5, 4.0], [5.0, 6.75]]
 CLEAN = openbci_file([0, 1, 2], SIGNAL)
@@ -22,7 +22,7 @@ CLEAN = openbci_file([0, 1, 2], SIGNAL)
     ],
 )
 def test_real_files(data, name, width, first_uv, dead):
-    recording = read_foreign(data / "formats/openbci" / name)
+    recording = read_file(data / "formats/openbci" / name)
     assert (recording.rate_hz, len(recording.channels), recording.flashes) == (250, width, ())
     assert recording.samples_uv[0, 0] == pytest.approx(first_uv)
     assert len(dead_channels(recording)) == dead
@@ -31,7 +31,7 @@ def test_real_files(data, name, width, first_uv, dead):
 @given(arrays(float, array_shapes(min_dims=2, max_dims=2), elements=st.floats()))
 def test_any_signal_reads_back(signal):
     content = openbci_file(range(len(signal)), signal).encode()
-    np.testing.assert_array_equal(parse_foreign(content, "x").samples_uv, signal)
+    np.testing.assert_array_equal(parsed(content, "x").samples_uv, signal)
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_any_signal_reads_back(signal):
     ids=["bom", "utf-16", "blank lines", "decimal commas", "tabs", "cut in mid-row"],
 )
 def test_files_as_people_save_them(content):
-    assert parse_foreign(content, "x").samples_uv.tolist() == SIGNAL
+    assert parsed(content, "x").samples_uv.tolist() == SIGNAL
 
 
 @pytest.mark.parametrize(
@@ -63,12 +63,12 @@ def test_files_as_people_save_them(content):
 )
 def test_only_lost_packets_start_a_segment(counters, starts):
     content = openbci_file(counters, np.ones((len(counters), 1))).encode()
-    assert parse_foreign(content, "x").segment_starts == starts
+    assert parsed(content, "x").segment_starts == starts
 
 
 @pytest.mark.parametrize(("width", "rate_hz", "channels"), [(24, 250, 8), (32, 125, 16), (32, 250, 16), (15, 200, 4)])
 def test_the_board_is_told_by_columns_and_timestamps(width, rate_hz, channels):
-    recording = parse_foreign(brainflow_file(width, rate_hz), "x")
+    recording = parsed(brainflow_file(width, rate_hz), "x")
     assert recording.rate_hz == rate_hz
     assert recording.samples_uv[0].tolist() == list(range(1, channels + 1))
 
@@ -76,12 +76,12 @@ def test_the_board_is_told_by_columns_and_timestamps(width, rate_hz, channels):
 def test_where_boards_look_alike_it_asks_which():
     content = brainflow_file(12, 250)
     with pytest.raises(InputError, match=r"Add --board with one of: .*brainbit"):
-        parse_foreign(content, "x")
-    assert len(parse_foreign(content, "x", "BrainBit").channels) == 4
+        parsed(content, "x")
+    assert len(parsed(content, "x", "BrainBit").channels) == 4
     with pytest.raises(InputError, match='Did you mean "brainbit"'):
-        parse_foreign(content, "x", "brainbitt")
+        parsed(content, "x", "brainbitt")
     with pytest.raises(InputError, match="does not fit cyton"):
-        parse_foreign(content, "x", "cyton")
+        parsed(content, "x", "cyton")
 
 
 @pytest.mark.parametrize(
@@ -97,7 +97,7 @@ def test_where_boards_look_alike_it_asks_which():
 )
 def test_bad_files_are_refused_with_their_cause(text, words):
     with pytest.raises(InputError, match=words):
-        parse_foreign(text.encode(), "x")
+        parsed(text.encode(), "x")
 
 
 @given(damaged(CLEAN.encode()) | damaged(brainflow_file(15, 200, count=4)) | st.binary())

@@ -9,8 +9,7 @@ import pytest
 from p300d.errors import InputError
 from p300d.recording.types import Recording
 from p300d.recording.writer import write_recording
-from p300d.research.importers.convert import read_foreign
-from p300d.research.importers.markers import Meanings
+from tests.support.foreign import read_file
 
 RATE = 100
 TIMES = np.arange(30 * RATE) / RATE
@@ -30,7 +29,7 @@ def read(caplog):
     def run(path, **options):
         caplog.clear()
         with caplog.at_level(logging.WARNING):
-            run.found = found = read_foreign(path, **options)
+            run.found = found = read_file(path, **options)
         run.said = caplog.text.replace(str(path), "")
         run.targets = [selection.target for selection in found.selections()]
         assert all(found.samples_uv[round(flash.onset_s * found.rate_hz), 0] > 300 for flash in found.flashes)
@@ -127,15 +126,15 @@ def test_streams(tmp_path, read, streams, expected, words):
 
 def test_a_clock_that_wanders_or_jumps_among_bursts_is_named(tmp_path, caplog):
     bursts = np.ceil(TIMES / 0.3) * 0.3 - 0.15
-    found = read_foreign(xdf(tmp_path, amplifier(stamps=bursts - 4 * (TIMES >= 10)), markers()))
+    found = read_file(xdf(tmp_path, amplifier(stamps=bursts - 4 * (TIMES >= 10)), markers()))
     assert found.segment_starts == (0, 1000) and np.allclose([f.onset_s for f in found.flashes], ONSETS, atol=0.021)
     assert "jumps back" in caplog.text and "wanders by" not in caplog.text
-    read_foreign(xdf(tmp_path, amplifier(stamps=TIMES + 0.3 * np.sin(TIMES / 4)), markers()))
+    read_file(xdf(tmp_path, amplifier(stamps=TIMES + 0.3 * np.sin(TIMES / 4)), markers()))
     assert "wanders by" in caplog.text
 
 
 def test_markers_that_step_back_a_little_are_named(tmp_path, caplog):
-    read_foreign(xdf(tmp_path, amplifier(), markers(set_back(ONSETS, 13.1, 0.3))))
+    read_file(xdf(tmp_path, amplifier(), markers(set_back(ONSETS, 13.1, 0.3))))
     assert "out of order" in caplog.text
 
 
@@ -175,12 +174,12 @@ def test_gaps_in_edf(tmp_path, read, kind):
 
 
 def test_a_repeated_record_a_table_beside_gaps_and_a_wrong_ending_are_named(tmp_path, caplog):
-    read_foreign(edf(tmp_path, [0, 1, 1, 2], kind="EDF+C"))
+    read_file(edf(tmp_path, [0, 1, 1, 2], kind="EDF+C"))
     (tmp_path / "run_events.tsv").write_text("onset\tvalue\n0.2\ta\n0.4\ta\n0.6\ta\n")
-    read_foreign(path := edf(tmp_path, [0, 7]))
+    read_file(path := edf(tmp_path, [0, 7]))
     assert "repeated or out of order" in caplog.text and "no time for a gap" in caplog.text
     with pytest.raises(InputError, match=r"Rename it to \.edf"):
-        read_foreign(path.rename(tmp_path / "run.bdf"))
+        read_file(path.rename(tmp_path / "run.bdf"))
 
 
 @pytest.mark.parametrize("name", ["Trigger", "TRIG", "Status", "STI 014", "Marker", "Event", "stim_channel"])
@@ -196,7 +195,7 @@ def test_the_openbci_guis_markers_with_every_row_twice(tmp_path, read):
     head = "%Number of channels = 2\n%Sample Rate = 100 Hz\nSample Index, EXG 0, EXG 1, Timestamp, Marker Channel\n"
     rows = (f"{row % 256}, {EEG[row, 0]}, {EEG[row, 1]}, {TIMES[row]}, {TRIGGER[row]}\n" * 2 for row in range(3000))
     (path := tmp_path / "run.txt").write_text(head + "".join(rows))
-    assert read(path, meanings=Meanings(targets=("2",))) == (60, 3, 1) and read.targets == ["2"] * 3
+    assert read(path, targets=("2",)) == (60, 3, 1) and read.targets == ["2"] * 3
     assert "3000 repeated rows" in read.said
 
 

@@ -1,4 +1,4 @@
-"""BCI2000 .dat files, from its P3Speller or its StimulusPresentation."""
+"""This module reads BCI2000 .dat files, from its P3Speller or its StimulusPresentation."""
 
 import logging
 
@@ -67,7 +67,7 @@ def _unpack(header: Header, state: State, state_vectors: NDArray[np.uint8]) -> I
 
 
 def _speller_lines(header: Header) -> dict[int, tuple[str, ...]]:
-    """The P3Speller numbers its rows first, then its columns."""
+    """Map each stimulus code to its cells. The P3Speller numbers its rows first, then its columns."""
     shape = []
     for name in ("NumMatrixRows", "NumMatrixColumns"):
         sizes = header.values(name)

@@ -1,14 +1,15 @@
-"""The text header of a BCI2000 .dat file: sample layout, state definitions and parameters."""
+"""This module reads the header of a BCI2000 .dat file: its sample layout, state definitions and parameters."""
 
 import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from urllib.parse import unquote
+from urllib.parse import unquote_to_bytes
 
 import numpy as np
 
 from p300d.errors import InputError
+from p300d.files import decode_text
 from p300d.recording.brainvision import MAX_CHANNELS
 
 MAX_HEADER_BYTES = 16 * 2**20
@@ -63,7 +64,7 @@ class Header:
         return _unescape(self._words(name)[0])
 
     def values(self, name: str) -> list[str]:
-        """The entries of a list."""
+        """Return the entries of a list parameter."""
         count, words = self._dimension(name, self._words(name))
         return self._entries(name, words, count)
 
@@ -94,7 +95,7 @@ class Header:
         return self._parameters[name]
 
     def _dimension(self, name: str, words: list[str]) -> tuple[int, list[str]]:
-        """A length is a number, or as many labels between brackets. Also returns the words after it."""
+        """Return a length, given as a number or as that many labels between brackets, and the words after it."""
         first = words[0] if words else ""
         if first in _CLOSING and _CLOSING[first] in words:
             end = words.index(_CLOSING[first])
@@ -108,9 +109,6 @@ class Header:
 
 
 def _unescape(word: str) -> str:
-    """A lone % is the empty text. Newer files escape UTF-8, older ones Latin-1."""
-    text = "" if word in ("%", "%0", "%00") else unquote(word.replace("%%", "%25"), encoding="latin-1")
-    try:
-        return text.encode("latin-1").decode()
-    except UnicodeDecodeError:
-        return text
+    """Undo the header's escapes. A lone % is the empty text. Newer files escape UTF-8, and older ones Latin-1."""
+    escaped = b"" if word in ("%", "%0", "%00") else word.replace("%%", "%25").encode("latin-1")
+    return decode_text(unquote_to_bytes(escaped), "latin_1")

@@ -1,4 +1,4 @@
-"""A session's folder from BciPy: the signal as CSV, and the flashes in triggers.txt."""
+"""This module reads a BciPy session's folder, with the signal as CSV and the flashes in triggers.txt."""
 
 import logging
 import re
@@ -23,7 +23,7 @@ _FLASHES = {"target": ATTENDED, "nontarget": STIMULUS}
 
 
 def signal_file(path: Path) -> Path:
-    """Of the session that `path` stands for. Any other path comes back as it is."""
+    """Find the signal's file in the session that `path` stands for. Any other path comes back as it is."""
     folder = path.parent if path.name == _TRIGGERS else path
     return next((each for name in ("raw_data.csv", "eeg_data*.csv") for each in sorted(folder.glob(name))), path)
 

@@ -1,4 +1,4 @@
-"""The speller recordings of BCI Competition II (set IIb) and III (set II), as MATLAB files."""
+"""This module reads the MATLAB files of BCI Competition II (set IIb) and III (set II), from the P300 speller."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""What MNE misreads in EDF and BDF: when each record began, the notes after a gap, and scaled trigger codes."""
+"""This module reads what MNE misreads in EDF and BDF: records' onsets, annotations after a gap, and scaled triggers."""
 
 import logging
 import re
@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from p300d.arrays import Floats
+from p300d.files import decode_text
 from p300d.recording.brainvision import Marker
 from p300d.research.importers.rows import Timed
 from p300d.research.importers.triggers import is_trigger
@@ -17,7 +18,7 @@ _LABEL, _RANGES, _SAMPLES = (0, 16), [(104, 8), (112, 8), (120, 8), (128, 8)], (
 
 
 class Records:
-    """Raises ValueError where the header is damaged."""
+    """This class splits a file into its data records. It raises ValueError where the header is damaged."""
 
     def __init__(self, content: bytes) -> None:
         self._content, self._count = content, int(content[252:256].strip(b"\0 "))
@@ -33,15 +34,16 @@ class Records:
         return [field.decode("latin-1").strip("\0 ").replace(",", ".") for field in fields]
 
     def timing(self, sample_count: int, rate_hz: float) -> tuple[Floats, Timed]:
-        """The time of each sample, (samples,), and the notes."""
+        """Return the time of each sample, (samples,), and the annotations."""
         onsets_s: list[float] = []
         notes = []
         annotating = (each for label, each in zip(self._labels, self._signals, strict=True) if "Annotations" in label)
         for record in zip(*annotating, strict=True):
             found = _NOTE.findall(b"\0".join(map(bytes, record)))
             onsets_s += [float(onset) for onset, texts in found[:1] if texts.startswith(b"\x14")]
-            for onset, texts in found:
-                notes += [(float(onset), Marker("", _text(text), 0)) for text in texts.split(b"\x14") if text]
+            for onset, texts in found:  # The standard says UTF-8, but clinical systems write Latin-1.
+                labels = (decode_text(text, "latin_1") for text in texts.split(b"\x14") if text)
+                notes += [(float(onset), Marker("", label, 0)) for label in labels]
         notes.sort(key=lambda note: note[0])  # any record may hold any note
         if len(onsets_s) != len(self._signals[0]) or np.any(np.diff(onsets_s) <= 0):
             if self._content[195:197] == b"+D":
@@ -54,7 +56,7 @@ class Records:
         return np.add.outer(onsets_s, np.arange(sample_count // len(onsets_s)) / rate_hz).ravel(), notes
 
     def triggers(self, sample_count: int) -> list[Floats]:
-        """EDF's trigger channels, each (samples,) whatever its own rate."""
+        """Return EDF's trigger channels, each (samples,) whatever its own rate."""
         ranges = np.array([self._fields(*place) for place in _RANGES]).T
         found = []
         for label, signal, limits in zip(self._labels, self._signals, ranges, strict=True):
@@ -63,11 +65,3 @@ class Records:
                 codes = np.interp(signal.ravel().view("<i2"), (stored_low, stored_high), (low, high))
                 found.append(codes[np.arange(sample_count) * len(codes) // sample_count])
         return found
-
-
-def _text(note: bytes) -> str:
-    """The standard says UTF-8, but clinical systems write Latin-1."""
-    try:
-        return note.decode()
-    except UnicodeDecodeError:
-        return note.decode("latin-1")

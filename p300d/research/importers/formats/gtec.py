@@ -1,15 +1,15 @@
-"""g.tec's MATLAB files: `y` is the signal in µV, `trig` the markers, and `fs` the rate."""
+"""This module reads g.tec's MATLAB files: `y` is the signal in µV, `trig` the markers, and `fs` the rate."""
 
 from p300d.errors import InputError
-from p300d.recording.brainvision import MAX_CHANNELS, MAX_RATE_HZ, Marker
+from p300d.recording.brainvision import MAX_CHANNELS, MAX_RATE_HZ, Marked
 from p300d.recording.types import Recording
 from p300d.research.importers.formats.matlab import read_matrices
 from p300d.research.importers.stimuli import plain_names
 from p300d.research.importers.triggers import markers_of
 
 
-def parse_gtec(content: bytes, source: str) -> tuple[Recording, list[Marker]] | None:
-    """None for a MATLAB file of another kind."""
+def parse_gtec(content: bytes, source: str) -> Marked | None:
+    """Return the signal and its markers, or None for a MATLAB file of another kind."""
     matrices = read_matrices(content, ("y", "trig", "fs"), source)
     if len(matrices) < 3:
         return None

@@ -1,4 +1,4 @@
-"""Formats that MNE and pyxdf read for us. Both are an extra."""
+"""This module reads the formats that MNE and pyxdf know. Both libraries are an optional extra."""
 
 import contextlib
 import importlib
@@ -9,7 +9,7 @@ from pathlib import Path
 from types import ModuleType
 
 from p300d.errors import InputError
-from p300d.recording.brainvision import MAX_CHANNELS, MAX_RATE_HZ, Marker
+from p300d.recording.brainvision import MAX_CHANNELS, MAX_RATE_HZ, Marked, Marker
 from p300d.recording.types import Recording
 from p300d.research.importers.formats.edf import Records
 from p300d.research.importers.formats.matlab import MAX_VALUES
@@ -49,7 +49,7 @@ def _check_size(path: Path, samples: int, channels: int, rate_hz: float) -> None
         raise InputError(f"{path} unpacks to more than the limit of 1 GB. Split it into runs.")
 
 
-def read_with_mne(path: Path) -> tuple[Recording, list[Marker]]:
+def read_with_mne(path: Path) -> Marked:
     with _library("mne", path) as mne:
         ending = path.suffix.casefold()
         options = {"infer_types": True, "encoding": "latin1"} if ending in (".edf", ".bdf") else {}
@@ -67,7 +67,7 @@ def read_with_mne(path: Path) -> tuple[Recording, list[Marker]]:
             log.info("Channels left out, as they are no EEG: %s.", ", ".join(others))
         signal = Recording(plain_names(eeg, "Ch"), rate_hz, raw.get_data(eeg).T * 1e6)
         channels = [raw.get_data([name])[0] for name in triggers]
-        channels = [each * 1e6 if abs(each).max() < 0.1 else each for each in channels]  # taken for µV, and made volts
+        channels = [each * 1e6 if abs(each).max() < 0.1 else each for each in channels]  # MNE made them volts.
         if ending == ".bdf":
             channels = [each.round() % _BIOSEMI_TRIGGERS for each in channels]
         if options:
@@ -85,7 +85,7 @@ def read_with_mne(path: Path) -> tuple[Recording, list[Marker]]:
     return replace(signal, segment_starts=tuple(sorted(starts))), [each for each in markers if each not in boundaries]
 
 
-def read_xdf(path: Path) -> tuple[Recording, list[Marker]]:
+def read_xdf(path: Path) -> Marked:
     with _library("pyxdf", path) as pyxdf:
         logging.getLogger("pyxdf").setLevel(logging.ERROR)
         signal, markers = from_streams(pyxdf.load_xdf(path, dejitter_timestamps=False)[0], str(path))

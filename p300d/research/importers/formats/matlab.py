@@ -1,4 +1,4 @@
-"""Numeric matrices from a MATLAB 5 file.
+"""This module reads numeric matrices from a MATLAB 5 file.
 
 scipy.io.loadmat crashes the interpreter on some damaged files, and unpacks a compressed one without limit.
 """
@@ -23,7 +23,7 @@ _NUMERIC_CLASSES = range(6, 16)
 
 
 def read_matrices(content: bytes, names: Collection[str], source: str) -> dict[str, Floats]:
-    """Those of `names` that the file holds as numbers, each in MATLAB's shape."""
+    """Return those of `names` that the file holds as numbers, each in MATLAB's shape."""
     if content.startswith(b"MATLAB 7.3"):
         raise InputError(f"{source} is in MATLAB's HDF5 format. Save it again with: save('name.mat', '-v7').")
     matrices = {}
@@ -62,7 +62,7 @@ def _variables(content: memoryview, order: str, source: str) -> Iterator[memoryv
 
 
 def _elements(content: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
-    """The type and the bytes of each element."""
+    """Yield the type and the bytes of each element."""
     at = 0
     while at < len(content):
         kind, size = struct.unpack_from(order + "II", content, at)

@@ -1,4 +1,4 @@
-"""OpenViBE's CSV, and what its stimulation codes mean in any format."""
+"""This module reads OpenViBE's CSV, and interprets its stimulation codes in any format."""
 
 import re
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ _SAME_FLASH = 0.4  # of the time between flashes
 
 
 def parse_openvibe(text: str, source: str) -> Marked:
-    """Time, epoch and the channels; then the ids of the row's events and their dates, with colons between them."""
+    """Read rows of time, epoch and channels, then the events' ids and dates, each list with colons between."""
     header = HEADER.search(text)
     assert header
     lines, first = text.split("\n"), text.count("\n", 0, header.start()) + 1
@@ -47,7 +47,7 @@ def parse_openvibe(text: str, source: str) -> Marked:
     return on_timeline(signal, table[:, 0], source, in_rows, [events])
 
 
-def explained(markers: Sequence[Marker], moments: Floats) -> list[Marker]:
+def interpret_codes(markers: Sequence[Marker], moments: Floats) -> list[Marker]:
     """OpenViBE sends several codes a flash: its start, its item, whether that is the target, and its stop.
 
     `moments` is (markers,), in order. The markers of any other program come back as they are.
@@ -76,7 +76,7 @@ def explained(markers: Sequence[Marker], moments: Floats) -> list[Marker]:
 
 
 def _code(description: str) -> int:
-    """From its number, or the name that OpenViBE writes into EDF. 0 for anything else."""
+    """Read a stimulation code from its number, or from the name that OpenViBE writes into EDF. Anything else is 0."""
     if found := re.fullmatch(r"(?:S *)?(\d{5})|OVTK_StimulationId_(?:Label_([0-9A-F]{2})|(\w+))", description.strip()):
         return int(found[1]) if found[1] else _LABELS[int(found[2], 16)] if found[2] else _NAMED.get(found[3], 0)
     return 0

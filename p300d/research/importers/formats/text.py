@@ -1,4 +1,4 @@
-"""Signal as text: from the OpenBCI GUI, BrainFlow's write_file or muse-lsl."""
+"""This module reads signals saved as text by the OpenBCI GUI, BrainFlow's write_file or muse-lsl."""
 
 import logging
 import re
@@ -9,9 +9,9 @@ import numpy as np
 
 from p300d.arrays import Floats
 from p300d.errors import InputError, did_you_mean
-from p300d.recording.brainvision import MAX_CHANNELS, MAX_RATE_HZ, Marker
+from p300d.recording.brainvision import MAX_CHANNELS, MAX_RATE_HZ, Marked
 from p300d.recording.types import Recording
-from p300d.research.importers.markers import Meanings, with_flashes
+from p300d.research.importers.markers import MarkerOptions, with_flashes
 from p300d.research.importers.rows import on_timeline, segment_starts, without_repeats
 from p300d.research.importers.stimuli import plain_names
 from p300d.research.importers.table import CLOCK, MILLISECONDS_FROM, names_in, read_numbers
@@ -34,8 +34,8 @@ class _Layout:
     marker: int | None = None
 
 
-def parse_openbci(text: str, source: str, meanings: Meanings | None = None) -> Recording:
-    """Comments that begin with %, perhaps a row of column names, then: counter, each channel in µV, other columns."""
+def parse_openbci(text: str, source: str, options: MarkerOptions) -> Recording:
+    """Read comments that begin with %, perhaps column names, then rows of a counter, channels in µV and others."""
     lines = text.split("\n")
     first = next((at for at, line in enumerate(lines) if line.strip() and line.lstrip('"')[:1] != "%"), len(lines))
     comments = "\n".join(lines[:first])
@@ -66,11 +66,11 @@ def parse_openbci(text: str, source: str, meanings: Meanings | None = None) -> R
     )
     table = read_numbers(lines, first, source, range(1 + channels), others)
     is_stamped = stamp is not None and bool(np.ptp(table[:, -1]) > 0)
-    return _recording(without_repeats(table, source, stamped=is_stamped), layout, source, meanings)
+    return _recording(without_repeats(table, source, stamped=is_stamped), layout, source, options)
 
 
-def parse_muse(text: str, source: str) -> tuple[Recording, list[Marker]]:
-    """muse-lsl's CSV: timestamps, the channels in µV, and perhaps columns of markers."""
+def parse_muse(text: str, source: str) -> Marked:
+    """Read muse-lsl's CSV, which has timestamps, the channels in µV, and perhaps columns of markers."""
     lines = text.split("\n")
     names = names_in(lines[0])
     # It writes through pandas, which leaves a lost sample's cell empty. The last line may be merely unfinished.
@@ -88,8 +88,8 @@ def parse_muse(text: str, source: str) -> tuple[Recording, list[Marker]]:
     return on_timeline(Recording(channels, _MUSE_RATE_HZ, table[:, columns]), stamps_s, source, markers)
 
 
-def parse_brainflow(text: str, source: str, board: str | None = None, meanings: Meanings | None = None) -> Recording:
-    """Every row of a board, as columns with no header. Without `board`, their number and the timestamps tell which."""
+def parse_brainflow(text: str, source: str, options: MarkerOptions, board: str | None) -> Recording:
+    """Read a board's rows, as columns with no header. Without `board`, their number and the timestamps tell which."""
     table = without_repeats(read_numbers(text.split("\n"), 0, source), source, stamped=True)
     boards = _boards()
     if board is not None:
@@ -110,7 +110,7 @@ def parse_brainflow(text: str, source: str, board: str | None = None, meanings: 
     name, board_facts = next((name, facts) for name, facts in fitting.items() if facts.layout in layouts)
     log.info("Its columns are read as those of the board %s.", name)
     layout = replace(board_facts.layout, stamp=board_facts.timestamp, marker=board_facts.marker)
-    return _recording(table, layout, source, meanings)
+    return _recording(table, layout, source, options)
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,7 @@ class _Board:
 
 
 def _boards() -> dict[str, _Board]:
-    from brainflow.board_shim import BoardIds, BoardShim  # slow to import, and only this format needs it
+    from brainflow.board_shim import BoardIds, BoardShim  # It is slow to import, and only needed here.
 
     try:
         described = {i.name: BoardShim.get_board_descr(i) for i in BoardIds if i >= BoardIds.SYNTHETIC_BOARD}
@@ -157,7 +157,7 @@ def _boards() -> dict[str, _Board]:
     }
 
 
-def _recording(table: Floats, layout: _Layout, source: str, meanings: Meanings | None) -> Recording:
+def _recording(table: Floats, layout: _Layout, source: str, options: MarkerOptions) -> Recording:
     breaks = [] if layout.counter is None else _breaks(table[:, layout.counter])
     channels = plain_names([""] * len(layout.columns), "Ch")
     signal = Recording(channels, layout.rate_hz, layout.unit_uv * table[:, layout.columns], (0, *breaks))
@@ -166,11 +166,11 @@ def _recording(table: Floats, layout: _Layout, source: str, meanings: Meanings |
         segment_starts(breaks, source)
     else:  # timestamps show a loss of whole turns of the counter
         signal, markers = on_timeline(signal, table[:, layout.stamp], source, markers)
-    return with_flashes(signal, markers, meanings or Meanings(), Path(source)) if markers else signal
+    return with_flashes(signal, markers, options, Path(source)) if markers else signal
 
 
 def _breaks(counter: Floats) -> list[int]:
-    """Where a counter that runs in ones or twos (Daisy) and wraps at 256 jumps. Other counters tell us nothing."""
+    """Find where a counter that runs in ones or twos (Daisy) and wraps at 256 jumps. Other counters tell nothing."""
     with np.errstate(all="ignore"):
         differences = np.diff(counter)
         steps = differences % 256

@@ -1,4 +1,4 @@
-"""Sorts the streams of an XDF file, as pyxdf gives them, into one signal and its markers."""
+"""This module sorts the LSL streams of an XDF file, as pyxdf gives them, into one signal and its markers."""
 
 import logging
 from dataclasses import dataclass, replace
@@ -33,7 +33,7 @@ class _Stream:
 
     @property
     def is_sampled(self) -> bool:
-        """Some programs give their markers a rate, which they come nowhere near."""
+        """Tell a signal from markers, to which some programs give a rate that they come nowhere near."""
         keeps_rate = len(self.stamps_s) > 0.1 * self.rate_hz * np.ptp(self.stamps_s)
         has_rate = self.rate_hz > 0 and isinstance(self.values, np.ndarray)
         return has_rate and (self.kind == "eeg" or (self.rate_hz > _SLOWEST_HZ and bool(keeps_rate)))
@@ -43,7 +43,7 @@ class _Stream:
         return plain_names((_first(channel, "label") for channel in self.channels), "Ch")
 
     def continues(self, other: "_Stream") -> bool:
-        """Whether both are one amplifier's, which may come back under another name, but not be on twice."""
+        """Tell whether both are one amplifier's, which may come back under another name, but not be on twice."""
         overlaps = self.stamps_s[0] < other.stamps_s[-1] and other.stamps_s[0] < self.stamps_s[-1]
         is_alike = (self.kind, self.rate_hz, self.labels) == (other.kind, other.rate_hz, other.labels)
         return is_alike and (not overlaps or (self.name, self.source) == (other.name, other.source))
@@ -56,7 +56,7 @@ class _Stream:
 
 
 def from_streams(loaded: list[Any], source: str) -> Marked:
-    """The largest stream of EEG and those that continue it, with the markers of all the others."""
+    """Join the largest stream of EEG and those that continue it, with the markers of all the others."""
     streams = [_stream(each) for each in loaded if len(each["time_stamps"])]
     signals = [each for each in streams if each.is_sampled and not is_trigger(each.kind)]
     if not signals:
@@ -74,7 +74,7 @@ def from_streams(loaded: list[Any], source: str) -> Marked:
 
 
 def _joined(parts: list[_Stream], source: str) -> tuple[Floats, tuple[int, ...]]:
-    """(samples, 1 + channels) with the stamps first, and the row at which each part begins."""
+    """Return (samples, 1 + channels) with the stamps first, and the row at which each part begins."""
     tables: list[Floats] = []
     for part in sorted(parts, key=lambda each: each.stamps_s[0]):
         table = without_repeats(np.column_stack([part.stamps_s.round(6), part.values]), source, stamped=True)
