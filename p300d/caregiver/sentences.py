@@ -1,4 +1,4 @@
-"""What the app says for each code. These are translated with the page's own sentences, in `locale/`.
+"""Lists what the app says for each code. These are translated with the page's own sentences, in `locale/`.
 
 A fault without a code of its own goes by the name of its source. The technician's words stay within reach below.
 """
@@ -157,12 +157,12 @@ def refusal(code: str, **values: object) -> InputError:
 
 
 def told(words: str, *codes: str) -> dict[str, Any]:
-    """As the page gets it. Words with no code that the app knows take the first of `codes` that it does."""
+    """Put words as the page gets them. Those with no code that the app knows take the first of `codes` that it does."""
     if isinstance(words, Coded) and words.code in SENTENCES:
         return {"words": str.__str__(words), "code": words.code, "values": words.values}
     return {"words": words, "code": next(code for code in codes if code in SENTENCES), "values": {}, "is_vague": True}
 
 
 def errors(words: str, otherwise: str = "refused") -> dict[str, Any]:
-    """The answer to a request that was refused."""
+    """Build the answer to a request that was refused."""
     return {"errors": [{"field": "", **told(words, otherwise)}]}

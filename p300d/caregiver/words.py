@@ -1,4 +1,4 @@
-"""The app's words in the caregiver's language. Each language is a gettext catalogue in `locale/`."""
+"""Serves the app's words in the caregiver's language. Each language is a gettext catalogue in `locale/`."""
 
 import json
 from functools import cache
@@ -13,6 +13,6 @@ LANGUAGES = ("en", "es", "de", "fr", "it", "pt", "nl")
 
 @cache
 def table(language: str) -> bytes:
-    """JSON for the page: each sentence by its English, and that of each code by "#" and the code."""
+    """Return the page's JSON, which has each sentence under its English, or under "#" and its code."""
     said = {} if language == "en" else read_translations(FOLDER / f"{language}.po")
     return json.dumps(said | {f"#{code}": said.get(words) or words for code, words in SENTENCES.items()}).encode()

@@ -23,12 +23,13 @@ from p300d.caregiver.editing.editor import Editor
 from p300d.caregiver.editing.facts import LEAST_SLEEP_S, SECRET, facts_of, sleeps_too_soon
 from p300d.caregiver.editing.overview import menu_titles, on_offer, overview
 from p300d.caregiver.sentences import SENTENCES, errors, refusal, sentence, told
-from p300d.caregiver.uploads.boards import LeftOut, add_boards
+from p300d.caregiver.uploads.boards import add_boards
 from p300d.caregiver.uploads.media import fresh_picture, fresh_sound, own_writing
+from p300d.config.checks import LONGEST_PHRASE
 from p300d.config.document import LISTS
 from p300d.config.menus.items import LONGEST_SAYING
 from p300d.config.problems import ConfigError, Place
-from p300d.config.schema import LONGEST_PHRASE, MOST_PHRASES, MOST_QUICK_WORDS, Config
+from p300d.config.schema import MOST_PHRASES, MOST_QUICK_WORDS, Config
 from p300d.config.values import is_emoji
 from p300d.devices.buttons import buttons_in
 from p300d.errors import Coded, InputError
@@ -39,12 +40,11 @@ from p300d.menus import help_item
 Json = dict[str, Any]
 
 _SENTENCES_SHOWN = 5
-_MEDIA_WITHIN_S = 90  # of the three minutes that the daemon waits
 _CODES = {"add": "added", "add_menu": "added", "change": "changed", "move": "moved", "remove": "removed"}
 _CODES |= {"move_to_menu": "moved away", "settings": "settings"}
 _CODES |= {"add_phone": "phone added", "remove_phone": "phone removed"}
 _CODES |= {f"{do}_{kind}": code for do, code in (("add", "table put"), ("remove", "table removed")) for kind in LISTS}
-# The one mistake that a form can make in each, where the config's own words for it have no code.
+# A form can make only one mistake in each of these fields, and the config's own words for it have no code.
 _MEANT_BY_FIELD = {
     **dict.fromkeys((SECRET, "contact.notify"), sentence("unknown phone")),
     "action": sentence("call toggles"),
@@ -58,15 +58,15 @@ _MEANT_BY_FIELD = {
 
 
 class Request:
-    def __init__(self, file: ConfigFile, revision: str, sent: bytes, press: str = "", writer: str = "") -> None:
+    def __init__(self, file: ConfigFile, revision: str, sent: bytes, press: str, writer: str) -> None:
         self._file, self._revision, self._sent, self._press = file, revision, sent, press
         self._writer = writer
-        self._learnt: Json = {}
+        self._outcome: Json = {}  # what an upload adds to the answer
         self._editor: Editor | None = None
         self.saved: Config | None = None
 
     def answer(self, task: str) -> tuple[int, Json]:
-        """An HTTP status, and its JSON."""
+        """Carry out the task, and return an HTTP status with its JSON."""
         try:
             return 200, self._carry_out(task)
         except ChangedMeanwhile as error:
@@ -84,7 +84,7 @@ class Request:
             return {"name": file.keep_media(fresh_picture(self._sent), ".jpg")}
         if task == "sound":
             return {"name": file.keep_media(fresh_sound(self._sent), ".wav")}
-        config, left_out = file.config(), LeftOut()
+        config = file.config()
         if task == "devices":
             retained = announcements(config)
             return {"devices": [*map(on_offer, devices_in(retained))], "buttons": [*map(asdict, buttons_in(retained))]}
@@ -99,15 +99,15 @@ class Request:
             self._check_revision()
             file.undo(self._press)
         else:
-            self._edit(task, config, left_out)
+            self._edit(task, config)
         self.saved = file.config()
-        return overview(file, self.saved) | {"left_out": left_out.lines, "report": left_out.report} | self._learnt
+        return overview(file, self.saved) | self._outcome
 
-    def _edit(self, task: str, config: Config, left_out: LeftOut) -> None:
+    def _edit(self, task: str, config: Config) -> None:
         editor = self._editor = Editor(self._file.text, config)
         change = Change(self._press, task, {})
         if task == "boards":
-            add_boards(self._sent, editor, config, self._keep, left_out, _MEDIA_WITHIN_S)
+            self._outcome = {"report": add_boards(self._sent, editor, config, self._keep).report}
         elif task == "writing":
             editor.set("speller.writing", self._keep(self._learn(config.speller.language), ".txt"))
         else:
@@ -121,7 +121,7 @@ class Request:
         writing = own_writing(self._sent, language, self._writer)
         uses = Counter(sentence[:200] for sentence in sentences_of(writing.text) if " " in sentence)
         shown = [sentence for sentence, _ in uses.most_common(_SENTENCES_SHOWN)]
-        self._learnt = {"learnt": {"sentences": shown, "writer": writing.writer, "writers": writing.writers}}
+        self._outcome = {"learnt": {"sentences": shown, "writer": writing.writer, "writers": writing.writers}}
         return writing.text.replace("\n", "\n\n").encode()  # so that no two lines are ever taken for one
 
     def _check_revision(self) -> None:
@@ -202,7 +202,7 @@ class Request:
 
 
 def _check_for_the_person(before: Config, edited: Config) -> None:
-    """What a file may hold, since it always could, but what nobody means to bring about."""
+    """Refuse an edit that a file may hold, but that nobody means to bring about."""
     found: list[tuple[Place, int, str]] = []
     if help_item(before.menus) and not help_item(edited.menus):
         found.append((("menu",), 0, sentence("needs help")))
@@ -217,7 +217,7 @@ def _check_for_the_person(before: Config, edited: Config) -> None:
 
 
 def _ring(config: Config) -> list[bool]:
-    """Whether each phone's service took it."""
+    """Send a test ring to each phone, and return whether its service took it."""
     title, words = f"p300d {config.name}: a test", "This is how a call for help will reach you."
     with ThreadPoolExecutor(4) as pool:
         return list(pool.map(lambda url: not send(url, title, words).failure, config.alerts.urls))

@@ -1,1 +1,1 @@
-"""The config file: what it may say, how it is read, and what a caregiver is told when it is wrong."""
+"""These modules declare what the config file may say, read it, and tell a caregiver what is wrong with it."""

@@ -1,4 +1,4 @@
-"""BrainFlow's boards by name. A copy, checked by a test, so that reading a config loads neither BrainFlow nor NumPy."""
+"""Lists BrainFlow's boards. It is a copy, checked by a test, so that a config is read without BrainFlow or NumPy."""
 
 import re
 from typing import NamedTuple
@@ -7,11 +7,12 @@ from p300d.electrodes import with_usual_capitals
 from p300d.errors import did_you_mean
 from p300d.names import fold, one_of, tidy
 
+NO_BOARD = "none"
 UNUSED = "-"
 MOST_CHANNELS = 256
 CYTONS = ("cyton", "cyton_daisy")  # these can be read without BrainFlow
 WITHOUT_HARDWARE = ("playback", "synthetic")
-# Eight electrodes or more, which can reach the top and back of the head
+# These have eight electrodes or more, which can reach the top and back of the head.
 SUITED = (*CYTONS, "unicorn", "neuropawn_knight", "pieeg", "explore_8_chan")
 
 
@@ -92,7 +93,7 @@ _OTHER_NAMES = {"playbackfile": "playback", "daisy": "cyton_daisy", "cyton+daisy
 
 
 def board_name(name: str) -> str:
-    """The key in BOARDS for "Cyton Daisy" or "CYTON_DAISY_BOARD". Raises ValueError for a board that is not there."""
+    """Return the key in BOARDS for "Cyton Daisy" or "CYTON_DAISY_BOARD". An unknown board raises ValueError."""
     short = fold(name).removesuffix("board")
     if short == "streaming":
         raise ValueError("the streaming board would send EEG over the network. Name the amplifier itself.")
@@ -105,8 +106,12 @@ def board_name(name: str) -> str:
         raise ValueError(f"there is no such board.{hint}") from None
 
 
+def board_or_none(name: str) -> str:
+    return NO_BOARD if name.strip().lower() == NO_BOARD else board_name(name)
+
+
 def channel_names(names: object) -> object:
-    """Electrodes in the order of the amplifier's inputs, from a list or from "Fz, Cz, Pz"."""
+    """Read the montage, in the order of the amplifier's inputs, from a list or from "Fz, Cz, Pz"."""
     if isinstance(names, str):
         names = re.sub(r"(?i)\bEEG +", "", names).replace(",", " ").split()
     if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):

@@ -1,9 +1,9 @@
-"""From a config's text to plain tables, with names made regular and the line of everything remembered."""
+"""Turns a config's text into plain tables. It makes the names regular, and remembers the line of each."""
 
 from typing import Any
 
 from p300d.config.problems import MOST_SHOWN, Place, Problems, Source
-from p300d.config.statements import curly_quotes, key_parts, parse_value, statements, straightened, why_unreadable
+from p300d.config.statements import curly_quotes, key_parts, parse_value, spans, straightened, why_unreadable
 from p300d.config.values import slug
 from p300d.names import fold, tidy
 
@@ -18,8 +18,8 @@ def _is_payload(place: Place) -> bool:
 
 def read_document(text: str, problems: Problems) -> Table:
     reader = _Reader(problems)
-    for source in statements(text):
-        if len(problems) > MOST_SHOWN:  # no config at all, most likely
+    for source, _, _ in spans(text):
+        if len(problems) > MOST_SHOWN:  # it is most likely no config at all
             break
         if source.text.startswith("["):
             reader.heading(source)
@@ -42,7 +42,7 @@ class _Reader:
         return key if _is_payload(under) else tidy(key).casefold().replace(" ", "_").replace("-", "_")
 
     def _descend(self, table: Table, place: Place, keys: list[str], source: Source) -> tuple[Table, Place]:
-        """The table that these keys lead to, made if need be. After an error, one that nobody reads."""
+        """Return the table that these keys lead to, made if need be. After an error it is one that nobody reads."""
         for key in keys:
             name = self._regular(place, key)
             place += (name,)

@@ -1,25 +1,22 @@
-"""From a config file to a Config, or to one message that lists all that is wrong with it."""
+"""Turns a config file into a Config, or into one message that lists all that is wrong with it."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from p300d.config import boards
-from p300d.config.boards import BOARDS, WITHOUT_HARDWARE
+from p300d.config.boards import BOARDS, CYTONS, WITHOUT_HARDWARE
 from p300d.config.document import LISTS, Table, read_document
 from p300d.config.menus.items import Entry
 from p300d.config.menus.tree import read_menus
 from p300d.config.outside import read_contacts, read_events
 from p300d.config.problems import MOST_SHOWN, Place, Problems
-from p300d.config.schema import SECTIONS, Config
+from p300d.config.schema import SECTIONS, TOP_KEYS, Config
 from p300d.config.validation import Validator
 from p300d.errors import InputError
 from p300d.files import is_plain_text, read_text
 from p300d.media import check_media
 
 LIMIT_BYTES = 2**20
-TOP_KEYS = ("version", "name", "language", "state_dir")
-CYTONS = boards.CYTONS
 USUAL_PORTS = {"amplifier": "/dev/ttyUSB0", "panel": "/dev/ttyACM0"}  # of a Cyton's dongle, and of an Arduino Uno
 
 
@@ -30,7 +27,7 @@ def load_config(path: Path, *, with_media: bool = False) -> Config:
 def parse_config(text: str, path: Path, *, with_media: bool = False) -> Config:
     """`path` names the file in messages, and relative paths start at its folder. Nothing is read from it.
 
-    `with_media`, a picture or a sound that cannot be used is an error too.
+    If `with_media` is set, a picture or a sound that cannot be used is an error too.
     """
     _refuse_other_files(text, path)
     problems = Problems()
@@ -45,13 +42,13 @@ def parse_config(text: str, path: Path, *, with_media: bool = False) -> Config:
 
 
 def legible_config(text: str, path: Path) -> Config:
-    """What can be made out of a config with errors. It shows where a room's files are, and is never fit to run on."""
+    """Read what is legible of a config with errors. That shows where a room's files are, but is unfit to run on."""
     _refuse_other_files(text, path)
     return _config_of(read_document(text, Problems()), path, Problems())
 
 
 def _config_of(table: Table, path: Path, problems: Problems) -> Config:
-    """With the default in the place of whatever is wrong."""
+    """Build the Config, with the default in the place of whatever is wrong."""
     validator = Validator(problems, path.absolute().parent, _homes())
     menu_tables = table.pop("menu", {})
     event_tables, contact_tables = (table.pop(name, []) for name in LISTS)
@@ -75,7 +72,7 @@ def _config_of(table: Table, path: Path, problems: Problems) -> Config:
 
 
 def _with_both_languages(config: Config) -> Config:
-    """Where only one is given, the screens' or the speller's, it goes for both."""
+    """Where only the screens' language or the speller's is given, use it for both."""
     if "language" not in config.model_fields_set:
         return config.model_copy(update={"language": config.speller.language})
     if "language" not in config.speller.model_fields_set:
@@ -104,6 +101,7 @@ def _refuse_other_files(text: str, path: Path) -> None:
 
 
 def _homes() -> dict[str, list[str]]:
+    """Say where each key belongs, for the message about one that stands in the wrong place."""
     homes = defaultdict(list, {key: ["at the top of the file, above the first heading"] for key in TOP_KEYS})
     for name, model in SECTIONS.items():
         for key in model.model_fields:
@@ -121,7 +119,7 @@ def _fill_in_ports(table: Table) -> None:
 
 
 def _clashes(config: Config) -> Iterator[tuple[str, str, str, str]]:
-    """Settings that are each valid, but not together: the section, the key to fix, the other key, and the words."""
+    """Yield settings that are valid only apart, as the section, the key to fix, the other key, and the words."""
     amplifier, panel, mqtt = config.amplifier, config.panel, config.mqtt
     board_key = "master_board" if amplifier.board == "playback" else "board"
     board = getattr(amplifier, board_key)

@@ -1,13 +1,14 @@
-"""What is allowed in a config, but may not be what the caregiver wants."""
+"""Remarks on what is allowed in a config, but may not be what the caregiver wants."""
 
 import json
 import os
 from collections.abc import Iterator
 
+from p300d.config.boards import NO_BOARD
 from p300d.config.menus.icons import DRAWN
 from p300d.config.menus.labels import action_said, is_cover
 from p300d.config.profiles import board_notes
-from p300d.config.schema import NO_BOARD, Config
+from p300d.config.schema import Config
 from p300d.devices.entities import ENTITY_ID
 from p300d.menus import HOME, REST, SLEEP, Command, Device, Item, all_items, help_item
 

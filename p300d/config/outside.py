@@ -1,18 +1,17 @@
-"""The [[event]] and [[contact]] tables: what the person is told of, and whom they can write to."""
+"""Reads the [[event]] and [[contact]] tables, which say what the person is told of and whom they can write to."""
 
 from collections.abc import Iterator
-from typing import Any, TypeVar
+from typing import Any
 
 from p300d.config.problems import Place, sentence
-from p300d.config.schema import Contact, HomeEvent, Section
-from p300d.config.validation import Validator
+from p300d.config.schema import Contact, HomeEvent
+from p300d.config.validation import S, Validator
 from p300d.config.values import checked_topic
 from p300d.errors import Coded, did_you_mean
 from p300d.menus import HOME, Menus
 from p300d.names import fold
 
 MOST_EVENTS, MOST_CONTACTS = 50, 20
-S = TypeVar("S", bound=Section)
 
 
 def read_events(tables: object, menus: Menus, validator: Validator) -> tuple[HomeEvent, ...]:
@@ -42,7 +41,7 @@ def read_contacts(tables: object, validator: Validator) -> tuple[Contact, ...]:
 def _each(
     name: str, model: type[S], tables: Any, most: int, needs: dict[str, str], validator: Validator
 ) -> Iterator[tuple[Place, S]]:
-    """Those that are whole. `needs` has an example for each key that must be given."""
+    """Yield each table that has no error. `needs` has an example for each key that must be given."""
     problems = validator.problems
     if not (isinstance(tables, list) and all(isinstance(table, dict) for table in tables)):
         problems.add((name,), f"Put each under its own [[{name}]].")

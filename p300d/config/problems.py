@@ -1,4 +1,4 @@
-"""What is wrong with a config, put so that a caregiver can find it and fix it."""
+"""Gathers what is wrong with a config, and words it so that a caregiver can find it and fix it."""
 
 import re
 from collections.abc import Iterable
@@ -10,6 +10,7 @@ from p300d.errors import InputError
 
 MOST_SHOWN = 50
 _LONGEST_QUOTE = 90
+_SECRET_TABLES = (("mqtt",), ("alerts",), ("contact",), ("contacts",))
 
 Place = tuple[str | int, ...]  # as in ("menu", "home", 2, "label")
 
@@ -23,9 +24,9 @@ class Source:
 class ConfigError(InputError):
     """`found` has each error's place, line and words, without the quoted line."""
 
-    def __init__(self, message: str, found: Iterable[tuple[Place, int, str]] = ()) -> None:
+    def __init__(self, message: str, found: list[tuple[Place, int, str]]) -> None:
         super().__init__(message)
-        self.found = list(found)
+        self.found = found
 
 
 @dataclass
@@ -33,9 +34,8 @@ class Problems:
     """Gathers the errors of one file. Each place has one at most, since a second would follow from the first."""
 
     sources: dict[Place, Source] = field(default_factory=dict)
-    _found: list[tuple[int, str]] = field(default_factory=list)
     _faulty: set[Place] = field(default_factory=set)
-    _placed: list[tuple[Place, int, str]] = field(default_factory=list)
+    _found: list[tuple[Place, Source, str]] = field(default_factory=list)
 
     def __contains__(self, place: Place) -> bool:
         return place in self._faulty
@@ -47,23 +47,24 @@ class Problems:
         return self._source(place).line
 
     def add(self, place: Place, words: str, source: Source | None = None) -> None:
-        """Without `source`, quotes the line that set `place`, or else the heading that it belongs under."""
+        """Note an error. Without `source`, it quotes the line that set `place`, or else the heading above that."""
         if source is None and place in self._faulty:
             return
         self._faulty.add(place)
-        source = source or self._source(place)
-        self._placed.append((place, source.line, words))
-        quote = _quoted(source.text, secret=place[:1] in (("mqtt",), ("alerts",), ("contact",), ("contacts",)))
-        self._found.append((source.line, f"line {source.line}: {quote}\n    {words}" if source.line else words))
+        self._found.append((place, source or self._source(place), words))
 
     def raise_any(self, path: Path) -> None:
         if not self._found:
             return
-        found = [text for _, text in sorted(self._found, key=lambda problem: problem[0])]
-        count = "1 error" if len(found) == 1 else f"{len(found)} errors"
-        if len(found) > MOST_SHOWN:
-            count, found = f"many errors. The first {MOST_SHOWN} found", found[:MOST_SHOWN]
-        raise ConfigError(f"{path} has {count}:\n  " + "\n  ".join(found), self._placed[:MOST_SHOWN])
+        count = "1 error" if len(self) == 1 else f"{len(self)} errors"
+        if len(self) > MOST_SHOWN:
+            count = f"many errors. The first {MOST_SHOWN} found"
+        shown = [
+            f"line {source.line}: {_quoted(source.text, place)}\n    {words}" if source.line else words
+            for place, source, words in sorted(self._found, key=lambda problem: problem[1].line)[:MOST_SHOWN]
+        ]
+        found = [(place, source.line, words) for place, source, words in self._found[:MOST_SHOWN]]
+        raise ConfigError(f"{path} has {count}:\n  " + "\n  ".join(shown), found)
 
     def _source(self, place: Place) -> Source:
         while place and place not in self.sources:
@@ -80,10 +81,10 @@ def listed(names: Iterable[str]) -> str:
     return f"{', '.join(first)} or {last}" if first else last
 
 
-def _quoted(text: str, secret: bool) -> str:
-    """A line as typed, but short, printable, and without what may be a password: errors reach the log and the status.
+def _quoted(text: str, place: Place) -> str:
+    """Return a line short, printable, and without what may be a password, since errors reach the log and the status.
 
-    Under [mqtt], [alerts] and [[contact]] (`secret`), only the values of keys known to be harmless are shown.
+    Under [mqtt], [alerts] and [[contact]], only the values of keys known to be harmless are shown.
     """
     first, _, more = text.strip().partition("\n")
     if first.startswith("["):
@@ -92,7 +93,7 @@ def _quoted(text: str, secret: bool) -> str:
         key = re.match(r"[\w-]*", first)
         name = key[0].casefold()[:40] if key else ""
         harmless = ("broker", "username", "listen", "tls", "password_file", "ca_file", "home_assistant", "port")
-        if secret and name not in (*harmless, "after_s"):
+        if place[:1] in _SECRET_TABLES and name not in (*harmless, "after_s"):
             first = f"{name} = (not shown)" if re.match(r"[\w-]{1,16}\s*[=:]", first) else "(not shown)"
         elif name != "password_file" and get_close_matches(name, ["password", "notify"], cutoff=0.7):
             first = f"{name} = (not shown)"

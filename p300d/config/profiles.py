@@ -1,6 +1,6 @@
-"""What each kind of board needs, beyond its name. docs/amplifier.md says how this is known.
+"""Describes what each kind of board needs, beyond its name. docs/amplifier.md says how this is known.
 
-As a program, for the installer:  python -m p300d.config.profiles CONFIG packages|groups|unit|rules|notes
+The installer runs it as:  python -m p300d.config.profiles CONFIG packages|groups|unit|rules|notes
 """
 
 import platform
@@ -9,14 +9,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from p300d.config.boards import CYTONS
+from p300d.config.boards import CYTONS, NO_BOARD
 from p300d.config.loading import load_config
-from p300d.config.schema import NO_BOARD, AmplifierSettings
+from p300d.config.schema import AmplifierSettings
 
 
 @dataclass(frozen=True)
 class Access:
-    """A way to a board that the service does not have unless it is granted."""
+    """The service can reach a board in this way only if the installer grants it."""
 
     what: str
     unit: tuple[str, ...] = ()  # lines for systemd
@@ -55,7 +55,7 @@ _BY_ONES = Profile(counter=(256, 1))
 _GANGLION = Profile(rail_uv=15_600.0, counter=(100, 1), packet_samples=2, other_info="fw:auto")
 _MUSE = Profile(rail_uv=999.0, counter=(2**16, 1), packet_samples=12, misses_p300=True)
 _KNIGHT_CHANNELS_ON = tuple(command for number in range(1, 9) for command in (f"chon_{number}_12", f"rldadd_{number}"))
-# By a board's name, or else by its first words.
+# A board is looked up by its name, or else by the first words of that.
 _PROFILES = {
     "cyton": _BY_ONES,
     "cyton_daisy": Profile(counter=(256, 2)),
@@ -93,10 +93,10 @@ def signal_profile(settings: AmplifierSettings) -> Profile:
     return Profile(master.unit_uv, master.rail_uv, master.counter, master.packet_samples)
 
 
-def why_impossible(board: str, machine: str = platform.machine(), system: str = sys.platform) -> str:
-    """Why no build of BrainFlow can read it on this computer, or nothing."""
+def why_impossible(board: str, machine: str = platform.machine()) -> str:
+    """Say why no build of BrainFlow can read the board on this computer, or return "" if one can."""
     profile = profile_of(board)
-    if profile.never_on_linux and system == "linux":
+    if profile.never_on_linux and sys.platform == "linux":
         return f'"{board}" has no driver for Linux, so it cannot work. With its BLED112 dongle, use "{board}_bled".'
     if profile.never_on_arm64 and machine == "aarch64":
         return f'"{board}" cannot work on a 64-bit Pi: its maker\'s only ARM library is 32-bit. Use an x86-64 computer.'

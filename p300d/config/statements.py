@@ -30,13 +30,8 @@ def _plain(token: str) -> str:
     return re.sub(r"(?i)\b(true|false)\b", lambda word: word[0].lower(), spaced)
 
 
-def statements(text: str) -> Iterator[Source]:
-    """Each heading or setting, without its comments, and the line that it starts on."""
-    return (source for source, _, _ in spans(text))
-
-
 def spans(text: str) -> Iterator[tuple[Source, int, int]]:
-    """Each of the `statements`, with where in the text it begins and ends."""
+    """Yield each heading or setting without its comments, and where in the text it begins and ends."""
     line = start = 1
     depth = begins = ends = 0
     parts: list[str] = []
@@ -58,7 +53,7 @@ def spans(text: str) -> Iterator[tuple[Source, int, int]]:
 
 
 def key_parts(key: str) -> list[str] | None:
-    """The names in `menu."Living room"`. They may have spaces and accents even without quotes."""
+    """Return the names in `menu."Living room"`. They may have spaces and accents even without quotes."""
     name = r"""\s*(?:"([^"]+)"\s*|'([^']+)'\s*|([^\s."'=\[\]:][^."'=\[\]:]*))"""
     if len(key) > 300 or not re.fullmatch(rf"{name}(?:\.{name})*", key):
         return None
@@ -66,7 +61,7 @@ def key_parts(key: str) -> list[str] | None:
 
 
 def curly_quotes(text: str) -> str:
-    """Words that name the curly quotes standing where straight ones belong, if any do."""
+    """Return a message that names the curly quotes standing where straight ones belong, or "" if none do."""
     outside = re.sub(r'"[^"]*"', "", text)
     if found := [quote for quote in dict.fromkeys(outside) if quote in CURLY_QUOTES]:
         return (
@@ -80,7 +75,7 @@ def straightened(text: str) -> str:
 
 
 def parse_value(text: str) -> object | None:
-    """A TOML value, or None if it is not one."""
+    """Return the TOML value that the text spells, or None if it spells none."""
     try:
         value: object = tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
@@ -89,7 +84,7 @@ def parse_value(text: str) -> object | None:
 
 
 def why_unreadable(text: str) -> str:
-    """The likeliest slip in a value that is not TOML."""
+    """Name the likeliest slip in a value that is not TOML, and its fix."""
     if not text:
         return "The value is missing. Write it after the =, or delete the line."
     if GARBLED.search(text):

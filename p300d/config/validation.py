@@ -7,9 +7,9 @@ from typing import TypeVar
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from p300d.config.declaring import Section
 from p300d.config.document import Table
 from p300d.config.problems import MOST_SHOWN, Place, Problems, listed, sentence
-from p300d.config.schema import Section
 from p300d.errors import Coded, did_you_mean
 from p300d.names import fold
 
@@ -57,7 +57,7 @@ class Validator:
         self.problems, self._context, self._homes = problems, {"folder": folder}, homes
 
     def section(self, model: type[S], table: Table, place: Place, known: Collection[str] = ()) -> S:
-        """The settings, with the default in the place of each that is wrong, so that checking can go on."""
+        """Return the settings, with the default in the place of each that is wrong, so that checking can go on."""
         known = known or model.model_fields
         by_folded = {fold(name): name for name in known}
         given: Table = {}

@@ -1,39 +1,42 @@
-"""The kinds of value in a config. Each check raises ValueError with words that follow "key = value:"."""
+"""Defines the kinds of value in a config. Each check raises ValueError with words that follow "key = value:"."""
 
 import ipaddress
 import os
 import re
 import unicodedata
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import AfterValidator, BeforeValidator, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, GetCoreSchemaHandler, GetPydanticSchema, ValidationInfo
+from pydantic_core import CoreSchema, core_schema
 
 from p300d.files import GARBLED, GARBLED_WORDS
 from p300d.media import endings
-from p300d.names import fold as fold
-from p300d.names import one_of as one_of
-from p300d.names import tidy as tidy
-from p300d.names import visible as visible
+from p300d.names import one_of, tidy, visible
 
 CURLY_QUOTES = "“”„‟‘’‚‛«»″"
 LONGEST_NAME = 60
+LONGEST_TOPIC = 500
 _LONGEST_EMOJI = 16  # a family takes eleven characters
 
 
 def slug(text: str) -> str:
-    """An id for words in any script: "Open the door!" gives "open-the-door"."""
+    """Make an id from words in any script: "Open the door!" gives "open-the-door"."""
     # Marks are kept: they are the vowels of Indic scripts.
     kept = (c if unicodedata.category(c)[0] in "LMN" or c == "_" else " " for c in tidy(text).lower())
     return "-".join("".join(kept).replace("\ufe0f", "").split())
 
 
-def choice(*known: str) -> BeforeValidator:
-    return BeforeValidator(lambda word: one_of(word, known))
+def _in_any_case(literal: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+    return core_schema.no_info_before_validator_function(lambda word: one_of(word, get_args(literal)), handler(literal))
+
+
+def folder_of(info: ValidationInfo) -> Path:
+    return Path((info.context or {}).get("folder", ""))
 
 
 def split_address(text: str, default_port: int) -> tuple[str, int]:
-    """HOST, HOST:PORT, an IPv6 address or [IPV6]:PORT."""
+    """Return the host and port of HOST, HOST:PORT, an IPv6 address or [IPV6]:PORT."""
     found = re.fullmatch(r"\[([0-9A-Fa-f:.]+)\](?::([0-9]{1,5}))?", text) or re.fullmatch(
         r"((?:[\w-]{1,63}\.){0,20}[\w-]{1,63}\.?)(?::([0-9]{1,5}))?", text
     )
@@ -88,14 +91,14 @@ def _path(value: object, info: ValidationInfo) -> object:
         path = Path(_exact(value)).expanduser()
     except RuntimeError:
         raise ValueError('there is no such home folder. Write the whole path, without "~".') from None
-    return ((info.context or {}).get("folder", Path()) / path).absolute()
+    return (folder_of(info) / path).absolute()
 
 
 def media_path(text: object, info: ValidationInfo, family: str) -> Path:
-    """A picture's or a sound's. Whether the file is sound is not asked here: the daemon must start without it."""
+    """Locate a picture or a sound. The file itself is not checked here, since the daemon must start without it."""
     if not isinstance(text, str):
         raise ValueError('it must be a file\'s name in quotes, such as "maria.jpg".')
-    folder = Path(os.path.normpath(((info.context or {}).get("folder", Path())).absolute()))
+    folder = Path(os.path.normpath(folder_of(info).absolute()))
     path = Path(os.path.normpath(folder / _exact(text)))
     if not path.is_relative_to(folder) or text.startswith("~"):
         raise ValueError("it leaves the config's folder. Copy the file beside the config, or into a folder there.")
@@ -122,6 +125,8 @@ def _number(value: object) -> object:
     return value
 
 
+T = TypeVar("T")
+Choice = Annotated[T, GetPydanticSchema(_in_any_case)]  # a Literal, however it is capitalised or spaced
 Words = Annotated[str, AfterValidator(_words)]  # read by people
 Exact = Annotated[str, AfterValidator(_exact)]  # read by a device: only its ends are trimmed
 Address = Annotated[Exact, AfterValidator(_address)]
@@ -133,11 +138,8 @@ Whole = Annotated[int, BeforeValidator(_number)]
 Number = Annotated[float, BeforeValidator(_number)]
 
 
-LONGEST_TOPIC = 500
-
-
 def checked_topic(topic: str) -> str:
-    """A topic, or a device's part of one, that a command may go to. Raises ValueError."""
+    """Return a topic, or a device's part of one, if a command may go to it. Otherwise raise ValueError."""
     if not topic.strip("/"):
         raise ValueError("it is empty. Fill it in, or delete the line.")
     if "+" in topic or "#" in topic:

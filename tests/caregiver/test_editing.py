@@ -57,7 +57,7 @@ class App:
 
     def ask(self, task, sent=b"", revision=None, press=""):
         file = ConfigFile(self.path, self.path.parent / "state")
-        return Request(file, revision or file.revision, sent, press).answer(task)
+        return Request(file, revision or file.revision, sent, press, "").answer(task)
 
     def edit(self, do, **edit):
         return self.ask("edit", json.dumps({"do": do, "menu": "home", **edit}).encode())
@@ -210,7 +210,7 @@ edits = st.one_of(
         }
     ),
     st.fixed_dictionaries(
-        {"do": st.just("settings"), "fields": st.dictionaries(st.sampled_from(SETTINGS), values, max_size=2)}
+        {"do": st.just("settings"), "fields": st.dictionaries(st.sampled_from(list(SETTINGS)), values, max_size=2)}
     ),
 )
 
@@ -232,7 +232,7 @@ def test_any_series_of_edits_leaves_a_file_that_passes_check_or_is_refused_whole
 
 def test_boards_join_the_config_under_one_item_and_can_be_undone(app, data):
     status, answer = app.ask("boards", (data / "formats/boards/pageset.obz").read_bytes())
-    assert status == 200 and len(answer["menus"]) > 50 and answer["left_out"]
+    assert status == 200 and len(answer["menus"]) > 50 and answer["report"]
     assert app.labels() == ["Lamp", "TV", "Help", "CommuniKate toppage"]
     assert app.ask("undo")[0] == 200 and app.path.read_text() == TEXT
 

@@ -5,20 +5,24 @@ import tomllib
 
 import pytest
 
-from p300d.config import loading, problems, schema, values
-from p300d.config import values as devices
+from p300d.config import checks, loading, problems, schema, values
 from p300d.config.menus import items
 from p300d.config.menus import tree as menus
 from p300d.menus import MOST_CELLS, Command
-from tests.support.configs import ROOT, item, parsed
+from tests.support.configs import item, parsed
+from tests.support.reference import PAGE, with_fresh_tables
 
-PARTS = dict(re.findall(r"^#+ (.*)\n((?:(?!#).*\n)*)", (ROOT / "docs/config.md").read_text(), re.MULTILINE))
+PARTS = dict(re.findall(r"^#+ (.*)\n((?:(?!#).*\n)*)", PAGE.read_text(), re.MULTILINE))
 TABLES = ("menus", "events", "contacts")
 
 
 def rows(heading):
     lines = [line for line in PARTS[heading].splitlines() if line.startswith("|")]
     return [[cell.strip() for cell in line.strip("|").split("|")] for line in lines[2:]]
+
+
+def test_the_tables_of_settings_are_not_stale():
+    assert PAGE.read_text() == with_fresh_tables(PAGE.read_text()), "Run python -m tests.support.reference"
 
 
 @pytest.mark.parametrize(
@@ -65,9 +69,9 @@ def test_the_limits():
         menus.MOST_ITEMS,
         values.LONGEST_NAME,
         items.LONGEST_LABEL,
-        devices.LONGEST_TOPIC,
+        values.LONGEST_TOPIC,
         items.LONGEST_PAYLOAD,
         schema.MOST_PHRASES,
-        schema.LONGEST_PHRASE,
+        checks.LONGEST_PHRASE,
         problems.MOST_SHOWN,
     ]

@@ -1,4 +1,4 @@
-"""A config's text, cut at its headings. An edit touches one value or one block, so all else stays as it was typed.
+"""Cuts a config's text at its headings. An edit touches one value or one block, so all else stays as it was typed.
 
 The cutting is `config.statements`', as when the file is read. tomlkit only writes single values: given the whole file,
 it refuses slips that we forgive, and counts a comment to the table before it.
@@ -45,7 +45,7 @@ class Block:
         return self.head + self.body + self.inner + self.after
 
     def set(self, path: tuple[str, ...], value: object) -> None:
-        """None removes the key."""
+        """Write a value under a key, or remove the key if the value is None."""
         for source, start, end in spans(self.body):
             keys = _keys(source.text)
             if not keys or keys != tuple(map(fold, path[: len(keys)])):
@@ -97,7 +97,7 @@ def _rewritten(written: str, within: tuple[str, ...], value: object) -> str:
 
 
 def split(text: str) -> list[Block]:
-    """`joined` gives the text back."""
+    """Cut the text into blocks, from which `joined` gives it back."""
     text += "" if text.endswith("\n") else "\n"
     found = list(spans(text))
     heads, previous_end = [], 0
@@ -139,14 +139,14 @@ def joined(blocks: list[Block]) -> str:
 
 
 def insert(blocks: list[Block], position: int, block: Block) -> None:
-    """With an empty line on each side, and ahead of the comments that introduce what follows."""
+    """Insert a block with an empty line on each side, ahead of the comments that introduce what follows."""
     earlier = blocks[position - 1]
     block.after, earlier.after = earlier.after or "\n" * (position < len(blocks)), "\n" if earlier.text else ""
     blocks.insert(position, block)
 
 
 def take_out(blocks: list[Block], block: Block, *, leave_comments: bool) -> None:
-    """Who can tell what a comment on a line of its own is about? So none is ever deleted."""
+    """Remove a block. A comment on a line of its own is never deleted, since nobody can tell what it is about."""
     earlier, own = blocks[blocks.index(block) - 1], block.head + block.body + block.inner
     for _, start, end in reversed(list(spans(own))):
         own = own[: own.rfind("\n", 0, start) + 1] + own[own.index("\n", end) + 1 :]

@@ -1,4 +1,4 @@
-"""The list of what the app has changed: for saying so, for undoing, and so that no press is saved twice."""
+"""Keeps the list of what the app has changed, to show it, to undo it, and so that no press is saved twice."""
 
 import contextlib
 import json
@@ -55,7 +55,7 @@ class Changes:
         return next((change for change in standing if change.after == revision), None)
 
     def overwritten(self, facts: Facts) -> list[Change]:
-        """Those that a hand edit has put back as they were."""
+        """Return the changes that a hand edit has put back as they were."""
         found, later = [], set[str]()
         for change in reversed(self.made):
             own = change.replaced.keys() - later

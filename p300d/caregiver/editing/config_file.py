@@ -1,6 +1,6 @@
-"""The config file, saved whole or not at all, with its earlier versions kept for undoing.
+"""Saves the config file whole or not at all, and keeps its earlier versions for undoing.
 
-Each is a plain copy in the state folder, named for its turn and for the revision that replaced it.
+Each version is a plain copy in the state folder, named for its turn and for the revision that replaced it.
 """
 
 import contextlib
@@ -66,7 +66,7 @@ class ConfigFile:
         return self._config
 
     def save(self, text: str, change: Change, check: Callable[[Config], None]) -> None:
-        """Raises ConfigError for anything that `p300d check` would refuse, and whatever `check` does."""
+        """Save the edited text. What `p300d check` would refuse raises ConfigError, and `check` may refuse more."""
         try:
             content = (text.replace("\n", "\r\n") if b"\r\n" in self.content else text).encode()
         except UnicodeEncodeError:
@@ -85,7 +85,7 @@ class ConfigFile:
             old.unlink()
         self._drop_unused_media()
 
-    def undo(self, press: str = "") -> None:
+    def undo(self, press: str) -> None:
         if (before := self._before()) is None:
             raise refusal("nothing to undo")
         content, undone = before.read_bytes(), self.changes.leading_to(self.revision) or Change("", "earlier", {})
@@ -99,7 +99,7 @@ class ConfigFile:
         before.unlink()
 
     def keep_media(self, content: bytes, ending: str) -> str:
-        """Its name."""
+        """Store an upload beside the config, and return the name that it is given."""
         folder, name = self.path.parent / self._media, revision_of(content) + ending
         folder.mkdir(exist_ok=True)
         if sum(file.stat().st_size for file in folder.iterdir()) + len(content) > _MOST_MEDIA_BYTES:
@@ -108,7 +108,7 @@ class ConfigFile:
         return name
 
     def media_path(self, name: object) -> str:
-        """As the config names it."""
+        """Return the path by which the config names an upload."""
         if not (isinstance(name, str) and MEDIA_NAME.fullmatch(name)):
             raise InputError("A picture or a sound must be uploaded first.")
         return str(self._media / name)

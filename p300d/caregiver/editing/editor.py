@@ -1,4 +1,4 @@
-"""The changes that the app can make to a config's text. Whether the result is a valid config is not asked here."""
+"""Makes the app's changes to a config's text. Whether the result is a valid config is not asked here."""
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import count
@@ -9,8 +9,10 @@ import tomlkit
 from p300d.caregiver.editing.blocks import Block, insert, joined, split, take_out
 from p300d.caregiver.editing.facts import SETTINGS
 from p300d.caregiver.sentences import refusal
+from p300d.config.declaring import Section
 from p300d.config.menus.items import RESERVED_IDS, Entry, Order
-from p300d.config.schema import Config, Contact, HomeEvent, Section
+from p300d.config.menus.tree import depths_from
+from p300d.config.schema import Config, Contact, HomeEvent
 from p300d.config.values import LONGEST_NAME, slug
 from p300d.errors import InputError
 from p300d.language.keys import is_reserved
@@ -26,7 +28,7 @@ _TABLES: dict[str, type[Section]] = {"event": HomeEvent, "contact": Contact}
 
 
 class Editor:
-    """For one change to `text`, of which `config` is the meaning."""
+    """An editor makes one change to `text`. `config` is what that text means before the change."""
 
     def __init__(self, text: str, config: Config) -> None:
         self._blocks, self._config = split(text), config
@@ -47,7 +49,7 @@ class Editor:
         self.edited = ("menu", menu, len(items))
 
     def add_menu(self, menu: str, fields: Fields) -> None:
-        """An item that opens a new menu, which holds only the way back."""
+        """Add an item that opens a new menu, which holds only the way back."""
         name = self.menu_name(str(fields.get("label", "")))
         self.add(menu, {**fields, "opens": name})
         self.append_menu(name, [])
@@ -95,12 +97,13 @@ class Editor:
         insert(self._blocks, position, block)
 
     def remove(self, menu: str, index: int) -> None:
-        """With the menus that nothing else leads to."""
+        """Remove an item, and the menus that nothing else leads to."""
         take_out(self._blocks, self._item(menu, index), leave_comments=True)
-        reached = [HOME]
-        for name in reached:
-            kept = (item for number, item in enumerate(self._config.menus[name]) if (name, number) != (menu, index))
-            reached += {item.opens for item in kept if item.opens in self._config.menus} - set(reached)
+        opens = {
+            name: {item.opens for number, item in enumerate(items) if (name, number) != (menu, index)}
+            for name, items in self._config.menus.items()
+        }
+        reached = depths_from(HOME, opens).keys() & opens.keys()
         left = {fold(name) for name in reached}
         for block in [block for block in self._blocks if block.menu and fold(block.menu) not in left]:
             take_out(self._blocks, block, leave_comments=True)
@@ -109,7 +112,7 @@ class Editor:
                 block.set(("offers",), None)
 
     def put_table(self, kind: str, fields: Fields) -> None:
-        """An [[event]], or a [[contact]], which takes the place of one of that name."""
+        """Add an [[event]] or a [[contact]]. A contact takes the place of one with the same name."""
         tables = self._tables(kind)
         names = [fold(contact.name) for contact in self._config.contacts] if kind == "contact" else []
         index = names.index(name) if (name := fold(fields.get("name", ""))) in names else len(tables)
@@ -178,7 +181,7 @@ class Editor:
 
 
 def _asking_as_shown(item: Item, fields: Fields) -> dict[str, object]:
-    """What else to write, so that an item which asks with no `confirm` line does as its form showed when saved."""
+    """Return what else to write, so that an item which asks with no `confirm` line does as its form showed."""
     keys: dict[str, object] = {}
     is_recast = not fields.keys().isdisjoint(("label", *Order.model_fields))
     # Any device may turn out to be a lock when it reports. One with no action is then refused, and not asked about.
@@ -193,7 +196,7 @@ def _asking_as_shown(item: Item, fields: Fields) -> dict[str, object]:
 
 
 def _unused(name: str, taken: set[str], folded: Callable[[str], str]) -> str:
-    """It is taken from now on."""
+    """Return the name, with a number if it is taken already, and add the result to `taken`."""
     names = (name if number == 1 else f"{name[: LONGEST_NAME - 6]}-{number}" for number in count(1))
     free = next(each[:LONGEST_NAME] for each in names if folded(each[:LONGEST_NAME]) not in taken)
     taken.add(folded(free))
@@ -207,7 +210,7 @@ def _checked(fields: Fields) -> dict[str, object]:
 
 
 def _inline(value: object) -> object:
-    """So that a table stays among its item's lines."""
+    """Make a table inline, so that it stays among its item's lines."""
     if not isinstance(value, dict):
         return _plain(value)
     table = tomlkit.inline_table()

@@ -1,36 +1,24 @@
-"""A config as facts: each item, each menu's order and each setting, with a digest of what it is now.
+"""Reduces a config to facts, which are digests of each item, each menu's order and each setting.
 
 Two changes clash only where they touch the same fact, and one is overwritten where its facts are as before it.
 """
 
 import hashlib
+from dataclasses import asdict
 from functools import reduce
 
-from p300d.config.schema import Config
+from p300d.config.declaring import InApp
+from p300d.config.schema import SECTIONS, Config
 
 Facts = dict[str, str]
 
-# Those that the app may change. Nothing that names a port, a path or the broker.
-SETTINGS = (
-    "language",
-    "panel.presentation",
-    "panel.choose",
-    "panel.brightness",
-    "panel.touch",
-    "panel.least_press_s",
-    "panel.ignore_repeats_s",
-    "switch.enabled",
-    "switch.step_s",
-    "switch.help_after_s",
-    "speller.phrases",
-    "speller.quick",
-    "speller.voice",
-    "speller.speed",
-    "sleep.after_s",
-    "sleep.at_start",
-    "alerts.after_s",
-    "alerts.notify",
-)
+_OFFERED = [
+    (f"{section}.{key}".lstrip("."), asdict(in_app) | {"limits": model.limits(key)})
+    for section, model in {"": Config, **SECTIONS}.items()
+    for key, in_app in model.declared(InApp)
+]
+# The app may change these and no others. The page draws its form from them, in this order.
+SETTINGS = dict(sorted(_OFFERED, key=lambda offered: offered[1]["rank"]))
 SECRET = "alerts.notify"
 LEAST_SLEEP_S = 60  # a slow choice takes most of that
 

@@ -1,4 +1,4 @@
-"""What the app is told of a config. Only what is named here leaves the file."""
+"""Builds what the app is told of a config. Only what is named here leaves the file."""
 
 import contextlib
 from dataclasses import asdict
@@ -56,6 +56,7 @@ def overview(file: ConfigFile, config: Config) -> dict[str, Any]:
         "can_undo": file.can_undo,
         "menus": menus,
         "settings": {name: setting(config, name) for name in SETTINGS if name != SECRET},
+        "form": SETTINGS,
         "facts": {key: fact for key, fact in facts.items() if key != SECRET},
         "meaning": digest(facts),  # the daemon's `in_use`, once the person has it
         "can_rest": REST not in map(fold, config.menus),  # a menu of that name would open instead
@@ -73,18 +74,18 @@ def overview(file: ConfigFile, config: Config) -> dict[str, Any]:
 
 
 def on_offer(device: Announced) -> dict[str, Any]:
-    """With `confirm` on each action that would ask anyway, so that the form for a new item starts with its tick."""
+    """Describe a device, with `confirm` on each action that would ask anyway, so that its form starts ticked."""
     offered = asdict(device)
     for keys in offered["actions"].values():
         with contextlib.suppress(ValueError):  # saving it will say what is wrong
             entry = Entry.model_validate({"label": device.name[:LONGEST_LABEL], **keys})
-            if opens_way_in(entry.item(entry.command(), "")):
+            if opens_way_in(entry.item(tuple(filter(None, [entry.command()])), "")):
                 keys["confirm"] = True
     return offered
 
 
 def _as_shown(config: Config, tablet: PanelReady) -> Paradigm:
-    """With the empty cell that is kept for an offer."""
+    """Return the paradigm as the person sees it, with the empty cell that is kept for an offer."""
     (outside := Outside()).follow(config)
     kind = paradigm_for(config, tablet)[0]
     kept = (KEPT_PLACE,) * (outside.may_offer and not kind.in_one_place)
@@ -130,7 +131,7 @@ def _item(item: Item, table: dict[str, Any]) -> dict[str, Any]:
 
 
 def _actions(item: Item, system: str) -> dict[str, Any]:
-    """What it has its device do, and the usual others of that kind. The page adds any that the device announces."""
+    """Return the item's action, and the usual others of its kind. The page adds any that the device announces."""
     device = item.devices[0] if item.devices else None
     if device is None:
         return {"action": item.commands[0].payload[:80] if item.commands else "", "actions": [], "system": system}

@@ -1,5 +1,6 @@
 // The changes that were made, in words, and what is amiss with the config.
 
+import { labelOf } from "./declared.js";
 import { button, buttons, byId, card, h, quiet } from "./dom.js";
 import { redraw } from "./faults.js";
 import { known, whenever } from "./known.js";
@@ -7,7 +8,6 @@ import { explain, t, when } from "./language.js";
 import { tell } from "./outcome.js";
 import { isOwn, press, save, wordsFor } from "./press.js";
 import { askFirst } from "./question.js";
-import { settingLabels } from "./settings.js";
 
 const SEEN_AS = "overwritten seen";
 
@@ -21,8 +21,7 @@ const changes = () => known.config?.changes ?? [];
 
 /** @param {Pick<Change, "code" | "values"> & Partial<Change>} change */
 function changeWords({ code, values, is_undoing: isUndoing }) {
-  const labels = new Map(Object.entries(settingLabels()));
-  const settings = values.settings?.map((/** @type {string} */ name) => labels.get(name) ?? name).join("; ");
+  const settings = values.settings?.map(labelOf).join("; ");
   const change = explain({ code, values: { ...values, settings } });
   return isUndoing ? t("Undid: {change}", { change }) : change;
 }

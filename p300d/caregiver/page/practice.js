@@ -1,19 +1,11 @@
 // The switch and touch: their settings, a live test, and practice. Also "Try it", for a device's item.
 
+import { settingsIn } from "./declared.js";
 import { button, buttons, card, h, quiet } from "./dom.js";
 import { clock, known, whenever } from "./known.js";
 import { t } from "./language.js";
 import { control, press } from "./press.js";
 import { askFirst } from "./question.js";
-
-export const handLabels = () => ({
-  "switch.enabled": t("A switch chooses"),
-  "panel.touch": t("A touch, or an eye tracker's click, chooses"),
-  "switch.step_s": t("Seconds for each step of the ring"),
-  "switch.help_after_s": t("Seconds held to call for help"),
-  "panel.least_press_s": t("Seconds that a press must last"),
-  "panel.ignore_repeats_s": t("Seconds in which a second press is ignored"),
-});
 
 /**
  * @param {HTMLElement} element
@@ -50,11 +42,6 @@ export function practiceParts(prefix = "", isLasting = false) {
 
 /** For the form under Settings. */
 export function switchParts() {
-  const entries = Object.entries(handLabels()).map(([name, label]) => {
-    const saved = () => known.config.settings[name];
-    const kind = typeof saved() === "boolean" ? { type: "checkbox" } : { type: "number", step: "any" };
-    return { name, label, saved, control: h("input", kind) };
-  });
   const test = h("p", { id: "switch-test", role: "status" });
   whenever(["status"], () => {
     const { down, presses } = known.status?.switch ?? {};
@@ -63,7 +50,7 @@ export function switchParts() {
   });
   const how = quiet(t("To test the switch without choosing anything, pause first."));
   const noAlarm = quiet(t("A lost brain signal raises no alarm if they have used one of these in the last day."));
-  return [h("h3", {}, t("A switch or a touch")), noAlarm, ...entries, how, test];
+  return [h("h3", {}, t("A switch or a touch")), noAlarm, ...settingsIn("hands"), how, test];
 }
 
 /**

@@ -1,5 +1,6 @@
 // The voice in which the person speaks. p300d's own can be heard anywhere, and a tablet's own only on that tablet.
 
+import { declared, labelOf, settingsIn } from "./declared.js";
 import { button, card, h, quiet, select } from "./dom.js";
 import { form } from "./form.js";
 import { known, token } from "./known.js";
@@ -15,13 +16,11 @@ export function voiceCard() {
   const here = voicesFor(language).map((/** @type {{ name: string }} */ { name }) => [name, name]);
   const saved = settings["speller.voice"];
   const names = { [saved]: saved, "": t("The usual one"), ...own, ...Object.fromEntries(here) };
-  const [voice, speed] = [
-    select(Object.entries(names)),
-    h("input", { type: "number", min: 50, max: 200, required: true }),
-  ];
+  const { ge: min, le: max } = declared("speller.speed").limits;
+  const [voice, speed] = [select(Object.entries(names)), h("input", { type: "number", min, max, required: true })];
   const failed = () => tell(explain({ code: "speech" }), true);
   const listen = () => {
-    if (!speed.checkValidity()) return tell(t("Speed, 50 to 200"), true);
+    if (!speed.checkValidity()) return tell(labelOf("speller.speed"), true);
     const text = known.config.settings["speller.phrases"][0] ?? "1, 2, 3, 4, 5.";
     const speech = { text, language, voice: voice.value, speed: speed.value };
     const isHere = here.some((/** @type {string[]} */ [name]) => !voice.value || name === voice.value);
@@ -29,10 +28,8 @@ export function voiceCard() {
     else if (voice.value && !(voice.value in own)) tell(t("Only the tablet has that voice."), true);
     else play(`api/voice?${new URLSearchParams({ ...speech, token })}`).catch(failed);
   };
-  /** @type {(name: string, label: string, control: HTMLInputElement) => import("./form.js").Entry} */
-  const entry = (name, label, control) => ({ name, label, control, saved: () => known.config.settings[name] });
   const choosing = form(
-    [entry("speller.voice", t("Voice"), voice), entry("speller.speed", t("Speed, 50 to 200"), speed)],
+    settingsIn("voice", { "speller.voice": voice, "speller.speed": speed }),
     (fields) => edit({ do: "settings", fields }, Object.keys(fields)),
     { words: t("Use this voice"), beside: [button(t("Listen"), listen, { id: "hear-voice" })] },
   );

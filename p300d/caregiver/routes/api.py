@@ -1,4 +1,4 @@
-"""The app's addresses. Whatever takes more than a moment goes to the worker."""
+"""Serves the app's API. Whatever takes more than a moment goes to the worker."""
 
 import asyncio
 import contextlib
@@ -17,7 +17,7 @@ from aiohttp import web
 
 from p300d.caregiver.editing.config_file import revision_of
 from p300d.caregiver.editing.facts import digest, facts_of, sleeps_too_soon
-from p300d.caregiver.routes.presses import Answer, Presses, name_of
+from p300d.caregiver.routes.presses import Answer, Presses, name_of, refused
 from p300d.caregiver.sentences import errors, sentence
 from p300d.config.loading import LIMIT_BYTES
 from p300d.config.schema import Config
@@ -56,12 +56,7 @@ Running = Callable[[], tuple[Config, bool]]  # the config in use, and whether he
 class Api:
     """`on_saved` gets the new config's pictures and sounds, on another thread."""
 
-    def __init__(
-        self,
-        config_path: Path,
-        state_dir: Path,
-        on_saved: Callable[[Sequence[Path]], None],
-    ) -> None:
+    def __init__(self, config_path: Path, state_dir: Path, on_saved: Callable[[Sequence[Path]], None]) -> None:
         self._job = {"path": str(config_path.absolute()), "state_dir": str(state_dir)}
         self._path, self._on_saved = config_path, on_saved
         self._lanes: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
@@ -71,14 +66,7 @@ class Api:
         self._report = b""  # the printable page that was last made
         self._in_use: tuple[Config, dict[str, Any]] | None = None
 
-    def routes(
-        self,
-        *,
-        history: Reading,
-        traces: Reading,
-        heard: Heard,
-        running: Running,
-    ) -> list[Route]:
+    def routes(self, *, history: Reading, traces: Reading, heard: Heard, running: Running) -> list[Route]:
         return [
             ("GET", "/api/history", WATCH, partial(_read, history)),
             ("GET", "/api/state", WATCH, partial(self._state, running, heard)),
@@ -90,7 +78,7 @@ class Api:
         ]
 
     async def _state(self, running: Running, heard: Heard, _: web.Request) -> web.Response:
-        """What a page asks every moment, to learn whether what it shows still holds."""
+        """A page asks for this every moment, to learn whether what it shows still holds."""
         config, help_tried = running()
         reporting = (device.state_topic for item in all_items(config.menus) for device in item.devices)
         steps = {"help_tried": help_tried, "device_heard": any(map(heard().get, reporting))}
@@ -130,7 +118,7 @@ class Api:
 
     async def _work(self, task: str, lane: str, sent: IO[bytes]) -> Answer:
         if self._waiting[lane] >= _MOST_WAITING:
-            return 503, json.dumps(errors(sentence("busy"))).encode()
+            return refused(503, "busy")
         self._waiting[lane] += 1
         try:
             async with self._lanes[lane]:
@@ -162,7 +150,7 @@ class Api:
         command = (*_GENTLY, "p300d", "assess", "--config", self._job["path"], "--report", "-")
         done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_LONGEST_WORK_S)
         self._report = b"" if done.returncode else done.stdout
-        return (200, b"{}") if self._report else (422, json.dumps(errors(sentence("no report"))).encode())
+        return (200, b"{}") if self._report else refused(422, "no report")
 
     async def _show_report(self, _: web.Request) -> web.Response:
         if not self._report:
@@ -171,7 +159,7 @@ class Api:
 
 
 async def _receive(request: web.Request, into: IO[bytes], limit_bytes: int) -> bool:
-    """False if it is too large."""
+    """Copy the request's body into a file, and return False if it is too large."""
     size_bytes = 0
     while chunk := await asyncio.wait_for(request.content.read(2**16), _LONGEST_STALL_S):
         size_bytes += len(chunk)

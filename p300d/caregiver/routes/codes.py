@@ -1,4 +1,4 @@
-"""The links that the app hands out under Set up, each with its QR code."""
+"""Serves the links that the app hands out under Set up, each with its QR code."""
 
 import asyncio
 import contextlib

@@ -1,18 +1,25 @@
 """A page sends a press again until it is answered, so each must be carried out once, however often it comes."""
 
 import asyncio
+import json
 from collections.abc import Callable, Coroutine
 from typing import Any
 
 from aiohttp import web
+
+from p300d.caregiver.sentences import errors, sentence
 
 Answer = tuple[int, bytes]  # an HTTP status, and JSON
 _LONGEST_NAME = 40
 
 
 def name_of(request: web.Request) -> str:
-    """The name that the page gave this press. A program may give none."""
+    """Return the name that the page gave this press. A program may give none."""
     return request.query.get("press", "")[:_LONGEST_NAME]
+
+
+def refused(status: int, code: str) -> Answer:
+    return status, json.dumps(errors(sentence(code))).encode()
 
 
 class Presses:
@@ -24,7 +31,7 @@ class Presses:
         return name_of(request) in self._answers
 
     async def answer(self, request: web.Request, work: Callable[[], Coroutine[Any, Any, Answer]]) -> web.Response:
-        """The work goes on even if the phone has gone meanwhile."""
+        """Answer a press, and do its work only the first time. The work goes on even if the phone has gone."""
         name = name_of(request)
         task = self._answers.get(name) or asyncio.create_task(work())
         if name:

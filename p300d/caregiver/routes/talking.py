@@ -1,14 +1,12 @@
-"""The addresses by which a caregiver writes to the person, and by which a page hears a voice of this device."""
+"""Serves the routes by which a caregiver writes to the person, and by which a page hears this device's voice."""
 
 import asyncio
-import json
 import subprocess
 from collections.abc import Callable
 
 from aiohttp import web
 
-from p300d.caregiver.routes.presses import Answer, Presses
-from p300d.caregiver.sentences import errors, sentence
+from p300d.caregiver.routes.presses import Answer, Presses, refused
 from p300d.language.alphabets import ALPHABETS
 from p300d.locale.voices import FASTEST, SLOWEST, espeak_command
 from p300d.web.pairing import EDIT, PANEL, WATCH
@@ -33,7 +31,7 @@ class Talking:
         sent = await request.clone(client_max_size=_LONGEST_NOTICE_BYTES).read()
 
         async def take() -> Answer:
-            return (200, b"{}") if self._on_notice(sent) else (429, json.dumps(errors(sentence("no notice"))).encode())
+            return (200, b"{}") if self._on_notice(sent) else refused(429, "no notice")
 
         return await self._presses.answer(request, take)
 

@@ -1,4 +1,4 @@
-"""The address behind "Try it", which sends a device's item once."""
+"""Serves the route behind "Try it", which sends a device's item once."""
 
 import asyncio
 import json
@@ -8,7 +8,7 @@ from collections.abc import Callable
 from aiohttp import web
 
 from p300d.caregiver.editing.facts import digest
-from p300d.caregiver.routes.presses import Answer, Presses
+from p300d.caregiver.routes.presses import Answer, Presses, refused
 from p300d.caregiver.sentences import errors, sentence
 from p300d.config.schema import Config
 from p300d.menus import Item
@@ -35,23 +35,19 @@ class TryingOut:
 
         async def carry_out() -> Answer:
             if not self._began_s <= asked_s <= time.monotonic():
-                return _refusal("restarted")
+                return refused(409, "restarted")
             if time.monotonic() - asked_s > _HOLDS_S:
-                return _refusal("late")
+                return refused(409, "late")
             if item is None:
-                return _refusal("not in use")
+                return refused(409, "not in use")
             outcome = await asyncio.to_thread(self._send, item)
-            return (
-                _refusal(_REFUSED[outcome]) if outcome in _REFUSED else (200, json.dumps({"outcome": outcome}).encode())
-            )
+            if outcome in _REFUSED:
+                return refused(409, _REFUSED[outcome])
+            return 200, json.dumps({"outcome": outcome}).encode()
 
         return await self._presses.answer(request, carry_out)
 
 
-def _refusal(code: str) -> Answer:
-    return 409, json.dumps(errors(sentence(code))).encode()
-
-
 async def refuse(_: web.Request) -> web.Response:
-    """Whatever would reach the real room from `p300d try`."""
+    """Refuse a request that would reach the real room from `p300d try`."""
     return web.json_response(errors(sentence("only trying")), status=409)

@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import Any
 from urllib.parse import unquote, unquote_to_bytes
 
+from p300d.config.menus.tree import depths_from
 from p300d.errors import InputError
 from p300d.language.alphabets import language_code
 from p300d.language.loading import decode_in
@@ -64,22 +65,16 @@ class BoardFiles:
         self.root = named or self._likeliest_root()
 
     def _likeliest_root(self) -> str:
-        """Of those that lead to many others, the one that is called home; or else the one that leads to most."""
+        """Pick the board that is called home, if it leads to many others, or else the one that leads to most."""
         boards = {path: self.json(path) or {} for path in sorted(self.boards)}
         links = {path: self._links_of(board) & self.boards for path, board in boards.items()}
-
-        def reach(start: str) -> int:
-            reached, latest = {start}, {start}
-            while latest := set().union(*(links[path] for path in latest)) - reached:
-                reached |= latest
-            return len(reached)
 
         def rank(path: str) -> tuple[bool, int, int]:
             is_called_home = _HOME.search(f"{_parts(path)[-1]} {boards[path].get('name')}".replace("_", " "))
             link_count = len(links[path]) + sum(path in others for others in links.values())
             return bool(is_called_home) and reaches[path] > max(reaches.values()) / 2, reaches[path], link_count
 
-        reaches = {path: reach(path) for path in boards}
+        reaches = {path: len(depths_from(path, links)) for path in boards}
         return max(boards, key=rank, default=".")
 
     def _links_of(self, board: Json) -> set[str]:
@@ -119,7 +114,7 @@ class BoardFiles:
         return board
 
     def path_of(self, kind: str, reference: Json) -> str | None:
-        """Of one of the "boards", "images" or "sounds", if it is in the archive."""
+        """Return the path of one of the "boards", "images" or "sounds", if it is in the archive."""
         if self._archive is None:
             return None
         listed, wanted = self._paths.get(kind), str(reference.get("id"))
@@ -132,7 +127,7 @@ class BoardFiles:
         return self._boards_by_id.get(wanted) if kind == "boards" else None
 
     def _entry(self, path: str) -> str | None:
-        """The one whose name ends so, in any case. Programs differ on which folder a path starts from."""
+        """Find the entry whose name ends so, in any case, since programs differ on where a path starts from."""
         parts = [part for part in _parts(path) if part != ".."] or [""]
         alike = [name for name in self._by_last_part.get(parts[-1], ()) if _parts(name)[-len(parts) :] == parts]
         return min(alike, key=lambda name: (name.count("/"), not name.endswith(path)), default=None)
@@ -149,7 +144,7 @@ class BoardFiles:
 
 
 def _language_in(content: bytes) -> str:
-    """It tells the code page of a board that an old Windows editor has saved."""
+    """Find a board's language, which tells the code page if an old Windows editor has saved it."""
     named = re.search(rb'"locale"\s*:\s*"([\w-]+)', content)
     try:
         return language_code(named[1].decode()) if named else "en"

@@ -1,4 +1,4 @@
-"""Turns the boards of another communication aid into menus."""
+"""Turns the boards of another AAC app, in Open Board Format, into menus."""
 
 import logging
 import math
@@ -33,6 +33,7 @@ log = logging.getLogger(__name__)
 KeepMedia = Callable[[bytes, str], str]  # content and ending, to its path as the config names it
 
 _MOST_NAMED = 12
+_MEDIA_WITHIN_S = 90  # of the three minutes that the daemon waits for the worker
 _ACTION = re.compile(r":[a-z][\w-]+|\+\S{1,3}")
 _ADDED_CELLS = 2  # back and help, or help and sleep
 _BUTTONS_A_PAGE = MOST_CELLS - CORNER_CELLS - _ADDED_CELLS - 1  # with room for Go, and for the way to the next page
@@ -40,7 +41,7 @@ _MEDIA = (("image", "picture", fresh_symbol, ".jpg"), ("sound", "sound", fresh_s
 
 
 class LeftOut:
-    """What could not be brought in, by the code of its reason."""
+    """This lists what could not be brought in, by the code of its reason."""
 
     def __init__(self) -> None:
         self._names: dict[str, list[str]] = {}
@@ -65,16 +66,9 @@ class LeftOut:
 
 class Boards:
     def __init__(
-        self,
-        files: BoardFiles,
-        editor: Editor,
-        config: Config,
-        keep: KeepMedia,
-        root_menu: str,
-        left_out: LeftOut,
-        media_within_s: float = math.inf,
+        self, files: BoardFiles, editor: Editor, config: Config, keep: KeepMedia, root_menu: str, media_within_s: float
     ) -> None:
-        self._left_out, self._media_until_s = left_out, time.monotonic() + media_within_s
+        self.left_out, self._media_until_s = LeftOut(), time.monotonic() + media_within_s
         self.menus: dict[str, list[dict[str, Any]]] = {}
         self._files, self._editor, self._keep = files, editor, keep
         self._menu_room = MOST_MENUS - len(config.menus) - 1
@@ -88,7 +82,7 @@ class Boards:
         if not self.menus.get(root_menu):
             raise InputError("The first board has no button that p300d could use. Export it again, with labels.")
         for path in sorted(files.boards - self._names.keys()):
-            left_out.add("unreached", _words(Path(path).stem)[:LONGEST_LABEL])
+            self.left_out.add("unreached", _words(Path(path).stem)[:LONGEST_LABEL])
 
     def _add_pages(self, name: str, items: list[dict[str, Any]]) -> None:
         page, number = name, 1
@@ -99,16 +93,16 @@ class Boards:
         self.menus[page] = items
 
     def _drop_empty_menus(self) -> None:
-        """The room ran out after their links were made."""
+        """Drop the menus for whose items no room was left after their links had been made."""
         empty = {name for name, items in self.menus.items() if not items}
         self.menus = {name: items for name, items in self.menus.items() if name not in empty}
         for items in self.menus.values():
             for link in [item for item in items if item.get("opens") in empty]:
                 items.remove(link)
-                self._left_out.add("no room for board", link["label"])
+                self.left_out.add("no room for board", link["label"])
 
     def _has_room_for_menu(self, depth: int) -> bool:
-        """It takes an item that opens it, its way back, and one of its own."""
+        """A menu takes three items: one that opens it, its way back, and one of its own."""
         return depth < DEEPEST and self._menu_room > 0 and self._item_room >= 3
 
     def _items(self, board: Json, menu: str, depth: int) -> Iterator[dict[str, Any]]:
@@ -121,13 +115,13 @@ class Boards:
                 action, said = action or said, ""
             turns_page = count == _BUTTONS_A_PAGE
             if button.get("hidden"):
-                self._left_out.add("hidden", label)
+                self.left_out.add("hidden", label)
             elif not label or not label.strip("-_ "):
-                self._left_out.add("wordless", "")
+                self.left_out.add("wordless", "")
             elif action and action != ":home" and not button.get("load_board"):
-                self._left_out.add("spelling", label)
+                self.left_out.add("spelling", label)
             elif self._item_room <= 0 or (turns_page and not self._has_room_for_menu(depth)):
-                self._left_out.add("no room", label)
+                self.left_out.add("no room", label)
             else:
                 if turns_page:
                     count, depth = 0, depth + 1
@@ -140,17 +134,17 @@ class Boards:
                 yield {"label": label, **does, **({"say": said} if said else {}), **self._media(board, button, label)}
 
     def _link(self, button: Json, label: str, depth: int) -> str | None:
-        """The menu that it opens: none if it is no link, and None if that leads nowhere."""
+        """Return the menu that a button opens: "" if it is no link, and None if the link leads nowhere."""
         if not isinstance(link := button.get("load_board"), dict):
             return ""
         path = self._files.path_of("boards", link)
         if path is None or path not in self._names:
             board = self._files.json(path) if path else None
             if path is None or board is None:
-                self._left_out.add("dead link", label)
+                self.left_out.add("dead link", label)
                 return None
             if not self._has_room_for_menu(depth):
-                self._left_out.add("no room for board", label)
+                self.left_out.add("no room for board", label)
                 return None
             self._menu_room, self._item_room = self._menu_room - 1, self._item_room - 1  # its way back
             self._names[path] = self._editor.menu_name(_words(board.get("name")) or Path(path).stem)
@@ -165,15 +159,15 @@ class Boards:
             listed = (each for each in tables(board.get(f"{kind}s")) if str(each.get("id")) == str(wanted))
             content = self._files.content_of(f"{kind}s", next(listed, {"id": wanted}))
             if content is None:
-                self._left_out.add("absent media", label)
+                self.left_out.add("absent media", label)
                 continue
             if content not in self._kept and time.monotonic() > self._media_until_s:
-                self._left_out.add("bad media", label)
+                self.left_out.add("bad media", label)
                 continue
             try:
                 keys[key] = self._kept[content] = self._kept.get(content) or self._keep(refresh(content), ending)
             except InputError:
-                self._left_out.add("bad media", label)
+                self.left_out.add("bad media", label)
         return keys
 
 
@@ -192,7 +186,7 @@ def _wording(board: Json, button: Json, key: str) -> str:
 
 
 def _in_order(board: Json) -> list[Json]:
-    """As they lie on its grid, row by row."""
+    """Return a board's buttons as they lie on its grid, row by row."""
     buttons, grid = tables(board.get("buttons")), board.get("grid")
     rows = grid["order"] if isinstance(grid, dict) and isinstance(grid.get("order"), list) else []
     places = {
@@ -201,18 +195,17 @@ def _in_order(board: Json) -> list[Json]:
     return sorted(buttons, key=lambda button: places.get(str(button.get("id")), len(places)))
 
 
-def add_boards(
-    content: bytes, editor: Editor, config: Config, keep: KeepMedia, left_out: LeftOut, media_within_s: float = math.inf
-) -> None:
-    """As menus under one new item at home. Pictures and sounds that there is no time for are left out."""
+def add_boards(content: bytes, editor: Editor, config: Config, keep: KeepMedia) -> LeftOut:
+    """Add the boards as menus under one new item at home. Media that there is no time for are left out."""
     files = BoardFiles(content)
     label = _words(files.root_board().get("name"))[:LONGEST_LABEL].strip() or "Boards"
-    boards = Boards(files, editor, config, keep, root := editor.menu_name(label), left_out, media_within_s)
+    boards = Boards(files, editor, config, keep, root := editor.menu_name(label), _MEDIA_WITHIN_S)
     editor.add(HOME, {"label": label, "opens": root})
     if help_item(config.menus) is None:
         editor.add(HOME, {"label": str(editor.say(Phrase("Call for help"))), "opens": HELP})
     for name, items in boards.menus.items():
         editor.append_menu(name, items)
+    return boards.left_out
 
 
 def _language_of(board: Json) -> str:
@@ -225,7 +218,7 @@ def _language_of(board: Json) -> str:
 
 
 def import_boards(content: bytes, folder: Path) -> tuple[Config, list[str]]:
-    """Writes a config of their own, with the first board as home. Returns it, and what was left out."""
+    """Write a new config with the first board as home. Return it, and what was left out."""
     path, files, media = folder / "p300d.toml", BoardFiles(content), {}
     if path.exists():
         raise InputError(f"{path} exists, and is left as it is. Name another folder, or use the caregiver's app.")
@@ -241,7 +234,7 @@ def import_boards(content: bytes, folder: Path) -> tuple[Config, list[str]]:
         return name
 
     editor = Editor(text, start := parse_config(text, path))
-    boards = Boards(files, editor, start, keep, HOME, left_out := LeftOut())
+    boards = Boards(files, editor, start, keep, HOME, math.inf)
     for number, fields in enumerate(boards.menus.pop(HOME)):
         editor.add(HOME, fields)
         editor.move(HOME, number + _ADDED_CELLS, number)
@@ -251,4 +244,4 @@ def import_boards(content: bytes, folder: Path) -> tuple[Config, list[str]]:
     for name, written in (media | {path.name: editor.text.encode()}).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         write_atomically(folder / name, written, 0o644)
-    return config, left_out.lines
+    return config, boards.left_out.lines

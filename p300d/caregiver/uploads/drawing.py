@@ -21,7 +21,7 @@ def is_svg(content: bytes) -> bool:
 
 
 def drawn(svg: bytes, side_px: int) -> bytes:
-    """A PNG that fits into a square. Empty where the SVG is damaged, or would pass a limit."""
+    """Return a PNG that fits into a square, or nothing where the SVG is damaged or would pass a limit."""
     child = _child(side_px)
     assert child.stdin and child.stdout
     with contextlib.suppress(OSError, ValueError):
@@ -36,13 +36,13 @@ def drawn(svg: bytes, side_px: int) -> bytes:
 
 @cache
 def _child(side_px: int) -> subprocess.Popen[bytes]:
-    """One for all the pictures of a page set. It ends when we do."""
+    """Start the one process that draws all the pictures of a page set. It ends when we do."""
     command = [sys.executable, "-P", __file__, str(side_px)]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
 
 
 def _self_contained(svg: bytes) -> str:
-    """resvg fetches no URL and runs no script, but it would open a file that an href names."""
+    """Drop each href to a file, which resvg would open. It fetches no URL and runs no script."""
     svg = gzip.decompress(svg) if svg.startswith(_GZIP) else svg
     if len(svg) > _MOST_BYTES:
         raise ValueError("too large")

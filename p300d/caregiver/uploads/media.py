@@ -14,7 +14,7 @@ _LONGEST_SOUND_S, _MOST_RATE_HZ, _MOST_CHANNELS = 60, 48_000, 2
 
 
 def fresh_picture(content: bytes) -> bytes:
-    """A JPEG, upright and on white, without the place or time of its taking."""
+    """Return the picture as a JPEG, upright and on white, without the place or time of its taking."""
     from PIL import Image, ImageOps
 
     Image.MAX_IMAGE_PIXELS = None  # we have a limit of our own, and words for it
@@ -37,12 +37,12 @@ def fresh_picture(content: bytes) -> bytes:
 
 
 def fresh_symbol(content: bytes) -> bytes:
-    """A board's picture, which may also be a drawing."""
+    """Return a board's symbol, which may also be an SVG, as a JPEG."""
     return fresh_picture(drawn(content, _SIDE_PX) if is_svg(content) else content)
 
 
 def fresh_sound(content: bytes) -> bytes:
-    """A WAV of one channel."""
+    """Return the sound as a WAV of one channel."""
     import soundfile
 
     try:
@@ -60,7 +60,7 @@ def fresh_sound(content: bytes) -> bytes:
 
 
 def own_writing(content: bytes, language: str, writer: str) -> Writing:
-    """Of a chat, the lines of `writer` alone."""
+    """Read the person's own writing. Of a chat, only the lines of `writer` are kept."""
     try:
         writing = parse_writing(content, language, writer)
     except InputError:
@@ -70,7 +70,3 @@ def own_writing(content: bytes, language: str, writer: str) -> Writing:
     if not any(character.isalpha() for character in writing.text):
         raise refusal("empty text")
     return writing
-
-
-def fresh_writing(content: bytes) -> bytes:
-    return own_writing(content, "en", "").text.encode()

@@ -1,4 +1,4 @@
-"""`p300d check`: a config as the daemon would understand it. No device is touched."""
+"""`p300d check` prints a config as the daemon would understand it. No device is touched."""
 
 import argparse
 import io
@@ -10,8 +10,9 @@ from pathlib import Path
 
 from pydantic import SecretStr
 
-from p300d.config.loading import TOP_KEYS, load_config
-from p300d.config.schema import SECTIONS, Config
+from p300d.config.declaring import About
+from p300d.config.loading import load_config
+from p300d.config.schema import SECTIONS, TOP_KEYS, Config
 from p300d.doctor.review import review
 from p300d.engine.speller.keyboard import Keyboard
 from p300d.menus import BACK, HELP, REST, SLEEP, SPELLER, Command, Item, Menus, has_speller
@@ -51,24 +52,19 @@ def _shown(value: object) -> str:
 def _settings(config: Config) -> Iterator[str]:
     yield from (f"{key} = {_shown(getattr(config, key))}" for key in TOP_KEYS)
     yield f"MQTT topics are under p300d/{config.name}/"
-    for name in SECTIONS:
+    for name, model in SECTIONS.items():
         yield f"\n[{name}]"
-        for key, value in getattr(config, name):
-            if (value or isinstance(value, bool | float)) and _applies(config, name, key):
+        for key, about in model.declared(About):
+            value = getattr(getattr(config, name), key)
+            if (value or isinstance(value, bool | float)) and about.applies(config) and _is_used(config, name, key):
                 yield f"  {key} = {_shown(value)}"
 
 
-def _applies(config: Config, section: str, key: str) -> bool:
+def _is_used(config: Config, section: str, key: str) -> bool:
+    """Of a section that is turned off, only the key that turns it off is printed."""
     if section == "switch" and not config.switch.enabled:
         return key == "enabled"
-    if section in ("amplifier", "decoder", "recording") and not config.amplifier.has_eeg:
-        return key == "board"
-    return {
-        ("amplifier", "master_board"): config.amplifier.board == "playback",
-        ("panel", "choose"): config.panel.presentation == "grid" and config.amplifier.has_eeg,
-        ("panel", "baud"): config.panel.kind == "serial",
-        ("mqtt", "listen"): config.mqtt.embedded,
-    }.get((section, key), True)
+    return config.amplifier.has_eeg or section not in ("amplifier", "decoder", "recording") or key == "board"
 
 
 def _sending(command: Command) -> str:
@@ -115,7 +111,7 @@ def _menus(config: Config) -> Iterator[str]:
 
 
 def _printed_keys(config: Config) -> Iterator[str]:
-    """What to write on a panel of LEDs, which cannot show its own labels."""
+    """Yield what to write on a panel of LEDs, which cannot show its own labels."""
     if config.panel.kind == "tablet" or not has_speller(config.menus):
         return
     keyboard = Keyboard(config.speller.language, ())

@@ -1,4 +1,4 @@
-"""A picture for an item that names none."""
+"""Guesses an icon for an item that names none."""
 
 import re
 
@@ -32,8 +32,8 @@ _BODY = ("head", "neck", "chest", "stomach", "arms", "legs", "spine")
 DRAWN = (*WORDS, *_BY_OPENS.values(), *_OTHERS, *_BODY)
 
 
-def guess_icon(item_id: str, label: str, opens: str, action: str, command: Command | None = None) -> str:
-    """By words in the label, mostly English; else by the device and its action."""
+def guess_icon(item_id: str, label: str, opens: str, action: str, command: Command | None) -> str:
+    """Guess by the label's words, which are mostly English, or else by the device and its action."""
     if opens in _BY_OPENS:
         return _BY_OPENS[opens]
     device = command.device if command else None

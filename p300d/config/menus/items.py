@@ -1,4 +1,4 @@
-"""One [[menu.NAME]] table, and the Item that it stands for."""
+"""Declares the keys of a [[menu.NAME]] table, and makes the Item that it stands for."""
 
 import json
 from dataclasses import replace
@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
 
+from p300d.config.declaring import Section
 from p300d.config.menus.icons import guess_icon
-from p300d.config.schema import Section
 from p300d.config.values import (
     LONGEST_NAME,
     Exact,
@@ -53,7 +53,7 @@ _GOES_WITH = {
 
 
 def _text(value: object) -> object:
-    """For `label = 1`."""
+    """Take a whole number as text, so that `label = 1` needs no quotes."""
     return str(value) if type(value) is int else value
 
 
@@ -74,8 +74,6 @@ def _id(text: str) -> str:
 
 
 Topic = Annotated[Exact, AfterValidator(checked_topic)]
-
-
 Payload = Annotated[str, Field(max_length=LONGEST_PAYLOAD), BeforeValidator(_payload)]
 PerCent = Annotated[Whole, Field(ge=0, le=100)]
 
@@ -112,7 +110,7 @@ def _steps(value: object) -> object:
 
 
 class Order(Section):
-    """What one device is to do: the keys that an item has for that, or one table of its `do`."""
+    """These keys say what one device is to do. They stand in an item, or in one table of its `do`."""
 
     topic: Topic | None = None
     payload: Payload | None = None
@@ -136,11 +134,11 @@ class Order(Section):
     release: Payload | None = None
 
     def does(self) -> list[str]:
-        """The keys that say what choosing the item does."""
+        """Return those of the given keys that say what choosing the item does."""
         return [key for key in ("opens", "topic", *_SHORTHANDS, "do") if getattr(self, key, None) is not None]
 
     def command(self) -> Command | None:
-        """Raises Mistake."""
+        """Build the command for the device, if there is one. Keys that do not go together raise Mistake."""
         does = self.does()
         if len(does) > 1:
             raise Mistake(does[1], f"the item also has {does[0]}, and can do only one thing. Make it two items.")
@@ -154,7 +152,7 @@ class Order(Section):
         return command
 
     def for_a_call(self) -> Command | None:
-        """With its release. A call is sent until it has gone out, so it must not toggle. Raises Mistake."""
+        """Build a call's command and its release. It is sent until it has gone out, so a toggle raises Mistake."""
         order = self.model_copy(update={"opens": None})
         command = order.command()
         if command and command.device and command.device.action == "toggle":
@@ -210,7 +208,8 @@ class Entry(Order):
     returns_home: bool = False
     again_s: Annotated[Number, Field(ge=0, le=120)] = 0
 
-    def item(self, command: Command | None, opens: str, more: tuple[Command, ...] = ()) -> Item:
+    def item(self, commands: tuple[Command, ...], opens: str) -> Item:
+        command = commands[0] if commands else None
         item_id = self.id or slug(self.label)[:LONGEST_NAME]
         say = (self.label if self.say else "") if isinstance(self.say, bool) else self.say
         icon = self.icon or guess_icon(item_id, self.label, opens, self.action or "", command)
@@ -222,7 +221,7 @@ class Entry(Order):
             command,
             opens,
             bool(self.confirm),
-            more,
+            commands[1:],
             self.repeat,
             say,
             self.sound,

@@ -1,4 +1,4 @@
-"""What a label says that its item does, so that a default action cannot do the opposite."""
+"""Reads from a label what its item does, so that a default action cannot do the opposite."""
 
 import re
 from dataclasses import replace
@@ -7,7 +7,7 @@ from p300d.devices import zigbee2mqtt
 from p300d.devices.commands import LOCK
 from p300d.menus import Command, Item, Menus, all_items
 
-# In English, Spanish, German, French, Italian, Portuguese and Dutch.
+# These are in English, Spanish, German, French, Italian, Portuguese and Dutch.
 _ACTION_WORDS = {
     "unlock": "unlock desbloquear aufschließen entriegeln déverrouiller sblocca destrancar ontgrendel ontgrendelen",
     "lock": "lock bloquear abschließen verriegeln verrouiller blocca trancar vergrendel vergrendelen",
@@ -29,7 +29,7 @@ def words_in(text: str) -> list[str]:
 
 
 def action_said(label: str) -> str:
-    """The one action that its first or last word names, if it names no other: "On or off" is a toggle."""
+    """Return the action that a label's first or last words name, if it names no other: "On or off" is a toggle."""
     words = words_in(label)
     said = {_ACTION_OF[word] for word in words if word in _ACTION_OF}
     at_the_ends = {_ACTION_OF.get(word) for word in (*words[:2], *words[-1:])}
@@ -48,7 +48,7 @@ def works_lock(item: Item) -> bool:
     return by_topic or any(device.kind == "lock" for device in item.devices)
 
 
-def toggles_by_default(command: Command) -> bool:
+def _toggles_by_default(command: Command) -> bool:
     return command.device is not None and command.device.by_default and command.device.action == "toggle"
 
 
@@ -60,7 +60,7 @@ def without_toggled_locks(menus: Menus) -> dict[str, tuple[Item, ...]]:
     def is_lock(item: Item, command: Command) -> bool:
         label = "" if item.more else item.label  # it cannot be known which of several devices a label speaks of
         is_named = any(map(_LOCKS.fullmatch, words_in(f"{label} {command.topic}"))) or action_said(label) in LOCK
-        may_be_one = zigbee2mqtt.is_toggle(command) and toggles_by_default(command)
+        may_be_one = zigbee2mqtt.is_toggle(command) and _toggles_by_default(command)
         return may_be_one and (is_named or command.topic in known)
 
     def fixed(item: Item) -> Item:

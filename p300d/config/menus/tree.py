@@ -1,4 +1,4 @@
-"""The menus as a whole: ids that are unique, and a way into and out of every menu."""
+"""Reads the menus, and checks them as a whole: ids are unique, and every menu has a way in and a way out."""
 
 import json
 from collections import defaultdict
@@ -34,7 +34,7 @@ def _lines_to_add(menu: str, label: str, opens: str) -> str:
 
 
 def read_menus(tables: object, validator: Validator) -> dict[str, tuple[Item, ...]]:
-    """The menus, home first."""
+    """Return the items of each menu, with home first."""
     problems = validator.problems
     entries = _entries(tables, problems)
     names = {fold(name): name for name in (*entries, *BUILT_IN)}
@@ -59,7 +59,7 @@ def read_menus(tables: object, validator: Validator) -> dict[str, tuple[Item, ..
 
 
 def _entries(tables: object, problems: Problems) -> Mapping[str, Sequence[Table]]:
-    """The tables of each menu, if they are within the limits."""
+    """Return the tables of each menu, if they are within the limits."""
     start = "A menu is a list of items, each under its own [[menu.NAME]]."
     if not isinstance(tables, dict):
         problems.add(("menu",), start)
@@ -90,7 +90,7 @@ def _entries(tables: object, problems: Problems) -> Mapping[str, Sequence[Table]
 
 
 def _meant(table: Table, names: Mapping[str, str]) -> str:
-    """What an item opens, even through a slip of the pen, so that one slip is not reported as a lost menu too."""
+    """Return what an item opens, even if it is misspelt, so that one slip is not reported as a lost menu too."""
     value = table.get("opens", table.get("open", table.get("menu")))
     if value is None:
         return ""
@@ -116,7 +116,7 @@ def _item(table: Table, place: Place, names: Mapping[str, str], can_rest: bool, 
     elif entry.opens and (opens == place[1] or (opens, place[1]) == (BACK, HOME)):
         words = "It leads nowhere: the person would stay in this menu. Delete the item."
         problems.add((*place, "opens"), Coded(words, "leads nowhere"))
-    item = entry.item(commands[0] if commands else None, opens, commands[1:])
+    item = entry.item(commands, opens)
     if can_rest and opens == REST and not entry.icon:
         item = replace(item, icon="rest")
     if not entry.label and (is_whole or not did_you_mean("label", table)) and not {"name", "title"} & set(table):
@@ -148,7 +148,7 @@ def _steps(entry: Entry, place: Place, validator: Validator, calls: bool) -> Ite
 
 
 def _clashes(item: Item, *, asks: bool) -> Iterator[tuple[str, str]]:
-    """Keys that do not go with the rest of the item as it is written, and why."""
+    """Yield each key that does not go with the rest of the item as it is written, and why."""
     is_lock = item.withheld or works_lock(item)
     if item.repeat and (item.confirm or is_lock):
         words = "An item that asks again, or works a lock, must never repeat. Delete this line."
@@ -187,14 +187,11 @@ def _check_ids(menus: Menus, problems: Problems) -> None:
                 problems.add(place, f'The id "{item.id}" is that of a speller key, so writing would set it off. {fix}')
 
 
-def _depths(leads_to: Mapping[str, set[str]]) -> dict[str, int]:
-    """The fewest steps from home to each menu that can be reached."""
-    depths = {HOME: 0}
-    waiting = [HOME]
-    for menu in waiting:
-        for other in sorted(leads_to.get(menu, set()) - set(depths)):
-            depths[other] = depths[menu] + 1
-            waiting.append(other)
+def depths_from(start: str, leads_to: Mapping[str, set[str]]) -> dict[str, int]:
+    """Return the fewest steps from `start` to each menu that can be reached from it."""
+    depths, latest, steps = {start: 0}, {start}, 0
+    while latest := set().union(*(leads_to.get(menu, ()) for menu in latest)).difference(depths):
+        depths |= dict.fromkeys(latest, steps := steps + 1)
     return depths
 
 
@@ -204,7 +201,7 @@ def _check_ways(menus: Menus, problems: Problems) -> None:
     for name, others in opens.items():
         for other in others:
             opened_by[other].add(name)
-    depths, lead_home = _depths(opens), _depths(opened_by)
+    depths, lead_home = depths_from(HOME, opens), depths_from(HOME, opened_by)
     for name in menus:
         # Back in a menu further in does not count: it only returns to this one.
         if name not in lead_home and BACK not in opens[name]:

@@ -1,4 +1,4 @@
-"""The words by which a label or a device's name gives away a lock, a gate or a garage, in every language of the panel.
+"""Lists the words by which a label or a device's name gives away a lock, gate or garage, in the panel's languages.
 
 All languages count at once, as devices are often named in another than the labels. So a word that is common in
 another language with another meaning is left out. A `*` stands for any beginning or ending.
@@ -22,7 +22,7 @@ class Words:
 
 
 def _bare(word: str) -> str:
-    """As it is typed in a device's name, or in Greek capitals."""
+    """Strip a word's accents, as when it is typed in a device's name or in Greek capitals."""
     return "".join(letter for letter in unicodedata.normalize("NFD", word) if not unicodedata.combining(letter))
 
 
@@ -55,7 +55,7 @@ GARAGES = Words("""
     autotallin garázs garázst garaż garażu garáž garáže garaža garažo garažas garažą garāža garāžu garaj garajı garajul
     garasi гараж гаража гаражу гаражот гаражата γκαράζ مرآب المرآب كراج الكراج מוסך המוסך חניה החניה
 """)
-# What is often named after the gate or the garage that it stands by.
+# These things are often named after the gate or the garage that they stand by.
 OTHER_THINGS = Words("""
     *light lights lighting lamp* *lamp *lampe *lampen *lampan bulb led leds spot spots dimmer brightness luz luces
     luzes lámpara* foco farol *licht *lichter *leuchte *beleuchtung lumière* éclairage luce luci candeeiro

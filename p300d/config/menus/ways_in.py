@@ -1,4 +1,4 @@
-"""Which items unlock or open a lock, a gate, a door or a garage. These ask first, unless they say `confirm = false`.
+"""Finds the items that unlock or open a lock, gate, door or garage. These ask first, unless `confirm = false`.
 
 Most gates hang on a plain relay, so often only a label or a name gives one away. In doubt it asks: a needless question
 costs seconds, and the person cannot shut a door that they opened by mistake.
@@ -53,7 +53,7 @@ def opens_way_in(item: Item, menu: Sequence[str] = (), locks: Collection[str] = 
 
 
 def _label_of(item: Item, menu: Sequence[str]) -> list[str]:
-    """Those of its words that bear on whether it opens a way in."""
+    """Return those words of an item's label that bear on whether it opens a way in."""
     label = words_in(re.sub(r"[&+,]", " and ", item.label))
     if item.calls and not _says_open(label):  # its label is the reason for the call
         return []
@@ -98,7 +98,7 @@ def _is_to_a_lock(command: Command) -> bool:
 
 
 def _name_of(command: Command) -> list[str]:
-    """With the words of a payload, such as "open_gate", but not of a sentence in it, which is only said or shown."""
+    """Return the words of a topic and payload, such as "open_gate", but no sentence, which is only shown or said."""
     if command.for_entity:
         return words_in(json.loads(command.payload)["entity"])
     texts = re.findall(r'"([^"]*)"', payload := command.payload[:_LONGEST_READ]) or [payload]

@@ -1,0 +1,41 @@
+// Makes the form's entry for a setting from its declaration in config/schema.py, which comes as `config.form`.
+
+import { h, quiet, select } from "./dom.js";
+import { known } from "./known.js";
+import { t } from "./language.js";
+
+/**
+ * @type {(name: string) => { label: string, part: string, hint: string, options: Record<string, string>, rows: number,
+ *   limits: Record<string, number> }}
+ */
+export const declared = (name) => known.config.form[name];
+
+/** @param {string} name */
+export const labelOf = (name) => (declared(name) ? t(declared(name).label, declared(name).limits) : name);
+
+/** @param {string} name */
+export const optionsOf = (name) => Object.entries(declared(name).options).map(([value, words]) => [value, t(words)]);
+
+/** @param {string} name */
+function controlFor(name) {
+  const saved = known.config.settings[name];
+  if (optionsOf(name).length) return select(optionsOf(name));
+  if (Array.isArray(saved)) return h("textarea", { rows: declared(name).rows, dir: "auto" });
+  if (typeof saved === "boolean") return h("input", { type: "checkbox" });
+  return h("input", typeof saved === "string" ? { dir: "auto" } : { type: "number", step: "any" });
+}
+
+/**
+ * Gives the entry of each setting in one part of the form, with its hint after it.
+ * @param {string} part
+ * @param {Record<string, HTMLInputElement>} controls are used in place of the usual ones, by the setting's name
+ * @returns {(import("./form.js").Entry | Element)[]}
+ */
+export function settingsIn(part, controls = {}) {
+  const names = Object.keys(known.config.form).filter((name) => declared(name).part === part);
+  return names.flatMap((name) => {
+    const [control, { hint }] = [controls[name] ?? controlFor(name), declared(name)];
+    const entry = { name, label: labelOf(name), control, saved: () => known.config.settings[name] };
+    return hint ? [entry, quiet(t(hint))] : [entry];
+  });
+}
