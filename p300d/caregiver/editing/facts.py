@@ -6,15 +6,17 @@ Two changes clash only where they touch the same fact, and one is overwritten wh
 import hashlib
 from dataclasses import asdict
 from functools import reduce
+from typing import Any
 
-from p300d.config.declaring import InApp
+from p300d.config.declaring import InApp, Section
 from p300d.config.schema import SECTIONS, Config
 
 Facts = dict[str, str]
 
-_OFFERED = [
+_MODELS: dict[str, type[Section]] = {"": Config, **SECTIONS}
+_OFFERED: list[tuple[str, dict[str, Any]]] = [
     (f"{section}.{key}".lstrip("."), asdict(in_app) | {"limits": model.limits(key)})
-    for section, model in {"": Config, **SECTIONS}.items()
+    for section, model in _MODELS.items()
     for key, in_app in model.declared(InApp)
 ]
 # The app may change these and no others. The page draws its form from them, in this order.
