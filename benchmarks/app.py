@@ -37,7 +37,7 @@ def large_menu(items):
 
 
 def keep_editing(house, stop):
-    """The seconds that each kind of request took."""
+    """Keep editing the config, and return the seconds that each kind of request took."""
     pixels = np.random.default_rng(0).integers(256, size=(750, 1000, 3), dtype=np.uint8)
     Image.fromarray(pixels).resize((4000, 3000)).save(photo := io.BytesIO(), "JPEG")
     seconds = defaultdict(list)

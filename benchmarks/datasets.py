@@ -1,4 +1,4 @@
-"""The public recordings, paired for training and testing, and the count of what a model chooses in them."""
+"""Pairs the public recordings for training and testing, and counts what a model chooses in them."""
 
 from dataclasses import dataclass, replace
 from functools import cache
@@ -27,7 +27,7 @@ NAMES = ("panel7", "akimpech", "bci2-iib")
 
 @cache
 def pairs(data: Path, name: str):
-    """(training recordings, test recordings) for each person. They never share a run."""
+    """Return (training recordings, test recordings) for each person. They never share a run."""
     paths = sorted((data / name).glob("*.vhdr"))
     if name == "panel7":  # two runs a sitting, each tested with the other
         split = [([path], [paths[k ^ 1]]) for k, path in enumerate(paths)]
@@ -41,13 +41,13 @@ def pairs(data: Path, name: str):
 
 @cache
 def _fitted(data):
-    """Each set's people, by the first word of their recordings' names."""
+    """Fit each set's people, who go by the first word of their recordings' names."""
     first = {each.name.split("_")[0]: fit_person(each) for each in first_sittings(data / "akimpech")}
     return first, {name: people_of(data / name) for name in KIND_CREDITS}
 
 
 def starter_without(data, recording_name, in_set="panel7", whole_set=False):
-    """The starter, made without that recording's person, or without anyone of their set."""
+    """Make the starter without that recording's person, or without anyone of their set."""
     person, (first, kinds) = recording_name.split("_")[0], _fitted(data)
 
     def others(name, people):
@@ -89,7 +89,7 @@ def tally(models_and_tests, policy) -> Tally:
 
 
 def shifted(recording, delay_s):
-    """As if the panel lit that much later than it reported."""
+    """Return the recording as if the panel had lit that much later than it reported."""
     return replace(recording, flashes=tuple(replace(f, onset_s=f.onset_s - delay_s) for f in recording.flashes))
 
 
@@ -99,7 +99,7 @@ def without_best_electrode(model, recording):
 
 
 def reshuffled_idle(recording, rounds, rng):
-    """The idle blocks of a `panel7` run, `rounds` times over, each under a new order of flashes."""
+    """Repeat the idle blocks of a `panel7` run `rounds` times over, each under a new order of flashes."""
     segments, blocks, starts, flashes = list(recording.segments()), [], [0], []
     for selection in [each for each in recording.selections() if each.target == IDLE] * rounds:
         items, moved = selection.candidates, starts[-1] - recording.segment_starts[selection.number]

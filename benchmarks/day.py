@@ -2,7 +2,7 @@
 
 The people are those of benchmarks/living.py, with its awkward habits. Each task begins at a moment of idle time, once
 asleep and once awake at home. The switch takes what the EEG has ringed; one press in ten is missed, and one a minute
-is not meant. The layout was chosen on the people on whom the rule was tuned, so `--untuned` leaves those out.
+is not meant. The layout was chosen on the people on whom the decoder was tuned; `--untuned` leaves those out.
 """
 
 import os
@@ -38,7 +38,7 @@ COLUMNS = list(product(WAYS, ("asleep", "awake")))
 
 
 def task_s(life, task, way, start, turn):
-    """The seconds, which are infinite if it was not done, and how many other things were done meanwhile."""
+    """Return the task's seconds (infinite if it was not done), and how many other things were done meanwhile."""
     (steps, times), rng = TASKS[task], np.random.default_rng([life.seed, turn])
     settings = f"[sleep]\nafter_s = 600\n{WAYS[way]}"
     world = life.settled_in(settings, menu=HOME, turn=turn, memory=Memory(asleep=start == "asleep"))

@@ -62,7 +62,7 @@ PEERS = {"scikit-learn shrinkage LDA": (lda, 12, 32), "pyRiemann xDAWN, tangent 
 
 
 def peer_examples(recordings, high_hz, epoch_hz):
-    """Epochs of 0-0.8 s and their labels. The peers get a zero-phase filter, which no live system could use."""
+    """Return epochs of 0-0.8 s and their labels. The peers get a zero-phase filter, which no live system could use."""
     epochs, hits = [], []
     for recording in recordings:
         sections = signal.butter(4, [1, high_hz], "band", fs=recording.rate_hz, output="sos")
@@ -76,7 +76,7 @@ def peer_examples(recordings, high_hz, epoch_hz):
 
 @cache
 def trained(data, name, channels=None):
-    """(model, test recordings) for each pair. As model or as prior, the starter never knows that person."""
+    """Return (model, test recordings) for each pair. As model or as prior, the starter never knows that person."""
     found = []
     for calibration, tests in pairs(data, name):
         starter = starter_without(data, calibration[0].name, name)
@@ -127,7 +127,7 @@ def accuracy(data):
 
 
 def starters(data):
-    """With no calibration and no learning. Another person of the same set shares its stimulus; a stranger may not."""
+    """Measure the starter without adaptation. Someone of the same set shares its stimulus; a stranger may not."""
     sets = {name: [read_recording(path) for path in sorted((data / name).glob("*.vhdr"))] for name in KIND_CREDITS}
     heading("AUC of the starter, made without", *(f"`{name}`" for name in sets))
     for label, whole_set in (("That person", False), ("The whole set", True)):
@@ -139,7 +139,7 @@ def starters(data):
 
 
 def learning(data):
-    """Both runs of a sitting, as one, with a starter that never met the person."""
+    """Measure adaptation over both runs of a sitting, as one, with a starter that never met the person."""
     heading("With `--learn`, from a starter made without", "Right of 49: first run", "Second run", "Wrong")
     for label, whole_set in (("That person", False), ("The whole set", True)):
         right, wrong = np.zeros((2, 2), int)
@@ -211,10 +211,10 @@ def speed(data):
 
     epochs, hits = peer_examples([recording], 24, 64)
     peer, epoch = riemann().fit(epochs, hits), cut_epochs(recording, model.front_end, model.channels)[0][100]
-    scoring = AdaptiveScoring(model, range(8))
+    scoring = AdaptiveScoring(model, range(8), wary=False)
     theirs_s = cpu_seconds(lambda: peer.decision_function(epochs[:1]), 640)
-    ours_s = cpu_seconds(lambda: scoring.discriminant.read(epoch[None]), 640)
-    adapting_s = cpu_seconds(lambda: scoring.read(epoch), 640)
+    ours_s = cpu_seconds(lambda: scoring.discriminant.score(epoch[None]), 640)
+    adapting_s = cpu_seconds(lambda: scoring.score(epoch), 640)
     print(f"score a flash: {ours_s * 1e6:.0f} µs, or {adapting_s * 1e6:.0f} µs with adaptation", end="; ")
     print(f"pyRiemann {theirs_s * 1e6:.0f} µs ({theirs_s / ours_s:.0f}×, {theirs_s / adapting_s:.0f}×)")
 

@@ -32,7 +32,7 @@ def splits(data, name):
 
 
 def aucs(data, name, peer):
-    """The peer's and ours, on the epochs that the peer likes best."""
+    """Return the peer's AUC and ours, on the epochs that the peer likes best."""
     make, high_hz, epoch_hz = PEERS[peer]
     found = []
     for known, held in splits(data, name):

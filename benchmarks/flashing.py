@@ -43,7 +43,7 @@ SPANISH_WORDS = re.compile(
 
 
 def held_out(model, recording):
-    """Each selection, with the log-likelihood ratio of each of its flashes."""
+    """Give each selection with the log-likelihood ratio of each of its flashes."""
     results = decode_recording(recording, model, LETTER)
     for selection, result in zip(recording.selections(), results, strict=True):
         yield selection, model.scale.log_ratios(np.array(result.scores))
@@ -77,7 +77,7 @@ class Attending:
 
 
 def select(prior, columns, adaptive, evidence, rng, policy=LETTER):
-    """The cell chosen or None, and the flashes used."""
+    """Run one selection, and return the cell chosen or None, and the flashes used."""
     planner = make_planner(len(prior), columns, interval_s=INTERVAL_S, adaptive=adaptive, rng=rng)
     odds = np.array(prior) * (1 - policy.idle_prior) / policy.idle_prior
     posterior = odds / (odds.sum() + 1)
@@ -139,7 +139,7 @@ def idle_letters(data, hours):
 
 
 def wanted_key(sentence, text, board, rng):
-    """The writer's next key, or None once the sentence stands. Every mistake is deleted; capitals are not judged."""
+    """Return the writer's next key, or None once the sentence stands. Mistakes are deleted; capitals are not judged."""
     goal, written = sentence.lower(), text.lower()
     if written.strip() == goal:
         return None

@@ -29,7 +29,7 @@ def seconds_of(*words):
 
 
 def note_arrivals(house):
-    """For each burst: the true time of its last sample, and when it was about to go out."""
+    """Note for each burst the true time of its last sample, and when it was about to go out."""
     bursts, samples = [], house.person.brain.samples
 
     def noting(times_s):
@@ -42,7 +42,7 @@ def note_arrivals(house):
 
 
 def latencies_ms(house, bursts):
-    """From the burst with the deciding sample to the listener. A selection's `time` is that of its deciding sample."""
+    """Time each selection from the burst with its deciding sample to the listener. Its `time` is that sample's."""
     last_s, sent_s = np.array(bursts).T
     wall_lead_s = time.time() - time.monotonic()
     for message in house.listener.on(PREFIX + "selection"):

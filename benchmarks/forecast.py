@@ -16,7 +16,7 @@ from p300d.training.fit import train
 
 
 def foretold_and_lived(life):
-    """In seconds: on cue, foretold for use, and the median in use."""
+    """Return a command's seconds on cue, those foretold for use, and the median in use."""
     model = train([life.runs[0]])
     world, rng = life.world(partial(RecordedBrain, life.runs[1]), model, NEVER_SLEEP), life.rng()
     lived_s = np.median([command_s(world, rng) for _ in range(COMMANDS)])

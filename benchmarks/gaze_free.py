@@ -1,4 +1,4 @@
-"""The presentations that need no gaze:  python -m benchmarks.gaze_free DATA [PART ...]
+"""Measures the gaze-independent paradigms, RSVP and auditory:  python -m benchmarks.gaze_free DATA [PART ...]
 
 `centre`, `spoken` and `uncalibrated` are simulations. Each person's background is one recording of `idle`, and their
 response is made up, with no early part. Its size is set so that a calibration reaches the stated single-flash AUC.
@@ -22,7 +22,7 @@ from benchmarks.tables import report
 from p300d.decoding.decision.policies import COMMAND
 from p300d.decoding.model_file import load_model
 from p300d.decoding.offline import decode_recording
-from p300d.decoding.paradigms import PACES
+from p300d.decoding.paradigms import TIMINGS
 from p300d.engine.effects import Memory
 from p300d.engine.events import Control
 from p300d.recording.reader import read_recording
@@ -56,7 +56,7 @@ class Room:
         return World(config, person, model, seed=100 * self.seed + turn, burst_s=0.23, **options)
 
     def calibrated(self):
-        """The model, and what to report of it."""
+        """Calibrate, and return the model and what to report of it."""
         world, name = self.world(None, 1), self.presentation
         world.calibrate()
         found = {cell(name, "a calibration, s"): [world.now_s], cell(name, "calibrations refused"): world.model is None}
@@ -117,7 +117,7 @@ def spoken(data, seed):
 def uncalibrated(data, seed):
     found = {}
     for name in AUC:
-        world = Room(data, seed, name).world(load_model(PACES[name].starter), 3)
+        world = Room(data, seed, name).world(load_model(TIMINGS[name].starter), 3)
         world.run(1800)
         found[cell(name, "uncalibrated: commands in thirty idle minutes each")] = len(world.delivered)
         world.person.wish(*np.random.default_rng(seed).choice(APPLIANCES, 100).tolist())

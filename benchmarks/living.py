@@ -2,7 +2,8 @@
 
 Each person is calibrated on one `panel7` run, and lives on the idle EEG and mean response of the sitting's other run.
 Their gaze rests on a cell for half of their idle time, they go on attending for up to 10 s after a choice, and a flash
-next door evokes 30% of their response. The rule was tuned on two of the four people; the others are reported apart too.
+next door evokes 30% of their response. Dynamic stopping was tuned on two of the four people; the others are also
+reported apart.
 """
 
 import os
@@ -64,7 +65,7 @@ VARIED = {  # what the decoder assumes, and how else it may be: their habits, an
 
 @dataclass(frozen=True)
 class Life:
-    """One person, and how they choose."""
+    """A life is one person, and the way in which they choose."""
 
     data: Path
     seed: int
@@ -77,7 +78,7 @@ class Life:
 
     @cached_property
     def runs(self):
-        """The one to calibrate on, and the one to live on."""
+        """Return the run to calibrate on, and the one to live on."""
         (first,), (second,) = pairs(self.data, "panel7")[self.seed]
         return first, second
 
@@ -101,7 +102,7 @@ class Life:
 
 
 def command_s(world, rng, idle_s=(15, 30), among=APPLIANCES):
-    """From wanting to sending, after some idle time."""
+    """Time a command from wanting to sending, after some idle time."""
     world.run(rng.uniform(*idle_s))
     began_s = world.now_s
     world.person.wish(str(rng.choice(among)))
@@ -111,7 +112,7 @@ def command_s(world, rng, idle_s=(15, 30), among=APPLIANCES):
 
 
 class Alarms:
-    """An observer. It counts the faults that would ring a caregiver, and answers each that says "trying"."""
+    """This observer counts the faults that would ring a caregiver, and answers each that says "trying"."""
 
     def __init__(self):
         self.counts, self._faults = Counter(), set()
@@ -156,7 +157,7 @@ def shipped_home(life):
 
 
 def switch(life):
-    """A thumb that reacts in 0.4 to 1 s, misses one press in ten and makes a stray one each minute."""
+    """Measure a thumb that reacts in 0.4 to 1 s, misses one press in ten and makes a stray one each minute."""
     found = {}
     for name, has_eeg in (("ring and switch", True), ("scanning", False)):
         rng, world = life.rng(), life.with_switch(has_eeg=has_eeg)
@@ -168,7 +169,7 @@ def switch(life):
 
 
 def strays(life, hours):
-    """That thumb again, when nothing is wanted, on a home whose every item is a door."""
+    """Measure that thumb's stray presses when nothing is wanted, on a home whose every item is a door."""
     found, doors = {}, MENU.replace('"\n', '"\nconfirm = true\n')
     for name, has_eeg in (("stray presses, cap on", True), ("stray presses, scanning", False)):
         world = life.with_switch(has_eeg=has_eeg, menu=doors)
@@ -215,7 +216,7 @@ def _idle_eyes(name, make_world, hours, stared_at=None):
 
 
 def staring(life, hours):
-    """With eyes that cannot leave one cell, and sleep turned off."""
+    """Measure eyes that cannot leave one cell, with sleep turned off."""
     found = _idle_eyes("staring at an item", life.settled_in, hours, APPLIANCES[life.seed % len(APPLIANCES)])
     return found | (_idle_eyes("staring at Go", life.settled_in, hours, "~go") if life.choose == "go" else {})
 
@@ -275,7 +276,7 @@ def waking_tired(life):
 
 
 def calling(life):
-    """Help, wanted at any moment on each kind of screen."""
+    """Measure a call for help that is wanted at any moment, on each kind of screen."""
     rng, found = life.rng(), {}
     for turn, (place, (settings, wishes, control)) in enumerate(2 * list(PLACES.items()), 1):
         world = life.settled_in(settings, turn=turn, menu=BEDROOM)
@@ -326,7 +327,7 @@ def writing(life):
 
 
 def idle(life, hours, starter, rest):
-    """On a home that falls asleep, with a loud spell of up to ten minutes about once an hour."""
+    """Measure idle hours on a home that falls asleep, with a loud spell of up to ten minutes about once an hour."""
     rng, kinds, alarms = life.rng(), Counter(), Alarms()
 
     def observe(effect):
@@ -367,7 +368,7 @@ def main():
     parser.add_argument("--hours", type=float, help="for each kind of idle time, shared among all the people")
     parser.add_argument("--starter", action="store_true", help="idle with no calibration")
     parser.add_argument("--rest", action="store_true", help="idle at rest")
-    parser.add_argument("--tuning", action="store_true", help="only the people on whom the rule may be tuned")
+    parser.add_argument("--tuning", action="store_true", help="only the people on whom the decoder may be tuned")
     parser.add_argument("--processes", type=int, default=2)
     arguments = parser.parse_args()
     parts |= {part.__name__: partial(part, hours=arguments.hours or hours) for part, hours in usual_hours.items()}

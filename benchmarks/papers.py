@@ -25,14 +25,14 @@ from p300d.decoding.scoring.published import prepare
 from p300d.research.compare.compare import fitted
 from p300d.research.compare.measures import measure
 from p300d.research.methods import channel_search, mean_shift
+from p300d.research.methods.by_name import train
 from p300d.research.methods.montages import ELECTRODE_SETS, referenced
 from p300d.research.methods.registry import METHODS
-from p300d.training.fit import train
 from p300d.training.folds import attended_examples, make_folds
 
 
 def folds_of(data, name):
-    """One fold for each person and direction."""
+    """Make one fold for each person and direction."""
     return [make_folds(calibration, tests, None)[0][0] for calibration, tests in pairs(data, name)]
 
 
@@ -45,7 +45,7 @@ def right(measures, *repetitions):
 
 
 def overview(data):
-    """Each cell: single-flash AUC, and selections right after one and after five repetitions."""
+    """Print in each cell the single-flash AUC, and the selections right after one and after five repetitions."""
     sets = [folds_of(data, name) for name in NAMES]
     heading("Method", *NAMES)
     for method in METHODS:

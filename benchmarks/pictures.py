@@ -21,7 +21,7 @@ WIDTH_PX, HEIGHT_PX, GAP_PX, CAPTION_PX = 590, 410, 12, 56
 
 
 def moments():
-    """Each screen, with the cell that is lit."""
+    """Give each screen, with the cell that is lit."""
     world = bedroom('[panel]\nchoose = "go"', menu=SHIPPED["home"])
     fulfil(world, "lamp")
     screens = effects_of(world, Screen)

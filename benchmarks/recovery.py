@@ -20,7 +20,7 @@ KINDS = (*mishaps.OF_THE_AMPLIFIER, *mishaps.OF_THE_PANEL, *mishaps.OF_THE_BROKE
 
 
 def time_fault(house, mishap, rng):
-    """Seconds until it shows on the panel (or in the status, if the panel is the trouble), and until use resumes."""
+    """Time a fault until it shows on the panel (in the status, if the panel is at fault), and until use resumes."""
     panel, seen, began_s = house.panel.panel, len(house.statuses), time.monotonic()
     shown_s = float("nan")  # a paused daemon can say nothing; the panel goes dark by itself
     with mishap(house) as source:

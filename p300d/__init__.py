@@ -4,30 +4,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from p300d.decoding.decision.policies import COMMAND, LETTER
-    from p300d.decoding.decoder import Decoder
-    from p300d.decoding.model import Model
-    from p300d.decoding.model_file import load_model, save_model
-    from p300d.decoding.offline import decode
-    from p300d.errors import InputError
-    from p300d.recording.reader import read_recording
-    from p300d.recording.types import Flash, Recording
-    from p300d.training.fit import train
-
-__all__ = [
-    "COMMAND",
-    "LETTER",
-    "Decoder",
-    "Flash",
-    "InputError",
-    "Model",
-    "Recording",
-    "decode",
-    "load_model",
-    "read_recording",
-    "save_model",
-    "train",
-]
+    from p300d.decoding.decision.policies import COMMAND as COMMAND
+    from p300d.decoding.decision.policies import LETTER as LETTER
+    from p300d.decoding.decoder import Decoder as Decoder
+    from p300d.decoding.model import Model as Model
+    from p300d.decoding.model_file import load_model as load_model
+    from p300d.decoding.model_file import save_model as save_model
+    from p300d.decoding.offline import decode as decode
+    from p300d.errors import InputError as InputError
+    from p300d.recording.reader import read_recording as read_recording
+    from p300d.recording.types import Flash as Flash
+    from p300d.recording.types import Recording as Recording
+    from p300d.research.methods.by_name import train as train
 
 _HOMES = {
     "decoding.decision.policies": ("COMMAND", "LETTER"),
@@ -38,8 +26,9 @@ _HOMES = {
     "errors": ("InputError",),
     "recording.reader": ("read_recording",),
     "recording.types": ("Flash", "Recording"),
-    "training.fit": ("train",),
+    "research.methods.by_name": ("train",),
 }
+__all__ = sorted(name for names in _HOMES.values() for name in names)
 
 
 def __getattr__(name: str) -> object:

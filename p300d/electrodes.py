@@ -1,4 +1,4 @@
-"""Electrodes' names, however a recorder spells them."""
+"""Recognises an electrode's 10-10 name, however a recorder spells it."""
 
 import re
 
@@ -11,12 +11,12 @@ _OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 
 
 def electrode(name: str) -> str:
-    """ "EEG FZ-CPz" and "Fz.." give "Fz", and "T3" gives "T7". A name of no 10-10 site stays as it is."""
+    """Return the 10-10 name: "EEG FZ-CPz" and "Fz.." give "Fz", and "T3" gives "T7". Others stay as they are."""
     if not (found := _SPELLING.fullmatch(name.strip().casefold())):
         return name.strip()
     return with_usual_capitals(_OLD_NAMES.get(found[1], found[1]))
 
 
 def with_usual_capitals(name: str) -> str:
-    """As in Fp1, PO7 and Cz. A name of no 10-10 site stays as it is."""
+    """Spell a 10-10 name as in Fp1, PO7 and Cz. Any other name stays as it is."""
     return name.upper().replace("FP", "Fp").replace("Z", "z") if re.fullmatch(_SITE, name, re.IGNORECASE) else name

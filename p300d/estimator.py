@@ -1,4 +1,4 @@
-"""The default decoder's scorer as a scikit-learn classifier of single epochs, for MOABB and the like."""
+"""Offers the default decoder's scorer as a scikit-learn classifier of single epochs, for MOABB and the like."""
 
 from typing import Any, Self
 
@@ -25,7 +25,7 @@ _LEAST_SLOPE = 0.01  # so that scores keep their order where no response was fou
 
 
 class P300Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
-    """A filter matched to the response against a block-Toeplitz background, with artefacts turned down.
+    """This is a filter matched to the response against a block-Toeplitz background, with artefacts turned down.
 
     Epochs are (epochs, channels, samples) in µV at `rate_hz`, and their first sample lies `start_s` after the flash.
     There are two classes, and the rarer is taken for the target.
@@ -48,23 +48,23 @@ class P300Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         binned, is_target = self._binned(epochs), labels == self.classes_[int(self._sign > 0)]
         scores, calm = np.zeros((2, len(binned)))
         for known, held in StratifiedKFold(_FOLDS).split(binned, is_target):
-            reading = self._solved(binned[known], is_target[known]).read(binned[held])
+            reading = self._solved(binned[known], is_target[known]).score(binned[held])
             scores[held], calm[held] = reading.scores[:, NO_DELAY], reading.calm
         self._scale, self._discriminant = fit_scale(scores, calm, is_target), self._solved(binned, is_target)
         self._prior_log_odds = float(np.log(counts.min() / counts.max()))
         return self
 
     def decision_function(self, X: ArrayLike) -> Floats:
-        """(epochs,): the log odds of `classes_[1]`."""
+        """Return the log odds of `classes_[1]`, (epochs,)."""
         check_is_fitted(self)
         if (epochs := _epochs(X)).shape[1:] != self.epoch_shape_:
             raise ValueError(f"It was fitted to epochs of shape {self.epoch_shape_}, and these are {epochs.shape[1:]}.")
-        reading = self._discriminant.read(self._binned(epochs))
+        reading = self._discriminant.score(self._binned(epochs))
         standard = reading.calm * self._scale.standardise(reading.scores[:, NO_DELAY])
         return self._sign * (max(self._scale.separation, _LEAST_SLOPE) * standard + self._prior_log_odds)
 
     def predict_proba(self, X: ArrayLike) -> Floats:
-        """(epochs, 2), in the order of `classes_`."""
+        """Return the probability of each class, (epochs, 2), in the order of `classes_`."""
         second = expit(self.decision_function(X))
         return np.column_stack([1 - second, second])
 
@@ -83,7 +83,7 @@ class P300Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return FrontEnd(DEFAULT_FRONT_END.band, bin_hz, bins, first_s)
 
     def _binned(self, epochs: Floats) -> Floats:
-        """(epochs, channels, bins)"""
+        """Average the samples into the front end's bins: (epochs, channels, bins)."""
         edges = (self._front_end.edges_s - self.start_s) * self.rate_hz + 0.5
         shares = np.diff(np.clip(edges - np.arange(epochs.shape[2])[:, None], 0, 1), axis=1)
         binned: Floats = epochs @ (shares / shares.sum(axis=0)) / self._unit

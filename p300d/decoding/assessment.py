@@ -1,4 +1,4 @@
-"""Whether a person shows a response that p300d could work with, and how to say so."""
+"""Says whether a person shows a response that p300d could work with, and puts that in words."""
 
 from dataclasses import dataclass
 from typing import Literal

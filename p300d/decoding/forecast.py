@@ -1,6 +1,6 @@
-"""How long a command will take in daily use, foretold from a model's held-out scores and the rule's own odds.
+"""Foretells how long a command will take in daily use, from a model's held-out scores and dynamic stopping's odds.
 
-On cue, someone is known to be choosing. At home the rule must first notice that they have begun, and then rule out a
+On cue, someone is known to be choosing. At home the decoder must first notice that they have begun, and then rule out a
 mere look, by Go or by the late response. Each step needs so many nats (natural logarithms of the odds), and each
 flash of the wanted cell gives so many: Wald's estimate. benchmarks/forecast.py compares it with simulated use.
 """
@@ -8,16 +8,14 @@ flash of the wanted cell gives so many: Wald's estimate. benchmarks/forecast.py 
 import math
 from functools import lru_cache
 
-import numpy as np
-
 from p300d.decoding.decision import policies, states
 from p300d.decoding.decision.policies import Policy
 from p300d.decoding.decision.states import State
 from p300d.decoding.model import NEVER_S, Model, ScoreScale
-from p300d.decoding.paradigms import GRID, PACES, presentation_of
+from p300d.decoding.paradigms import GRID, TIMINGS, presentation_of
 from p300d.decoding.scoring.discriminant import KIND, Discriminant
 from p300d.decoding.scoring.intent import late_scale_of, late_share
-from p300d.decoding.scoring.scales import current_scale
+from p300d.decoding.scoring.scales import current_scale, expected_gain
 
 _ITEMS = 7  # on the menu
 _AGAIN_AFTER = 4.3  # flashes: a cell that looks wanted rests for four, and sometimes five
@@ -29,7 +27,7 @@ _KEPT_IN_USE = 0.7
 
 @lru_cache(maxsize=4)  # the status asks again and again
 def seconds_in_use(model: Model, choose: str = "count", strength: float = 1.0) -> float:
-    """The median from wanting a command to sending it, at most NEVER_S. `strength` scales the response."""
+    """Return the median time from wanting a command to sending it, at most NEVER_S. `strength` scales the response."""
     presentation = presentation_of(model)
     gain_nats = _gain_nats(current_scale(model), _KEPT_IN_USE * strength)
     if gain_nats <= 0:
@@ -37,16 +35,16 @@ def seconds_in_use(model: Model, choose: str = "count", strength: float = 1.0) -
     late_nats = _late_gain_nats(model, strength) if presentation == GRID else 0.0
     has_go = presentation == GRID and choose == "go"
     steps = _flashes_with_go(gain_nats, late_nats) if has_go else _flashes_counting(gain_nats, late_nats)
-    interval_s, epoch_s = PACES[presentation].interval_s, float(model.front_end.edges_s[-1])
+    soa_s, epoch_s = TIMINGS[presentation].soa_s, float(model.front_end.edges_s[-1])
     # A step waits half a turn for its first flash, and ends half a flash past its mark: the two make up a whole.
-    seconds = sum(max(flashes, 0.5) * _AGAIN_AFTER * interval_s + epoch_s + _PLANNED_AHEAD_S for flashes in steps)
+    seconds = sum(max(flashes, 0.5) * _AGAIN_AFTER * soa_s + epoch_s + _PLANNED_AHEAD_S for flashes in steps)
     # The wanted cell has only its turn in the round, until its first flash has been weighed.
-    seconds += 1.5 * (_ITEMS - _AGAIN_AFTER) * interval_s + _ANSWERS_RING_S * has_go
+    seconds += 1.5 * (_ITEMS - _AGAIN_AFTER) * soa_s + _ANSWERS_RING_S * has_go
     return round(min(seconds, NEVER_S), 1)
 
 
 def _flashes_with_go(gain_nats: float, late_nats: float) -> list[float]:
-    """Of the item until it is ringed, and then of Go."""
+    """Return the flashes that the item needs until it is ringed, and those that Go then needs."""
     policy = policies.WITH_GO
     looks, risk = _looks(policy), 1 - policy.confidence
     goes = next(move.rate for move in states.MOVES if (move.source, move.target) == (State.CHOOSING, State.GOING))
@@ -60,22 +58,19 @@ def _flashes_with_go(gain_nats: float, late_nats: float) -> list[float]:
 def _flashes_counting(gain_nats: float, late_nats: float) -> list[float]:
     policy = policies.COMMAND
     risk = 1 - policy.confidence
-    not_choosing, only_looking = (
-        _flashes(1 / (policy.hazard * risk), gain_nats),
-        _flashes(_looks(policy) / risk, late_nats),
-    )
+    not_choosing = _flashes(1 / (policy.hazard * risk), gain_nats)
+    only_looking = _flashes(_looks(policy) / risk, late_nats)
     return [max(not_choosing, only_looking)]
 
 
 def _flashes(odds: float, gain_nats: float) -> float:
-    """To overcome these odds; none for a rival that is not weighed. The median lies about one nat short of the mean."""
+    """Return the flashes that overcome these odds, or 0 for a rival not weighed. The median is a nat below the mean."""
     return (math.log(odds) - 1) / gain_nats if gain_nats > 0 else 0.0
 
 
 def _gain_nats(scale: ScoreScale, strength: float) -> float:
-    """Of a target flash on another day, which scatters the scores as widely as the scale allows for."""
-    scale, offsets = scale.weakened(strength), np.linspace(-3, 3, 25)
-    return float(np.average(scale.log_ratios(scale.separation / 2 + offsets), weights=np.exp(-0.5 * offsets**2)))
+    """Return a target flash's evidence on another day, which scatters the scores as widely as the scale allows for."""
+    return expected_gain(scale.weakened(strength), caution=1.0)
 
 
 def _looks(policy: Policy) -> float:
@@ -83,7 +78,7 @@ def _looks(policy: Policy) -> float:
 
 
 def _late_gain_nats(model: Model, strength: float) -> float:
-    """For counting against looking, from one flash. It is 0 where no late response is asked for."""
+    """Return one flash's evidence for counting against looking. It is 0 where no late response is asked for."""
     if model.scorer.kind != KIND:
         return 0.0
     share = late_share(model, Discriminant(model.scorer.arrays, range(len(model.channels)), model.front_end.bin_hz))

@@ -1,4 +1,4 @@
-"""All that the daemon tells its decoder besides samples and flashes, so that a recording can be decoded as it was live.
+"""Notes what the daemon tells its decoder besides samples and flashes, so that a recording decodes as it did live.
 
 A journal is lines of JSON. The first holds the model and the settings. Each later one is a call, with the number of
 samples and flashes that came before it. docs/recordings.md has the format.
@@ -22,7 +22,7 @@ VERSION = 1
 
 
 class JournalledDecoder(Decoder):
-    """Its model is the one in the journal, which is rounded as a model file's is."""
+    """This decoder notes each call. It uses the journal's copy of the model, which is rounded as a model file's is."""
 
     def __init__(
         self, model: Model, channels: Sequence[str], rate_hz: float, *, hindsight: bool = False, wary: bool = False
@@ -31,18 +31,17 @@ class JournalledDecoder(Decoder):
         head = {"version": VERSION, "hindsight": hindsight, "wary": wary, "model": base64.b64encode(stored).decode()}
         self._lines = [json.dumps(head)]
         self._samples = self._flashes_given = self._endings = 0
-        self._taught_by: WeakKeyDictionary[PseudoLabelled, int] = WeakKeyDictionary()  # which ending, counted from 1
+        self._ending_of: WeakKeyDictionary[PseudoLabelled, int] = WeakKeyDictionary()  # which ending, counted from 1
         super().__init__(parse_model(stored, "in use"), channels, rate_hz, hindsight=hindsight, wary=wary)
 
     def new_lines(self) -> Iterator[str]:
-        """None before the first sample, with which the recording begins."""
+        """Yield the lines not yet taken. There are none before the first sample, with which the recording begins."""
         while self._samples and self._lines:
             yield self._lines.pop(0)
 
     def _note(self, call: str, **details: Any) -> None:
-        self._lines.append(
-            json.dumps({"samples": self._samples, "flashes": self._flashes_given, "call": call} | details)
-        )
+        place = {"samples": self._samples, "flashes": self._flashes_given}
+        self._lines.append(json.dumps(place | {"call": call} | details))
 
     def push(self, samples_uv: Floats, *, new_segment: bool = False) -> None:
         self._samples += len(samples_uv)
@@ -73,16 +72,16 @@ class JournalledDecoder(Decoder):
         return super().exclude(named)
 
     def ended(self, why: str, *, is_void: bool = False, go_for: str = "") -> None:
-        """`is_void` says that the verdict was not acted on, and `go_for` which item it gave a step of."""
+        """Note a selection's end. `is_void` means that it was not acted on, and `go_for` names the item it stepped."""
         self._endings += 1
         self._note("end", why=why, void=is_void, go_for=go_for)
 
-    def lesson(self) -> PseudoLabelled | None:
-        if lesson := super().lesson():
-            self._taught_by[lesson] = self._endings
-        return lesson
+    def pseudo_label(self) -> PseudoLabelled | None:
+        if labelled := super().pseudo_label():
+            self._ending_of[labelled] = self._endings
+        return labelled
 
-    def learn(self, lesson: PseudoLabelled | None) -> bool:
-        if lesson is not None:
-            self._note("learn", ending=self._taught_by[lesson])
-        return super().learn(lesson)
+    def learn(self, labelled: PseudoLabelled | None) -> bool:
+        if labelled is not None:
+            self._note("learn", ending=self._ending_of[labelled])
+        return super().learn(labelled)

@@ -26,7 +26,7 @@ class Result:
 
 
 def decode(recording: Recording, model: Model, policy: Policy = COMMAND, *, learn: bool = False) -> list[Result]:
-    """What the model chooses in each selection, as `p300d decode` prints it."""
+    """Return what the model chooses in each selection, as `p300d decode` prints it."""
     return list(decode_recording(recording, model, policy, learn=learn))
 
 
@@ -40,7 +40,7 @@ def decode_recording(
     with_scores: bool = True,
     learn: bool = False,
 ) -> Iterator[Result]:
-    """One result a selection. `chunks` of (samples_uv, new_segment) replace the recording's signal.
+    """Yield one result for each selection. `chunks` of (samples_uv, new_segment) replace the recording's signal.
 
     They are read no further than needed: without scores, a result comes as soon as it is decided. `repetitions`
     forces a choice after that many rounds. With `learn`, the model learns as it goes, and never from the targets.
@@ -88,7 +88,7 @@ def decode_recording(
         if with_scores:
             yield replace(result, scores=(*decoder.scores, *[0.0] * decoder.advance().pending))
         if learn:
-            decoder.learn(decoder.lesson())
+            decoder.learn(decoder.pseudo_label())
 
 
 def explanation(decoder: Decoder) -> str:
@@ -97,7 +97,7 @@ def explanation(decoder: Decoder) -> str:
 
 
 def _highest_sum(selection: Selection, scores: list[float]) -> str:
-    """How the papers force a choice, and so how their methods do: with no search for a delay."""
+    """Force a choice as the papers do, and so as their methods must: by summed scores, with no search for a delay."""
     scored = list(zip(selection.flashes, scores, strict=False))
     return max(selection.candidates, key=lambda item: sum(score for flash, score in scored if item in flash.items))
 
@@ -110,7 +110,7 @@ def _chunks(recording: Recording) -> Iterator[tuple[Floats, bool]]:
 
 
 def round_length(selection: Selection) -> int:
-    """The number of groups, where the same ones recur; else as many flashes as rows and columns would take."""
+    """Count a repetition's flashes: the groups, where the same ones recur, or else what rows and columns would take."""
     groups = len({frozenset(flash.items) for flash in selection.flashes})
     count = len(selection.candidates)
     return groups if groups <= count + 1 else 2 * math.ceil(math.sqrt(count))

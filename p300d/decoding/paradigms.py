@@ -1,4 +1,7 @@
-"""What the decoder must know of each presentation: how often a stimulus comes, and how long its response lasts."""
+"""Gives the timing of each stimulus paradigm (a "presentation" to the user): its SOA, and the length of its epochs.
+
+"grid" is the matrix of flashing cells, "centre" is rapid serial visual presentation (RSVP), and "spoken" is auditory.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -8,14 +11,14 @@ from p300d.decoding.signal.epochs import DEFAULT_FRONT_END, FrontEnd
 
 @dataclass(frozen=True)
 class ParadigmTiming:
-    interval_s: float
+    soa_s: float  # the stimulus onset asynchrony (SOA): from the start of one stimulus to that of the next
     front_end: FrontEnd
     starter: str  # as `load_model` knows it
 
 
 GRID = "grid"
 # Without the eye's part, a response is later and broader, so the epochs run on to 0.94 and 1.06 s.
-PACES = {
+TIMINGS = {
     GRID: ParadigmTiming(0.175, DEFAULT_FRONT_END, "starter"),
     "centre": ParadigmTiming(0.2, replace(DEFAULT_FRONT_END, bins=36), "starter-centre"),
     "spoken": ParadigmTiming(0.44, replace(DEFAULT_FRONT_END, bins=40), "starter-spoken"),
@@ -23,10 +26,10 @@ PACES = {
 
 
 def presentation_of(model: Model) -> str:
-    return named if (named := model.made.get("presentation", "")) in PACES else GRID
+    return named if (named := model.made.get("presentation", "")) in TIMINGS else GRID
 
 
-def at_pace(quality: ModelQuality, presentation: str) -> ModelQuality:
-    """`quality` foretells the time of a command at the grid's pace."""
-    seconds = quality.seconds_per_command * (PACES[presentation].interval_s / PACES[GRID].interval_s)
+def at_soa(quality: ModelQuality, presentation: str) -> ModelQuality:
+    """Rescale `quality`, which foretells a command's time at the grid's SOA, to the SOA of this paradigm."""
+    seconds = quality.seconds_per_command * (TIMINGS[presentation].soa_s / TIMINGS[GRID].soa_s)
     return replace(quality, seconds_per_command=min(round(seconds, 1), NEVER_S))

@@ -6,6 +6,8 @@ from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from pydantic import TypeAdapter
+
 from p300d.decoding.decision.policies import Offer, Policy
 from p300d.decoding.decoder import Decoder
 from p300d.decoding.journal import VERSION
@@ -17,10 +19,11 @@ from p300d.errors import InputError
 from p300d.recording.types import Recording
 
 _FIX = "Give --as and --model to decode the recording without it."
+_OFFER = TypeAdapter(Offer)
 
 
 def replay(recording: Recording, journal: str, source: str, model: Model | None = None) -> Iterator[Result]:
-    """One result for each selection that had a flash, and for each step. `model` stands in for the daemon's own."""
+    """Yield a result for each selection that had a flash, and for each step. `model` stands in for the daemon's own."""
     *lines, _ = journal.split("\n")  # what follows the last line's end was cut by a power cut
     number = 1
     try:
@@ -43,18 +46,14 @@ class _Run:
         self._recording, self._decoder = recording, decoder
         self._samples = self._flashes = 0  # given so far
         self._first_flash: int | None = None  # of the selection that is open
-        self._lessons: list[PseudoLabelled | None] = []  # of each ending
+        self._labelled: list[PseudoLabelled | None] = []  # of each ending
 
     def obey(self, entry: Mapping[str, Any]) -> Iterator[Result]:
         decoder = self._decoder
         self._catch_up(entry["samples"], entry["flashes"])
         match entry["call"]:
             case "open":
-                fields: dict[str, Any] = {
-                    name: tuple(each) if isinstance(each, list) else each for name, each in entry["offer"].items()
-                }
-                fields["policy"] = Policy(**fields["policy"])
-                decoder.open(Offer(**fields))
+                decoder.open(_OFFER.validate_python(entry["offer"], extra="forbid"))
                 self._first_flash = self._flashes
             case "go_on":
                 decoder.go_on(Policy(**entry["policy"]), entry["prior"])
@@ -66,7 +65,7 @@ class _Run:
             case "exclude":
                 decoder.exclude(entry["channels"])
             case "learn":
-                decoder.learn(self._lessons[entry["ending"] - 1])
+                decoder.learn(self._labelled[entry["ending"] - 1])
             case "end":
                 yield from self._end(entry["why"], entry["void"], entry["go_for"])
 
@@ -76,7 +75,7 @@ class _Run:
             yield from self._end("The recording ends.")
 
     def _catch_up(self, samples: int, flashes: int) -> None:
-        """A second at a time, so that the decoder holds no more than it did live."""
+        """Feed the decoder up to these counts, a second at a time, so that it holds no more than it did live."""
         recording, decoder = self._recording, self._decoder
         samples, flashes = min(samples, len(recording.samples_uv)), min(flashes, len(recording.flashes))
         for flash in recording.flashes[self._flashes : flashes]:
@@ -92,13 +91,11 @@ class _Run:
 
     def _end(self, why: str, is_void: bool = False, go_for: str = "") -> Iterator[Result]:
         decoder, verdict = self._decoder, self._decoder.advance()
-        self._lessons.append(decoder.lesson())
+        self._labelled.append(decoder.pseudo_label())
         flashes, self._first_flash = self._recording.flashes[self._first_flash : self._flashes], None
         if flashes:
             item = None if is_void or verdict.item is None else go_for or verdict.item
             seconds = max(0.0, verdict.end_s - flashes[0].onset_s) if verdict.flashes else 0.0
-            scores, why = (
-                (*decoder.scores, *[0.0] * verdict.pending),
-                f"The daemon: {why} Decoded again: {explanation(decoder)}",
-            )
+            scores = (*decoder.scores, *[0.0] * verdict.pending)
+            why = f"The daemon: {why} Decoded again: {explanation(decoder)}"
             yield Result(flashes[0].selection, item, verdict.flashes, seconds, verdict.confidence, scores, why)

@@ -1,4 +1,4 @@
-"""One open question: its belief, the flashes that gave it, and what they could teach."""
+"""Holds one open selection: its belief, the scored epochs that gave it, and the pseudo-labels that they imply."""
 
 import math
 from collections import deque
@@ -15,24 +15,26 @@ from p300d.decoding.signal.artefacts import is_stimulus_locked_artefact
 
 ATTENDED = 0.3  # the chance from which a flash is taken to have been counted
 _KEPT_FLASHES = 240
-_MOST_CHECKED = 24  # of the leader's epochs, for mimicry
+_MOST_CHECKED = 24  # of the leader's epochs, for a stimulus-locked artefact
 _ATTENDING_AT_FIRST = 20.0  # odds that attention was there from the first flash kept, against any one later onset
 _TO_GO, _FROM_GO = 0.3, 0.05  # the chances of a move, between one flash of the item or Go and the next
 
 
 @dataclass(frozen=True, eq=False)
 class PseudoLabelled:
+    """These epochs are labelled by the decoder's own choice instead of a cue, for adaptation."""
+
     epochs: Floats  # of the chosen item's flashes, and Go's: (n, the model's working channels, bins), µV
     delay: int  # which of DELAYS_S they came with
     confidence: float
-    weights: Floats | None = None  # (n,): the chance that each was counted
+    weights: Floats  # (n,): the chance that each was counted
     others: Floats | None = None  # the epochs of the other flashes meanwhile
     rows: tuple[int, ...] | None = None  # which of the decoder's channels were working, if not all
 
 
 @dataclass(frozen=True, eq=False)
 class ScoredEpoch:
-    """A flash that gave evidence."""
+    """This is the epoch of a flash that gave evidence, with that evidence."""
 
     rows: list[int]  # the cells that it lit
     epoch: Floats
@@ -45,46 +47,41 @@ class ScoredEpoch:
 class Selection:
     def __init__(self, belief: Belief) -> None:
         self.belief = belief
-        self.taken: int | None = None  # by hand
-        self.heard: deque[ScoredEpoch] = deque(maxlen=_KEPT_FLASHES)
+        self.taken: int | None = None  # by switch or touch
+        self.scored: deque[ScoredEpoch] = deque(maxlen=_KEPT_FLASHES)
 
     def add(self, flash: ScoredEpoch) -> None:
         self.belief.pass_time(flash.ringed)
         self.belief.weigh(flash.rows, flash.weighed.log_ratios, flash.weighed.late_log_ratios)
-        self.heard.append(flash)
+        self.scored.append(flash)
 
     @property
     def confidence(self) -> float:
-        """That the leader is wanted."""
+        """Return the probability that the leader is wanted."""
         return float(self.belief.intent().max(initial=0))
 
-    def is_mimicked(self, row: int, responses: Floats, personal: bool) -> bool:
-        """Whether that cell owes its lead to an artefact. `responses` are those of the Discriminant."""
-        own, weights = self._counted(row, self.heard)
+    def has_artefact(self, row: int, responses: Floats, personal: bool) -> bool:
+        """Tell whether that cell owes its lead to a stimulus-locked artefact. `responses` are the Discriminant's."""
+        own, weights = self._counted(row, self.scored)
         counted = [flash for flash, weight in zip(own, weights, strict=True) if weight > ATTENDED][-_MOST_CHECKED:]
-        others = [flash for flash in self.heard if flash not in own][-2 * _MOST_CHECKED :]
+        others = [flash for flash in self.scored if flash not in own][-2 * _MOST_CHECKED :]
         checked, rest = ([flash.white for flash in each if flash.white is not None] for each in (counted, others))
         return bool(checked) and is_stimulus_locked_artefact(np.array(checked), responses, personal, np.array(rest))
 
-    def lesson(self, flashes: Sequence[ScoredEpoch], rows: tuple[int, ...] | None) -> PseudoLabelled | None:
-        """What these of its flashes teach, if the leader was being chosen."""
+    def pseudo_label(self, flashes: Sequence[ScoredEpoch], rows: tuple[int, ...] | None) -> PseudoLabelled | None:
+        """Label these of its flashes, on the assumption that the leader was being chosen."""
         leader = self.belief.leader() if self.taken is None else self.taken
         own, weights = self._counted(leader, flashes)
         if not weights.any():
             return None
         first = flashes.index(own[int((weights > ATTENDED).argmax())])
         others = [flash.epoch for flash in flashes[first:] if flash not in own]
-        return PseudoLabelled(
-            np.array([flash.epoch for flash in own]),
-            likeliest_delay(self.belief.joint()[leader]),
-            self.confidence if self.taken is None else 1.0,
-            weights,
-            np.array(others) if others else None,
-            rows,
-        )
+        epochs, delay = np.array([flash.epoch for flash in own]), likeliest_delay(self.belief.joint()[leader])
+        confidence = self.confidence if self.taken is None else 1.0
+        return PseudoLabelled(epochs, delay, confidence, weights, np.array(others) if others else None, rows)
 
     def _counted(self, row: int, flashes: Sequence[ScoredEpoch]) -> tuple[list[ScoredEpoch], Floats]:
-        """The flashes of that cell, and of Go while it was ringed; and the chance that each was counted, in hindsight.
+        """Return the flashes of that cell, and of Go while it was ringed, and the probability that each was counted.
 
         The person passes from not yet attending to the cell, and then between it and Go (forward-backward).
         """

@@ -1,1 +1,1 @@
-"""A simulated person and simulated devices."""
+"""This package simulates a person and the devices around them."""

@@ -1,8 +1,9 @@
-"""EEG for a simulated person: a background, and a response to each flash that they see."""
+"""Makes the EEG of a simulated person: a background, and an event-related potential (ERP) for each flash seen."""
 
 import math
 import threading
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -28,7 +29,7 @@ _EARLY_FADES_S = 0.08
 
 
 class Brain(ABC):
-    """It is told only of flashes that really lit, and gives out only samples. Two threads may use it.
+    """A brain is told only of flashes that really lit, and gives out only samples. Two threads may use it.
 
     Set `loudness` for a spell in which the background is that many times its size, and `tire` for a weaker response.
     A flash that is looked at but not attended evokes the eye's part of the response, which fades out around
@@ -48,17 +49,17 @@ class Brain(ABC):
 
     @abstractmethod
     def _more_background(self) -> Floats:
-        """(samples, channels) in µV at RATE_HZ, joining on to the last."""
+        """Return more background, (samples, channels) in µV at RATE_HZ, which joins on to the last."""
 
     @abstractmethod
     def see(self, onset_s: float, attended: bool) -> None: ...
 
     def _response(self) -> Floats:
-        """To one attended flash, (samples, channels) in µV. No two are the same."""
+        """Return the response to one attended flash, (samples, channels) in µV. No two are the same."""
         return np.zeros((len(RESPONSE_TIMES_S), len(self.channels)))
 
     def evoke(self, onset_s: float, share: float = 1.0, *, attending: bool = True) -> None:
-        """Adds that share of a response. Without `attending`, the gaze merely rests on the flash."""
+        """Add that share of a response. Without `attending`, the gaze merely rests on the flash."""
         early = np.clip((self.early_ends_s - RESPONSE_TIMES_S) / _EARLY_FADES_S + 0.5, 0, 1)[:, None]
         kept = 1.0 if attending else early + self.late_when_looking * (1 - early)
         self.add(onset_s + self._late_s, share * self._size * self._response() * kept)
@@ -72,12 +73,12 @@ class Brain(ABC):
         self.add(onset_s, size * BLINK_UV[:, known])
 
     def add(self, onset_s: float, wave_uv: Floats) -> None:
-        """`wave_uv` is (samples, channels) at RATE_HZ."""
+        """Add a wave, (samples, channels) at RATE_HZ, to the EEG from that time on."""
         with self._lock:
             self._waves.append((onset_s, wave_uv))
 
     def samples(self, times_s: Floats) -> Floats:
-        """(samples, channels) in µV. The times only ever rise, and lie about 1 / RATE_HZ apart."""
+        """Return (samples, channels) in µV. The times must only ever rise, and lie about 1 / RATE_HZ apart."""
         with self._lock:
             while len(self._ahead) < len(times_s):
                 self._ahead = np.vstack([self._ahead, self._more_background()])
@@ -93,7 +94,7 @@ class Brain(ABC):
 
 
 def recovered_share(since_s: float) -> float:
-    """Of a response, so long after the last. Three flashes after, it keeps 88% of its size, as in `panel7`."""
+    """Return the share of its size that a response has so long after the last: 88% three flashes on, as in `panel7`."""
     return min(1.0, 0.6 + 0.4 * since_s / 0.75)
 
 
@@ -101,9 +102,9 @@ def bump(centre_s: float, width_s: float) -> Floats:
     return np.exp(-0.5 * ((RESPONSE_TIMES_S - centre_s) / width_s) ** 2)
 
 
-def spread(x: float, y: float, reach: float) -> Floats:
-    """(channels,): how strongly a source at that place shows at each electrode."""
-    return np.array([math.exp(-0.5 * (math.dist(place, (x, y)) / reach) ** 2) for place in PLACES.values()])
+def spread(x: float, y: float, reach: float, places: Iterable[tuple[float, float]] = PLACES.values()) -> Floats:
+    """Return how strongly a source at (x, y) shows at each electrode's place, (channels,)."""
+    return np.array([math.exp(-0.5 * (math.dist(place, (x, y)) / reach) ** 2) for place in places])
 
 
 BLINK_UV = np.outer(110 * bump(0.2, 0.06), spread(0, 1.1, 0.75))
@@ -112,7 +113,7 @@ _SEEN_UV = np.outer(0.8 * bump(0.11, 0.02) - 0.6 * bump(0.17, 0.025), _ALPHA)
 
 
 class SyntheticBrain(Brain):
-    """1/f noise, alpha, blinks and mains, with an N200 and a P300 to each attended flash.
+    """Makes 1/f noise, alpha, blinks and mains, with an N200 and a P300 to each attended flash.
 
     At `strength` 1 it is about as hard to decode as the people of the `akimpech` recordings.
     """
@@ -152,7 +153,7 @@ class SyntheticBrain(Brain):
         return joined_uv + self._steady_uv
 
     def _faded_block(self) -> Floats:
-        """(2 blocks, channels), faded in and out so that overlapping halves keep a constant power."""
+        """Return two blocks of noise, faded in and out so that overlapping halves keep a constant power."""
         length = 2 * self._BLOCK
         hz = np.fft.rfftfreq(length, 1 / RATE_HZ)
         pink = self._shaped(1 / np.sqrt(np.maximum(hz, 0.3)), len(PLACES)) @ self._mixing
@@ -161,6 +162,6 @@ class SyntheticBrain(Brain):
         return faded_uv
 
     def _shaped(self, spectrum: Floats, sources: int) -> Floats:
-        """(2 blocks, sources) of noise with this spectrum and an RMS of 1."""
+        """Return noise, (2 blocks, sources), with this spectrum and an RMS of 1."""
         white = np.fft.rfft(self._noise.normal(size=(2 * self._BLOCK, sources)), axis=0)
         return np.fft.irfft(white * (spectrum / np.sqrt(np.mean(spectrum**2)))[:, None], axis=0)

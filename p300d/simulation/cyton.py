@@ -1,4 +1,4 @@
-"""An OpenBCI Cyton and its dongle on a pseudo-terminal, which BrainFlow's own driver opens as it would the real one."""
+"""Emulates an OpenBCI Cyton and its dongle on a pseudo-terminal, which BrainFlow opens as it would the real one."""
 
 import math
 import threading
@@ -42,14 +42,10 @@ class CytonEmulator:
         self._terminal = PseudoPort(link)
         self._silent = False
         self._to_lose = 0
-        self._streaming = False
+        self.streaming = False
         self._counter = 0
         self._sample_s = 0.0  # when the next sample is taken
         self._burst_at_s = 0.0
-
-    @property
-    def streaming(self) -> bool:
-        return self._streaming
 
     def start(self) -> None:
         self.replug()
@@ -71,14 +67,14 @@ class CytonEmulator:
     def unplug(self) -> None:
         with self._lock:
             self._terminal.unplug()
-            self._streaming = False
+            self.streaming = False
 
     def replug(self) -> None:
         with self._lock:
             self._terminal.plug()
 
     def silence(self, silent: bool) -> None:
-        """Out of radio range: the board goes on sampling, but nothing passes either way."""
+        """Go out of radio range, or come back. The board goes on sampling meanwhile, but nothing passes either way."""
         self._silent = silent
 
     def lose(self, count: int) -> None:
@@ -87,19 +83,19 @@ class CytonEmulator:
             self._to_lose += count
 
     def inject(self, content: bytes) -> None:
-        """Puts bytes between two packets."""
+        """Put bytes between two packets."""
         with self._lock:
             self._write(content)
 
     def _run(self) -> None:
         while not self._stopping.is_set():
-            wait_s = self._burst_at_s - time.monotonic() if self._streaming else math.inf
+            wait_s = self._burst_at_s - time.monotonic() if self.streaming else math.inf
             self._terminal.wait(min(wait_s, _LONGEST_WAIT_S))
             with self._lock:
                 for command in self._terminal.read():
                     if not self._silent:
                         self._obey(chr(command))
-            if self._streaming and time.monotonic() >= self._burst_at_s:
+            if self.streaming and time.monotonic() >= self._burst_at_s:
                 self._send_burst()
 
     def _write(self, content: bytes) -> None:
@@ -108,7 +104,7 @@ class CytonEmulator:
 
     def _obey(self, command: str) -> None:
         if command == "v":
-            self._streaming = False
+            self.streaming = False
             daisy = b"On Daisy ADS1299 Device ID: 0x3E\n" if self._daisy else b""
             self._write(b"OpenBCI V3 8-16 channel\nOn Board ADS1299 Device ID: 0x3E\n%bFirmware: v3.1.2\n$$$" % daisy)
         elif command == "d":
@@ -116,9 +112,9 @@ class CytonEmulator:
         elif command == "C":
             self._write(b"16$$$" if self._daisy else b"no daisy to attach!8$$$")
         elif command == "s":
-            self._streaming = False
-        elif command == "b" and not self._streaming:
-            self._streaming, self._counter = True, 0
+            self.streaming = False
+        elif command == "b" and not self.streaming:
+            self.streaming, self._counter = True, 0
             self._sample_s = max(self._sample_s, time.monotonic())
             self._burst_at_s = self._sample_s + self.burst_s
 
@@ -142,6 +138,6 @@ class CytonEmulator:
                     content += encode(self._counter, part_uv)
                     self._counter += 1
         with self._lock:
-            if self._streaming:
+            if self.streaming:
                 self._write(bytes(content))
         self._burst_at_s = max(self._burst_at_s + self.burst_s, time.monotonic())

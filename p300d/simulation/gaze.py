@@ -1,4 +1,4 @@
-"""Where a simulated person's eyes go when they are not choosing. They know only the shape of the panel."""
+"""Simulates where a person's eyes go, at rest and on the way to Go. They know only the shape of the panel."""
 
 import math
 from collections.abc import Collection
@@ -7,6 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 _LINGERS_ON_KEY_S = 2.0  # at most: a writer has the next letter in mind
+_REACTS_S = (0.4, 1.0)
+_TRIES_AGAIN_S = 6.0
+_COUNTS_FIRST_S = 2.0  # at least, where the ring was there before they began
 
 Point = tuple[float, float]  # down and across, as shares of the panel
 
@@ -39,7 +42,7 @@ class Gaze:
         self._spell_ends_s = -math.inf
 
     def arrange(self, columns: int, count: int, rearranges: bool) -> None:
-        """A screen moves its cells with each layout. LEDs stay where they are."""
+        """Take in a new layout. A screen `rearranges` its cells with each one, but LEDs stay where they are."""
         self._columns, self._count, self._rearranges = columns, count, rearranges
 
     def rest_on(self, cell: int | None, until_s: float = math.inf) -> None:
@@ -65,7 +68,7 @@ class Gaze:
         return int(down * self._rows) * self._columns + int(across * self._columns) if self._rearranges else cell
 
     def rests_on(self, now_s: float, marked: int | None) -> int | None:
-        """`marked` is a cell that stands out, and so draws the eye half of the time."""
+        """Return the cell that the eyes rest on, if any. `marked` stands out, and so draws them half of the time."""
         if self._drawn and now_s >= self._drawn[1]:
             self.rest_on(self._drawn[0], now_s + self._spell_s())
             self._drawn = None
@@ -92,3 +95,41 @@ class Gaze:
     @property
     def _rows(self) -> int:
         return max(1, math.ceil(self._count / self._columns))
+
+
+class Going:
+    """Answers a ring as a person would: a moment to react, a while on Go, and then another try."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self.ring: Collection[int] = ()
+        self._rng = rng
+        self._wanted: int | None = None
+        self._from_s = self._until_s = math.inf  # on Go
+
+    def reaction_s(self) -> float:
+        return self._rng.uniform(*_REACTS_S)
+
+    def see_ring(self, cells: Collection[int], now_s: float) -> None:
+        was_ringed, self.ring = self._wanted in self.ring, cells
+        if self._wanted in cells and not was_ringed:
+            self._go_at(now_s + self.reaction_s())
+        elif was_ringed and self._wanted not in cells:
+            self._until_s = min(self._until_s, now_s + self.reaction_s())
+
+    def stay(self, now_s: float) -> None:
+        """Keep to Go after a choice, as they do for an item that repeats, for as long as the ring stays."""
+        self._until_s = now_s + _TRIES_AGAIN_S
+
+    def stop(self) -> None:
+        self._wanted, self._from_s, self._until_s = None, math.inf, math.inf
+
+    def is_on_go(self, wanted: int | None, now_s: float) -> bool:
+        if wanted != self._wanted or now_s >= self._until_s:
+            self.stop()
+            self._wanted = wanted
+            if wanted in self.ring:
+                self._go_at(now_s + _COUNTS_FIRST_S + self.reaction_s())
+        return now_s >= self._from_s
+
+    def _go_at(self, time_s: float) -> None:
+        self._from_s, self._until_s = time_s, time_s + _TRIES_AGAIN_S

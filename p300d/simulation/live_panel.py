@@ -1,4 +1,4 @@
-"""The simulated panel in real time, on a serial port or on the broker."""
+"""Runs the simulated panel in real time."""
 
 import contextlib
 import threading
@@ -7,8 +7,6 @@ from abc import ABC, abstractmethod
 from pathlib import Path
 from typing import Any, Self
 
-from p300d.config.schema import MqttSettings
-from p300d.home.broker import BrokerLink
 from p300d.simulation.panel import SimulatedPanel, Watcher
 from p300d.simulation.terminal import PseudoPort
 
@@ -16,7 +14,7 @@ _LONGEST_WAIT_S = 0.05
 
 
 class LivePanel(ABC):
-    """Hold `lock` to touch `panel` from outside."""
+    """Runs a SimulatedPanel on a thread of its own. Hold `lock` to touch `panel` from outside."""
 
     def __init__(self, watcher: Watcher, **options: Any) -> None:
         self.lock = threading.RLock()
@@ -70,21 +68,3 @@ class SerialPanel(LivePanel):
     def __exit__(self, *_: object) -> None:
         super().__exit__()
         self.port.unplug()
-
-
-class MqttPanel(LivePanel):
-    def __init__(self, watcher: Watcher, settings: MqttSettings, daemon_name: str, **options: Any) -> None:
-        self._link = BrokerLink(settings, daemon_name, lambda words: None, announce=False)
-        super().__init__(watcher, **options)
-        self._link.subscribe(self._link.prefix + "panel/to", self._hear)
-        self._link.start()
-
-    def _send(self, line: str) -> None:
-        self._link.publish(self._link.prefix + "panel/from", line + "\n")
-
-    def _listen(self, timeout_s: float) -> None:
-        self._stopping.wait(timeout_s)
-
-    def __exit__(self, *_: object) -> None:
-        super().__exit__()
-        self._link.stop()

@@ -1,4 +1,4 @@
-"""A simulated panel: the far end of the panel protocol, with a clock of its own. No I/O: times are handed in."""
+"""Simulates the far end of the panel protocol, with a clock of its own. It does no I/O, and times are handed in."""
 
 import json
 from collections import deque
@@ -25,7 +25,7 @@ class Watcher(Protocol):
 
 @runtime_checkable
 class CloseWatcher(Protocol):
-    """A watcher who also notices where the cells lie, which are waiting, and which two stay lit a while."""
+    """This watcher also notices where the cells lie, which are waiting or ringed, and which two stay lit a while."""
 
     def see_grid(self, columns: int, count: int, rearranges: bool) -> None: ...
 
@@ -33,9 +33,6 @@ class CloseWatcher(Protocol):
 
     def see_answers(self, cells: Collection[int]) -> None: ...
 
-
-@runtime_checkable
-class RingWatcher(Protocol):
     def see_ring(self, cells: Collection[int], now_s: float) -> None: ...
 
 
@@ -82,7 +79,7 @@ class SimulatedPanel:
         return self._waiting[0][0] if self._waiting else float("inf")
 
     def advance(self, now_s: float) -> None:
-        """Lights the flashes that have come due, each at its very time, as a hardware timer would."""
+        """Light the flashes that have come due, each at its very time, as a hardware timer would."""
         while self.next_onset_s <= now_s:
             onset_s, duration_s, number, mask = self._waiting.popleft()
             if onset_s - self._heard_s < _QUIET_S:
@@ -95,7 +92,7 @@ class SimulatedPanel:
                 self.send(f"lit {self._boot} {number} {self._clock_ms(onset_s):.2f} {mask}")
 
     def marked(self, now_s: float) -> tuple[int, ...]:
-        """For a switch: by a ring, or by a light that stays."""
+        """Return the cells that a switch would take now, which a ring or a steady light marks."""
         cells, until_s = self.lit
         return self.ring or (cells if self._lights_steadily and now_s < until_s else ())
 
@@ -156,8 +153,8 @@ class SimulatedPanel:
 
     def _show_ring(self, cells: tuple[int, ...], now_s: float) -> None:
         self.ring = cells
-        if isinstance(self._watcher, RingWatcher):
-            self._watcher.see_ring(cells, now_s)
+        if self._close_watcher:
+            self._close_watcher.see_ring(cells, now_s)
 
     def _hello(self) -> None:
         self.send(f"hello {VERSION} {self._boot} {self._about}")

@@ -1,4 +1,4 @@
-"""A simulated person's attention. They know what the panel shows them, and nothing else of the daemon."""
+"""Simulates a person's attention. They know what the panel shows them, and nothing else of the daemon."""
 
 import re
 from collections import deque
@@ -11,8 +11,7 @@ import numpy as np
 from p300d.language import keys
 from p300d.menus import GO_ID
 from p300d.simulation.brain import Brain
-from p300d.simulation.gaze import VOLUNTEER, Gaze, Habits
-from p300d.simulation.going import Going
+from p300d.simulation.gaze import VOLUNTEER, Gaze, Going, Habits
 
 _WAYS_OUT = (keys.SYMBOLS, keys.LETTERS, keys.LEAVE, "back")
 _LOOKS_AWAY_S = 2.0
@@ -60,24 +59,24 @@ class Person:
         self._has_seen_choice = False  # since their last wish
 
     def hear_question(self, reply: str) -> None:
-        """From a caregiver. `reply` is "yes" or "no", or empty for someone who is not listening."""
+        """Take a caregiver's question. `reply` is "yes" or "no", or empty for someone who is not listening."""
         self._asked, self._reply = True, reply
 
     def wish(self, *item_ids: str) -> None:
-        """Every step is named, such as "write" or "send", but for waking and confirming."""
+        """Make them want these items in turn. Name every step, such as "write" or "send", but waking and confirming."""
         self._wishes.extend(item_ids)
         self._has_seen_choice = False
 
     def need(self, item_id: str) -> None:
-        """Drops whatever they were doing, for an item that they expect on every screen."""
+        """Make them drop whatever they were doing, for an item that they expect on every screen."""
         self._wishes, self._meant_last, self._granted = deque([item_id]), False, None
 
     def write(self, text: str) -> None:
-        """Once the speller is open."""
+        """Make them write this text once the speller is open."""
         self._wishes.append(_Writing(text))
 
     def aim_by_hand(self, now_s: float) -> int | None:
-        """The cell that they mean to press for. They have no more use for Go."""
+        """Return the cell that they mean to press the switch for. They have no more use for Go."""
         self._now_s, self._uses_go = now_s, False
         self._attending = self.target
         return self._attending
@@ -87,7 +86,7 @@ class Person:
 
     @property
     def content(self) -> bool:
-        """They have seen every wish chosen. A confirmation may be still to come."""
+        """Tell whether they have seen every wish chosen. A confirmation may be still to come."""
         return not self._wishes
 
     def see_layout(self) -> None:
@@ -104,7 +103,7 @@ class Person:
         return self._ids.index(GO_ID) if GO_ID in self._ids else None
 
     def see_answers(self, cells: Collection[int]) -> None:
-        """On a panel without words. No is the one at, or nearest to, what they have just chosen."""
+        """Find Yes and No on a panel without words. No is the one at, or nearest to, what they have just chosen."""
         no, yes = sorted(cells, key=lambda cell: self.gaze.cells_apart(cell, self._last_chosen))
         self._answers = {"yes": yes, "no": no}
 
@@ -170,13 +169,13 @@ class Person:
             self._respond_near(resting, onset_s, cells, attending=False)
 
     def _first_looks_away(self, now_s: float) -> bool:
-        """To wake it, from a Go on which their eyes were already resting."""
+        """Tell whether they are looking away, as they must to wake it by a Go on which their eyes already rested."""
         if self._rested_on == self._attending == self._go is not None:
             self._rested_on, self._looks_back_s = None, now_s + _LOOKS_AWAY_S
         return self._attending is not None and now_s < self._looks_back_s
 
     def _see_in_one_place(self, onset_s: float, cells: Collection[int]) -> None:
-        """No item has neighbours, and the gaze favours none."""
+        """See a stimulus of the RSVP or auditory paradigm, where no item has neighbours and the gaze favours none."""
         item_id, until_s = self._lingering
         lingered_on = self._ids.index(item_id) if onset_s < until_s and item_id in self._ids else None
         self._attending = None if self.target in self._waiting else self.target
@@ -192,7 +191,7 @@ class Person:
 
     @property
     def target(self) -> int | None:
-        """The cell that they want."""
+        """Return the cell that they want."""
         answer = self._reply if self._asked else "yes" if self._meant_last else "no"
         if self._sees_help_wanted and not (self._confirming and self._meant_last):
             return self._ids.index(str(self._wishes[0]))
@@ -250,7 +249,7 @@ class Person:
             self._granted = None
 
     def _keys_for(self, goal: str) -> list[str]:
-        """The keys that would help, best first."""
+        """Return the keys that would help to write the goal, best first."""
         if self._text is None:
             return ["write", "back"]
         goal, written = goal.casefold() + " ", self._text.casefold()

@@ -1,4 +1,4 @@
-"""A simulated person made of real EEG: a recording's idle blocks, with its mean response added to attended flashes.
+"""Simulates a person from real EEG: a recording's idle blocks, with its mean response added to attended flashes.
 
 The noise is real. The response's size and time vary from flash to flash, but its shape does not.
 """
@@ -30,11 +30,11 @@ class RecordedBrain(Brain):
 
     @property
     def distinct_s(self) -> float:
-        """How much EEG the background goes round and round in."""
+        """Return the length of the EEG that the background keeps repeating."""
         return sum(map(len, self._blocks)) / RATE_HZ
 
     def become(self, recording: Recording) -> None:
-        """Carries on with another recording of the same person, so that use need not repeat the calibration's EEG."""
+        """Carry on with another recording of the same person, so that use need not repeat the calibration's EEG."""
         # A gentle high-pass, so that blocks with unlike offsets can be joined.
         high_pass = signal.butter(2, 0.3, "highpass", fs=RATE_HZ, output="sos")
         segments = [
@@ -82,7 +82,7 @@ class RecordedBrain(Brain):
 
 
 def _steady_mean(epochs_uv: Floats) -> Floats:
-    """Of (epochs, samples, channels), by inverse variance: one swing of millivolts would swamp a plain mean."""
+    """Average (epochs, samples, channels) by inverse variance, as one swing of millivolts would swamp a plain mean."""
     epochs_uv = epochs_uv - epochs_uv.mean(axis=1, keepdims=True)
     variances = epochs_uv.var(axis=(1, 2))
     mean_uv: Floats = np.average(epochs_uv, axis=0, weights=1 / np.maximum(variances, np.median(variances)))

@@ -1,4 +1,4 @@
-"""A pseudo-terminal that stands in for a USB serial device."""
+"""Provides a pseudo-terminal that stands in for a USB serial device."""
 
 import contextlib
 import os
@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 class PseudoPort:
-    """`link` leads to it while it is plugged in, as a udev name would. Only `wait` is safe without a lock."""
+    """`link` leads to the port while it is plugged in, as a udev name would. Only `wait` is safe without a lock."""
 
     def __init__(self, link: Path) -> None:
         self._link = link
@@ -31,7 +31,7 @@ class PseudoPort:
         self._ends = None
 
     def wait(self, timeout_s: float) -> None:
-        """Until there is something to read."""
+        """Wait until there is something to read, or the time is up."""
         ends = self._ends
         with contextlib.suppress(OSError):  # unplugged meanwhile
             select.select(ends[:1] if ends else [], [], [], max(0.0, timeout_s))

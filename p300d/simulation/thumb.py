@@ -1,4 +1,4 @@
-"""A simulated person's one weak movement. It answers what the panel shows, late, and not always."""
+"""Simulates switch access by one weak movement, which answers what the panel shows, late and not always."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""A room in simulated time: the daemon's own engine, sample clock and panel link, without devices or threads."""
+"""Runs a room in simulated time: the daemon's own engine, sample clock and panel link, without devices or threads."""
 
 import heapq
 import math
@@ -80,7 +80,7 @@ class World:
             self._after(burst_s, self._burst)
 
     def run(self, duration_s: float, until: Callable[[], object] = bool) -> bool:
-        """Whether `until` came true before the time was up."""
+        """Let time pass, and return whether `until` came true before it was up."""
         end_s = self.now_s + duration_s
         while not until():
             if min(self._agenda[0][0], self.panel.next_onset_s) > end_s:
@@ -96,14 +96,14 @@ class World:
         return True
 
     def hold_up(self, duration_s: float) -> None:
-        """Stops the daemon's process for a while. All that waited then happens at once."""
+        """Stop the daemon's process for a while. All that waited then happens at once."""
         self.now_s += duration_s
 
     def tell(self, event: Event) -> None:
         self._circuit.handle([event], self.now_s)
 
     def press(self, held_s: float = 0.2, after_s: float = 0.0) -> None:
-        """The panel's switch."""
+        """Press and release the panel's switch."""
         self._after(after_s, partial(self.panel.switch, True))
         self._after(after_s + held_s, partial(self.panel.switch, False))
 
@@ -114,7 +114,7 @@ class World:
         self._after(_THUMB_S, partial(self.lend, thumb))
 
     def calibrate(self) -> str:
-        """How it ended, in the caregiver's words."""
+        """Run a calibration, and return how it ended, in the caregiver's words."""
         self.tell(Control("calibrate"))
         self.run(math.inf, lambda: not self.status["calibration"]["running"])
         return str(self.status["calibration"]["words"])
@@ -149,7 +149,7 @@ class World:
             self._circuit.take(block, self.now_s)
 
     def _carry(self, direction: str, line: str) -> None:
-        """Each line is delayed at random, but none overtakes another."""
+        """Carry a line to or from the panel. Each is delayed at random, but none overtakes another."""
         if self.panel_linked:
             due_s = max(self._line_due_s[direction], self.now_s + self._jitter_s * self._rng.random())
             self._line_due_s[direction] = due_s

@@ -1,1 +1,1 @@
-"""Making models from recordings. Nothing here is imported to decode."""
+"""Training makes models from recordings. Nothing here is imported to decode."""

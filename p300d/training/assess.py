@@ -1,4 +1,4 @@
-"""Tests a person's recordings against chance."""
+"""Tests a person's recordings against chance, by a permutation test."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -38,7 +38,7 @@ def study(recordings: Sequence[Recording], presentation: str = GRID) -> Study:
 
 
 def _contrasts(recordings: Sequence[Recording], model: Model) -> list[Floats]:
-    """For each selection (peers, features): how each item's epochs differ from the rest's. The target's comes first.
+    """Return, for each selection, how each item's epochs differ from the rest's: (peers, features), the target first.
 
     Nothing here depends on which item the target was. Only the model's channels and front end are used.
     """
@@ -64,7 +64,7 @@ def _contrasts(recordings: Sequence[Recording], model: Model) -> list[Floats]:
 
 
 def _chance_of(contrasts: Sequence[Floats]) -> float:
-    """How often the selections agree on a response as well when each is given a target drawn from its peers.
+    """Return how often the selections agree on a response as well when each is given a target drawn from its peers.
 
     A selection is relabelled whole, as its flashes overlap and are not independent. It is matched only with the others.
     """

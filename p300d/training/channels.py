@@ -1,4 +1,4 @@
-"""Which electrodes to train on, and which of them matter most for this person."""
+"""Selects the electrodes to train on, and ranks them by how much they matter for this person."""
 
 import logging
 import math
@@ -24,7 +24,7 @@ _ALMOST_ALL = 0.975  # of the separation
 
 
 def usable_channels(recordings: Sequence[Recording], named: Sequence[str] | None) -> tuple[str, ...]:
-    """Those named, or else all that carry a signal in every recording; spelt as in the first."""
+    """Return the channels named, or else all that carry a signal in every recording, spelt as in the first."""
     first = recordings[0]
     wanted = list({name.casefold(): name for name in (first.channels if named is None else named)}.values())
     usable = []
@@ -55,7 +55,7 @@ def _problem(recording: Recording, name: str) -> str | None:
 
 
 def _is_changing(recording: Recording, during: Selection | None) -> Bools:
-    """(steps, channels), in steps of 20 ms: neighbouring samples may well be equal."""
+    """Mark where the signal changes, (steps, channels). A step is 20 ms, as neighbouring samples may well be equal."""
     first, end = 0, len(recording.samples_uv)
     if during:
         first = round(during.flashes[0].onset_s * recording.rate_hz)
@@ -68,7 +68,7 @@ def _is_changing(recording: Recording, during: Selection | None) -> Bools:
 
 
 def while_worn(recordings: Sequence[Recording]) -> Sequence[Recording]:
-    """Without the selections in which most of the electrodes that ever worked were off."""
+    """Return the recordings without the selections in which most of the electrodes that ever worked were off."""
     working = {
         (number, selection.number): int((2 * changing.sum(axis=0) > len(changing)).sum())
         for number, recording in enumerate(recordings)
@@ -88,7 +88,7 @@ def while_worn(recordings: Sequence[Recording]) -> Sequence[Recording]:
 
 
 def rank_channels(arrays: Mapping[str, Floats]) -> tuple[list[int], int]:
-    """A default scorer's channels, best first, and how few of them lose almost nothing.
+    """Return a default scorer's channels, best first, and how few of them lose almost nothing.
 
     It drops, again and again, the channel whose loss costs the least separation. So a channel that shows no response
     stays if it serves to cancel the others' noise.
@@ -112,14 +112,14 @@ def rank_channels(arrays: Mapping[str, Floats]) -> tuple[list[int], int]:
 
 
 def _clear_part(response: Floats, targets: float, whitening: Whitening) -> Floats:
-    """Without the components that an average of noise could have: they make every channel seem to add something."""
+    """Remove the components that an average of noise could have, as they make every channel seem to add something."""
     left, sizes, right = np.linalg.svd(whitening.apply(response), full_matrices=False)
     clear = sizes >= min(sizes[0], sum(length**0.5 for length in response.shape) / targets**0.5)
     return whitening.undo((left * sizes * clear) @ right)
 
 
 def _eliminate(covariance: Floats, response: Floats, width: int, drops: int) -> tuple[list[int], list[float]]:
-    """Channels, each `width` rows, in the order dropped; and the share of separation left after 0, 1, … drops."""
+    """Return the channels, each `width` rows, in the order dropped, and the share of separation after 0, 1, … drops."""
     precision = np.linalg.inv(covariance)
     blocks = {k: slice(k * width, (k + 1) * width) for k in range(len(covariance) // width)}
     order, fishers = [], [float((response * (precision @ response)).sum()) + 1e-12]

@@ -1,4 +1,4 @@
-"""Labelled epochs, cut from recordings just as the decoder cuts them."""
+"""Cuts labelled epochs from recordings, just as the decoder cuts them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from p300d.arrays import Bools, Floats, Ints
 from p300d.decoding.signal.epochs import FrontEnd, bin_means, edge_positions, find_channels
 from p300d.decoding.signal.filtering import BandPass
 from p300d.errors import InputError, did_you_mean
-from p300d.recording.types import IDLE, Recording
+from p300d.recording.types import Recording
 
 _EPOCHS_AT_ONCE = 256
 
@@ -19,14 +19,13 @@ class Examples:
     epochs: Floats  # (n, channels, bins), µV
     is_target: Bools  # (n,)
     selection_ids: Ints  # (n,), counting on through the recordings
-    is_idle: Bools  # (n,): from a selection in which nobody was choosing
 
     def where(self, keep: Bools) -> "Examples":
-        return Examples(self.epochs[keep], self.is_target[keep], self.selection_ids[keep], self.is_idle[keep])
+        return Examples(self.epochs[keep], self.is_target[keep], self.selection_ids[keep])
 
 
 def cut_epochs(recording: Recording, front_end: FrontEnd, channels: Sequence[str]) -> tuple[Floats, Bools]:
-    """An epoch for every flash, (flashes, channels, bins), and which are whole. The others are zero."""
+    """Return an epoch for every flash, (flashes, channels, bins), and which are whole. The others are zero."""
     front_end.check_rate(recording.rate_hz)
     columns = _columns(recording, channels)
     positions = edge_positions(front_end, np.array([flash.onset_s for flash in recording.flashes]), recording.rate_hz)
@@ -47,19 +46,18 @@ def cut_epochs(recording: Recording, front_end: FrontEnd, channels: Sequence[str
 
 
 def gather_examples(recordings: Sequence[Recording], front_end: FrontEnd, channels: Sequence[str]) -> Examples:
-    """The whole epochs of the selections whose target is known, idle ones included."""
+    """Return the whole epochs of the selections that have a target."""
     parts, count = [], 0
     for recording in recordings:
-        known = [s.number for s in recording.selections() if s.target == IDLE or s.has_target]
+        known = [s.number for s in recording.selections() if s.has_target]
         ids = {number: count + k for k, number in enumerate(known)}
         count += len(known)
         epochs, whole = cut_epochs(recording, front_end, channels)
         flashes = recording.flashes
         selection_ids = np.array([ids.get(flash.selection, -1) for flash in flashes], np.int64)
-        is_idle = np.array([flash.target == IDLE for flash in flashes], bool)
-        is_target = np.array([flash.target in flash.items for flash in flashes], bool) & ~is_idle
+        is_target = np.array([flash.target in flash.items for flash in flashes], bool)
         keep = whole & (selection_ids >= 0)
-        parts.append((epochs[keep], is_target[keep], selection_ids[keep], is_idle[keep]))
+        parts.append((epochs[keep], is_target[keep], selection_ids[keep]))
     return Examples(*map(np.concatenate, zip(*parts, strict=True)))
 
 

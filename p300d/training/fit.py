@@ -10,53 +10,36 @@ from p300d.decoding.decision.policies import COMMAND
 from p300d.decoding.model import DEFAULT_METHOD, Model, ModelQuality, Scorer
 from p300d.decoding.model_file import STARTER, load_model, model_bytes, parse_model
 from p300d.decoding.offline import decode_recording
-from p300d.decoding.paradigms import GRID, PACES, at_pace, presentation_of
+from p300d.decoding.paradigms import GRID, TIMINGS, at_soa, presentation_of
 from p300d.decoding.scoring.delays import NO_DELAY
 from p300d.decoding.scoring.discriminant import Discriminant
 from p300d.decoding.scoring.scorers import score_epochs
-from p300d.errors import InputError, did_you_mean
+from p300d.decoding.signal.epochs import DEFAULT_FRONT_END
+from p300d.errors import InputError
 from p300d.recording.types import Recording
 from p300d.training.channels import rank_channels, usable_channels, while_worn
-from p300d.training.earlier import Earlier
 from p300d.training.examples import Examples, gather_examples
 from p300d.training.method import Method, Selector
 from p300d.training.quality import fit_scale, measure_quality
-from p300d.training.response import FRONT_END, fit_response, prior_responses
+from p300d.training.response import Earlier, fit_response, prior_responses
 
 FEWEST_SELECTIONS = 3
 AUTO = "auto"
-DEFAULT = Method(DEFAULT_METHOD, FRONT_END, fit_response)
+DEFAULT = Method(DEFAULT_METHOD, DEFAULT_FRONT_END, fit_response)
+
+Channels = int | str | Sequence[str] | None  # how many to pick, "auto", their names, or None for all
 
 _FOLDS = 5
 _USUAL_LATE_SHARE, _LATE_SHARE_SPREAD = 0.5, 0.11  # among the runs of `panel7`
-
-
-def find_method(name: str) -> Method:
-    if name == DEFAULT_METHOD:
-        return DEFAULT
-    from p300d.research.methods.registry import METHODS
-
-    if name not in METHODS:
-        known = [DEFAULT_METHOD, *METHODS]
-        raise InputError(f'There is no method "{name}".{did_you_mean(name, known)} Choose from: {", ".join(known)}.')
-    return METHODS[name]
 
 
 def _is_ours(method: Method) -> bool:
     return method.name == DEFAULT_METHOD and method.fit is fit_response
 
 
-def _find_selector(name: str) -> Selector:
-    from p300d.research.methods.registry import SELECTORS
-
-    if name not in SELECTORS:
-        raise InputError(f'There is no channel search "{name}". Choose from: {", ".join(SELECTORS)}.')
-    return SELECTORS[name]
-
-
 @dataclass(frozen=True)
 class _Recipe:
-    """All that is fitted or tuned. It is carried out anew in each fold, or held-out scores would flatter it."""
+    """A recipe is all that is fitted or tuned. It is done anew in each fold, or held-out scores would flatter it."""
 
     method: Method
     examples: Examples  # through the method's front end
@@ -64,10 +47,10 @@ class _Recipe:
     prior: Floats | None
     count: int | str | None
     selector: Selector | None
-    earlier: Earlier | None = None
+    earlier: Earlier | None
 
     def fit(self, without: Sequence[int] = ()) -> tuple[Scorer, list[int]]:
-        """The scorer and its channels, leaving out those selections."""
+        """Return the scorer and its channels, fitted without those selections."""
         known = self.examples.where(~np.isin(self.examples.selection_ids, without))
         rows = list(range(known.epochs.shape[1]))
         count = self.count if isinstance(self.count, int) else None
@@ -85,13 +68,13 @@ class _Recipe:
         return rank_channels(self._fit_default(rows, without, plain=True).arrays)
 
     def score_held_out(self, selections: Sequence[int]) -> tuple[Floats, Floats, Floats, Bools]:
-        """The scores of those selections' flashes, their late scores, how calm each was, and which were targets."""
+        """Return for those selections' flashes the scores, the late scores, the calm, and which were targets."""
         scorer, rows = self.fit(without=selections)
         held = self.examples.where(np.isin(self.examples.selection_ids, selections))
         if not _is_ours(self.method):
             scores = score_epochs(scorer, held.epochs[:, rows])
             return scores, np.zeros(len(scores)), np.ones(len(scores)), held.is_target
-        reading = Discriminant(scorer.arrays, range(len(rows)), FRONT_END.bin_hz).read(held.epochs[:, rows])
+        reading = Discriminant(scorer.arrays, range(len(rows)), DEFAULT_FRONT_END.bin_hz).score(held.epochs[:, rows])
         assert reading.late is not None
         return reading.scores[:, NO_DELAY], reading.late[:, 0, NO_DELAY], reading.calm, held.is_target
 
@@ -103,24 +86,22 @@ class _Recipe:
 
 
 def train(
-    recordings: Sequence[Recording] | Recording,
+    recordings: Sequence[Recording],
     *,
-    channels: int | str | Sequence[str] | None = None,
-    method: str | Method = DEFAULT_METHOD,
-    select_by: str | None = None,
+    channels: Channels = None,
+    method: Method = DEFAULT,
+    selector: Selector | None = None,
     prior: Model | str | None = STARTER,
     earlier: Model | None = None,
     presentation: str = GRID,
 ) -> Model:
-    """`channels` is how many to pick, "auto", or their names.
+    """Fit a model, and measure it by cross-validation over whole selections.
 
     `prior` is a model of other people's responses. `earlier` is one of this person's, whose data is kept.
     """
-    method = find_method(method) if isinstance(method, str) else method
-    recordings, pace = [recordings] if isinstance(recordings, Recording) else recordings, PACES[presentation]
-    ours = replace(DEFAULT, front_end=pace.front_end)
-    method, prior = ours if method is DEFAULT else method, pace.starter if prior == STARTER else prior
-    selector = _find_selector(select_by) if select_by else None
+    timing = TIMINGS[presentation]
+    ours = replace(DEFAULT, front_end=timing.front_end)
+    method, prior = ours if method is DEFAULT else method, timing.starter if prior == STARTER else prior
     if isinstance(channels, str) and channels != AUTO:
         channels = [channels]
     count, named = (channels, None) if channels is None or isinstance(channels, int | str) else (None, channels)
@@ -135,10 +116,10 @@ def train(
         method,
         examples,
         examples if _is_ours(method) else _attended(recordings, ours, names),
-        prior_responses(load_model(prior) if isinstance(prior, str) else prior, names, pace.front_end),
+        prior_responses(load_model(prior) if isinstance(prior, str) else prior, names, timing.front_end),
         count,
         selector,
-        Earlier.of(earlier, names, pace.front_end),
+        Earlier.of(earlier, names, timing.front_end),
     )
     selections = np.unique(examples.selection_ids).tolist()
     held_out = [recipe.score_held_out(selections[k::_FOLDS]) for k in range(min(_FOLDS, len(selections)))]
@@ -151,7 +132,7 @@ def train(
         scorer = Scorer(scorer.kind, {**scorer.arrays, "late_share": np.array(late_share)})
     kept = tuple(names[row] for row in rows)
     ranking = kept if count is not None or selector else tuple(kept[k] for k in recipe.rank(rows)[0])
-    quality = at_pace(measure_quality(scale, calm * scale.standardise(scores), is_target, ranking), presentation)
+    quality = at_soa(measure_quality(scale, calm * scale.standardise(scores), is_target, ranking), presentation)
     made = {
         "recordings": ", ".join(recording.name for recording in recordings)[:500],
         "from": f"{len(selections)} selections, {len(scores)} flashes",
@@ -163,13 +144,13 @@ def train(
 
 
 def _share(part: Floats, whole: Floats, calm: Floats, is_target: Bools) -> float:
-    """Of what a target adds to the `whole` scores, how much it adds to the `part`."""
+    """Return how much a target adds to the `part`, as a share of what it adds to the `whole` scores."""
     contrast = np.where(is_target, calm / calm[is_target].sum(), -calm / calm[~is_target].sum())
     return float(np.clip(contrast @ part / max(contrast @ whole, 1e-9), 0, 1))
 
 
 def _toward_usual(late_share: float, precision: float) -> float:
-    """A short calibration measures it roughly. `precision` is one over the variance of that measure."""
+    """Shrink a late share, which a short calibration measures roughly. `precision` is one over its variance."""
     return float(np.average([late_share, _USUAL_LATE_SHARE], weights=[precision, _LATE_SHARE_SPREAD**-2]))
 
 
@@ -194,7 +175,7 @@ def _attended(recordings: Sequence[Recording], method: Method, channels: Sequenc
 
 
 def evaluate(model: Model, recording: Recording) -> ModelQuality:
-    """How a model does on a recording with targets, through the live decoder."""
+    """Measure how a model does on a recording with targets, through the live decoder."""
     _check_targets([recording])
     pairs = [
         (score, selection.target in flash.items)
@@ -203,6 +184,5 @@ def evaluate(model: Model, recording: Recording) -> ModelQuality:
         for flash, score in zip(selection.flashes, result.scores or (), strict=True)
     ]
     standard, is_target = map(np.array, zip(*pairs, strict=True))
-    return at_pace(
-        measure_quality(model.scale, standard, is_target, model.quality.channel_ranking), presentation_of(model)
-    )
+    quality = measure_quality(model.scale, standard, is_target, model.quality.channel_ranking)
+    return at_soa(quality, presentation_of(model))

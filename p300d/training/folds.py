@@ -1,4 +1,4 @@
-"""Splits recordings for a comparison, so that no selection is both trained and tested on."""
+"""Splits recordings for cross-validation, so that no selection is both trained and tested on."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -26,12 +26,12 @@ def attended(recording: Recording) -> list[Selection]:
 
 
 def attended_examples(recordings: Sequence[Recording], front_end: FrontEnd, channels: Sequence[str]) -> Examples:
-    """Without the idle selections, which `train` does not fit to either."""
+    """Gather the examples, and spend no time on the epochs of selections that have no target."""
     return gather_examples([_only(recording, attended(recording)) for recording in recordings], front_end, channels)
 
 
 def make_folds(recordings: Sequence[Recording], tests: Sequence[Recording], by: str | None) -> tuple[list[Fold], str]:
-    """The folds, and how they were made in words. `by` is "runs" or "selections"; None takes runs if they suffice."""
+    """Return the folds, and how they were made in words. `by` is "runs", "selections", or None for runs if enough."""
     _check(recordings, tests)
     if tests:
         return [Fold(list(recordings), [_only(test, attended(test)) for test in tests])], "separate test recordings"
@@ -80,7 +80,7 @@ def _check(recordings: Sequence[Recording], tests: Sequence[Recording]) -> None:
 
 
 def _blocks(count: int) -> list[int]:
-    """The fold of each of `count` things. Neighbours stay together, since EEG close in time is alike."""
+    """Return the fold of each of `count` things. Neighbours stay together, since EEG close in time is alike."""
     return [place * min(count, MOST_FOLDS) // count for place in range(count)]
 
 

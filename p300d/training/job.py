@@ -1,4 +1,4 @@
-"""One round of a calibration's training. The daemon runs it as a program, so that its memory is given back."""
+"""Does one round of a calibration's training. The daemon runs it as a program, so that its memory is given back."""
 
 import os
 import pickle
@@ -14,8 +14,8 @@ from p300d.engine.events import Trained
 from p300d.errors import InputError
 from p300d.recording.types import Recording
 from p300d.training.assess import assess
-from p300d.training.earlier import Earlier
 from p300d.training.fit import evaluate, train
+from p300d.training.response import Earlier
 
 _LATENESSES_S = (0.0, 0.04, 0.08)  # in use it would find the delay of a drowsy response within a choice or two
 _STILL_FITS = 0.85  # of the separation that today's flashes alone give
@@ -36,7 +36,7 @@ def carry_out(job: Train) -> Trained:
 
 
 def _today(rival: Model, recording: Recording) -> ModelQuality | None:
-    """How the model in use does on the electrodes that work now. None if it cannot choose with those at all."""
+    """Measure the model in use on the electrodes that work now. Return None if it cannot choose with those at all."""
     found = find_channels(rival.channels, recording.channels)
     lacking = [name for name, column in zip(rival.channels, found, strict=True) if column is None]
     try:

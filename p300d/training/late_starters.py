@@ -1,4 +1,4 @@
-"""Makes the starters for centre and spoken:  python -m p300d.training.late_starters DATA p300d/decoding
+"""Makes the RSVP (centre) and auditory (spoken) starters:  python -m p300d.training.late_starters DATA p300d/decoding
 
 Each looks for two responses: that of children to digits shown in one place, and the late part of adults' to a grid.
 No recording of spoken words was at hand, so the spoken starter is the same, a little later.
@@ -13,7 +13,7 @@ import numpy as np
 
 from p300d.decoding.model import Model, Scorer, ScoreScale
 from p300d.decoding.model_file import save_model
-from p300d.decoding.paradigms import PACES, at_pace
+from p300d.decoding.paradigms import TIMINGS, at_soa
 from p300d.decoding.scoring.delays import delaying_matrices
 from p300d.decoding.scoring.discriminant import KIND
 from p300d.decoding.scoring.scales import foretold
@@ -27,8 +27,8 @@ _WEAK = ScoreScale(centre=0.8, spread=1.0, separation=1.4, degrees=12.0)  # in d
 
 
 def adults_of(data: Path, presentation: str) -> Model:
-    """With their background, and the late part of their response."""
-    front_end, recordings = PACES[presentation].front_end, first_sittings(data / "akimpech")
+    """Return a model with the adults' background, and the late part of their response."""
+    front_end, recordings = TIMINGS[presentation].front_end, first_sittings(data / "akimpech")
     model = pool([fit_person(recording, front_end) for recording in recordings], recordings[0].channels)
     late = model.scorer.arrays["response"] * np.interp(front_end.edges_s[1:], _EYES_PART_S, (0, 1))
     return replace(model, front_end=front_end, scorer=Scorer(KIND, {**model.scorer.arrays, "response": late}))
@@ -42,7 +42,7 @@ def make_late_starter(adults: Model, children: Sequence[Recording], presentation
         adults,
         scorer=Scorer(KIND, {**arrays, "response": arrays["response"] @ later}),
         scale=_WEAK,
-        quality=at_pace(foretold(_WEAK, adults.quality.channel_ranking), presentation),
+        quality=at_soa(foretold(_WEAK, adults.quality.channel_ranking), presentation),
         made={**adults.made, "presentation": presentation},
     )
     return with_kinds(model, {"numbers": digits @ later})
@@ -59,4 +59,4 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     for name in _LATER_S:
         starter = make_late_starter(adults_of(arguments.data, name), children_of(arguments.data), name)
-        save_model(starter, arguments.folder / f"{PACES[name].starter}.model")
+        save_model(starter, arguments.folder / f"{TIMINGS[name].starter}.model")

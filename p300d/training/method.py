@@ -1,4 +1,4 @@
-"""What a training method is.
+"""Defines a training method, and says how to add one.
 
 A method is its causal front end, as data, and a function that fits a scorer of plain arrays. To add one:
 - put a `Method` in `METHODS` in research/methods/registry.py, under the name that `train --method` takes;

@@ -1,4 +1,4 @@
-"""What held-out scores say of a model: how far to trust it, and how quick it will be."""
+"""Works out from held-out scores how far to trust a model, and how quick it will be."""
 
 import math
 
@@ -12,7 +12,7 @@ _SIGNIFICANT = 3.5  # standard errors between targets and the rest, below which 
 
 
 def area_under_curve(scores: Floats, is_target: Bools) -> float:
-    """The chance that a target flash outscores another flash."""
+    """Return the AUC: the chance that a target flash outscores another flash."""
     others, targets = np.sort(scores[~is_target]), scores[is_target]
     if not len(others) or not len(targets):
         return 0.5
@@ -21,7 +21,7 @@ def area_under_curve(scores: Floats, is_target: Bools) -> float:
 
 
 def fit_scale(scores: Floats, calm: Floats, is_target: Bools) -> ScoreScale:
-    """Two Student t densities of one spread for `calm * (scores - centre)`, by expectation maximisation."""
+    """Fit two Student t densities of one spread to `calm * (scores - centre)`, by expectation maximisation."""
     classes = (~is_target, is_target)
     weights = np.ones(len(scores))
     for _ in range(20):
@@ -38,6 +38,6 @@ def fit_scale(scores: Floats, calm: Floats, is_target: Bools) -> ScoreScale:
 
 
 def measure_quality(scale: ScoreScale, standard: Floats, is_target: Bools, ranking: tuple[str, ...]) -> ModelQuality:
-    """From standardised scores. The time is Wald's estimate, for a command on a menu of seven items."""
+    """Measure a model by its standardised scores. The time is Wald's estimate for a menu of seven items."""
     gain = float(scale.log_ratios(standard[is_target]).mean()) if is_target.any() else 0.0
     return ModelQuality(area_under_curve(standard, is_target), seconds_per_command(gain), ranking)

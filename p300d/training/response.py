@@ -1,7 +1,7 @@
 """Fits the default scorer, which decoding/scoring/discriminant.py applies: the response and the background."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,26 +12,46 @@ from p300d.decoding.scoring.discriminant import KIND
 from p300d.decoding.scoring.responses import denoised, responses_of
 from p300d.decoding.signal.epochs import DEFAULT_FRONT_END, FrontEnd, find_channels
 
-FRONT_END = DEFAULT_FRONT_END
-
 _MISLABELLED_ERRORS = 3.0
 _EPOCHS_PER_FEATURE = 16  # at which the plain sample covariance is as good as the stationary one
 _LEAST_SHARE = 0.1
+_MOST_SAY = 0.75  # of an earlier model, or no calibration could follow a person who has changed
 
 
-def prior_response(prior: Model | None, channels: Sequence[str], front_end: FrontEnd = FRONT_END) -> Floats | None:
-    """The first of `prior_responses`, (channels, bins)."""
-    responses = prior_responses(prior, channels, front_end)
-    return None if responses is None else responses[0]
-
-
-def prior_responses(prior: Model | None, channels: Sequence[str], front_end: FrontEnd = FRONT_END) -> Floats | None:
-    """A default model's responses on these channels, (responses, channels, bins). They are 0 on those that it lacks."""
+def prior_responses(prior: Model | None, channels: Sequence[str], front_end: FrontEnd) -> Floats | None:
+    """Return a default model's responses on these channels, (responses, channels, bins), with 0 on those it lacks."""
     if prior is None or prior.front_end != front_end or prior.scorer.kind != KIND:
         return None
     known = responses_of(prior.scorer.arrays)
     rows = find_channels(channels, prior.channels)
     return np.stack([np.zeros_like(known[:, 0]) if row is None else known[:, row] for row in rows], axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Earlier:
+    """This is what the model in use already knows of the person, so that a new calibration adds to it."""
+
+    response: Floats  # (channels, bins), µV
+    targets: Floats  # (channels,): the target flashes that it rests on; 0 for an electrode that is new
+
+    @classmethod
+    def of(cls, model: Model | None, channels: Sequence[str], front_end: FrontEnd) -> "Earlier | None":
+        if model is None or (responses := prior_responses(model, channels, front_end)) is None:
+            return None
+        arrays = model.scorer.arrays
+        targets = float(arrays["learnt_targets"]) + (float(arrays["targets"]) if model.personal else 0.0)
+        known = np.array([row is not None for row in find_channels(channels, model.channels)])
+        return cls(responses[0], targets * known) if targets else None
+
+    def pooled_with(self, scorer: Scorer, rows: list[int]) -> Scorer:
+        """Blend the earlier response into a default `scorer` that was freshly fitted on the channels `rows`."""
+        response, targets = scorer.arrays["response"], scorer.arrays["targets"]
+        shares = np.minimum(_MOST_SAY, self.targets[rows] / (self.targets[rows] + targets))
+        pooled = {
+            "response": response + (self.response[rows] - response) * shares[:, None],
+            "targets": np.array(targets / (1 - shares.max())),
+        }
+        return Scorer(scorer.kind, {**scorer.arrays, **pooled})
 
 
 def fit_response(
@@ -41,9 +61,9 @@ def fit_response(
     prior: Floats | None = None,
     *,
     plain: bool = False,
-    front_end: FrontEnd = FRONT_END,
+    front_end: FrontEnd = DEFAULT_FRONT_END,
 ) -> Scorer:
-    """`epochs` is (n, channels, bins) in µV, from `front_end` or a longer one. `plain` keeps a mere waveform.
+    """Fit to `epochs`, (n, channels, bins) in µV, from `front_end` or a longer one. `plain` keeps a mere waveform.
 
     `prior` is a response that this one may resemble, (channels, bins), or several of them.
     """
@@ -71,7 +91,7 @@ def fit_response(
 
 
 def first_background(epochs: Floats) -> Floats:
-    """With loud epochs turned down, or a few seconds of artefact would be all that it described."""
+    """Estimate the background with loud epochs turned down, or a few seconds of artefact would be all it described."""
     spatial = (epochs @ epochs.transpose(0, 2, 1)).reshape(len(epochs), -1)
     calm = np.ones(len(epochs))
     for _ in range(4):
@@ -83,7 +103,7 @@ def first_background(epochs: Floats) -> Floats:
 
 
 def _mislabelled(white: Floats, selection_ids: Ints) -> Bools:
-    """Marks the target epochs of selections that clearly lack the others' response: the person looked elsewhere."""
+    """Mark the target epochs of selections that clearly lack the others' response: the person looked elsewhere."""
     ids, members = np.unique(selection_ids, return_inverse=True)
     if len(ids) < 4:
         return np.zeros(len(white), bool)

@@ -1,4 +1,4 @@
-"""Makes the starter from public recordings:  python -m p300d.training.starter DATA p300d/decoding/starter.model"""
+"""Makes the starter, a generic model:  python -m p300d.training.starter DATA p300d/decoding/starter.model"""
 
 import argparse
 from collections.abc import Mapping, Sequence
@@ -13,13 +13,13 @@ from p300d.decoding.model_file import save_model
 from p300d.decoding.scoring.background import Whitening
 from p300d.decoding.scoring.discriminant import KIND
 from p300d.decoding.scoring.responses import completion
-from p300d.decoding.signal.epochs import FrontEnd
+from p300d.decoding.signal.epochs import DEFAULT_FRONT_END, FrontEnd
 from p300d.recording.reader import read_recording
 from p300d.recording.types import Recording
 from p300d.training.channels import rank_channels
 from p300d.training.examples import gather_examples
 from p300d.training.fit import evaluate
-from p300d.training.response import FRONT_END, fit_response
+from p300d.training.response import fit_response
 
 CREDIT = (
     'Averages over the "P300-Speller Public-Domain Database" of Yáñez-Suárez, Bougrain, Saavedra, Bojorges and '
@@ -38,14 +38,13 @@ _SOURCES = 3  # kept of each kind: the rest of an average over a few people is t
 _CAUTIOUS = ScoreScale(centre=1.1, spread=0.85, separation=2.1, degrees=12.0)
 
 
-def fit_person(recording: Recording, front_end: FrontEnd = FRONT_END) -> Scorer:
+def fit_person(recording: Recording, front_end: FrontEnd = DEFAULT_FRONT_END) -> Scorer:
     examples = gather_examples([recording], front_end, recording.channels)
-    examples = examples.where(~examples.is_idle)
     return fit_response(examples.epochs, examples.is_target, examples.selection_ids, plain=True)
 
 
 def pool(people: Sequence[Scorer], channels: tuple[str, ...]) -> Model:
-    """Each person counts the same, however large their EEG. Its quality is not yet measured."""
+    """Average people into a model whose quality is not yet measured. Each counts the same, however large their EEG."""
     powers = np.array([np.trace(person.arrays["lags"][0]) for person in people])
     gains = powers.mean() / powers
     lags = np.mean([gain * person.arrays["lags"] for gain, person in zip(gains, people, strict=True)], axis=0)
@@ -60,11 +59,11 @@ def pool(people: Sequence[Scorer], channels: tuple[str, ...]) -> Model:
     arrays |= {"learnt": nothing, "learnt_targets": np.array(0.0)}
     quality = ModelQuality(0.5, 0.0, tuple(channels[row] for row in rank_channels(arrays)[0]))
     made = {"from": f"{len(people)} people", "credit": CREDIT}
-    return Model(channels, FRONT_END, Scorer(KIND, arrays), _CAUTIOUS, quality, personal=False, made=made)
+    return Model(channels, DEFAULT_FRONT_END, Scorer(KIND, arrays), _CAUTIOUS, quality, personal=False, made=made)
 
 
 def people_of(folder: Path) -> dict[str, list[Scorer]]:
-    """Each person's recordings in a set, by the first word of their names. The Scorers keep the set's channels."""
+    """Fit each recording in a set, on the set's channels, and group them by person: the first word of the name."""
     people: dict[str, list[Scorer]] = {}
     for path in sorted(folder.glob("*.vhdr")):
         people.setdefault(path.name.split("_")[0], []).append(fit_person(read_recording(path)))
@@ -72,7 +71,7 @@ def people_of(folder: Path) -> dict[str, list[Scorer]]:
 
 
 def kind_of(people: Sequence[Sequence[Scorer]], channels: Sequence[str], starter: Model) -> Floats:
-    """These people's mean response, on the starter's channels and at the size of its background: (channels, bins)."""
+    """Return these people's mean response, (channels, bins), on the starter's channels and at its background's size."""
     rows, lags = [starter.channels.index(name) for name in channels], starter.scorer.arrays["lags"]
     means = [
         np.mean([each.arrays["response"] / np.trace(each.arrays["lags"][0]) ** 0.5 for each in person], axis=0)
@@ -83,7 +82,7 @@ def kind_of(people: Sequence[Sequence[Scorer]], channels: Sequence[str], starter
 
 
 def with_kinds(starter: Model, kinds: Mapping[str, Floats]) -> Model:
-    """`kinds` are responses from `kind_of`, by their set's name."""
+    """Add further responses to a starter. `kinds` come from `kind_of`, and go by their set's name."""
     whitening = Whitening(starter.scorer.arrays["lags"])
     left, sizes, right = np.linalg.svd(whitening.apply(np.array(list(kinds.values()))), full_matrices=False)
     arrays = {
@@ -99,7 +98,7 @@ def channels_of(folder: Path) -> tuple[str, ...]:
 
 
 def make_starter(recordings: Sequence[Recording]) -> Model:
-    """From one recording a person. Its quality is measured on each of them, with that person left out."""
+    """Pool one recording of each person. The quality is measured on each of them, with that person left out."""
     people, channels = [fit_person(recording) for recording in recordings], recordings[0].channels
     left_out = [evaluate(pool(people[:k] + people[k + 1 :], channels), each) for k, each in enumerate(recordings)]
     model = pool(people, channels)
@@ -109,7 +108,7 @@ def make_starter(recordings: Sequence[Recording]) -> Model:
 
 
 def first_sittings(folder: Path) -> list[Recording]:
-    """The second sittings are kept for testing."""
+    """Read each person's first sitting. The second sittings are kept for testing."""
     return [read_recording(path) for path in sorted(folder.glob("*_ses-1_*.vhdr"))]
 
 

@@ -19,7 +19,7 @@ MOVED_UV = (np.array([0, 0, -1, -11, -2, -2.0]), np.array([7, 9, 5, 1, 1, 0.0]))
 
 
 def use(model, recording):
-    """The model afterwards, and how many lessons it took."""
+    """The model afterwards, and how many selections it learnt from."""
     decoder, taken = Decoder(model, CHANNELS, 250), 0
     decoder.push(recording.samples_uv)
     for selection in recording.selections():
@@ -27,13 +27,14 @@ def use(model, recording):
         for flash in selection.flashes:
             decoder.flash(flash.onset_s, flash.items)
         decoder.advance()
-        taken += decoder.learn(decoder.lesson())
+        taken += decoder.learn(decoder.pseudo_label())
     return decoder.model, taken
 
 
-def lesson_of(recording):
+def labelled_from(recording):
     examples = gather_examples([recording], personal_model().front_end, CHANNELS)
-    return PseudoLabelled(examples.epochs[examples.is_target], NO_DELAY, 0.9999)
+    epochs = examples.epochs[examples.is_target]
+    return PseudoLabelled(epochs, NO_DELAY, 0.9999, np.ones(len(epochs)))
 
 
 def test_it_follows_a_response_that_has_changed_and_keeps_that_in_its_file():
@@ -62,19 +63,19 @@ def test_idle_time_teaches_the_starter_nothing():
     assert use(starter, simulate([IDLE] * 30, seed=4)) == (starter, 0)
 
 
-def test_a_doubtful_weak_or_loud_lesson_is_refused():
-    decoder, good = Decoder(personal_model(), CHANNELS, 250), lesson_of(simulate(["tv"], seed=5))
+def test_a_doubtful_weak_or_loud_selection_is_refused():
+    decoder, good = Decoder(personal_model(), CHANNELS, 250), labelled_from(simulate(["tv"], seed=5))
     assert not decoder.learn(replace(good, confidence=0.9))
-    assert not decoder.learn(lesson_of(simulate(["tv"], seed=5, gain=0)))
+    assert not decoder.learn(labelled_from(simulate(["tv"], seed=5, gain=0)))
     assert not decoder.learn(replace(good, epochs=good.epochs * 3))
     assert decoder.model is personal_model()
     assert decoder.learn(good)
 
 
-def test_no_run_of_lessons_outweighs_the_calibration():
+def test_no_run_of_pseudo_labels_outweighs_the_calibration():
     decoder = Decoder(personal_model(), CHANNELS, 250)
-    lessons = [lesson_of(simulate(["tv"], seed=seed, response_uv=MOVED_UV)) for seed in range(10, 35)]
-    assert sum(map(decoder.learn, lessons)) >= 20
+    labelled = [labelled_from(simulate(["tv"], seed=seed, response_uv=MOVED_UV)) for seed in range(10, 35)]
+    assert sum(map(decoder.learn, labelled)) >= 20
     arrays = decoder.model.scorer.arrays
     np.testing.assert_allclose(
         current_response(arrays), (personal_model().scorer.arrays["response"] + arrays["learnt"]) / 2

@@ -1,6 +1,7 @@
 import json
 import os
 import zlib
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -52,6 +53,11 @@ def test_the_starter_is_small_and_credited():
     assert not starter.personal
     assert "Yáñez-Suárez" in starter.made["credit"]
     assert len(model_bytes(starter)) < 20_000
+
+
+def test_a_recording_s_name_that_is_no_utf_8_is_kept():
+    made = {"recordings": os.fsdecode(b"caf\xe9_eeg.vhdr")}
+    assert parse_model(model_bytes(replace(parse_model(GOOD, "model"), made=made)), "model").made == made
 
 
 def test_a_newer_model_asks_for_an_upgrade():

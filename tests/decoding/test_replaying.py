@@ -1,11 +1,14 @@
 """A recording of live use, decoded by its journal, gives the daemon's own choices."""
 
+import io
 import json
 import shutil
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
 
+from p300d.cli import main
 from p300d.decoding.model_file import load_model
 from p300d.engine import effects as do
 from p300d.engine.events import Control
@@ -13,7 +16,7 @@ from p300d.simulation.brain import CHANNELS, RATE_HZ, SyntheticBrain
 from p300d.simulation.gaze import AWKWARD
 from p300d.simulation.person import Person
 from p300d.storage.recorder import Recorder
-from tests.support.cli import refuses, succeeds
+from tests.support.cli import refuses
 from tests.support.world import MENU, STRENGTH, bedroom, calibrated_model, fulfil, spoil
 
 KEEP_ALL = '[recording]\nkeep = "all"\n[panel]\nchoose = "{}"'
@@ -38,7 +41,9 @@ def recorded(world, folder):
 
 
 def decoded(*words):
-    return [json.loads(line) for line in succeeds("decode", *words, "--json", "--explain").splitlines()]
+    with redirect_stdout(io.StringIO()) as output:
+        assert main(["decode", *map(str, words), "--json", "--explain"]) == 0
+    return [json.loads(line) for line in output.getvalue().splitlines()]
 
 
 @pytest.mark.parametrize(
@@ -90,6 +95,7 @@ def test_a_journal_of_the_first_version_opens():
     [
         (lambda text: text.replace('"version": 1', '"version": 2'), "newer p300d"),
         (lambda text: text.replace('"call"', '"cal"'), "damaged at line 2"),
+        (lambda text: text.replace('"ringable"', '"ring"'), "damaged at line 2"),
         (lambda text: "", "damaged at line 1"),
     ],
 )

@@ -6,16 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import p300d
 from p300d.decoding.decision.policies import COMMAND
 from p300d.decoding.model import NEVER_S
 from p300d.decoding.model_file import load_model
 from p300d.decoding.offline import decode_recording
+from p300d.decoding.signal.epochs import DEFAULT_FRONT_END
 from p300d.decoding.signal.stream import EpochStream
 from p300d.errors import InputError
 from p300d.recording.types import IDLE
 from p300d.training.examples import cut_epochs
 from p300d.training.fit import evaluate, train
-from p300d.training.response import FRONT_END
 from p300d.training.starter import first_sittings, fit_person, pool
 from tests.support.recordings import CHANNELS, ITEMS, blind, calibration, changed, personal_model, simulate
 
@@ -23,10 +24,10 @@ LATER = simulate(ITEMS * 2, seed=2)
 
 
 def test_training_sees_the_epochs_that_the_decoder_sees():
-    stream = EpochStream(FRONT_END, 250, range(6))
+    stream = EpochStream(DEFAULT_FRONT_END, 250, range(6))
     stream.push(LATER.samples_uv, True, 0)
     live = [stream.cut(flash.onset_s).epoch for flash in LATER.flashes[:300]]
-    np.testing.assert_allclose(cut_epochs(LATER, FRONT_END, CHANNELS)[0][:300], live, atol=1e-8)
+    np.testing.assert_allclose(cut_epochs(LATER, DEFAULT_FRONT_END, CHANNELS)[0][:300], live, atol=1e-8)
 
 
 def test_the_held_out_quality_foretells_later_use():
@@ -102,7 +103,7 @@ def test_a_mislabelled_selection_and_a_huge_artefact_cost_little():
 )
 def test_bad_options_are_explained(options, message):
     with pytest.raises(InputError, match=message):
-        train([calibration()], **options)
+        p300d.train([calibration()], **options)
 
 
 def test_a_recording_without_targets_is_explained():

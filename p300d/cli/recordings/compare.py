@@ -1,4 +1,4 @@
-"""p300d compare: methods and channel counts side by side."""
+"""p300d compare: set methods and channel counts side by side."""
 
 import argparse
 import json
@@ -15,8 +15,9 @@ from p300d.files import check_may_write, write_atomically
 from p300d.recording.reader import read_recording
 from p300d.research.compare.compare import Entry, compare, table
 from p300d.research.compare.report import OPENING, render_report
-from p300d.research.methods.montages import ELECTRODE_SETS, Channels
+from p300d.research.methods.montages import ELECTRODE_SETS
 from p300d.research.methods.registry import METHODS, SELECTORS
+from p300d.training.fit import Channels
 from p300d.training.folds import make_folds
 
 _USUAL_COUNTS = (8, 4)

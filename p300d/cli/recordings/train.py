@@ -13,8 +13,9 @@ from p300d.errors import InputError
 from p300d.files import reason
 from p300d.recording.reader import read_recording
 from p300d.recording.types import Recording
+from p300d.research.methods.by_name import find_method, find_selector
 from p300d.research.methods.montages import ELECTRODE_SETS, referenced
-from p300d.training.fit import find_method, train
+from p300d.training.fit import train
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,25 +55,22 @@ def read_each_once(paths: Sequence[Path]) -> list[Recording]:
 def run(arguments: argparse.Namespace) -> int:
     check_replaceable(arguments.out)
     recordings = read_each_once(arguments.recordings)
-    method, channels = find_method(arguments.method), arguments.channels
+    method, channels, select_by = find_method(arguments.method), arguments.channels, arguments.select_by
     if arguments.reference is not None:
-        method, channels = referenced(
-            method, channels, recordings[0].channels, arguments.reference, arguments.select_by
-        )
-    model = train(
-        recordings, channels=channels, method=method, select_by=arguments.select_by, presentation=arguments.presentation
-    )
+        method, channels = referenced(method, channels, recordings[0].channels, arguments.reference, select_by)
+    selector = find_selector(select_by)
+    model = train(recordings, channels=channels, method=method, selector=selector, presentation=arguments.presentation)
     if not (is_usable(model) or arguments.force) and (better := _better_model_at(arguments.out, model)):
         raise InputError(
-            f"{_outlook(model)} {arguments.out} holds a better model (AUC {better.quality.auc:.3f}), and is left as it "
-            "is. Name another file, or add --force."
+            f"{_forecast(model)} {arguments.out} holds a better model (AUC {better.quality.auc:.3f}), and is left as "
+            "it is. Name another file, or add --force."
         )
     try:
         save_model(model, arguments.out)
     except OSError as error:
         raise InputError(f"Cannot write {arguments.out}: {reason(error)}. Choose another place.") from None
     print(f"Wrote {arguments.out}. Channels, best first: {', '.join(model.quality.channel_ranking)}.")
-    print(_outlook(model))
+    print(_forecast(model))
     return 0
 
 
@@ -85,7 +83,7 @@ def _better_model_at(path: Path, new: Model) -> Model | None:
     return old if is_better else None
 
 
-def _outlook(model: Model) -> str:
+def _forecast(model: Model) -> str:
     start = f"Held-out AUC {model.quality.auc:.3f}:"
     if is_usable(model):
         return f"{start} expect about {seconds_in_use(model):.0f} s a command in use, by counting."

@@ -1,9 +1,9 @@
-"""Finds the choices that were missed, so that someone whom the model fits badly can still teach it.
+"""Pseudo-labels the choices that were missed, so that the starter can adapt even to someone whom it fits badly.
 
-A stretch of flashes that hinted at a choice is kept for some minutes. It is weighed again by a response made without
-it: the model's, plus what the other stretches hint at. It becomes a lesson only if that is stronger evidence than a
-command needs. So hints never reach the model, and idle hours teach it nothing. A stretch's hint is fixed when it is
-kept: were it relabelled by the others, they could all come to agree on noise.
+This is what `hindsight=True` turns on. A stretch of flashes that hinted at a choice is kept for some minutes. It is
+weighed again by a response made without it: the model's, plus what the other stretches hint at. It is pseudo-labelled
+only if that is stronger evidence than a command needs. So hints never reach the model, and idle hours teach it nothing.
+A stretch's hint is fixed when it is kept: were it relabelled by the others, they could all come to agree on noise.
 """
 
 from collections import deque
@@ -14,6 +14,7 @@ from p300d.decoding.adaptation.update import Average, average_of, with_averages
 from p300d.decoding.decision.belief import Belief
 from p300d.decoding.decision.policies import COMMAND, Offer
 from p300d.decoding.scoring.discriminant import narrowed
+from p300d.decoding.scoring.level import UNKNOWN_EYES
 from p300d.decoding.scoring.scorers import AdaptiveScoring
 from p300d.decoding.scoring.variants import VariantBelief
 from p300d.decoding.selection import PseudoLabelled, ScoredEpoch, Selection
@@ -28,7 +29,7 @@ SURE = replace(COMMAND, confidence=0.9999, looks=0.3, restless_looks=5.0)
 
 @dataclass(eq=False)
 class Stretch:
-    """The flashes of a selection that no lesson has used yet."""
+    """A stretch holds those flashes of a selection that adaptation has not used yet."""
 
     items: Sequence[str]
     flashes: list[ScoredEpoch] = field(default_factory=list)
@@ -37,7 +38,7 @@ class Stretch:
     def note_hint(self, selection: Selection, rows: tuple[int, ...] | None) -> None:
         lit_leader = bool(self.flashes) and selection.belief.leader() in self.flashes[-1].rows
         if lit_leader and selection.confidence > (self.hint.confidence if self.hint else _HINT):
-            self.hint = selection.lesson(self.flashes, rows)
+            self.hint = selection.pseudo_label(self.flashes, rows)
 
     def is_over(self, selection: Selection) -> bool:
         return len(self.flashes) >= (_LONGEST_STRETCH if selection.confidence > _HINT else _STRETCH_FLASHES)
@@ -52,7 +53,7 @@ class _Kept:
 
 
 class PseudoLabeller:
-    """For one set of working electrodes."""
+    """Keeps and weighs again the stretches that were scored on one set of working electrodes."""
 
     def __init__(self) -> None:
         self._kept: deque[_Kept] = deque(maxlen=_KEPT)
@@ -64,16 +65,16 @@ class PseudoLabeller:
             average = average_of(narrowed(scoring.model, scoring.rows), replace(hint, rows=None), scoring.discriminant)
             average = replace(average, targets=average.targets * hint.confidence)
             self._kept.append(_Kept(stretch, hint.rows, average, self._flashes))
-            self.think_again()
+            self.weigh_all_again()
 
-    def think_again(self) -> None:
-        """For when more is known."""
+    def weigh_all_again(self) -> None:
+        """Drop the old stretches and queue the rest to be weighed again, now that more is known."""
         while self._kept and self._flashes - self._kept[0].kept_at > _KEPT_FLASHES:
             self._kept.popleft()
         self._unweighed = list(self._kept)
 
     def step(self, scoring: AdaptiveScoring, confidence: float, looks: float) -> PseudoLabelled | None:
-        """After each flash. It weighs one stretch at most, and none while the live `confidence` is high."""
+        """Call this after each flash. It weighs one stretch at most, and none while the live `confidence` is high."""
         self._flashes += 1
         if not self._unweighed or confidence > _CHOICE_IS_NEAR:
             return None
@@ -82,24 +83,25 @@ class PseudoLabeller:
         if not hints and not scoring.model.scorer.arrays["learnt_targets"]:
             return None
         supposed = scoring.supposing(with_averages(narrowed(scoring.model, scoring.rows), hints))
-        lesson = _weigh_again(kept, supposed, looks)
-        if lesson:
+        labelled = _weigh_again(kept, supposed, looks)
+        if labelled:
             self._kept.remove(kept)
-        return lesson
+        return labelled
 
 
 def _weigh_again(kept: _Kept, scoring: AdaptiveScoring, looks: float) -> PseudoLabelled | None:
-    """Whatever was counted can teach, Go included."""
+    """Return the stretch's pseudo-labelled epochs if it is now sure. Any cell that was counted will do, even Go."""
     personal, discriminant, flashes = scoring.model.personal, scoring.discriminant, kept.stretch.flashes
     variants = VariantBelief(len(discriminant.separations), personal, has_own=True)
     belief = Belief(Offer(tuple(kept.stretch.items), SURE), variants.prior(), looks, scoring.late_scale is not None)
-    selection, readings = Selection(belief), [discriminant.read(flash.epoch[None]) for flash in flashes]
+    selection, readings = Selection(belief), [discriminant.score(flash.epoch[None]) for flash in flashes]
     for flash, reading in zip(flashes, readings, strict=True):
         scoring.follow_level(reading, flash.eyes)
     for flash, reading in zip(flashes, readings, strict=True):
         white = None if reading.white is None else reading.white[0]
-        selection.add(ScoredEpoch(flash.rows, flash.epoch, white, scoring.weigh(reading)))
+        weighed = scoring.weigh(reading, UNKNOWN_EYES, has_go=False)
+        selection.add(ScoredEpoch(flash.rows, flash.epoch, white, weighed))
         is_sure = selection.confidence >= SURE.confidence
-        if is_sure and not selection.is_mimicked(belief.leader(), discriminant.responses, personal):
-            return selection.lesson(list(selection.heard), kept.rows)
+        if is_sure and not selection.has_artefact(belief.leader(), discriminant.responses, personal):
+            return selection.pseudo_label(list(selection.scored), kept.rows)
     return None

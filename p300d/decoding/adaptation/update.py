@@ -1,4 +1,4 @@
-"""What a lesson does to a model. A calibration is refined by it, and the starter grows into a personal model."""
+"""Adapts a model to pseudo-labelled epochs. A calibration is refined, and the starter grows into a personal model."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ import numpy as np
 
 from p300d.arrays import Floats
 from p300d.decoding.model import Model, ModelQuality, Scorer, ScoreScale
-from p300d.decoding.paradigms import at_pace, presentation_of
+from p300d.decoding.paradigms import at_soa, presentation_of
 from p300d.decoding.scoring.delays import DELAYS_S, delaying_matrices
 from p300d.decoding.scoring.discriminant import Discriminant, Reading, narrowed
 from p300d.decoding.scoring.intent import late_share
@@ -27,47 +27,47 @@ _FEWEST_OWN_TARGETS = 36.0  # before the starter's response is fixed as the pers
 
 @dataclass(frozen=True, eq=False)
 class Average:
-    """A lesson boiled down, on all the model's channels."""
+    """This is the mean response in one selection's pseudo-labelled epochs, on all the model's channels."""
 
     response: Floats  # (channels, bins), µV
     baseline_shift: Floats
     targets: float
 
 
-def learnt_from(model: Model, lesson: PseudoLabelled, today: Floats | None = None) -> Model | None:
-    """The refined model, or None if the lesson is not to be trusted. `today` is the background of its channels.
+def adapted(model: Model, labelled: PseudoLabelled, today: Floats) -> Model | None:
+    """Return the adapted model, or None if the epochs are not to be trusted. `today` is their channels' background.
 
-    Idle time gives no lesson, as nothing is chosen in it. A bad day gives loud or weak epochs. They are judged by the
-    calibration alone, so that one doubtful lesson cannot open the way for the next.
+    Idle time gives no pseudo-labels, as nothing is chosen in it. A bad day gives loud or weak epochs. They are judged
+    by the calibration alone, so that one doubtful selection cannot open the way for the next.
     """
-    rows = list(lesson.rows or range(len(model.channels)))
-    if lesson.confidence < _LEAST_CONFIDENCE or lesson.epochs.shape[1:] != (len(rows), model.front_end.bins):
+    rows = list(labelled.rows or range(len(model.channels)))
+    if labelled.confidence < _LEAST_CONFIDENCE or labelled.epochs.shape[1:] != (len(rows), model.front_end.bins):
         return None
     if not model.personal:
         model = _made_own(model, rows, today)
     discriminant = Discriminant(model.scorer.arrays, rows, model.front_end.bin_hz)
-    reading, weights = discriminant.read(lesson.epochs), _weights(lesson)
-    if np.average(reading.calm, 0, weights) < _LEAST_CALM or (model.personal and _is_unlike(model, lesson, rows)):
+    reading, weights = discriminant.score(labelled.epochs), labelled.weights
+    if np.average(reading.calm, 0, weights) < _LEAST_CALM or (model.personal and _is_unlike(model, labelled, rows)):
         return None
-    learnt = with_averages(model, [average_of(model, lesson, discriminant)])
-    if lesson.others is not None and len(lesson.others) >= _FEWEST_OTHERS:
-        tally = _tallied(Tally.of(model), lesson, reading, discriminant.read(lesson.others))
+    learnt = with_averages(model, [average_of(model, labelled, discriminant)])
+    if labelled.others is not None and len(labelled.others) >= _FEWEST_OTHERS:
+        tally = _tallied(Tally.of(model), labelled, reading, discriminant.score(labelled.others))
         learnt = _with_arrays(learnt, tally=tally.array())
         learnt = replace(learnt, quality=_quality(learnt, current_scale(learnt)))
-    return _made_personal(learnt) if _has_come_of_age(learnt) else learnt
+    return _made_personal(learnt) if _can_become_personal(learnt) else learnt
 
 
-def average_of(model: Model, lesson: PseudoLabelled, discriminant: Discriminant) -> Average:
-    """`discriminant` is the model's, on the lesson's channels."""
+def average_of(model: Model, labelled: PseudoLabelled, discriminant: Discriminant) -> Average:
+    """Average the pseudo-labelled epochs. `discriminant` is the model's, on their channels."""
     front_end, arrays = model.front_end, model.scorer.arrays
-    rows = list(lesson.rows or range(len(model.channels)))
-    responses, calm = discriminant.tamed(lesson.epochs)
-    weights = calm * _weights(lesson)
+    rows = list(labelled.rows or range(len(model.channels)))
+    responses, calm = discriminant.tamed(labelled.epochs)
+    weights = calm * labelled.weights
     response, shift = np.average(responses, 0, weights), np.zeros(responses.shape[1:])
     if model.personal:  # its delay is today's, and no part of the response
-        response = response @ delaying_matrices(-DELAYS_S[[lesson.delay]], front_end.bin_hz, front_end.bins)[0]
-    elif lesson.others is not None and len(lesson.others) >= _FEWEST_OTHERS:  # the starter has no baseline yet
-        others, calm = discriminant.tamed(lesson.others)
+        response = response @ delaying_matrices(-DELAYS_S[[labelled.delay]], front_end.bin_hz, front_end.bins)[0]
+    elif labelled.others is not None and len(labelled.others) >= _FEWEST_OTHERS:  # the starter has no baseline yet
+        others, calm = discriminant.tamed(labelled.others)
         shift = np.average(others, 0, calm)
     # An electrode that is off is taken to have followed the others.
     known, completing = responses_of(arrays)[0], completion(arrays["lags"], rows)
@@ -86,33 +86,29 @@ def with_averages(model: Model, averages: Sequence[Average]) -> Model:
 
 
 def _quality(model: Model, scale: ScoreScale) -> ModelQuality:
-    return at_pace(foretold(scale, model.quality.channel_ranking), presentation_of(model))
-
-
-def _weights(lesson: PseudoLabelled) -> Floats:
-    return np.ones(len(lesson.epochs)) if lesson.weights is None else lesson.weights
+    return at_soa(foretold(scale, model.quality.channel_ranking), presentation_of(model))
 
 
 def _with_arrays(model: Model, **arrays: Floats) -> Model:
     return replace(model, scorer=Scorer(model.scorer.kind, {**model.scorer.arrays, **arrays}))
 
 
-def _is_unlike(model: Model, lesson: PseudoLabelled, rows: list[int]) -> bool:
+def _is_unlike(model: Model, labelled: PseudoLabelled, rows: list[int]) -> bool:
     arrays, bin_hz = {**model.scorer.arrays, "learnt_targets": np.array(0.0)}, model.front_end.bin_hz
     calibrated = Discriminant(arrays, rows, bin_hz)
     expected = model.scale.centre + model.scale.spread * model.scale.separation / 2
     if len(rows) < len(model.channels):
         expected *= calibrated.separation / Discriminant(arrays, range(len(model.channels)), bin_hz).separation
-    scores = calibrated.read(lesson.epochs).scores[:, lesson.delay]
-    return bool(np.average(scores, 0, _weights(lesson)) < _LEAST_LIKENESS * expected)
+    scores = calibrated.score(labelled.epochs).scores[:, labelled.delay]
+    return bool(np.average(scores, 0, labelled.weights) < _LEAST_LIKENESS * expected)
 
 
-def _tallied(tally: Tally, lesson: PseudoLabelled, targets: Reading, others: Reading) -> Tally:
-    """The model that gave these readings had not seen the lesson, so they are held out."""
+def _tallied(tally: Tally, labelled: PseudoLabelled, targets: Reading, others: Reading) -> Tally:
+    """Add these scores to the tally. The model that gave them had not yet adapted to them, so they are held out."""
     assert targets.each is not None and others.each is not None
-    weights = _weights(lesson) * targets.calm
-    best = int((weights @ targets.each[:, :, lesson.delay]).argmax())
-    hits, rest = targets.each[:, best, lesson.delay], others.each[:, best, lesson.delay]
+    weights = labelled.weights * targets.calm
+    best = int((weights @ targets.each[:, :, labelled.delay]).argmax())
+    hits, rest = targets.each[:, best, labelled.delay], others.each[:, best, labelled.delay]
     hit, other = float(np.average(hits, 0, weights)), float(np.average(rest, 0, others.calm))
     squares = np.concatenate([(targets.calm * (hits - hit)) ** 2, (others.calm * (rest - other)) ** 2])
     calm = float(others.calm.mean())
@@ -122,34 +118,31 @@ def _tallied(tally: Tally, lesson: PseudoLabelled, targets: Reading, others: Rea
 
 
 def _tally_length(tally: Tally) -> float:
-    """In targets. A weak response takes more of them to measure."""
-    return float(
-        np.clip(_TALLY_TARGETS * (_CLEAR / (tally.scale.separation + 1e-3)) ** 2, _TALLY_TARGETS, _MEMORY_TARGETS)
-    )
+    """Return how many target flashes the tally remembers. A weak response takes more of them to measure."""
+    needed = _TALLY_TARGETS * (_CLEAR / (tally.scale.separation + 1e-3)) ** 2
+    return float(np.clip(needed, _TALLY_TARGETS, _MEMORY_TARGETS))
 
 
-def _made_own(starter: Model, rows: list[int], today: Floats | None) -> Model:
-    """With this person's background in the place of other people's."""
+def _made_own(starter: Model, rows: list[int], today: Floats) -> Model:
+    """Return the starter with this person's background in the place of other people's."""
     arrays = starter.scorer.arrays
     channels, bins = arrays["response"].shape
     if "kind_patterns" not in arrays:  # a starter of one kind
         starter = _with_arrays(starter, kind_patterns=np.zeros((0, channels, 0)), kind_courses=np.zeros((0, 0, bins)))
-    if today is None:
-        return starter
     completing = completion(arrays["lags"], rows)
     rest = np.eye(channels) - completing @ np.eye(channels)[rows]  # what the working channels cannot foretell
     gain = np.trace(today[0]) / np.trace(narrowed(starter, rows).scorer.arrays["lags"][0])
     return _with_arrays(starter, lags=completing @ today @ completing.T + gain * rest @ arrays["lags"] @ rest.T)
 
 
-def _has_come_of_age(model: Model) -> bool:
+def _can_become_personal(model: Model) -> bool:
     tally = Tally.of(model)
     has_seen_enough = model.scorer.arrays["learnt_targets"] >= _FEWEST_OWN_TARGETS
     return not model.personal and bool(has_seen_enough) and is_convincing(tally.scale, tally.targets)
 
 
 def _made_personal(model: Model) -> Model:
-    """What it has learnt becomes its calibration."""
+    """Turn a starter into a personal model, whose calibration is what it has learnt."""
     arrays, scale = model.scorer.arrays, Tally.of(model).scale
     discriminant = Discriminant(arrays, range(len(model.channels)), model.front_end.bin_hz)
     own = {

@@ -1,4 +1,4 @@
-"""Where the person seems to be pointing, and how often that has lately led nowhere."""
+"""Follows where the person seems to be pointing, and how often that has lately led nowhere."""
 
 import math
 
@@ -8,12 +8,12 @@ from p300d.decoding.decision.states import State
 
 
 class Pointing:
-    """It outlasts a selection. Times are signal time."""
+    """One Pointing lasts through many selections. Its times are signal time."""
 
     def __init__(self, restlessness: float = 0.0) -> None:
         self.row: int | None = None  # of the cell pointed at. If that needs Go, it is ringed.
         self.since_s = -math.inf
-        self.restlessness = restlessness  # mere looks a minute, of late: the one number that the rule learns
+        self.restlessness = restlessness  # mere looks a minute, of late: the one number that dynamic stopping learns
         self.looks_since_choice = 0.0
         self.seems_a_try = False  # whether or not it comes to anything. No choice depends on this.
         self._only_looked = 0.0  # how far this one seems a mere look, from 0 to 1
@@ -24,11 +24,11 @@ class Pointing:
         return self.row if self.row is not None and belief.ringable[self.row] else None
 
     def ring_seen(self, belief: Belief, onset_s: float) -> int | None:
-        """The ring, if the person could have answered it by this flash."""
+        """Return the ringed cell, if the person could have answered the ring by this flash."""
         return self.ring(belief) if onset_s >= self.since_s + states.REACTION_S else None
 
     def follow(self, belief: Belief, now_s: float, late_nats: float = 0.0) -> None:
-        """After each flash. `late_nats` are that flash's, if it lit the cell pointed at."""
+        """Call this after each flash. `late_nats` is that flash's late evidence, if it lit the cell pointed at."""
         self.pass_time(now_s)
         self._late_nats += late_nats
         looking, intent = belief.states[State.LOOKING], belief.intent()
@@ -41,7 +41,7 @@ class Pointing:
             self.end()
         if self.row is None:
             return
-        # As if looks were as common as choices, or a rule that expected none would find none.
+        # Weigh them as if looks were as common as choices, or a decoder that expected none would find none.
         looked, wanted = float(looking[self.row]) / (min(belief.looks, 1.0) or 1.0), float(intent[self.row])
         if pointed[self.row] > states.SURELY_THERE:
             self._only_looked = max(0.0, (looked - wanted) / (looked + wanted))
@@ -54,7 +54,7 @@ class Pointing:
             self._followed_s = now_s
 
     def end(self) -> None:
-        """With no choice. It counts only as far as it seemed a look, so a choice that failed hardly does."""
+        """Stop pointing, with no choice. Only a seeming look adds restlessness, so a failed choice hardly does."""
         self.restlessness += self._only_looked * 60 / states.RESTLESS_FOR_S
         self.looks_since_choice += self._only_looked
         self.row, self._only_looked, self._late_nats, self.seems_a_try = None, 0.0, 0.0, False

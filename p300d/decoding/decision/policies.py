@@ -1,4 +1,4 @@
-"""What is expected of a screen beforehand, and what a choice on it may risk. A risk is the only threshold there is."""
+"""Sets the priors of each kind of screen, and what a choice on it may risk. A risk is dynamic stopping's threshold."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -32,7 +32,7 @@ class Kind(Enum):
 
 
 class Risk(NamedTuple):
-    """The most chance that a choice was not meant."""
+    """A risk is the greatest probability that a choice was not meant at which it is still made."""
 
     counted: float
     with_go: float
@@ -55,8 +55,8 @@ ANSWER = Policy(1 - RISKS[Kind.ANSWER].counted, 0.5, BEGINS, looks=0.1, restless
 STEP = Policy(0.95, looks=0.05)  # of an item that repeats: they were counting a moment ago, and a step is soon undone
 POLICIES = {"command": COMMAND, "letter": LETTER}
 
-# Where Go is needed. Noise seldom mimics two cells in turn, so it can begin twice as readily; and it tells looking
-# from choosing so cheaply that it can expect about as many looks as there are.
+# This holds where Go is needed. Noise seldom resembles two cells in turn, so a choice can begin twice as readily; and
+# Go tells looking from choosing so cheaply that the decoder can expect about as many looks as there are.
 WITH_GO = Policy(1 - RISKS[Kind.COMMAND].with_go, 0.75, 2 * BEGINS, looks=0.18, restless_looks=0.55, darting_looks=15.0)
 UNWARY_SHARE = 0.07  # of a policy's looks, for a recording made on cue, where nobody has been seen to stare
 UNWARY_STARTER_SHARE = 0.0003  # and it learns no more: to other people's late responses, a choice often seems a look
@@ -66,7 +66,7 @@ STARTER_RISK, STARTER_RISK_WITHOUT_GAZE = 0.002, 0.0001
 
 @dataclass(frozen=True)
 class Offer:
-    """One selection, as the decoder is told of it. Cells go by their ids."""
+    """An offer describes one selection to the decoder. Cells go by their ids."""
 
     cells: tuple[str, ...]  # all that flash
     policy: Policy

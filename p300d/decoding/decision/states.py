@@ -1,17 +1,17 @@
-"""What a person may be doing, and how one thing leads to another. Rates are chances a flash, 0.175 s on the grid."""
+"""Lists what a person may be doing, and the moves between. Rates are chances a flash, at the grid's SOA of 0.175 s."""
 
 from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
 
 class State(IntEnum):
-    """Each is about one cell."""
+    """These are the hidden states. Each is kept for every cell."""
 
     IDLE = 0  # eyes elsewhere: no flash draws a response
     LOOKING = 1  # the cell's flashes draw the early response
     CHOOSING = 2  # they count the cell: its flashes draw the late response too
     GOING = 3  # they count Go, for the sake of this cell
-    RETRYING = 4  # Go was not heard, so they count the cell again
+    RETRYING = 4  # Go was not detected, so they count the cell again
     LINGERING = 5  # they still count what they have just chosen
 
 
@@ -22,7 +22,7 @@ class To(Enum):
 
 
 class Rate(Enum):
-    """Those that are not constant."""
+    """These stand for the rates that are not constant."""
 
     BEGINS = auto()  # the policy's hazard
     GLANCES = auto()  # that, times the looks for each choice
@@ -66,13 +66,13 @@ STAYS_PUT = 0.8  # the chance that the eyes are still where they were as a new s
 HAS_LET_GO = 3e-4  # the belief in lingering, below which it is no threat to any risk
 DOUBT = 0.01  # given back to idling when a leader is refused: it keeps its lead, but another can overcome it
 
-# The belief in a cell. A ring that comes sooner sends a tired person to Go before it can hear them there.
+# The belief in a cell. A ring that comes sooner sends a tired person to Go before it can detect them there.
 RING_FROM = 0.8
 RING_FOR_A_SWITCH = 0.5  # a press needs no more evidence, and a wrong ring only goes unanswered
 RING_DOWN_TO = 0.05  # far below, so that the ring is steady
 SURELY_THERE = 0.95  # the belief in a cell, short of which a look may be mere noise
 DARTING_SHARE = 0.05  # of the time, for all that is known of the person, in which the eyes dart about
-PACE_CHANGES = 0.175 / 120  # what the eyes have lately done says little after two minutes
+MODE_CHANGES = 0.175 / 120  # between calm and darting: what the eyes have lately done says little after two minutes
 REACTION_S = 0.5  # from the evidence for a ring to the first flash that could find the eyes on Go
 RESTLESS_FOR_S = 180.0  # the memory for looks that led nowhere. One minute would hold too few to count on.
 RESTLESS_AFTER_CHOICE = 0.75  # of what it was: someone who is at work looks about less

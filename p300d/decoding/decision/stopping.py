@@ -1,4 +1,4 @@
-"""Takes an item once the doubt about it is within its risk."""
+"""Dynamic stopping ends a selection as soon as the doubt about the leading item is within that item's risk."""
 
 from collections.abc import Callable
 
@@ -17,7 +17,7 @@ _LOOK_INTEREST = 0.1  # against a choice's: a gaze may rest for hours, and need 
 
 
 class DynamicStopping:
-    """For one person, from one selection to the next. A `wary` one expects a resting gaze before it has seen any."""
+    """It follows one person through many selections. A `wary` one expects a resting gaze before it has seen any."""
 
     def __init__(self, wary: bool, personal: bool, needs_gaze: bool) -> None:
         self.personal, self._wary, self._needs_gaze = personal, wary, needs_gaze
@@ -38,14 +38,14 @@ class DynamicStopping:
             self.belief.risks = np.minimum(self.belief.risks, most)
 
     def looks(self, policy: Policy) -> float:
-        """The mere looks to expect for each choice."""
+        """Return how many mere looks to expect for each choice."""
         if not (self._wary or self.personal):
             return policy.looks * policies.UNWARY_STARTER_SHARE
         looks = policy.looks + policy.restless_looks * self.pointing.restlessness
         return looks if self._wary else looks * policies.UNWARY_SHARE
 
     def eyes_at(self, rows: list[int]) -> Eyes:
-        """Of a flash of these cells."""
+        """Return where the eyes are believed to be, in relation to a flash of these cells."""
         looking = float(self.belief.states[State.LOOKING, rows].sum())
         elsewhere = max(0.0, 1 - float(self.belief.eyes()[rows].sum()))
         may_rest = self._wary and self._needs_gaze and self.personal
@@ -53,7 +53,7 @@ class DynamicStopping:
         return Eyes(elsewhere, looking * (looking > states.SURELY_THERE), overlapped)
 
     def judge(self, flashes: int, now_s: float, is_artefact: Callable[[int], bool]) -> tuple[int | None, float]:
-        """After each flash: the cell that is taken, if any, and the belief that the leader is asked for."""
+        """Decide whether to stop. Return the cell taken, if any, and the belief that the leader is asked for."""
         belief, pointing, leader = self.belief, self.pointing, self.belief.leader()
         doubt, risk = max(0.0, 1 - float(belief.asked_for()[leader])), float(belief.risks[leader])
         is_sure = doubt <= risk and bool(belief.choosable[leader])
@@ -71,7 +71,7 @@ class DynamicStopping:
         return leader if is_sure else None, 1 - doubt
 
     def interest(self) -> Floats:
-        """(cells,): how much each needs flashing."""
+        """Return how much each cell needs flashing, (cells,)."""
         belief, intent = self.belief, self.belief.intent()
         interest: Floats = intent + _LOOK_INTEREST * belief.states[State.LOOKING] + belief.states[State.LINGERING]
         if belief.go is not None and (ring := self.pointing.ring(belief)) is not None:

@@ -1,4 +1,4 @@
-"""Why a selection ended as it did, in words."""
+"""Explains in words why a selection ended as it did."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _DOING = {
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """The moment of a choice; or, where there was none, the moment at which one came nearest."""
+    """A trace records the moment of a choice or, where there was none, the moment at which one came nearest."""
 
     cells: Sequence[str]
     states: Floats  # the belief then, (states, cells)
@@ -34,7 +34,7 @@ class Trace:
     refusals: int = 0  # in the whole selection: times that a sure leader was taken for an artefact
 
     def rival(self) -> tuple[State, int, float]:
-        """What most of the doubt was for: its state, cell and chance."""
+        """Return the state, the cell and the probability of the explanation that holds most of the doubt."""
         others = self.states.copy()
         others[State.CHOOSING if self.ringed_s is None else State.GOING : State.LINGERING, self.row] = 0
         others[State.IDLE, 0], others[State.IDLE, 1:] = others[State.IDLE].sum(), 0
@@ -42,17 +42,13 @@ class Trace:
         return State(int(state)), int(row), float(others[state, row])
 
     def words(self, name: Callable[[str], str] = str) -> str:
-        """`name` gives the word for a cell's id, so that a caller can keep the person's writing out."""
+        """Put the trace in words. `name` gives the word for a cell's id, so that a caller can hide what was written."""
         state, row, chance = self.rival()
         item, other = ("Go" if self.cells[each] == GO_ID else name(self.cells[each]) for each in (self.row, row))
         is_sure = self.doubt <= self.risk
-        ring = (
-            ""
-            if self.ringed_s is None
-            else f", {self.ringed_s:.1f} s after its ring"
-            if self.ringed_s
-            else ", unringed"
-        )
+        ring = ""
+        if self.ringed_s is not None:
+            ring = f", {self.ringed_s:.1f} s after its ring" if self.ringed_s else ", unringed"
         words = (
             f"At flash {self.flashes}{ring}, {item} {'was sure enough' if is_sure else 'came nearest'}: "
             f"the doubt that it was meant was {self.doubt:.2g}, and it may risk {self.risk:.2g}. "

@@ -1,4 +1,4 @@
-"""The EEG that responses are buried in, described by its covariance at each lag: (bins, channels, channels)."""
+"""Models the background EEG that responses are buried in, by its covariance at each lag: (bins, channels, channels)."""
 
 from collections import deque
 from statistics import median_high
@@ -23,7 +23,7 @@ _FLAT = 1e-3  # of the usual power: no EEG
 
 
 def lag_covariances(epochs: Floats) -> Floats:
-    """Summed over (n, channels, bins). Dividing every lag by all the bins tapers it, and keeps the whole positive."""
+    """Sum the lag covariances of (n, channels, bins). Dividing each lag by all the bins tapers it, to stay positive."""
     count, channels, bins = epochs.shape
     cross = np.zeros((bins + 1, channels, channels), complex)
     for start in range(0, count, _LARGEST_BATCH):  # in pieces that fit the processor's cache
@@ -34,7 +34,7 @@ def lag_covariances(epochs: Floats) -> Floats:
 
 
 def block_toeplitz(lags: Floats) -> Floats:
-    """The covariance of a flattened epoch, if the background is stationary (Sosulski and Tangermann, 2022)."""
+    """Return the covariance of a flattened epoch, if the background is stationary (Sosulski and Tangermann, 2022)."""
     bins, channels, _ = lags.shape
     both_ways = np.concatenate([lags[:0:-1].transpose(0, 2, 1), lags])
     steps = np.arange(bins)
@@ -43,7 +43,7 @@ def block_toeplitz(lags: Floats) -> Floats:
 
 
 def filtered_power(lags: Floats, weights: Floats) -> float:
-    """The variance of the background through `weights` (channels, bins)."""
+    """Return the variance of the background through `weights` (channels, bins)."""
     by_lag = (lags * lag_covariances(weights[None])).sum(axis=(1, 2)) * len(lags)
     return float(2 * by_lag.sum() - by_lag[0])
 
@@ -73,12 +73,12 @@ class Whitening:
         return epochs
 
     def power(self, lags: Floats) -> float:
-        """The mean square of a whitened epoch of that background."""
+        """Return the mean square of a whitened epoch of that background."""
         course = (lags * (self.across @ self.across)).sum(axis=(1, 2))[:, None, None]
         return float((block_toeplitz(course) * (self.along @ self.along)).sum()) / lags[..., 0].size + 1e-12
 
     def level(self, epoch: Floats) -> float:
-        """The mean square of one epoch once whitened, less any single loud source: `tame` deals with that."""
+        """Return the mean square of one epoch once whitened, less any single loud source: `tame` deals with that."""
         white = self.apply(epoch)
         variances = np.linalg.eigvalsh(white @ white.T if len(white) < white.shape[1] else white.T @ white)
         if len(variances) > 2:
@@ -86,7 +86,7 @@ class Whitening:
         return float(variances.sum()) / white.size
 
     def covariance(self) -> Floats:
-        """Of a flattened whitened epoch, shrunk towards one time course for all channels."""
+        """Return the covariance of a flattened whitened epoch, shrunk towards one time course for all channels."""
         bins, channels, _ = self._lags.shape
         share = min(1.0, channels / _SEPARABLE_AT_CHANNELS)
         lags = (1 - share) * self._lags + share * self._course * np.eye(channels)
@@ -96,7 +96,7 @@ class Whitening:
         return (self.along @ half_white).reshape(channels * bins, -1)
 
     def tame(self, white: Floats, power: float) -> tuple[Floats, Floats]:
-        """Whitened epochs (n, channels, bins) without their artefacts, and how calm each then is, (n,) from 0 to 1.
+        """Return whitened epochs (n, channels, bins) without artefacts, and how calm each then is, (n,) from 0 to 1.
 
         A blink or a loose electrode fills one direction across the channels. That direction is turned down, and the
         others keep their evidence. What is loud everywhere counts for less, but no limit in µV locks anyone out.
@@ -132,7 +132,7 @@ class Background:
         self._take_shape(lags)
 
     def add(self, epoch: Floats) -> bool:
-        """True when `lags` has changed."""
+        """Take in an epoch, and return whether `lags` has changed."""
         level = self._whitening.level(epoch) / self._power
         if level < _FLAT * self._usual:
             return False

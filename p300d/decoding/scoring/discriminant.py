@@ -1,4 +1,4 @@
-"""The default scorer: a filter matched to the person's response, against their background.
+"""The default classifier scores a flash's epoch by a filter matched to the person's response: a linear discriminant.
 
 The model holds the response and the background, not weights. So the weights can be solved afresh for whichever
 electrodes work, for today's background, and for each delay. Its arrays:
@@ -9,7 +9,7 @@ electrodes work, for today's background, and for each delay. Its arrays:
   learnt (channels, bins)          the response as seen in use, over `learnt_targets` () flashes
 and, where it has them:
   late_share ()                    how much of a target's held-out score its late score matches
-  tally (4,)                       the held-out scores of its lessons (scales.py)
+  tally (4,)                       the held-out scores of its pseudo-labelled epochs (scales.py)
   kind_patterns (kinds, channels, sources), kind_courses (kinds, sources, bins)
                                    a starter's further responses, each to another kind of stimulus
 """
@@ -38,8 +38,8 @@ _JITTER /= _JITTER.sum(axis=0)
 
 
 @dataclass(frozen=True)
-class Adaptation:
-    """How far a model follows today's background instead of its own."""
+class BackgroundTracking:
+    """These say how far a model follows today's background instead of its own."""
 
     trust_epochs: int  # what its own counts for at first
     # Today's background holds today's responses too. A filter fitted to it alone would cancel the part of them that
@@ -50,13 +50,13 @@ class Adaptation:
     least_power: float
 
 
-PERSONAL = Adaptation(trust_epochs=500, own_share=0.8, least_power=1.0)
-BORROWED = Adaptation(trust_epochs=8, own_share=0.5, least_power=0.05)
+PERSONAL = BackgroundTracking(trust_epochs=500, own_share=0.8, least_power=1.0)
+BORROWED = BackgroundTracking(trust_epochs=8, own_share=0.5, least_power=0.05)
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """What a scorer makes of n epochs."""
+    """A reading holds the scores of n epochs."""
 
     scores: Floats  # (n, delays)
     calm: Floats  # (n,): 1, or less for an epoch that is loud and so counts for less
@@ -70,7 +70,7 @@ def background_of(arrays: Mapping[str, Floats], rows: Sequence[int]) -> Floats:
 
 
 def narrowed(model: Model, rows: Sequence[int]) -> Model:
-    """A default model on only those of its channels."""
+    """Return a default model that has only those of its channels."""
     arrays, channels = dict(model.scorer.arrays), tuple(model.channels[row] for row in rows)
     arrays |= {name: arrays[name][rows] for name in ("baseline", "response", "learnt")}
     arrays["lags"] = background_of(arrays, rows)
@@ -82,7 +82,7 @@ def narrowed(model: Model, rows: Sequence[int]) -> Model:
 
 
 class Discriminant:
-    """For the model's channels `rows`. Scores are in standard deviations of the background, 0 for the baseline.
+    """Scores epochs of the model's channels `rows`, in standard deviations of the background from the baseline.
 
     `today` is the background now, if known.
     """
@@ -93,9 +93,9 @@ class Discriminant:
         rows: Sequence[int],
         bin_hz: float,
         today: Floats | None = None,
-        adaptation: Adaptation = PERSONAL,
+        tracking: BackgroundTracking = PERSONAL,
     ) -> None:
-        share, least_power = adaptation.own_share, adaptation.least_power
+        share, least_power = tracking.own_share, tracking.least_power
         own = lags = background_of(arrays, rows)
         if today is not None:
             before = Whitening(own)
@@ -125,7 +125,7 @@ class Discriminant:
         self.set_loudness(1.0)
 
     def set_loudness(self, loudness: float) -> None:
-        """For a background of that many times today's power. This needs no solving."""
+        """Rescale the scores for a background of that many times today's power. This needs no solving."""
         if loudness != self._loudness:
             self._loudness, self._power = loudness, max(loudness * self._powers[0], self._powers[1])
             self._deviations = np.sqrt(np.maximum(loudness * self._variances[0], self._variances[1]))
@@ -134,8 +134,8 @@ class Discriminant:
             self.separation = float(separations[0])
             self._sharpness = separations.clip(1.0, 4.0)[:, None]
 
-    def read(self, epochs: Floats) -> Reading:
-        """`epochs` is (n, rows, bins), in µV."""
+    def score(self, epochs: Floats) -> Reading:
+        """Score `epochs`, (n, rows, bins) in µV, at each delay: by the whole response, and by its late part alone."""
         white = self.whitening.apply(epochs - self.baseline)
         tamed, calm = self.whitening.tame(white, self._power)
         matches = (tamed.reshape(len(epochs), -1) @ self._weights).reshape(len(epochs), *self._offsets.shape)
@@ -144,27 +144,6 @@ class Discriminant:
         return Reading(scores[:, 0], calm, white / self._power**0.5, scores, matches[:, 1] @ _JITTER)
 
     def tamed(self, epochs: Floats) -> tuple[Floats, Floats]:
-        """The epochs less the baseline and their artefacts, in µV, and how calm each is."""
+        """Return the epochs less the baseline and their artefacts, in µV, and how calm each is."""
         white, calm = self.whitening.tame(self.whitening.apply(epochs - self.baseline), self._power)
         return self.whitening.undo(white), calm
-
-
-def check_arrays(arrays: Mapping[str, Floats], channels: int, bins: int) -> None:
-    waveform = (channels, bins)
-    shapes = {"lags": (bins, channels, channels), "targets": (), "learnt_targets": ()}
-    optional = {"late_share": (), "tally": (4,)}
-    shapes |= {name: shape for name, shape in optional.items() if name in arrays}
-    if "kind_patterns" in arrays:
-        kinds, _, sources = arrays["kind_patterns"].shape
-        shapes |= {"kind_patterns": (min(kinds, 16), channels, sources), "kind_courses": (kinds, sources, bins)}
-    for name, shape in (shapes | dict.fromkeys(("baseline", "response", "learnt"), waveform)).items():
-        if arrays[name].shape != shape:
-            raise ValueError(f"its {name} has the wrong shape")
-    if channels * bins > 4096 or arrays["targets"] <= 0 or arrays["learnt_targets"] < 0:
-        raise ValueError("its sizes are out of range")
-    if any(np.abs(arrays[name]).max() > 1e3 or arrays[name].flat[0] < 0 for name in optional if name in arrays):
-        raise ValueError("its held-out scores are out of range")
-    one_way = np.fft.rfft(arrays["lags"], 2 * bins, axis=0)
-    spectrum = np.linalg.eigvalsh(one_way + one_way.conj().transpose(0, 2, 1) - arrays["lags"][0])
-    if spectrum.min() < -1e-5 * spectrum.max():
-        raise ValueError("its background is no covariance")

@@ -1,4 +1,4 @@
-"""Up to about 0.29 s the response is largely the eye's, and comes from a resting gaze too."""
+"""Separates the late response (the P300) from the visual evoked potential before 0.29 s, which a gaze alone evokes."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -18,7 +18,7 @@ _RATE_HZ = 500.0
 
 @lru_cache(maxsize=4)
 def _pulses(bin_hz: float, bins: int, last_s: float) -> tuple[Floats, Floats]:
-    """When each is, (pulses,), and how it looks in an epoch, (pulses, bins): the filter gives it a long, late tail."""
+    """Return each pulse's time, (pulses,), and its shape in an epoch, (pulses, bins), with the filter's long tail."""
     front_end = replace(DEFAULT_FRONT_END, bin_hz=bin_hz, bins=bins)
     peaks_s, times_s = np.arange(_BEGINS_S, last_s, _STEP_S), np.arange(-1, front_end.edges_s[-1] + 1, 1 / _RATE_HZ)
     pulses = np.exp(-0.5 * ((times_s[:, None] - peaks_s) / (_STEP_S / 2)) ** 2)
@@ -27,7 +27,7 @@ def _pulses(bin_hz: float, bins: int, last_s: float) -> tuple[Floats, Floats]:
 
 
 def whole_and_late_weights(shapes: Floats, latencies_s: Floats, whitening: Whitening, bin_hz: float) -> Floats:
-    """(2, responses, latencies, features), matched to whitened responses (responses, latencies, features).
+    """Return whole and late weights, (2, *shapes.shape), matched to whitened `shapes` (responses, latencies, features).
 
     The late weights are the best that are blind to any early waveform at all: a model never knows its exact shape.
     """

@@ -11,7 +11,7 @@ from p300d.decoding.scoring.scales import current_scale
 _LEAST_LATE_SHARE = 0.25  # a resting gaze gives nearly that
 CLEAR_LATE_SHARE = 0.38  # halfway from there to the usual
 _LEAST_LATE_SEPARATION = 0.62  # below this, asking for it would lock the person out
-_GUARDED = 0.82  # the least late separation asked of a starter, or one false lesson could take its guard down
+_GUARDED = 0.82  # the least late separation asked of a starter, or one false pseudo-label could take its guard down
 # In use there is less late gain than a calibration shows, and it differs less between people: this share, plus this.
 _GAIN_KEPT, _GAIN_ADDED = 0.28, 0.4
 _AMPLE_GAIN = 1.3  # all beyond this is asked for in use, as a large response gives a large stare too
@@ -23,7 +23,7 @@ _NOISE_KEPT = 0.2  # of an average's noise, the part that is late and outlasts d
 
 
 def late_share(model: Model, discriminant: Discriminant) -> float:
-    """How much of a target's score the late score matches. `discriminant` is the model's, on all its channels."""
+    """Return how much of a target's score the late score matches. `discriminant` is the model's, on all channels."""
     arrays = model.scorer.arrays
     if "late_share" in arrays:
         return float(arrays["late_share"])
@@ -34,15 +34,15 @@ def late_share(model: Model, discriminant: Discriminant) -> float:
 
 
 def _unmeasured_share(arrays: Mapping[str, Floats], late: float, whole: float) -> float:
-    """For a model from before the share was measured: part of what its response shows is its average's noise."""
+    """Estimate the share for a model file that lacks it. Part of what its response shows is its average's noise."""
     noise = _NOISE_KEPT * arrays["response"].size / float(arrays["targets"])
     return min(1.0, max(0.0, late**2 - noise) / (late + 1e-9) * whole / max(whole**2 - noise, 1e-9))
 
 
 def late_scale_of(scale: ScoreScale, share: float, model: Model, in_use: bool) -> ScoreScale | None:
-    """How to read levelled late scores: counted against looked at. `scale` is the model's, with what it has learnt.
+    """Return the scale that reads levelled late scores as counted against looked at. `scale` is the model's, adapted.
 
-    None for a person who has too little late response, and had when calibrated.
+    It is None for a person who has too little late response, and had too little when calibrated.
     """
     if share < _LEAST_LATE_SHARE or share * max(scale.separation, model.scale.separation) < _LEAST_LATE_SEPARATION:
         return None

@@ -1,5 +1,6 @@
-"""A response shares noise with its baseline, and both drift. So scores are measured from their running mean, and by
-their running spread."""
+"""Measures scores from their running mean and by their running spread, as a response and its baseline both drift.
+their running spread.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -21,7 +22,7 @@ _USUAL_LOOK, _MOST_LOOK = 0.1, 0.6  # the late score of a flash that is only loo
 
 
 class Eyes(NamedTuple):
-    """The belief about a flash, before its scores are known."""
+    """These are the probabilities of where the eyes were during a flash, before its scores are known."""
 
     elsewhere: float = 0.0
     resting: float = 0.0  # on it, where that is plain
@@ -47,7 +48,7 @@ class Level:
         self._variance = _Mean(np.ones(1), _SPREAD_TRUST_FLASHES, _SPREAD_MEMORY_FLASHES)  # in the model's spreads
 
     def follow(self, reading: Reading, scale: ScoreScale, eyes: Eyes) -> None:
-        """Of one epoch."""
+        """Take in the reading of one epoch."""
         assert reading.each is not None and reading.late is not None
         calm, usual = float(reading.calm[0]), scale.centre - scale.separation * scale.spread / 2
         whole, plain = reading.each[0] - usual, eyes.elsewhere - (1 - _OVERLAPPED_WORTH) * eyes.overlapped
@@ -59,12 +60,12 @@ class Level:
             self._resting.add(reading.late[0] - self._late.value, eyes.resting * calm)
 
     def rescaled(self, scale: ScoreScale) -> ScoreScale:
-        """For the scatter that the scores have today. What attention adds to them stays as it was."""
+        """Return the scale for the scatter that the scores have today. What attention adds to them stays as it was."""
         share = max(_LEAST_SPREAD, float(self._variance.value[0]) ** 0.5)
         return replace(scale, spread=scale.spread * share, separation=scale.separation / share)
 
     def levelled(self, reading: Reading, whole_too: bool, from_rest: bool) -> Reading:
-        """`from_rest` measures the late score from what this person's look gives, where nothing else stops a stare."""
+        """Subtract the running means, and with `from_rest` this person's look too, if nothing else stops a stare."""
         assert reading.each is not None and reading.late is not None
         whole, late = self._whole.value, self._late.value
         if from_rest:

@@ -1,4 +1,4 @@
-"""Mean shift that follows the minimum spanning tree of its neighbourhood (Zhang et al., 2012)."""
+"""Classifies by mean shift that follows the minimum spanning tree of its neighbourhood (Zhang et al., 2012)."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _SETTLED = 0.02  # a step shorter than this share of the neighbourhood's radius
 def shifted_votes(
     points: Floats, samples: Floats, votes: Floats, *, guided: bool = True, hidden: Bools | None = None
 ) -> Floats:
-    """Each of `points` (n, d) climbs the density of `samples` (m, d). Gives the mean of `votes` (m,) where it stops.
+    """Let each of `points` (n, d) climb the density of `samples` (m, d). Return the mean `votes` (m,) where it stops.
 
     Not `guided`, it is plain mean shift. `hidden` (n, m) keeps samples from a point, for cross-validation.
     """
@@ -39,7 +39,7 @@ def shifted_votes(
 
 
 def same_side(neighbours: Floats, own: Ints) -> Bools:
-    """Which of `neighbours` (n, k, d) are on the side of the one numbered `own` (n,), once their tree is cut.
+    """Mark the `neighbours` (n, k, d) that are on the side of the one numbered `own` (n,), once their tree is cut.
 
     The tree's diameter is its longest path. Branches off it are deep within a cluster and shallow between two, so
     the cut is at the deepest valley of branch depth. Without a valley there is one cluster, and no cut.
@@ -66,7 +66,7 @@ def same_side(neighbours: Floats, own: Ints) -> Bools:
 
 
 def tree_paths(nodes: Floats) -> Floats:
-    """The length of the path between every two of `nodes` (n, k, d) in their minimum spanning tree, by Prim."""
+    """Return the path lengths between every two of `nodes` (n, k, d) in their minimum spanning tree, by Prim."""
     products = nodes @ nodes.transpose(0, 2, 1)
     squares = np.diagonal(products, axis1=1, axis2=2)
     distances = np.sqrt(np.maximum(squares[:, :, None] + squares[:, None, :] - 2 * products, 0))

@@ -1,4 +1,4 @@
-"""Applies the scorers of the published methods (training/methods/), in NumPy alone.
+"""Applies the scorers of the published methods (research/methods/), in NumPy alone.
 
 Each takes its arrays and epochs (n, channels, bins) in µV. It gives (n,) scores, above 0 for a likely target.
 """
@@ -14,7 +14,7 @@ Arrays = Mapping[str, Floats]
 
 
 def prepare(arrays: Arrays, epochs: Floats) -> Floats:
-    """Feature vectors, (n, features), through those of these steps whose arrays are present."""
+    """Return feature vectors, (n, features), made by those of these steps whose arrays are present."""
     if "montage" in arrays:  # (channels out, channels in): re-referencing
         epochs = arrays["montage"] @ epochs
     if "limits_uv" in arrays:  # (2, channels): winsorising
@@ -28,13 +28,13 @@ def prepare(arrays: Arrays, epochs: Floats) -> Floats:
 
 
 def _between(values: Floats, low: Floats, high: Floats) -> Floats:
-    """-1 at `low` and 1 at `high`; 0 for a flat channel."""
+    """Scale the values to -1 at `low` and 1 at `high`. A flat channel gives 0."""
     scaled: Floats = (2 * values - low - high) / np.maximum(high - low, 1e-6)
     return scaled
 
 
 def sub_band_statistics(coefficients: Floats, sub_bands: Floats) -> Floats:
-    """Mean magnitude, power and deviation: (n, channels, bands, 3). `sub_bands` (coefficients, bands) averages each."""
+    """Return mean magnitude, power and deviation, (n, channels, bands, 3). `sub_bands` is (coefficients, bands)."""
     power = coefficients**2 @ sub_bands
     deviation = np.sqrt(np.maximum(power - (coefficients @ sub_bands) ** 2, 0))
     return np.stack([np.abs(coefficients) @ sub_bands, power, deviation], axis=-1)

@@ -1,6 +1,6 @@
-"""What held-out scores say of a default model: how to read its scores, and how quick it will be.
+"""Works out from a default model's held-out scores how to read its scores, and how quick it will be.
 
-A model that learns keeps a `tally` of the scores that each lesson had before it was learnt from.
+A model that adapts keeps a `tally` of the scores that pseudo-labelled epochs had before it adapted to them.
 """
 
 import math
@@ -19,12 +19,12 @@ DEGREES = 12.0
 _STARTER_WORTH = 10.0  # in target flashes: what its cautious scale counts for beside a tally
 _LEAST_TARGETS, _CONVINCING = 22.0, 9.0
 # The menu for which the time of a command is foretold.
-_ITEMS, _INTERVAL_S, _EPOCH_S = 7, 0.175, 0.8
+_ITEMS, _SOA_S, _EPOCH_S = 7, 0.175, 0.8
 
 
 @dataclass(frozen=True)
 class Tally:
-    """Running means of held-out scores, over about the last `targets` target flashes."""
+    """A tally holds running means of held-out scores, over about the last `targets` target flashes."""
 
     targets: float = 0.0
     centre: float = 0.0
@@ -49,7 +49,7 @@ class Tally:
 
 
 def current_scale(model: Model) -> ScoreScale:
-    """The model's own, moved toward what its lessons have shown. A calibration keeps half the say here too."""
+    """Return the model's scale, moved toward its tally. A calibration always keeps at least half the say."""
     tally, own = Tally.of(model), model.scale
     if not tally.targets or not own.separation:
         return own
@@ -60,26 +60,26 @@ def current_scale(model: Model) -> ScoreScale:
 
 
 def is_convincing(scale: ScoreScale, targets: float) -> bool:
-    """Whether held-out scores of that many target flashes suffice for a personal model, cued or not."""
+    """Tell whether held-out scores of that many target flashes suffice for a personal model, cued or not."""
     return targets >= _LEAST_TARGETS and scale.separation * math.sqrt(targets) >= _CONVINCING
 
 
 def seconds_per_command(gain_nats: float) -> float:
-    """Wald's estimate for a menu of seven items, from the mean evidence of a target flash."""
+    """Return Wald's estimate of a command's time on a menu of seven items, from a target flash's mean evidence."""
     if gain_nats <= 0:
         return NEVER_S
     odds = _ITEMS * COMMAND.idle_prior / (1 - COMMAND.idle_prior) / (1 - COMMAND.confidence)
-    return round(min((math.log(odds) / gain_nats + 0.2) * _ITEMS * _INTERVAL_S + _EPOCH_S, NEVER_S), 1)
+    return round(min((math.log(odds) / gain_nats + 0.2) * _ITEMS * _SOA_S + _EPOCH_S, NEVER_S), 1)
 
 
-def expected_gain(scale: ScoreScale) -> float:
-    """The mean evidence of a target flash, in nats, where scores fall as the scale says."""
+def expected_gain(scale: ScoreScale, caution: float) -> float:
+    """Return a target flash's mean evidence, in nats, where scores scatter by the scale's spread over `caution`."""
     offsets = np.linspace(-3, 3, 25)
-    targets = scale.separation / 2 + offsets / CAUTION
+    targets = scale.separation / 2 + offsets / caution
     return float(np.average(scale.log_ratios(targets), weights=np.exp(-0.5 * offsets**2)))
 
 
 def foretold(scale: ScoreScale, ranking: tuple[str, ...]) -> ModelQuality:
-    """The quality of a model whose scores fall as the scale says."""
+    """Return the quality of a model whose scores fall as the scale says."""
     auc = 0.5 + 0.5 * math.erf(scale.separation * CAUTION / 2)
-    return ModelQuality(auc, seconds_per_command(expected_gain(scale)), ranking)
+    return ModelQuality(auc, seconds_per_command(expected_gain(scale, CAUTION)), ranking)

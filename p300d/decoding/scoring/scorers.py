@@ -1,4 +1,4 @@
-"""Applies a model's scorer to epochs, whichever method made it."""
+"""Scores the epoch of each flash with a model's classifier, whichever method made it, and turns that into evidence."""
 
 import copy
 from collections.abc import Sequence
@@ -10,31 +10,24 @@ from p300d.decoding.model import Model, Scorer
 from p300d.decoding.paradigms import GRID, presentation_of
 from p300d.decoding.scoring.background import Background
 from p300d.decoding.scoring.delays import DELAYS_S, delaying_matrices
-from p300d.decoding.scoring.discriminant import (
-    BORROWED,
-    KIND,
-    PERSONAL,
-    Discriminant,
-    Reading,
-    background_of,
-    check_arrays,
-)
+from p300d.decoding.scoring.discriminant import BORROWED, KIND, PERSONAL, Discriminant, Reading, background_of
 from p300d.decoding.scoring.intent import CLEAR_LATE_SHARE, late_scale_of, late_share
-from p300d.decoding.scoring.level import UNKNOWN_EYES, Eyes, Level
+from p300d.decoding.scoring.level import Eyes, Level
 from p300d.decoding.scoring.published import SCORERS
+from p300d.decoding.scoring.responses import check_arrays
 from p300d.decoding.scoring.scales import current_scale
 from p300d.decoding.scoring.variants import Weighed, weigh
 
 
 def score_epochs(scorer: Scorer, epochs: Floats) -> Floats:
-    """A published method's scores, (n,), for (n, channels, bins) in µV."""
+    """Return a published method's scores, (n,), for epochs (n, channels, bins) in µV."""
     if scorer.kind not in SCORERS:
         raise ValueError(f'this p300d knows no scorer "{scorer.kind}"')
     return SCORERS[scorer.kind](scorer.arrays, epochs)
 
 
 class FixedScoring:
-    """A published method: it needs all its channels, and stays as it was trained."""
+    """Scores epochs by a published method, which needs all its channels and stays as it was trained."""
 
     strength = electrode_strength = 1.0
     late_scale = None  # its scores cannot be parted into early and late
@@ -45,33 +38,33 @@ class FixedScoring:
         self._advancing = delaying_matrices(-DELAYS_S, model.front_end.bin_hz, model.front_end.bins)
         self._advancing /= np.maximum(self._advancing.sum(axis=1, keepdims=True), 0.5)
 
-    def read(self, epoch: Floats) -> Reading:
+    def score(self, epoch: Floats) -> Reading:
         return Reading(score_epochs(self._scorer, epoch @ self._advancing)[None], np.ones(1))
 
-    def weigh(self, reading: Reading, eyes: Eyes = UNKNOWN_EYES, has_go: bool = False) -> Weighed:
+    def weigh(self, reading: Reading, eyes: Eyes, has_go: bool) -> Weighed:
         return weigh(reading, self._scale, None)
 
 
 class AdaptiveScoring:
-    """The default method on the model's channels `rows`, solved again as the background changes.
+    """Scores epochs by the default method on the model's channels `rows`, solved again as the background changes.
 
     `wary` says that the person is at home, and not following cues.
     """
 
-    def __init__(self, model: Model, rows: Sequence[int], wary: bool = False) -> None:
-        self.model, self.rows, self._wary = model, rows, wary
+    def __init__(self, model: Model, rows: Sequence[int], wary: bool) -> None:
+        self.model, self._wary = model, wary
         self._is_grid = presentation_of(model) == GRID
         trust_epochs = (PERSONAL if model.personal else BORROWED).trust_epochs
         self.background = Background(background_of(model.scorer.arrays, rows), trust_epochs)
         self._unseen: Floats | None = None  # by the background
         self._level = Level()
-        self.use(model)
+        self.use(model, rows)
 
-    def use(self, model: Model, rows: Sequence[int] | None = None) -> None:
-        """Changes to a model that has learnt something, and keeps the background. `rows` are the same electrodes."""
-        if not self.model.personal:  # each lesson changes its response much
+    def use(self, model: Model, rows: Sequence[int]) -> None:
+        """Change to a model that has adapted, and keep the background. `rows` are the same electrodes as before."""
+        if not self.model.personal:  # each adaptation changes its response much
             self._level = Level()
-        self.model, self.rows = model, self.rows if rows is None else rows
+        self.model, self.rows = model, rows
         arrays, bin_hz = model.scorer.arrays, model.front_end.bin_hz
         whole = ours = Discriminant(arrays, range(len(model.channels)), bin_hz)
         if len(self.rows) < len(model.channels):
@@ -87,7 +80,7 @@ class AdaptiveScoring:
         self._solve()
 
     def supposing(self, model: Model) -> "AdaptiveScoring":
-        """The same with a slightly other response, only to read with. `model` has just the channels `rows`."""
+        """Return a copy with a slightly different response, only to score with. `model` has only the `rows`."""
         other = copy.copy(self)
         other.model, other.rows = model, range(len(self.rows))
         other._level = Level(trust_flashes=1.0)  # nothing is known of this one's
@@ -97,18 +90,18 @@ class AdaptiveScoring:
 
     @property
     def strength(self) -> float:
-        """The share of the model's separation that these electrodes give today."""
+        """Return the share of the model's separation that these electrodes give today."""
         if not self.model.personal:  # whose amplitudes say little of this person's
             return float(self.electrode_strength / max(1.0, self.background.loudness) ** 0.5)
         return min(1.0, self.discriminant.separation / self._full_separation)
 
-    def read(self, epoch: Floats) -> Reading:
-        """`epoch` is (rows, bins), in µV."""
+    def score(self, epoch: Floats) -> Reading:
+        """Score one flash's epoch, (rows, bins) in µV."""
         self.follow_background()
         self._unseen = epoch - self.discriminant.baseline
-        return self.discriminant.read(epoch[None])
+        return self.discriminant.score(epoch[None])
 
-    def weigh(self, reading: Reading, eyes: Eyes = UNKNOWN_EYES, has_go: bool = False) -> Weighed:
+    def weigh(self, reading: Reading, eyes: Eyes, has_go: bool) -> Weighed:
         is_borne_out = self._wary and self._is_grid and self.model.personal and self.late_scale is not None
         scale = self._level.rescaled(self._scale) if is_borne_out else self._scale
         levelled = self._level.levelled(reading, self._levels_whole, from_rest=is_borne_out and not has_go)
@@ -127,7 +120,7 @@ class AdaptiveScoring:
         self._level.follow(reading, self._scale, eyes)
 
     def follow_background(self) -> None:
-        """Takes in the epoch last read. This may take a while, so it is left until that epoch has had its say."""
+        """Take in the epoch last scored. This may take a while, so it is left until that epoch has had its say."""
         if self._unseen is not None:
             epoch, self._unseen = self._unseen, None
             if self.background.add(epoch):
@@ -136,13 +129,13 @@ class AdaptiveScoring:
 
     def _solve(self) -> None:
         model, today = self.model, self.background.lags
-        adaptation = PERSONAL if model.personal else BORROWED
-        self.discriminant = Discriminant(model.scorer.arrays, self.rows, model.front_end.bin_hz, today, adaptation)
+        tracking = PERSONAL if model.personal else BORROWED
+        self.discriminant = Discriminant(model.scorer.arrays, self.rows, model.front_end.bin_hz, today, tracking)
         self.discriminant.set_loudness(self.background.loudness)
 
 
 def usual_sizes_uv(model: Model) -> Floats:
-    """Each channel's RMS in calibration, (channels,). All the same for a method that does not keep it."""
+    """Return each channel's RMS in calibration, (channels,). They are all 1 for a method that does not keep it."""
     if model.scorer.kind != KIND:
         return np.ones(len(model.channels))
     sizes_uv: Floats = np.sqrt(np.abs(np.diag(model.scorer.arrays["lags"][0]))) + 1e-9
@@ -150,13 +143,13 @@ def usual_sizes_uv(model: Model) -> Floats:
 
 
 def check_scorer(model: Model) -> None:
-    """Raises, while a model is being loaded, whatever its arrays would raise in use."""
+    """Raise, while a model is being loaded, whatever its arrays would raise in use."""
     count, bins = len(model.channels), model.front_end.bins
     with np.errstate(over="raise", invalid="raise", divide="raise"):
         if model.scorer.kind == KIND:
             check_arrays(model.scorer.arrays, count, bins)
             discriminant = Discriminant(model.scorer.arrays, range(count), model.front_end.bin_hz)
-            scores = discriminant.read(np.ones((2, count, bins))).scores[:, 0]
+            scores = discriminant.score(np.ones((2, count, bins))).scores[:, 0]
         else:
             scores = score_epochs(model.scorer, np.ones((2, count, bins)))
     if scores.shape != (2,) or not np.isfinite(scores).all():

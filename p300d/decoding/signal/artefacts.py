@@ -1,4 +1,4 @@
-"""Tells a response from a blink, twitch or clench that keeps following one item's flashes.
+"""Tells a response from a stimulus-locked artefact: a blink, twitch or clench that keeps following one item's flashes.
 
 Such an artefact can resemble the response enough to score a little each time, and that adds up. But it has one source,
 and is mostly unlike the response. So we average the item's epochs, take the response out, and look for one strong
@@ -15,8 +15,8 @@ _SHARE_OF_RESPONSE = 0.5  # may be left over too, as responses change from day t
 _NOISE_MARGIN = 1.3
 
 
-def is_stimulus_locked_artefact(white: Floats, responses: Floats, personal: bool, others: Floats | None = None) -> bool:
-    """`white` is an item's whitened epochs, (n, channels, bins); `responses` the response at each delay, flattened.
+def is_stimulus_locked_artefact(white: Floats, responses: Floats, personal: bool, others: Floats) -> bool:
+    """Test an item's whitened epochs, (n, channels, bins). `responses` is the response at each delay, flattened.
 
     `others` are the epochs of other flashes meanwhile. What they share with the item's is only the baseline's error,
     which beside a tired person's response would pass for a second source.
@@ -30,7 +30,7 @@ def is_stimulus_locked_artefact(white: Floats, responses: Floats, personal: bool
     flipped = np.tensordot(signs, capped - mean, 1) / count
     reach = float(np.sort(np.linalg.norm(flipped, 2, axis=(1, 2)))[1])  # np.median's first call imports for 30 ms
     noise = _NOISE_MARGIN * max(noise_edge / count, reach**2)
-    if others is not None and len(others) >= count:
+    if len(others) >= count:
         mean, noise = mean - _capped(others, noise_edge).mean(axis=0), noise * (1 + count / len(others))
     shapes = responses / (np.linalg.norm(responses, axis=1, keepdims=True) + 1e-12)
     amounts = shapes @ mean.ravel()
@@ -41,7 +41,7 @@ def is_stimulus_locked_artefact(white: Floats, responses: Floats, personal: bool
 
 
 def _capped(white: Floats, noise_edge: float) -> Floats:
-    """Each epoch's sources cut down to what noise could reach, so that one loud epoch cannot pass for a habit."""
+    """Cut each epoch's sources down to what noise could reach, so that one loud epoch cannot pass for a habit."""
     left, sizes, right = np.linalg.svd(white, full_matrices=False)
     capped: Floats = (left * np.minimum(sizes, noise_edge**0.5)[:, None]) @ right
     return capped

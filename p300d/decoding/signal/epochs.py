@@ -1,9 +1,11 @@
-"""What a model sees of a flash: the filtered signal after it, averaged into bins."""
+"""Defines the epoch, which is what a model sees of a flash: the filtered signal around it, averaged into bins."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from p300d.arrays import Floats
 from p300d.decoding.signal.filtering import Band
@@ -13,21 +15,21 @@ from p300d.errors import InputError
 
 @dataclass(frozen=True)
 class FrontEnd:
-    """Bins are laid out by time, not by sample, so that a model works at any sampling rate."""
+    """A front end is a filter and an epoch's bins. They go by time, so that a model works at any sampling rate."""
 
     band: Band
-    bin_hz: float
-    bins: int
-    start_s: float = 0.0
+    bin_hz: Annotated[float, Field(ge=4, le=500)]
+    bins: Annotated[int, Field(ge=1, le=512)]
+    start_s: Annotated[float, Field(ge=-0.5, le=1)] = 0.0
 
     @property
     def edges_s(self) -> Floats:
-        """(bins + 1,), from the flash's onset."""
+        """Return the bins' edges, (bins + 1,), from the flash's onset."""
         return self.start_s + np.arange(self.bins + 1) / self.bin_hz
 
     @property
     def after_onset(self) -> Floats:
-        """(bins,), rising from 0 to 1 over the 150 ms that the brain takes to tell a target from the rest."""
+        """Return a ramp, (bins,), from 0 to 1 over the 150 ms that the brain takes to tell a target from the rest."""
         return np.clip((self.edges_s[1:] - 0.5 / self.bin_hz) / 0.15, 0, 1)
 
     def check_rate(self, rate_hz: float) -> None:
@@ -38,17 +40,17 @@ class FrontEnd:
             )
 
 
-# From 0.19 s before the flash, which tells where the slow background was heading, to 0.81 s after.
+# Epochs run from 0.19 s before the flash, which tells where the slow background was heading, to 0.81 s after.
 DEFAULT_FRONT_END = FrontEnd(Band(0.5, 14, 2), bin_hz=32, bins=32, start_s=-0.1875)
 
 
 def edge_positions(front_end: FrontEnd, onsets_s: Floats, rate_hz: float) -> Floats:
-    """The bins' edges in samples, (onsets, bins + 1). Sample k covers the positions from k to k + 1."""
+    """Return the bins' edges in samples, (onsets, bins + 1). Sample k covers the positions from k to k + 1."""
     return (onsets_s[:, None] + front_end.edges_s) * rate_hz + 0.5
 
 
 def bin_means(filtered_uv: Floats, positions: Floats) -> Floats:
-    """(epochs, channels, bins) from (samples, channels) and positions (epochs, bins + 1) within those samples."""
+    """Average (samples, channels) between the positions (epochs, bins + 1), to give (epochs, channels, bins)."""
     sample = np.minimum(positions.astype(np.int64), len(filtered_uv) - 1)
     integral = np.cumsum(filtered_uv, axis=0)[sample] - (sample + 1 - positions)[..., None] * filtered_uv[sample]
     means = (integral[:, 1:] - integral[:, :-1]) / (positions[:, 1:] - positions[:, :-1])[..., None]
@@ -56,7 +58,7 @@ def bin_means(filtered_uv: Floats, positions: Floats) -> Floats:
 
 
 def find_channels(wanted: Sequence[str], present: Sequence[str]) -> list[int | None]:
-    """Where each wanted channel is among those present: under its own name in any case, or else any spelling of it."""
+    """Find each wanted channel among those present: under its own name in any case, or else any spelling of it."""
     columns = {name.strip().casefold(): column for column, name in enumerate(present)}
     found = [columns.get(name.strip().casefold()) for name in wanted]
     spare = {electrode(name): column for column, name in reversed(list(enumerate(present))) if column not in found}

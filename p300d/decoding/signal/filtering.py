@@ -1,10 +1,12 @@
-"""A causal band-pass in NumPy alone: SciPy's would cost the daemon 75 MB."""
+"""Filters the EEG with a causal band-pass in NumPy alone, as SciPy's would cost the daemon 75 MB."""
 
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from p300d.arrays import Bools, Floats
 
@@ -14,17 +16,17 @@ _LARGEST_SAMPLE_UV = 1e7  # beyond any amplifier's range, so as useless as NaN
 
 @dataclass(frozen=True)
 class Band:
-    """A Butterworth band-pass, or a Chebyshev type I when `ripple_db` is above 0. `order` is that of each slope."""
+    """A band-pass is a Butterworth, or a Chebyshev type I if `ripple_db` is above 0. `order` is that of each slope."""
 
-    low_hz: float
-    high_hz: float
-    order: int
-    ripple_db: float = 0.0
+    low_hz: Annotated[float, Field(ge=0.01, le=50)]
+    high_hz: Annotated[float, Field(le=200)]
+    order: Annotated[int, Field(ge=1, le=10)]
+    ripple_db: Annotated[float, Field(ge=0, le=6)] = 0.0
 
 
 @lru_cache(maxsize=32)
 def _block_matrix(band: Band, rate_hz: float) -> Floats:
-    """Maps [BLOCK first differences; state] to [BLOCK outputs; next state].
+    """Return the matrix that maps [BLOCK first differences; state] to [BLOCK outputs; next state].
 
     The filter runs as a sum of one-pole sections, which stays accurate at orders where a polynomial does not. One of
     its zeros at 0 Hz is left to the differencing, so a state of zero is the steady state of any electrode offset.
@@ -73,7 +75,7 @@ class BandPass:
         self._last_uv = np.full((1, channel_count), np.nan)
 
     def apply(self, samples_uv: Floats) -> tuple[Floats, Bools, Bools]:
-        """The filtered samples, which were missing, and which were flat or missing; all are (samples, channels)."""
+        """Return the filtered samples, which were missing, and which were flat or missing, all (samples, channels)."""
         missing = ~(np.abs(samples_uv) < _LARGEST_SAMPLE_UV)
         steps_uv = self._differences(samples_uv, missing)
         filtered_uv = np.empty_like(steps_uv)
@@ -92,7 +94,7 @@ class BandPass:
         return filtered_uv, missing, steps_uv == 0
 
     def _differences(self, samples_uv: Floats, missing: Bools) -> Floats:
-        """A missing sample repeats the one before it."""
+        """Return the step from each sample to the next. A missing sample repeats the one before it."""
         held_uv = np.concatenate([self._last_uv, samples_uv])
         if missing.any():
             source = np.zeros(held_uv.shape, np.int64)

@@ -23,7 +23,7 @@ class Cut(NamedTuple):
 
 
 class EpochStream:
-    """Times are signal time: samples pushed over the rate, straight through segments."""
+    """Cuts epochs from live signal. Times are signal time: samples pushed over the rate, straight through segments."""
 
     def __init__(self, front_end: FrontEnd, rate_hz: float, columns: Sequence[int]) -> None:
         self.count = 0
@@ -38,12 +38,12 @@ class EpochStream:
         self._reach_s = float(front_end.edges_s[0]), float(front_end.edges_s[-1])
 
     def span(self, onset_s: float) -> tuple[int, int]:
-        """The first sample that a flash's epoch needs, and the one after the last."""
+        """Return the first sample that a flash's epoch needs, and the one after the last."""
         start, end = ((onset_s + reach_s) * self._rate_hz + 0.5 for reach_s in self._reach_s)
         return math.floor(start), math.ceil(end)
 
     def push(self, samples_uv: Floats, new_segment: bool, needed_from: float) -> None:
-        """`needed_from` is the oldest sample that a flash still waits for."""
+        """Add samples. `needed_from` is the oldest sample that a flash still waits for."""
         if new_segment or self.count - self._tidied_at > _UNFILTERED_S * self._rate_hz:
             self._catch_up()
             needed_from = max(needed_from, self.count - _LONGEST_WAIT_S * self._rate_hz)
@@ -57,7 +57,7 @@ class EpochStream:
             self.count += len(samples_uv)
 
     def cut(self, onset_s: float) -> Cut | None:
-        """None where the signal is broken, forgotten or not here yet."""
+        """Return a flash's epoch, or None where the signal is broken, forgotten or not here yet."""
         start, end = self.span(onset_s)
         if start < self._first or end > self.count:
             return None

@@ -1,6 +1,5 @@
 """Runs methods and channel counts on the same folds."""
 
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -12,9 +11,9 @@ from p300d.decoding.offline import decode_recording
 from p300d.decoding.scoring.scorers import score_epochs
 from p300d.recording.types import Recording
 from p300d.research.compare.measures import Measures, Scored, measure
-from p300d.research.methods.montages import Channels
+from p300d.research.methods.by_name import find_method, train
 from p300d.training.examples import cut_epochs
-from p300d.training.fit import find_method, train
+from p300d.training.fit import Channels
 from p300d.training.folds import Fold, attended_examples
 from p300d.training.method import Method
 
@@ -38,7 +37,7 @@ def compare(
     vote: bool = False,
     on_step: Callable[[str], None] = lambda _: None,
 ) -> list[Entry]:
-    """Within a fold every method gets the same electrodes, picked from that fold's training part.
+    """Measure each method. In a fold they all get the same electrodes, picked from that fold's training part.
 
     `on_step` is told of each fit as it begins: one for each fold, method and choice of channels.
     """
@@ -59,7 +58,7 @@ def compare(
 
 
 def decoded(model: Model, tests: Sequence[Recording]) -> list[Scored]:
-    """The scores that `decode` prints."""
+    """Return the scores that `decode` prints."""
     return [
         Scored(selection, np.array(result.scores))
         for test in tests
@@ -68,23 +67,21 @@ def decoded(model: Model, tests: Sequence[Recording]) -> list[Scored]:
 
 
 def fitted(method: Method, channels: Sequence[str], fold: Fold) -> list[Scored]:
-    """A published method's own scores. `train` would fit it several times more, only to turn them into evidence."""
+    """Return a published method's own scores. `train` would fit it several times more, only to make them evidence."""
     examples = attended_examples(fold.train, method.front_end, channels)
     scorer = method.fit(examples.epochs, examples.is_target, examples.selection_ids)
     scored = []
     for test in fold.test:
         epochs, whole = cut_epochs(test, method.front_end, channels)
-        rows = defaultdict(list)
-        for row, flash in enumerate(test.flashes):
-            rows[flash.selection].append(row)
+        numbers = np.array([flash.selection for flash in test.flashes])
         for selection in test.selections():
-            mine = rows[selection.number]
+            mine = numbers == selection.number
             scored.append(Scored(selection, score_epochs(scorer, epochs[mine]) * whole[mine]))
     return scored
 
 
 def table(entries: Sequence[Entry]) -> list[list[str]]:
-    """The headings, then a row for each entry."""
+    """Return the headings, and then a row for each entry."""
     curve = entries[0].measures.curve
     shown = sorted({min(repetitions, len(curve)) - 1 for repetitions in _TABLE_REPETITIONS})
     times = [f"{curve[k].repetitions}× ({curve[k].seconds:.1f} s)" for k in shown]
@@ -93,13 +90,6 @@ def table(entries: Sequence[Entry]) -> list[list[str]]:
         measures = entry.measures
         shares = [measures.sensitivity, measures.specificity, *(measures.curve[k].accuracy for k in shown)]
         best = max(measures.curve, key=lambda point: point.bits_per_minute)
-        rows.append(
-            [
-                entry.method,
-                entry.channels,
-                f"{measures.auc:.3f}",
-                *(f"{share:.0%}" for share in shares),
-                f"{best.bits_per_minute:.1f} at {best.repetitions}×" if best.bits_per_minute else "chance",
-            ]
-        )
+        rate = f"{best.bits_per_minute:.1f} at {best.repetitions}×" if best.bits_per_minute else "chance"
+        rows.append([entry.method, entry.channels, f"{measures.auc:.3f}", *(f"{share:.0%}" for share in shares), rate])
     return rows

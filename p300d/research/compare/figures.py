@@ -1,30 +1,25 @@
-"""The report's figures, each as SVG."""
+"""Draws the comparison's figures, each as SVG."""
 
-import io
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator, PercentFormatter
-from scipy.stats import t, trim_mean
+from scipy.stats import trim_mean
 
 from p300d.arrays import Floats
 from p300d.decoding.model import DEFAULT_METHOD
-from p300d.decoding.signal.epochs import FrontEnd, find_channels
-from p300d.decoding.signal.filtering import Band
+from p300d.decoding.signal.epochs import find_channels
 from p300d.recording.types import Recording
 from p300d.research.compare.compare import Entry
 from p300d.research.compare.scalp import HEAD_RADIUS, interpolate, position
 from p300d.training.folds import attended_examples
+from p300d.training.pages.figures import TIMES_MS, VIEW, as_svg
 
-_VIEW = FrontEnd(Band(0.5, 15, order=2), bin_hz=60, bins=48)
-_TIMES_MS = 1000 * (_VIEW.edges_s[:-1] + _VIEW.edges_s[1:]) / 2
 _TRIMMED = 0.1
 _MOST_PANELS = 8
 _MAP_WINDOWS_MS = ((150, 250), (250, 350), (350, 450), (450, 550))
@@ -40,15 +35,15 @@ class Responses:
 
 
 def mean_responses(recordings: Sequence[Recording]) -> Responses:
-    """Trimmed means, since one swing of millivolts would outweigh all the other epochs."""
-    channels = [
-        name
-        for name in recordings[0].channels
-        if all(None not in find_channels([name], r.channels) for r in recordings)
-    ]
-    examples = attended_examples(recordings, _VIEW, channels)
+    """Return the ERPs as trimmed means, since one swing of millivolts would outweigh all the other epochs."""
+    channels = [name for name in recordings[0].channels if all(_has(each, name) for each in recordings)]
+    examples = attended_examples(recordings, VIEW, channels)
     classes = examples.is_target, ~examples.is_target
     return Responses(channels, *(np.nan_to_num(trim_mean(examples.epochs[rows], _TRIMMED)) for rows in classes))
+
+
+def _has(recording: Recording, channel: str) -> bool:
+    return None not in find_channels([channel], recording.channels)
 
 
 def curves(entries: Sequence[Entry]) -> bytes:
@@ -71,11 +66,11 @@ def curves(entries: Sequence[Entry]) -> bytes:
     for axes in (accuracy, rate):
         axes.grid(alpha=0.3)
     figure.legend(loc="outside right upper", frameon=False)
-    return _svg(figure)
+    return as_svg(figure)
 
 
 def waveforms(responses: Responses) -> bytes:
-    """The channels on which targets differ most."""
+    """Draw the ERPs on the channels where targets differ most."""
     difference_uv = responses.target_uv - responses.other_uv
     shown = np.sort(np.argsort(-difference_uv.std(axis=1))[:_MOST_PANELS])
     columns = min(4, len(shown))
@@ -84,51 +79,24 @@ def waveforms(responses: Responses) -> bytes:
     panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     for axes, channel in zip(panels, shown, strict=False):
         axes.axhline(0, color="#cccccc", linewidth=0.8)
-        axes.plot(_TIMES_MS, responses.other_uv[channel], color="#777777", label="Non-target")
-        axes.plot(_TIMES_MS, responses.target_uv[channel], color="#d55e00", linewidth=2, label="Target")
+        axes.plot(TIMES_MS, responses.other_uv[channel], color="#777777", label="Non-target")
+        axes.plot(TIMES_MS, responses.target_uv[channel], color="#d55e00", linewidth=2, label="Target")
         axes.set_title(responses.channels[channel][:24], parse_math=False, fontsize=10)
     for axes in panels[len(shown) :]:
         axes.set_visible(False)
     figure.supxlabel("Milliseconds after the flash", fontsize=10)
     figure.supylabel("µV", fontsize=10)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right upper", frameon=False)
-    return _svg(figure)
-
-
-def response_with_band(recordings: Sequence[Recording], channels: Sequence[str]) -> bytes:
-    """Target less non-target. Flashes overlap, so it is whole selections that count as independent."""
-    examples = attended_examples(recordings, _VIEW, channels)
-    selections = [examples.where(examples.selection_ids == each) for each in np.unique(examples.selection_ids)]
-    differences_uv = np.array(  # (selections, channels, bins)
-        [
-            np.median(each.epochs[each.is_target], axis=0) - np.median(each.epochs[~each.is_target], axis=0)
-            for each in selections
-            if each.is_target.any() and not each.is_target.all()
-        ]
-    )
-    count, mean_uv = len(differences_uv), differences_uv.mean(axis=0)
-    margin_uv = t.ppf(0.975, count - 1) * differences_uv.std(axis=0, ddof=1) / math.sqrt(count)
-    figure = Figure(figsize=(10, 2.6), layout="constrained")
-    panels = figure.subplots(1, len(channels), sharey=True, squeeze=False).ravel()
-    for axes, name, line_uv, band_uv in zip(panels, channels, mean_uv, margin_uv, strict=True):
-        axes.axhline(0, color="#777777", linewidth=0.8)
-        axes.fill_between(_TIMES_MS, line_uv - band_uv, line_uv + band_uv, color="#d55e00", alpha=0.25, linewidth=0)
-        axes.plot(_TIMES_MS, line_uv, color="#d55e00", linewidth=2)
-        axes.set_title(name[:24], parse_math=False, fontsize=10)
-    figure.supxlabel("Milliseconds after the flash", fontsize=10)
-    figure.supylabel("µV", fontsize=10)
-    return _svg(figure)
+    return as_svg(figure)
 
 
 def scalp_maps(responses: Responses) -> bytes | None:
-    """None when no channel has a name that tells its place."""
+    """Draw the topography of the response, or return None if no channel has a name that tells its place."""
     placed = {row: place for row, name in enumerate(responses.channels) if (place := position(name))}
     if not placed:
         return None
     places, difference_uv = np.array(list(placed.values())), (responses.target_uv - responses.other_uv)[list(placed)]
-    maps_uv = [
-        difference_uv[:, (start <= _TIMES_MS) & (end > _TIMES_MS)].mean(axis=1) for start, end in _MAP_WINDOWS_MS
-    ]
+    maps_uv = [difference_uv[:, (start <= TIMES_MS) & (end > TIMES_MS)].mean(axis=1) for start, end in _MAP_WINDOWS_MS]
     limit_uv, edge = max(float(np.abs(maps_uv).max()), 0.01), HEAD_RADIUS
     figure = Figure(figsize=(10, 2.9), layout="constrained")
     panels = figure.subplots(1, len(maps_uv))
@@ -146,12 +114,4 @@ def scalp_maps(responses: Responses) -> bytes | None:
         axes.set(title=f"{start}–{end} ms", xlim=(-1.35, 1.35), ylim=(-1.35, 1.45))
         axes.set_axis_off()
     figure.colorbar(image, ax=panels, label="Target minus non-target, µV", shrink=0.8)
-    return _svg(figure)
-
-
-def _svg(figure: Figure) -> bytes:
-    file = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "p300d"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a channel named in a script that the font lacks
-        figure.savefig(file, format="svg", metadata={"Date": None, "Creator": None})
-    return file.getvalue()
+    return as_svg(figure)

@@ -1,4 +1,4 @@
-"""What held-out scores come to, for single flashes and for whole selections."""
+"""Measures held-out scores: the AUC of single flashes, and the accuracy and information transfer rate of selections."""
 
 import math
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ class Scored:
 
 @dataclass(frozen=True)
 class Point:
-    """A choice forced after some repetitions."""
+    """A point is the result of forcing a choice after some repetitions."""
 
     repetitions: int
     seconds: float  # of flashing; the pause between selections is not counted
@@ -42,11 +42,11 @@ class Measures:
     specificity: float
     selections: int
     curve: tuple[Point, ...]
-    chance: float = 0.0  # the accuracy of guessing
+    chance: float  # the accuracy of guessing
 
 
 def measure(folds: Sequence[Sequence[Scored]], *, vote: bool = False) -> Measures:
-    """`vote` counts each flash that scores above 0 as one vote for its row or column, instead of adding scores."""
+    """Measure the folds' scores. With `vote`, scores are not summed: each above 0 is a vote for its row or column."""
     flat = [(np.concatenate([s.scores for s in fold]), np.concatenate([s.is_target for s in fold])) for fold in folds]
     scores, is_target = map(np.concatenate, zip(*flat, strict=True))
     scored = [one for fold in folds for one in fold]
@@ -61,7 +61,7 @@ def measure(folds: Sequence[Sequence[Scored]], *, vote: bool = False) -> Measure
 
 
 def bits_per_selection(accuracy: float, item_count: int) -> float:
-    """Wolpaw's formula. At or below chance nothing is conveyed."""
+    """Apply Wolpaw's formula for the information transfer rate (ITR). At or below chance nothing is conveyed."""
     if accuracy <= 1 / item_count:
         return 0.0
     errors = (1 - accuracy) * math.log2((1 - accuracy) / (item_count - 1)) if accuracy < 1 else 0.0
@@ -69,7 +69,7 @@ def bits_per_selection(accuracy: float, item_count: int) -> float:
 
 
 def _curve(scored: Sequence[Scored], vote: bool) -> tuple[Point, ...]:
-    """As far as half of the selections go. A shorter one uses all the flashes it has."""
+    """Return a point for each repetition that half of the selections reach. A shorter one uses all its flashes."""
     lengths = [round_length(one.selection) for one in scored]
     most = max(1, int(np.median([len(one.scores) // length for one, length in zip(scored, lengths, strict=True)])))
     outcomes = [
@@ -91,12 +91,12 @@ def _chance(scored: Sequence[Scored]) -> float:
 
 
 def _outcomes(scored: Scored, vote: bool) -> Floats:
-    """(flashes, 2): after each flash, the chance of choosing right with ties drawn by lot, and the seconds so far."""
+    """Return, after each flash, the chance of choosing right with ties drawn by lot, and the seconds: (flashes, 2)."""
     flashes, candidates = scored.selection.flashes, scored.selection.candidates
     lit = np.array([[item in flash.items for item in candidates] for flash in flashes])
     totals = np.cumsum(lit * (scored.scores > 0 if vote else scored.scores)[:, None], axis=0)
     leading = totals == totals.max(axis=1, keepdims=True)
     onsets_s = np.array([flash.onset_s for flash in flashes])
-    interval_s = np.median(np.diff(onsets_s)) if len(flashes) > 1 else 0.0
+    soa_s = np.median(np.diff(onsets_s)) if len(flashes) > 1 else 0.0
     right = leading[:, candidates.index(scored.selection.target)] / leading.sum(axis=1)
-    return np.column_stack([right, onsets_s - onsets_s[0] + interval_s])
+    return np.column_stack([right, onsets_s - onsets_s[0] + soa_s])

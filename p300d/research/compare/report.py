@@ -1,4 +1,4 @@
-"""A comparison as one HTML page that runs no script and fetches nothing."""
+"""Renders a comparison as one HTML page that runs no script and fetches nothing."""
 
 from collections import Counter
 from collections.abc import Sequence

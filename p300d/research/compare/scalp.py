@@ -1,4 +1,4 @@
-"""Where electrodes lie on a drawing of the head, and the values between them."""
+"""Places electrodes on a drawing of the head, and interpolates the values between them."""
 
 import math
 import re
@@ -16,7 +16,7 @@ _REACH = 0.45  # further from every electrode, nothing is known
 
 
 def position(name: str) -> tuple[float, float] | None:
-    """(right, forward) of a 10-10 name, seen from above, with Fpz, T7, Oz and T8 on the unit circle."""
+    """Return (right, forward) of a 10-10 name, seen from above, with Fpz, T7, Oz and T8 on the unit circle."""
     match = re.fullmatch(r"([a-z]+?)(z|10|[1-9])", electrode(name).casefold())
     if not match or match[1] not in _ROWS:
         return None
@@ -32,7 +32,7 @@ def position(name: str) -> tuple[float, float] | None:
 
 
 def interpolate(places: Floats, values: Floats, size: int = 160) -> Floats:
-    """An image (size, size) of the head, nose up, from `places` (n, 2) and `values` (n,). NaN where none is near."""
+    """Return an image (size, size), nose up, from `places` (n, 2) and `values` (n,). It is NaN where none is near."""
     axis = np.linspace(-HEAD_RADIUS, HEAD_RADIUS, size)
     right, forward = np.meshgrid(axis, -axis)
     distances = np.hypot(right[..., None] - places[:, 0], forward[..., None] - places[:, 1])

@@ -1,1 +1,1 @@
-"""The published methods that `train --method` offers beside our own (docs/methods.md)."""
+"""These are the published methods that `train --method` offers beside our own (docs/methods.md)."""

@@ -1,4 +1,4 @@
-"""Bayesian linear discriminant analysis: regression onto the labels, regularised by maximising the evidence."""
+"""Bayesian linear discriminant analysis (BLDA) regresses onto the labels, regularised by maximising the evidence."""
 
 import numpy as np
 
@@ -9,13 +9,13 @@ _TOLERANCE = 1e-5
 
 
 def regression_targets(is_target: Bools) -> Floats:
-    """Labels (n,) of mean 0, onto which least squares gives Fisher's discriminant."""
+    """Return labels (n,) of mean 0, onto which least squares gives Fisher's discriminant."""
     share = float(is_target.mean())
     return np.where(is_target, 1 / share, -1 / (1 - share))
 
 
 def fit_blda(features: Floats, is_target: Bools) -> tuple[Floats, float, float]:
-    """For `features` (n, d): the weights (d,), the bias, and the ridge that the evidence chose."""
+    """Return the weights (d,) for `features` (n, d), the bias, and the ridge that the evidence chose."""
     centred, targets = features - features.mean(axis=0), regression_targets(is_target)
     wide = centred.shape[1] > len(centred)  # decompose whichever product is smaller
     spectrum, basis = np.linalg.eigh(centred @ centred.T if wide else centred.T @ centred)
@@ -29,12 +29,12 @@ def fit_blda(features: Floats, is_target: Bools) -> tuple[Floats, float, float]:
 
 
 def midway_bias(scores: Floats, is_target: Bools) -> float:
-    """What to add to the scores so that 0 lies halfway between the two classes."""
+    """Return what to add to the scores so that 0 lies halfway between the two classes."""
     return -float(scores[is_target].mean() + scores[~is_target].mean()) / 2
 
 
 def _best_ridge(spectrum: Floats, explained: Floats, total: float, count: int) -> float:
-    """MacKay's fixed point for the precision of the weights over that of the noise.
+    """Find MacKay's fixed point for the precision of the weights over that of the noise.
 
     `explained` is the labels' sum of squares along each principal axis of the features, and `total` all of it.
     """

@@ -1,4 +1,4 @@
-"""Two-stage channel selection (Perseh and Kiamini, 2013): by ERP component, then by backward-forward search."""
+"""Selects channels in two stages (Perseh and Kiamini, 2013): by ERP component, then by backward-forward search."""
 
 import math
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ _SHARE_FOR_EACH = 20 / 64
 
 
 def select(epochs: Floats, is_target: Bools, selection_ids: Ints, front_end: FrontEnd, count: int | None) -> list[int]:
-    """`count` channels, or without it the subset that validated best. Those that lasted longest come first."""
+    """Pick `count` channels, or without it the subset that validated best. Those that lasted longest come first."""
     shortlist = component_channels(epochs, is_target, front_end, count or 1)
     epochs = epochs[:, shortlist]
     features = epochs / channel_deviations(epochs) @ coefficient_matrix(front_end)
@@ -30,7 +30,7 @@ def select(epochs: Floats, is_target: Bools, selection_ids: Ints, front_end: Fro
 
 
 def component_channels(epochs: Floats, is_target: Bools, front_end: FrontEnd, fewest: int) -> list[int]:
-    """The channels with the highest F-scores around each component; at least `fewest`, where there are as many."""
+    """Pick the channels with the highest F-scores around each component: at least `fewest`, if there are as many."""
     centres_s = front_end.edges_s[:-1] + 0.5 / front_end.bin_hz
     windows = np.abs(centres_s[:, None] - np.array(_COMPONENTS_S)) <= _TOLERANCE_S
     strengths = f_scores(epochs, is_target) @ windows
@@ -40,7 +40,7 @@ def component_channels(epochs: Floats, is_target: Bools, front_end: FrontEnd, fe
 
 
 class Regression:
-    """One fold's ridge regression, which channels enter and leave by exchange steps instead of a fit from scratch.
+    """Channels enter and leave one fold's ridge regression by exchange steps, instead of a fit from scratch.
 
     The table starts as [[XᵀX + ridge, Xᵀy], [-held-out X, 0]]. Pivoting on a channel's block takes it in, and the
     same pivot takes it out again. The bottom of the last column always holds the held-out scores.
@@ -76,7 +76,7 @@ class Regression:
 
 
 def _search(features: Floats, is_target: Bools, selection_ids: Ints) -> dict[frozenset[int], tuple[float, float]]:
-    """A subset of each size, with its merit. Each stage drops two channels and takes the best dropped one back."""
+    """Return a subset of each size, with its merit. Each stage drops two channels and takes the best one back."""
     everything = set(range(features.shape[1]))
     ridge = fit_blda(features.reshape(len(features), -1), is_target)[2]
     parts = held_out_parts(is_target, selection_ids, FOLDS)

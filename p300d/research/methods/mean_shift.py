@@ -1,4 +1,4 @@
-"""Wavelet sub-band statistics, picked by a genetic algorithm, for guided mean shift (Zhang et al., 2012)."""
+"""Fits guided mean shift to wavelet sub-band statistics that a genetic algorithm picks (Zhang et al., 2012)."""
 
 from collections.abc import Callable
 
@@ -38,7 +38,7 @@ def fit(
 
 
 def feature_arrays(epochs: Floats) -> dict[str, Floats]:
-    """What `prepare` needs to give 12 statistics a channel, and the mean and deviation of each in these epochs."""
+    """Return what `prepare` needs to give 12 statistics a channel, with the mean and deviation of each."""
     bands = wavelet_bands(epochs.shape[2], _LEVELS)
     sizes = [band.shape[1] for band in bands]
     arrays = {"wavelets": np.hstack(bands), "sub_bands": np.repeat(np.eye(len(bands)) / sizes, sizes, axis=0)}
@@ -57,7 +57,7 @@ def select_features(
     *,
     guided: bool = True,
 ) -> Bools:
-    """The features of `points` (n, d) that classify them best, each by the points of the other `groups` (n,)."""
+    """Mark the features of `points` (n, d) that classify them best, each by the points of the other `groups` (n,)."""
     hidden = groups[:, None] == groups
     if hidden.all():
         return np.ones(points.shape[1], bool)
@@ -73,7 +73,7 @@ def select_features(
 def evolve(
     fitness: Callable[[Bools], float], length: int, rng: np.random.Generator, population: int, generations: int
 ) -> Bools:
-    """The fittest string of `length` bits, never all zero: roulette selection, and the best always survives."""
+    """Find the fittest string of `length` bits, never all zero, by roulette selection. The best always survives."""
     known: dict[bytes, float] = {}
     genes = rng.random((population, length)) < 0.5
     for _ in range(generations):
@@ -93,7 +93,7 @@ def evolve(
 
 
 def _balanced(is_target: Bools, most_pairs: int, rng: np.random.Generator) -> Ints:
-    """As many rows of each class: otherwise the non-targets would outvote the targets everywhere."""
+    """Draw as many rows of each class, or the non-targets would outvote the targets everywhere."""
     classes = np.flatnonzero(is_target), np.flatnonzero(~is_target)
     count = min(most_pairs, *map(len, classes))
     return np.concatenate([rng.choice(rows, count, replace=False) for rows in classes])

@@ -1,4 +1,4 @@
-"""The electrode sets and the re-referencing of Gaur (2017), who took both from Hoffmann et al. (2008)."""
+"""Gives the electrode sets and the re-referencing of Gaur (2017), who took both from Hoffmann et al. (2008)."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,6 +8,7 @@ import numpy as np
 from p300d.arrays import Bools, Floats, Ints
 from p300d.decoding.model import DEFAULT_METHOD, Scorer
 from p300d.errors import InputError
+from p300d.training.fit import Channels
 from p300d.training.method import Method
 
 _NESTED = (
@@ -16,13 +17,11 @@ _NESTED = (
 ELECTRODE_SETS = {f"gaur-{count}": tuple(_NESTED.split()[:count]) for count in (4, 8, 16, 32)}
 AVERAGE = "average"
 
-Channels = int | str | Sequence[str] | None  # as `train` takes them
-
 
 def referenced(
-    method: Method, channels: Channels, present: Sequence[str], reference: str, select_by: str | None = None
+    method: Method, channels: Channels, present: Sequence[str], reference: str, select_by: str | None
 ) -> tuple[Method, Channels]:
-    """The method and channels to train with. `reference` is "average", or electrodes with commas between them.
+    """Return the method and channels to train with. `reference` is "average", or electrodes with commas between them.
 
     Reference electrodes become the model's last channels, and are used for nothing else.
     """
@@ -42,7 +41,7 @@ def referenced(
 
 
 def _with_reference(method: Method, last: int) -> Method:
-    """Subtracts the mean of the `last` channels, or with 0 that of all. Filtering is linear, so epochs will do."""
+    """Subtract the mean of the `last` channels, or with 0 that of all. Filtering is linear, so epochs will do."""
 
     def fit(epochs: Floats, is_target: Bools, selection_ids: Ints) -> Scorer:
         count = epochs.shape[1]

@@ -1,4 +1,4 @@
-"""The names that `train --method` and `--select-by` take."""
+"""Lists the names that `train --method` and `--select-by` take."""
 
 from p300d.research.methods import channel_search, mean_shift, svm, wavelet_blda, winsorised
 from p300d.training.method import Method, Selector

@@ -1,4 +1,4 @@
-"""Support vector machines on scaled amplitudes (Chaurasiya, Londhe and Ghosh, 2015)."""
+"""Fits support vector machines to scaled amplitudes (Chaurasiya, Londhe and Ghosh, 2015)."""
 
 import numpy as np
 from sklearn.metrics.pairwise import euclidean_distances
@@ -84,7 +84,7 @@ def _gaussian(features: Floats, sigma: float) -> Floats:
 
 
 def _tuning_set(features: Floats, is_target: Bools, selection_ids: Ints) -> tuple[Floats, Bools, list[Bools]]:
-    """Of a long calibration only every few selections, with their folds."""
+    """Return the features to tune on, with their labels and folds. A long calibration gives every few selections."""
     stride = -(-len(features) // _MOST_TUNING_EPOCHS)
     keep = np.searchsorted(np.unique(selection_ids[is_target]), selection_ids) % stride == 0
     return features[keep], is_target[keep], held_out_parts(is_target[keep], selection_ids[keep], _FOLDS)

@@ -1,4 +1,4 @@
-"""BLDA on wavelet coefficients that are pruned by F-score (Perseh and Kiamini, 2013)."""
+"""Fits BLDA to wavelet coefficients that are pruned by F-score (Perseh and Kiamini, 2013)."""
 
 import numpy as np
 from scipy.linalg import cho_solve, cholesky
@@ -33,7 +33,7 @@ def fit(epochs: Floats, is_target: Bools, selection_ids: Ints) -> Scorer:
 
 
 def coefficient_matrix(front_end: FrontEnd) -> Floats:
-    """(bins, 41): from an epoch to A5, D5 and D4 of its first 700 ms at 240 Hz, which cover 0-15 Hz."""
+    """Return the matrix (bins, 41) from an epoch to A5, D5 and D4 (0-15 Hz) of its first 700 ms at 240 Hz."""
     centres_s = front_end.edges_s[:-1] + 0.5 / front_end.bin_hz
     resampling = np.array([np.interp(_PAPER_TIMES_S, centres_s, row) for row in np.eye(front_end.bins)])
     *_, d4, d5, a5 = wavelet_bands(len(_PAPER_TIMES_S), 5)
@@ -41,13 +41,13 @@ def coefficient_matrix(front_end: FrontEnd) -> Floats:
 
 
 def channel_deviations(epochs: Floats) -> Floats:
-    """(channels, 1), in µV. A flat channel's is infinite, which silences it."""
+    """Return each channel's deviation, (channels, 1) in µV. A flat channel's is infinite, which silences it."""
     deviations_uv = epochs.std(axis=(0, 2))[:, None]
     return np.where(deviations_uv > 1e-6, deviations_uv, np.inf)
 
 
 def f_scores(features: Floats, is_target: Bools) -> Floats:
-    """For each feature of (n, ...): how far the class means lie from the whole mean, over the class variances."""
+    """Return for each feature of (n, ...) how far the class means lie from the whole mean, over their variances."""
     classes = features[is_target], features[~is_target]
     between = sum((members.mean(axis=0) - features.mean(axis=0)) ** 2 for members in classes)
     within = sum(members.var(axis=0, ddof=int(len(members) > 1)) for members in classes)
@@ -55,7 +55,7 @@ def f_scores(features: Floats, is_target: Bools) -> Floats:
 
 
 class Judge:
-    """The paper's measure of held-out scores: TP / (TP + FP + FN) on averages of three repetitions.
+    """Measures held-out scores as the paper does: TP / (TP + FP + FN) on averages of three repetitions.
 
     A few selections leave many ties, which the single-flash AUC breaks.
     """
@@ -64,9 +64,8 @@ class Judge:
         self._is_target = is_target
         kinds = 2 * selection_ids + is_target
         alike = [np.flatnonzero(kinds == kind) for kind in np.unique(kinds)]
-        self._triples = np.concatenate([rows[: len(rows) - len(rows) % _AVERAGED] for rows in alike]).reshape(
-            -1, _AVERAGED
-        )
+        whole_triples = [rows[: len(rows) - len(rows) % _AVERAGED] for rows in alike]
+        self._triples = np.concatenate(whole_triples).reshape(-1, _AVERAGED)
 
     def merit(self, scores: Floats) -> tuple[float, float]:
         called = scores[self._triples].mean(axis=1) + midway_bias(scores, self._is_target) > 0
@@ -76,7 +75,7 @@ class Judge:
 
 
 def _validated_count(features: Floats, is_target: Bools, selection_ids: Ints) -> int:
-    """How many features to keep."""
+    """Choose by cross-validation how many features to keep."""
     counts = [max(1, round(features.shape[1] * (1 - percent / 100))) for percent in _PRUNED_PERCENT]
     ridge = fit_blda(features, is_target)[2]
     scores = np.zeros((len(counts), len(features)))

@@ -1,4 +1,4 @@
-"""BLDA, logistic regression and a neural network on winsorised amplitudes (Gaur, 2017)."""
+"""Fits BLDA, logistic regression and a neural network to winsorised amplitudes (Gaur, 2017)."""
 
 import warnings
 
@@ -69,6 +69,6 @@ def fit_network(epochs: Floats, is_target: Bools, selection_ids: Ints) -> Scorer
 
 
 def winsorise(epochs: Floats) -> tuple[dict[str, Floats], Floats]:
-    """Each channel's limits as a scorer keeps them, and the feature vectors (n, channels × bins) within ±1."""
+    """Return each channel's limits as a scorer keeps them, and the feature vectors (n, channels × bins) within ±1."""
     limits = {"limits_uv": np.percentile(epochs, _PERCENTILES, axis=(0, 2))}
     return limits, prepare(limits, epochs)

@@ -1,1 +1,1 @@
-"""Reports as HTML pages that run no script and fetch nothing."""
+"""Reports are HTML pages that run no script and fetch nothing."""

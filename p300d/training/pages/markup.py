@@ -1,4 +1,4 @@
-"""What every report is made of."""
+"""Builds the HTML that every report is made of."""
 
 from base64 import b64encode
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ _HEAD = """<meta http-equiv="Content-Security-Policy"
 
 
 def opening(command: str) -> str:
-    """By which a report of that command is known again, so that no other file is written over."""
+    """Return the first lines, by which a report of that command is known again, so that no other file is replaced."""
     return f'<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<meta name="generator" content="{command}">\n'
 
 

@@ -1,4 +1,4 @@
-"""One printable page on one person: their response, how right and how quick it will be, and what to try next."""
+"""Renders one printable page on a person: their response, how right and how quick it will be, and what to try next."""
 
 import contextlib
 import re
@@ -22,12 +22,12 @@ from p300d.decoding.scoring.variants import SIZES
 from p300d.errors import InputError
 from p300d.recording.reader import read_recording
 from p300d.recording.types import Recording
-from p300d.research.compare.figures import response_with_band
 from p300d.training.assess import Study, study
 from p300d.training.channels import while_worn
 from p300d.training.examples import cut_epochs
 from p300d.training.fit import train
 from p300d.training.folds import attended, make_folds
+from p300d.training.pages.figures import response_with_band
 from p300d.training.pages.markup import image, opening, page, tag
 
 OPENING = opening("p300d assess")
@@ -62,7 +62,7 @@ _BEST_PLACES = ("PO7", "PO8", "Oz", "Pz", "Cz")
 
 
 def of_newest_calibration(config: Config) -> str:
-    """It takes seconds and much memory, so the daemon leaves it to a child process."""
+    """Render the last calibration's page. That takes seconds and much memory, so the daemon leaves it to a child."""
     folder = config.state_dir / "recordings"
     runs = {int(named[1]): path for path in folder.glob("*.vhdr") if (named := _CALIBRATION.fullmatch(path.name))}
     if not runs:
@@ -109,14 +109,14 @@ def _accuracy(found: Study, recordings: Sequence[Recording]) -> dict[str, str]:
 
 
 def _forced_choices(recordings: Sequence[Recording], model: Model) -> tuple[int, int]:
-    """How many were right, and of how many. Each is made on all its flashes, by a model fitted to other selections."""
+    """Return how many were right, and of how many. Each is made on all its flashes, by a model fitted to the others."""
     right = tried = 0
     for fold in make_folds([each for each in while_worn(recordings) if attended(each)], (), "selections")[0]:
         fitted = train(fold.train, channels=model.channels, presentation=presentation_of(model))
         discriminant = Discriminant(fitted.scorer.arrays, range(len(fitted.channels)), fitted.front_end.bin_hz)
         for recording in fold.test:
             epochs, whole = cut_epochs(recording, fitted.front_end, fitted.channels)
-            reading = discriminant.read(epochs)
+            reading = discriminant.score(epochs)
             scores = reading.calm * fitted.scale.standardise(reading.scores[:, NO_DELAY])
             numbers = np.array([flash.selection for flash in recording.flashes])
             for selection in recording.selections():
