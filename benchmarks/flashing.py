@@ -78,7 +78,7 @@ class Attending:
 
 def select(prior, columns, adaptive, evidence, rng, policy=LETTER):
     """Run one selection, and return the cell chosen or None, and the flashes used."""
-    planner = make_planner(len(prior), columns, interval_s=INTERVAL_S, adaptive=adaptive, rng=rng)
+    planner = make_planner(len(prior), columns, soa_s=INTERVAL_S, adaptive=adaptive, rng=rng)
     odds = np.array(prior) * (1 - policy.idle_prior) / policy.idle_prior
     posterior = odds / (odds.sum() + 1)
     pending = deque()

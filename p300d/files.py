@@ -1,9 +1,11 @@
 """This module reads files as people save them, and writes files that survive a power cut."""
 
+import json
 import math
 import os
 import re
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from charset_normalizer import from_bytes
@@ -43,15 +45,13 @@ def read_text(path: Path, what: str, limit_bytes: int) -> str:
         raise InputError(f"The {what} {path} is not text in an encoding we know. Save it as UTF-8.") from None
 
 
-def decode_text(content: bytes, code_page: str = "cp1252") -> str:
-    """Decode UTF-8, marked UTF-16 or -32, or else `code_page`. Raise UnicodeDecodeError if none of them fits."""
-    likely = ["utf_8", "utf_16", "utf_32", code_page]
-    # The library's statistics misread short files, even in valid UTF-8. A sample of one byte leaves them no say.
-    match = from_bytes(
-        content, cp_isolation=likely, steps=1, chunk_size=1, threshold=math.inf, preemptive_behaviour=False
-    ).best()
-    if match is None:
-        raise UnicodeDecodeError(code_page, content, 0, len(content), "no likely encoding fits")
+def decode_text(content: bytes, code_pages: Sequence[str] = ("cp1252",)) -> str:
+    """Decode Unicode, or else the likeliest of these code pages. Raise UnicodeDecodeError if none of them fits."""
+    likely = [json.detect_encoding(content).removesuffix("-sig"), *code_pages]
+    matches = from_bytes(content, cp_isolation=likely, threshold=math.inf, preemptive_behaviour=False)
+    # The library's ranking misreads a few symbols, such as a password's, even where they are valid UTF-8.
+    if (match := min(matches, key=lambda each: not each.encoding.startswith("utf"), default=None)) is None:
+        raise UnicodeDecodeError(code_pages[0], content, 0, len(content), "no likely encoding fits")
     # A power cut can leave a file's tail as zeros, and DOS editors end a file with Ctrl-Z.
     return str(match).lstrip("\ufeff").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
 

@@ -27,6 +27,11 @@ def test_one_accented_letter_in_windows_1252_is_read(text):
     assert decode_text(text.encode("cp1252")) == text
 
 
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_utf_16_needs_no_mark(encoding):
+    assert decode_text('label = "Café"'.encode(encoding)) == 'label = "Café"'
+
+
 def test_bytes_that_fit_no_encoding_are_refused():
     with pytest.raises(UnicodeDecodeError):
         decode_text(b"a\x81")

@@ -72,7 +72,7 @@ _Learnt = tuple[Mapping[str, int], Mapping[str, int]]  # the person's own words,
 
 
 def _device_settings(config: Config) -> tuple[object, ...]:
-    panel = config.panel.model_dump(exclude={"brightness", "choose", "touch", "least_press_s", "ignore_repeats_s"})
+    panel = config.panel.for_opening
     return config.name, config.state_dir, config.amplifier, panel, config.mqtt, config.decoder, config.recording
 
 

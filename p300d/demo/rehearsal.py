@@ -8,10 +8,11 @@ from pathlib import Path
 
 import tomlkit
 
+from p300d.config.boards import NO_BOARD
 from p300d.config.document import read_document
 from p300d.config.loading import LIMIT_BYTES, load_config
 from p300d.config.problems import Problems
-from p300d.config.schema import NO_BOARD, AlertsSettings, Config
+from p300d.config.schema import AlertsSettings, Config
 from p300d.daemon.service import Part, Service
 from p300d.daemon.systemd import Notifier
 from p300d.engine import effects as do

@@ -18,7 +18,7 @@ from p300d.daemon.service import Service
 from p300d.daemon.systemd import Notifier
 from p300d.decoding.model import Model
 from p300d.decoding.model_file import load_model
-from p300d.decoding.paradigms import GRID, PACES
+from p300d.decoding.paradigms import GRID, TIMINGS
 from p300d.demo.display import Display
 from p300d.demo.mirror import Mirror
 from p300d.demo.room import Errand, demo_config
@@ -107,7 +107,7 @@ def _person(presentation: str, seed: int) -> Person:
 def _practise(config: Config) -> tuple[Model, int]:
     """The personal model that everyday use gives, with no cues, and how many choices it took."""
     presentation = config.panel.presentation
-    world = World(config, _person(presentation, _PRACTICE_SEED), load_model(PACES[presentation].starter))
+    world = World(config, _person(presentation, _PRACTICE_SEED), load_model(TIMINGS[presentation].starter))
     world.person.wish(*_PRACTICE)
     world.run(_PATIENCE_S * len(_PRACTICE), lambda: world.person.content or (world.model and world.model.personal))
     if not (world.model and world.model.personal):

@@ -49,20 +49,21 @@ ALPHABETS = {
     "tr": Alphabet(("Turkish", "Türkçe"), _LATIN + "çğıöşü", "âîû"),
     "uk": Alphabet(("Ukrainian", "українська"), "абвгґдеєжзиіїйклмнопрстуфхцчшщьюя"),
 }
-# Windows saved plain text in these code pages before UTF-8. The other languages have Windows-1252.
+# Windows, Unix and DOS saved plain text in these code pages before UTF-8.
 _CODE_PAGES = {
-    "cp1250": ("cs", "hu", "pl", "ro", "sk", "sl"),
-    "cp1251": ("bg", "mk", "ru", "uk"),
-    "cp1253": ("el",),
-    "cp1254": ("tr",),
-    "cp1255": ("he",),
-    "cp1256": ("ar",),
+    "cp1250 iso8859_2 cp852": ("cs", "hu", "pl", "ro", "sk", "sl"),
+    "cp1251 iso8859_5 koi8_u cp866": ("bg", "mk", "ru", "uk"),
+    "cp1253 iso8859_7 cp737": ("el",),
+    "cp1254 cp857": ("tr",),
+    "cp1255 cp862": ("he",),
+    "cp1256 iso8859_6": ("ar",),
     "cp1257": ("lt", "lv"),
 }
 
 
-def code_page_of(language: str) -> str:
-    return next((page for page, languages in _CODE_PAGES.items() if language in languages), "cp1252")
+def code_pages_of(language: str) -> list[str]:
+    """Western languages have only that of Windows, as short texts in it would be taken for DOS's or the Mac's."""
+    return next((pages for pages, languages in _CODE_PAGES.items() if language in languages), "cp1252").split()
 
 
 def language_code(name: str) -> str:

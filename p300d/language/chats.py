@@ -112,5 +112,5 @@ def _text_of(value: object, message: dict[str, Any]) -> str:
     parts: list[Any] = value if isinstance(value, list) else [value or ""]
     text = "".join(part if isinstance(part, str) else part["text"] for part in parts)
     if "sender_name" in message and max(text, default="") <= "\xff":  # Messenger writes each byte as a character.
-        return decode_text(text.encode("latin-1"), "latin_1")
+        return decode_text(text.encode("latin-1"), ["latin_1"])
     return text.encode(errors="ignore").decode()  # JSON can hold half of a surrogate pair.

@@ -16,7 +16,7 @@ import msgpack
 
 from p300d.errors import InputError
 from p300d.files import decode_text, is_plain_text, read_bytes, reason
-from p300d.language.alphabets import ALPHABETS, code_page_of, folded, language_code
+from p300d.language.alphabets import ALPHABETS, code_pages_of, folded, language_code
 from p300d.language.chats import is_log, likely_writer, messages_of
 from p300d.language.lexicon import LONGEST_WORD, Lexicon
 from p300d.language.prose import plain_words, unwrapped
@@ -102,13 +102,11 @@ def _unzipped(content: bytes) -> bytes:
 
 
 def decode_in(content: bytes, language: str) -> str:
-    """Decode text that may be in the language's old code page. Refuse it if that makes no words of the language."""
-    code_page = code_page_of(language)
+    """Decode text that may be in an old code page of the language. Refuse it if that makes no words of the language."""
     try:
-        text = decode_text(content, code_page)
-        as_stored = text.replace("\n", "").encode(code_page, "replace")
-        if text.isascii() or not content.translate(None, b"\r\n").startswith(as_stored):
-            return text  # The code page played no part.
+        text = decode_text(content, code_pages_of(language))
+        if b"\0" in content or content.decode(errors="ignore").encode() == content:
+            return text  # Unicode is never misread, so it need not be in the language.
         known = frequencies_of(language)
     except (OSError, EOFError, ValueError, TypeError, zlib.error):
         raise InputError("is not text in an encoding we know. Save it as plain text, in UTF-8.") from None

@@ -17,7 +17,7 @@ from p300d.config.schema import DecoderSettings
 from p300d.decoding.decoder import Decoder
 from p300d.decoding.model import Model
 from p300d.decoding.model_file import load_model, model_bytes
-from p300d.decoding.paradigms import GRID, PACES, presentation_of
+from p300d.decoding.paradigms import GRID, TIMINGS, presentation_of
 from p300d.errors import InputError
 from p300d.files import write_atomically
 from p300d.storage.disk import Disk
@@ -45,7 +45,7 @@ class ModelStore:
         self._unsaved = {} if unsaved is None else unsaved
         self.trouble = ""  # why the model in use is not the one that should be
         self._folder = state_dir / "models" / ("" if presentation == GRID else presentation)
-        self._starter = PACES[presentation].starter
+        self._starter = TIMINGS[presentation].starter
         waits_for_its_own = _presentation_at(settings.model_file) not in (None, presentation)
         self._pinned, self._pinned_file = ("", None) if waits_for_its_own else (settings.model, settings.model_file)
         self._channels, self._rate_hz = channels, rate_hz

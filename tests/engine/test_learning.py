@@ -6,7 +6,7 @@ from p300d.engine.choosing.adaptation import Adaptation
 def taught_by(*choices, rest_s=100):
     """Each choice is (item, undoes), ten seconds after the last."""
     lessons, taught = iter(item for item, _ in choices), []
-    learner = Adaptation(SimpleNamespace(lesson=lambda: next(lessons), learn=taught.append), print)
+    learner = Adaptation(SimpleNamespace(pseudo_label=lambda: next(lessons), learn=taught.append), print)
     for number, (item, undoes) in enumerate(choices):
         learner.chose(item, undoes, 10 * number)
     learner.rest(10 * len(choices) + rest_s)

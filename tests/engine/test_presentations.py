@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from p300d.decoding.model_file import load_model
-from p300d.decoding.paradigms import PACES, presentation_of
+from p300d.decoding.paradigms import TIMINGS, presentation_of
 from p300d.engine.effects import Memory, ScheduleFlash
 from p300d.engine.events import Control
 from p300d.engine.paradigms.planner import Likeliest
@@ -72,10 +72,10 @@ def test_an_unlikely_letter_can_be_written(name):
 
 @both
 def test_the_starter_teaches_itself_and_stays_with_its_presentation(name):
-    world = room(name, model=load_model(PACES[name].starter))
+    world = room(name, model=load_model(TIMINGS[name].starter))
     world.person.wish(*["lamp", "tv", "louder", "back"] * 10)
     assert world.run(1500, lambda: world.model.personal)
-    assert (presentation_of(world.model), world.model.front_end) == (name, PACES[name].front_end)
+    assert (presentation_of(world.model), world.model.front_end) == (name, TIMINGS[name].front_end)
     assert not world.person.mistakes
 
 
@@ -83,7 +83,7 @@ def test_the_starter_teaches_itself_and_stays_with_its_presentation(name):
 def test_idle_time_teaches_the_starter_nothing(name, data):
     """Real EEG of someone who saw no flashes."""
     brain = late_brain(read_recording(data / "idle/sub-18_task-idle_eeg.vhdr"), name, 9, 4.0, 5)
-    starter = load_model(PACES[name].starter)
+    starter = load_model(TIMINGS[name].starter)
     world = room(name, "[sleep]\nafter_s = 0", person=Person(brain), model=starter, burst_s=0.23)
     world.run(1200)
     assert world.model is starter and not world.person.chosen

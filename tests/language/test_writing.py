@@ -23,13 +23,13 @@ def learnt(text, writer=""):
 @pytest.mark.parametrize(
     ("language", "text", "code_pages"),
     [
-        ("pl", "Już późno, chcę iść spać. Światło świeci.", "cp1250"),
+        ("pl", "Już późno, chcę iść spać. Światło świeci.", "cp1250 iso8859-2 cp852"),
         ("cs", "Děkuji, už je mi lépe. Přijď zítra.", "cp1250"),
         ("hu", "Köszönöm, előbb egy kis időt kérek.", "cp1250"),
-        ("ru", "Открой окно, пожалуйста. Мне жарко.", "cp1251 utf-16"),
+        ("ru", "Открой окно, пожалуйста. Мне жарко.", "cp1251 koi8-r cp866 utf-16"),
         ("uk", "Дякую, мені вже краще.", "cp1251"),
         ("el", "Θέλω λίγο νερό, παρακαλώ.", "cp1253"),
-        ("tr", "Işığı kapatır mısın? Teşekkür ederim.", "cp1254"),
+        ("tr", "Işığı kapatır mısın? Teşekkür ederim.", "cp1254 cp857"),
         ("he", "אני רוצה מים בבקשה.", "cp1255"),
         ("ar", "أريد بعض الماء من فضلك.", "cp1256"),
         ("lt", "Ačiū, aš noriu į lauką.", "cp1257"),
@@ -45,12 +45,6 @@ def test_the_language_tells_the_code_page(language, text, code_pages):
 
 def test_a_line_that_happens_to_be_valid_utf_8_is_read_like_the_rest():
     assert parse_writing("Так\nНі\nДякую".encode("cp1251"), "uk").text == "Так\nНі\nДякую"
-
-
-@pytest.mark.parametrize("code_page", ["koi8-r", "cp866"])
-def test_another_code_page_than_that_of_windows_is_refused(code_page):
-    with pytest.raises(InputError, match="UTF-8"):
-        parse_writing("Открой окно, пожалуйста. Мне жарко.".encode(code_page), "ru")
 
 
 def test_utf_8_is_not_held_to_the_language():

@@ -61,7 +61,7 @@ class Head:
             electrode_strength=1.0,
             late_scale=model.scale,
             late_is_clear=True,
-            read=lambda epoch: Reading(epoch, np.ones(1)),
+            score=lambda epoch: Reading(epoch, np.ones(1)),
             weigh=self._weigh,
         )
 

@@ -10,10 +10,11 @@ from p300d.config.schema import MqttSettings
 from p300d.decoding.model_file import save_model
 from p300d.simulation.brain import SyntheticBrain
 from p300d.simulation.cyton import CytonEmulator
-from p300d.simulation.live_panel import MqttPanel, SerialPanel
+from p300d.simulation.live_panel import SerialPanel
 from p300d.simulation.person import Person
 from tests.support.cli import P300D
 from tests.support.mosquitto import Mosquitto, Subscriber
+from tests.support.mqtt_panel import MqttPanel
 from tests.support.proxy import Proxy
 from tests.support.waiting import free_port, wait_until
 from tests.support.world import DOOR, LAMP, MENU, STRENGTH, calibrated_model

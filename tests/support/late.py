@@ -5,7 +5,7 @@ from statistics import NormalDist
 import numpy as np
 from scipy import signal
 
-from p300d.decoding.paradigms import PACES
+from p300d.decoding.paradigms import TIMINGS
 from p300d.recording.types import Flash, Recording
 from p300d.simulation.brain import RATE_HZ
 from p300d.simulation.late import LateBrain
@@ -38,7 +38,7 @@ def cued_recording(brain, presentation, selections):
     """Six rounds of six items for each."""
     rng, flashes, blocks, now_s = np.random.default_rng(0), [], [], 0.0
     for selection in range(selections):
-        onsets_s = now_s + 2 + np.arange(36) * PACES[presentation].interval_s
+        onsets_s = now_s + 2 + np.arange(36) * TIMINGS[presentation].soa_s
         order = np.concatenate([rng.permutation(6) for _ in range(6)])
         for onset_s, item in zip(onsets_s.tolist(), order.tolist(), strict=True):
             brain.see(onset_s, item == selection % 6)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from p300d.alerts.incoming import Incoming
 from p300d.decoding.model_file import load_model
-from p300d.decoding.paradigms import PACES
+from p300d.decoding.paradigms import TIMINGS
 from p300d.engine.effects import Memory
 from p300d.engine.events import Control, DeviceReported, Fault, InboxChanged, MessagesChanged, Reconfigured
 from p300d.engine.feedback.notices import Feedback
@@ -43,7 +43,7 @@ class Room:
         self.settings = f'[sleep]\nafter_s = 0\n[panel]\npresentation = "{name}"\n{settings}'
         options = {}
         if name != "grid":
-            options = {"person": Person(LateBrain.synthetic(name, 0, 25)), "model": load_model(PACES[name].starter)}
+            options = {"person": Person(LateBrain.synthetic(name, 0, 25)), "model": load_model(TIMINGS[name].starter)}
         self.world = bedroom(self.settings, menu=menu, memory=memory, **options)
         self.spells, self._onsets_s, self._seen = [], {}, 0
 

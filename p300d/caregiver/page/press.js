@@ -62,7 +62,7 @@ async function seeThrough(press) {
   clearTimeout(timer);
   pending.delete(press);
   keepPending();
-  if (answer.menus) learn("config", { ...answer, left_out: undefined, report: undefined, learnt: undefined });
+  if (answer.menus) learn("config", { ...answer, report: undefined, learnt: undefined });
   if (answer.errors) say("failed", failure(words, answer));
   else say("done", words.done);
   return answer;

@@ -10,7 +10,7 @@ import numpy as np
 
 from p300d.arrays import Floats
 from p300d.decoding.model import Model
-from p300d.decoding.paradigms import PACES
+from p300d.decoding.paradigms import TIMINGS
 from p300d.engine.effects import RecordFlash
 from p300d.engine.events import Trained
 from p300d.engine.paradigms.layouts import FEWEST_CELLS, filled, free_cells
@@ -129,7 +129,7 @@ class Cueing(ABC):
         if not self._flasher.plan(now_s, ROUNDS):
             return
         recorded_s = self._timeline.sample_count / self._timeline.rate_hz
-        epoch_s = PACES[self.screen.presentation].front_end.edges_s[-1] + _EPOCH_MARGIN_S
+        epoch_s = TIMINGS[self.screen.presentation].front_end.edges_s[-1] + _EPOCH_MARGIN_S
         has_last_epoch = all(flash.onset_s + epoch_s <= recorded_s for flash in fresh[-1:])
         if not (self._flasher.all_placed and has_last_epoch) and now_s < self._flasher.next_onset_s + _TAIL_S:
             return

@@ -18,7 +18,7 @@ class Adaptation:
         """Call before the decoder begins its next selection. It learns nothing yet, as a command is on its way."""
         if not undoes and item_id != self._item_id:  # the same again may be a toggle put back
             self._let_stand()
-        self._pending, self._item_id, self._chosen_s = self._decoder.lesson(), item_id, now_s
+        self._pending, self._item_id, self._chosen_s = self._decoder.pseudo_label(), item_id, now_s
 
     def forget(self) -> None:
         self._pending, self._item_id = None, ""

@@ -69,8 +69,8 @@ class Outgoing:
 
 def measured(decoder: Decoder, soa_s: float) -> Measured | None:
     """Measures the time and the mean response of the selection that was just decided."""
-    lesson, model = decoder.lesson(), decoder.model
-    if lesson is None or lesson.others is None or lesson.weights is None:
+    lesson, model = decoder.pseudo_label(), decoder.model
+    if lesson is None or lesson.others is None:
         return None
     working = decoder.working_channels
     electrode = next((name for name in model.quality.channel_ranking if name in working), working[0])

@@ -10,7 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from p300d.config.schema import PanelSettings
-from p300d.decoding.paradigms import PACES
+from p300d.decoding.paradigms import TIMINGS
 from p300d.engine.events import PanelReady
 from p300d.engine.paradigms.planner import Planner
 from p300d.engine.screen import Screen
@@ -98,7 +98,7 @@ class Paradigm(ABC):
     @classmethod
     def soa_s(cls, settings: PanelSettings) -> float:
         """A config can lengthen a paradigm's SOA (stimulus onset asynchrony), but not shorten it."""
-        return max(PACES[cls.name].interval_s, settings.interval_ms / 1000)
+        return max(TIMINGS[cls.name].soa_s, settings.interval_ms / 1000)
 
     @classmethod
     def flash_s(cls, settings: PanelSettings) -> float:

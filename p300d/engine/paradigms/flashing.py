@@ -8,7 +8,7 @@ import numpy as np
 
 from p300d.arrays import Floats
 from p300d.config.schema import PanelSettings
-from p300d.decoding.paradigms import GRID, PACES
+from p300d.decoding.paradigms import GRID, TIMINGS
 from p300d.engine.effects import CancelFlashes, Emit, ScheduleFlash
 from p300d.engine.events import FlashLit
 from p300d.engine.paradigms.base import Preview
@@ -67,7 +67,7 @@ class Flasher:
     @property
     def slowness(self) -> float:
         """It is this SOA over the grid's usual one. Whatever waits for the person waits that much longer."""
-        return max(1.0, self._soa_s / PACES[GRID].interval_s)
+        return max(1.0, self._soa_s / TIMINGS[GRID].soa_s)
 
     def stop(self) -> None:
         is_lighting = self._planner is None and self.last_ends_s > -math.inf

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from p300d.config.schema import PanelSettings
-from p300d.decoding.paradigms import PACES
+from p300d.decoding.paradigms import TIMINGS
 from p300d.engine.feedback.notices import subject_of, with_state
 from p300d.engine.paradigms.base import Opening, Preview, Prior
 from p300d.engine.paradigms.in_turn import InTurn
@@ -42,7 +42,7 @@ class Spoken(InTurn):
     @classmethod
     def flash_s(cls, settings: PanelSettings) -> float:
         """At any SOA a stimulus stays shorter than a naming, by which a panel tells the two apart."""
-        return PACES[cls.name].interval_s
+        return TIMINGS[cls.name].soa_s
 
     @classmethod
     def opening(cls, screen: Screen) -> Opening:

@@ -111,4 +111,4 @@ class Header:
 def _unescape(word: str) -> str:
     """Undo the header's escapes. A lone % is the empty text. Newer files escape UTF-8, and older ones Latin-1."""
     escaped = b"" if word in ("%", "%0", "%00") else word.replace("%%", "%25").encode("latin-1")
-    return decode_text(unquote_to_bytes(escaped), "latin_1")
+    return decode_text(unquote_to_bytes(escaped), ["latin_1"])

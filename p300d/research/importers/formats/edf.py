@@ -42,7 +42,7 @@ class Records:
             found = _NOTE.findall(b"\0".join(map(bytes, record)))
             onsets_s += [float(onset) for onset, texts in found[:1] if texts.startswith(b"\x14")]
             for onset, texts in found:  # The standard says UTF-8, but clinical systems write Latin-1.
-                labels = (decode_text(text, "latin_1") for text in texts.split(b"\x14") if text)
+                labels = (decode_text(text, ["latin_1"]) for text in texts.split(b"\x14") if text)
                 notes += [(float(onset), Marker("", label, 0)) for label in labels]
         notes.sort(key=lambda note: note[0])  # any record may hold any note
         if len(onsets_s) != len(self._signals[0]) or np.any(np.diff(onsets_s) <= 0):
