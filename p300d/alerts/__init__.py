@@ -1,1 +1,1 @@
-"""Telling a caregiver: when the person is stranded, their messages, and the way to a phone."""
+"""This package alerts caregivers: it times the stranded alarm, keeps messages and notices, and notifies phones."""

@@ -1,4 +1,4 @@
-"""Something that a caregiver must be told until they answer."""
+"""Defines an alert, which is something that a caregiver must be told until they answer."""
 
 from dataclasses import dataclass
 

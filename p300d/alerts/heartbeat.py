@@ -14,7 +14,7 @@ _UNHEARD = "The heartbeat does not get through, so its service may ring. Check h
 
 
 def fetch(url: str) -> bool:
-    """Whether the service took it. It blocks."""
+    """Send one heartbeat, and say whether the service took it. This blocks."""
     try:
         # Some services stand behind a firewall that refuses Python's own name.
         with urllib.request.urlopen(urllib.request.Request(url, headers={"User-Agent": "p300d"}), timeout=_LONGEST_S):

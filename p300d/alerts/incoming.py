@@ -1,4 +1,4 @@
-"""What is written to the person, or told them by the home. It is kept until they have seen it. No I/O or clock."""
+"""Reads and keeps notices, which others or the home send to the person, until they are seen. It has no I/O or clock."""
 
 import contextlib
 import json
@@ -30,7 +30,7 @@ class Received:
     last_number: int = 0  # it outlasts an erasure, so that no later notice is taken for one that was seen
 
     def adding(self, notice: Incoming) -> Self:
-        """It gets its number here. One that comes again while it waits is kept once."""
+        """Return these notices with one more, which gets its number here. A repeat of one that waits is kept once."""
         notice = replace(notice, number=self.last_number + 1)
         kept = [each for each in self.notices if each.seen or (each.text, each.sender) != (notice.text, notice.sender)]
         is_lost = False
@@ -47,7 +47,7 @@ class Received:
 
 
 class Ration:
-    """Of one source of notices, so that its flood shuts out no other."""
+    """Limits the rate of one source of notices, so that its flood shuts out no other."""
 
     def __init__(self, at_once: int = AT_ONCE) -> None:
         self._ahead_s, self._spent_until_s = (at_once - 1) * THEN_EVERY_S, 0.0
@@ -60,7 +60,7 @@ class Ration:
 
 
 def read_notice(payload: bytes) -> tuple[str, str]:
-    """Its text, which is empty where it has none, and who it says that it is from."""
+    """Return a notice's text, which is empty where it has none, and who it says that it is from."""
     text, sender = payload.decode(errors="replace"), ""
     if isinstance(fields := _json(payload), dict):
         text, sender = (value if isinstance(value := fields.get(key), str) else "" for key in ("text", "from"))
@@ -68,7 +68,7 @@ def read_notice(payload: bytes) -> tuple[str, str]:
 
 
 def holds(payload: bytes, wanted: Mapping[str, Any] | str | None) -> bool:
-    """Whether a message is an event's: any at all, exactly this text, or JSON with at least these keys and values."""
+    """Say whether a message raises an event, which may want any message, this exact text, or JSON with these values."""
     if wanted is None:
         return bool(payload)  # an empty one is somebody clearing a retained message
     if isinstance(wanted, str):

@@ -1,4 +1,4 @@
-"""What the person has sent, kept until a caregiver has read it and beyond."""
+"""Keeps the messages that the person has sent, both before and after a caregiver has read them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -28,12 +28,12 @@ class Inbox:
 
     @property
     def alerts(self) -> tuple[Alert, ...]:
-        """The newest first, as a phone shows only the beginning."""
+        """Return an alert for any unread messages. The newest comes first, as a phone shows only the beginning."""
         told = self.unread[::-1][:_MOST_TOLD]
         return (Alert("message", told[0].number, "\n".join(f"“{each.text}”" for each in told)),) if told else ()
 
     def add(self, text: str, time: str) -> None:
-        """One that is sent again while it is unread is kept once."""
+        """Add a message. One that is sent again while it is unread is kept once."""
         self._last_number += 1
         self.messages = [message for message in self.messages if message.read or message.text != text]
         self.messages.append(Message(self._last_number, time, text))
@@ -41,7 +41,7 @@ class Inbox:
             self.messages.remove(next((message for message in self.messages if message.read), self.messages[0]))
 
     def mark_read(self, up_to: int | None) -> list[str]:
-        """The texts that were unread. A page names the last that it showed, as another may be on its way."""
+        """Mark messages read, and return their texts. A page names the last that it showed, as more may be coming."""
         seen = [message for message in self.unread if up_to is None or message.number <= up_to]
         self.messages = [replace(message, read=True) if message in seen else message for message in self.messages]
         return [message.text for message in seen]

@@ -1,4 +1,4 @@
-"""When one address is told of the alerts, and of which together. No I/O or clock.
+"""Decides when one address is notified of the alerts, and of which together. It has no I/O or clock.
 
 A call for help has a lane of its own. All else shares one, which is rationed: a service takes only so many a day.
 """
@@ -28,7 +28,7 @@ class Notification:
 
 
 @dataclass
-class _Telling:
+class _Progress:
     alert: Alert
     standing: bool = True
     due_s: float = -math.inf
@@ -38,33 +38,28 @@ class _Telling:
 
 class Schedule:
     def __init__(self) -> None:
-        self._tellings: dict[str, _Telling] = {}  # by kind. One that has ended stays, in case its episode goes on.
+        self._by_kind: dict[str, _Progress] = {}  # An alert that has ended stays, in case its episode goes on.
         self._arrived_s = -math.inf
         self._early_s: list[float] = []
 
     def stand(self, alerts: Iterable[Alert]) -> None:
-        """All that stand now, the most urgent first."""
-        ended, standing = self._tellings, {}
+        """Take all the alerts that stand now, the most urgent first."""
+        ended, standing = self._by_kind, {}
         for alert in alerts:
             known = ended.pop(alert.kind, None)
-            telling = standing[alert.kind] = (
-                known if known and known.alert.episode == alert.episode else _Telling(alert)
-            )
-            telling.alert, telling.standing = alert, True
-        for telling in ended.values():
-            telling.standing = False
-        self._tellings = standing | ended
-
-    @property
-    def due_s(self) -> float:
-        return self.next_s()
+            progress = known if known and known.alert.episode == alert.episode else _Progress(alert)
+            standing[alert.kind] = progress
+            progress.alert, progress.standing = alert, True
+        for progress in ended.values():
+            progress.standing = False
+        self._by_kind = standing | ended
 
     @property
     def failing(self) -> bool:
-        return any(telling.standing and telling.failures for telling in self._tellings.values())
+        return any(progress.standing and progress.failures for progress in self._by_kind.values())
 
     def next_s(self, busy: Container[Lane] = ()) -> float:
-        """A lane is `busy` from `due` until `tried`."""
+        """Return when the next notification is due. A lane is `busy` from `due` until `tried`."""
         return min((due_s for due_s, planned in self._plans() if planned.lane not in busy), default=math.inf)
 
     def due(self, now_s: float, busy: Container[Lane] = ()) -> Notification | None:
@@ -73,24 +68,24 @@ class Schedule:
     def tried(self, notification: Notification, arrived: bool, now_s: float) -> None:
         is_shared = notification.lane is None
         for alert in notification.alerts if arrived or is_shared else notification.alerts[:1]:
-            telling = self._tellings[alert.kind]
-            if telling.alert.episode != alert.episode:
+            progress = self._by_kind[alert.kind]
+            if progress.alert.episode != alert.episode:
                 continue
             if arrived:
-                gap_s = _doubled(FIRST_GAP_S, telling.told, LONGEST_GAP_S) if alert.repeats else math.inf
-                telling.told, telling.failures = telling.told + 1, 0
+                gap_s = _doubled(FIRST_GAP_S, progress.told, LONGEST_GAP_S) if alert.repeats else math.inf
+                progress.told, progress.failures = progress.told + 1, 0
             else:
-                gap_s = _doubled(_FIRST_RETRY_S, telling.failures, _LONGEST_RETRY_S)
-                telling.failures += 1
-            telling.due_s = now_s + gap_s
+                gap_s = _doubled(_FIRST_RETRY_S, progress.failures, _LONGEST_RETRY_S)
+                progress.failures += 1
+            progress.due_s = now_s + gap_s
         if arrived:
             was_early = is_shared and now_s - self._arrived_s < LONGEST_GAP_S
             self._early_s = [time_s for time_s in self._early_s if now_s - time_s < _DAY_S] + [now_s] * was_early
             self._arrived_s = now_s
 
     def _plans(self) -> Iterator[tuple[float, Notification]]:
-        """For each lane, what it would send next, and when."""
-        standing = [each for each in self._tellings.values() if each.standing and each.due_s < math.inf]
+        """Yield for each lane when it would send next, and what."""
+        standing = [each for each in self._by_kind.values() if each.standing and each.due_s < math.inf]
         call = next((each for each in standing if each.alert.kind == _CALL), None)
         others = [each for each in standing if each is not call]
         # A call goes alone until it gets through, so that no other words can have it refused.
@@ -101,9 +96,9 @@ class Schedule:
         if waiting := [each for each in others if not (call_carries and each.told)]:
             yield min(map(self._rationed_s, waiting)), Notification(None, tuple(each.alert for each in others))
 
-    def _rationed_s(self, telling: _Telling) -> float:
-        ration = _EARLY_REPEATS if telling.told else _EARLY_ALARMS if telling.alert.kind == _ALARM else _EARLY_NEWS
-        return telling.due_s if len(self._early_s) < ration else max(telling.due_s, self._arrived_s + LONGEST_GAP_S)
+    def _rationed_s(self, progress: _Progress) -> float:
+        ration = _EARLY_REPEATS if progress.told else _EARLY_ALARMS if progress.alert.kind == _ALARM else _EARLY_NEWS
+        return progress.due_s if len(self._early_s) < ration else max(progress.due_s, self._arrived_s + LONGEST_GAP_S)
 
 
 def _doubled(first_s: float, times: int, longest_s: float) -> float:

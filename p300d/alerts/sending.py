@@ -31,7 +31,7 @@ _BY_EXIT_CODE = {
 
 
 def send(url: str, title: str, words: str) -> Attempt:
-    """It blocks. A service that got the words may pass them on, whatever it answers and however late."""
+    """Block while sending. A service that got the words may pass them on, whatever it answers and however late."""
     order = json.dumps([url, title, words]).encode()
     command = [sys.executable, "-P", "-m", "p300d.alerts.sending"]  # -P: nothing from the working folder
     try:
@@ -44,7 +44,7 @@ def send(url: str, title: str, words: str) -> Attempt:
 
 
 def services_for(url: str) -> Any:
-    """An Apprise, which is empty where it does not understand the address."""
+    """Return an Apprise for the address, which is empty where Apprise does not understand it."""
     import apprise
 
     logging.getLogger("apprise").disabled = True
@@ -52,7 +52,7 @@ def services_for(url: str) -> Any:
 
 
 def fitted(words: str, most_characters: int) -> str:
-    """Lines go from the end, where the least urgent and oldest are. A message that is cut keeps its newest words."""
+    """Shorten the words from the end, where the least urgent and oldest are. A cut message keeps its newest words."""
     kept = ""
     for line in words.split("\n"):
         for length in range(min(len(line), most_characters), 0, -1):
@@ -65,7 +65,7 @@ def fitted(words: str, most_characters: int) -> str:
 
 
 def _room(service: Any, title: str) -> int:
-    """In characters. Apprise sends a longer text whole, and the service then refuses it."""
+    """Return how many characters the service takes. Apprise sends a longer text whole, and the service refuses it."""
     has_own_title = service.title_maxlen > 0 and not service.overflow_amalgamate_title
     return int(service.body_maxlen) - (0 if has_own_title else len(title) + len("\r\n"))
 

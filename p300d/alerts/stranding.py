@@ -1,4 +1,4 @@
-"""Times how long the person has been unable to choose. No I/O or clock."""
+"""Times how long the person has been unable to choose, for the stranded alarm. It has no I/O or clock."""
 
 import math
 
@@ -14,7 +14,7 @@ class StrandedWatch:
     `stranded_s` is below 0 while the alarm is silenced.
     """
 
-    def __init__(self, after_s: float, worked: bool = False, stranded_s: float = 0.0) -> None:
+    def __init__(self, after_s: float, worked: bool, stranded_s: float) -> None:
         self.after_s = after_s
         self.worked = worked  # until then, someone is still setting it up
         self.why = ""
@@ -28,13 +28,13 @@ class StrandedWatch:
 
     @property
     def kept_s(self) -> float:
-        """The time stranded, coarse enough to be written down at each change."""
+        """Return the time stranded, made coarse enough to be written down at each change."""
         step_s = self.after_s / _KEPT_STEPS
         return float(step_s * min(max(math.ceil(self._stranded_s / step_s), 0), _KEPT_STEPS))
 
     @property
     def kept_silence_s(self) -> float:
-        """What is left of a silence, rounded down to the minute, so that restarts cannot draw it out."""
+        """Return what is left of a silence, rounded down to the minute, so that restarts cannot draw it out."""
         return 60.0 * math.floor(max(0.0, -self._stranded_s) / 60)
 
     def follow(self, why: str, elapsed_s: float, *, proven: bool) -> None:
@@ -52,7 +52,7 @@ class StrandedWatch:
         self.why = why
 
     def silence(self) -> None:
-        """Someone is coming. If nothing is fixed, it sounds again."""
+        """Silence the alarm because someone is coming. If nothing is fixed, it sounds again."""
         self._stranded_s = min(self.after_s - SILENCED_S, 0.0)
         self.episode += 1
 

@@ -1,1 +1,1 @@
-"""The amplifier: its drivers, the time of each sample, and the quality of each electrode."""
+"""This package acquires the EEG: it has the amplifier's drivers, the sample clock, and the electrodes' quality."""

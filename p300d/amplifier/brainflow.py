@@ -1,11 +1,10 @@
-"""Reads any board through BrainFlow."""
+"""Reads any board through BrainFlow, and turns its wall-clock stamps into monotonic arrival times."""
 
 import contextlib
 import os
 import time
 from pathlib import Path
 
-from p300d.amplifier.arrivals import Arrivals, of_whole_packets
 from p300d.amplifier.cyton import UNPLUGGED, open_cyton
 from p300d.amplifier.driver import AmplifierFault, Batch
 from p300d.amplifier.library import load_brainflow, new_board
@@ -15,6 +14,7 @@ from p300d.config.schema import AmplifierSettings
 from p300d.errors import InputError
 
 _BUFFER_S = 20
+_STEP_S = 0.002  # The wall clock has stepped once it moves this far against the monotonic one.
 _LOOK_FOR_PORT_S = 0.1
 _COMMAND_S = 0.3  # a board needs a moment for each
 _FIXES = {
@@ -85,7 +85,7 @@ class BrainFlowDriver:
             for command in self._profile.commands:
                 time.sleep(_COMMAND_S)
                 self._board.config_board(command)
-                self._board.get_board_data()  # from before it was set up
+                self._board.get_board_data()  # This discards what came before the board was set up.
         except self._error as error:
             raise self._fault(error.exit_code) from None
 
@@ -118,7 +118,7 @@ class BrainFlowDriver:
             self._held.close()
 
     def _port_node(self) -> os.stat_result | None:
-        """A port that is plugged in again is a new file, whatever its name."""
+        """Identify the port's device file. A port that is plugged in again is a new file, whatever its name."""
         try:
             return Path(self._settings.port).stat() if self._settings.port else None
         except (OSError, ValueError):
@@ -128,3 +128,31 @@ class BrainFlowDriver:
         name = next((known.name for known in self._codes if known == code), str(code))
         fix = _FIXES.get(name, "Check that it is switched on, charged and connected.")
         return AmplifierFault(f"The amplifier cannot be read. {fix} (BrainFlow: {name})")
+
+
+def of_whole_packets(counters: list[float], stamps_s: list[float], packet_samples: int) -> list[float]:
+    """Give each sample the stamp of its packet's last. BrainFlow makes up the others, too early after a loss."""
+    whole_s, run = stamps_s[:], 1
+    for row in range(len(stamps_s) - 2, -1, -1):
+        run = run + 1 if counters[row] == counters[row + 1] and run < packet_samples else 1
+        if run > 1:
+            whole_s[row] = whole_s[row + 1]
+    return whole_s
+
+
+class Arrivals:
+    """A stamp says more than the time of a poll, but only while the wall clock stands still against ours."""
+
+    def __init__(self, now_s: float, wall_s: float) -> None:
+        self._ahead_s = wall_s - now_s
+        self._stepped = False
+
+    def convert(self, stamps_s: list[float], since_s: float, now_s: float, wall_s: float) -> list[float]:
+        """Convert the stamps of samples that came between `since_s` and `now_s`, when the wall clock read `wall_s`."""
+        ahead_s = wall_s - now_s
+        stepped = abs(ahead_s - self._ahead_s) > _STEP_S
+        doubtful = stepped or self._stepped  # a sample stamped before a step may miss the poll that notices it
+        self._ahead_s, self._stepped = ahead_s, stepped
+        if doubtful:
+            return [now_s] * len(stamps_s)
+        return [max(since_s, min(now_s, stamp_s - ahead_s)) for stamp_s in stamps_s]

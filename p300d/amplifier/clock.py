@@ -1,4 +1,4 @@
-"""Gives each sample the time at which it was taken, from its packet counter and its arrival. No I/O, no clock.
+"""Timestamps each sample from its packet counter and its arrival. It has no I/O and reads no clock.
 
 Up to 20 ms or one packet lost       interpolated
 More lost                            a break
@@ -32,7 +32,7 @@ _Row = tuple[int, float, Floats]  # a sample's index, arrival and values
 
 @dataclass(frozen=True, slots=True, eq=False)
 class SampleBlock:
-    """`times_s` is (samples,), `samples_uv` is (samples, channels). Not `continuous`: a break comes before it."""
+    """`times_s` is (samples,), and `samples_uv` is (samples, channels). Unless `continuous`, they follow a break."""
 
     times_s: Floats
     samples_uv: Floats
@@ -41,7 +41,7 @@ class SampleBlock:
 
 @dataclass(frozen=True, slots=True)
 class Counter:
-    """How a board numbers its samples: up by `step`, modulo `modulus`, each number used `repeats` times."""
+    """A board numbers its samples up by `step`, modulo `modulus`, and uses each number `repeats` times."""
 
     modulus: int = 256
     step: int = 1
@@ -49,24 +49,24 @@ class Counter:
 
     @property
     def wrap(self) -> int:
-        """The samples in one turn."""
+        """Return the number of samples in one turn of the counter."""
         return self.modulus // self.step * self.repeats
 
     def advance(self, before: int, after: int) -> int:
-        """The fewest sample periods that can lie between two samples with these numbers."""
+        """Return the fewest sample periods that can lie between two samples with these numbers."""
         steps = (after - before) % self.modulus // self.step
         if steps == 0:
             return 1 if self.repeats > 1 else self.wrap
         return 1 + (steps - 1) * self.repeats
 
     def fits(self, numbers: list[float]) -> bool:
-        """Whether these successive samples are numbered in this way."""
+        """Say whether these successive samples are numbered in this way."""
         steps = [(after - before) % self.modulus for before, after in pairwise(numbers) if after != before]
         is_as_often = 0.7 < len(steps) * self.repeats / len(numbers) < 1.3
         return is_as_often and 2 * steps.count(self.step) > len(steps)
 
 
-CYTON, DAISY, GANGLION = Counter(), Counter(step=2), Counter(modulus=100, repeats=2)
+CYTON = Counter()
 
 
 class SampleClock:
@@ -99,7 +99,7 @@ class SampleClock:
 
     @property
     def wrong_rate(self) -> bool:
-        """While this is so, no samples are given out."""
+        """Say whether the board sends at another rate than it should. While it does, no samples are given out."""
         return self._line.wrong_slope is not None
 
     def add(self, counters: ArrayLike, arrivals_s: ArrayLike, samples_uv: Floats) -> list[SampleBlock]:
@@ -143,7 +143,7 @@ class SampleClock:
         return self._release()
 
     def _hold(self, rows: list[_Row], lateness_s: float) -> list[SampleBlock]:
-        """Late samples were delayed, or follow a loss. What comes next will tell."""
+        """Hold late samples until what comes next tells whether they were delayed or follow a loss."""
         blocks = []
         if lateness_s > self._doubt_s and self._held and self._lateness_s(*self._held[-1][:2]) <= self._doubt_s:
             blocks = self._release()  # a burst that the loss cut short
@@ -225,7 +225,7 @@ class SampleClock:
         return [self._block(indices[start], samples_uv[start:end]) for start, end in pairwise(starts)]
 
     def _block(self, first: int, samples_uv: Floats) -> SampleBlock:
-        """Of samples with no gap among them."""
+        """Make a block of samples with no gap among them, and interpolate any short gap before it."""
         continuous = False
         if self._given:
             missing = first - self._given[0] - 1

@@ -28,7 +28,7 @@ _LARGE_BYTES = 2048  # a terminal gives no more than about 4 KB at a time
 
 
 def open_cyton(path: str, *, daisy: bool) -> serial.Serial:
-    """The port, once the right board has answered on it. That board is reset, and not streaming."""
+    """Return the port once the right board has answered on it. That board is then reset, and not streaming."""
     try:
         port = serial.Serial(path, 115200, timeout=0, write_timeout=1, exclusive=True)
     except (*_PORT_ERRORS, ValueError) as error:
@@ -63,7 +63,7 @@ def _why_not_open(path: str, error: Exception) -> str:
 
 
 def _take(port: serial.Serial, wait_s: float) -> bytes:
-    """Whatever comes first. Serial.read would wait for a given count, or cost three times as much."""
+    """Read whatever bytes come first. Serial.read would wait for a given count, or cost three times as much."""
     try:
         if not select.select([port.fileno()], [], [], wait_s)[0]:
             return b""
@@ -85,7 +85,7 @@ def _tell(port: serial.Serial, command: bytes) -> None:
 
 
 def _ask(port: serial.Serial, command: bytes, wait_s: float = _ANSWER_S) -> bytes:
-    """As much of the answer as comes: some firmware leaves some commands unanswered."""
+    """Send a command, and return as much of the answer as comes. Some firmware leaves some commands unanswered."""
     _tell(port, command)
     answer, deadline_s = b"", time.monotonic() + wait_s
     while not answer.rstrip().endswith(_END) and (left_s := deadline_s - time.monotonic()) > 0:

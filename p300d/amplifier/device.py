@@ -1,4 +1,4 @@
-"""The amplifier as the daemon sees it: timed samples, or a fault in words. It reconnects for ever."""
+"""Gives the daemon the amplifier's timed samples, or a fault in words, and reconnects for ever."""
 
 import logging
 import math
@@ -20,7 +20,6 @@ from p300d.errors import Coded, InputError, did_you_mean
 
 log = logging.getLogger(__name__)
 
-SERIAL_BOARDS = CYTONS
 SILENT = Coded(
     "No signal comes from the amplifier. Check that it is switched on, charged and near its dongle.", "amplifier off"
 )
@@ -65,10 +64,10 @@ class Amplifier:
         profile = signal_profile(settings)
         self.rail_uv = profile.rail_uv
         self._counter = Counter(*profile.counter, profile.packet_samples) if profile.counter else None
-        self._counter_is_sure = settings.board in SERIAL_BOARDS
+        self._counter_is_sure = settings.board in CYTONS
         self.clock = SampleClock(self.rate_hz, self._counter)  # that of the present connection
         self._silent = _ENDED if settings.board == "playback" else SILENT
-        self._pace = PollingSchedule(rest_s, self.rate_hz)
+        self._polling = PollingSchedule(rest_s, self.rate_hz)
         self._on_block = on_block
         self._on_fault = on_fault
         self._fault: str | None = None
@@ -79,11 +78,11 @@ class Amplifier:
         self._thread.start()
 
     def expect(self, time_s: float) -> None:
-        """The sample nearest `time_s` is awaited. Say so in order, and at least `rest_s` before."""
-        self._pace.expect(time_s)
+        """Have the sample nearest `time_s` read at once. Call this in order of time, and at least `rest_s` before."""
+        self._polling.expect(time_s)
 
     def stop(self) -> None:
-        """Nothing is reported after this. A driver that is stuck in opening is left to close when it returns."""
+        """Stop reading and reporting. A driver that is stuck in opening is left to close when it returns."""
         self._stopping.set()
         if self._thread.is_alive():
             self._thread.join(timeout=8)
@@ -110,7 +109,7 @@ class Amplifier:
         given_s = -math.inf
         numbers: list[float] = []
         while not self._stopping.is_set():
-            batch = self._driver.read(*self._pace.next_read(time.monotonic(), given_s))
+            batch = self._driver.read(*self._polling.next_read(time.monotonic(), given_s))
             now_s = time.monotonic()
             turn_s, then_s = min(now_s - then_s, _LONGEST_TURN_S), now_s
             silent_s, barren_s = 0.0 if batch else silent_s + turn_s, barren_s + turn_s
@@ -155,7 +154,7 @@ def _choose_driver(settings: AmplifierSettings) -> Driver:
     board = settings.board
     if board not in BOARDS:
         raise InputError(f'There is no board "{board}".{did_you_mean(board, BOARDS)} Correct board in [amplifier].')
-    if board in SERIAL_BOARDS:
+    if board in CYTONS:
         if not settings.port:
             raise InputError('[amplifier] names no port. Add the dongle\'s, such as port = "/dev/ttyUSB0".')
         if settings.driver == "serial" or (settings.driver == "auto" and brainflow_trouble()):

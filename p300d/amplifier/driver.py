@@ -1,4 +1,4 @@
-"""What the device asks of a driver."""
+"""Defines the protocol that every amplifier's driver follows."""
 
 from typing import NamedTuple, Protocol
 
@@ -16,7 +16,7 @@ class Batch(NamedTuple):
 
 
 class Driver(Protocol):
-    """Used from one thread, and opened again after each fault. `open` and `read` raise AmplifierFault."""
+    """A driver is used from one thread, and opened again after each fault. `open` and `read` raise AmplifierFault."""
 
     rate_hz: float
     inputs: tuple[str, ...]  # the board's own names for its EEG inputs
@@ -24,7 +24,7 @@ class Driver(Protocol):
     def open(self) -> None: ...
 
     def read(self, rest_s: float, hurry: bool) -> Batch | None:
-        """What has arrived after a rest. It may wait a moment for more, though in a `hurry` only if nothing has."""
+        """Rest, and return what has arrived. It may wait a moment for more, but in a `hurry` only if nothing has."""
 
     def close(self) -> None:
-        """Never raises, whatever the state."""
+        """Release the board. This never raises, whatever the state."""

@@ -1,4 +1,4 @@
-"""The line under the earliest arrivals. Delay only ever adds, so that line is when the samples were taken.
+"""Fits clock offset and drift as the line under the earliest arrivals, since delay only ever adds to a sample's time.
 
 As in Moon, Skelly and Towsley, "Estimation and removal of clock skew from network delay measurements" (INFOCOM 1999),
 the slope comes from the points' lower hull.
@@ -11,7 +11,7 @@ Point = tuple[float, float]  # a sample's time by the declared rate, and its arr
 
 
 def lower_slope(points: Sequence[Point], expected: float) -> float:
-    """Of the slopes along the middle half of the hull, the nearest to `expected`. `points` are in order of x.
+    """Return the slope nearest to `expected` along the middle half of the hull. `points` are in order of x.
 
     Bursts make even the earliest arrivals jump by a sample period now and then. One edge would take that for drift.
     """

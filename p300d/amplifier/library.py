@@ -15,7 +15,7 @@ _PROCESSORS = {3: "32-bit x86", 40: "32-bit ARM", 62: "x86-64", 183: "64-bit ARM
 
 
 def load_brainflow() -> ModuleType:
-    """`brainflow.board_shim`, with its native library loaded and its log off. Raises InputError."""
+    """Return `brainflow.board_shim` with its native library loaded and its log off, or raise InputError."""
     warnings.filterwarnings("ignore", "pkg_resources is deprecated")  # BrainFlow's use of it is nobody's to fix
     try:
         shim = importlib.import_module("brainflow.board_shim")
@@ -26,7 +26,7 @@ def load_brainflow() -> ModuleType:
 
 
 def new_board(board_id: int, parameters: object) -> Any:
-    """A BoardShim that must be released by hand.
+    """Make a BoardShim that must be released by hand.
 
     BrainFlow's own, when collected, ends any session with the same parameters: that of its successor after a reload.
     """
@@ -34,7 +34,7 @@ def new_board(board_id: int, parameters: object) -> Any:
 
 
 def brainflow_trouble() -> str:
-    """Why BrainFlow cannot be used here, with the fix; empty when it can."""
+    """Say why BrainFlow cannot be used here, with the fix. The text is empty when it can."""
     try:
         load_brainflow()
     except InputError as error:

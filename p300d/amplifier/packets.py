@@ -1,4 +1,4 @@
-"""The Cyton's packets, as OpenBCI's "Cyton Data Format" lays them out. No I/O.
+"""Encodes and parses the Cyton's packets, as OpenBCI's "Cyton Data Format" lays them out. It has no I/O.
 
 A packet is A0, a counter, eight signed 24-bit values, six auxiliary bytes, and a last byte from C0 to C6. With a Daisy,
 an even packet holds inputs 9-16 and the odd one after it inputs 1-8.
@@ -17,7 +17,7 @@ COUNT_UV = 4.5e6 / 24 / _MOST_COUNTS  # a 4.5 V reference, at the default gain o
 
 
 def encode(counter: int, sample_uv: Floats) -> bytes:
-    """One packet, from eight values. What is out of range or NaN rails."""
+    """Encode eight values as one packet. A value that is out of range or NaN rails."""
     counts = np.rint(np.fmax(np.fmin(sample_uv / COUNT_UV, _MOST_COUNTS), -_MOST_COUNTS - 1)).astype(int)
     values = b"".join(count.to_bytes(3, signed=True) for count in counts.tolist())
     return bytes((_START, counter % 256)) + values + bytes(6) + bytes((_FIRST_END,))
@@ -37,7 +37,7 @@ class PacketParser:
         self._even = b""
 
     def feed(self, content: bytes) -> tuple[list[int], Floats]:
-        """The counters, and the samples as (samples, 8 or 16)."""
+        """Return the counters and the samples that these bytes complete. The samples are (samples, 8 or 16)."""
         counters, values = [], []
         for packet in self._packets(content):
             if not self._daisy:

@@ -25,7 +25,7 @@ _STALLED_S = 20.0
 
 
 def play(recording: Recording, speed: float) -> Generator[tuple[Floats, bool], None, None]:
-    """Chunks of (samples_uv, new_segment), at `speed` times real time. Close it to end the session early."""
+    """Yield chunks of (samples_uv, new_segment) at `speed` times real time. Close it to end the session early."""
     shim = load_brainflow()
     width = len(recording.channels)
     master = next((BOARDS[name].id for name in _MASTERS if BOARDS[name].inputs >= width), None)
@@ -61,7 +61,7 @@ def play(recording: Recording, speed: float) -> Generator[tuple[Floats, bool], N
 
 
 def _drain(board: Any, index_row: int, indices: range, period_s: float) -> Iterator[tuple[int, Floats]]:
-    """Each table that the board gives, (rows, samples), with its first index. The board does not say when it ends."""
+    """Yield the first index of each table that the board gives, and the table. The board does not say when it ends."""
     expected, waited_s = indices.start, 0.0
     while expected < indices.stop:
         time.sleep(_POLL_S)

@@ -1,4 +1,4 @@
-"""When to read the amplifier next. No I/O, no clock.
+"""Decides when to poll the amplifier next. It has no I/O and reads no clock.
 
 Waking costs several times more than the work that follows, so the reader rests, except when a sample is awaited.
 """
@@ -21,7 +21,7 @@ class PollingSchedule:
         self._awaited.append(time_s)
 
     def next_read(self, now_s: float, given_s: float) -> tuple[float, bool]:
-        """How long to wait, and whether a sample is awaited then. `given_s` is the time of the last sample given."""
+        """Return how long to wait, and whether a sample is awaited then. `given_s` is the last given sample's time."""
         while self._awaited and self._awaited[0] < max(given_s - self._half_period_s, now_s - _GIVE_UP_S):
             self._awaited.popleft()
         if not self._awaited or (until_s := self._awaited[0] - now_s) > self._rest_s + SLOWEST_HURRY_S:

@@ -1,4 +1,4 @@
-"""Judges each electrode from its raw signal. No I/O, no clock."""
+"""Judges each electrode's signal quality: saturation, a flat line, mains hum and noise. It has no I/O or clock."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -15,14 +15,15 @@ WINDOW_S = 0.5
 _WINDOWS_TO_CHANGE = 3  # so that a blink or a cough changes nothing
 _MAINS_HZ = (50, 60)
 _FLAT_UV = 0.5  # peak to peak: less than an amplifier's own noise
-_RAIL_UV = 100_000.0  # a constant this far out is the end of the range; a Cyton's is 187,500
 _OPEN_NOISE_UV, _OPEN_HUM_UV = 1_000.0, 3_000.0  # RMS: only an input that touches nothing keeps this up
 _HUM_UV = 50.0  # RMS
 _NOISY_UV = 75.0  # RMS, without offset, drift and hum
 
 
 class SignalQuality:
-    def __init__(self, channels: Sequence[str], rate_hz: float, rail_uv: float = _RAIL_UV) -> None:
+    """A signal that stays at `rail_uv` or beyond is saturated. The board's profile gives that level."""
+
+    def __init__(self, channels: Sequence[str], rate_hz: float, rail_uv: float) -> None:
         self.channels = tuple(channels)
         self._rail_uv = rail_uv
         self.words: dict[str, str] = {}  # the last judgement
@@ -32,11 +33,11 @@ class SignalQuality:
         self._recent: deque[list[int]] = deque(maxlen=_WINDOWS_TO_CHANGE)
         times_s = np.arange(self._length) / rate_hz
         waves = [wave(2 * np.pi * hz * times_s) for hz in _MAINS_HZ if 2 * hz < rate_hz for wave in (np.sin, np.cos)]
-        # Orthonormal rows: offset, drift, then the mains.
+        # The rows are orthonormal: offset, drift, then the mains.
         self._basis = np.linalg.qr(np.column_stack([np.ones(self._length), times_s, *waves]))[0].T.copy()
 
     def push(self, samples_uv: Floats) -> dict[str, str] | None:
-        """`samples_uv` is (samples, channels). Returns a word for every channel, when any has changed."""
+        """Take (samples, channels), and return a word for every channel if any word has changed."""
         self._chunks.append(samples_uv)
         self._count += len(samples_uv)
         if self._count < self._length:
@@ -60,7 +61,7 @@ class SignalQuality:
         return word if word and WORDS.index(word) in ranks else WORDS[min(ranks)]
 
     def _judge(self, window_uv: Floats) -> list[int]:
-        """Each channel's place in WORDS, from (samples, channels)."""
+        """Return each channel's place in WORDS, from a window of (samples, channels)."""
         with np.errstate(invalid="ignore", over="ignore"):
             centred_uv = window_uv - window_uv[0]
             parts = (self._basis @ centred_uv) ** 2 / self._length

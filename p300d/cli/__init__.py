@@ -1,4 +1,4 @@
-"""The command line. Each command is a module with `add_arguments(parser)` and `run(arguments) -> int`."""
+"""Parses the command line. Each command is a module with `add_arguments(parser)` and `run(arguments) -> int`."""
 
 import argparse
 import gc
@@ -40,7 +40,7 @@ COMMANDS = {
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        from importlib.metadata import version  # slow to import, and rarely wanted
+        from importlib.metadata import version  # This is slow to import, and rarely wanted.
 
         print(f"p300d {version('p300d')}")
         parser.exit()
@@ -61,7 +61,7 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
 
 
 def _start() -> argparse.Namespace:
-    """What is imported lives to the end. Hiding it from the collector saves a sixth of a short command's time."""
+    """Parse with the collector off. What is imported lives to the end, and hiding it saves a sixth of a short run."""
     gc.disable()
     try:
         return _parse(sys.argv[1:])
@@ -81,7 +81,7 @@ def main(words: Sequence[str] | None = None) -> int:
         return int(arguments.run(arguments))
     except InputError as error:
         print(f"p300d: {error}", file=sys.stderr)
-    except BrokenPipeError:  # as under `| head`; without the redirection Python complains again at exit
+    except BrokenPipeError:  # This happens under `| head`. Unless redirected, Python complains again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         print(f"p300d: {error.filename or 'the system says'}: {reason(error)}.", file=sys.stderr)

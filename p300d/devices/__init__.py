@@ -1,1 +1,1 @@
-"""One adapter for each system of devices: what it is sent, where it reports, and how it announces itself. No I/O."""
+"""Each system of devices has an adapter here for its commands, its reports and its announcements. None does I/O."""

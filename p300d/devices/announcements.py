@@ -1,4 +1,4 @@
-"""What the announcements of all systems become: a device, and an item's keys for each of its actions."""
+"""Defines what every system's announcements become: a device, and an item's keys for each of its actions."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -26,6 +26,6 @@ def actions_of(kind: str) -> tuple[str, ...]:
 
 
 def offered(address: Json, actions: tuple[str, ...], *, dims: bool = False) -> Actions:
-    """For a device that has a shorthand."""
+    """Return an item's keys for each action of a device that has a shorthand, such as `tasmota`."""
     dimmed = {"dim": {**address, "brightness": _DIMMED_PER_CENT}} if dims else {}
     return {action: {**address, "action": action} for action in actions} | dimmed

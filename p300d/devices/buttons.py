@@ -1,14 +1,24 @@
-"""Doorbells and buttons that the home announces. Each way of pressing one has the keys of an [[event]]."""
+"""Finds the doorbells and wireless buttons that the home announces, and reads their presence and their battery."""
 
 import contextlib
 import json
+import re
 from collections.abc import Mapping
+from typing import Literal
 
 from p300d.devices import discovery, zigbee2mqtt
 from p300d.devices.announcements import NONSENSE, Announced
 
+Condition = Literal["fine", "low", "flat", "gone"]
+
+_LOW_PER_CENT, _FLAT_PER_CENT = 15, 2
+_LEVEL = re.compile(rb'(?:^|"battery"\s*:\s*(?:\{[^{}]*"percent"\s*:\s*)?)(\d{1,3})(?:\.\d+)?\s*(?:$|[,}])')
+_SAYS_LOW = re.compile(rb'"battery_low"\s*:\s*(true|false)')
+_SAYS_OFFLINE = re.compile(rb'(?i)\s*(\{\s*"state"\s*:\s*)?"?(offline|false)\b')
+
 
 def buttons_in(retained: Mapping[str, bytes]) -> list[Announced]:
+    """Return the announced buttons. Each way of pressing one has the keys of an [[event]]."""
     bridges = zigbee2mqtt.bridges_in(retained)
     found = [button for base in bridges for button in zigbee2mqtt.buttons(base, retained)]
     known_otherwise = tuple(f"{base}/" for base in ("p300d", *bridges))
@@ -18,3 +28,32 @@ def buttons_in(retained: Mapping[str, bytes]) -> list[Announced]:
                 found += discovery.buttons(topic.split("/")[1], json.loads(payload), known_otherwise)
     usable = (button for button in found if button.actions and isinstance(button.name, str))
     return sorted(usable, key=lambda button: button.name.casefold())
+
+
+def presence_topics(topic: str) -> tuple[str, ...]:
+    if tasmota := re.fullmatch(r"stat/(.+)/\w+", topic):
+        return (f"tele/{tasmota[1]}/LWT",)
+    if topic.endswith("/events/rpc"):
+        return (topic.removesuffix("events/rpc") + "online",)
+    if topic.startswith("shellies/"):  # a first-generation button is offline whenever it sleeps
+        return ()
+    return f"{topic.removesuffix('/action')}/availability", f"{topic.partition('/')[0]}/bridge/state"
+
+
+def battery_topic(topic: str) -> str:
+    shelly = re.match(r"shellies/[^/]+/", topic)
+    return f"{shelly[0]}sensor/battery" if shelly else topic.removesuffix("/action")
+
+
+def is_offline(payload: bytes) -> bool:
+    return bool(_SAYS_OFFLINE.match(payload))
+
+
+def battery_in(payload: bytes, *, alone: bool) -> Condition | None:
+    """Return "fine", "low" or "flat", or None where the message does not say. `alone` allows a bare number."""
+    level, says_low = _LEVEL.search(payload) if alone or payload.startswith(b"{") else None, _SAYS_LOW.search(payload)
+    if not (level or says_low):
+        return None
+    per_cent = int(level[1]) if level else 100
+    is_low = per_cent <= _LOW_PER_CENT or (says_low is not None and says_low[1] == b"true")
+    return "flat" if per_cent <= _FLAT_PER_CENT else "low" if is_low else "fine"

@@ -1,4 +1,4 @@
-"""What the commands of all systems share."""
+"""Holds what the commands of all systems share: actions, levels and payloads."""
 
 import json
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ LOCK = ("lock", "unlock")
 
 
 class Mistake(ValueError):
-    """What is wrong, and in which of the item's keys."""
+    """Says what is wrong with an item, and in which of its keys."""
 
     def __init__(self, key: str, words: str) -> None:
         super().__init__(words)
@@ -21,7 +21,7 @@ class Mistake(ValueError):
 
 @dataclass(frozen=True)
 class Level:
-    """How bright a light is to be, or how far open a cover."""
+    """A level says how bright a light is to be, or how far open a cover."""
 
     kind: str  # "light" or "cover"
     per_cent: int
@@ -40,7 +40,7 @@ class Level:
 
 
 def asked_of(given: str, known: tuple[str, ...], level: Level | None, kind: str = "") -> Device:
-    """A device as far as an item's action or level tells of it. Its adapter adds where it reports."""
+    """Describe a device as far as an item's action or level tells of it. Its adapter adds where it reports."""
     if level:
         return Device("", level.action, level.kind, per_cent=level.per_cent)
     if not given and known[0] not in ("toggle", "press"):

@@ -1,4 +1,4 @@
-"""Devices that announce themselves by Home Assistant's MQTT discovery. Each becomes an item with plain topics."""
+"""Reads devices that announce themselves by Home Assistant's MQTT discovery. Each becomes an item with plain topics."""
 
 import json
 import re
@@ -15,7 +15,7 @@ _SHORT = {  # a key may be given with each of its words cut short
     **{"close": "cls", "closed": "clsd", "unlock": "unlk", "press": "prs", "jammed": "jam"},
     **{"device": "dev", "components": "cmps", "platform": "p", "class": "cla"},
 }
-# By platform: its actions, and its states. Unless it names its own word for one, that is ours.
+# Each platform has these actions and states. Unless a device names its own word for one, ours is used.
 _PLATFORMS = {
     **dict.fromkeys(("light", "switch", "fan"), (("on", "off"), ("on", "off"))),
     "cover": (("open", "close", "stop"), ("open", "closed", "opening", "closing", "stopped")),
@@ -29,7 +29,7 @@ _PICKS_VALUE = re.compile(rf"\{{\{{\s*value(?:_json(?P<steps>(?:{_STEP})*))?(?:{
 
 
 def announced(kind: str, config: Json, known_otherwise: tuple[str, ...]) -> Iterator[Announced]:
-    """Leaves out any device whose command topic begins with one of `known_otherwise`."""
+    """Yield the devices in one announcement, except any whose command topic begins with one of `known_otherwise`."""
     if kind == "device":
         for part in _get(config, "components").values():
             if (platform := _get(part, "platform")) in _PLATFORMS:
@@ -54,7 +54,7 @@ def announced(kind: str, config: Json, known_otherwise: tuple[str, ...]) -> Iter
 
 
 def buttons(kind: str, config: Json, known_otherwise: tuple[str, ...]) -> Iterator[Announced]:
-    """A device trigger or an event entity, unless a template stands between its message and its meaning."""
+    """Yield a device trigger or an event entity as a button, unless its message needs a template to be understood."""
     topic = _topic(config, _get(config, "topic" if kind == "device_automation" else "state_topic"))
     picked = _PICKS_VALUE.fullmatch((_get(config, "value_template") or "{{ value }}").strip())
     if kind not in ("device_automation", "event") or not (topic and picked) or topic.startswith(known_otherwise):
@@ -71,12 +71,10 @@ def buttons(kind: str, config: Json, known_otherwise: tuple[str, ...]) -> Iterat
 
 
 def _reporting(kind: str, config: Json) -> Json:
-    """An item's keys for its reports; none if they cannot be understood."""
+    """Return an item's keys for the device's reports, or none if the reports cannot be understood."""
     states = _PLATFORMS[kind][1]
-    topic, template = (
-        _get(config, "state_topic"),
-        _get(config, "state_value_template") or _get(config, "value_template"),
-    )
+    topic = _get(config, "state_topic")
+    template = _get(config, "state_value_template") or _get(config, "value_template")
     words = {state: _word(config, state) for state in states}
     if not topic:
         topic, template = _get(config, "position_topic"), _get(config, "position_template")

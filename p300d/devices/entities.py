@@ -1,4 +1,4 @@
-"""Home Assistant's entities, which deploy/home-assistant/blueprint.yaml works and reports on."""
+"""Adapts Home Assistant's entities, which deploy/home-assistant/blueprint.yaml works and reports on."""
 
 import re
 from collections.abc import Mapping
@@ -18,7 +18,7 @@ _MEDIA_ACTIONS = ("volume_up", "volume_down", "media_play_pause")
 
 
 def entity_id(text: str) -> str:
-    """Raises ValueError."""
+    """Return the entity's id in lower case, or raise ValueError if the text is no such id."""
     if not ENTITY_ID.fullmatch(text.lower()):
         raise ValueError('write the entity\'s id as Home Assistant shows it, such as "light.bedroom_lamp".')
     return text.lower()
@@ -41,7 +41,7 @@ def entity(name: str, given: str, level: Level | None, data: Mapping[str, object
 
 
 def announced(topic: str) -> Announced:
-    """The blueprint reports on just those entities that it may work."""
+    """Describe the entity of a state topic. The blueprint reports on just those entities that it may work."""
     name = topic.split("/")[-2]
     domain, _, words = name.partition(".")
     usual = (_USUAL_ACTIONS[domain],) if domain in _MOMENTARY else ()
@@ -52,7 +52,7 @@ def announced(topic: str) -> Announced:
 
 
 def _action(given: str, domain: str) -> str:
-    """In our own words, where we have one for it."""
+    """Return the action that the item asks for, in our own word where we have one."""
     action = re.sub(r"[ -]", "_", given.lower()).removeprefix(f"{domain}.")
     action = action or _USUAL_ACTIONS.get(domain, "toggle" if _TOGGLED.fullmatch(domain) else "")
     if not re.fullmatch(r"[a-z0-9_]+", action) or (domain == "lock" and action not in ("lock", "unlock", "open")):

@@ -1,4 +1,4 @@
-"""ESPHome. It announces itself by Home Assistant's discovery."""
+"""Adapts ESPHome's devices, which announce themselves by Home Assistant's discovery."""
 
 import re
 from dataclasses import replace
@@ -19,7 +19,7 @@ ESPHOME_ACTIONS = {
 _FULL_BRIGHTNESS = 255
 
 
-def esphome(name: str, action: str, level: Level | None = None) -> Command:
+def esphome(name: str, action: str, level: Level | None) -> Command:
     parts = name.removesuffix("/command").removesuffix("/state").rsplit("/", 2)
     if len(parts) < 3 or not all(parts):
         raise Mistake("esphome", 'write DEVICE/KIND/NAME, such as "bedroom/light/lamp".')
@@ -29,7 +29,7 @@ def esphome(name: str, action: str, level: Level | None = None) -> Command:
         raise Mistake("esphome", str(error)) from None
     if level and level.kind != kind:
         raise Mistake(level.key, f"it is for a {level.kind}, and this is a {kind}. Delete it.")
-    # As ESPHome itself makes a topic of a name that is written for people.
+    # This is how ESPHome itself makes a topic of a name that is written for people.
     base = f"{parts[0]}/{kind}/{re.sub(r'[^a-z0-9_-]', '_', parts[2].lower()) if ' ' in parts[2] else parts[2]}"
     device = asked_of(action, ESPHOME_ACTIONS[kind], level, kind)
     if kind != "button":

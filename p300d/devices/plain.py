@@ -1,4 +1,4 @@
-"""A device on topics of its own, of which nothing is known but what the config says."""
+"""Adapts a device on topics of its own, of which nothing is known but what the config says."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -18,20 +18,18 @@ _POSITION_KEYS = ("position", "current_pos")
 def reporting(
     command: Command, action: str, topic: str, key: str, words: Mapping[str, str], availability: Sequence[str]
 ) -> Command:
-    """The command, for a device that reports on `topic`. `words` has the device's own word for each of ours."""
+    """Add to a command that its device reports on `topic`. `words` has the device's own word for each of ours."""
     device = command.device or _asked(command, action)
     if topic == command.topic:  # our own command comes back there, and proves nothing
         device = replace(device, action="")
     own = tuple((word.casefold(), state) for state, word in words.items() if state != "offline")
-    clues = usual_clues(topic, key, own, is_cover=device.kind == "cover")
+    clues = _usual_clues(topic, key, own, is_cover=device.kind == "cover")
     clues += presence(*availability, absent=words.get("offline", "offline"))
     clues += tuple(clue for clue in device.clues if clue.tells == "presence")  # a shorthand's
     return replace(command, device=replace(device, state_topic=f"{topic}#{key}" if key else topic, clues=clues))
 
 
-def usual_clues(
-    topic: str, key: str = "", words: tuple[tuple[str, str], ...] = (), *, is_cover: bool
-) -> tuple[Clue, ...]:
+def _usual_clues(topic: str, key: str, words: tuple[tuple[str, str], ...], *, is_cover: bool) -> tuple[Clue, ...]:
     states = [Clue(topic, each, words=words) for each in ([key] if key else _STATE_KEYS)]
     positions = [] if key else [*_POSITION_KEYS]
     if is_cover and not words:  # a bare number can then be nothing else
@@ -40,7 +38,7 @@ def usual_clues(
 
 
 def item_keys(topic: str, payload: str, action: str, **reporting: Any) -> dict[str, Any]:
-    """For an announced device that no shorthand fits. `reporting` are an item's keys for that, and may be empty."""
+    """Return an item's keys for an announced device that no shorthand fits. The `reporting` keys may be empty."""
     keys = {"topic": topic, "payload": payload}
     if reporting.get("state_topic"):
         keys |= {"action": action} | {key: value for key, value in reporting.items() if value}
@@ -48,7 +46,7 @@ def item_keys(topic: str, payload: str, action: str, **reporting: Any) -> dict[s
 
 
 def _asked(command: Command, action: str) -> Device:
-    """By its action, or else by a payload that names one."""
+    """Work out what is asked of the device, from the item's action or else from a payload that names one."""
     named = _NAMES_ACTION.fullmatch(command.payload.strip())
     said = (named[1] or named[2]).lower() if named else ""
     if not action and said not in _ACTIONS:

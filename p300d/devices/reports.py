@@ -25,15 +25,15 @@ _ABSENT = ("offline", "unavailable", "disconnected", "lost", "false", "0")
 
 
 def presence(*topics: str, absent: str = "offline") -> tuple[Clue, ...]:
-    """Where a device says that it has gone, plainly or in JSON."""
+    """Return the clues by which a device says on these topics that it has gone, plainly or in JSON."""
     words = tuple((word, "offline") for word in (*_ABSENT, absent.casefold()))
     return tuple(Clue(topic, key, "presence", words) for topic in topics for key in ("", "state", "status"))
 
 
 def read(clues: Iterable[Clue], payload: bytes) -> str | None:
-    """A state, with any level in per cent after it, as in "open 40". The state is empty where the message gives none.
+    """Return the state that a message reports, with any level in per cent after it, as in "open 40".
 
-    None where the message holds none of these clues.
+    The state is empty where the message gives none, and None where it holds none of these clues.
     """
     message: object = (text := payload.decode(errors="replace").strip())
     with contextlib.suppress(ValueError, RecursionError):

@@ -1,4 +1,4 @@
-"""Shelly, whose first generation speaks otherwise than the later ones. Neither leaves an announcement on the broker."""
+"""Adapts Shelly's devices. The first generation speaks otherwise than later ones, and none leaves an announcement."""
 
 import re
 from dataclasses import replace
@@ -7,7 +7,7 @@ from p300d.devices.commands import COVER, POWER, Level, Mistake, asked_of, compa
 from p300d.devices.reports import presence
 from p300d.menus import Clue, Command, Device
 
-# The names that Shelly gives its devices at the factory.
+# These are the names that Shelly gives its devices at the factory.
 _NEWER = re.compile(r"shelly(plus|pro|\w*g[3-9]|\w*mini)\w*-", re.IGNORECASE)
 _FIRST = re.compile(
     r"shellies/|shelly(1|1pm|1l|4pro|em|em3|uni|switch|switch25|plug|plug-s|plug-u1|dimmer2?|bulbduo|vintage)-", re.I
@@ -18,7 +18,7 @@ _ROLLER_WORDS = (("open", "opening"), ("close", "closing"), ("stop", "stopped"))
 
 
 def shelly(
-    name: str, action: str, relay: int | None, generation: int | None, level: Level | None = None, dimmer: bool = False
+    name: str, action: str, relay: int | None, generation: int | None, level: Level | None, dimmer: bool
 ) -> Command:
     device, own_name = asked_of(action, POWER + COVER, level), name.rpartition("/")[2]
     if not device.kind and (dimmer or _DIMMER.search(own_name)):

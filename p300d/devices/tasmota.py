@@ -1,4 +1,4 @@
-"""Tasmota: relays, lights and shutters."""
+"""Adapts Tasmota's relays, lights and shutters."""
 
 import re
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ _DIRECTIONS = (("1", "opening"), ("-1", "closing"), ("0", "stopped"))
 _FACTORY_NAME = re.compile(r"(Tasmota|Sonoff)\d*")
 
 
-def tasmota(name: str, action: str, relay: int | None, level: Level | None = None) -> Command:
+def tasmota(name: str, action: str, relay: int | None, level: Level | None) -> Command:
     device, name = asked_of(action, POWER + COVER, level), name.removeprefix("cmnd/")
     if relay is not None and relay < 1:
         raise Mistake("relay", "Tasmota counts its relays from 1.")
@@ -33,7 +33,7 @@ def tasmota(name: str, action: str, relay: int | None, level: Level | None = Non
 
 
 def _result_topics(stat: str, command: str) -> tuple[str, str]:
-    """With SetOption4, a result comes under its command's name."""
+    """Return both topics on which a result may come. With SetOption4, it comes under its command's name."""
     return stat + "RESULT", stat + command
 
 
@@ -75,21 +75,18 @@ def announced(device: Json) -> Iterator[Announced]:
 
 
 def _name(device: Json, relay: int, ending: str) -> str:
-    """The relay's own; else the device's, with that ending."""
+    """Return the relay's own name, or else the device's with that ending."""
     own = "".join(filter(None, device["fn"][relay - 1 : relay]))
     whole = device["t"] if _FACTORY_NAME.fullmatch(device["dn"]) else device["dn"]
     return own if own and not _FACTORY_NAME.fullmatch(own) else whole + ending
 
 
 def _topics(device: Json) -> list[str]:
-    """How its topics begin: for commands, for answers, and for what it says unasked."""
+    """Return how the device's topics begin: for commands, for answers, and for what it says unasked."""
     full = device["ft"].rstrip("/") + "/"
-    for placeholder, value in (
-        ("topic", device["t"]),
-        ("hostname", device.get("hn")),
-        ("id", device.get("mac", "")[-6:]),
-    ):
-        full = full.replace(f"%{placeholder}%", value or "")
+    values = {"%topic%": device["t"], "%hostname%": device.get("hn"), "%id%": device.get("mac", "")[-6:]}
+    for placeholder, value in values.items():
+        full = full.replace(placeholder, value or "")
     return [full.replace("%prefix%", prefix) for prefix in device["tp"]]
 
 

@@ -1,4 +1,4 @@
-"""Zigbee2MQTT: devices, each output of those that have several, and groups."""
+"""Adapts Zigbee2MQTT's devices, each output of those that have several, and its groups."""
 
 import contextlib
 import json
@@ -22,7 +22,7 @@ _SETTABLE = 2  # a bit of a feature's `access`
 _COVER_WORDS = (("open", "open"), ("close", "closed"), ("stop", "stopped"))  # ON and OFF say nothing of a blind
 
 
-def zigbee2mqtt(name: str, action: str, level: Level | None = None, base: str = BASE_TOPIC) -> Command:
+def zigbee2mqtt(name: str, action: str, level: Level | None, base: str) -> Command:
     base = base.rstrip("/")
     name = name.removeprefix(f"{base}/").removesuffix("/set")
     device = asked_of(action, POWER + COVER + LOCK, level)
@@ -61,7 +61,7 @@ def as_lock(toggle: Command, action: str) -> Command:
 
 
 def bridges_in(topics: Iterable[str]) -> list[str]:
-    """Their base topics."""
+    """Return the base topic of each bridge that has a list among these topics."""
     lists = (topic for topic in topics if topic.endswith(("/bridge/devices", "/bridge/groups")))
     return sorted({topic.rpartition("/bridge/")[0] for topic in lists})
 

@@ -1,1 +1,1 @@
-"""The checks of `p300d doctor`."""
+"""This package holds the checks of `p300d doctor`."""

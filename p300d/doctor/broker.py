@@ -1,4 +1,4 @@
-"""Checks of the broker, and what a running daemon has told it."""
+"""Checks the broker, and reads what a running daemon has told it."""
 
 import contextlib
 import json
@@ -12,7 +12,7 @@ from p300d.doctor.eeg import judge_electrodes
 from p300d.doctor.findings import FAILED, OK, SKIPPED, Finding
 from p300d.errors import InputError
 from p300d.home.connection import BrokerError, Connection
-from p300d.home.embedded.mosquitto import host_broker
+from p300d.home.embedded.mosquitto import OwnBroker
 from p300d.home.embedded.port import Port
 
 _ECHO_S = 2.0
@@ -25,7 +25,7 @@ def check_broker(config: Config, stack: contextlib.ExitStack, *, running: bool) 
         if config.mqtt.embedded and (own_port := Port(config.mqtt, config.state_dir)).is_taken:
             raise own_port.refusal()
         if config.mqtt.embedded and not running:
-            stack.callback(host_broker(config.mqtt).stop)
+            stack.callback(OwnBroker(config.mqtt).stop)
         round_trip_s, retained = _visit(config)
     except (BrokerError, InputError) as error:
         yield Finding(FAILED, "broker", str(error))
@@ -42,7 +42,7 @@ def check_broker(config: Config, stack: contextlib.ExitStack, *, running: bool) 
 
 
 def _visit(config: Config) -> tuple[float | None, dict[str, bytes]]:
-    """The time that a message of our own takes, and the daemon's retained messages by the last word of their topics."""
+    """Return a test message's round trip, and the daemon's retained messages by the last word of their topics."""
     prefix, token = f"p300d/{config.name}/", secrets.token_hex(8)
     connection = Connection(config.mqtt, f"p300d{token}", prefix, None)
     retained: dict[str, bytes] = {}
@@ -60,7 +60,7 @@ def _visit(config: Config) -> tuple[float | None, dict[str, bytes]]:
                 sent_s = time.monotonic()
                 connection.publish(prefix + "probe", token.encode())
             if not connection.buffered:
-                with contextlib.suppress(ValueError):  # closed, which the next exchange reports
+                with contextlib.suppress(ValueError):  # The socket is closed, which the next exchange reports.
                     select.select([connection.socket], [], [], 0.1)
         return None, retained
     finally:

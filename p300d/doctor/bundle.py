@@ -1,4 +1,4 @@
-"""All that a remote helper needs, as one JSON file that can be read before it is sent.
+"""Writes all that a remote helper needs as one JSON file, which can be read before it is sent.
 
 It holds no secret, EEG or written text. So a setting's text is left out unless it is listed here as harmless.
 """
@@ -107,7 +107,7 @@ def _settings(section: BaseModel) -> dict[str, Any]:
 
 
 def _shape(item: Item) -> dict[str, Any]:
-    """No label or payload: one is the household's words, and the other may hold a door's code."""
+    """Describe an item without its label, which is private, or its payload, which may hold a door's code."""
     return {
         "topic": item.command and item.command.topic,
         "opens": item.opens if not item.opens or item.opens in BUILT_IN else "a menu",
@@ -116,7 +116,7 @@ def _shape(item: Item) -> dict[str, Any]:
 
 
 def _days(state_dir: Path) -> list[dict[str, Any]]:
-    """The daily figures, without the mean response."""
+    """Return the daily figures, without the mean evoked response."""
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
         days = json.loads((state_dir / "history.json").read_bytes())["days"]
         return [
@@ -138,7 +138,7 @@ def _unquoting(finding: Finding) -> str:
 
 
 def _private(config: Config | None) -> Iterator[str]:
-    """What a check or a fault might quote."""
+    """Yield every private text that a check or a fault might quote."""
     if config is None:
         return
     with contextlib.suppress(InputError):

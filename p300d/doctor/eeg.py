@@ -1,4 +1,4 @@
-"""Checks of the amplifier's signal, and of the model against it."""
+"""Checks the amplifier's signal, and that the model fits its montage."""
 
 import queue
 import time
@@ -50,7 +50,7 @@ def check_signal(settings: AmplifierSettings) -> Iterator[Finding]:
 
 
 def _listen(events: "queue.SimpleQueue[SampleBlock | str]") -> list[SampleBlock] | str:
-    """Some seconds of signal, or the first fault."""
+    """Return some seconds of signal, or the first fault."""
     blocks: list[SampleBlock] = []
     deadline_s = time.monotonic() + _PATIENCE_S
     while not blocks or blocks[-1].times_s[-1] - blocks[0].times_s[0] < _LISTEN_S:
@@ -81,19 +81,16 @@ def judge_electrodes(words: Mapping[str, str]) -> Iterator[Finding]:
         if channels := [channel for channel in words if words[channel] == word]:
             first = "" if good else "With none good, check the reference and ground clips first. "
             grade = FAILED if word in UNUSABLE else WARNING
-            yield Finding(
-                grade,
-                "electrodes",
-                f"{_SCREEN_WORDS.get(word, word).capitalize()}: {', '.join(channels)}. {first}{fix}",
-            )
+            heading = _SCREEN_WORDS.get(word, word).capitalize()
+            yield Finding(grade, "electrodes", f"{heading}: {', '.join(channels)}. {first}{fix}")
 
 
 def check_model(config: Config, channels: tuple[str, ...], rate_hz: float) -> Finding:
-    """Of the model that the daemon would use."""
-    shelf = ModelStore(config.decoder, config.state_dir, channels, rate_hz, config.panel.presentation)
-    model = shelf.best()
-    if shelf.trouble:
-        return Finding(FAILED, "model", shelf.trouble)
+    """Check the model that the daemon would use against these channels and this rate."""
+    store = ModelStore(config.decoder, config.state_dir, channels, rate_hz, config.panel.presentation)
+    model = store.best()
+    if store.trouble:
+        return Finding(FAILED, "model", store.trouble)
     if model is None:
         words = (
             f"There is no calibration, and the starter model cannot work on {', '.join(channels)} at {rate_hz:g} Hz."

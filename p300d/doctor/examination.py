@@ -25,8 +25,8 @@ _RUNNING = (
 )
 
 
-def examine(path: Path, *, notify: bool = False) -> Iterator[Finding]:
-    """Each finding as soon as it is known. Nothing is flashed or chosen, and no device is sent a command."""
+def examine(path: Path, *, notify: bool) -> Iterator[Finding]:
+    """Yield each finding as soon as it is known. Nothing is flashed or chosen, and no device is sent a command."""
     try:
         config = load_config(path, with_media=True)
     except InputError as error:
@@ -74,6 +74,6 @@ def _amplifier(config: Config, running: bool) -> Iterator[Finding]:
     else:
         if not running:
             yield from check_signal(settings)
-        if wired:  # last, as opening a Cyton's port asks for the lowest latency
+        if wired:  # This comes last, as opening a Cyton's port asks for the lowest latency.
             yield host.check_latency(settings.port)
     yield check_model(config, unopened.channels, unopened.rate_hz)

@@ -1,4 +1,4 @@
-"""What a check found."""
+"""Defines a finding, which is the graded result of one check."""
 
 from typing import Literal, NamedTuple
 

@@ -1,4 +1,4 @@
-"""Checks of this computer, which open no device."""
+"""Checks this computer's folders, ports and libraries, without opening a device."""
 
 import fcntl
 import grp
@@ -11,12 +11,13 @@ from pathlib import Path
 
 from serial.tools.list_ports import comports
 
-from p300d.amplifier.device import SERIAL_BOARDS
 from p300d.amplifier.library import brainflow_trouble, load_brainflow
+from p300d.config.boards import CYTONS
 from p300d.config.profiles import why_impossible
 from p300d.config.schema import AmplifierSettings, Config
 from p300d.doctor.findings import FAILED, OK, SKIPPED, WARNING, Finding
 
+TTYS = Path("/sys/class/tty")
 _LEAST_FREE_MB = 50
 
 
@@ -36,7 +37,7 @@ def check_brainflow(settings: AmplifierSettings) -> Finding:
         return Finding(FAILED, "BrainFlow", impossible)
     if not (trouble := brainflow_trouble()):
         return Finding(OK, "BrainFlow", f"Version {load_brainflow().BoardShim.get_version()} loads.")
-    if settings.board in SERIAL_BOARDS and settings.driver == "auto":
+    if settings.board in CYTONS and settings.driver == "auto":
         return Finding(OK, "BrainFlow", f"Not needed: p300d reads a Cyton by itself. For other boards: {trouble}")
     return Finding(FAILED, "BrainFlow", trouble)
 
@@ -86,8 +87,8 @@ def check_port(section: str, port: str) -> Finding:
     return Finding(OK, check, f"The user {_user()} may open {port}.")
 
 
-def check_latency(port: str, ttys: Path = Path("/sys/class/tty")) -> Finding:
-    check, timer = "FTDI latency", ttys / Path(port).resolve().name / "device" / "latency_timer"
+def check_latency(port: str) -> Finding:
+    check, timer = "FTDI latency", TTYS / Path(port).resolve().name / "device" / "latency_timer"
     try:
         latency_ms = int(timer.read_text())
     except (OSError, ValueError):

@@ -1,4 +1,4 @@
-"""Checks of the links: that no token crosses the network in clear, and that a browser can accept the certificate."""
+"""Checks that no link's token crosses the network in clear, and that a browser can accept the certificate."""
 
 from collections.abc import Iterator
 
@@ -39,7 +39,7 @@ def check_links(config: Config) -> Iterator[Finding]:
 
 
 def why_refused(config: Config, links: Links, host: str = "") -> str:
-    """Why a browser that trusts our authority would refuse links that name `host`, or nothing."""
+    """Say why a browser that trusts our authority would refuse links that name `host`, or else return ""."""
     certificate, named = config.panel.certificate, host_in_links(host or config.panel.address[0])
     try:
         if links.authority and links.is_secure(host):

@@ -1,22 +1,25 @@
-"""Checks of the panel: that it answers, how quickly, and that the menus fit."""
+"""Checks that the panel answers quickly, that the menus fit it, and that a real press of the switch arrives."""
 
 import contextlib
 import queue
 import statistics
+import threading
 import time
 from collections.abc import Iterator
 from functools import partial
 
 from p300d.config.schema import Config
 from p300d.daemon.pages.server import NO_TABLET, TabletServer
-from p300d.doctor.findings import FAILED, OK, WARNING, Finding
-from p300d.doctor.switch import check_switch
+from p300d.doctor.findings import FAILED, OK, SKIPPED, WARNING, Finding
+from p300d.engine.choosing.access_devices import AccessDevices
+from p300d.engine.events import PanelReady
 from p300d.engine.paradigms.layouts import FEWEST_CELLS
 from p300d.engine.speller.speller import can_spell
 from p300d.home.broker import BrokerLink
+from p300d.home.button import Button
 from p300d.menus import has_speller
 from p300d.panel.mqtt import MqttTransport
-from p300d.panel.protocol import Hello, Pong, parse
+from p300d.panel.protocol import Edge, Hello, Pong, parse
 from p300d.panel.serial import SerialTransport
 from p300d.panel.transport import Transport
 from p300d.web.links import Links
@@ -26,6 +29,8 @@ _GREETING_S = 5.0  # an Arduino restarts when its port is opened, and a page tak
 _HELLO_EVERY_S = 0.25
 _PINGS, _PING_S, _MOST_UNANSWERED = 20, 1.0, 2
 _SLOW_S, _TOO_SLOW_S = 0.1, 0.3  # flashes are sent about 0.3 s ahead
+_PRESS_S, _BROKER_S = 8.0, 3.0
+_WIRELESS = "wireless "  # This marks a motion of the wireless switch among the panel's lines.
 _ABSENT = {
     "serial": "The panel does not answer. Check that it has the p300d firmware, and port and baud in [panel].",
     "mqtt": "No panel answers on the broker. Check that it is on, and uses this broker and this daemon's name.",
@@ -57,7 +62,7 @@ def check_panel(config: Config) -> Iterator[Finding]:
         else:  # a tablet may well be closed while the daemon is stopped
             words = transport.trouble or _ABSENT[config.panel.kind]
             yield Finding(WARNING if words == NO_TABLET else FAILED, "panel", words)
-        yield from check_switch(config, hello, lines)
+        yield from _check_switch(config, hello, lines)
 
 
 def _transport(config: Config, stack: contextlib.ExitStack) -> Transport | None:
@@ -71,30 +76,30 @@ def _transport(config: Config, stack: contextlib.ExitStack) -> Transport | None:
     return None
 
 
-def _heard(lines: Lines, seconds: float) -> Iterator[tuple[object, float]]:
+def _heard(lines: Lines, seconds: float) -> Iterator[tuple[str, float]]:
     deadline_s = time.monotonic() + seconds
     with contextlib.suppress(queue.Empty):
         while (left_s := deadline_s - time.monotonic()) > 0:
-            line, arrival_s = lines.get(timeout=left_s)
-            yield parse(line), arrival_s
+            yield lines.get(timeout=left_s)
 
 
 def _greet(transport: Transport, lines: Lines) -> Hello | None:
     for _ in range(round(_GREETING_S / _HELLO_EVERY_S)):
         transport.send("hello")
-        for message, _ in _heard(lines, _HELLO_EVERY_S):
-            if isinstance(message, Hello):
+        for line, _ in _heard(lines, _HELLO_EVERY_S):
+            if isinstance(message := parse(line), Hello):
                 return message
     return None
 
 
 def _ping(transport: Transport, lines: Lines, hello: Hello) -> list[float | None]:
-    """Each round trip, or None for one that was not answered."""
+    """Return the time of each round trip, or None for a ping that was not answered."""
     trips_s: list[float | None] = []
     while len(trips_s) < _PINGS and trips_s.count(None) <= _MOST_UNANSWERED:
         number, sent_s = len(trips_s), time.monotonic()
         transport.send(f"ping {number} {hello.boot}")
-        answers_s = (at_s for pong, at_s in _heard(lines, _PING_S) if isinstance(pong, Pong) and pong.number == number)
+        messages = ((parse(line), at_s) for line, at_s in _heard(lines, _PING_S))
+        answers_s = (at_s for pong, at_s in messages if isinstance(pong, Pong) and pong.number == number)
         trips_s.append(next((at_s - sent_s for at_s in answers_s), None))
     return trips_s
 
@@ -118,3 +123,42 @@ def _check_size(config: Config, hello: Hello) -> Iterator[Finding]:
             yield Finding(FAILED, check, f"The menu {name} does not fit {cells}. Split it, or use a larger panel.")
     if has_speller(config.menus) and not can_spell(hello.capacity, "text" in hello.features):
         yield Finding(WARNING, check, f"The speller does not fit {cells}. Use a tablet or a 6×6 panel, or remove it.")
+
+
+def _check_switch(config: Config, hello: Hello | None, lines: Lines) -> Iterator[Finding]:
+    """Check switch access and direct selection. `lines` come from the panel that said `hello`."""
+    access, topic = AccessDevices(config), config.switch.topic
+    access.broker_works = True  # The broker has a check of its own.
+    if hello:
+        access.panel = PanelReady(hello.capacity, False, inputs=hello.features)
+    if access.fault:
+        yield Finding(FAILED, "switch", access.fault)
+    if not access.can_press:
+        return
+    with contextlib.ExitStack() as stack:
+        if topic:
+            link = BrokerLink(config.mqtt, config.name, lambda words: None, announce=False)
+            Button(link, lambda motion: lines.put((_WIRELESS + motion, 0.0)), lambda condition: None).follow(topic)
+            subscribed = threading.Event()
+            link.subscribe(link.prefix + "probe", lambda payload: subscribed.set())
+            link.start()
+            stack.callback(link.stop)
+            link.wait_up(_BROKER_S)
+            link.publish(link.prefix + "probe", "switch")  # It comes back only once the broker has our topics.
+            subscribed.wait(_BROKER_S)
+        yield Finding(SKIPPED, "switch", f"Press it once, within {_PRESS_S:g} s. Nothing will be chosen.")
+        yield _await_press(lines, topic)
+
+
+def _await_press(lines: Lines, topic: str) -> Finding:
+    is_down = False
+    for line, _ in _heard(lines, _PRESS_S):
+        edge = parse(line)
+        motion = ("down" if edge.is_down else "up") if isinstance(edge, Edge) else line.removeprefix(_WIRELESS)
+        if motion in ("press", "hold") or (is_down and motion == "up"):
+            return Finding(OK, "switch", f"A press came from {'the panel' if edge else topic}.")
+        is_down |= motion == "down"
+    if is_down:
+        return Finding(FAILED, "switch", "It stays down. Move whatever lies on it, or use one that is normally open.")
+    fix = f"its battery, and that this user may read {topic}" if topic else "its plug, or that it sends Space or Enter"
+    return Finding(WARNING, "switch", f"No press came. If it was pressed, check {fix}.")

@@ -1,4 +1,4 @@
-"""What `check` and `doctor` have to say of a valid config, without touching a device."""
+"""Finds what `check` and `doctor` warn of in a valid config, without touching a device."""
 
 from collections.abc import Iterator
 
@@ -28,7 +28,7 @@ def review(config: Config) -> Iterator[str]:
 
 
 def _panels(config: Config) -> dict[int, str]:
-    """By capacity. That is known only once a panel answers, so these are all that we have firmware for."""
+    """Name the possible panels by capacity. That is known only once one answers, so all with firmware are listed."""
     return {MOST_CELLS: "the tablet"} if config.panel.kind == "tablet" else _LED_PANELS
 
 

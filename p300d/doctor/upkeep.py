@@ -1,4 +1,4 @@
-"""Checks of what runs out or stops unnoticed: the certificate, and the daily backup."""
+"""Checks what runs out or stops unnoticed: the certificate, and the daily backup."""
 
 import time
 from collections.abc import Iterator

@@ -1,1 +1,1 @@
-"""The home: the broker link, commands and Home Assistant discovery."""
+"""This package speaks MQTT to the home: the broker link, commands, and Home Assistant discovery."""

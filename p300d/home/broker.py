@@ -1,4 +1,4 @@
-"""The link to the MQTT broker: one thread that connects, watches, and connects again for ever."""
+"""Keeps the link to the MQTT broker, on one thread that connects, watches, and reconnects for ever."""
 
 import contextlib
 import logging
@@ -28,10 +28,10 @@ from p300d.menus import Fate
 log = logging.getLogger(__name__)
 
 MESSAGE_LIMIT_BYTES = 64 * 1024
-RETRY_S = (0.1, 0.25, 0.5, 1.0, 2.0)  # the last one repeats
-STEADY_S = 10.0  # a connection that lasted this long starts the retries afresh
+RETRY_S = (0.1, 0.25, 0.5, 1.0, 2.0)  # The last one repeats.
+STEADY_S = 10.0  # A connection that lasted this long starts the retries afresh.
 COMPLAINT_S = 10.0
-_MOST_VAIN_TRIES = 2  # before a broker of our own is taken to hang
+_MOST_VAIN_TRIES = 2  # After so many failed connections, a broker of our own is taken to hang.
 ONLINE, OFFLINE = b"online", b"offline"
 
 
@@ -59,7 +59,7 @@ class BrokerLink:
         self._surveys: dict[str, Callable[[str], None]] = {}
         self._retained: dict[str, bytes] = {}
         self._deliveries: list[Delivery] = []
-        self._lock = threading.Condition()  # guards the five above, and the connection
+        self._lock = threading.Condition()  # It guards the five above, and the connection.
         self._connection: Connection | None = None  # only while logged in
         self._embedded: OwnBroker | None = None
         self._port, self._lists = Port(settings), DeviceLists({}, lambda lists, within_s: None)
@@ -79,11 +79,11 @@ class BrokerLink:
 
     @property
     def advice(self) -> str:
-        """What the embedded broker lacks, though commands go out."""
+        """Say what the embedded broker lacks, such as MQTT 5. Commands still go out without it."""
         return embedded.advice if (embedded := self._embedded) else ""
 
     def remember_in(self, folder: Path, lists: DeviceLists) -> None:
-        """Before `start`: what an embedded broker must know again after a restart."""
+        """Give an embedded broker what it must know again after a restart. Call this before `start`."""
         self._port, self._lists = Port(self.settings, folder), lists
 
     def start(self) -> None:
@@ -94,14 +94,14 @@ class BrokerLink:
             return self._lock.wait_for(lambda: self.up, timeout_s)
 
     def stop(self) -> None:
-        """Commands under way are settled first."""
+        """Close the link, once the commands that are under way have been settled."""
         self._stopping.set()
         self._wake()
         if self._thread.is_alive() and threading.current_thread() is not self._thread:
             self._thread.join(LIFETIME_S + CONNECT_S)  # a name look-up can take longer; it then ends by itself
 
     def subscribe(self, topic: str, callback: Callable[[bytes], None], *, retained: bool = False) -> None:
-        """`topic` has no wildcards. Stale and oversized messages are not passed on, nor retained ones unless asked."""
+        """Follow a topic without wildcards. Stale and oversized messages are dropped, and retained ones by default."""
         with self._lock:
             if retained:
                 self._retained_wanted.setdefault(topic, []).append(callback)
@@ -124,7 +124,7 @@ class BrokerLink:
                 self._connection.subscribe([pattern])
 
     def publish(self, topic: str, payload: str | bytes, retain: bool = False) -> None:
-        """Dropped while the link is down, except that retained messages are sent again on each connection."""
+        """Publish a message, or drop it while the link is down. Retained ones are sent again on each connection."""
         content = payload.encode(errors="replace") if isinstance(payload, str) else payload
         with self._lock:
             if retain and content:
@@ -137,7 +137,7 @@ class BrokerLink:
                     self._wake()
 
     def deliver(self, messages: Sequence[Message], chosen_s: float, on_settled: Callable[[Fate], None]) -> None:
-        """Sends the messages in order, at most once, within 2 s of `chosen_s` or never. `on_settled` is called once."""
+        """Send the messages in order, at most once, within 2 s of `chosen_s` or never. `on_settled` is called once."""
         delivery = Delivery(messages, chosen_s, on_settled)
         with self._lock:
             if self._connection and not self._stopping.is_set() and time.monotonic() < delivery.due_s:
@@ -149,7 +149,7 @@ class BrokerLink:
 
     def _wake(self) -> None:
         if waker := self._waker:
-            with contextlib.suppress(OSError):  # full or closed: either way the thread is not asleep
+            with contextlib.suppress(OSError):  # If it is full or closed, the thread is not asleep.
                 waker.send(b".")
 
     def _run(self) -> None:
@@ -255,7 +255,7 @@ class BrokerLink:
     def _restate(self, connection: Connection) -> None:
         for topic, content in self._retained.items():
             connection.publish(topic, content, retain=True)
-        if self._announce:  # last, so that whoever sees it sees today's status
+        if self._announce:  # This goes last, so that whoever sees it sees today's status.
             connection.publish(self.prefix + "availability", ONLINE, retain=True)
 
     def _receive(
@@ -277,7 +277,7 @@ class BrokerLink:
         if self._announce and topic == self.prefix + "presence":
             presence.heard(payload, time.monotonic())
         elif self._announce and topic == self.prefix + "availability" and payload == OFFLINE:
-            self._restate(connection)  # the late will of an earlier connection, or a namesake's goodbye
+            self._restate(connection)  # That was an earlier connection's late will, or a namesake's goodbye.
         callbacks = self._retained_wanted if message.retain else self._callbacks
         calls += [partial(callback, payload) for callback in callbacks.get(topic, ())]
 

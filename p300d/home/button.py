@@ -1,4 +1,4 @@
-"""A wireless button as the person's switch: which of its messages are a press or a hold, and whether it is well."""
+"""Reads a wireless button for switch access: which messages are a press or a hold, and whether the button is well."""
 
 import logging
 import re
@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Literal
 
-from p300d.devices.button_health import battery_in, battery_topic, is_offline, presence_topics
+from p300d.devices.buttons import Condition, battery_in, battery_topic, is_offline, presence_topics
 from p300d.home.broker import BrokerLink
 from p300d.home.complaints import Complaint
 from p300d.home.connection import SILENCE_S
@@ -17,25 +17,24 @@ from p300d.home.patient_link import PatientLink
 log = logging.getLogger(__name__)
 
 Motion = Literal["down", "up", "press", "hold"]
-Condition = Literal["fine", "low", "flat", "gone"]
 
 # Zigbee2MQTT and Tasmota name an "action", old Zigbee2MQTT a "click", and Shelly an "event", each at its own depth.
 _NAMED = re.compile(r'"(?:action|click|event)"\s*:\s*"([^"]*)"', re.IGNORECASE)
 _COUNT = re.compile(r'"event_cnt"\s*:\s*(\d+)')
-# The first that fits. A button's number or name may stand before or after the word, as in "1_single".
+# The first that fits counts. A button's number or name may stand before or after the word, as in "1_single".
 _WORDS: dict[Motion, str] = {
     "up": r"up|btn_up|.*released?(_.*)?",
     "down": r"down|btn_down|.*initial_press|(on|off|up|down)_press",
     "hold": r"l|brightness_move_(up|down)|(.*_)?(hold|held|long)(_.*)?",
     "press": r"s+|on|(.*_)?(single|double|triple|short|click|press|pressed|push|toggle)(_.*)?",
 }
-_ENDINGS = ("", "off", "clear", "brightness_stop")  # of what has been told already
+_ENDINGS = ("", "off", "clear", "brightness_stop")  # These only end a motion that has been passed on.
 _MISSED_AFTER_S = SILENCE_S + 0.5  # by then the first connection has either brought it too, or been reset
 _MATCHED_WITHIN_S = 150.0
 
 
 class _Reader:
-    """Of the messages that one connection brings."""
+    """Turns the messages that one connection brings into motions of the switch."""
 
     def __init__(self, on_unknown: Callable[[str], None] = lambda word: None) -> None:
         self._count, self._tells_edges, self._on_unknown = "", False, on_unknown
@@ -52,7 +51,7 @@ class _Reader:
             self._tells_edges |= motion == "down"
             if motion is None and word not in _ENDINGS:
                 self._on_unknown(word)
-            elif motion and not (self._tells_edges and motion in ("press", "hold")):  # which only sum up its edges
+            elif motion and not (self._tells_edges and motion in ("press", "hold")):  # Those only sum up edges.
                 motions.append(motion)
         return motions
 
@@ -73,14 +72,15 @@ class Button:
 
     def _start_afresh(self) -> None:
         self._reader, self._late_reader = _Reader(self._complain), _Reader()
-        # By whether the patient link brought them, the motions that the other connection has not.
+        # These are the motions that only one connection has brought, by whether that was the patient link.
         self._unmatched: dict[bool, list[tuple[Motion, float]]] = {False: [], True: []}
         self._last_edge = self._last_late = "up"  # that was passed on, and that the patient link brought
         self._offline: set[str] = set()  # the topics that say so
-        self._battery, self._condition = "fine", "fine"
+        self._battery: Condition = "fine"
+        self._condition = "fine"
 
     def follow(self, topic: str) -> None:
-        """Empty for none."""
+        """Listen to the button on `topic`, or to none if that is empty."""
         if topic == self._topic:
             return
         for each, callback in self._callbacks:
@@ -98,16 +98,16 @@ class Button:
             self._link.subscribe(topic, self._hear)
 
     def pass_on_missed(self, now_s: float) -> None:
-        """Only the patient link brought these. Their timing is lost, so what may have been a hold calls for help."""
+        """Pass on what only the patient link brought. Its timing is lost, so a possible hold calls for help."""
         with self._lock:
             late = self._unmatched[True]
             missed = [motion for motion, at_s in late if now_s - at_s >= _MISSED_AFTER_S]
             del late[: len(missed)]
-        if "down" in missed and self._last_late == "down":  # so that it is noticed if it stays down
+        if "down" in missed and self._last_late == "down":  # A switch that stays down must be noticed.
             self._pass_on("down")
         if "hold" in missed or "down" in missed:
             self._pass_on("hold")
-        elif "up" in missed and self._last_edge == "down":  # or it would seem stuck
+        elif "up" in missed and self._last_edge == "down":  # The switch would seem stuck otherwise.
             self._pass_on("up")
 
     def _hear(self, payload: bytes) -> None:
@@ -154,8 +154,7 @@ class Button:
         self._report()
 
     def _report(self) -> None:
-        by_battery: dict[str, Condition] = {"flat": "flat", "low": "low"}
-        condition = "gone" if self._offline else by_battery.get(self._battery, "fine")
+        condition = "gone" if self._offline else self._battery
         if condition != self._condition:
             self._condition = condition
             self._on_condition(condition)

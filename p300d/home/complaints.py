@@ -8,7 +8,7 @@ EVERY_S = 600.0
 
 
 class Complaint:
-    """Of one kind. It is logged at most once in `EVERY_S`, with the number of times passed over."""
+    """Logs one kind of complaint at most once in `EVERY_S`, with the number of times that it was passed over."""
 
     def __init__(self, log: logging.Logger) -> None:
         self._log, self._logged_s, self._passed_over = log, -math.inf, 0

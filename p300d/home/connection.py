@@ -1,4 +1,4 @@
-"""One connection to the broker. It is never reopened, so nothing queued on it can come out later."""
+"""Holds one connection to the broker. It is never reopened, so nothing queued on it can come out later."""
 
 import contextlib
 import socket
@@ -6,7 +6,7 @@ import ssl
 import struct
 import time
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
@@ -16,20 +16,9 @@ from p300d.config.schema import MqttSettings
 from p300d.files import reason
 
 CONNECT_S = 2.5
-PROBE_EVERY_S = 0.5
 # Whatever we read left the broker after the last probe it answered, so this is also the age limit for messages.
 SILENCE_S = 2.5
-KEEPALIVE_S = 5  # after 1.5 times this, the broker gives up on us and publishes the will
 _READS_A_PASS = 100  # so that a flood cannot keep the timers from running
-
-
-class Patience(NamedTuple):
-    probe_every_s: float = PROBE_EVERY_S
-    silence_s: float = SILENCE_S
-    keepalive_s: int = KEEPALIVE_S
-
-
-_FOR_COMMANDS = Patience()
 
 
 class BrokerError(Exception):
@@ -37,18 +26,13 @@ class BrokerError(Exception):
 
 
 class Connection:
-    """Not thread-safe. Only the constructor blocks."""
+    """A connection is not thread-safe, and only its constructor blocks."""
 
-    def __init__(
-        self,
-        settings: MqttSettings,
-        client_id: str,
-        prefix: str,
-        will: tuple[str, bytes] | None,
-        patience: Patience = _FOR_COMMANDS,
-    ) -> None:
+    probe_every_s, silence_s = 0.5, SILENCE_S
+    keepalive_s = 5  # After 1.5 times this, the broker gives up on us and publishes the will.
+
+    def __init__(self, settings: MqttSettings, client_id: str, prefix: str, will: tuple[str, bytes] | None) -> None:
         host, port = settings.address
-        self._patience = patience
         self._broker = f"MQTT broker at {host}:{port}"
         self._probe_topic = prefix + "probe"
         self._probes_s: dict[int | None, float] = {}
@@ -68,7 +52,7 @@ class Connection:
         if settings.tls and not settings.embedded:
             client.tls_set_context(_tls_context(settings))
         try:
-            client.connect(host, port, patience.keepalive_s)
+            client.connect(host, port, self.keepalive_s)
         except (OSError, ValueError) as error:
             raise BrokerError(self._explain(error)) from None
         opened = client.socket()
@@ -76,7 +60,7 @@ class Connection:
             raise self._closed()
         self.socket = opened
         self._set(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._discard_on_close(True)  # from the start, so that it holds when the process is killed too
+        self._discard_on_close(True)  # This is set from the start, so that it also holds if we are killed.
         self._heard_s = self._probed_s = time.monotonic()
 
     @property
@@ -89,34 +73,32 @@ class Connection:
 
     @property
     def backed_up(self) -> bool:
-        """Whether bytes wait for room in the socket."""
+        """Say whether bytes wait for room in the socket."""
         return self._client.want_write()
 
     @property
     def buffered(self) -> bool:
-        """Whether TLS holds bytes that select() cannot see."""
+        """Say whether TLS holds bytes that select() cannot see."""
         return isinstance(self.socket, ssl.SSLSocket) and self.socket.pending() > 0
 
     @property
     def due_s(self) -> float:
-        """When `exchange` must next be called, even if nothing arrives."""
-        return min(self._probed_s + self._patience.probe_every_s, self._heard_s + self._patience.silence_s)
+        """Return when `exchange` must next be called, even if nothing arrives."""
+        return min(self._probed_s + self.probe_every_s, self._heard_s + self.silence_s)
 
     def publish(self, topic: str, payload: bytes, retain: bool = False) -> None:
         self._client.publish(topic, payload, qos=0, retain=retain)  # paho and brokers deliver a higher QoS late
 
     def subscribe(self, topics: Iterable[str]) -> int | None:
-        """The number by which `exchange` will report the broker's answer."""
+        """Subscribe, and return the number by which `exchange` will report the broker's answer."""
         return self._client.subscribe([(topic, 0) for topic in topics])[1]
 
     def exchange(self) -> tuple[list[MQTTMessage], set[int]]:
         """Writes what waits, and returns the messages and the answers to subscriptions that came."""
         now_s = time.monotonic()
-        if (
-            now_s - self._heard_s >= self._patience.silence_s
-        ):  # before reading: if we were paused, what waits for us is stale
+        if now_s - self._heard_s >= self.silence_s:  # If we were paused, what waits is stale and must not be read.
             raise self.stalled()
-        if now_s - self._probed_s >= self._patience.probe_every_s:
+        if now_s - self._probed_s >= self.probe_every_s:
             self._probed_s = now_s
             if self.accepted:
                 # Leaving a topic is a round trip that no access list forbids, and that no other client has to see.
@@ -130,7 +112,7 @@ class Connection:
                 break
         if self._client.socket() is None:
             raise self._closed()
-        if time.monotonic() - self._heard_s >= self._patience.silence_s:  # paused just now
+        if self.silent_s >= self.silence_s:  # We may have been paused while reading.
             raise self.stalled()
         messages, answered = self._messages, self._answered
         self._messages, self._answered = [], set()

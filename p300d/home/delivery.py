@@ -1,4 +1,4 @@
-"""Messages that go out at most once, and in time or never."""
+"""Delivers messages at most once, and in time or never."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -9,7 +9,7 @@ from p300d.menus import Fate
 LIFETIME_S = 2.0  # from the choice to the broker
 SEND_WITHIN_S = 1.0  # the rest is for the way there, and for one or two retransmissions
 GIVE_UP_S = 1.8
-_RETRANSMIT_WITHIN_S = 1.4  # less, as the kernel may start counting only at its first retransmission
+_RETRANSMIT_WITHIN_S = 1.4  # This is less, as the kernel may start counting only at its first retransmission.
 
 Message = tuple[str, bytes]
 
@@ -30,17 +30,17 @@ class Delivery:
 
     @property
     def due_s(self) -> float:
-        """When it has failed."""
+        """Return the time at which the delivery counts as failed."""
         return self._chosen_s + (GIVE_UP_S if self.sent else SEND_WITHIN_S)
 
     @property
     def fate(self) -> Fate:
-        """As things stand. A message that has not come back may still have reached its device."""
+        """Return the outcome so far. A message that has not come back may still have reached its device."""
         return Fate.SENT if not self.missing else Fate.UNSURE if self.sent else Fate.UNSENT
 
     @property
     def filtered(self) -> bool:
-        """Whether the last message came back, so that any still missing were dropped by the broker itself."""
+        """Say whether the last message came back, so that any still missing were dropped by the broker itself."""
         return self._last not in self.missing
 
     def begin(self, connection: Connection) -> None:
@@ -51,7 +51,7 @@ class Delivery:
             return
         for topic, payload in self.missing:
             connection.limit_retransmission(self._chosen_s + _RETRANSMIT_WITHIN_S - time.monotonic())
-            if time.monotonic() >= self._chosen_s + SEND_WITHIN_S:  # before each write: we may have been paused
+            if time.monotonic() >= self._chosen_s + SEND_WITHIN_S:  # We may have been paused before any write.
                 return
             self.sent = True
             connection.publish(topic, payload)
@@ -59,7 +59,7 @@ class Delivery:
                 raise connection.stalled()
 
     def saw(self, message: Message) -> bool:
-        """Whether the message was one of ours."""
+        """Tick off a message that came back, and say whether it was one of ours."""
         ours = self.sent and message in self.missing
         if ours:
             self.missing.remove(message)

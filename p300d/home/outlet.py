@@ -1,4 +1,4 @@
-"""What the daemon says to the home, and the few words it takes from it. docs/mqtt.md lists the topics."""
+"""Publishes what the daemon says to the home, and takes control words from it. docs/mqtt.md lists the topics."""
 
 import json
 import logging
@@ -34,26 +34,25 @@ class Home:
         self,
         item_id: str,
         confidence: float,
-        command: Command | None,
+        commands: Sequence[Command],
         on_settled: Callable[[Fate], None],
         *,
         chosen_s: float,
         message: str | None = None,
-        more: Sequence[Command] = (),
     ) -> None:
-        """Publishes the device's command, the message and the selection: at most once, within 2 s or never.
+        """Publish the devices' commands, the message and the selection: at most once, within 2 s or never.
 
         It counts as sent once the broker has passed on all of them.
         """
         selection = _selection(item_id, confidence, chosen_s)
-        texts = [self._addressed(each, selection) for each in (command, *more) if each]
+        texts = [self._addressed(command, selection) for command in commands]
         if message is not None:
             texts.append((self._link.prefix + "message", message))
         texts.append((self._link.prefix + "selection", json.dumps(selection)))
         self._link.deliver(_encoded(texts), chosen_s, on_settled)
 
     def send(self, commands: Sequence[Command], on_settled: Callable[[Fate], None], asked_s: float) -> None:
-        """As `act` does, but for a caregiver or a call: nothing was chosen, so no selection goes with them."""
+        """Publish commands as `act` does, for a caregiver or a call. Nothing was chosen, so no selection goes along."""
         texts = [self._addressed(command, _selection("", 1.0, asked_s)) for command in commands]
         self._link.deliver(_encoded(texts), asked_s, on_settled)
 
@@ -72,12 +71,12 @@ class Home:
             self._status = payload
             self._link.publish(self._link.prefix + "status", payload, retain=True)
 
-    def help(self, calling: bool, reason: str = "") -> None:
-        """Not retained, so that an old call alarms nobody; `status` holds the standing state."""
+    def help(self, calling: bool, reason: str) -> None:
+        """Publish a call for help or its end. It is not retained, so an old call alarms nobody; `status` keeps it."""
         call = {"calling": calling, "time": _iso(datetime.now(UTC)), "reason": reason or None}
         self._link.publish(self._link.prefix + "help", json.dumps(call))
 
-    def announce(self, menus: Menus, has_eeg: bool = True) -> None:
+    def announce(self, menus: Menus, has_eeg: bool) -> None:
         """Tells Home Assistant of these items, and withdraws any others."""
         self._discovery.announce(menus, has_eeg)
 

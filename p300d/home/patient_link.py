@@ -1,4 +1,4 @@
-"""A second connection to the broker, which only listens to the wireless switch, and sits out any stall.
+"""Keeps a second connection to the broker, which only listens to the wireless switch, and sits out any stall.
 
 The first is reset after a short silence, so that no command arrives late. That also discards a call on its way in.
 """
@@ -11,11 +11,14 @@ from collections.abc import Callable
 
 from p300d.errors import InputError
 from p300d.home.broker import BrokerLink
-from p300d.home.connection import BrokerError, Connection, Patience
+from p300d.home.connection import BrokerError, Connection
 
-_PATIENCE = Patience(probe_every_s=10.0, silence_s=math.inf, keepalive_s=3600)
 _TURN_S = 0.25
 _DEAD_AFTER_S = 150.0  # of silence while the first connection works. TCP tries again at least every two minutes.
+
+
+class _PatientConnection(Connection):
+    probe_every_s, silence_s, keepalive_s = 10.0, math.inf, 3600
 
 
 class PatientLink:
@@ -49,9 +52,8 @@ class PatientLink:
             self._close()
         try:
             if topic and first.up and not self._connection:
-                self._connection = Connection(
-                    first.settings, "p300d" + secrets.token_hex(9), first.prefix, None, _PATIENCE
-                )
+                client_id = "p300d" + secrets.token_hex(9)
+                self._connection = _PatientConnection(first.settings, client_id, first.prefix, None)
             if self._connection:
                 self._listen(self._connection, topic)
         except (BrokerError, InputError):

@@ -1,4 +1,4 @@
-"""Who holds our name on the broker. Each daemon publishes a random token, and hears its own and any other's."""
+"""Finds out who holds our name on the broker. Each daemon publishes a random token, and hears its own and others'."""
 
 import math
 
@@ -8,7 +8,7 @@ DEAF_AFTER_S = 2.75  # longer than a stalled link lasts, so that a stall is not 
 
 
 class Presence:
-    """For one connection."""
+    """Watches one connection for a namesake's token, and for the echo of our own."""
 
     def __init__(self, name: str, token: bytes) -> None:
         self._name = name
@@ -17,7 +17,7 @@ class Presence:
         self._unheard_since_s = math.inf
 
     def beat_is_due(self, now_s: float) -> bool:
-        """After True, the caller publishes the token."""
+        """Say whether it is time to publish the token, which the caller must then do."""
         if now_s - self._beat_s < BEAT_EVERY_S:
             return False
         self._beat_s = now_s

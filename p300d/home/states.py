@@ -3,18 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
-from p300d.devices.plain import usual_clues
-from p300d.devices.reports import UNKNOWN, read
+from p300d.devices.reports import read
 from p300d.home.broker import BrokerLink
 from p300d.menus import Clue, Menus, all_items
 
 _Source = tuple[str, str, tuple[Clue, ...]]  # a topic, the `state_topic` of a device that it tells of, and how
-
-
-def read_state(payload: bytes, is_cover: bool) -> str | None:
-    """Of a device that uses the usual words: one of ours, or empty; None where it cannot be reached."""
-    state = (read(usual_clues("", is_cover=is_cover), payload) or "").partition(" ")[0]
-    return {"offline": None, UNKNOWN: ""}.get(state, state)
 
 
 class StateListener:
@@ -26,7 +19,7 @@ class StateListener:
         self.heard: dict[str, bool] = {}  # by state topic: False where it was last said to be out of reach
 
     def follow(self, menus: Menus) -> None:
-        """While the devices are the same, they are left alone: the broker would repeat every state that it holds."""
+        """Follow the menus' devices. Unchanged ones are left alone, as the broker would repeat every retained state."""
         wanted = _sources(menus, self._link.prefix)
         if set(wanted) == self._callbacks.keys():
             return
@@ -50,7 +43,7 @@ class StateListener:
 
 
 def _sources(menus: Menus, prefix: str) -> dict[_Source, None]:
-    """In order, each once."""
+    """Return the topics on which the menus' devices report, in order and each once."""
     listed = [(each.device, each.for_entity) for item in all_items(menus) for each in item.commands if each.device]
     # One device is read in one way, and an item that shows it to be a cover knows best.
     listed.sort(key=lambda pair: pair[0].kind == "cover")

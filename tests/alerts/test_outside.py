@@ -9,7 +9,8 @@ from tests.support.waiting import free_port, wait_until
 
 def test_words_are_unsent_only_where_none_left():
     with Phone(hangs=1) as phone:
-        assert send(phone.url, "title", "words").fate is Fate.UNSURE and phone.hanging
+        assert send(f"{phone.url}?rto=0.2", "title", "words").fate is Fate.UNSURE  # Apprise would wait for 4 s.
+        wait_until(lambda: phone.hanging)
         assert send(phone.url, "title", "words").fate is Fate.SENT
     assert send(f"json://127.0.0.1:{free_port()}/", "title", "words").fate is Fate.UNSENT
 

@@ -24,7 +24,7 @@ MESSAGE = Alert("message", 1, "“Tea”")
 
 def tries_s(schedule, arrives, until_s):
     times_s = []
-    while (now_s := max(schedule.due_s, 0)) < until_s:
+    while (now_s := max(schedule.next_s(), 0)) < until_s:
         schedule.tried(schedule.due(now_s), arrives, now_s)
         times_s.append(now_s)
     return times_s
@@ -36,7 +36,7 @@ def test_gaps_grow_so_that_a_whole_day_stays_far_under_a_phones_limit():
     times_s = tries_s(schedule, True, 86400)
     assert times_s[:4] == [0, 20, 60, 140] and len(times_s) < 110
     schedule.stand([])
-    assert schedule.due_s == math.inf
+    assert schedule.next_s() == math.inf
 
 
 def test_a_failure_is_tried_again_for_ever_and_only_news_starts_afresh():
@@ -45,7 +45,7 @@ def test_a_failure_is_tried_again_for_ever_and_only_news_starts_afresh():
     assert max(b - a for a, b in pairwise(tries_s(schedule, False, 86400))) == 60 and schedule.failing
     schedule.stand([])
     schedule.stand([Alert("help", 1, "Other words.")])
-    assert schedule.due_s > 86400
+    assert schedule.next_s() > 86400
     schedule.stand([Alert("help", 2, "Other words.")])
     assert schedule.due(0)
 

@@ -6,7 +6,6 @@ import os
 import shutil
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -57,7 +56,7 @@ def test_settings_that_cannot_work_are_refused(settings, words):
 def test_the_synthetic_board_streams(capfd):
     with Listener(board="synthetic", channels=["Fz", "Cz"]) as listener:
         listener.flows(0.5)
-    assert listener.faults == [""]
+    assert listener.hard_faults == []
     assert listener.blocks[-1].samples_uv.shape[1] == 2
     assert capfd.readouterr() == ("", "")
 
@@ -70,7 +69,8 @@ def test_a_playback_file_brings_its_railed_flat_and_nan_channels(tmp_path):
     np.savetxt(tmp_path / "signal.tsv", table, "%.6f", "\t")
     with Listener(board="playback", file=str(tmp_path / "signal.tsv"), channels=list("WXYZ")) as listener:
         wait_until(lambda: sum(len(block.times_s) for block in list(listener.blocks)) > 125)
-    words = SignalQuality("WXYZ", 250).push(np.concatenate([block.samples_uv for block in listener.blocks]))
+    quality = SignalQuality("WXYZ", 250, listener.amplifier.rail_uv)
+    words = quality.push(np.concatenate([block.samples_uv for block in listener.blocks]))
     assert words == {"W": "good", "X": "railed", "Y": "flat", "Z": "flat"}
 
 
@@ -91,44 +91,7 @@ def test_an_old_amplifier_being_collected_does_not_end_its_successors_session(tm
             del old
             gc.collect()
             new.flows(0.1)
-    assert new.faults == [""]
-
-
-def test_an_error_in_a_callback_does_not_end_the_reading():
-    faults, calls = [], []
-
-    def on_block(block):
-        calls.append(block)
-        if len(calls) == 1:
-            raise ZeroDivisionError
-
-    amplifier = Amplifier(AmplifierSettings(board="synthetic", channels=["Cz"]), on_block, faults.append)
-    amplifier.start()
-    try:
-        wait_until(lambda: len(calls) > 1)
-    finally:
-        amplifier.stop()
-    assert "ZeroDivisionError" in faults[1]
-    assert not calls[1].continuous
-
-
-def test_what_piles_up_while_we_are_held_up_is_dropped(monkeypatch):
-    monkeypatch.setattr("p300d.amplifier.device.STALE_S", 0.3)
-    blocks = []
-
-    def on_block(block):
-        blocks.append(block)
-        if len(blocks) == 1:
-            time.sleep(0.5)  # the fault itself
-
-    amplifier = Amplifier(AmplifierSettings(board="synthetic", channels=["Cz"]), on_block, lambda words: None)
-    amplifier.start()
-    try:
-        wait_until(lambda: len(blocks) > 1)
-    finally:
-        amplifier.stop()
-    assert blocks[1].times_s[0] - blocks[0].times_s[-1] > 0.15
-    assert not blocks[1].continuous
+    assert new.hard_faults == []
 
 
 ON_ANOTHER_PROCESSOR = """

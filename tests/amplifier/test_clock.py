@@ -7,8 +7,8 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from p300d.amplifier.arrivals import Arrivals
-from p300d.amplifier.clock import CYTON, DAISY, GANGLION, STALE_S, SampleClock
+from p300d.amplifier.brainflow import Arrivals
+from p300d.amplifier.clock import CYTON, STALE_S, Counter, SampleClock
 
 
 @dataclass
@@ -105,6 +105,7 @@ def test_after_a_long_pause_nothing_stale_or_mistimed_comes_out(overflow):
     assert got.true_s[-1] == signal.true_s[-1]
 
 
+DAISY, GANGLION = Counter(step=2), Counter(modulus=100, repeats=2)
 COUNTERS = {
     "daisy": (125, DAISY, lambda index: 2 * index % 256),
     "ganglion 3": (200, GANGLION, lambda index: 100 + index // 2 % 100),

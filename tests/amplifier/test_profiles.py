@@ -1,5 +1,6 @@
 """Boards that people buy. BrainFlow's playback board stands in for those that no pseudo-terminal can."""
 
+import contextlib
 import os
 import pty
 import threading
@@ -9,8 +10,7 @@ import tty
 import numpy as np
 import pytest
 
-from p300d.amplifier.arrivals import of_whole_packets
-from p300d.amplifier.brainflow import BrainFlowDriver
+from p300d.amplifier.brainflow import BrainFlowDriver, of_whole_packets
 from p300d.amplifier.clock import Counter, SampleClock
 from p300d.amplifier.library import load_brainflow
 from p300d.amplifier.quality import SignalQuality
@@ -43,37 +43,41 @@ def test_at_one_per_cent_loss_nine_tenths_of_the_signal_come_in_whole_epochs(boa
     assert np.abs(times_s - true_s).max() < 0.008
 
 
-def played(tmp_path, board, signal, kept=slice(None)):
-    """The listener's blocks, from four seconds of `signal`, which is (samples, 2)."""
+def playback_of(tmp_path, board, signal, kept=slice(None)):
+    """Write `signal`, which is (samples, 2), as that board would, and return the settings that play it."""
     rows, profile = description(board), profile_of(board)
     table, index = np.zeros((len(signal), rows["num_rows"])), np.arange(len(signal))
     table[:, rows["eeg_channels"][:2]] = signal
     table[:, rows["package_num_channel"]] = index // profile.packet_samples
     table[:, rows["timestamp_channel"]] = 1 + index / rows["sampling_rate"]
     np.savetxt(tmp_path / "signal.tsv", table[kept], "%.12g", "\t")
-    settings = {
-        "board": "playback",
-        "master_board": board,
-        "file": str(tmp_path / "signal.tsv"),
-        "channels": ["A", "B"],
-    }
-    with Listener(**settings) as listener:
-        wait_until(lambda: sum(len(block.times_s) for block in list(listener.blocks)) > 2 * rows["sampling_rate"])
-    quality = SignalQuality("AB", listener.amplifier.rate_hz, listener.amplifier.rail_uv)
-    quality.push(np.concatenate([block.samples_uv for block in listener.blocks]))
-    return listener, quality.words
+    return {"board": "playback", "master_board": board, "file": str(tmp_path / "signal.tsv"), "channels": ["A", "B"]}
 
 
 def test_a_muse_that_clips_is_railed_and_its_lost_packets_are_counted(tmp_path):
-    signal = (np.random.default_rng(0).normal(0, 1, (5000, 2)) * [10, 2000]).clip(-1000, 999.51)
-    listener, words = played(tmp_path, "muse_2", signal, np.arange(5000) // 12 % 30 != 29)
-    assert words == {"A": "good", "B": "railed"}
-    assert listener.faults == [""] and listener.amplifier.clock.lost >= 12
+    signal = (np.random.default_rng(0).normal(0, 1, (10_000, 2)) * [10, 2000]).clip(-1000, 999.51)
+    with Listener(**playback_of(tmp_path, "muse_2", signal, np.arange(10_000) // 12 % 30 != 29)) as listener:
+        wait_until(lambda: sum(len(block.times_s) for block in list(listener.blocks)) > 512)
+    quality = SignalQuality("AB", listener.amplifier.rate_hz, listener.amplifier.rail_uv)
+    assert quality.push(np.concatenate([block.samples_uv for block in listener.blocks])) == {"A": "good", "B": "railed"}
+    assert listener.hard_faults == [] and listener.amplifier.clock.lost >= 12
 
 
 def test_an_ants_volts_become_microvolts(tmp_path):
-    _, words = played(tmp_path, "ant_neuro_ee_411", np.random.default_rng(0).normal(0, 1, (20_000, 2)) * [1e-5, 0])
-    assert words == {"A": "good", "B": "flat"}
+    board, signal_v = "ant_neuro_ee_411", np.random.default_rng(0).normal(0, 1, (2000, 2)) * [1e-5, 0]
+    driver = BrainFlowDriver(AmplifierSettings(**playback_of(tmp_path, board, signal_v)))
+    batches = []
+
+    def read_all():
+        batches.extend(filter(None, [driver.read(0.0, False)]))
+        return sum(len(batch.counters) for batch in batches) == len(signal_v)
+
+    with contextlib.closing(driver):
+        driver.open()
+        wait_until(read_all)
+    samples_uv = np.concatenate([batch.samples_uv[:, :2] for batch in batches])
+    assert samples_uv == pytest.approx(1e6 * signal_v)
+    assert SignalQuality("AB", driver.rate_hz, profile_of(board).rail_uv).push(samples_uv) == {"A": "good", "B": "flat"}
 
 
 def test_a_ganglion_is_asked_for_its_firmware():
@@ -101,7 +105,7 @@ def test_brainflows_own_knight_driver_turns_the_channels_on_and_rides_out_losses
         stopping.set()
         streaming.join()
     assert b"chon_8_12" in os.read(board, 4096)
-    assert listener.faults == [""] and listener.amplifier.clock.lost >= 2
+    assert listener.hard_faults == [] and listener.amplifier.clock.lost >= 2
 
 
 def test_brainflows_log_can_be_turned_on(capfd):

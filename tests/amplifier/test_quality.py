@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 from p300d.amplifier.quality import UNUSABLE, SignalQuality
+from p300d.config.profiles import profile_of
 from p300d.recording.reader import read_recording
+
+RAIL_UV = profile_of("cyton").rail_uv
 
 
 def scalp(seconds, rate_hz, width=2):
@@ -14,7 +17,7 @@ def scalp(seconds, rate_hz, width=2):
 
 
 def changes(samples_uv, rate_hz, step=4):
-    quality = SignalQuality("ABCDEFGH"[: samples_uv.shape[1]], rate_hz)
+    quality = SignalQuality("ABCDEFGH"[: samples_uv.shape[1]], rate_hz, RAIL_UV)
     pushed = (
         ((at + step) / rate_hz, quality.push(samples_uv[at : at + step])) for at in range(0, len(samples_uv), step)
     )
@@ -80,7 +83,7 @@ def test_restless_people_are_not_locked_out(data):
     seen = Counter()
     for path in sorted((data / "panel7").glob("*.vhdr")):
         recording = read_recording(path)
-        quality = SignalQuality(recording.channels, recording.rate_hz)
+        quality = SignalQuality(recording.channels, recording.rate_hz, RAIL_UV)
         for start in range(0, len(recording.samples_uv), 128):
             quality.push(recording.samples_uv[start : start + 128])
             seen.update(quality.words.values())

@@ -82,7 +82,7 @@ def test_with_no_amplifier_it_waits_for_a_press_of_the_switch(tmp_path):
         house.board = "none"
         house.write_config()
         found = []
-        for finding in examine(house.config_path):
+        for finding in examine(house.config_path, notify=False):
             found.append(finding)
             if "Press it" in finding.words:
                 house.listener.publish("thumb", '{"action": "single"}')

@@ -4,7 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from p300d.devices.reports import SHOWN
+from p300d.devices.plain import reporting
+from p300d.devices.reports import SHOWN, UNKNOWN, read
+from p300d.menus import Command
 from tests.support.devices import DONE, FAILED, FAILED_LATE, SENT, Bench
 
 Z, RESULT, ROLLER = "zigbee2mqtt/a", "stat/a/RESULT", "shellies/a/roller/0"
@@ -198,3 +200,23 @@ junk = st.recursive(scalars, lambda inner: st.lists(inner, max_size=2) | st.dict
 def test_no_message_breaks_it_or_puts_its_own_words_on_a_cell(topic, payload):
     bench = Bench(ZIGBEE | HALF, TASMOTA | HALF, TASMOTA | DIM).choose(0).choose(1).choose(2).hear((topic, payload))
     assert set(bench.states) <= {"", *SHOWN}
+
+
+@pytest.mark.parametrize(
+    ("payload", "state"),
+    [
+        ('{"state": "ON", "brightness": 3}', "on"),
+        ('{"state": "LOCK", "lock_state": "not_fully_locked"}', "unlocked"),
+        ('{"state": "STOP", "position": 0}', "closed"),
+        ('{"id": 0, "output": false}', "off"),
+        ("LOCKED", "locked"),
+        ('{"battery": 90}', ""),
+        ("<b>", ""),
+        ("[" * 9999, ""),
+        ("unavailable", "offline"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_a_plain_device_is_read_by_the_usual_words(payload, state):
+    device = reporting(Command("a/set", ""), "", "a/state", "", {}, ()).device
+    assert (read(device.clues, payload.encode()) or "").partition(" ")[0].replace(UNKNOWN, "") == state

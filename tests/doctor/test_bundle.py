@@ -55,7 +55,8 @@ def bundle_of(path):
 def test_it_has_versions_faults_timings_and_the_config_and_nothing_private(path):
     bundle = bundle_of(path)
     assert "numpy==" in bundle["versions"]["packages"]
-    assert bundle["faults"][0]["source"] and any(day["command_s"] for day in bundle["days"])
+    assert [(each["source"], each["words"]) for each in bundle["faults"]] == [("device", "(left out) did not respond.")]
+    assert any(day["command_s"] for day in bundle["days"])
     assert {"amplifier port", "broker"} <= {each["check"] for each in bundle["checks"] if each["grade"] == "FAILED"}
     assert (bundle["config"]["panel"]["kind"], bundle["config"]["panel"]["interval_ms"]) == ("mqtt", 175)
     assert bundle["menus"][0][0]["topic"] == "door/set"
@@ -72,4 +73,6 @@ def test_it_replaces_only_a_bundle(path, capsys):
     before = path.read_bytes()
     assert main(["doctor", "--config", str(path), "--bundle", str(path)]) == 1
     assert "is not a p300d bundle" in capsys.readouterr().err and path.read_bytes() == before
-    assert bundle_of(path).keys() == bundle_of(path).keys()
+    assert bundle_of(path)["config"]["name"] != "ward"
+    path.write_text(f'name = "ward"\n{path.read_text()}')
+    assert bundle_of(path)["config"]["name"] == "ward"

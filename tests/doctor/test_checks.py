@@ -67,12 +67,13 @@ def test_the_state_folder_and_secrets(tmp_path):
 
 
 @pytest.mark.parametrize(("timer", "grade"), [("1\n", OK), ("16\n", WARNING), (None, SKIPPED)])
-def test_the_latency_timer_is_found_behind_a_stable_name(timer, grade, tmp_path):
+def test_the_latency_timer_is_found_behind_a_stable_name(timer, grade, tmp_path, monkeypatch):
+    monkeypatch.setattr(host, "TTYS", tmp_path / "sys")
     (tmp_path / "stable").symlink_to(tmp_path / "ttyUSB3")
     (device := tmp_path / "sys" / "ttyUSB3" / "device").mkdir(parents=True)
     if timer:
         (device / "latency_timer").write_text(timer)
-    finding = host.check_latency(str(tmp_path / "stable"), tmp_path / "sys")
+    finding = host.check_latency(str(tmp_path / "stable"))
     assert finding.grade == grade
     assert (f"sudo tee {device}/latency_timer" in finding.words) == (grade == WARNING)
 

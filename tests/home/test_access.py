@@ -42,7 +42,7 @@ def test_all_that_is_meant_to_work_does(broker, room):
     ):
         lines = []
         room.link.subscribe(AT + "panel/from", lines.append)
-        room.home.announce({"home": (Item("door", "Door"),)})
+        room.home.announce({"home": (Item("door", "Door"),)}, has_eeg=True)
         room.home.text("not sent yet")
         room.link.publish(AT + "panel/to", "a line")
         assert room.choose(message="hello") is Fate.SENT

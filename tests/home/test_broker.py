@@ -10,7 +10,7 @@ import pytest
 from p300d.home import broker as link_module
 from p300d.home import presence
 from p300d.menus import Fate
-from tests.support.home import DOOR, Room
+from tests.support.home import DOOR, Room, clock_ahead
 from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.proxy import Proxy
 from tests.support.waiting import wait_until
@@ -106,7 +106,8 @@ def test_each_tls_mistake_names_its_mend(tmp_path, broker, certificate):
 def test_a_stalled_link_is_seen_within_3_s_and_back_within_10(proxy, far_room, seen):
     proxy.stall()
     seen.publish(AT + "control", "calibrate")  # stale by the time the link moves again
-    wait_until(lambda: far_room.fault, timeout_s=3)
+    with clock_ahead(3.0):
+        wait_until(lambda: far_room.fault)
     assert "does not answer" in far_room.fault
     assert far_room.choose() is Fate.UNSENT
     proxy.resume()
@@ -154,7 +155,7 @@ def test_exceptions_in_callbacks_stop_nothing_and_quote_nothing(room, seen, capl
     got = []
     room.link.subscribe("test/in", fail)
     room.link.subscribe("test/in", got.append)
-    room.home.act("lamp", 1.0, None, fail, chosen_s=time.monotonic())
+    room.home.act("lamp", 1.0, (), fail, chosen_s=time.monotonic())
     room.sync()
     seen.publish("test/in", "private words")
     assert wait_until(lambda: got) == [b"private words"]

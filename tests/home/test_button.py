@@ -8,6 +8,8 @@ import pytest
 from p300d.config.schema import MqttSettings
 from p300d.home.broker import BrokerLink
 from p300d.home.button import Button
+from p300d.home.connection import SILENCE_S
+from tests.support.home import clock_ahead
 from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.proxy import Proxy
 from tests.support.waiting import wait_until
@@ -73,7 +75,7 @@ def followed(folder, topic):
                 part.start()
                 running.callback(part.stop)
             wait_until(lambda: button.patient_link._subscribed)
-            yield other, proxy, link, lambda: button.pass_on_missed(time.monotonic()) or heard
+            yield other, proxy, link, lambda in_s=0.0: button.pass_on_missed(time.monotonic() + in_s) or heard
 
 
 Z2M, TASMOTA, SHELLY = "zigbee2mqtt/thumb", "stat/thumb/RESULT", "shellies/thumb/input_event/0"
@@ -109,11 +111,12 @@ def test_a_hold_during_a_stall_comes_late_and_once_and_a_press_never(tmp_path):
         other.publish(Z2M, action("hold")[0])
         wait_until(lambda: heard() == ["fine", "hold"])
         proxy.stall()
-        wait_until(lambda: not link.up)
+        with clock_ahead(SILENCE_S):
+            wait_until(lambda: not link.up)
         for payload in action("single", "hold"):
             other.publish(Z2M, payload)
         other.catch_up()
         proxy.resume()
-        wait_until(lambda: link.up and len(heard()) > 2)
+        wait_until(lambda: link.up and len(heard(in_s=SILENCE_S + 1)) > 2)
         other.publish(Z2M, action("double")[0])
         wait_until(lambda: heard() == ["fine", "hold", "hold", "press"], what=heard)

@@ -17,11 +17,11 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.publish import single
 
 from p300d.config.schema import MqttSettings
-from p300d.home.broker import RETRY_S
 from p300d.home.embedded import amqtt_broker as embedded
 from p300d.home.embedded import mosquitto
-from p300d.home.embedded.amqtt_broker import PACKET_LIMIT_BYTES
 from p300d.home.embedded.device_lists import DeviceLists
+from p300d.home.embedded.listening import PACKET_LIMIT_BYTES
+from p300d.home.embedded.port import Port
 from p300d.menus import Fate
 from p300d.storage.folder import StateFolder
 from p300d.storage.formats import ANNOUNCEMENTS
@@ -96,12 +96,17 @@ def remembering(folder, address):
         yield room
 
 
-def test_a_port_that_another_broker_has_held_is_never_taken_until_told(broker, tmp_path):
+def test_a_port_that_another_broker_has_held_is_never_taken_until_told(broker, tmp_path, monkeypatch):
+    tries, host = [], Port.host
+    monkeypatch.setattr(Port, "host", lambda port: tries.append(port) or host(port))
+    monkeypatch.setattr("p300d.home.broker.RETRY_S", (0.05,))
     with remembering(tmp_path / "state", broker.address) as room:
         room.wait_fault(f"port {broker.port} is in use")
         assert room.choose() is Fate.UNSENT
         broker.stop()
-        assert not room.link.wait_up(RETRY_S[-1] + 0.5)
+        tries.clear()
+        wait_until(lambda: len(tries) >= 3)
+        assert not room.link.up
         broker.start()
     broker.stop()
     with remembering(tmp_path / "state", broker.address) as room:  # as at a boot, before the other is up
@@ -112,7 +117,7 @@ def test_a_port_that_another_broker_has_held_is_never_taken_until_told(broker, t
 
 
 def test_a_port_that_the_doctor_has_borrowed_is_taken_once_free(port):
-    borrowed = mosquitto.host_broker(MqttSettings(listen=f"127.0.0.1:{port}"))
+    borrowed = mosquitto.OwnBroker(MqttSettings(listen=f"127.0.0.1:{port}"))
     with Room("embedded", listen=f"127.0.0.1:{port}") as room:
         room.wait_fault(f"port {port} is in use")
         borrowed.stop()

@@ -32,7 +32,7 @@ def test_choices_in_a_rush_keep_their_order_and_are_settled_before_the_link_stop
     with Room(broker.address) as room:
         room.wait_well()
         for number in range(20):
-            room.home.act(f"i{number}", 1.0, DOOR, settled.append, chosen_s=time.monotonic())
+            room.home.act(f"i{number}", 1.0, [DOOR], settled.append, chosen_s=time.monotonic())
     assert settled == [Fate.SENT] * 20
     selections = [message.json() for message in seen.wait_for(AT + "selection", 20)]
     assert [selection["item"] for selection in selections] == [f"i{number}" for number in range(20)]
@@ -41,7 +41,7 @@ def test_choices_in_a_rush_keep_their_order_and_are_settled_before_the_link_stop
 
 def test_only_status_and_availability_are_retained(broker, room, seen):
     room.home.text("héllo")
-    room.home.help(True)
+    room.home.help(True, "")
     room.home.status({"state": "writing"})
     room.home.status({"state": "writing"})
     assert room.choose("send", message='"héllo" {{ 1 }}') is Fate.SENT

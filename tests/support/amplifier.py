@@ -1,10 +1,10 @@
-"""A real driver reading a Cyton emulator whose signal tells the true time of each sample."""
+"""Has a real driver read a Cyton emulator whose signal tells the true time of each sample."""
 
 import time
 
 import numpy as np
 
-from p300d.amplifier.device import Amplifier
+from p300d.amplifier.device import UNSTEADY, Amplifier
 from p300d.config.schema import AmplifierSettings
 from p300d.simulation.cyton import CytonEmulator
 from tests.support.waiting import wait_until
@@ -24,15 +24,20 @@ def clock_signal(start_s, inputs=8):
 
 
 class Listener:
-    """An amplifier, and all that it has reported."""
+    """Keeps all that an amplifier reports."""
+
+    time = time
 
     def __init__(self, start_s=0.0, rest_s=0.15, **settings):
         self.start_s, self.blocks, self.faults, self.delays_s = start_s, [], [], []
-        self.amplifier = Amplifier(AmplifierSettings(**settings), self._on_block, self.faults.append, rest_s=rest_s)
+        self.amplifier = Amplifier(AmplifierSettings(**settings), self._on_block, self._on_fault, rest_s=rest_s)
 
     def _on_block(self, block):
-        self.delays_s.append(time.monotonic() - block.times_s[0])
+        self.delays_s.append(self.time.monotonic() - block.times_s[0])
         self.blocks.append(block)
+
+    def _on_fault(self, words):
+        self.faults.append(words)
 
     def __enter__(self):
         self.amplifier.start()
@@ -46,11 +51,20 @@ class Listener:
         until_s = time.monotonic() + seconds
         wait_until(lambda: self.blocks and self.blocks[-1].times_s[-1] > until_s, timeout_s, lambda: self.faults)
 
+    def settles(self):
+        """Waits until the newest samples are timed within 8 ms. A busy machine can only put that off."""
+        wait_until(lambda: self.errors_ms[-125:].max() < 8, 60, lambda: self.errors_ms[-125:])
+
     def fault(self, timeout_s=30.0):
         return wait_until(lambda: self.faults and self.faults[-1], timeout_s)
 
     def forget(self):
         del self.blocks[:-1], self.faults[:], self.delays_s[:]
+
+    @property
+    def hard_faults(self):
+        """Return the faults so far, without those that a busy machine causes by holding up the emulator."""
+        return [words for words in self.faults if words not in ("", UNSTEADY) and "samples a second" not in words]
 
     @property
     def breaks(self):

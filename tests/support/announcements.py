@@ -1,4 +1,4 @@
-"""Devices as their makers' software announces them, after each one's documented format."""
+"""Lists devices as their makers' software announces them, after each one's documented format."""
 
 import json
 

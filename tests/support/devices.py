@@ -1,4 +1,4 @@
-"""One item, from its keys to what the person is told of it, with no broker and no clock."""
+"""Takes one item from its keys to what the person is told of it, with no broker and no clock."""
 
 import json
 from collections import defaultdict

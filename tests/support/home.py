@@ -1,15 +1,24 @@
-"""A broker link and its Home, with all that they report kept for a test to look at."""
+"""Runs a broker link and its Home, and keeps all that they report for a test to look at."""
 
 import queue
 import time
+from types import SimpleNamespace
+from unittest import mock
 
 from p300d.config.schema import MqttSettings
+from p300d.home import connection
 from p300d.home.broker import BrokerLink
 from p300d.home.outlet import Home
 from p300d.menus import Command, Fate
 from tests.support.waiting import wait_until
 
 DOOR = Command("front/lock/door/command", "OPEN")
+
+
+def clock_ahead(seconds):
+    """Stop every connection's clock at `seconds` from now, so that a test need not sit out a silence."""
+    now_s = time.monotonic() + seconds
+    return mock.patch.object(connection, "time", SimpleNamespace(monotonic=lambda: now_s))
 
 
 class Room:
@@ -26,7 +35,7 @@ class Room:
         wait_until(lambda: words in (self.fault or ""), what=lambda: self.faults)
 
     def wait_well(self):
-        """Up, and with its subscriptions in force."""
+        """Wait until the link is up, with its subscriptions in force."""
         wait_until(lambda: self.fault == "" and self.link.up, what=lambda: self.faults)
         self.sync()
         return self
@@ -38,9 +47,9 @@ class Room:
         assert done.get(timeout=30) is Fate.SENT, self.faults
 
     def choose(self, item="door", command=DOOR, age_s=0.0, **more):
-        """Its fate."""
+        """Send a choice, and return its fate."""
         done = queue.Queue()
-        self.home.act(item, 0.9993, command, done.put, chosen_s=time.monotonic() - age_s, **more)
+        self.home.act(item, 0.9993, [command] if command else [], done.put, chosen_s=time.monotonic() - age_s, **more)
         return done.get(timeout=30)
 
     def __enter__(self):

@@ -1,4 +1,4 @@
-"""A real mosquitto on loopback, and a client that watches it."""
+"""Runs a real mosquitto on loopback, and a client that watches it."""
 
 import getpass
 import json
@@ -97,7 +97,7 @@ class Message(NamedTuple):
 
 
 class Subscriber:
-    """Subscribed once entered, and again whenever the broker comes back. `login` is (user, password)."""
+    """It is subscribed once entered, and again whenever the broker comes back. `login` is (user, password)."""
 
     def __init__(self, port, topic="#", *, login=None, ca_file=None, qos=0, session=""):
         self.messages = []
@@ -130,7 +130,7 @@ class Subscriber:
         return [message.text for message in self.on(topic)]
 
     def wait_for(self, topic, count=1, timeout_s=30.0):
-        """The messages on `topic`, once there are `count` of them."""
+        """Return the messages on `topic`, once there are `count` of them."""
         wait_until(lambda: len(self.on(topic)) >= count, timeout_s, lambda: f"{topic} in {self.messages[-20:]}")
         return self.on(topic)
 

@@ -1,4 +1,4 @@
-"""Everything that the person is told, with what brings each about, in simulated time."""
+"""Lists all the feedback that the person is given, and brings each about in simulated time."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -28,8 +28,8 @@ MENU = (
 
 
 @dataclass
-class FaultEpisode:
-    """For how long the panel had one screen."""
+class Showing:
+    """Says from when until when the panel had one screen."""
 
     screen: Screen
     from_s: float
@@ -56,12 +56,12 @@ class Room:
             if isinstance(effect, Screen):
                 if self.spells:
                     self.spells[-1].until_s = world.now_s
-                self.spells.append(FaultEpisode(effect, world.now_s))
+                self.spells.append(Showing(effect, world.now_s))
         self._seen = len(world.effects)
         self._onsets_s.setdefault(world.panel.lit, world.now_s)
 
     def flashes_between(self, from_s, until_s):
-        """But for one that lit while `clear` was on its way to the panel."""
+        """Return the onsets in this span, without one that lit while `clear` was on its way to the panel."""
         return [onset_s for onset_s in self._onsets_s.values() if from_s + 0.005 < onset_s < until_s]
 
     def choose(self, *item_ids):
@@ -80,7 +80,7 @@ class Room:
 
     @property
     def notes(self):
-        """As the panel has them now."""
+        """Return the notes as the panel has them now."""
         return [note["text"] for note in self.world.panel.view["notes"]]
 
 

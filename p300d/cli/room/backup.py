@@ -1,4 +1,4 @@
-"""p300d backup: one file with all that a new card needs."""
+"""`p300d backup` writes one file with all that a new card needs."""
 
 import argparse
 from pathlib import Path

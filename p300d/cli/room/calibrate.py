@@ -1,4 +1,4 @@
-"""p300d calibrate"""
+"""`p300d calibrate` has the daemon run a calibration, or undo the last one."""
 
 import argparse
 import logging
@@ -31,7 +31,7 @@ def follow(config: Path, word: str) -> Mapping[str, Any]:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Exits 1 unless the model changed."""
+    """Return the exit code, which is 1 unless the model changed."""
     outcome = follow(arguments.config, "rollback" if arguments.rollback else "calibrate")
     print(outcome["words"])
     return 0 if outcome["changed"] else 1

@@ -1,4 +1,4 @@
-"""p300d doctor: try each device and the broker, and say what to fix."""
+"""`p300d doctor` tries each device and the broker, and says what to fix."""
 
 import argparse
 from collections import Counter
@@ -18,10 +18,10 @@ def run(arguments: argparse.Namespace) -> int:
     from p300d.doctor.examination import examine
     from p300d.doctor.findings import FAILED, WARNING
 
-    if bundle := getattr(arguments, "bundle", None):
+    if bundle := arguments.bundle:
         check_replaceable(bundle)
     findings = []
-    for finding in examine(arguments.config, notify=getattr(arguments, "notify", False)):
+    for finding in examine(arguments.config, notify=arguments.notify):
         findings.append(finding)
         print(f"{finding.grade:8} {finding.check:15} {finding.words}", flush=True)
     grades = Counter(finding.grade for finding in findings)

@@ -1,4 +1,4 @@
-"""Links on a terminal, with their QR codes, and the step of trusting that comes before them."""
+"""Prints links with their QR codes, and the step of trusting our certificate that comes before them."""
 
 import segno
 
@@ -16,7 +16,7 @@ def print_link(heading: str, url: str) -> None:
 
 
 def print_trust(links: Links, host: str = "", port: int = 0) -> bool:
-    """False, with nothing printed, where the links need no authority of ours."""
+    """Print how to trust our authority. Where the links need none, print nothing and return False."""
     if not (authority := links.to_trust(host)):
         return False
     print(f"The SHA-256 of p300d's certificate, which a phone shows among its details:\n{fingerprint(authority)}\n")

@@ -1,4 +1,4 @@
-"""p300d restore: put a backup in place."""
+"""`p300d restore` puts a backup in place."""
 
 import argparse
 import sys

@@ -1,4 +1,4 @@
-"""p300d run"""
+"""`p300d run` runs the daemon until it is stopped."""
 
 import argparse
 import logging

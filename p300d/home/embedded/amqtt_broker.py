@@ -1,4 +1,4 @@
-"""The embedded broker where there is no mosquitto: amqtt, on a thread of its own. It lacks MQTT 5."""
+"""Runs amqtt on a thread of its own, as the embedded broker where there is no mosquitto. It lacks MQTT 5."""
 
 import asyncio
 import contextlib
@@ -17,11 +17,8 @@ from amqtt.plugins.base import BaseAuthPlugin
 
 from p300d.config.schema import MqttSettings
 from p300d.errors import InputError
-from p300d.home.embedded import listening
-from p300d.home.embedded.listening import first_password, listen
+from p300d.home.embedded.listening import MOST_CLIENTS, PACKET_LIMIT_BYTES, first_password, listen
 
-PACKET_LIMIT_BYTES = listening.PACKET_LIMIT_BYTES
-MOST_CLIENTS = listening.MOST_CLIENTS
 LOGIN_S = 5.0
 _STOP_S = 1.0
 _NOT_AUTHORISED, _OTHER_VERSION = b"\x20\x02\x00\x05", b"\x20\x02\x00\x01"  # CONNACK
@@ -43,7 +40,7 @@ class _Reader(StreamReaderAdapter):  # type: ignore[misc]
         self._rewound = True
 
     async def first_packet(self) -> bytes:
-        """Its body."""
+        """Read the client's first packet, and return its body."""
         await self.read(1)
         length = 0
         for shift in (0, 7, 14, 21):
@@ -163,7 +160,7 @@ class EmbeddedBroker:
         return bool(self._broker and self._broker.met_version_5)
 
     def keep_up(self) -> bool:
-        """Whether it still runs."""
+        """Say whether the broker still runs."""
         return self._thread.is_alive()
 
     def stop(self) -> None:

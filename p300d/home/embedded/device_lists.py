@@ -1,4 +1,4 @@
-"""Zigbee2MQTT's lists of devices, which it says only once, and which an embedded broker forgets when it ends.
+"""Keeps Zigbee2MQTT's lists of devices, which it sends only once, and which an embedded broker forgets when it ends.
 
 They alone are kept. A retained command would be obeyed again, and a retained state may no longer be true.
 """
@@ -11,11 +11,11 @@ from paho.mqtt.client import topic_matches_sub
 from p300d.devices.zigbee2mqtt import ANNOUNCES_ON
 
 MOST_LISTS, LIMIT_BYTES = 16, 6 * 2**20
-_NEW_WITHIN_S, _CHANGED_WITHIN_S = 1.0, 600.0  # to spare the card
+_NEW_WITHIN_S, _CHANGED_WITHIN_S = 1.0, 600.0  # Saving waits so long, to spare the card.
 
 
 class DeviceLists:
-    """For the broker's thread. `keep` gets all the lists by topic, and how long their saving may wait."""
+    """Only the broker's thread uses this. `keep` gets all the lists by topic, and how long their saving may wait."""
 
     patterns = ANNOUNCES_ON
 

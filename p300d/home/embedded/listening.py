@@ -1,4 +1,4 @@
-"""What both embedded brokers share."""
+"""Holds what both embedded brokers share: their limits, their password, and the opening and marking of a port."""
 
 import contextlib
 import errno
@@ -19,7 +19,7 @@ class PortInUse(BrokerError):
 
 @contextlib.contextmanager
 def marking(port: int) -> Iterator[bool]:
-    """Shows other processes that a broker on this port is p300d's. False where another has marked it."""
+    """Show other processes that a broker on this port is p300d's. Yield False where another has marked it."""
     with socket.socket(socket.AF_UNIX) as mark:
         try:
             mark.bind(f"\0p300d-broker-{port}")  # Linux's abstract names need no disk, and end with their process
@@ -36,7 +36,7 @@ def is_marked(port: int) -> bool:
 
 
 def free_address() -> str:
-    """A loopback address for a broker that is wanted for one run only."""
+    """Find a loopback address for a broker that is wanted for one run only."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return f"127.0.0.1:{probe.getsockname()[1]}"
 

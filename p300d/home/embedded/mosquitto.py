@@ -1,4 +1,4 @@
-"""The embedded broker: a mosquitto of our own, which lives and dies with the daemon."""
+"""Runs the embedded broker: a mosquitto of our own, which lives and dies with the daemon."""
 
 import base64
 import contextlib
@@ -49,12 +49,12 @@ _TETHER = (sys.executable, "-I", "-S", "-c", _DIE_WITH_PARENT)
 
 
 class OwnBroker:
-    """Mosquitto, or amqtt for as long as that cannot be had. The thread that makes it must outlive it."""
+    """Runs mosquitto, or else amqtt. Making one raises BrokerError or InputError, and that thread must outlive it."""
 
     def __init__(self, settings: MqttSettings) -> None:
         self._settings, self._tried_s = settings, time.monotonic()
         self._amqtt: EmbeddedBroker | None = None
-        self._obstacle = ""  # to mosquitto
+        self._obstacle = ""  # why mosquitto cannot be had
         with contextlib.ExitStack() as stack:
             stack.enter_context(marking(settings.listen_address[1]))
             self._broker = self._mosquitto(settings) or self._fall_back()
@@ -66,7 +66,7 @@ class OwnBroker:
         return f"{_NEEDS_MOSQUITTO} {self._obstacle}" if self._amqtt and self._amqtt.met_version_5 else ""
 
     def keep_up(self) -> bool:
-        """False once it should be replaced: it has ended, or mosquitto is wanted and would now start."""
+        """Return False once the broker should be replaced: it has ended, or mosquitto is wanted and would now start."""
         if self.advice and time.monotonic() - self._tried_s >= TRIES_MOSQUITTO_EVERY_S:
             self._tried_s = time.monotonic()
             with contextlib.suppress(BrokerError, InputError, OSError):
@@ -99,24 +99,19 @@ class OwnBroker:
         return self._amqtt
 
 
-def host_broker(settings: MqttSettings) -> OwnBroker:
-    """Raises BrokerError or InputError."""
-    return OwnBroker(settings)
-
-
 class Mosquitto:
     def __init__(self, program: str, settings: MqttSettings) -> None:
         self._settings, self._password, self._read_s = settings, first_password(settings), time.monotonic()
-        listen(*settings.listen_address).close()  # for its words, if the port cannot be had
+        listen(*settings.listen_address).close()  # This explains itself if the port cannot be had.
         with contextlib.ExitStack() as stack:
             self._write_files(stack)
             self._process = subprocess.Popen(
                 [*(_TETHER if sys.platform == "linux" else ()), program, "-c", self._folder / "mosquitto.conf"],
-                env={name: value for name, value in os.environ.items() if name != "NOTIFY_SOCKET"},  # which is ours
+                env={name: value for name, value in os.environ.items() if name != "NOTIFY_SOCKET"},  # That one is ours.
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.PIPE,
-                start_new_session=True,  # so that a terminal's Ctrl-C leaves it to carry our goodbye
+                start_new_session=True,  # A terminal's Ctrl-C must leave it running, to carry our goodbye.
             )
             stack.enter_context(self._process)
             stack.callback(self._end)
@@ -124,7 +119,7 @@ class Mosquitto:
             self._running = stack.pop_all()
 
     def keep_up(self) -> bool:
-        """Whether it still runs. It takes up a changed password; a file that is empty for a moment changes nothing."""
+        """Say whether mosquitto still runs, and give it any changed password. A file that is empty changes nothing."""
         if time.monotonic() - self._read_s >= _READS_PASSWORD_EVERY_S:
             self._read_s = time.monotonic()
             with contextlib.suppress(InputError, OSError):
@@ -139,7 +134,7 @@ class Mosquitto:
         self._running.close()
 
     def _write_files(self, stack: contextlib.ExitStack) -> None:
-        """Under systemd they stay in memory; elsewhere they go there when the card is full."""
+        """Write mosquitto's files. They stay in memory under systemd, and go there elsewhere if the card is full."""
         for place in (os.environ.get("RUNTIME_DIRECTORY"), None, _SHARED_MEMORY):
             try:
                 folder = tempfile.TemporaryDirectory(prefix="p300d-broker-", dir=place, ignore_cleanup_errors=True)
@@ -161,7 +156,7 @@ class Mosquitto:
             "log_dest none",
             f"password_file {self._folder / 'passwords'}" if self._settings.username else "allow_anonymous true",
         ]
-        if os.geteuid() == 0:  # or it would become a user who cannot read its files
+        if os.geteuid() == 0:  # Mosquitto would otherwise become a user who cannot read its files.
             lines.append(f"user {pwd.getpwuid(0).pw_name}")
         return "\n".join(lines) + "\n"
 

@@ -8,11 +8,11 @@ from pathlib import Path
 from p300d.config.schema import MqttSettings
 from p300d.home.connection import CONNECT_S, BrokerError
 from p300d.home.embedded.listening import PortInUse, is_marked
-from p300d.home.embedded.mosquitto import OwnBroker, host_broker
+from p300d.home.embedded.mosquitto import OwnBroker
 
 
 class Port:
-    """Remembers by an empty file in `folder`, or else for as long as it lives."""
+    """Remembers that the port is another broker's, by an empty file in `folder`, or else until p300d ends."""
 
     def __init__(self, settings: MqttSettings, folder: Path | None = None) -> None:
         self._settings, self._number = settings, settings.listen_address[1]
@@ -24,12 +24,12 @@ class Port:
         return self._unnoted or bool(self._note and os.path.lexists(self._note))
 
     def host(self) -> OwnBroker:
-        """Raises BrokerError or InputError."""
+        """Start the embedded broker unless the port is taken. This raises BrokerError or InputError."""
         if not self.is_taken:
             try:
-                return host_broker(self._settings)
+                return OwnBroker(self._settings)
             except PortInUse:
-                if is_marked(self._number) or not self._answers():  # ours, such as the doctor's, or no server at all
+                if is_marked(self._number) or not self._answers():  # It is ours, as the doctor's is, or no server.
                     raise
                 self._unnoted = True
         if self._unnoted and self._note:
