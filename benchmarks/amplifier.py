@@ -40,7 +40,7 @@ def measure(driver, burst_s, drift_ppm, seconds, link):
         heard.append((block, time.monotonic()))
 
     amplifier = Amplifier(AmplifierSettings(port=str(link), driver=driver), on_block, lambda words: None, rest_s=REST_S)
-    quality = SignalQuality(amplifier.channels, amplifier.rate_hz)
+    quality = SignalQuality(amplifier.channels, amplifier.rate_hz, amplifier.rail_uv)
     amplifier.start()
     try:
         while not heard and emulator.is_alive():

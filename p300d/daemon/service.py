@@ -101,7 +101,7 @@ class Service:
         self._tick_due_s = 0.0
         self._running = contextlib.ExitStack()
         self._amplifier: Amplifier | None = None
-        self._quality, self._rate_hz = SignalQuality((), _NO_RATE_HZ), _NO_RATE_HZ
+        self._quality, self._rate_hz = SignalQuality((), _NO_RATE_HZ, rail_uv=0.0), _NO_RATE_HZ
         if config.amplifier.has_eeg:
             amplifier = self._amplifier = Amplifier(
                 config.amplifier,
@@ -317,9 +317,7 @@ class Service:
                 self._postbox.saw(number)
             case do.Act(_, item, confidence, chosen_s, message):
                 settle = partial(self._settle, effect)
-                self._home.act(
-                    item.id, confidence, item.command, settle, chosen_s=chosen_s, message=message, more=item.more
-                )
+                self._home.act(item.id, confidence, item.commands, settle, chosen_s=chosen_s, message=message)
                 if message is not None:
                     self._pager.add(message)
             case do.Alerts(standing):

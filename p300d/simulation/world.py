@@ -12,6 +12,7 @@ import numpy as np
 from p300d.amplifier.clock import SampleClock
 from p300d.amplifier.quality import SignalQuality
 from p300d.circuit import Circuit
+from p300d.config.profiles import profile_of
 from p300d.config.schema import Config
 from p300d.decoding.model import Model
 from p300d.engine.effects import Act, AlarmState, Effect, KeepModel, Memory, Status, Train
@@ -72,7 +73,9 @@ class World:
         engine = Engine(config, channels, RATE_HZ, model, speller, self.memory, engine_rng, self.standing)
         link = PanelLink(partial(self._carry, "to"))
         link.speak_in(load_catalogue(config.language), self.now_s)
-        self._circuit = Circuit(engine, link, SignalQuality(channels, RATE_HZ), self._carry_out)
+        self._circuit = Circuit(
+            engine, link, SignalQuality(channels, RATE_HZ, profile_of("cyton").rail_uv), self._carry_out
+        )
         self.panel = SimulatedPanel(person, partial(self._carry, "from"), self.now_s, **panel_options)
         self.tell(Fault("broker", ""))
         self._tick()

@@ -11,7 +11,6 @@ from PIL import Image
 from p300d.config.loading import load_config
 from p300d.config.notes import notes
 from p300d.errors import InputError
-from p300d.home.states import read_state
 from p300d.menus import Command
 from tests.support.configs import item, parsed, refusal
 from tests.support.media import photo, tone
@@ -140,25 +139,6 @@ def test_an_item_of_version_1_may_still_be_called_clear():
 )
 def test_icons_are_guessed_without_english_labels(lines, icon):
     assert first(*lines, label="Salón").icon == icon
-
-
-@pytest.mark.parametrize(
-    ("payload", "state"),
-    [
-        ('{"state": "ON", "brightness": 3}', "on"),
-        ('{"state": "LOCK", "lock_state": "not_fully_locked"}', "unlocked"),
-        ('{"state": "STOP", "position": 0}', "closed"),
-        ('{"id": 0, "output": false}', "off"),
-        ("LOCKED", "locked"),
-        ('{"battery": 90}', ""),
-        ("<b>", ""),
-        ("[" * 9999, ""),
-        ("unavailable", None),
-    ],
-    ids=lambda value: str(value)[:20],
-)
-def test_reports(payload, state):
-    assert read_state(payload.encode(), is_cover=False) == state
 
 
 def huge_picture():

@@ -22,7 +22,7 @@ def build(folder):
 
 
 @dataclass
-class FaultEpisode:
+class Spell:
     """A time for which one light was on."""
 
     light: int | str  # an LED's number, row by row, or a signal's name
@@ -82,7 +82,7 @@ class Uno:
                         if light in latest and float(time_s) - latest[light].end_s < _PERSISTENCE_S:
                             latest[light].end_s = None
                             continue
-                        latest[light] = FaultEpisode(light, float(time_s))
+                        latest[light] = Spell(light, float(time_s))
                         self.spells.append(latest[light])
                         if self._on_spell:
                             self._on_spell(latest[light])

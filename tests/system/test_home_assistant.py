@@ -51,7 +51,7 @@ def no_complaints(assistant):
 
 
 def begin(room, assistant, items=ITEMS):
-    room.home.announce({"home": items})
+    room.home.announce({"home": items}, has_eeg=True)
     room.home.status(STATUS)
     assistant.wait_state("sensor.p300d_bedroom_state", "choosing")
     return settle(room.wait_well(), assistant)
@@ -109,8 +109,8 @@ def test_each_example_fires_once_for_one_selection(room, assistant):
     ]:
         assert room.choose(item_id, None)
         assert calls(room, assistant) == [call]
-    room.home.help(True)
-    room.home.help(False)
+    room.home.help(True, "")
+    room.home.help(False, "")
     assert [call["message"] for call in calls(room, assistant)] == ["Calling for help"]
 
 
@@ -155,7 +155,7 @@ def test_restarting_either_side_or_the_broker_fires_nothing(broker, assistant):
         assistant.add_automations([{"triggers": [trigger], "actions": [{"action": "test.note"}]}])
         wait_until(lambda: room.choose("fan", None) and {"action": "test.note"} in calls(room, assistant))
         assert room.choose("send", None, message="said once")
-        room.home.help(True)
+        room.home.help(True, "")
         assert len(calls(room, assistant)) == 2
         choose_each_once(room)
     assistant.wait_state("sensor.p300d_bedroom_state", "unavailable")
@@ -193,7 +193,7 @@ def test_an_alarm_is_loud_and_its_repeats_use_up_no_pushes(room, assistant):
     room.home.status(STATUS | {"help": True, "alarm": True, "stranded": "No signal"})
     assistant.wait_state("binary_sensor.p300d_bedroom_help", "on")
     for _ in range(5):
-        room.home.help(True)
+        room.home.help(True, "")
     room.sync()
     wait_until(lambda: len(assistant.look()["calls"]) >= assistant._taken + 2)
     wait_until(lambda: len(assistant.look()["calls"]) >= assistant._taken + 4, 60)  # and once more, 30 s later

@@ -52,7 +52,7 @@ def run(arguments: argparse.Namespace) -> int:
     with _connected(settings, name) as home, closing(play(recording, arguments.speed)) as chunks:
         for result in decode_recording(recording, model, POLICIES[arguments.policy], chunks=chunks, with_scores=False):
             if result.item is not None:
-                home.act(result.item, result.confidence, None, settled.put, chosen_s=time.monotonic())
+                home.act(result.item, result.confidence, (), settled.put, chosen_s=time.monotonic())
                 if settled.get() is not Fate.SENT:
                     unsent += 1
                     log.warning("The broker did not confirm selection %d in time.", result.selection)
