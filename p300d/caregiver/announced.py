@@ -19,7 +19,7 @@ _MOST_DEVICES = 2000
 
 
 def announcements(config: Config) -> dict[str, bytes]:
-    """On a connection of its own, so that a long list never stands in a command's way."""
+    """Fetch the retained announcements on a separate connection, so that a long list never delays a command."""
     prefix = f"p300d/{config.name}/"
     retained: dict[str, bytes] = {}
     topics = [*zigbee2mqtt.ANNOUNCES_ON, tasmota.ANNOUNCES_ON, *discovery.ANNOUNCES_ON, f"{prefix}entity/+/state"]
@@ -35,13 +35,13 @@ def announcements(config: Config) -> dict[str, bytes]:
                 quiet_s = _QUIET_S if answered else quiet_s
                 if time.monotonic() > ends_s:
                     break
-    except (BrokerError, InputError):  # their words name the broker
+    except (BrokerError, InputError):  # Their words name the broker, so they are not passed on.
         raise refusal("no devices") from None
     return retained
 
 
 def devices_in(retained: Mapping[str, bytes]) -> list[Announced]:
-    """An announcement that makes no sense is passed over."""
+    """List the usable devices by name. An announcement that makes no sense is passed over."""
     found: list[Announced] = []
     bridges = zigbee2mqtt.bridges_in(retained)
     for base in bridges:

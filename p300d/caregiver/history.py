@@ -1,5 +1,6 @@
-"""How each day of two years went. It holds numbers only: nothing of what was chosen or written."""
+"""Keeps the daily usage figures of two years. They are numbers only, with nothing of what was chosen or written."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import datetime, time, timedelta
@@ -7,6 +8,7 @@ from statistics import median
 from typing import Any
 
 import numpy as np
+from pydantic import ConfigDict, TypeAdapter, with_config
 
 from p300d.caregiver.trend import trend
 from p300d.engine.effects import Measured
@@ -16,6 +18,7 @@ _POOR_SHARE = 0.8
 _IN_USE = ("choosing", "confirming", "writing", "asking", "calibrating")
 
 
+@with_config(ConfigDict(extra="forbid"))
 @dataclass
 class Day:
     date: str
@@ -25,19 +28,17 @@ class Day:
     command_s: list[float] = field(default_factory=list)  # the latest; of a day long past, only their median
     judged_s: float = 0.0  # in use, with the electrodes' quality known
     good_s: dict[str, float] = field(default_factory=dict)
-    electrode: str = ""  # of the response
+    electrode: str = ""  # where the average ERP below was measured
     times_s: list[float] = field(default_factory=list)
     response_uv: list[float] = field(default_factory=list)
     responses: int = 0  # commands in that average
 
-    @classmethod
-    def stored(cls, fields: Mapping[str, Any]) -> "Day":
-        """Raises TypeError where they are not a day's."""
-        day, example = cls(**fields), cls("")
-        numbers = (*day.command_s, *dict(day.good_s).values(), *day.times_s, *day.response_uv)
-        is_alike = all(type(getattr(day, name)) is type(value) for name, value in asdict(example).items())
-        if not (is_alike and all(type(each) is float for each in numbers) and len(day.times_s) == len(day.response_uv)):
-            raise TypeError
+    @staticmethod
+    def stored(fields: Mapping[str, Any]) -> "Day":
+        """Read a day from its stored fields, or raise ValueError where they are not a day's."""
+        day = _DAY.validate_json(json.dumps(fields), strict=True)
+        if len(day.times_s) != len(day.response_uv):
+            raise ValueError("The response does not match its times.")
         return day
 
     @property
@@ -45,10 +46,13 @@ class Day:
         return {name: round(good_s / self.judged_s, 3) for name, good_s in self.good_s.items() if self.judged_s}
 
     def thin(self) -> None:
-        """Down to its figures, so that the file stays small."""
+        """Drop all but the summary figures, so that the file stays small."""
         self.command_s = [round(median(self.command_s), 1)] if self.command_s else []
         self.times_s, self.response_uv, self.responses = [], [], 0
         self.good_s = {name: round(good_s, 1) for name, good_s in self.good_s.items()}
+
+
+_DAY = TypeAdapter(Day)
 
 
 class History:
@@ -57,7 +61,7 @@ class History:
 
     def pass_time(self, date: str, elapsed_s: float, status: Mapping[str, Any]) -> None:
         day = self._day(date)
-        if status.get("stranded") and status.get("guard_s"):  # which is 0 until it has first been in working order
+        if status.get("stranded") and status.get("guard_s"):  # That is 0 until it has first been in working order.
             day.stranded_s += elapsed_s
         elif status["state"] in _IN_USE:
             day.use_s += elapsed_s
@@ -66,14 +70,14 @@ class History:
                 day.good_s[name] = day.good_s.get(name, 0.0) + elapsed_s * (word == "good")
 
     def be_away(self, since: datetime, until: datetime) -> None:
-        """Nothing can be chosen while the daemon is not running."""
+        """Count this time as stranded, as nothing can be chosen while the daemon is not running."""
         while since < until:
             ends = min(until, datetime.combine(since.date() + timedelta(days=1), time.min))
             self._day(since.date().isoformat()).stranded_s += (ends - since).total_seconds()
             since = ends
 
     def take_up(self, day: Day) -> None:
-        """In the place of what is known of that day, unless that is more."""
+        """Put this day in the place of what is known of its date, unless that is more."""
         known = self._day(day.date)
         if day.commands >= known.commands and day.use_s + day.stranded_s >= known.use_s + known.stranded_s:
             self.days[self.days.index(known)] = day
@@ -88,8 +92,8 @@ class History:
         before_uv = np.array(day.response_uv) if day.responses > 1 else command.response_uv
         day.response_uv = (before_uv + (command.response_uv - before_uv) / day.responses).round(3).tolist()
 
-    def summary(self, today: str = "") -> dict[str, Any]:
-        """The last 30 days, and each month. Without `today`, as of its last day."""
+    def summary(self, today: str) -> dict[str, Any]:
+        """Sum up the last 30 days, each month and the trend, for the app's history page."""
         days = [
             {
                 **{key: getattr(day, key) for key in ("date", "use_s", "stranded_s", "commands", "electrode")},
@@ -99,7 +103,6 @@ class History:
             }
             for day in self.days[-_SUMMED_DAYS:]
         ]
-        today = today or max((day.date for day in self.days), default="")
         found = trend({day.date: (day.commands, day.command_s) for day in self.days}, today)
         shares = next((day.good_shares for day in reversed(self.days) if day.good_shares), {})
         poor = [name for name, share in shares.items() if share < _POOR_SHARE]
@@ -108,7 +111,7 @@ class History:
         return summary | asdict(found) | {"slower": slower}
 
     def _months(self) -> list[dict[str, Any]]:
-        """The median of each month's days of use."""
+        """Give the median of each month's days of use."""
         used: dict[str, list[Day]] = {}
         for day in self.days:
             if day.command_s:
@@ -123,7 +126,7 @@ class History:
         ]
 
     def _day(self, date: str) -> Day:
-        """A clock that is set back finds its day again."""
+        """Find or begin the day of this date. A clock that is set back finds its day again."""
         if (day := next((day for day in reversed(self.days) if day.date == date), None)) is None:
             self.days = [*self.days[1 - MOST_DAYS :], day := Day(date)]
             for old in self.days[:-_DETAILED_DAYS]:

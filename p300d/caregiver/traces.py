@@ -1,4 +1,4 @@
-"""The last seconds of signal, coarsely, for fitting the cap."""
+"""Keeps the last seconds of EEG, downsampled, for the plots that help in fitting the cap."""
 
 import time
 from collections import deque
@@ -14,7 +14,7 @@ _LARGEST_UV = 1000.0
 
 
 class Traces:
-    """`add` is for the main loop, and `latest` for any thread."""
+    """The main loop calls `add`, and any thread may call `latest`."""
 
     def __init__(self, channels: Sequence[str], rate_hz: float) -> None:
         self._channels, self._step = channels, max(1, round(_SHOWN_S * rate_hz / _POINTS))
@@ -22,7 +22,7 @@ class Traces:
         self._samples, self._added_s = 0, 0.0
 
     def add(self, samples_uv: Floats) -> None:
-        """(samples, channels)"""
+        """Take in a block of shape (samples, channels)."""
         self._blocks.append(samples_uv)
         self._added_s = time.monotonic()
         self._samples += len(samples_uv)
@@ -30,7 +30,7 @@ class Traces:
             self._samples -= len(self._blocks.popleft())
 
     def latest(self) -> dict[str, list[int]]:
-        """In µV about each channel's mean. None are given once the signal has stopped."""
+        """Give each channel's trace in µV about its mean, or no traces once the signal has stopped."""
         if time.monotonic() - self._added_s > _OLD_S:
             return {}
         samples_uv = np.nan_to_num(

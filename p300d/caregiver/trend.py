@@ -1,4 +1,4 @@
-"""Whether choosing has become harder. Whoever finds it hard chooses less, so days of few commands count too."""
+"""Detects that choosing has become harder. Whoever finds it hard chooses less, so days of few commands count too."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -38,15 +38,15 @@ def trend(days: Days, today: str) -> Trend:
     if len(now) < _FEWEST_NOW or sum(map(len, before)) < _FEWEST_BEFORE:
         return Trend(fewer=fewer)
     # The usual is that of their best month, or a slow decline would drag it along.
-    months = _spells(before, _MONTH_DAYS)
+    months = _periods(before, _MONTH_DAYS)
     now_s, usual_s = median(now), min(median(seconds for day in month for seconds in day) for month in months)
     best_s = min(map(median, _pooled(before)), default=usual_s)
     before_s = usual_s if now_s > _SLOWER_THAN_USUAL * usual_s else best_s if now_s > _SLOWER_THAN_BEST * best_s else 0
     return Trend(True, {"now_s": now_s, "before_s": before_s} if before_s else None, fewer)
 
 
-def _spells(days: list[T], length_days: int) -> list[list[T]]:
-    """The whole ones, or else all that there is."""
+def _periods(days: list[T], length_days: int) -> list[list[T]]:
+    """Cut the days into whole periods of this length, or give them all as one if there are too few."""
     return [days[last - length_days : last] for last in range(length_days, len(days), length_days)] or [days]
 
 
@@ -60,10 +60,10 @@ def _pooled(days: Iterable[Sequence[float]]) -> Iterable[list[float]]:
 
 
 def _fewer(days: Days, used: Sequence[str], lately: Sequence[str]) -> dict[str, float] | None:
-    """`lately` begins with today, which is not over: it can only lift the warning."""
+    """Detect a fall in commands a day. `lately` begins with today, which is not over and can only lift the warning."""
     earlier = [days[day][0] for day in used if day < lately[-1]]
     today, *past = (days.get(day, (0, ()))[0] for day in lately)
     # A fall must not become the usual within weeks, nor one busy week stay the measure for years.
-    usual = max(median(spell or [0]) for spell in (earlier, *_spells(earlier[-2 * _MONTH_DAYS :], _WEEK_DAYS)))
+    usual = max(median(each or [0]) for each in (earlier, *_periods(earlier[-2 * _MONTH_DAYS :], _WEEK_DAYS)))
     now = max(today, sum(past) / len(past))
     return {"now": now, "before": usual} if usual >= _FEWEST_BEFORE and now < _FEWER_SHARE * usual else None

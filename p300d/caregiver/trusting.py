@@ -12,17 +12,17 @@ from p300d.web.site import Site
 
 
 def join(site: Site) -> None:
-    """It has the app's style and words, even where only the panel is served."""
+    """Add the trust page, and the app's files and words, which it needs even where only the panel is served."""
     site.add_files(Path(__file__).with_name("page"))
     site.made |= {f"{language}.json": partial(words.table, language) for language in words.LANGUAGES}
-    one_at_a_time = asyncio.Lock()  # anyone may ask, and each answer starts openssl
+    one_at_a_time = asyncio.Lock()  # Anyone may ask, and each answer starts openssl.
 
     async def give_authority(_: web.Request) -> web.Response:
-        """With the type by which an iPad offers to install it."""
+        """Send the authority's certificate with the content type that makes an iPad offer to install it."""
         try:
             async with one_at_a_time:
-                authority = await asyncio.to_thread(site.links.to_trust) if site.links else ""
-        except InputError:  # its words name our folders
+                authority = await asyncio.to_thread(site.links.to_trust)
+        except InputError:  # Its words name our folders, so they are not passed on.
             raise web.HTTPServiceUnavailable from None
         if not authority:
             raise web.HTTPNotFound

@@ -2,6 +2,7 @@
 
 import queue
 import time
+from pathlib import Path
 from typing import Self
 
 from p300d.config.schema import PanelSettings
@@ -11,8 +12,8 @@ from p300d.panel.link import PanelLink
 
 
 class Mirror:
-    def __init__(self, token: str) -> None:
-        self.server = TabletServer(PanelSettings(listen="127.0.0.1:0"), token, None)
+    def __init__(self, state_dir: Path) -> None:
+        self.server = TabletServer(state_dir, PanelSettings(listen="127.0.0.1:0"), None, panel=True)
         self._link = PanelLink(self.server.send)
         self._heard: queue.SimpleQueue[tuple[str, float]] = queue.SimpleQueue()
 

@@ -1,4 +1,4 @@
-"""The real daemon on a scratch copy of a config, with no amplifier and no broker. What it would send is shown."""
+"""Runs the real daemon on a scratch copy of a config, with no amplifier or broker, and shows what it would send."""
 
 import os
 import re
@@ -25,13 +25,13 @@ _OF_THE_PANEL = ("kind", "port", "baud", "certificate", "key")
 
 
 def shipped_home() -> Path:
-    """In the package once it is installed, and else in the checkout."""
+    """Find the shipped config, which is in the package once that is installed, and else in the checkout."""
     installed = Path(__file__).with_name("home.toml")
     return installed if installed.exists() else Path(__file__).parents[2] / "config" / "home.toml"
 
 
 def copy_config(original: Path, folder: Path, listen: str) -> Path:
-    """With its pictures, sounds and writing, but nothing that leads to the real room."""
+    """Copy a config with its pictures, sounds and writing, but nothing that leads to the real room."""
     config, source = load_config(original, with_media=True), Path(os.path.normpath(original.absolute().parent))
     table = read_document(read_text(original, "config file", LIMIT_BYTES), Problems())
     table = {key: value for key, value in table.items() if key not in _OF_THE_ROOM}
@@ -50,13 +50,13 @@ def copy_config(original: Path, folder: Path, listen: str) -> Path:
         place = copy.parent / file.relative_to(source)
         place.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(file, place)
-    by_whole_path = rf'\b((?:picture|sound|face) = "){re.escape(str(source))}/'  # which would leave the copy's folder
+    by_whole_path = rf'\b((?:picture|sound|face) = "){re.escape(str(source))}/'  # Such a path would leave the copy.
     copy.write_text(re.sub(by_whole_path, r"\1", tomlkit.dumps(table)), encoding="utf-8")
     return copy
 
 
 def _without_phones(path: Path) -> Config:
-    """One may have been added in the app."""
+    """Load the config without its alerts, as a phone may have been added in the app."""
     return load_config(path).model_copy(update={"alerts": AlertsSettings()})
 
 
@@ -77,7 +77,7 @@ class _Rehearsal(Service):
 
 
 def rehearse(path: Path, on_start: Callable[[Service], None], observer: Callable[[do.Effect], None]) -> None:
-    """Until it is interrupted. It follows what the app saves at `path`."""
+    """Run the daemon until it is interrupted, and follow what the app saves at `path`."""
     while True:
         with _Rehearsal(_without_phones(path), Notifier(), observer, path) as service:
             on_start(service)

@@ -1,4 +1,4 @@
-"""The demo's config, and what its person is to do."""
+"""Makes the demo's config, and the errand that its simulated person is to do."""
 
 import json
 import re
@@ -26,7 +26,7 @@ _APPLIANCES = {
 _OPENERS = {"write": "speller", "sleep": "sleep"}
 
 
-def demo_config(folder: Path, broker: str, embedded: bool, presentation: str = "grid") -> Config:
+def demo_config(folder: Path, broker: str, embedded: bool, presentation: str) -> Config:
     text = f"""
 name = "demo"
 state_dir = {json.dumps(str(folder / "state"))}
@@ -47,7 +47,7 @@ speller = {{speech = "off"}}
 
 
 class Errand:
-    """What `--choose` and `--write` ask for."""
+    """An errand holds the items of `--choose` and the message of `--write`."""
 
     def __init__(self, item_ids: Sequence[str], message: str) -> None:
         known = [*_APPLIANCES, *_OPENERS]
@@ -64,7 +64,7 @@ class Errand:
         self.publications = sum(item_id in _APPLIANCES for item_id in self._item_ids) + bool(self._message)
 
     def split(self) -> tuple["Errand", "Errand"]:
-        """What a newcomer does, and the rest: the door needs a personal model, and writing is slow without one."""
+        """Split off what needs no personal model. The door needs one, and writing is slow without one."""
         first = self._item_ids.index("door") if "door" in self._item_ids else len(self._item_ids)
         return Errand(self._item_ids[:first], ""), Errand(self._item_ids[first:], self._message)
 

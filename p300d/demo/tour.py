@@ -34,11 +34,10 @@ from p300d.simulation.late import LateBrain
 from p300d.simulation.live_panel import SerialPanel
 from p300d.simulation.person import Person
 from p300d.simulation.world import World
-from p300d.web.pairing import pairing_token
 
 _PRACTICE_SEED, _LIVE_SEED = 1, 2  # the same kind of brain, and other noise
-_STRENGTH = 2.5  # a clear response, or the first command would take two minutes
-_LATE_SIZE_UV = 20.0  # likewise
+_STRENGTH = 2.5  # The ERP is clear, or the first command would take two minutes.
+_LATE_SIZE_UV = 20.0  # The same holds for the late ERP of the other paradigms.
 _PRACTICE = ("lamp", "tv", "radio", "window", "phone") * 10
 _BROKER_PATIENCE_S = 5.0
 _PATIENCE_S = 240.0  # for one choice
@@ -48,26 +47,21 @@ OnPublished = Callable[[str, str], None]  # a topic and its payload, as a separa
 
 
 def run_demo(
-    errand: Errand,
-    broker: str | None,
-    stay: bool,
-    on_published: OnPublished,
-    console: Console,
-    presentation: str = GRID,
+    errand: Errand, broker: str | None, stay: bool, on_published: OnPublished, console: Console, presentation: str
 ) -> None:
-    logging.getLogger("p300d").setLevel(logging.ERROR)  # the display shows the faults
+    logging.getLogger("p300d").setLevel(logging.ERROR)  # The display shows the faults.
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="p300d-demo-")))
         config = demo_config(folder, broker or free_address(), broker is None, presentation)
         if broker:
-            with _listening(config):  # so that a wrong address is refused at once
+            with _listening(config):  # This refuses a wrong address at once.
                 pass
         newcomer, rest = errand.split()
         practised = None if rest.is_empty else _practise(config)
         person = _person(presentation, _LIVE_SEED)
         stack.enter_context(CytonEmulator(person.brain.samples, folder / "cyton"))
         display = Display(stack.enter_context(SerialPanel(person, folder / "panel")).panel, person)
-        mirror = stack.enter_context(Mirror(pairing_token(config.state_dir)))
+        mirror = stack.enter_context(Mirror(config.state_dir))
 
         def observe(effect: Effect) -> None:
             display.notice(effect)
@@ -105,7 +99,7 @@ def _person(presentation: str, seed: int) -> Person:
 
 
 def _practise(config: Config) -> tuple[Model, int]:
-    """The personal model that everyday use gives, with no cues, and how many choices it took."""
+    """Adapt the starter by uncued use in simulated time. Return the personal model, and how many choices it took."""
     presentation = config.panel.presentation
     world = World(config, _person(presentation, _PRACTICE_SEED), load_model(TIMINGS[presentation].starter))
     world.person.wish(*_PRACTICE)
@@ -149,7 +143,7 @@ def _watch(
         while not heard.empty():
             topic, payload = heard.get()
             on_published(topic, payload)
-            with contextlib.suppress(ValueError, KeyError, TypeError):  # others may publish on a shared broker
+            with contextlib.suppress(ValueError, KeyError, TypeError):  # Others may publish on a shared broker.
                 item_id = json.loads(payload)["item"] if topic.endswith("/selection") else keys.SPACE
                 awaited -= item_id == keys.SEND or not keys.is_key(item_id)
         now_s = time.monotonic()

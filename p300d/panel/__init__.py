@@ -1,1 +1,1 @@
-"""The panel: one protocol over serial, MQTT and WebSocket."""
+"""The panel presents the stimuli. It speaks one protocol over serial, MQTT and WebSocket."""

@@ -1,4 +1,4 @@
-"""Maps a panel's clock to ours.
+"""Synchronises a panel's clock with ours, so that stimulus onsets can be placed in the EEG.
 
 A ping was stamped somewhere between our sending it and hearing the answer, so each bounds the offset from both sides.
 The quickest trips, in each direction separately, leave a narrow corridor, and its middle is the estimate.
@@ -11,8 +11,8 @@ import numpy as np
 _KEPT_PINGS = 240
 _PINGS_TO_BE_READY, _PINGS_TO_SETTLE = 24, 160
 _REFIT_EVERY = 8
-_MOST_DRIFT = 0.012  # a ceramic resonator is off by up to 0.5%
-_DRIFT_PENALTY = 0.1  # so that jitter over a short span is not taken for drift
+_MOST_DRIFT = 0.012  # A ceramic resonator is off by up to 0.5%.
+_DRIFT_PENALTY = 0.1  # This keeps jitter over a short span from being taken for drift.
 _JUMP_S = 0.04
 
 
@@ -20,7 +20,7 @@ class PanelClock:
     def __init__(self) -> None:
         self._pings: deque[tuple[float, float, float]] = deque(maxlen=_KEPT_PINGS)
         self._ping_count = 0
-        self._panel_s = self._offset_s = self._drift = 0.0  # the offset holds at that time on the panel's clock
+        self._panel_s = self._offset_s = self._drift = 0.0  # The offset holds at that time on the panel's clock.
 
     @property
     def ready(self) -> bool:
@@ -28,7 +28,7 @@ class PanelClock:
 
     @property
     def settled(self) -> bool:
-        """Until then, pings should come quickly."""
+        """Say whether the drift is well known. Until it is, pings should come quickly."""
         return self._ping_count >= _PINGS_TO_SETTLE
 
     def to_ours(self, panel_s: float) -> float:
@@ -38,13 +38,13 @@ class PanelClock:
         return self._panel_s + (ours_s - self._offset_s - self._panel_s) / (1 + self._drift)
 
     def add(self, sent_s: float, panel_s: float, heard_s: float) -> None:
-        """A clock that has jumped starts afresh, and is not ready for a while."""
+        """Take in an answered ping. A clock that has jumped starts afresh, and is not ready for a while."""
         slack_s = _JUMP_S if self.ready else 1.0
         if self._pings and not sent_s - slack_s <= self.to_ours(panel_s) <= heard_s + slack_s:
             self._pings.clear()
             self._ping_count = 0
         self._pings.append((panel_s, sent_s - panel_s, heard_s - panel_s))
-        if self._ping_count < _KEPT_PINGS or self._ping_count % _REFIT_EVERY == 0:  # at first the drift is unsure
+        if self._ping_count < _KEPT_PINGS or self._ping_count % _REFIT_EVERY == 0:  # At first the drift is unsure.
             self._fit()
         self._ping_count += 1
 
@@ -53,7 +53,7 @@ class PanelClock:
         self._panel_s = float(times_s[-1])
         ages_s = times_s - self._panel_s
         drift, reach = 0.0, _MOST_DRIFT
-        for _ in range(4):  # the corridor's width is concave in the drift, so narrowing a grid finds its best
+        for _ in range(4):  # The corridor's width is concave in the drift, so narrowing a grid finds its best.
             drifts = drift + reach * np.linspace(-1, 1, 13)
             trends_s = drifts[:, None] * ages_s
             floors_s, ceilings_s = (lower_s - trends_s).max(axis=1), (upper_s - trends_s).min(axis=1)

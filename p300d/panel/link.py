@@ -1,4 +1,7 @@
-"""The daemon's end of the panel protocol. No I/O or clock of its own: lines and times are handed in."""
+"""The daemon's end of the panel protocol, which sends screens and flashes and checks each stimulus onset.
+
+It has no I/O or clock of its own: lines and times are handed in.
+"""
 
 import json
 from collections.abc import Callable
@@ -19,8 +22,8 @@ from p300d.panel.protocol import NUMBERS, Call, Edge, Hello, Hidden, Lit, Pong, 
 _HELLO_EVERY_S = 0.5
 _PING_EVERY_S = 0.11  # at most; on every tick until the clock is known
 _SILENT_S = 2.0
-_REPEATED, _REPEATED_EVERY_S = ("alarm", "guard"), 1.0  # one lost line must not leave an alarm silent
-_RIVAL_TAKES_OVER_S = 0.75  # a panel that restarted speaks as a stranger, while its old self is silent
+_REPEATED, _REPEATED_EVERY_S = ("alarm", "guard"), 1.0  # One lost line must not leave an alarm silent.
+_RIVAL_TAKES_OVER_S = 0.75  # A panel that restarted speaks as a stranger, while its old self is silent.
 _RIVAL_SHOWN_S = 30.0
 _EARLIEST_S, _LATEST_S = -0.05, 0.15  # a real onset, against the one asked for
 _OVERDUE_S = 1.0
@@ -40,14 +43,14 @@ class PanelLink:
         """`trouble` gives the transport's own reason for a silence, if it has one."""
         self._send, self._trouble = send, trouble
         self._panel: Hello | None = None
-        self._silent: Hello | None = None  # it no longer answers, but may still hear, and must not show an old screen
+        self._silent: Hello | None = None  # It no longer answers, but may still hear, and must not show an old screen.
         self._clock = PanelClock()
         self._screen = Screen()
         self._shown: dict[str, str] = {}
         self._pings: dict[int, float] = {}
         self._ping_number = 0
-        self._screen_ping: int | None = None  # its answer shows that the screen arrived
-        self._shown_s = float("-inf")  # of the last ping answered: lines keep their order, so it had all before that
+        self._screen_ping: int | None = None  # Its answer shows that the screen arrived.
+        self._shown_s = float("-inf")  # The last answered ping went out then, so the panel has all earlier lines.
         self._flashes: dict[int, ScheduleFlash] = {}
         self._hidden = False
         self._last_call: Call | None = None
@@ -90,16 +93,9 @@ class PanelLink:
             self._send("clear")
 
     def say(
-        self,
-        text: str,
-        language: str,
-        sound: Path | None = None,
-        otherwise: Callable[[], object] = bool,
-        *,
-        voice: str = "",
-        speed: int = 100,
+        self, text: str, language: str, sound: Path | None, otherwise: Callable[[], object], *, voice: str, speed: int
     ) -> bool:
-        """False if the panel cannot speak, or play the sound. It may also find so later: `otherwise` is called then."""
+        """Have the panel speak or play the sound, or return False. If it fails later, `otherwise` is called."""
         if self._panel is None or ("sound" if sound else "speech") not in self._panel.features:
             return False
         number = (self._saying[0] + 1) % NUMBERS
@@ -111,7 +107,7 @@ class PanelLink:
         return True
 
     def hear(self, line: str, now_s: float) -> list[Event]:
-        """`now_s` is when the line arrived."""
+        """Turn a line from the panel into events. `now_s` is when the line arrived."""
         message = protocol.parse(line)
         events: list[Event] = []
         if isinstance(message, Hello):
@@ -137,7 +133,7 @@ class PanelLink:
         return events + self._changes(now_s)
 
     def tick(self, now_s: float) -> list[Event]:
-        if self._is_call_unanswered and self._last_call:  # only now that the engine has it, and has had it saved
+        if self._is_call_unanswered and self._last_call:  # Only now has the engine taken it, and had it saved.
             self._is_call_unanswered = False
             self._send(f"called {self._last_call.number}")
         patience_s = _RIVAL_TAKES_OVER_S if self._rival_s > self._heard_s - _RIVAL_TAKES_OVER_S / 2 else _SILENT_S
@@ -164,7 +160,7 @@ class PanelLink:
         return self._changes(now_s)
 
     def _take_call(self, call: Call) -> list[Event]:
-        """The panel repeats it until it is answered, so it can wait until the panel's clock is known."""
+        """The panel repeats a call until it is answered, so the call can wait until the panel's clock is known."""
         if not self.ready:
             return []
         is_news, self._last_call, self._is_call_unanswered = call != self._last_call, call, True
@@ -182,7 +178,7 @@ class PanelLink:
         if hello != self._panel:
             self._panel, self._hidden, self._heard_s = hello, False, now_s
             self._clock, self._pings, self._flashes = PanelClock(), {}, {}
-        self._ping(now_s)  # first, as a panel obeys only once it is named
+        self._ping(now_s)  # This comes first, as a panel obeys only once it is named.
         self._shown = {}
         self._show(now_s)
 
@@ -250,7 +246,7 @@ class PanelLink:
         return events
 
     def _is_not_flashing(self, now_s: float) -> bool:
-        if self._screen.scanning or self._screen.state in ("paused", "fault"):  # no report is needed, or could end it
+        if self._screen.scanning or self._screen.state in ("paused", "fault"):  # No report is needed, or could end it.
             self._last_lit_s = now_s
         overdue = sum(self._last_lit_s < asked.onset_s < now_s - _OVERDUE_S for asked in self._flashes.values())
         still = self._faults["panel link"] == _NOT_FLASHING and now_s - self._last_lit_s > _OVERDUE_S

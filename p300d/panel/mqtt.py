@@ -7,11 +7,10 @@ from p300d.panel.transport import Hear, split_lines
 
 
 class MqttTransport:
-    """The link is started and stopped by its owner."""
+    """Shares a broker link, which its owner starts and stops."""
 
     def __init__(self, link: BrokerLink) -> None:
         self._link = link
-        self._hear: Hear | None = None
 
     @property
     def trouble(self) -> str:
@@ -30,5 +29,4 @@ class MqttTransport:
     def _receive(self, payload: bytes) -> None:
         arrival_s = time.monotonic()
         for line in split_lines(payload):
-            if self._hear:
-                self._hear(line, arrival_s)
+            self._hear(line, arrival_s)

@@ -1,4 +1,4 @@
-"""The lines of the panel protocol, as docs/panel-protocol.md sets them out."""
+"""Parses and writes the lines of the panel protocol, as docs/panel-protocol.md sets them out."""
 
 import json
 import math
@@ -17,7 +17,7 @@ from p300d.media import media_url
 from p300d.menus import HELP, MOST_CELLS, Item
 
 VERSION = 1
-NUMBERS = 65536  # pings and flashes count to here, then wrap
+NUMBERS = 65536  # Pings and flashes count to here, then wrap.
 _GAP_S = 0.1  # of silence after what is spoken
 # Lines that go only to a panel which names that feature.
 FEATURE_FOR = {"view": "text", "calls": "call"} | {
@@ -96,7 +96,7 @@ _HELLO, _PONG, _LIT, _HIDDEN, _UNSAID, _EDGE, _TOUCH, _CALL = (
 
 
 def parse(line: str) -> Hello | Pong | Lit | Hidden | Unsaid | Edge | Touch | Call | None:
-    """A line from a panel; None for one that is not understood."""
+    """Parse a line from a panel, or return None if it is not understood."""
     line = line.strip()
     if found := _PONG.fullmatch(line):
         return Pong(found[1], int(found[2]), float(found[3]) / 1000)
@@ -125,9 +125,8 @@ def cells_of(mask: int) -> tuple[int, ...]:
     return tuple(cell for cell in range(mask.bit_length()) if mask >> cell & 1)
 
 
-def screen_lines(screen: Screen, catalogue: Catalogue | None = None) -> dict[str, str]:
-    """By their first word, in the order to send them."""
-    catalogue = catalogue or Catalogue()
+def screen_lines(screen: Screen, catalogue: Catalogue) -> dict[str, str]:
+    """Write the lines that show a screen, keyed by their first word and in the order to send them."""
     say, states = catalogue.say, screen.states or ("",) * len(screen.cells)
     words = {
         "language": catalogue.language,
@@ -165,7 +164,7 @@ def screen_lines(screen: Screen, catalogue: Catalogue | None = None) -> dict[str
     return {
         "words": f"words {json.dumps(words)}",
         "layout": f"layout {rows} {screen.columns} {len(screen.cells)}",
-        "view": f"view {json.dumps(view)}",  # escaped to ASCII, so no text can end the line
+        "view": f"view {json.dumps(view)}",  # It is escaped to ASCII, so no text can end the line.
         "show": f"show {screen.state}" + ("" if screen.cell is None else f" {screen.cell}"),
         "wait": f"wait {mask_of(screen.waiting):x}",
         "scan": f"scan {int(screen.scanning)}",
@@ -178,7 +177,7 @@ def screen_lines(screen: Screen, catalogue: Catalogue | None = None) -> dict[str
 
 
 def _for_speaking(screen: Screen, cells: list[dict[str, str]]) -> dict[str, object]:
-    """With the time that the engine leaves for each sentence, whatever its length in this language."""
+    """Give the spoken paradigm's fields, with the time that the engine leaves for each sentence in any language."""
     named = []
     for item, cell, call in zip(screen.cells, cells, calls_for([cell["label"] for cell in cells]), strict=True):
         naming = cell["label"] if call == cell["label"] else f"{cell['label']}: {call}"

@@ -24,7 +24,7 @@ class SerialTransport:
     def __init__(self, port: str, baud: int) -> None:
         self._name, self._baud = port, baud
         self._port: serial.Serial | None = None
-        self._closing = threading.Lock()  # a closed descriptor's number may be given to another file
+        self._closing = threading.Lock()  # A closed descriptor's number may be given to another file.
         self._stopping = threading.Event()
         self._thread: threading.Thread | None = None
         self._unsent = b""
@@ -55,11 +55,11 @@ class SerialTransport:
                 self.trouble = _FIXES.get(getattr(error, "errno", 0), unknown).format(self._name)
             else:
                 self._port, self._unsent, self.trouble = port, b"", ""
-                with contextlib.suppress(OSError):  # unplugged
+                with contextlib.suppress(OSError):  # The panel was unplugged.
                     self._read(port, hear)
                 with self._closing, contextlib.suppress(OSError, termios.error):
                     self._port = None
-                    port.reset_output_buffer()  # or closing waits for a panel that is not reading
+                    port.reset_output_buffer()  # Otherwise closing waits for a panel that is not reading.
                 with contextlib.suppress(OSError):
                     port.close()
             self._stopping.wait(_RETRY_S)
@@ -70,6 +70,6 @@ class SerialTransport:
             if select.select([port], [], [], 0.2)[0]:
                 whole, _, begun = (begun + port.read(4096)).rpartition(b"\n")
                 arrival_s = time.monotonic()
-                begun = begun[: LONGEST_LINE_BYTES + 2]  # still too long once it ends, so it is dropped whole
+                begun = begun[: LONGEST_LINE_BYTES + 2]  # It is still too long once it ends, so it is dropped whole.
                 for line in split_lines(whole):
                     hear(line, arrival_s)

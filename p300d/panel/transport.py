@@ -1,4 +1,4 @@
-"""What carries the panel protocol's lines."""
+"""The interface of whatever carries the panel protocol's lines."""
 
 from collections.abc import Callable
 from typing import Protocol
@@ -8,20 +8,20 @@ LONGEST_LINE_BYTES = 200  # from a panel; longer ones are dropped
 
 
 class Transport(Protocol):
-    """It reconnects by itself. `hear` is called on the transport's own thread."""
+    """A transport reconnects by itself. `hear` is called on the transport's own thread."""
 
     @property
     def trouble(self) -> str:
-        """Why no panel can be heard, with the fix, as far as the transport knows; otherwise empty."""
+        """Say why no panel can be heard, with the fix, or nothing if the transport knows of no reason."""
 
     def start(self, hear: Hear) -> None: ...
 
     def send(self, line: str) -> None:
-        """Never blocks or raises: a line that cannot go now is dropped."""
+        """Send without blocking or raising: a line that cannot go now is dropped."""
 
     def stop(self) -> None: ...
 
 
 def split_lines(content: bytes) -> list[str]:
-    """The lines of a message from a panel, without any that are too long to be the protocol's."""
+    """Split a message from a panel into lines, and drop any that are too long to be the protocol's."""
     return [line.decode("ascii", "replace") for line in content.splitlines() if 0 < len(line) <= LONGEST_LINE_BYTES]

@@ -1,4 +1,4 @@
-"""The authority in the state folder, and the certificate that it gives the pages. Both are made when first needed.
+"""Keeps the certificate authority in the state folder, and the pages' certificate. Both are made when first needed.
 
 It may vouch for any address of a home network, so that a phone which trusts it once needs nothing when this computer
 gets another. Each file holds a certificate with its key, so that a power cut cannot leave the two at odds.
@@ -29,7 +29,7 @@ class Authority:
         self._folder = self.file.parent
 
     def public(self) -> str:
-        """What a phone is to trust."""
+        """Give the authority's certificate without its key, for a phone to trust."""
         with self._opened() as authority:
             return certificates.public_part(authority)
 
@@ -46,7 +46,7 @@ class Authority:
             return certificates.terms_of(signed.certificate)
 
     def _held(self) -> Terms | None:
-        """None where it is missing or damaged. No phone notices that it is then replaced."""
+        """Read the certificate's terms, or None where it is missing or damaged. No phone notices its replacement."""
         with contextlib.suppress(OSError, InputError):
             certificates.serving_context(self.certificate)
             return certificates.terms_of(self.certificate.read_text(errors="replace"))
@@ -54,13 +54,13 @@ class Authority:
 
     @contextlib.contextmanager
     def _opened(self) -> Iterator[str]:
-        """A damaged one is never replaced unasked: the certificate that the tablet trusts may last for years yet."""
+        """Lock the authority, and make it if need be. A damaged one stays, as its certificate may last for years."""
         try:
             with alone_in(self._folder):
                 if not self.file.exists():
                     limits = (*_LOOPBACK, *_HOME_NETWORKS, *fit_hosts(local_name(), own_address()))
                     made = certificates.new_authority(next(iter(fit_hosts(local_name())), "room"), limits)
-                    self.certificate.unlink(missing_ok=True)  # which an earlier authority signed
+                    self.certificate.unlink(missing_ok=True)  # An earlier authority signed it.
                     keep(self.file, "".join(made).encode())
                 yield self.file.read_text(errors="replace")
         except OSError as error:

@@ -1,4 +1,4 @@
-"""Making and reading certificates, by openssl. Each is PEM text, which may hold its key too."""
+"""Makes and reads X.509 certificates with openssl. Each is PEM text, which may hold its key too."""
 
 import contextlib
 import ipaddress
@@ -18,7 +18,7 @@ from p300d.errors import InputError
 # A Pi has no clock until it has been online. One that shows a date before this code was written has not been set.
 EARLIEST = datetime(2026, 9, 1, tzinfo=UTC)
 _RENEWED_WITHIN = timedelta(days=180)
-_LASTS = timedelta(days=820)  # an iPad takes none that lasts over 825
+_LASTS = timedelta(days=820)  # An iPad takes none that lasts over 825 days.
 _BACKDATED = timedelta(days=7)  # for a tablet whose clock is behind ours
 _AUTHORITY_DATES = datetime(2020, 1, 1, tzinfo=UTC), datetime(2099, 1, 1, tzinfo=UTC)  # whatever the clock says
 _NEW_KEY = ("genpkey", "-algorithm", "EC", "-pkeyopt", "ec_paramgen_curve:P-256")
@@ -48,7 +48,7 @@ class Signed(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """What a certificate is good for, and when."""
+    """These are the hosts and the dates for which a certificate is good."""
 
     hosts: list[str]
     start: datetime
@@ -56,13 +56,13 @@ class Terms(NamedTuple):
 
     @property
     def is_due(self) -> bool:
-        """One that starts in the future was made while the date was wrong. An unset clock can judge none."""
+        """Say whether to renew it, as when a wrong date made it start in the future. An unset clock says no."""
         now = datetime.now(UTC)
         return now >= EARLIEST and not self.start <= now < self.end - _RENEWED_WITHIN
 
 
 def host_name(text: str) -> str:
-    """A name or an address as a certificate holds it."""
+    """Write a name or an address as a certificate holds it, or raise InputError."""
     text = text.strip().lower().rstrip(".")
     try:
         address = ipaddress.ip_address(text.strip("[]"))
@@ -77,7 +77,7 @@ def host_name(text: str) -> str:
 
 
 def fit_hosts(*texts: str) -> list[str]:
-    """Those that a certificate can hold, each once."""
+    """Keep the names and addresses that a certificate can hold, each once."""
     hosts = []
     for text in texts:
         with contextlib.suppress(InputError):
@@ -86,7 +86,7 @@ def fit_hosts(*texts: str) -> list[str]:
 
 
 def local_name() -> str:
-    """This computer's name by mDNS."""
+    """Give this computer's mDNS name."""
     return socket.gethostname().partition(".")[0] + ".local"
 
 
@@ -105,7 +105,7 @@ def fingerprint(pem: str) -> str:
 
 
 def limits_of(authority: str) -> list[str]:
-    """The names and the networks that it may vouch for."""
+    """List the names and the networks that an authority may vouch for, which are its name constraints."""
     said = _openssl("x509", "-noout", "-ext", "nameConstraints", given=authority).partition("Excluded")[0]
     masked = re.findall(r"IP:(\S+)/(\S+)", said)
     networks = [f"{address}/{int(ipaddress.ip_address(mask)).bit_count()}" for address, mask in masked]
@@ -119,11 +119,11 @@ def is_within(host: str, limits: Sequence[str]) -> bool:
 
 
 def new_authority(name: str, limits: Sequence[str]) -> Signed:
-    """Even with its key stolen, it can speak only for these names, addresses and networks."""
+    """Make an authority that can vouch only for these names, addresses and networks, even if its key is stolen."""
     networks = [ipaddress.ip_network(limit) for limit in limits if _is_address(limit)]
     rules = [f"permitted;DNS:{limit}" for limit in limits if not _is_address(limit)] or ["permitted;DNS:invalid"]
     rules += [f"permitted;IP:{each.network_address}/{each.netmask}" for each in networks]
-    if not networks:  # a kind of name that is not mentioned is not limited
+    if not networks:  # A kind of name that is not mentioned would not be limited.
         rules += ["excluded;IP:0.0.0.0/0.0.0.0", "excluded;IP:::/::"]
     extensions = (
         "basicConstraints=critical,CA:TRUE,pathlen:0",
@@ -136,7 +136,7 @@ def new_authority(name: str, limits: Sequence[str]) -> Signed:
 
 
 def new_certificate(authority: str, hosts: Sequence[str], key: str = "") -> Signed:
-    """`authority` holds its key. Without a `key` for the certificate, one is made."""
+    """Sign a certificate with `authority`, which holds its own key. Without a `key` for it, one is made."""
     extensions = (
         "basicConstraints=critical,CA:FALSE",
         "keyUsage=critical,digitalSignature",
@@ -149,9 +149,9 @@ def new_certificate(authority: str, hosts: Sequence[str], key: str = "") -> Sign
 
 
 def serving_context(certificate: Path, key: Path | None = None) -> ssl.SSLContext:
-    """Raises OSError where the files will not do."""
+    """Load a server's TLS context, or raise OSError where the files will not do."""
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    context.load_cert_chain(certificate, key, password="")  # never prompt for one
+    context.load_cert_chain(certificate, key, password="")  # OpenSSL must never prompt for one.
     return context
 
 

@@ -8,7 +8,7 @@ from collections.abc import AsyncIterator
 from aiohttp import WSMsgType, web
 
 LONGEST_MESSAGE_BYTES = 4096  # from a page; a longer one ends the connection
-MOST_WAITING = 256  # messages to a page that has stopped reading
+_MOST_WAITING = 256  # messages to a page that has stopped reading
 # Our own beat lets each end tell a dead link from a quiet daemon. A WebSocket ping would not do: scripts cannot see
 # it, and a browser answers it for a frozen page.
 BEAT = "beat"
@@ -21,7 +21,7 @@ class Connection:
         self.heard_s = time.monotonic()
         self.request = request
         self._socket = web.WebSocketResponse(max_msg_size=LONGEST_MESSAGE_BYTES, compress=False, timeout=1)
-        self._waiting: asyncio.Queue[str] = asyncio.Queue(MOST_WAITING)
+        self._waiting: asyncio.Queue[str] = asyncio.Queue(_MOST_WAITING)
 
     async def open(self) -> web.WebSocketResponse:
         await self._socket.prepare(self.request)
@@ -34,12 +34,12 @@ class Connection:
             self.cut()
 
     def cut(self) -> None:
-        """Ends it at once: a polite close would wait for a page that may be gone."""
+        """End the connection at once: a polite close would wait for a page that may be gone."""
         if transport := self.request.transport:
             transport.abort()
 
     def dismiss(self, why: str) -> None:
-        """Ends it, once a page that is still there has had time to hear why."""
+        """End the connection, once a page that is still there has had time to hear why."""
         self.send(why)
         asyncio.get_running_loop().call_later(_LAST_WORD_S, self.cut)
 
@@ -49,7 +49,7 @@ class Connection:
             await self._socket.close()
 
     async def messages(self) -> AsyncIterator[str]:
-        """What the page says, until the connection ends. Meanwhile, what was sent goes out."""
+        """Yield what the page says, until the connection ends. Meanwhile, what was sent goes out."""
         writing = asyncio.create_task(self._write())
         try:
             async for message in self._socket:

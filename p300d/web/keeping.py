@@ -1,4 +1,4 @@
-"""Writing the secrets of the pages, which the daemon and a command under sudo may do at the same moment."""
+"""Writes the secrets of the pages, which the daemon and a command under sudo may do at the same moment."""
 
 import contextlib
 import fcntl
@@ -10,7 +10,7 @@ from p300d.files import write_atomically
 
 
 def keep(path: Path, content: bytes) -> None:
-    """Only the folder's owner can read it afterwards."""
+    """Write a file atomically, so that only the folder's owner can read it."""
     _make(path.parent)
     write_atomically(path, content)
     _take_after_folder(path)
@@ -36,7 +36,7 @@ def _make(folder: Path) -> Path:
 
 
 def _take_after_folder(path: Path) -> None:
-    """What root writes, the service's user must still be able to read."""
+    """Give what root has written to the folder's owner, as the service's user must still be able to read it."""
     if os.geteuid() == 0:
         owner = path.parent.stat()
         os.chown(path, owner.st_uid, owner.st_gid, follow_symlinks=False)

@@ -37,51 +37,55 @@ AUTHORITY_NAME = "authority.crt"  # beside a certificate that `p300d https` has 
 
 
 class Links:
-    """Make it before any token: a folder that has tokens and no record is taken for an earlier release's."""
+    """Make this before any token, as a folder that has tokens and no record is taken for an earlier release's."""
 
     def __init__(self, state_dir: Path, settings: PanelSettings) -> None:
         self._state_dir, self._settings, self._authority = state_dir, settings, Authority(state_dir)
-        self._known = self._stored() or self._guess()  # which stands in while the disk fails
+        self._known = self._stored() or self._guess()  # This stands in while the disk fails.
 
     @property
     def authority(self) -> Authority | None:
-        """None where the config names another certificate. A rollback has it name this one's."""
+        """Give our authority, or None where the config names another certificate. A rollback has it name ours."""
         return self._authority if self._settings.certificate in (None, self._authority.certificate) else None
 
     @property
     def move(self) -> Move:
-        """Reading it writes nothing."""
+        """Read how far the move to HTTPS has come, without writing anything."""
         self._known = self._stored() or self._known
         return self._known
 
     @property
     def is_exposed(self) -> bool:
-        """Whether tokens cross the network in clear, with no move begun."""
+        """Say whether tokens cross the network in clear, with no move begun."""
         return self.move.phase is Phase.PLAIN and not (self._settings.certificate or self.is_local())
 
     def is_local(self, host: str = "") -> bool:
-        """Whether links that name `host` work on this computer only."""
+        """Say whether links that name `host` work on this computer only."""
         return is_loopback(self._settings.address[0]) or is_loopback(host)
 
     def is_secure(self, host: str = "") -> bool:
-        """Whether the links that are handed out now have HTTPS. `host` is the one that they are to name."""
+        """Say whether the links that are handed out now have HTTPS. `host` is the one that they are to name."""
         return bool(self._settings.certificate) or not (self.move.phase is Phase.PLAIN or self.is_local(host))
 
+    def pairing_token(self) -> str:
+        """Give the token of release 0.1.0, which still opens the panel and the caregiver view."""
+        return pairing_token(self._state_dir)
+
     def stored_tokens(self) -> dict[str, str]:
-        """By right. While the tablet has yet to move, these are the old ones."""
+        """Give the token for each right. While the tablet has yet to move, these are the old ones."""
         return tokens_from(pairing_token(self._state_dir, EDITING_FILE))
 
     def url(self, right: str, host: str = "", port: int = 0) -> str:
-        """The link to hand out for this right. It holds a token: never log it."""
+        """Give the link to hand out for this right. It holds a token: never log it."""
         tokens = tokens_from(next_token) if (next_token := self.move.next_token) else self.stored_tokens()
         return link(*self._place(host, port), tokens[right], secure=self.is_secure(host), caregiver=right != PANEL)
 
     def trust_url(self, host: str = "", port: int = 0) -> str:
-        """The page from which a phone gets the authority. It has to be plain, and so holds no token."""
+        """Give the address at which a phone gets the authority. It has to be plain, and so holds no token."""
         return f"{origin(*self._place(host, port), secure=False)}/trust"
 
     def to_trust(self, host: str = "") -> str:
-        """The authority's certificate, or nothing where these links need none of ours. It may wait for openssl."""
+        """Give the authority's certificate, or nothing where these links need none of ours. It may wait for openssl."""
         if not self.is_secure(host):
             return ""
         if self.authority:
@@ -99,7 +103,7 @@ class Links:
                 self._end_old_tokens()
 
     def keep_tokens(self, *, renew: bool = False) -> None:
-        """Afterwards another process finds what `url` gives. Renewing ends every link, and so ends a move too."""
+        """Store the tokens, so that another process finds what `url` gives. Renewing ends every link, and any move."""
         self.settle()
         with self._changing():
             for name in (TOKEN_FILE, EDITING_FILE):
@@ -112,16 +116,16 @@ class Links:
             self._store(Move(Phase.MOVING, new_token()) if self.move.phase is Phase.PLAIN else self.move)
 
     def close_old_links(self) -> None:
-        """Once the person's tablet needs its old link no more. The record goes first, as it alone decides."""
+        """End the old links once the person's tablet has moved. The record is written first, as it alone decides."""
         with self._changing():
             if (move := self.move).phase is Phase.MOVING:
                 old = self.stored_tokens()
-                views = tuple(map(digest, (old[EDIT], old[WATCH], pairing_token(self._state_dir))))
+                views = tuple(map(digest, (old[EDIT], old[WATCH], self.pairing_token())))
                 self._store(Move(Phase.CLOSING, move.next_token, views, time.time()))
                 self._end_old_tokens()
 
     def stay_plain(self) -> None:
-        """For a new folder whose links can work nothing."""
+        """Keep a new folder on plain HTTP. This is only for links that can work nothing."""
         with self._changing():
             self._store(Move(Phase.PLAIN))
 
@@ -134,7 +138,7 @@ class Links:
         return None
 
     def _guess(self) -> Move:
-        """Without a record. Where one was lost, the tablet may have either kind of link, so both must work."""
+        """Guess the phase without a record. If one was lost, the tablet may have either link, so both must work."""
         if not any(os.path.lexists(self._state_dir / name) for name in (TOKEN_FILE, EDITING_FILE)):
             return Move(Phase.SECURE)
         if os.path.lexists(self._authority.file):
@@ -142,7 +146,7 @@ class Links:
         return Move(Phase.INHERITED if self._settings.certificate else Phase.PLAIN)
 
     def _due(self, move: Move) -> Move:
-        if move.phase is Phase.PLAIN and self._settings.certificate:  # whoever put it in the config asked for HTTPS
+        if move.phase is Phase.PLAIN and self._settings.certificate:  # Whoever put it in the config asked for HTTPS.
             return Move(Phase.MOVING, new_token())
         if move.phase is Phase.CLOSING and move.days_left(time.time()) <= 0:
             return replace(move, phase=Phase.SECURE)
@@ -153,7 +157,7 @@ class Links:
         return bool(move.next_token) and move.phase is not Phase.MOVING
 
     def _end_old_tokens(self) -> None:
-        """It can be repeated after a power cut. An earlier release then finds the new links in the files it knows."""
+        """Put the new tokens in the files that earlier releases know. It is safe to repeat this after a power cut."""
         if self._is_half_closed(move := self.move):
             store_token(self._state_dir / EDITING_FILE, move.next_token)
             store_token(self._state_dir / TOKEN_FILE, new_token())

@@ -1,4 +1,4 @@
-"""One port for HTTP and HTTPS, told apart by the first byte. Links of either kind name the same port."""
+"""Serves HTTP and HTTPS on one port, told apart by the first byte. Links of either kind name the same port."""
 
 import asyncio
 import contextlib
@@ -7,7 +7,7 @@ import ssl
 from collections.abc import Awaitable, Callable, Coroutine
 from typing import Any
 
-_HANDSHAKE = b"\x16"  # with which every TLS client begins, and no HTTP method
+_HANDSHAKE = b"\x16"  # Every TLS client begins with this byte, and no HTTP method does.
 _FIRST_BYTE_WITHIN_S = 15.0
 _REST_S = 0.1  # after a failed accept, as when no file can be opened
 
@@ -15,7 +15,7 @@ ContextFor = Callable[[str], Awaitable[ssl.SSLContext | None]]  # by our own add
 
 
 class Listener:
-    """It lives on the server's event loop."""
+    """Accepts connections on the server's event loop, and starts TLS for those that ask for it."""
 
     def __init__(self, protocol: Callable[[], asyncio.BaseProtocol], context_for: ContextFor) -> None:
         self._protocol, self._context_for = protocol, context_for
@@ -53,7 +53,7 @@ class Listener:
                 self._begin(self._hand_on(client))
 
     async def _hand_on(self, client: socket.socket) -> None:
-        with contextlib.suppress(OSError), client:  # a phone that does not trust us yet breaks off the handshake
+        with contextlib.suppress(OSError), client:  # A phone that does not trust us yet breaks off the handshake.
             is_tls = await _first_byte(client) == _HANDSHAKE
             context = await self._context_for(client.getsockname()[0]) if is_tls else None
             if context or not is_tls:
@@ -61,7 +61,7 @@ class Listener:
 
 
 async def _first_byte(client: socket.socket) -> bytes:
-    """It stays there to be read."""
+    """Wait for a client's first byte, and leave it in the socket to be read."""
     loop, has_come = asyncio.get_running_loop(), asyncio.Event()
     loop.add_reader(client, has_come.set)
     try:

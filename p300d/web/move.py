@@ -16,16 +16,16 @@ INHERITED is SECURE as an earlier release turned it on, which kept the tokens of
 import hashlib
 import json
 import math
-import re
 from dataclasses import asdict, dataclass
 from enum import StrEnum
-from typing import Self
+from typing import Literal, Self
+
+from pydantic import BaseModel, Field, FiniteFloat, ValidationError
 
 from p300d.web.pairing import WATCH, rights_of, tokens_from
 
 CLOSING_DAYS = 7
 _DAY_S = 86400
-_VERSION = 1
 
 
 class Phase(StrEnum):
@@ -34,6 +34,14 @@ class Phase(StrEnum):
     CLOSING = "closing"
     SECURE = "secure"
     INHERITED = "inherited"
+
+
+class _Stored(BaseModel):
+    version: Literal[1]
+    phase: Phase
+    next_token: str = Field(pattern="^([0-9a-f]{32})?$")
+    old_views: tuple[str, ...]
+    closing_since_s: FiniteFloat
 
 
 def digest(token: str) -> str:
@@ -48,7 +56,7 @@ class Move:
     closing_since_s: float = 0.0  # by the wall clock, which alone goes on through a power cut
 
     def rights(self, offered: str, by_stored_tokens: set[str], *, in_clear: bool) -> set[str]:
-        """`in_clear` is over the network, without TLS."""
+        """Give the rights of an offered token. `in_clear` means that it came over the network without TLS."""
         if self.phase is Phase.PLAIN:
             return by_stored_tokens
         if self.phase is Phase.MOVING:
@@ -66,21 +74,18 @@ class Move:
         return digest(offered) in self.old_views
 
     def days_left(self, now_s: float) -> int:
-        """Of CLOSING. A clock that is set back does not lengthen it by more than a week."""
+        """Count the days left of CLOSING. A clock that is set back does not lengthen it by more than a week."""
         return math.ceil(CLOSING_DAYS - abs(now_s - self.closing_since_s) / _DAY_S)
 
     def encode(self) -> bytes:
-        return json.dumps({"version": _VERSION, **asdict(self)}).encode()
+        return json.dumps({"version": 1, **asdict(self)}).encode()
 
     @classmethod
     def decode(cls, content: bytes) -> Self | None:
-        """None where it is damaged."""
+        """Read links.json, and return None where it is damaged."""
         try:
-            stored = json.loads(content)
-            phase, token, since_s = Phase(stored["phase"]), stored["next_token"], float(stored["closing_since_s"])
-            has_token = re.fullmatch("[0-9a-f]{32}", token) or (token == "" and phase is not Phase.MOVING)
-            if stored["version"] == _VERSION and has_token and math.isfinite(since_s):
-                return cls(phase, token, tuple(map(str, stored["old_views"])), since_s)
-        except (ValueError, TypeError, KeyError):
-            pass
-        return None
+            stored = _Stored.model_validate_json(content)
+        except ValidationError:
+            return None
+        is_whole = stored.next_token or stored.phase is not Phase.MOVING
+        return cls(**stored.model_dump(exclude={"version"})) if is_whole else None

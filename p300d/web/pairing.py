@@ -34,7 +34,7 @@ def new_token() -> str:
 
 
 def pairing_token(state_dir: Path, name: str = TOKEN_FILE) -> str:
-    """The stored token, made on first use. Where the disk fails, one that lasts as long as this process."""
+    """Give the stored token, which is made on first use. Where the disk fails, it lasts as long as this process."""
     path = state_dir / name
     try:
         _known[path] = read_token(path) or store_token(path, _known.get(path) or new_token())
@@ -46,7 +46,7 @@ def pairing_token(state_dir: Path, name: str = TOKEN_FILE) -> str:
 
 
 def stored_token(state_dir: Path, *, renew: bool = False, name: str = TOKEN_FILE) -> str:
-    """The token as another process will find it, or an InputError."""
+    """Give the token as another process will find it, or raise InputError where the disk fails."""
     try:
         return (None if renew else read_token(state_dir / name)) or store_token(state_dir / name, new_token())
     except OSError as error:
@@ -57,7 +57,7 @@ def stored_token(state_dir: Path, *, renew: bool = False, name: str = TOKEN_FILE
 
 
 def tokens_from(editing_token: str) -> dict[str, str]:
-    """By the right that each gives."""
+    """Derive the token for each right from the editing token."""
     lesser = {
         right: hmac.digest(editing_token.encode(), right.encode(), "sha256").hex()[:32] for right in (PANEL, WATCH)
     }
@@ -65,7 +65,7 @@ def tokens_from(editing_token: str) -> dict[str, str]:
 
 
 def rights_of(offered: str, pairing: str, own: Mapping[str, str]) -> set[str]:
-    """`own` is from `tokens_from`."""
+    """Give the rights that an offered token grants. `own` comes from `tokens_from`."""
     granting = [(pairing, {PANEL, WATCH}), *((token, {right}) for right, token in own.items())]
     matches = (
         rights for token, rights in granting if hmac.compare_digest(offered.encode(errors="replace"), token.encode())
@@ -89,7 +89,7 @@ def store_token(path: Path, token: str) -> str:
 
 
 def link(host: str, port: int, token: str, *, secure: bool, caregiver: bool = False) -> str:
-    """A page's address, given where the server listens."""
+    """Make a page's address from where the server listens."""
     return f"{origin(host, port, secure=secure)}/{'caregiver' if caregiver else ''}?token={token}"
 
 
@@ -103,7 +103,7 @@ def host_in_links(listening_on: str) -> str:
 
 
 def own_address() -> str:
-    """This computer's address on the home network, or failing that its mDNS name. Nothing is sent."""
+    """Find this computer's address on the home network, or failing that its mDNS name. Nothing is sent."""
     try:
         routes = [line.split() for line in Path("/proc/net/route").read_text().splitlines()[1:]]
         interface = min(routes, key=lambda route: (route[1] != "00000000", int(route[6])))[0]  # the default route's

@@ -1,4 +1,4 @@
-"""The web server's thread."""
+"""Runs the web server on a thread of its own, and keeps its port, links and certificate in order."""
 
 import asyncio
 import contextlib
@@ -16,14 +16,12 @@ from p300d.config.schema import PanelSettings
 from p300d.errors import InputError
 from p300d.files import reason
 from p300d.media import media_url, read_media
-from p300d.web.links import Links
 from p300d.web.listener import Listener
-from p300d.web.move import Move, Phase
 from p300d.web.pairing import link
 from p300d.web.site import Route, Site
 from p300d.web.tls import Tls
 
-BEAT_S = 1.0
+_BEAT_S = 1.0
 _LAST_WORDS_S = 0.05  # for what was sent just before stopping
 
 # aiohttp quotes a malformed request in its log, token and all.
@@ -32,59 +30,49 @@ _unlogged.disabled = True
 
 
 class WebServer:
-    """`token` is asked again and again, so that a renewed one takes effect at once."""
+    """Serves a site. The tokens are read at each use, so that a renewed one takes effect at once."""
 
-    def __init__(self, settings: PanelSettings, token: Callable[[], str], site: Site) -> None:
-        self.settings, self._token, self._site = settings, token, site
-        self._host, self._port = settings.address
-        self._listening_trouble = ""
-        self._tls = Tls(settings, None)
-        site.without_links = Move(Phase.SECURE if settings.certificate else Phase.PLAIN)
+    def __init__(self, settings: PanelSettings, site: Site) -> None:
+        self._settings, self._site, self.links = settings, site, site.links
+        self._host, self.port = settings.address  # Port 0 gives way to the one that it gets.
+        self.listening_trouble = ""  # why the pages cannot be served at their links
+        self._tls = Tls(settings, site.links.authority)
         self._loop: asyncio.AbstractEventLoop | None = None
         self._stopping = asyncio.Event()
         self._tried = threading.Event()
         self._thread = threading.Thread(target=self._run, name="tablet", daemon=True)
 
     @property
-    def listening_trouble(self) -> str:
-        """Why the pages cannot be served at their links, or nothing."""
-        return self._listening_trouble
+    def url(self) -> str:
+        """This is the panel's link. It holds the pairing token, so never log it."""
+        return link(self._host, self.port, self.links.pairing_token(), secure=self.links.is_secure())
 
     @property
-    def port(self) -> int:
-        """The one that it got, where any would do."""
-        return self._port
-
-    def start(self) -> None:
-        """Returns once the port has been tried. One that cannot be had is tried again every second."""
-        self._loop = asyncio.new_event_loop()
-        self._thread.start()
-        self._tried.wait(5)
+    def caregiver_url(self) -> str:
+        return link(self._host, self.port, self.links.pairing_token(), secure=self.links.is_secure(), caregiver=True)
 
     def offer(self, files: Iterable[Path], folder: Path) -> None:
-        """The pictures and sounds that the panel may ask for."""
+        """Set the pictures and sounds that the panel may ask for."""
         self._site.media = {media_url(file): partial(read_media, file, folder) for file in files}
 
-    def extend(self, links: Links, routes: Iterable[Route] = ()) -> None:
-        """Before `start`. Without `links` there is only the one token, and HTTPS only by the config's certificate."""
-        self._site.links, self._site.more_routes = links, list(routes)
-        self._tls = Tls(self.settings, links.authority)
+    def add_routes(self, routes: Iterable[Route]) -> None:
+        """Add routes that /api/pages tells of. Call this before the server starts."""
+        self._site.more_routes += routes
 
     def stop(self) -> None:
         if self._thread.is_alive():
             self._soon(self._stopping.set)
             self._thread.join(5)
 
-    def _link(self, *, caregiver: bool) -> str:
-        return link(self._host, self._port, self._token(), secure=self._has_secure_links, caregiver=caregiver)
+    def _start_serving(self) -> None:
+        """Return once the port has been tried. One that cannot be had is tried again every second."""
+        self._loop = asyncio.new_event_loop()
+        self._thread.start()
+        self._tried.wait(5)
 
-    @property
-    def _has_secure_links(self) -> bool:
-        return self._site.links.is_secure() if self._site.links else bool(self.settings.certificate)
-
-    def _soon(self, work: Callable[..., None], *arguments: str) -> None:
+    def _soon(self, work: Callable[..., None], *arguments: object) -> None:
         if self._loop:
-            with contextlib.suppress(RuntimeError):  # stopped meanwhile
+            with contextlib.suppress(RuntimeError):  # It may have stopped meanwhile.
                 self._loop.call_soon_threadsafe(work, *arguments)
 
     def _run(self) -> None:
@@ -101,7 +89,7 @@ class WebServer:
         assert runner.server
         listener = Listener(runner.server, self._context_for)
         try:
-            await self._look_round(listener)
+            await self._keep_up(listener)
             self._tried.set()
             await self._beat_until_stopped(listener)
             await asyncio.sleep(_LAST_WORDS_S)
@@ -111,37 +99,37 @@ class WebServer:
             await runner.cleanup()
 
     async def _beat_until_stopped(self, listener: Listener) -> None:
-        """Looking round may wait for the disk or for openssl, and no page is to take that for a dead link."""
-        looking: asyncio.Task[None] | None = None
+        """The upkeep runs beside the beats, or a wait for the disk or openssl would look like a dead link."""
+        upkeep: asyncio.Task[None] | None = None
         while not self._stopping.is_set():
             self._site.beat()
             with contextlib.suppress(TimeoutError):
-                await asyncio.wait_for(self._stopping.wait(), BEAT_S)
-            if not self._stopping.is_set() and (looking is None or looking.done()):
-                looking = asyncio.create_task(self._look_round(listener))
-        if looking:
-            await looking
+                await asyncio.wait_for(self._stopping.wait(), _BEAT_S)
+            if not self._stopping.is_set() and (upkeep is None or upkeep.done()):
+                upkeep = asyncio.create_task(self._keep_up(listener))
+        if upkeep:
+            await upkeep
 
-    async def _look_round(self, listener: Listener) -> None:
+    async def _keep_up(self, listener: Listener) -> None:
         """A certificate that cannot be had does not close the port, as a tablet may still be on a plain link."""
-        with contextlib.suppress(InputError):  # the daemon reports a failing disk, and what is in memory stands in
+        with contextlib.suppress(InputError):  # The daemon reports a failing disk, and memory stands in for it.
             await self._site.settle()
         trouble = "" if listener.sockets else await self._listen(listener)
-        if not trouble and self._has_secure_links:
+        if not trouble and self.links.is_secure():
             await self._tls.context()
             trouble = self._tls.trouble
-        self._listening_trouble = trouble
+        self.listening_trouble = trouble
 
     async def _listen(self, listener: Listener) -> str:
-        """What went wrong, or nothing."""
+        """Open the port, and return what went wrong, or nothing."""
         try:
-            await listener.open(self._host, self._port)
+            await listener.open(self._host, self.port)
         except (OSError, ValueError) as error:
             if getattr(error, "errno", None) == errno.EADDRINUSE:
-                return f"Another program is using port {self._port}. Stop it, or change listen under [panel]."
-            return f"Cannot serve the pages at {self.settings.listen}: {reason(error)}. Check listen under [panel]."
-        self._port = listener.sockets[0].getsockname()[1]
+                return f"Another program is using port {self.port}. Stop it, or change listen under [panel]."
+            return f"Cannot serve the pages at {self._settings.listen}: {reason(error)}. Check listen under [panel]."
+        self.port = listener.sockets[0].getsockname()[1]
         return ""
 
     async def _context_for(self, address: str) -> ssl.SSLContext | None:
-        return await self._tls.context(address) if self._has_secure_links else None
+        return await self._tls.context(address) if self.links.is_secure() else None

@@ -1,4 +1,4 @@
-"""What is served, and to whom."""
+"""Holds the pages, routes and sockets that are served, and checks each request's token against their rights."""
 
 import asyncio
 import logging
@@ -12,7 +12,6 @@ from p300d.config.values import is_loopback
 from p300d.errors import InputError
 from p300d.web.connection import BEAT, Connection
 from p300d.web.links import Links
-from p300d.web.move import Move, Phase
 from p300d.web.pairing import EDIT, PANEL, WATCH, rights_of
 
 log = logging.getLogger(__name__)
@@ -27,10 +26,10 @@ _TYPES = {
 }
 _HEADERS = {
     "Cache-Control": "no-store",
-    "Referrer-Policy": "no-referrer",  # the address holds the token
+    "Referrer-Policy": "no-referrer",  # The address holds the token.
     "X-Content-Type-Options": "nosniff",
 }
-_KEPT_A_WHILE = "private, max-age=600"  # or each screen would wait for its photos
+_KEPT_A_WHILE = "private, max-age=600"  # Otherwise each screen would wait for its photos.
 # Older Safari does not count a WebSocket to the same host as 'self'. The plain page at /trust tries HTTPS.
 _POLICY = (
     "default-src 'self'; img-src 'self' blob:; media-src 'self' blob:; "
@@ -45,34 +44,26 @@ Talk = Callable[[Connection, web.Request], Awaitable[None]]
 class Site:
     """Pages, routes and sockets are added before `application` is asked for. It lives on one event loop."""
 
-    def __init__(self, token: Callable[[], str]) -> None:
-        self._token = token
+    def __init__(self, links: Links) -> None:
+        self.links = links
         self._connections: dict[Connection, str] = {}  # with the right that each needs
         self._router: list[web.RouteDef] = [web.get("/page/{name}", self._part), web.get("/media/{key}", self._media)]
         self.files: dict[str, bytes] = {}  # read once and looked up by name, so that no request ever names a path
         self.made: dict[str, Callable[[], bytes]] = {}  # files that are made when first asked for
         self.media: Mapping[str, Callable[[], tuple[bytes, str]]] = {}  # by address; each may raise InputError
-        self.links: Links | None = None
-        self.without_links = Move(Phase.PLAIN)
         self.more_routes: list[Route] = []  # those that /api/pages tells of
-
-    @property
-    def move(self) -> Move:
-        return self.links.move if self.links else self.without_links
 
     def add_files(self, folder: Path) -> None:
         self.files |= {path.name: path.read_bytes() for path in folder.iterdir() if path.suffix in _TYPES}
 
-    def add_page(
-        self, path: str, name: str | Callable[[web.Request], str], right: str, *, in_frame: bool = False
-    ) -> None:
-        """`name` may be a function that picks the file."""
+    def add_page(self, path: str, pick: Callable[[web.Request], str], right: str, *, in_frame: bool = False) -> None:
+        """Serve the file that `pick` names to a link with this right, and the unpaired page to any other."""
 
         async def handle(request: web.Request) -> web.Response:
             if right in self.rights(request):
-                return self._file(request, name(request) if callable(name) else name, in_frame=in_frame)
+                return self._file(request, pick(request), in_frame=in_frame)
             # An open page keeps quiet after a 403, by which someone ended its link on purpose. After this, it rings.
-            has_run_out = right == WATCH and self.move.is_old_view(request.query.get("token", ""))
+            has_run_out = right == WATCH and self.links.move.is_old_view(request.query.get("token", ""))
             return self._file(request, "unpaired.html", status=410 if has_run_out else 403)
 
         self._router.append(web.get(path, handle))
@@ -84,7 +75,7 @@ class Site:
         self.add_open_route(path, handle)
 
     def add_open_route(self, path: str, handler: Handler) -> None:
-        """For anyone on the network, with no token, and in clear too."""
+        """Serve this to anyone on the network, with no token, and in clear too."""
         self._router.append(web.get(path, handler))
 
     def add_route(self, method: str, path: str, right: str, handler: Handler) -> None:
@@ -118,12 +109,11 @@ class Site:
         return self._judge()(request)
 
     async def settle(self) -> None:
-        """Once a second. Raises InputError."""
-        if self.links:
-            await asyncio.to_thread(self.links.settle)
+        """Bring the links' files up to date. The server calls this once a second. Raises InputError."""
+        await asyncio.to_thread(self.links.settle)
 
     def beat(self) -> None:
-        """Once a second: shows each page that its link lives, and drops those that were unpaired."""
+        """Show each page that its link lives, and drop those that were unpaired. The server calls this each second."""
         if not self._connections:
             return
         rights = self._judge()
@@ -138,14 +128,12 @@ class Site:
             page.cut()
 
     def _judge(self) -> Callable[[web.Request], set[str]]:
-        """Reads the files once, for any number of requests."""
-        move, pairing, own = self.move, self._token(), self.links.stored_tokens() if self.links else {}
+        """Return a function that gives a request's rights. The tokens are read once, for any number of requests."""
+        move, pairing, own = self.links.move, self.links.pairing_token(), self.links.stored_tokens()
 
         def rights(request: web.Request) -> set[str]:
-            offered, in_clear = (
-                request.query.get("token", ""),
-                not (request.secure or is_loopback(request.remote or "")),
-            )
+            offered = request.query.get("token", "")
+            in_clear = not (request.secure or is_loopback(request.remote or ""))
             return move.rights(offered, rights_of(offered, pairing, own), in_clear=in_clear)
 
         return rights
@@ -162,7 +150,7 @@ class Site:
 
     def _guarded(self, right: str, handler: Handler) -> Handler:
         async def handle(request: web.Request) -> web.StreamResponse:
-            origin = request.headers.get("Origin")  # browsers send it where it matters; programs need the token alone
+            origin = request.headers.get("Origin")  # Browsers send it where it matters; programs need only the token.
             is_ours = origin is None or origin.partition("://")[2].lower() == request.host.lower()
             if not (is_ours and right in self.rights(request)):
                 raise web.HTTPForbidden
@@ -174,12 +162,12 @@ class Site:
         return handle
 
     async def _open_to(self, request: web.Request) -> web.Response:
-        """The further addresses that this link may use."""
+        """List the further addresses that this link may use."""
         rights = self.rights(request)
         return web.json_response([path for _, path, right, _ in self.more_routes if right in rights])
 
     async def _part(self, request: web.Request) -> web.Response:
-        """Scripts and styles, which are the same for everyone."""
+        """Serve a script or a style. These need no token, as they are the same for everyone."""
         name = request.match_info["name"]
         if name in self.made and name not in self.files:
             self.files[name] = await asyncio.to_thread(self.made[name])
@@ -188,7 +176,7 @@ class Site:
         return self._file(request, name)
 
     async def _media(self, request: web.Request) -> web.Response:
-        """Only what the config names, and never as anything that a browser would run."""
+        """Serve a picture or a sound that the config names, and never as anything that a browser would run."""
         if self.rights(request).isdisjoint((PANEL, EDIT)):
             raise web.HTTPForbidden
         try:

@@ -1,4 +1,4 @@
-"""The certificate that the server shows: its own, kept in date and good for its address, or else the config's."""
+"""Picks the server's TLS certificate: its own, kept in date and good for its address, or else the config's."""
 
 import asyncio
 import logging
@@ -19,24 +19,24 @@ _MOST_ADDRESSES_KEPT = 8  # fewer than a certificate holds
 
 
 class Tls:
-    """It lives on the server's event loop. Once it has a context, it goes on with that whatever fails."""
+    """Holds the TLS context, on the server's event loop. Once it has one, it goes on with that whatever fails."""
 
     def __init__(self, settings: PanelSettings, authority: Authority | None) -> None:
         self._settings, self._authority = settings, authority
         self._context: ssl.SSLContext | None = None
         self._terms: Terms | None = None
-        self._written_ns = 0  # a command may add a name to the certificate too
+        self._written_ns = 0  # A command may add a name to the certificate too.
         self._addresses: list[str] = []  # those that the authority has been asked for, the latest first
         self._failure, self._failed_s = "", -math.inf
         self._one_at_a_time = asyncio.Lock()
 
     @property
     def trouble(self) -> str:
-        """Why HTTPS cannot be served, or nothing."""
+        """Say why HTTPS cannot be served, or nothing."""
         return "" if self._context else self._failure
 
     async def context(self, address: str = "127.0.0.1") -> ssl.SSLContext | None:
-        """For a connection that came in at this address of ours."""
+        """Give the context for a connection that came in at this address of ours."""
         async with self._one_at_a_time:
             if self._is_stale(address) and time.monotonic() - self._failed_s >= _TRIED_AGAIN_AFTER_S:
                 await asyncio.to_thread(self._refresh, address)

@@ -29,12 +29,12 @@ def test_it_says_when_speed_has_fallen_and_names_the_poor_electrode():
     history = History()
     for day in (1, 2):
         live_a_day(history, f"2030-01-0{day}", bedroom(seed=day))
-    assert history.summary()["slower"] is None
+    assert history.summary("2030-01-02")["slower"] is None
     world = bedroom()
     world.person.brain.tire(0, 0.5)
     spoil(world.person.brain, [5], 0.0)
     live_a_day(history, "2030-01-03", world)
-    summary = history.summary()
+    summary = history.summary("2030-01-03")
     assert summary["slower"]["electrodes"] == ["PO7"]
     assert 0.15 < max(summary["days"][0]["response"], key=lambda point: abs(point[1]))[0] < 0.55
     assert "lamp" not in json.dumps([asdict(day) for day in history.days])

@@ -1,7 +1,9 @@
 import time
+from types import SimpleNamespace
 
 import pytest
 
+from p300d.caregiver import watchers
 from p300d.caregiver.watchers import Watchers
 from p300d.errors import Coded
 from tests.support.browser import EARS, PHONE, agree, open_page, tap, wait_for_words
@@ -21,10 +23,15 @@ STATUS = {
 
 @pytest.fixture
 def page(browser, served):
-    served.server.status(STATUS, [])
+    served.status(STATUS)
     with open_page(browser, served.server.caregiver_url, size=PHONE, script=EARS) as page:
         wait_for_words(page, "Ready: the menu is flashing")
         yield page
+
+
+def skip_ahead(monkeypatch, seconds):
+    """Move on the daemon's clock, by which presses run out."""
+    monkeypatch.setattr(watchers, "time", SimpleNamespace(monotonic=lambda: time.monotonic() + seconds))
 
 
 def test_it_shows_the_state_the_electrodes_and_recent_commands(served, page):
@@ -32,7 +39,7 @@ def test_it_shows_the_state_the_electrodes_and_recent_commands(served, page):
         {"time": "2030-01-01T10:00:00+00:00", "label": "Lamp", "ok": True},
         {"time": "2030-01-01T10:05:00+00:00", "label": "<b>Door", "ok": False},
     ]
-    served.server.status(STATUS | {"faults": {"broker": "<b>The broker is away."}}, recent)
+    served.status(STATUS | {"faults": {"broker": "<b>The broker is away."}}, recent)
     tap(page, "#faults summary")
     for words in (
         "cannot reach the home's devices",
@@ -60,7 +67,7 @@ def test_its_buttons_send_the_controls(served, page):
     agree(page, "#rollback")
     tap(page, "#pause")
     running = {"running": True, "progress": 0.4, "words": "Checking the electrodes"}
-    served.server.status(STATUS | {"state": "paused", "pause_left_s": 1800, "help": True, "calibration": running}, [])
+    served.status(STATUS | {"state": "paused", "pause_left_s": 1800, "help": True, "calibration": running})
     for words in ("Paused. The person cannot call for help", "by itself in 30 min", "Checking the electrodes"):
         wait_for_words(page, words)
     assert page.is_disabled("#ask") and page.is_disabled("#calibrate")
@@ -75,12 +82,12 @@ def test_its_buttons_send_the_controls(served, page):
 def test_wake_is_offered_while_it_sleeps_or_rests_and_no_button_moves_for_it(served, page):
     before = page.locator("#state .buttons").bounding_box(), page.locator("#rest").bounding_box()
     assert page.is_disabled("#wake")
-    served.server.status(STATUS | {"state": "asleep"}, [])
+    served.status(STATUS | {"state": "asleep"})
     tap(page, "#wake")
     assert (page.locator("#state .buttons").bounding_box(), page.locator("#rest").bounding_box()) == before
     assert wait_until(lambda: served.controls) == ["wake"]
     for state, words, is_offered in (("paused", "Paused by", False), ("asleep", "Resting", True)):
-        served.server.status(STATUS | {"state": state, "resting": True}, [])
+        served.status(STATUS | {"state": state, "resting": True})
         wait_for_words(page, words)
         assert (page.get_attribute("#wake", "disabled") is None) == is_offered
 
@@ -105,10 +112,10 @@ def middle_of(page, selector):
 
 def test_no_tap_lands_on_a_control_that_has_just_moved_there(served, page):
     place = middle_of(page, "#pause")
-    served.server.status(STATUS | {"state": "paused", "pause_left_s": 60}, [])
+    served.status(STATUS | {"state": "paused", "pause_left_s": 60})
     wait_for_words(page, "Paused by")
     page.evaluate(TAP_AS_IT_CHANGES, ["paused", *place])
-    served.server.status(STATUS, [])  # as when another phone has resumed it
+    served.status(STATUS)  # as when another phone has resumed it
     assert page.evaluate("landed") == ["pause", False]
     wait_for_words(page, "that tap did nothing")
     tap(page, "#rest")
@@ -118,10 +125,10 @@ def test_no_tap_lands_on_a_control_that_has_just_moved_there(served, page):
 @pytest.mark.parametrize(("banner", "calls", "messages"), [("help", True, []), ("unread", False, UNREAD)])
 def test_a_banner_that_another_phone_answers_leaves_its_place_empty_for_a_while(served, page, banner, calls, messages):
     place = middle_of(page, "#pause")
-    served.server.status(STATUS | {"help": calls, "reason": "I need suction."}, [], messages)
+    served.status(STATUS | {"help": calls, "reason": "I need suction."}, [], messages)
     page.wait_for_selector(f"#{banner}")
     page.evaluate(TAP_AS_IT_CHANGES, [banner, *place])
-    served.server.status(STATUS, [])
+    served.status(STATUS)
     assert page.evaluate("landed")[0] == "urgent"
     wait_until(lambda: middle_of(page, "#pause") == place)
     assert not served.controls
@@ -129,23 +136,23 @@ def test_a_banner_that_another_phone_answers_leaves_its_place_empty_for_a_while(
 
 def test_it_says_who_is_coming_and_what_for_until_that_is_closed(served, page):
     answered = STATUS | {"coming": {"name": "<b>Anna", "minutes": 15, "reason": "I need suction."}}
-    served.server.status(answered, [])
+    served.status(answered)
     for words in ("<b>Anna is coming.", "I need suction.", "In about 15 min."):
         wait_for_words(page, words)
     tap(page, "#coming button")
-    served.server.status(answered | {"state": "writing"}, [])
+    served.status(answered | {"state": "writing"})
     wait_for_words(page, "Writing")
     assert page.is_hidden("#coming")
 
 
 def test_an_answer_that_was_held_up_does_not_end_a_call_that_it_never_saw(browser, served):
-    served.server.status(STATUS | {"help": True}, [])
+    served.status(STATUS | {"help": True})
     url = served.server.caregiver_url
     with Proxy(served.port) as wifi, open_page(browser, url.replace(served.address, wifi.address), size=PHONE) as page:
         wait_for_words(page, "Calling for help")
         wifi.stall(at=b"POST /api/press")
         tap(page, "#acknowledge")
-        served.server.status(STATUS | {"help": True, "reason": "I cannot breathe."}, [])
+        served.status(STATUS | {"help": True, "reason": "I cannot breathe."})
         with open_page(browser, url) as other:
             wait_for_words(other, "I cannot breathe.")
         wifi.resume()
@@ -156,9 +163,11 @@ def test_an_answer_that_was_held_up_does_not_end_a_call_that_it_never_saw(browse
         assert wait_until(lambda: served.controls) == ["acknowledge"]
 
 
-def test_a_press_during_a_drop_ends_as_done_or_not_done_and_an_old_answer_never_stands_for_it(browser, served):
+def test_a_press_during_a_drop_ends_as_done_or_not_done_and_an_old_answer_never_stands_for_it(
+    browser, served, monkeypatch
+):
     answered = {"running": False, "answer": "yes", "confidence": 0.991}
-    served.server.status(STATUS | {"question": answered}, [])
+    served.status(STATUS | {"question": answered})
     url = served.server.caregiver_url
     with Proxy(served.port) as wifi, open_page(browser, url.replace(served.address, wifi.address), size=PHONE) as page:
         wait_for_words(page, "Yes. (99.1% sure)")
@@ -168,7 +177,7 @@ def test_a_press_during_a_drop_ends_as_done_or_not_done_and_an_old_answer_never_
         wait_for_words(page, "it may not be done")
         assert "99.1" not in page.inner_text("body")
         wait_for_words(page, "what you see is old")
-        page.wait_for_timeout(6000)  # for which a press holds
+        skip_ahead(monkeypatch, 6)  # A press holds for this long.
         wifi.resume()
         wait_for_words(page, "I have asked: NOT done.")
         tap(page, "#ask")
@@ -178,7 +187,7 @@ def test_a_press_during_a_drop_ends_as_done_or_not_done_and_an_old_answer_never_
 
 def test_an_answer_expires_and_an_old_message_has_its_date(served, page, monkeypatch):
     message = {"number": 1, "time": "2020-03-05T12:00:00+00:00", "text": "Tea", "read": True}
-    served.server.status(STATUS | {"question": {"running": False, "answer": "no", "confidence": 0.99}}, [], [message])
+    served.status(STATUS | {"question": {"running": False, "answer": "no", "confidence": 0.99}}, [], [message])
     wait_for_words(page, "No. (99.0% sure)")
     assert "Mar 5, 2020" in page.inner_text("#earlier")
     clock = Watchers._clock.fget
@@ -187,7 +196,7 @@ def test_an_answer_expires_and_an_old_message_has_its_date(served, page, monkeyp
 
 
 def test_a_call_can_be_answered_from_a_phone_whose_clock_has_stood_still(served, page):
-    served.server.status(STATUS | {"help": True}, [])
+    served.status(STATUS | {"help": True})
     wait_for_words(page, "Calling for help")
     page.evaluate("{ const now = performance.now.bind(performance); performance.now = () => now() - 60_000; }")
     wait_until(lambda: served.controls or tap(page, "#acknowledge"))  # "Press it again", as it says
@@ -197,10 +206,10 @@ def test_a_call_can_be_answered_from_a_phone_whose_clock_has_stood_still(served,
 def test_a_call_comes_before_an_open_question_and_long_messages(served, page):
     messages = [{"number": 1, "time": "2030-01-01T10:00:00+00:00", "text": "Tea, please. " * 80, "read": False}]
     paused = STATUS | {"state": "paused", "pause_left_s": 60}
-    served.server.status(paused, [], messages)
+    served.status(paused, [], messages)
     tap(page, "#pause-endlessly")  # far down, below the message
     page.wait_for_selector("#question")
-    served.server.status(paused | {"help": True}, [], messages)
+    served.status(paused | {"help": True}, [], messages)
     is_in_reach = """button => {
       const { x, y } = button.getBoundingClientRect();
       return document.elementFromPoint(x + 20, y + 20) === button;
@@ -211,7 +220,7 @@ def test_a_call_comes_before_an_open_question_and_long_messages(served, page):
 
 def test_faults_go_by_their_codes_in_the_language_that_is_chosen(served, page):
     faults = {"cap": Coded("Correct [amplifier].", "electrodes off", names="Cz"), "unheard of": "Delete this line."}
-    served.server.status(STATUS | {"faults": faults, "choose_why": Coded("-", "no ring")}, [])
+    served.status(STATUS | {"faults": faults, "choose_why": Coded("-", "no ring")})
     wait_for_words(page, "Go is not in use just now. The person's screen cannot show a ring.")
     with page.expect_navigation():
         page.select_option("#own-language", "de")
@@ -220,7 +229,7 @@ def test_faults_go_by_their_codes_in_the_language_that_is_chosen(served, page):
 
 
 def test_it_says_when_what_it_shows_is_old_and_its_ringing_can_then_be_silenced(served, page):
-    served.server.status(STATUS | {"help": True}, [])
+    served.status(STATUS | {"help": True})
     wait_until(lambda: page.evaluate("ringing"))
     served.server.stop()
     wait_for_words(page, "what you see is old")
@@ -228,9 +237,9 @@ def test_it_says_when_what_it_shows_is_old_and_its_ringing_can_then_be_silenced(
     tap(page, "#silence")
     assert not page.evaluate("ringing")
     served.start()
-    served.server.status(STATUS | {"help": True}, [])
+    served.status(STATUS | {"help": True})
     wait_until(lambda: page.evaluate("ringing") and page.is_enabled("#pause"))
-    served.token = "renewed" * 5
+    served.renew_token()
     wait_for_words(page, "no longer paired")
     tap(page, "#silence")
     assert not page.evaluate("ringing")

@@ -13,6 +13,7 @@ from p300d.daemon.voice import Voice
 from p300d.engine.effects import ScheduleFlash, Speak
 from p300d.engine.events import Fault, FlashLit, PanelReady
 from p300d.engine.screen import Screen
+from p300d.locale.catalogue import Catalogue
 from p300d.menus import Item
 from p300d.panel import protocol
 from p300d.panel.link import PanelLink
@@ -124,7 +125,7 @@ def test_a_clock_that_wraps_is_found_again():
 
 @given(st.text())
 def test_no_text_can_break_out_of_its_line(text):
-    lines = protocol.screen_lines(Screen((Item("a", text),), 1, text, note=text, text=text))
+    lines = protocol.screen_lines(Screen((Item("a", text),), 1, text, note=text, text=text), Catalogue())
     assert all(len(line.splitlines()) == 1 for line in lines.values())
     assert json.loads(lines["view"].removeprefix("view "))["cells"][0]["label"] == text
 

@@ -1,7 +1,11 @@
 """The caregiver's app of a running House."""
 
+import contextlib
 import http.client
 import json
+from urllib.parse import urlencode
+
+from websockets.sync.client import connect
 
 from p300d.web.pairing import EDITING_FILE, stored_token, tokens_from
 
@@ -25,6 +29,16 @@ def request(house, path, sent=None, *, token=None, revision=""):
         return response.status, json.loads(content) if "json" in response.headers["Content-Type"] else content
     finally:
         connection.close()
+
+
+def press(port, token, word):
+    """Give a control word as the page does, by the daemon's clock, and return the HTTP status."""
+    with connect(f"ws://127.0.0.1:{port}/socket/caregiver?token={token}", proxy=None) as page:
+        about = json.loads(next(message for message in page if message != "beat"))["about"]
+    query = urlencode({"token": token, "run": about["run"], "until": about["now_s"] + 60})
+    with contextlib.closing(http.client.HTTPConnection("127.0.0.1", port, timeout=30)) as connection:
+        connection.request("POST", f"/api/press?{query}", word)
+        return connection.getresponse().status
 
 
 def edit(house, **change):

@@ -9,10 +9,9 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from p300d.caregiver.routes.codes import hand_out
-from p300d.daemon.pages.server import TabletServer
 from p300d.panel.tablet.ownership import Owner
 from p300d.web.links import Links
-from p300d.web.pairing import EDIT, EDITING_FILE, TOKEN_FILE, pairing_token
+from p300d.web.pairing import EDIT, EDITING_FILE, TOKEN_FILE
 from tests.support.tablet import Served
 
 FORMATS = Path(__file__).parents[1] / "formats"
@@ -21,7 +20,7 @@ THIS_COMPUTER = "127.0.0.9"
 
 def pretend_a_network(monkeypatch):
     """Servers in tests listen on loopback, so all of it but one address stands for the home's network."""
-    for module in ("web.site", "web.links", "caregiver.codes"):
+    for module in ("web.site", "web.links", "caregiver.routes.codes"):
         monkeypatch.setattr(f"p300d.{module}.is_loopback", THIS_COMPUTER.__eq__)
 
 
@@ -41,13 +40,13 @@ class Linked(Served):
         """As a command beside the daemon has them."""
         return Links(self.state_dir, self._settings)
 
-    def start(self):
-        links, token = self.links, partial(pairing_token, self.state_dir)
-        self.server = TabletServer(self._settings, token, self.controls.append, panel=self._panel)
-        self.server.extend(links, [("GET", "/api/links", EDIT, partial(hand_out, links))])
+    def _state_folder(self):
+        return self.state_dir
+
+    def _prepare(self):
+        self.server.add_routes([("GET", "/api/links", EDIT, partial(hand_out, self.server.links))])
         self.server.keep_to_one_tablet(self.owners[-1], self.owners.append)
-        self.server.status({"state": "asleep", "faults": {}, "guard_s": 1}, [])
-        self.server.start(lambda line, _: self.heard.append(line.split(" ")))
+        self.status({"state": "asleep", "faults": {}, "guard_s": 1})
 
     def restart(self):
         self.server.stop()

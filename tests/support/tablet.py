@@ -1,10 +1,14 @@
 """A TabletServer with the test in the daemon's place."""
 
+import contextlib
 import json
+import tempfile
 import threading
+from pathlib import Path
 
 from p300d.config.schema import PanelSettings
 from p300d.daemon.pages.server import TabletServer
+from p300d.web.pairing import TOKEN_FILE, new_token, store_token
 from tests.support.waiting import free_port, wait_until
 
 TOKEN = "0123456789abcdef" * 2
@@ -16,17 +20,32 @@ class Served:
     def __init__(self, *, panel=True, port=None, **settings):
         self.port = port or free_port()
         self.address = f"127.0.0.1:{self.port}"
-        self.token = TOKEN
         self.heard, self.controls = [], []
         self.pinging, self.named = True, None
         self._settings, self._panel = PanelSettings(listen=self.address, **settings), panel
         self._numbers = iter(range(1, 65536))
-        self._closing = threading.Event()
+        self._closing, self._stack = threading.Event(), contextlib.ExitStack()
         self._pinger = threading.Thread(target=self._ping, daemon=True)
 
     def start(self):
-        self.server = TabletServer(self._settings, lambda: self.token, self.controls.append, panel=self._panel)
+        self.server = TabletServer(self.state_dir, self._settings, self.controls.append, panel=self._panel)
+        self._prepare()
         self.server.start(lambda line, _: self.heard.append(line.split(" ")))
+
+    def _prepare(self):
+        """Set the server up before it starts."""
+
+    def _state_folder(self):
+        """Make a folder that holds only a pairing token, as release 0.1.0 left it."""
+        folder = Path(self._stack.enter_context(tempfile.TemporaryDirectory()))
+        self.token = store_token(folder / TOKEN_FILE, TOKEN)
+        return folder
+
+    def renew_token(self):
+        self.token = store_token(self.state_dir / TOKEN_FILE, new_token())
+
+    def status(self, status, recent=(), messages=()):
+        self.server.status(status, recent, messages, ())
 
     def lines(self, verb):
         return [words for words in list(self.heard) if words[0] == verb]
@@ -56,6 +75,7 @@ class Served:
                 self.send(f"ping 0 {self.named or self.boot}")
 
     def __enter__(self):
+        self.state_dir = self._state_folder()
         self.start()
         self._pinger.start()
         return self
@@ -64,3 +84,4 @@ class Served:
         self._closing.set()
         self._pinger.join()
         self.server.stop()
+        self._stack.close()

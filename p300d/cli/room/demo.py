@@ -1,4 +1,4 @@
-"""p300d demo"""
+"""p300d demo: watch a simulated person use the real daemon."""
 
 import argparse
 import signal
@@ -30,7 +30,7 @@ def run(arguments: argparse.Namespace) -> int:
         except ValueError as error:
             raise InputError(f'--broker is "{arguments.broker}": {error}') from None
     chosen = (arguments.choose or "").split(",") if arguments.choose or arguments.write else TOUR
-    if chosen is TOUR and arguments.presentation != "grid":  # which are slower
+    if chosen is TOUR and arguments.presentation != "grid":  # The other paradigms are slower.
         chosen = TOUR[:1]
     errand = Errand(chosen, arguments.write)
 
@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
         elif topic.endswith("/selection"):
             print(payload, flush=True)
 
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the scratch folder goes too
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # This way the scratch folder goes too.
     console = Console(file=sys.stderr if arguments.json else sys.stdout, soft_wrap=True, markup=False, highlight=False)
     broker = None if arguments.broker == "embedded" else arguments.broker
     run_demo(errand, broker, arguments.stay, on_published, console, arguments.presentation)

@@ -62,7 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _certify_beside(path: Path, text: str, config: Config, hosts: list[str]) -> None:
-    """An authority that the tablets trust already is kept, if it covers these hosts."""
+    """Put a certificate beside the config. An authority that the tablets trust is kept, if it covers these hosts."""
     folder, editor = path.parent, Editor(text, config)
     editor.set("panel.certificate", https.CERTIFICATE)
     editor.set("panel.key", https.KEY)
@@ -79,5 +79,5 @@ def _certify_beside(path: Path, text: str, config: Config, hosts: list[str]) -> 
         print("Once p300d is restarted, each tablet and phone must trust it: p300d pair prints the code for that.")
     https.make_certificate(folder, hosts)
     if config.panel.certificate != folder / https.CERTIFICATE:
-        Links(config.state_dir, config.panel).settle()  # a plain setup is on record as that before its config changes
+        Links(config.state_dir, config.panel).settle()  # A plain setup must be on record before its config changes.
         write_file(path.resolve(), editor.text.encode())

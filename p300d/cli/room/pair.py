@@ -1,4 +1,4 @@
-"""p300d pair: the links, and their QR codes, that open the panel and the caregiver view."""
+"""p300d pair: print the links, and their QR codes, that open the panel and the caregiver view."""
 
 import argparse
 from collections.abc import Iterator

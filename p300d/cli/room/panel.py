@@ -12,15 +12,13 @@ from pydantic import ValidationError
 
 from p300d.cli.room.printing import print_link, print_trust
 from p300d.config.schema import Config
-from p300d.daemon.pages.relay import Relay
 from p300d.daemon.pages.server import TabletServer
 from p300d.errors import InputError
 from p300d.files import reason, write_atomically
 from p300d.home.broker import BrokerLink
 from p300d.panel.tablet.ownership import Owner
 from p300d.storage.formats import TABLET
-from p300d.web.links import Links
-from p300d.web.pairing import PANEL, pairing_token
+from p300d.web.pairing import PANEL
 
 log = logging.getLogger(__name__)
 
@@ -46,21 +44,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     config = _settings(arguments)
-    config.mqtt.secret()  # a password file that cannot be read is refused now
-    links = Links(config.state_dir, config.panel)
+    config.mqtt.secret()  # A password file that cannot be read is refused now.
+    server = TabletServer(config.state_dir, config.panel, None, panel=True)
+    links = server.links
     if arguments.https:
         links.begin_move()
     links.keep_tokens(renew=arguments.renew)
-    server = TabletServer(config.panel, lambda: pairing_token(config.state_dir), None)
-    server.extend(links)
     _keep_to_one_tablet(server, config.state_dir / TABLET.name)
     broker = BrokerLink(
         config.mqtt, config.name, lambda fault: log.info("%s", fault or "Connected to the broker."), announce=False
     )
     stopping = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: stopping.set())
-    relay = Relay(server, broker)
-    relay.start()
+    _relay(server, broker)
     try:
         if server.listening_trouble:
             raise InputError(server.listening_trouble.partition(". ")[0] + ". Check --listen, --certificate and --key.")
@@ -70,8 +66,16 @@ def run(arguments: argparse.Namespace) -> int:
             print("This link crosses the network in clear. To move it to HTTPS, add --https once.", flush=True)
         stopping.wait()
     finally:
-        relay.stop()
+        server.stop()
+        broker.stop()
     return 0
+
+
+def _relay(server: TabletServer, broker: BrokerLink) -> None:
+    """Start both, and pass lines unread: the daemon's pings reach the page, so the relay's delay is measured too."""
+    server.start(lambda line, _: broker.publish(broker.prefix + "panel/from", line + "\n"))
+    broker.subscribe(broker.prefix + "panel/to", lambda line: server.send(line.decode(errors="replace").rstrip("\r\n")))
+    broker.start()
 
 
 def _keep_to_one_tablet(server: TabletServer, path: Path) -> None:
@@ -88,7 +92,7 @@ def _keep_to_one_tablet(server: TabletServer, path: Path) -> None:
 
 
 def _settings(arguments: argparse.Namespace) -> Config:
-    """The options, checked as the same settings are in a config file."""
+    """Check the options as the same settings are in a config file."""
 
     def given(*names: str) -> dict[str, Any]:
         return {name: value for name in names if (value := getattr(arguments, name)) is not None}

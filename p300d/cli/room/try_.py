@@ -1,4 +1,4 @@
-"""p300d try: the menus in a browser, by touch or Space. Nothing is sent, and nothing is kept."""
+"""p300d try: work the menus in a browser, by touch or Space. Nothing is sent, and nothing is kept."""
 
 import argparse
 import contextlib
@@ -16,7 +16,7 @@ from p300d.engine.effects import Act, CallForHelp, Effect
 from p300d.errors import InputError
 from p300d.home.embedded.listening import free_address
 from p300d.web.links import Links
-from p300d.web.pairing import EDIT, EDITING_FILE, PANEL, link, stored_token, tokens_from
+from p300d.web.pairing import EDIT, PANEL
 
 _HOW = """Open each in a window of its own, and keep the first in sight. Click it once, for sound.
 Then touch a choice, or press Space when it has the ring. Hold Space to call for help.
@@ -44,7 +44,7 @@ def _show(effect: Effect) -> None:
 def run(arguments: argparse.Namespace) -> int:
     listen = arguments.listen or free_address()
     try:
-        host, port = split_address(listen, 8300)
+        host, _ = split_address(listen, 8300)
     except ValueError as error:
         raise InputError(f'--listen is "{listen}": {error}') from None
     logging.getLogger("p300d").setLevel(logging.ERROR)
@@ -53,9 +53,8 @@ def run(arguments: argparse.Namespace) -> int:
     def on_start(service: Service) -> None:
         if service.pages.listening_trouble:
             raise InputError(f"Cannot serve the pages at {listen}. Give --listen another address or port.")
-        tokens = tokens_from(stored_token(service.config.state_dir, name=EDITING_FILE))
         for right, heading in ((PANEL, "The person's screen"), (EDIT, "The caregiver's app")):
-            url = link(host, port, tokens[right], secure=False, caregiver=right == EDIT)
+            url = service.pages.links.url(right)
             if url not in told and is_loopback(host):
                 print(f"{heading}:\n{url}\n")
             elif url not in told:
@@ -63,7 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
             told.add(url)
         print(_HOW, flush=True)
 
-    for number in (signal.SIGTERM, signal.SIGHUP):  # so that the scratch folder goes too
+    for number in (signal.SIGTERM, signal.SIGHUP):  # This way the scratch folder goes too.
         signal.signal(number, signal.default_int_handler)
     with tempfile.TemporaryDirectory(prefix="p300d-try-") as folder, contextlib.suppress(KeyboardInterrupt):
         config = load_config(path := copy_config(arguments.config or shipped_home(), Path(folder), listen))

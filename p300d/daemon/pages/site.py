@@ -1,39 +1,31 @@
-"""The panel's part of the site."""
+"""Puts the tablet's page, its socket and the caregiver's open pages on one site."""
 
 import asyncio
 import re
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from aiohttp import web
 
-from p300d import controls
 from p300d.caregiver import trusting
-from p300d.caregiver.old_links import OldLinks
-from p300d.caregiver.watchers import SILENCE_S, Watchers
+from p300d.caregiver.watchers import Watchers
 from p300d.errors import InputError
 from p300d.panel.tablet import clips
 from p300d.panel.tablet.seat import Seat
-from p300d.web import site
 from p300d.web.connection import Connection
+from p300d.web.links import Links
 from p300d.web.move import Phase
 from p300d.web.pairing import PANEL
-from p300d.web.site import log
-
-CONTROLS = controls.WORDS
-CAREGIVER_SILENCE_S = SILENCE_S
+from p300d.web.site import Site, log
 
 
-class Site(site.Site):
-    """Without a `seat` there is no panel, and without `on_control` no caregiver view."""
+class DaemonSite(Site):
+    """Without a `seat`, it serves no panel."""
 
-    def __init__(self, token: Callable[[], str], seat: Seat | None, on_control: Callable[[str], None] | None) -> None:
-        super().__init__(token)
-        self._preparing = asyncio.Semaphore(2)  # clips at once, so that cores are left for the timing
-        self.watchers = Watchers(on_control or (lambda _: None))
-        self.old_links = OldLinks(self.watchers)
-        self._seat = seat
+    def __init__(self, links: Links, watchers: Watchers, seat: Seat | None) -> None:
+        super().__init__(links)
+        self._watchers, self._seat = watchers, seat
+        self._preparing = asyncio.Semaphore(2)  # Two clips at once leave cores free for the stimulus timing.
         self.add_files(Path(clips.__file__).with_name("page"))
         trusting.join(self)
         if seat:
@@ -41,20 +33,15 @@ class Site(site.Site):
             self.add_open_page("/name", "name.html")
             self.add_route("GET", "/clip", PANEL, self._clip)
             self.add_socket("/socket/panel", PANEL, partial(self._serve_panel, seat))
-        if on_control:
-            self.watchers.join(self)
-
-    def report(self, report: str) -> None:
-        self.watchers.report(report)
 
     async def settle(self) -> None:
         await super().settle()
-        if self.links and not self._seat and self.move.phase is Phase.MOVING:  # there is no tablet to wait for
+        if not self._seat and self.links.move.phase is Phase.MOVING:  # There is no tablet to wait for.
             await asyncio.to_thread(self.links.close_old_links)
 
     def beat(self) -> None:
-        self.watchers.drop_silent()
-        self.old_links.follow(self.move, [page.token for page in self._connections])
+        self._watchers.drop_silent()
+        self._watchers.warn_of_old_links(self.links.move, [page.token for page in self._connections])
         super().beat()
 
     async def _clip(self, request: web.Request) -> web.Response:
@@ -66,7 +53,7 @@ class Site(site.Site):
         return web.Response(body=content, content_type="audio/wav")
 
     def _is_new_link(self, request: web.Request) -> bool:
-        move = self.move
+        move = self.links.move
         return move.phase is Phase.MOVING and PANEL in move.new_rights(request.query["token"])
 
     def _panel_file(self, request: web.Request) -> str:
@@ -84,9 +71,8 @@ class Site(site.Site):
         )
 
     def _moved(self) -> None:
-        """Where the disk fails, both links go on working, and the tablet's next connection tries again."""
+        """End the old links. Where the disk fails, both kinds go on working, and the next connection tries again."""
         try:
-            if self.links:
-                self.links.close_old_links()
+            self.links.close_old_links()
         except InputError as error:
             log.warning("%s", error)

@@ -1,1 +1,1 @@
-"""The tablet panel and the caregiver view: web pages that the daemon serves."""
+"""The tablet panel: its web page, its audio clips, and which tablet may show it."""

@@ -1,4 +1,4 @@
-"""Which tablet is the person's. The first to connect is, until a caregiver changes it or the links are renewed."""
+"""Knows the person's tablet. It is the first to connect, until a caregiver changes it or the links are renewed."""
 
 import hashlib
 import math
@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-CHANGE_WITHIN_S = 300.0
+_CHANGE_WITHIN_S = 300.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,14 +16,14 @@ class Owner:
 
 
 class Ownership:
-    """A page that names no tablet is never remembered."""
+    """Decides which tablet may be the panel. A page that names no tablet is never remembered."""
 
     def __init__(self, token: Callable[[], str], owner: Owner, keep: Callable[[Owner], None]) -> None:
         self._token, self._owner, self._keep = token, owner, keep
         self._may_change_until_s = -math.inf
 
     def allow_change(self) -> None:
-        self._may_change_until_s = time.monotonic() + CHANGE_WITHIN_S
+        self._may_change_until_s = time.monotonic() + _CHANGE_WITHIN_S
 
     def admits(self, tablet: str) -> bool:
         return self._tablet in ("", tablet) or self.is_replacement(tablet)

@@ -1,4 +1,4 @@
-"""One panel at a time."""
+"""Lets one tablet page at a time be the panel."""
 
 import asyncio
 import math
@@ -9,32 +9,30 @@ from p300d.panel.tablet.ownership import Ownership
 from p300d.panel.transport import Hear, split_lines
 from p300d.web.connection import BEAT, Connection
 
-ANSWER_WITHIN_S = 2.0
+_ANSWER_WITHIN_S = 2.0
 _ASKS_EVERY_S = 6.0  # at most, while a page is refused
 
 
 class Seat:
-    """It is for the person's tablet alone. Of that tablet's pages, one keeps it for as long as it answers."""
+    """The place of the panel is for the person's tablet alone. One of its pages keeps it for as long as it answers."""
 
-    def __init__(self, hear: Hear) -> None:
+    def __init__(self) -> None:
         self.holder: Connection | None = None
         self._boot = ""
-        self._hear = hear
-        self.ownership: Ownership | None = None  # without it, any tablet will do
+        self.hear: Hear = lambda line, arrival_s: None
+        self.ownership: Ownership | None = None  # Without it, any tablet will do.
         self._refused_s = -math.inf
 
     @property
     def is_asked_for(self) -> bool:
-        """By a tablet that is not the person's, while theirs is away or silent."""
+        """Say whether another tablet is asking for the seat, while the person's is away or silent."""
         now_s = time.monotonic()
-        holder = self.holder  # which the server's thread may change
-        is_answering = holder is not None and now_s - holder.heard_s < ANSWER_WITHIN_S
+        holder = self.holder  # The server's thread may change it.
+        is_answering = holder is not None and now_s - holder.heard_s < _ANSWER_WITHIN_S
         return not is_answering and now_s - self._refused_s < _ASKS_EVERY_S
 
-    async def serve(
-        self, page: Connection, boot: str, tablet: str = "", on_moved: Callable[[], None] | None = None
-    ) -> None:
-        """`on_moved` comes with a page on a new link, and is called if that page gets the seat.
+    async def serve(self, page: Connection, boot: str, tablet: str, on_moved: Callable[[], None] | None) -> None:
+        """Seat a page or refuse it. `on_moved` comes with a page on a new link, and is called if it gets the seat.
 
         On the person's own tablet such a page need not wait for the one on the old link to be closed.
         """
@@ -44,7 +42,7 @@ class Seat:
             return
         if self.ownership:
             if on_moved:
-                on_moved()  # first, as the owner is stored with the token that this renews
+                on_moved()  # This comes first, as the owner is stored with the token that it renews.
             self.ownership.give_to(tablet)
         self._vacate(for_another_page=boot != self._boot)
         self.holder, self._boot = page, boot
@@ -53,10 +51,10 @@ class Seat:
             async for message in page.messages():
                 for line in split_lines(message.encode()):
                     if self.holder is page:
-                        self._hear(line, page.heard_s)
+                        self.hear(line, page.heard_s)
         finally:
             if self.holder is page:
-                self._vacate()
+                self._vacate(for_another_page=False)
 
     def send(self, line: str) -> None:
         if self.holder:
@@ -70,26 +68,26 @@ class Seat:
         if ownership and ownership.is_replacement(tablet):
             return True
         is_free = not await self._is_held_against(boot)
-        return is_free and (ownership is None or ownership.admits(tablet))  # which may have changed meanwhile
+        return is_free and (ownership is None or ownership.admits(tablet))  # The owner may have changed meanwhile.
 
     async def _is_held_against(self, boot: str) -> bool:
         asked_s = time.monotonic()
         if self.holder:
             self.holder.send(BEAT)
-        while self.holder and not (boot and boot == self._boot):  # a page may always replace its own old link
+        while self.holder and not (boot and boot == self._boot):  # A page may always replace its own old link.
             if self.holder.heard_s > asked_s:
                 return True
-            if time.monotonic() - asked_s > ANSWER_WITHIN_S:
+            if time.monotonic() - asked_s > _ANSWER_WITHIN_S:
                 break
             await asyncio.sleep(0.05)
         return False
 
-    def _vacate(self, *, for_another_page: bool = False) -> None:
+    def _vacate(self, *, for_another_page: bool) -> None:
         if self.holder:
-            if for_another_page:  # left open behind the new one, it would otherwise sound as if the daemon had died
+            if for_another_page:  # Left open behind the new one, it would otherwise sound as if the daemon had died.
                 self.holder.dismiss("busy")
             else:
                 self.holder.cut()
             self.holder = None
-            if self._boot:  # so that the selection stops now, and not when the pings time out
-                self._hear(f"hidden {self._boot}", time.monotonic())
+            if self._boot:  # The selection must stop now, and not when the pings time out.
+                self.hear(f"hidden {self._boot}", time.monotonic())

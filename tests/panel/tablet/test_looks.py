@@ -76,7 +76,9 @@ def show_with_go(served, page, rows, columns, state="ready", **view):
     for cell in apart:
         cells[cell] = {"id": f"~apart-{cell}", "label": "", "icon": ""}
     served.clock_ms()
-    served.send(screen_lines(Screen())["words"])  # without them, the page's own words appear later by themselves
+    served.send(
+        screen_lines(Screen(), load_catalogue("en"))["words"]
+    )  # without them, the page's own words appear later by themselves
     served.send(f"layout {rows} {columns} {len(cells)}", f"view {json.dumps({'cells': cells} | view)}", f"show {state}")
     wait_for_words(page, f"Item {len(cells) - 1}")
     return [cell for cell in range(len(cells)) if cell not in apart]

@@ -32,20 +32,18 @@ def bedside(tmp_path, browser, name):
 
 
 def test_what_is_painted_in_the_centre_turns_the_lamp_on_and_answers_a_question(tmp_path, browser):
-    with bedside(tmp_path, browser, "centre") as (house, page, caregiver_url):
+    # The phone's page is opened first: starting one loads the host, and a daemon that is held up drops its question.
+    with bedside(tmp_path, browser, "centre") as (house, page, url), open_page(browser, url, size=PHONE) as caregiver:
+        wait_for_words(caregiver, "Ready: the menu is flashing")
         eyes = CentreEyes(page, house)
         house.person.wish("lamp")
-        eyes.watch_until(lambda: house.commands)
+        eyes.watch_until(lambda: house.commands and house.person.content)
         assert house.commands == [LAMP]
-        with open_page(browser, caregiver_url, size=PHONE) as caregiver:
-            for _ in range(3):  # a host that stalls cuts a question off, and a caregiver would ask again
-                before = house.status["question"]
-                house.person.hear_question("no")
-                tap(caregiver, "#ask")
-                eyes.watch_until(lambda old=before: (now := house.status["question"]) != old and now["answer"])
-                if house.status["question"]["confidence"] is not None:
-                    break
-            wait_for_words(caregiver, "No. (99.9% sure)")
+        house.person.hear_question("no")
+        tap(caregiver, "#ask")
+        eyes.watch_until(lambda: (house.status["question"] or {}).get("answer"))
+        assert house.status["question"]["words"] == "No."  # Where it was cut off, these words say why.
+        wait_for_words(caregiver, "No. (99.9% sure)")
 
 
 def test_what_is_rendered_as_sound_turns_the_lamp_on_and_is_reported_within_5_ms(tmp_path, browser):

@@ -1,20 +1,15 @@
 """The person's tablet keeps its place, in Chromium against the real daemon."""
 
-import contextlib
 import json
 from pathlib import Path
-
-from playwright.sync_api import Error
-from websockets.sync.client import connect
 
 from p300d.panel.tablet.ownership import Owner, Ownership
 from p300d.storage.formats import TABLET
 from p300d.web.pairing import stored_token
-from tests.support.app import tokens
+from tests.support.app import press, tokens
 from tests.support.browser import open_page, wait_for_words
 from tests.support.house import House
 from tests.support.proxy import Proxy
-from tests.support.waiting import wait_until
 
 
 def test_another_tablet_gets_the_panel_only_from_a_caregiver(tmp_path, browser):
@@ -23,10 +18,6 @@ def test_another_tablet_gets_the_panel_only_from_a_caregiver(tmp_path, browser):
         house.wait(lambda: house.log.count("Change tablet") > before)
         house.wait(lambda: "Change tablet" in house.status["faults"].get("panel", ""))
         return "Lamp" not in other.inner_text("body")
-
-    def reopen():
-        with contextlib.suppress(Error):  # on a connection that the stall has spoilt
-            return own.goto(f"http://{wifi.address}{link}")
 
     with House(tmp_path, panel="tablet", running=False) as house, Proxy(house.page_port) as wifi:
         link = f"/?token={stored_token(house.state_dir)}"
@@ -45,12 +36,11 @@ def test_another_tablet_gets_the_panel_only_from_a_caregiver(tmp_path, browser):
                 assert is_refused()
                 wifi.resume()
                 wait_for_words(own, "Lamp")
-                wait_until(reopen)
+                house.wait(lambda: "panel" not in house.status["faults"])  # The stall's dead connections are gone now.
+                own.reload()
                 wait_for_words(own, "Lamp")
 
-                app = f"ws://127.0.0.1:{house.page_port}/socket/caregiver?token={tokens(house)['edit']}"
-                with connect(app, proxy=None) as caregiver:
-                    caregiver.send("change-tablet")
+                assert press(house.page_port, tokens(house)["edit"], "change-tablet") == 200
                 wait_for_words(other, "Lamp")
                 wait_for_words(own, "Another panel is in use")
             assert house.wait(lambda: "Change tablet" in house.status["faults"].get("panel", ""))

@@ -183,7 +183,7 @@ def test_it_stays_dark_while_the_pings_name_another_panel(served, page):
 
 
 def test_it_says_when_it_was_unpaired(served, page):
-    served.token = "renewed"
+    served.renew_token()
     wait_for_words(page, "no longer paired")
 
 

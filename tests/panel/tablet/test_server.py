@@ -11,9 +11,10 @@ import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
-from p300d.daemon.pages.site import CONTROLS
+from p300d.controls import WORDS
 from p300d.web.connection import LONGEST_MESSAGE_BYTES
 from p300d.web.site import MOST_CONNECTIONS
+from tests.support.app import press
 from tests.support.tablet import TOKEN, Served
 from tests.support.waiting import wait_until
 
@@ -88,14 +89,20 @@ def test_no_path_leaves_the_pages_folder(served):
 
 def test_the_caregiver_can_control_but_never_choose(served):
     for_the_app_alone = ("erase", "erase-notices", "change-tablet")
-    allowed = [word for word in CONTROLS if word not in for_the_app_alone]
-    served.server.status({"state": "asleep"}, [])
+    allowed = [word for word in WORDS if word not in for_the_app_alone]
+    nonsense = ("choose door", "lit one 1 5 1", "hello 1 one 8", "pause now")
+    served.status({"state": "asleep"})
     with join(served, "caregiver") as page:
-        assert json.loads(receive(page)) == {"status": {"state": "asleep"}, "recent": [], "messages": []}
-        for word in ("choose door", "lit one 1 5 1", "hello 1 one 8", "pause now", *CONTROLS):
+        shown = json.loads(receive(page))
+        assert shown.pop("about")["call"] == 0
+        assert shown == {"status": {"state": "asleep"}, "recent": [], "messages": [], "notices": []}
+        for word in (*nonsense, *WORDS, "clock"):  # The socket takes no control word, and answers only the last.
             page.send(word)
-        wait_until(lambda: len(served.controls) >= len(allowed))
-        served.server.status({"state": "paused"}, [{"label": "Lamp"}])
+        assert json.loads(receive(page)).keys() == {"run", "now_s"} and not served.controls
+        answers = {word: press(served.port, TOKEN, word) for word in (*nonsense, *WORDS)}
+        refusals = dict.fromkeys(nonsense, 400) | dict.fromkeys(for_the_app_alone, 403)
+        assert answers == dict.fromkeys(allowed, 200) | refusals
+        served.status({"state": "paused"}, [{"label": "Lamp"}])
         assert json.loads(receive(page))["recent"] == [{"label": "Lamp"}]
     assert get(served, f"/?token={TOKEN}", "POST")[0] == 405
     assert (served.controls, served.heard) == (allowed, [])
@@ -103,7 +110,7 @@ def test_the_caregiver_can_control_but_never_choose(served):
 
 def test_without_a_panel_only_the_caregiver_view_is_served():
     with Served(panel=False) as served:
-        assert served.server.url == f"http://{served.address}/caregiver?token={TOKEN}"
+        assert served.server.caregiver_url == f"http://{served.address}/caregiver?token={TOKEN}"
         assert served.server.trouble == ""
         assert [get(served, f"{path}?token={TOKEN}")[0] for path in ("/caregiver", "/")] == [200, 404]
         with pytest.raises(InvalidStatus, match="404"):
@@ -164,10 +171,10 @@ def test_many_caregivers_leave_room_for_the_panel(served):
 
 def test_a_renewed_token_ends_the_old_connections(served):
     with join(served) as panel, join(served, "caregiver") as caregiver:
-        served.token = "new"
+        served.renew_token()
         assert_closed(panel)
         assert_closed(caregiver)
-    assert [get(served, f"/?token={token}")[0] for token in (TOKEN, "new")] == [403, 200]
+    assert [get(served, f"/?token={token}")[0] for token in (TOKEN, served.token)] == [403, 200]
 
 
 def test_the_token_reaches_no_log(served, caplog, capfd):
@@ -213,5 +220,5 @@ def test_stopping_ends_its_thread_and_its_connections():
         served.server.stop()
         assert_closed(page)
         served.send("clear")
-        served.server.status({}, [])
+        served.status({})
     assert "tablet" not in [thread.name for thread in threading.enumerate()]

@@ -9,6 +9,7 @@ from p300d.engine.effects import Speak
 from p300d.engine.feedback.notices import Feedback
 from p300d.engine.paradigms import layouts
 from p300d.engine.paradigms.spoken import Spoken
+from p300d.locale.catalogue import Catalogue
 from p300d.menus import Item
 from p300d.panel.protocol import screen_lines
 from tests.support.browser import open_page
@@ -113,7 +114,7 @@ def test_each_is_heard_whole_and_so_is_a_lost_link(browser, served):
     with open_page(browser, served.server.url, script=LISTEN) as page:
         tap(served, page)
         for words, screen in tell_all("spoken"):
-            served.send(*screen_lines(screen).values())
+            served.send(*screen_lines(screen, Catalogue()).values())
             assert hear(page, words)["lastsS"] <= Spoken.line_s(words), words
         wait_until(lambda: "No connection" in page.evaluate("decoded"))
         served.server.stop()
@@ -136,7 +137,7 @@ def test_a_long_label_is_named_whole_and_then_called_by_one_word(browser, served
 
     with open_page(browser, served.server.url, script=LISTEN + tablet) as page:
         tap(served, page)
-        served.send(*screen_lines(screen).values())
+        served.send(*screen_lines(screen, Catalogue()).values())
         wait_until(lambda: {"waiting", f"{label}: waiting"} <= set(page.evaluate("decoded")))
         wait_until(lambda: page.evaluate("import('./page/sound.js').then(({ audio }) => audio.currentTime > 2)"))
         wait_until(lambda: any(abs(late_ms) < 50 for late_ms in flash(0.5)))
