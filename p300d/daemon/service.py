@@ -61,7 +61,6 @@ from p300d.storage.folder import StateFolder
 from p300d.storage.formats import ANNOUNCEMENTS, TABLET
 from p300d.storage.models import ModelStore
 from p300d.storage.recorder import Recorder
-from p300d.web.pairing import pairing_token
 
 _EARLY_SHARE = 0.4  # waking costs more than a tick, so one that is nearly due joins the work at hand
 _AMPLIFIER_REST_S = 0.2
@@ -122,8 +121,7 @@ class Service:
             lambda condition: self.tell(ButtonReported(condition)),
         )
         self._heartbeat = Heartbeat(partial(self.fault, "heartbeat"))
-        token = partial(pairing_token, config.state_dir)
-        self.pages = TabletServer(config.panel, token, self.control, panel=config.panel.kind == "tablet")
+        self.pages = TabletServer(config.state_dir, config.panel, self.control, panel=config.panel.kind == "tablet")
         self._postbox = Postbox(
             self._broker, self._keepsakes, self.tell, lambda inbox: self.reporter.show_notices(inbox)
         )

@@ -6,7 +6,6 @@ import statistics
 import threading
 import time
 from collections.abc import Iterator
-from functools import partial
 
 from p300d.config.schema import Config
 from p300d.daemon.pages.server import NO_TABLET, TabletServer
@@ -22,8 +21,6 @@ from p300d.panel.mqtt import MqttTransport
 from p300d.panel.protocol import Edge, Hello, Pong, parse
 from p300d.panel.serial import SerialTransport
 from p300d.panel.transport import Transport
-from p300d.web.links import Links
-from p300d.web.pairing import pairing_token
 
 _GREETING_S = 5.0  # an Arduino restarts when its port is opened, and a page takes a moment to reconnect
 _HELLO_EVERY_S = 0.25
@@ -43,9 +40,7 @@ Lines = queue.SimpleQueue[tuple[str, float]]
 def check_panel(config: Config) -> Iterator[Finding]:
     lines: Lines = queue.SimpleQueue()
     with contextlib.ExitStack() as stack:
-        token = partial(pairing_token, config.state_dir)
-        pages = TabletServer(config.panel, token, None, panel=config.panel.kind == "tablet")
-        pages.extend(Links(config.state_dir, config.panel))
+        pages = TabletServer(config.state_dir, config.panel, None, panel=config.panel.kind == "tablet")
         transport = _transport(config, stack) or pages
         for each in dict.fromkeys((pages, transport)):
             each.start(lambda line, arrival_s: lines.put((line, arrival_s)))

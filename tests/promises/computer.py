@@ -188,8 +188,9 @@ class _Pages(_Idle):
 
     trouble = listening_trouble = ""
 
-    def __init__(self, computer, settings, token, on_control, panel):
-        self._computer, self.token, self.control = computer, token, on_control
+    def __init__(self, computer, state_dir, settings, on_control, panel):
+        self._computer, self.control = computer, on_control
+        self.token = partial(pairing.pairing_token, state_dir)
         self.app, self.views, self._to_tablet = None, {"open": 1, "muted": 0}, None
 
     def start(self, hear):

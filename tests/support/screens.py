@@ -17,6 +17,7 @@ from p300d.engine.paradigms import layouts
 from p300d.engine.paradigms.registry import paradigm_for
 from p300d.engine.speller.speller import Speller
 from p300d.language.loading import load_lexicon
+from p300d.locale.catalogue import Catalogue
 from p300d.locale.phrase import Phrase
 from p300d.menus import HELP, Item
 from p300d.panel.protocol import mask_of, screen_lines
@@ -164,7 +165,8 @@ class Canvas:
     def paint(self, screen, catalogue=None):
         """Each text in sight, with its size and its lines; what is cut or overlaps; and each cell's box."""
         cell = -1 if screen.cell is None else screen.cell
-        shown = {"lines": screen_lines(screen, catalogue), "state": screen.state, "cell": cell, "alarm": screen.alarm}
+        lines = screen_lines(screen, catalogue or Catalogue())
+        shown = {"lines": lines, "state": screen.state, "cell": cell, "alarm": screen.alarm}
         return json.loads(self.page.evaluate(_PAINT, shown))
 
     def sliced_labels(self, cells):

@@ -7,7 +7,7 @@ import wave
 import numpy as np
 from scipy import signal
 
-from p300d.panel.tablet.clips import word_clip
+from p300d.panel.tablet.clips import clip_for
 from tests.support.eyes import Eyes
 
 _WATCH = """() => {
@@ -102,7 +102,7 @@ class Ears(CentreEyes):
 
     def _likeness(self, samples, label, voice):
         if (label, voice) not in self._known:
-            with wave.open(io.BytesIO(word_clip(label, "en", voice))) as file:
+            with wave.open(io.BytesIO(clip_for({"text": label, "language": "en", "voice": str(voice)}))) as file:
                 clip = np.frombuffer(file.readframes(file.getframerate() // 10), "<i2").astype(float)
                 self._known[label, voice] = signal.resample_poly(clip, self._rate_hz, file.getframerate())
         known = self._known[label, voice][: len(samples)]

@@ -58,7 +58,7 @@ def flashing_cm2(dark, lit):
     ],
 )
 def test_no_flash_but_the_old_one_is_large_enough_to_count(browser, served, look, count, columns, adaptive):
-    planner = make_planner(count, columns, interval_s=0.175, adaptive=adaptive, rng=np.random.default_rng(0))
+    planner = make_planner(count, columns, soa_s=0.175, adaptive=adaptive, rng=np.random.default_rng(0))
     groups = sorted((planner.next() for _ in range(100)), key=len)
     with open_page(browser, served.server.url, size=SIZE) as page:
         show(served, page, count, columns, look=look)
@@ -99,7 +99,7 @@ def ringed(page):
 def test_flashes_beside_go_are_as_small(browser, served, look, rows, columns):
     with open_page(browser, served.server.url, size=SIZE) as page:
         flashing = show_with_go(served, page, rows, columns, look=look, singly=rows == 2)
-        planner = make_planner(len(flashing), columns, interval_s=0.175, adaptive=True, rng=np.random.default_rng(0))
+        planner = make_planner(len(flashing), columns, soa_s=0.175, adaptive=True, rng=np.random.default_rng(0))
         groups = [[flashing[each] for each in group] for group in sorted((planner.next() for _ in range(100)), key=len)]
         if rows > 2:  # a row, and a column
             groups += [range(2 * columns, 3 * columns), range(3, rows * columns, columns)]
