@@ -20,7 +20,7 @@ HEADINGS = {
 
 
 def needed(lines: list[str], extras: set[str]) -> Iterator[Requirement]:
-    """Those of a package's requirements that apply on either kind of computer."""
+    """Return those of a package's requirements that apply on either kind of computer."""
     places = [{"platform_machine": machine, "extra": extra} for machine in MACHINES for extra in ("", *extras)]
     for requirement in map(Requirement, lines):
         if not requirement.marker or any(map(requirement.marker.evaluate, places)):
@@ -28,7 +28,7 @@ def needed(lines: list[str], extras: set[str]) -> Iterator[Requirement]:
 
 
 def versions(lines: list[str]) -> dict[str, str]:
-    """The installed version of each of these requirements, and of all that they need in turn."""
+    """Return the installed version of each of these requirements, and of all that they need in turn."""
     wanted, found = list(needed(lines, set())), {}
     for requirement in wanted:
         package = distribution(requirement.name)
@@ -38,7 +38,7 @@ def versions(lines: list[str]) -> dict[str, str]:
 
 
 def pins() -> dict[Path, dict[str, str]]:
-    """What each file should hold."""
+    """Return what each file should hold."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     to_run, to_test = versions(project["dependencies"]), versions(project["optional-dependencies"]["dev"])
     return {TO_RUN: to_run, TO_TEST: {name: to_test[name] for name in to_test if name not in (*to_run, "p300d")}}

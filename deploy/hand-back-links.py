@@ -20,12 +20,12 @@ from p300d.web.pairing import host_in_links
 
 
 def certificate_for(today: Config) -> tuple[Path | None, Path | None]:
-    """With its key."""
+    """Return the certificate and the key that the older release is to serve with, or neither for plain HTTP."""
     links = Links(today.state_dir, today.panel)
     if links.move.phase in (Phase.PLAIN, Phase.MOVING):
         if links.move.phase is Phase.MOVING:
             print("p300d: the move to HTTPS is called off. The old links work, and any new ones have ended.")
-        (today.state_dir / MOVE_FILE).unlink(missing_ok=True)  # that release may turn HTTPS on without our knowing
+        (today.state_dir / MOVE_FILE).unlink(missing_ok=True)  # That release may turn HTTPS on without our knowing.
         return None, None
     links.settle()
     if links.move.phase is Phase.CLOSING:
@@ -47,7 +47,7 @@ def hand_back(path: Path, todays: Path) -> None:
     config = parse_config(text, path)
     try:
         today = parse_config(read_text(todays, "config file", LIMIT_BYTES), path)
-    except InputError:  # a broken edit may be the very reason for the rollback
+    except InputError:  # A broken edit may be the very reason for the rollback.
         today = config
     wanted = certificate_for(today)
     if wanted != (config.panel.certificate, config.panel.key):

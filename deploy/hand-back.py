@@ -18,10 +18,8 @@ from p300d.decoding.model_file import load_model
 from p300d.files import write_atomically
 
 try:
-    from p300d.storage.disk import Disk
     from p300d.storage.store import StateStore
 except ImportError:  # The release that is gone back to is 0.3.0 or older.
-    from p300d.daemon.disk import Disk
     from p300d.daemon.state import Keepsakes as StateStore
 
 READERS = {
@@ -34,7 +32,7 @@ READERS = {
 
 
 def can_read(name: Path, content: bytes) -> bool:
-    """By trying it on a copy. Every release renames a JSON file that it cannot read."""
+    """Try this release's reader on a copy. Every release renames a JSON file that it cannot read."""
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, name.name)
         copy.write_bytes(content)
@@ -42,8 +40,8 @@ def can_read(name: Path, content: bytes) -> bool:
             if name.suffix == ".model":
                 load_model(copy)
             elif reader := getattr(StateStore, READERS[name.name], None):
-                reader(StateStore(copy.parent, Disk(lambda *_: None)))
-        except Exception:  # whatever an older release makes of a newer file
+                reader(StateStore(copy.parent, None))  # No reader writes, so it needs no disk thread.
+        except Exception:  # An older release may raise anything at a newer file.
             return False
         return copy.exists()
 
@@ -72,7 +70,7 @@ def hand_back(state: Path, kept: Path, aside: Path) -> None:
         write_atomically(path, readable)
         if (kept / name).exists() and readable == (kept / name).read_bytes():
             print(f"p300d: {name} is as it was before the upgrade. Today's is in {aside}.")
-    (state / "contents.json").unlink(missing_ok=True)  # a later release's list, which this one may not keep up
+    (state / "contents.json").unlink(missing_ok=True)  # This release may not keep a later one's list up.
 
 
 if __name__ == "__main__":

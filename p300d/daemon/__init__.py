@@ -1,1 +1,1 @@
-"""Wiring and supervision."""
+"""This package wires the real devices to the engine, and keeps the service running."""

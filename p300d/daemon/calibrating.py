@@ -1,4 +1,4 @@
-"""Calibration from the command line: through the daemon that is running, or else through one started for it."""
+"""Runs a calibration from the command line, through the running daemon or else through one started for it."""
 
 import contextlib
 import json
@@ -23,7 +23,7 @@ Status = Mapping[str, Any]
 
 
 def command_daemon(path: Path, word: str, on_status: Callable[[Status], None]) -> Status:
-    """Sends "calibrate" or "rollback", and returns the `calibration` of the status once that is over."""
+    """Send "calibrate" or "rollback", and return the `calibration` of the status once that is over."""
     config = load_config(path)
     follower = _Follower(on_status)
     try:
@@ -45,7 +45,7 @@ class _Follower:
         self.status: Status | None = None
 
     def see(self, status: Status) -> bool:
-        """Whether it is over. The first status must be from before the command."""
+        """Take a status, and say whether the command has ended. The first status must be from before the command."""
         calibration = status["calibration"]
         ended = calibration["number"] if calibration and not calibration["running"] else None
         if self.status is None:
@@ -65,7 +65,7 @@ class _Follower:
 def _by_own_daemon(path: Path, word: str, follower: _Follower) -> None:
     def done(service: Service) -> bool:
         if follower.status is None:
-            service.control(word)  # which waits for the loop's next turn
+            service.control(word)  # This waits for the loop's next turn.
         return follower.see(service.reporter.status)
 
     supervisor = Supervisor(path)
@@ -86,7 +86,7 @@ def _by_running_daemon(config: Config, word: str, follower: _Follower) -> None:
         link.publish(link.prefix + "control", word)
         while not follower.see(_next(statuses, _SILENCE_S)):
             pass
-        with contextlib.suppress(queue.Empty, ValueError, KeyError, TypeError):  # a failed write is told a little later
+        with contextlib.suppress(queue.Empty, ValueError, KeyError, TypeError):  # A failed write is told later.
             until_s = time.monotonic() + _SAVING_S
             while True:
                 status = json.loads(statuses.get(timeout=until_s - time.monotonic()))

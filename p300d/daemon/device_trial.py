@@ -1,4 +1,4 @@
-"""The app's "Try it": an item's commands go out once, with no selection, and its devices' answer is awaited."""
+"""Carries out the app's "Try it": sends an item's commands once, with no selection, and awaits the answer."""
 
 import queue
 import threading
@@ -14,7 +14,7 @@ _WAITS_S, _LOOKS_EVERY_S = ANSWERS_WITHIN_S + 0.5, 0.05
 
 
 class DeviceTrial:
-    """For any thread but the main loop, which it would hold up."""
+    """Any thread may run a trial but the main loop, which it would hold up."""
 
     def __init__(self, home: Home) -> None:
         self._home, self._devices, self._numbers = home, Devices(), count()
@@ -26,7 +26,7 @@ class DeviceTrial:
             self._reported.notify_all()
 
     def run(self, item: Item) -> str:
-        """It was "unsafe", "unsent", "unsure", "obeyed", "silent", or "sent" where no answer can be told."""
+        """Send the item's commands. Return "unsafe", "unsent", "unsure", "obeyed", "silent", or else "sent"."""
         act = Act(next(self._numbers), item, 1.0, time.monotonic())
         with self._one_at_a_time, self._reported:
             return self._outcome(act)

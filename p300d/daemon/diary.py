@@ -11,20 +11,20 @@ from typing import Any
 
 from p300d.caregiver.history import History
 from p300d.engine.effects import Measured
-from p300d.storage.formats import TODAY, Today
+from p300d.storage.formats import HISTORY, TODAY, Today
 from p300d.storage.store import StateStore
 
 _EVERY_S, _TODAY_EVERY_S, _ALL_EVERY_S = 2.0, 300.0, 3600.0
-_LONGEST_GAP_S = 10.0  # any longer, and the daemon was not running
-_LONGEST_ABSENCE_S = 30 * 24 * 3600  # any longer, and it is likelier that the clock was wrong
+_LONGEST_GAP_S = 10.0  # A longer gap means that the daemon was not running.
+_LONGEST_ABSENCE_S = 30 * 24 * 3600  # A longer absence more likely means that the clock was wrong.
 
 
 class Diary:
-    """For the main loop, but for `summary` and `help_tried`."""
+    """Only the main loop may call this. Any thread may read `summary` and `help_tried`."""
 
-    def __init__(self, keepsakes: StateStore, now_s: float, wall_clock: Callable[[], float] = time) -> None:
-        self._keepsakes, self._history, self._wall_clock = keepsakes, History(keepsakes.history()), wall_clock
-        last = keepsakes.read(TODAY)
+    def __init__(self, store: StateStore, now_s: float, wall_clock: Callable[[], float] = time) -> None:
+        self._store, self._history, self._wall_clock = store, History(store.history()), wall_clock
+        last = store.read(TODAY)
         self._seen_s, self._is_relied_on, self.help_tried = last.seen_s, last.is_relied_on, last.help_tried
         for day in last.days:
             self._history.take_up(day)
@@ -53,7 +53,7 @@ class Diary:
         was_relied_on, self._is_relied_on = self._is_relied_on, is_counting and bool(status.get("guard_s"))
         is_due = is_counting and now_s - self._kept_today_s >= _TODAY_EVERY_S
         self._followed_s, self.summary = now_s, self._history.summary(self._date)
-        if was_away or (is_due and now_s - self._kept_s >= _ALL_EVERY_S):  # an absence may span days
+        if was_away or (is_due and now_s - self._kept_s >= _ALL_EVERY_S):  # An absence may span days.
             self.keep()
         elif is_due or was_relied_on != self._is_relied_on:
             self._keep_today()
@@ -64,13 +64,13 @@ class Diary:
 
     def keep(self) -> None:
         self._kept_date, self._kept_s = self._date, self._followed_s
-        self._keepsakes.keep_history(self._history.days)
+        self._store.keep(HISTORY, self._history.days)
         self._keep_today()
 
     def _keep_today(self) -> None:
-        if self._kept_date != self._date:  # the day before must first be in the history
+        if self._kept_date != self._date:  # The day before must first be in the history.
             self.keep()
             return
         self._kept_today_s = self._followed_s
         days = [day for day in self._history.days if day.date == self._kept_date]
-        self._keepsakes.keep(TODAY, Today(self._seen_s, self._is_relied_on, self.help_tried, days))
+        self._store.keep(TODAY, Today(self._seen_s, self._is_relied_on, self.help_tried, days))

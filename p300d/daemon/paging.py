@@ -17,17 +17,17 @@ from p300d.storage.store import StateStore
 
 
 class Pager:
-    """For the main loop. `tell` may be called from any thread."""
+    """Only the main loop may call this, though it calls `tell` from other threads too."""
 
     def __init__(
         self,
         config: Config,
-        keepsakes: StateStore,
+        store: StateStore,
         tell: Callable[[Event], None],
         show: Callable[[Sequence[Message]], None],
     ) -> None:
-        self._keepsakes, self._tell, self._show = keepsakes, tell, show
-        self._inbox = Inbox(keepsakes.messages())
+        self._store, self._tell, self._show = store, tell, show
+        self._inbox = Inbox(store.messages())
         self._alerts: tuple[Alert, ...] = ()
         self._under_way: set[tuple[str, str | None]] = set()  # to contacts
         self._urls = config.alerts.urls
@@ -51,10 +51,10 @@ class Pager:
     def add(self, text: str) -> None:
         self._inbox.add(text, datetime.now(UTC).isoformat(timespec="seconds"))
         self._keep()
-        self._keepsakes.wait_until_saved()  # the person is about to be told that it has been sent
+        self._store.wait_until_saved()  # The person is about to be told that it has been sent.
 
     def send_to_contact(self, act: Act, config: Config, on_settled: Callable[[Fate], None]) -> None:
-        """Once. It has arrived if any of their addresses took it, so that another try cannot bring it twice."""
+        """Send a message once. It has arrived if any address took it, so that another try cannot bring it twice."""
         urls = [url for contact in config.contacts if contact.name == act.to for url in contact.urls]
         title, words = f"p300d {config.name}: a message", f"“{act.message}”"
 
@@ -81,7 +81,7 @@ class Pager:
         return phones
 
     def _keep(self, just_read: tuple[str, ...] = ()) -> None:
-        self._keepsakes.keep(MESSAGES, self._inbox.messages)
+        self._store.keep(MESSAGES, self._inbox.messages)
         self._announce(just_read)
 
     def _announce(self, just_read: tuple[str, ...] = ()) -> None:

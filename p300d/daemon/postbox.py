@@ -22,9 +22,9 @@ class Postbox:
     """Other threads only leave what is within its ration, so a flood never reaches the main loop."""
 
     def __init__(
-        self, link: BrokerLink, keepsakes: StateStore, tell: Callable[[Event], None], show: Callable[[Received], None]
+        self, link: BrokerLink, store: StateStore, tell: Callable[[Event], None], show: Callable[[Received], None]
     ) -> None:
-        self._link, self._keepsakes, self._tell, self._show = link, keepsakes, tell, show
+        self._link, self._store, self._tell, self._show = link, store, tell, show
         self._received = Received()
         self._lock = threading.Lock()  # guards the next two, and the rations
         self._left: list[tuple[Incoming, str]] = []  # each with the menu that it offers
@@ -35,8 +35,8 @@ class Postbox:
         link.subscribe(link.prefix + "notice", self._hear_notice)
 
     def open(self) -> None:
-        """Once the state folder is."""
-        self._received = self._keepsakes.read(NOTICES)
+        """Read and show the stored notices. The state folder must be open by now."""
+        self._received = self._store.read(NOTICES)
         self._announce()
 
     def listen(self, config: Config) -> None:
@@ -49,11 +49,11 @@ class Postbox:
                 self._link.subscribe(topic, callback)
 
     def from_page(self, payload: bytes) -> bool:
-        """From any thread. False where it was dropped."""
+        """Take a notice from the caregiver's page, on any thread. Return False if it was dropped."""
         return self._take(payload, self._of_page)
 
     def _hear_notice(self, payload: bytes) -> None:
-        if payload:  # an empty one is somebody clearing a retained message
+        if payload:  # An empty one is somebody clearing a retained message.
             self._take(payload, self._of_broker)
 
     def _take(self, payload: bytes, ration: Ration) -> bool:
@@ -70,7 +70,7 @@ class Postbox:
                 self._left.append((Incoming(0, _now(), event.text, is_event=True), event.offers))
 
     def collect(self, now_s: float) -> None:
-        """On the main loop, as is all below."""
+        """Move what other threads have left into the inbox. This and the methods below run on the main loop."""
         if not (self._left or (self._dropped and now_s - self._counted_s >= _DROPS_TOLD_EVERY_S)):
             return
         with self._lock:
@@ -89,7 +89,7 @@ class Postbox:
     def _keep(self, received: Received, offers: str = "") -> None:
         fresh = range(self._received.last_number + 1, received.last_number + 1)
         self._received = received
-        self._keepsakes.keep(NOTICES, received)
+        self._store.keep(NOTICES, received)
         self._announce(tuple(fresh), offers)
 
     def _announce(self, fresh: tuple[int, ...] = (), offers: str = "") -> None:

@@ -11,7 +11,7 @@ from p300d.alerts.incoming import Received
 from p300d.alerts.messages import Message
 from p300d.daemon.pages.server import TabletServer
 from p300d.daemon.systemd import Notifier
-from p300d.engine.effects import Act
+from p300d.engine.effects import Act, DeviceAnswered, Effect, Explained, Speak, Status
 from p300d.home.outlet import Home
 from p300d.language.keys import is_key
 from p300d.locale.phrase import Phrase
@@ -32,15 +32,26 @@ class Reporter:
         self._notices: list[dict[str, object]] = []
         self._inbox = {"waiting": 0, "dropped": 0}
 
+    def follow(self, effect: Effect) -> None:
+        match effect:
+            case Status(fields):
+                self.report(fields)
+            case DeviceAnswered(number, obeyed):
+                self._answered(number, obeyed)
+            case Speak(text) if effect.is_own and not isinstance(text, Phrase):
+                self._note(label=text, ok=True, said=True)  # Only the caregiver view gets the person's words.
+            case Explained(words):
+                log.debug("%s", words)
+
     def show_notices(self, received: Received) -> None:
-        """As with messages, only the caregiver view gets their text."""
+        """Only the caregiver view gets the text of notices. The status has their counts."""
         self._notices = [asdict(notice) for notice in received.notices[-_RECENT_COMMANDS:]]
         self._inbox = {"waiting": sum(not notice.seen for notice in received.notices), "dropped": received.dropped}
         if self.status["state"]:
             self.report(self.status)
 
     def show_messages(self, messages: Sequence[Message]) -> None:
-        """Only the caregiver view gets them: no text is logged or retained."""
+        """Only the caregiver view gets the messages: no text is logged or retained."""
         self._messages = [asdict(message) for message in messages]
         self._update_pages()
 
@@ -63,31 +74,23 @@ class Reporter:
 
     def settled(self, act: Act, fate: Fate) -> None:
         if is_key(act.item.id) and act.message is None and not act.item.command:
-            return  # keys would spell out what the person wrote
+            return  # Keys would spell out what the person wrote.
         is_sent = fate is Fate.SENT
-        if not (act.is_choice or is_sent):  # it is tried again every few seconds, and the broker's fault says why
+        if not (act.is_choice or is_sent):  # It is tried again every few seconds, and the broker's fault says why.
             return
         fields = {"P300D_ITEM": act.item.id, "P300D_DELIVERED": int(is_sent)}
         log.log(logging.INFO if is_sent else logging.WARNING, "%s: %s", act.item.id, fate.value, extra=fields)
-        if act.item.command or not (act.item.say or act.item.sound):  # else it is there as what it said
+        if act.item.command or not (act.item.say or act.item.sound):  # Otherwise it is listed as what it said.
             ok = None if fate is Fate.UNSURE else is_sent
             self._note(label=act.item.label, ok=ok, act=act.number, obeyed=self._early.pop(act.number, None))
 
-    def answered(self, act_number: int, obeyed: bool) -> None:
+    def _answered(self, act_number: int, obeyed: bool) -> None:
         entry = next((entry for entry in self._recent if entry.get("act") == act_number), None)
-        if entry is None:  # a quick device may answer before the broker's echo has settled the act
+        if entry is None:  # A quick device may answer before the broker's echo has settled the act.
             self._early = {act_number: obeyed}
         else:
             entry["obeyed"] = obeyed
             self._update_pages()
-
-    def said(self, text: str) -> None:
-        """Only the caregiver view gets the person's words, and it needs none of ours."""
-        if not isinstance(text, Phrase):
-            self._note(label=text, ok=True, said=True)
-
-    def explain(self, words: str) -> None:
-        log.debug("%s", words)
 
     def _note(self, **entry: object) -> None:
         self._recent.appendleft({"time": datetime.now(UTC).isoformat(), **entry})

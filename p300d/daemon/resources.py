@@ -1,13 +1,19 @@
 """Loads the words, translations and pictures that a config names. None may keep the daemon from starting."""
 
-from collections.abc import Callable, Mapping
+import contextlib
+import time
+from collections.abc import Callable, Iterator, Mapping
 
 from p300d.config.schema import Config
+from p300d.engine.speller.speller import Speller
 from p300d.errors import InputError
 from p300d.language.lexicon import Lexicon
 from p300d.language.loading import load_lexicon, read_writing
 from p300d.locale.catalogue import Catalogue, load_catalogue
 from p300d.media import read_media
+from p300d.panel.link import PanelLink
+from p300d.storage.formats import WORDS, OwnWords
+from p300d.storage.store import StateStore
 
 OnFault = Callable[[str, str], None]
 
@@ -15,7 +21,7 @@ OnFault = Callable[[str, str], None]
 def lexicon_for(config: Config, words: Mapping[str, int], sentences: Mapping[str, int], fault: OnFault) -> Lexicon:
     language, writing, trouble = config.speller.language, "", ""
     try:
-        if path := config.speller.writing:  # a fault goes to the broker, and into the doctor's bundle
+        if path := config.speller.writing:  # A fault must not quote it, as faults go to the broker and the doctor.
             writing = read_writing(path, language, config.speller.writer, quoting=False)
     except InputError as error:
         trouble = str(error)
@@ -27,20 +33,41 @@ def lexicon_for(config: Config, words: Mapping[str, int], sentences: Mapping[str
     return lexicon
 
 
-def catalogue_for(config: Config, fault: OnFault) -> Catalogue:
-    try:
-        catalogue, trouble = load_catalogue(config.language), ""
-    except InputError as error:
-        catalogue, trouble = Catalogue(), str(error)
-    fault("language", trouble)
-    return catalogue
+class Resources:
+    """Loads a config's files, and keeps the words and sentences that the speller learns from the person."""
+
+    def __init__(self, store: StateStore, link: PanelLink, fault: OnFault) -> None:
+        self._store, self._link, self._fault = store, link, fault
+        self._own = store.read(WORDS)
+
+    def load(self, config: Config) -> Callable[[], Speller]:
+        """Read the files, on any thread. The main loop calls the result, which puts them to use."""
+        with _reported("media", self._fault):
+            for file in config.media:
+                read_media(file, config.folder)
+        own = self._own
+        lexicon, catalogue = lexicon_for(config, *own, self._fault), Catalogue()
+        with _reported("language", self._fault):
+            catalogue = load_catalogue(config.language)
+
+        def take_up() -> Speller:
+            wrote_meanwhile = own is not self._own
+            self._lexicon = lexicon_for(config, *self._own, self._fault) if wrote_meanwhile else lexicon
+            self._link.speak_in(catalogue, time.monotonic())
+            return Speller(self._lexicon, config.speller)
+
+        return take_up
+
+    def keep_own_words(self) -> None:
+        self._own = OwnWords(self._lexicon.own_words, dict(self._lexicon.sentences.own))
+        self._store.keep(WORDS, self._own)
 
 
-def look_over_media(config: Config, fault: OnFault) -> None:
+@contextlib.contextmanager
+def _reported(source: str, fault: OnFault) -> Iterator[None]:
     try:
-        for file in config.media:
-            read_media(file, config.folder)
+        yield
     except InputError as error:
-        fault("media", str(error))
+        fault(source, str(error))
     else:
-        fault("media", "")
+        fault(source, "")

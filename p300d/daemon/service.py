@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -19,15 +19,15 @@ from p300d.caregiver.traces import Traces
 from p300d.circuit import Circuit
 from p300d.config.schema import Config
 from p300d.controls import split_control
-from p300d.daemon import errands
-from p300d.daemon import resources as belongings
 from p300d.daemon.diary import Diary
 from p300d.daemon.pages.app import App
 from p300d.daemon.pages.server import TabletServer
 from p300d.daemon.paging import Pager
 from p300d.daemon.postbox import Postbox
 from p300d.daemon.reporting import Reporter
+from p300d.daemon.resources import Resources
 from p300d.daemon.systemd import Notifier
+from p300d.daemon.trainer import Trainer
 from p300d.daemon.voice import Voice
 from p300d.engine import effects as do
 from p300d.engine.engine import Engine
@@ -40,7 +40,6 @@ from p300d.engine.events import (
     Event,
     Fault,
     Reconfigured,
-    RolledBack,
     Stopping,
 )
 from p300d.engine.speller.speller import Speller
@@ -50,8 +49,6 @@ from p300d.home.embedded.device_lists import DeviceLists
 from p300d.home.outlet import Home
 from p300d.home.patient_link import PatientLink
 from p300d.home.states import StateListener
-from p300d.language.lexicon import Lexicon
-from p300d.locale.catalogue import Catalogue
 from p300d.menus import Fate
 from p300d.panel.link import PanelLink
 from p300d.panel.mqtt import MqttTransport
@@ -59,15 +56,13 @@ from p300d.panel.serial import SerialTransport
 from p300d.panel.transport import Transport
 from p300d.storage.folder import StateFolder
 from p300d.storage.formats import ANNOUNCEMENTS, TABLET
-from p300d.storage.models import ModelStore
 from p300d.storage.recorder import Recorder
 
-_EARLY_SHARE = 0.4  # waking costs more than a tick, so one that is nearly due joins the work at hand
+_EARLY_SHARE = 0.4  # Waking costs more than a tick, so a tick that is nearly due joins the work at hand.
 _AMPLIFIER_REST_S = 0.2
 _MOST_PANEL_LINES = 1000
-_NO_RATE_HZ = 250.0  # without an amplifier no sample comes, and any rate will do
+_NO_RATE_HZ = 250.0  # Without an amplifier no sample comes, and any rate will do.
 Part = Amplifier | BrokerLink | PatientLink
-_Learnt = tuple[Mapping[str, int], Mapping[str, int]]  # the person's own words, and sentences
 
 
 def _device_settings(config: Config) -> tuple[object, ...]:
@@ -75,25 +70,32 @@ def _device_settings(config: Config) -> tuple[object, ...]:
     return config.name, config.state_dir, config.amplifier, panel, config.mqtt, config.decoder, config.recording
 
 
+def _is_safe(status: Mapping[str, Any]) -> bool:
+    """Say whether the person can call, or is in a pause that does not strand them. Only then does the heartbeat go."""
+    return bool(status["can_call"]) or (status["state"] == "paused" and not status["stranded"])
+
+
 class Service:
-    """A context manager: nothing is opened before it is entered. `observer` sees every effect, on the main loop."""
+    """Runs one config on the real devices. It is a context manager, and opens nothing before it is entered."""
 
     _refused_tasks: ClassVar[tuple[str, ...]] = ()  # of the app
 
     def __init__(
         self,
         config: Config,
+        path: Path | None,
+        folder: StateFolder,
         notifier: Notifier,
         observer: Callable[[do.Effect], None] = lambda effect: None,
-        path: Path | None = None,
-        folder: StateFolder | None = None,
     ) -> None:
-        """With the config's `path`, the caregiver's app may edit it. It then sets `edited`.
+        """The caregiver's app may edit the config at `path`, if there is one, and then sets `edited`.
 
-        A `folder` is left open afterwards, so that the next Service goes on from all that this one knew.
+        The caller closes `folder`, so that the next Service can go on from all that this one knew. `observer` sees
+        every effect, on the main loop.
         """
         self.edited = False
         self.config, self._notifier, self._observer, self._path = config, notifier, observer, path
+        self._folder, self._store = folder, folder.store
         self._inbox: queue.SimpleQueue[Callable[[float], None]] = queue.SimpleQueue()
         # These carry their time of arrival, so they can wait for the next waking. A flood pushes out the oldest.
         self._panel_lines: deque[tuple[str, float]] = deque(maxlen=_MOST_PANEL_LINES)
@@ -110,8 +112,6 @@ class Service:
             )
             self._rate_hz = amplifier.rate_hz
             self._quality = SignalQuality(amplifier.channels, amplifier.rate_hz, amplifier.rail_uv)
-        self._folder, self._owns_folder = folder or StateFolder(), folder is None
-        self._disk, self._keepsakes = self._folder.disk, self._folder.keepsakes
         self._broker = BrokerLink(config.mqtt, config.name, partial(self.fault, "broker"))
         self._home = Home(self._broker, self.control)
         self._states = StateListener(self._broker, self._device_reported)
@@ -122,9 +122,7 @@ class Service:
         )
         self._heartbeat = Heartbeat(partial(self.fault, "heartbeat"))
         self.pages = TabletServer(config.state_dir, config.panel, self.control, panel=config.panel.kind == "tablet")
-        self._postbox = Postbox(
-            self._broker, self._keepsakes, self.tell, lambda inbox: self.reporter.show_notices(inbox)
-        )
+        self._postbox = Postbox(self._broker, self._store, self.tell, lambda inbox: self.reporter.show_notices(inbox))
         self._app = App(self.pages, config.state_dir, Traces(self._quality.channels, self._rate_hz), self._home)
         if path:
             self._app.allow_editing(
@@ -148,34 +146,33 @@ class Service:
 
     def __enter__(self) -> Self:
         config, channels, rate_hz = self.config, self._quality.channels, self._rate_hz
+        store, disk = self._store, self._folder.disk
         with contextlib.ExitStack() as running:
-            running.callback(self._folder.close if self._owns_folder else self._disk.flush)
+            running.callback(disk.flush)
             self._folder.use(config.state_dir, self._path)
-            self.pages.keep_to_one_tablet(self._keepsakes.read(TABLET), partial(self._keepsakes.keep, TABLET))
-            presentation, unsaved = config.panel.presentation, self._folder.unsaved_models
-            self._shelf = ModelStore(config.decoder, config.state_dir, channels, rate_hz, presentation, unsaved)
+            self.pages.keep_to_one_tablet(store.read(TABLET), partial(store.keep, TABLET))
+            self._trainer = Trainer(config, channels, rate_hz, self._folder, self.tell)
             self._recorder = Recorder(
-                config.state_dir / "recordings", channels, rate_hz, config.recording.limit_mb, self._disk
+                config.state_dir / "recordings", channels, rate_hz, config.recording.limit_mb, disk
             )
-            self._learnt: _Learnt = self._keepsakes.own_words(), self._keepsakes.own_sentences()
-            speller = self._take_up(*self._fetch(config, self._learnt))
-            memory = self._keepsakes.memory()
-            model, standing = self._shelf.best(), self._keepsakes.standing()
-            engine = Engine(config, channels, rate_hz, model, speller, memory, np.random.default_rng(), standing)
-            self._pager = Pager(config, self._keepsakes, self.tell, self.reporter.show_messages)
+            self._resources = Resources(store, self._link, self.fault)
+            speller = self._load(config)()
+            memory, model, alarms = store.memory(), self._trainer.models.best(), store.standing()
+            engine = Engine(config, channels, rate_hz, model, speller, memory, np.random.default_rng(), alarms)
+            self._pager = Pager(config, store, self.tell, self.reporter.show_messages)
             running.callback(self._pager.stop)
             self._postbox.open()
             self._circuit = Circuit(engine, self._link, self._quality, self._carry_out)
-            self.fault("model", self._shelf.trouble)
-            self._circuit.tick(time.monotonic())  # so that the broker's first word of us is today's status
+            self.fault("model", self._trainer.models.trouble)
+            self._circuit.tick(time.monotonic())  # The broker's first word of us is then today's status.
             self._home.announce(config.menus, config.amplifier.has_eeg)
-            lists = DeviceLists(self._keepsakes.read(ANNOUNCEMENTS), partial(self._keepsakes.keep, ANNOUNCEMENTS))
+            lists = DeviceLists(store.read(ANNOUNCEMENTS), partial(store.keep, ANNOUNCEMENTS))
             self._broker.remember_in(config.state_dir, lists)
             for device in self._parts():
                 device.start()
                 running.callback(device.stop)
             running.callback(self._home.stop)
-            self._diary = Diary(self._keepsakes, time.monotonic())
+            self._diary = Diary(store, time.monotonic())
             running.callback(self._diary.keep)
             for transport in dict.fromkeys((self.pages, self._transport)):
                 transport.start(lambda line, arrival_s: self._panel_lines.append((line, arrival_s)))
@@ -192,11 +189,11 @@ class Service:
         return [part for part in (self._amplifier, self._broker, self._button.patient_link) if part]
 
     def turn(self) -> None:
-        """One pass of the main loop. It takes a tick at most."""
+        """Run one pass of the main loop, which takes a tick at most."""
         work = None
         with contextlib.suppress(queue.Empty):
             work = self._inbox.get(timeout=max(0.0, self._tick_due_s - time.monotonic()))
-        for _ in range(len(self._panel_lines)):  # first, or a switch that bounced would seem to have been let go
+        for _ in range(len(self._panel_lines)):  # These come first, or a bouncing switch would seem to be let go.
             self._circuit.hear(*self._panel_lines.popleft(), time.monotonic())
         if work:
             work(time.monotonic())
@@ -229,52 +226,42 @@ class Service:
         self.reporter.follow_views()
         self._folder.follow(status["faults"], now_s)
         self._diary.follow(status, now_s)
-        is_well = bool(status["can_call"]) or (status["state"] == "paused" and not status["stranded"])
-        self._heartbeat.follow(self.config.alerts.heartbeat.get_secret_value(), now_s, is_well=is_well)
+        self._heartbeat.follow(self.config.alerts.heartbeat.get_secret_value(), now_s, is_well=_is_safe(status))
 
-    def _fetch(self, config: Config, learnt: _Learnt) -> tuple[Lexicon, Catalogue]:
-        """Reads the files that a config names, and listens to its devices."""
+    def _load(self, config: Config) -> Callable[[], Speller]:
+        """Listen to the devices that a config names, and read its files. The result is that of `Resources.load`."""
         self.pages.offer(config.media, config.folder)
-        belongings.look_over_media(config, self.fault)
         self._states.follow(config.menus)
         self._postbox.listen(config)
         self._button.follow(config.switch.topic)
-        return belongings.lexicon_for(config, *learnt, self.fault), belongings.catalogue_for(config, self.fault)
-
-    def _take_up(self, lexicon: Lexicon, catalogue: Catalogue) -> Speller:
-        self._lexicon = lexicon
-        self._link.speak_in(catalogue, time.monotonic())
-        return Speller(lexicon, self.config.speller)
+        return self._resources.load(config)
 
     def reconfigure(self, config: Config) -> bool:
-        """False, with nothing changed, where the new settings need a new Service."""
+        """Put a new config to use. Return False, with nothing changed, if it needs a new Service."""
         if finish := self.prepare(config):
             finish()
         return finish is not None
 
     def prepare(self, config: Config) -> Callable[[], None] | None:
-        """The slow part of `reconfigure`, for another thread. It gives the rest, which the main loop must then call."""
+        """Do the slow part of `reconfigure`, on any thread. Return the rest, which the main loop must then call."""
         if _device_settings(config) != _device_settings(self.config):
             return None
         is_unchanged = config == self.config and repr(config.menus) == repr(self.config.menus)  # devices and all
-        if is_unchanged and not (config.media or config.speller.writing):  # whose files may have changed
+        if is_unchanged and not (config.media or config.speller.writing):  # Their files may have changed.
             return lambda: None
-        learnt = self._learnt
-        lexicon, catalogue = self._fetch(config, learnt)
+        take_up = self._load(config)
         if config.menus != self.config.menus:
             self._home.announce(config.menus, config.amplifier.has_eeg)
 
         def finish() -> None:
-            wrote_meanwhile = learnt is not self._learnt
-            latest = belongings.lexicon_for(config, *self._learnt, self.fault) if wrote_meanwhile else lexicon
             self.config = config
             self._pager.reconfigure(config)
-            self._circuit.handle([Reconfigured(config, self._take_up(latest, catalogue))], time.monotonic())
+            self._circuit.handle([Reconfigured(config, take_up())], time.monotonic())
 
         return finish
 
     def tell(self, event: Event) -> None:
-        """From any thread, as are `fault` and `control`."""
+        """Post an event to the engine. Any thread may call this, `fault` and `control`."""
         self._inbox.put(lambda now_s: self._circuit.handle([event], now_s))
 
     def fault(self, source: str, words: str) -> None:
@@ -282,24 +269,19 @@ class Service:
 
     def control(self, word: str) -> None:
         verb, number = split_control(word)
-        if verb == "rollback":
-            self._inbox.put(self._roll_back)
-        elif verb == "read":
-            self._inbox.put(lambda now_s: self._pager.mark_read(number))
-        elif verb == "dismiss":
-            self._inbox.put(lambda now_s: self._folder.dismiss())
+        on_main_loop: dict[str, Callable[[float], None]] = {
+            "rollback": lambda now_s: self._circuit.handle(self._trainer.roll_back(), now_s),
+            "read": lambda _: self._pager.mark_read(number),
+            "dismiss": lambda _: self._folder.dismiss(),
+            "erase": lambda _: self._pager.erase_read(),
+            "erase-notices": lambda _: self._postbox.erase(),
+        }
+        if verb in on_main_loop:
+            self._inbox.put(on_main_loop[verb])
         elif verb == "change-tablet":
             self.pages.change_tablet()
-        elif verb == "erase":
-            self._inbox.put(lambda now_s: self._pager.erase_read())
-        elif verb == "erase-notices":
-            self._inbox.put(lambda now_s: self._postbox.erase())
         else:
             self.tell(Control(word))
-
-    def _roll_back(self, now_s: float) -> None:
-        changed = self._shelf.roll_back(self._disk)
-        self._circuit.handle([RolledBack(self._shelf.best(), changed), Fault("model", self._shelf.trouble)], now_s)
 
     def _carry_out(self, effect: do.Effect) -> None:
         match effect:
@@ -321,33 +303,24 @@ class Service:
             case do.Alerts(standing):
                 self._pager.stand(standing)
             case do.AlarmState():
-                self._keepsakes.keep_standing(effect)
-            case do.Status(fields):
-                self.reporter.report(fields)
+                self._store.keep_standing(effect)
             case do.TextChanged(text):
                 self._home.text(text)
             case do.CallForHelp(calling, reason):
                 self._home.help(calling, reason)
-            case do.Speak(text):
+            case do.Speak():
                 self._voice.speak(effect, self.config)
-                if effect.is_own:
-                    self.reporter.said(text)
-            case do.DeviceAnswered(number, obeyed):
-                self.reporter.answered(number, obeyed)
-            case do.Explained(words):
-                self.reporter.explain(words)
             case do.Measured():
                 self._diary.add(effect)
             case do.Memory():
-                self._keepsakes.keep_memory(effect)
+                self._store.keep_memory(effect)
             case do.WordsLearnt():
-                self._learnt = self._lexicon.own_words, dict(self._lexicon.sentences.own)
-                self._keepsakes.keep_own_words(*self._learnt)
+                self._resources.keep_own_words()
             case do.Train():
-                errands.train(effect, self.tell)
-            case do.KeepModel(model, calibrated):
-                self._shelf.keep(model, calibrated, self._disk)
-                self.fault("model", self._shelf.trouble)
+                self._trainer.train(effect)
+            case do.KeepModel():
+                self._trainer.keep(effect)
+        self.reporter.follow(effect)
         self._observer(effect)
 
     def _settle(self, act: do.Act, fate: Fate) -> None:

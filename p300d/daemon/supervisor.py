@@ -1,6 +1,8 @@
 """Runs the service until it is told to stop, and reloads its config on SIGHUP or after an edit in the app."""
 
 import contextlib
+import ctypes
+import gc
 import logging
 import os
 import signal
@@ -12,7 +14,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from p300d.config.schema import Config
-from p300d.daemon import heap
 from p300d.daemon.service import Service
 from p300d.daemon.systemd import Notifier
 from p300d.errors import InputError
@@ -25,6 +26,7 @@ log = logging.getLogger(__name__)
 # The error itself may quote the file, so it goes to the log alone.
 _BROKEN_CONFIG = 'The config file has an error, so the last good one is in use. Run "p300d check" to see what to fix.'
 _THREAD_TURN_S = 0.0005  # for which a busy thread can keep the main loop waiting, each time that it does I/O
+_M_ARENA_MAX = -8  # This is for glibc's mallopt. Other C libraries have neither that nor malloc_trim, nor the need.
 
 
 class _Reading(NamedTuple):
@@ -37,17 +39,17 @@ class Supervisor:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._notifier = Notifier()
-        self.folder = StateFolder()  # which outlives each Service
+        self.folder = StateFolder()  # It outlives each Service.
         self._running = contextlib.ExitStack()
         self._signals: set[int] = set()
 
     def run(self, done: Callable[[Service], bool] = lambda service: False) -> None:
-        """`done` is asked after each pass of the main loop."""
+        """Run the main loop until a signal stops it, or `done` holds after a pass."""
         os.umask(0o077)
         for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda caught, _: self._signals.add(caught))
         sys.setswitchinterval(_THREAD_TURN_S)
-        heap.prepare()
+        _prepare_heap()
         with ThreadPoolExecutor(1, "config") as reader, contextlib.closing(self.folder), self._running:
             service = self._load(None, partial(self._read, None))
             self._notifier.ready()
@@ -60,13 +62,13 @@ class Supervisor:
                     reading = reader.submit(self._read, service)
                 elif reading and reading.done():
                     service, reading = self._load(service, reading.result), None
-                    heap.release()
+                    _release_heap()
                     self._notifier.ready()
                 service.turn()
             self._notifier.stopping()
 
     def _read(self, service: Service | None) -> _Reading:
-        """A large config takes a second, so flashing goes on meanwhile."""
+        """Read the config. A large one takes a second, so a reload does this on a thread while flashing goes on."""
         config, text = read_config(self._path)
         if finish := service.prepare(config) if service else None:
             keep_as_good(self._path, text)
@@ -82,24 +84,35 @@ class Supervisor:
                 self.folder.use(config.state_dir)
             else:
                 # What a new one refuses leaves the old one running.
-                fresh = self._service_for(config)
-                fresh.edited, service = bool(service and service.edited), None  # saved again since it was read
+                fresh = Service(config, self._path, self.folder, self._notifier)
+                fresh.edited, service = bool(service and service.edited), None  # It may have been saved again.
                 service = self._switch_to(fresh)
                 keep_as_good(self._path, text)
         except InputError as error:
             if good is None or (starting and isinstance(error, FolderInUse)):
                 raise
             log.error("%s", error)
-            service = service or self._switch_to(self._service_for(good))
+            service = service or self._switch_to(Service(good, self._path, self.folder, self._notifier))
             service.fault("config", _BROKEN_CONFIG)
         else:
             service.fault("config", "")
             log.info("Running as %s, from %s.", config.name, self._path)
         return service
 
-    def _service_for(self, config: Config) -> Service:
-        return Service(config, self._notifier, path=self._path, folder=self.folder)
-
     def _switch_to(self, service: Service) -> Service:
         self._running.close()
         return self._running.enter_context(service)
+
+
+def _prepare_heap() -> None:
+    """Call this before any thread starts. Each would get a heap of its own, whose free space no other could use."""
+    with contextlib.suppress(AttributeError):
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+    gc.freeze()  # What has been imported stays, so `_release_heap` need not walk through it.
+
+
+def _release_heap() -> None:
+    """Free what a reload has replaced. It is old and full of cycles, which Python would leave alone for hours."""
+    gc.collect()
+    with contextlib.suppress(AttributeError):
+        ctypes.CDLL(None).malloc_trim(0)

@@ -1,4 +1,4 @@
-"""Telling systemd how we are, and logging to its journal. Outside systemd all of this does nothing."""
+"""Tells systemd how the daemon is, and logs to its journal. Outside systemd all of this does nothing."""
 
 import logging
 import math
@@ -12,7 +12,7 @@ _STATUS_LIMIT = 300  # characters
 
 
 class Notifier:
-    """The sd_notify protocol. It never blocks or raises: a lost status is not worth stopping for."""
+    """Speaks the sd_notify protocol. It never blocks or raises: a lost status is not worth stopping for."""
 
     def __init__(self) -> None:
         address = os.environ.get("NOTIFY_SOCKET", "")
@@ -22,7 +22,7 @@ class Notifier:
         self._status: str | None = None
 
     def ready(self) -> None:
-        """Also ends a reload."""
+        """Say that the start, or a reload, is complete."""
         self._send("READY=1")
 
     def reloading(self) -> None:
@@ -32,13 +32,13 @@ class Notifier:
         self._send("STOPPING=1")
 
     def status(self, words: str) -> None:
-        """The line in `systemctl status`."""
-        line = " ".join(words.split())[:_STATUS_LIMIT]  # a line break would begin another assignment
+        """Set the line in `systemctl status`."""
+        line = " ".join(words.split())[:_STATUS_LIMIT]  # A line break would begin another assignment.
         if line != self._status and self._send("STATUS=" + line):
             self._status = line
 
     def alive(self) -> None:
-        """Call on every pass of the main loop and from nowhere else, so that a hang starves the watchdog."""
+        """Feed the watchdog. Call this on every pass of the main loop and nowhere else, so that a hang starves it."""
         now_s = time.monotonic()
         if self._feed_every_s and now_s - self._fed_s >= self._feed_every_s and self._send("WATCHDOG=1"):
             self._fed_s = now_s
@@ -88,7 +88,7 @@ def log_to_journal() -> None:
 
 
 def _stderr_is_journal() -> bool:
-    """The variable alone is not enough: a terminal started by systemd inherits it."""
+    """JOURNAL_STREAM being set is not enough: a terminal started by systemd inherits it."""
     try:
         stream = os.fstat(sys.stderr.fileno())
     except (OSError, ValueError):

@@ -1,15 +1,22 @@
-"""Decides where words are spoken: on the tablet, or on this device."""
+"""Gives the person speech output: on the tablet, or else on this device, by espeak-ng or a recorded sound."""
 
+import logging
+import subprocess
+import threading
 from collections.abc import Callable
-from functools import partial
+from pathlib import Path
 
 from p300d.config.schema import Config
-from p300d.daemon import errands
 from p300d.engine.effects import Speak
 from p300d.engine.events import Event, Fault
+from p300d.errors import InputError
+from p300d.locale.voices import espeak_command
 from p300d.media import read_media
 from p300d.panel.link import PanelLink
 
+log = logging.getLogger(__name__)
+
+_LONGEST_SPEECH_S = 300.0
 _NO_TABLET_VOICE = (
     'The panel cannot speak "{}". Tap it, install that voice on it, or set speech = "auto" under [speller].'
 )
@@ -26,13 +33,14 @@ class Voice:
         voice, speed = config.speller.voice, config.speller.speed
 
         def elsewhere() -> None:
-            aloud = partial(errands.speak, text, language, self._tell, voice, speed)
             if where == "tablet":
                 self._tell(Fault("speech", _NO_TABLET_VOICE.format(language)))
-            elif speech.sound:
-                errands.play(partial(read_media, speech.sound, config.folder), aloud, self._tell)
             else:
-                aloud()
+                threading.Thread(target=on_this_device, name="speech", daemon=True).start()
+
+        def on_this_device() -> None:
+            has_played = speech.sound and _play(speech.sound, config.folder)
+            self._tell(Fault("speech", "" if has_played else synthesise(text, language, voice, speed)))
 
         # Only a page that we serve ourselves can fetch a sound.
         sound = speech.sound if config.panel.kind == "tablet" else None
@@ -48,3 +56,27 @@ class Voice:
         if panel_speaks and not self._panel_spoke:
             self._tell(Fault("speech", ""))
         self._panel_spoke = panel_speaks
+
+
+def synthesise(text: str, language: str, voice: str, speed: int) -> str:
+    """Speak through espeak-ng, and return the words of the fault if that fails."""
+    try:  # On standard input, the text is never taken for an option, and shows in no list of processes.
+        _run(espeak_command(language, voice, speed), text.encode(errors="replace"))
+    except (OSError, subprocess.SubprocessError):
+        fix = f'Install espeak-ng and check its sound output, or give the tablet a voice for "{language}".'
+        return f"Cannot speak on this device. {fix}"
+    return ""
+
+
+def _play(sound: Path, folder: Path) -> bool:
+    try:
+        content, media_type = read_media(sound, folder)
+        _run(["sox", "-q", "-t", media_type.removeprefix("audio/").replace("mpeg", "mp3"), "-", "-d"], content)
+    except (InputError, OSError, subprocess.SubprocessError):
+        log.warning("Cannot play a sound on this device, so its words are spoken. Is sox installed?")
+        return False
+    return True
+
+
+def _run(command: list[str], content: bytes) -> None:
+    subprocess.run(command, input=content, capture_output=True, timeout=_LONGEST_SPEECH_S, check=True)

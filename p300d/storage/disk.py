@@ -1,4 +1,4 @@
-"""The one thread that writes to the disk, so that a slow or full card never holds up a command."""
+"""Runs every write to the disk on one thread, so that a slow or full card never holds up a command."""
 
 import logging
 import math
@@ -21,9 +21,8 @@ Job = Callable[[], None]
 class Disk:
     """A job that fails is tried again until it works, or a newer one of its name replaces it."""
 
-    def __init__(self, on_fault: Callable[[str], None] = lambda words: None) -> None:
+    def __init__(self) -> None:
         self.fault = ""  # names all that cannot be saved
-        self._on_fault = on_fault
         self._jobs: dict[str, tuple[float, Job]] = {}
         self._failures: dict[str, str] = {}  # by name, why
         self._changed = threading.Condition()
@@ -36,12 +35,12 @@ class Disk:
 
     @property
     def trouble(self) -> str:
-        """What the thread cannot say for itself: that it has died, or hangs."""
+        """Return a fault's words if the thread has died or hangs, which it cannot report for itself."""
         has_died = self._thread.ident is not None and not self._thread.is_alive() and not self._stopping
         return _STUCK if has_died or time.monotonic() - self._began_s > _STUCK_S else ""
 
     def put(self, name: str, job: Job, within_s: float = 0.0) -> None:
-        """`name` says in a fault what could not be saved. A delay lets many changes share one write."""
+        """Queue a job. `name` says in a fault what could not be saved. A delay lets many changes share one write."""
         with self._changed:
             due_s, waiting = time.monotonic() + within_s, self._jobs.get(name)
             self._jobs[name] = (min(due_s, waiting[0]) if waiting else due_s, job)
@@ -49,16 +48,16 @@ class Disk:
                 self._changed.notify_all()
 
     def flush(self, limit_s: float = _STUCK_S) -> None:
-        """Returns once all that waits has been tried, the time is up, or the disk hangs."""
+        """Return once all that waits has been tried, the time is up, or the disk hangs."""
         tried = threading.Event()
         with self._changed:
             self._jobs = {name: (0.0, job) for name, (_, job) in self._jobs.items() if name}
-            self.put("", tried.set)  # jobs run in order
+            self.put("", tried.set)  # Jobs run in order.
         if self._thread.is_alive() and not self.trouble:
             tried.wait(limit_s)
 
     def stop(self) -> None:
-        """Whatever is waiting gets one last try."""
+        """End the thread, after one last try of each waiting job."""
         with self._changed:
             self._stopping = True
             self._changed.notify_all()
@@ -69,9 +68,7 @@ class Disk:
         while due := self._take_due():
             for name, job in due.items():
                 self._try(name, job)
-            if (fault := self._words()) != self.fault:
-                self.fault = fault
-                self._on_fault(fault)
+            self.fault = self._words()
 
     def _words(self) -> str:
         by_cause: dict[str, list[str]] = {}
@@ -80,7 +77,7 @@ class Disk:
         return " ".join(f"Cannot save {', '.join(names)}{cause}" for cause, names in by_cause.items())
 
     def _take_due(self) -> dict[str, Job]:
-        """Empty only when there will be no more."""
+        """Wait for jobs that are due. The result is empty only when there will be no more."""
         with self._changed:
             while True:
                 now_s = math.inf if self._stopping else time.monotonic()
@@ -99,7 +96,7 @@ class Disk:
             with self._changed:
                 if not self._stopping:
                     self._jobs.setdefault(name, (time.monotonic() + _RETRY_S, job))
-        except Exception as error:  # a mistake of ours must not cost every later write. Its words may quote a text.
+        except Exception as error:  # A mistake of ours must not cost every later write. Its words may quote a text.
             log.error("%s while saving %s", type(error).__name__, name)
             self._failures[name] = ", through a mistake in p300d. See the log."
         self._began_s = math.inf

@@ -1,4 +1,4 @@
-"""The state folder for as long as the process lives: what it should hold, what was lost, and what is not yet saved."""
+"""Watches over the state folder for the life of the process: what it should hold, and what is lost or not yet saved."""
 
 import contextlib
 import math
@@ -11,15 +11,14 @@ from pathlib import Path
 
 from p300d.storage.disk import Disk
 from p300d.storage.fault_history import FaultHistory
-from p300d.storage.first_run import has_run, note_run
-from p300d.storage.formats import CONTENTS, MEMORY, ROWS, STANDING, THEIR_WORDS, Contents
+from p300d.storage.formats import ALARM_STATE, CONTENTS, MEMORY, ROWS, THEIR_WORDS, Contents
 from p300d.storage.models import Unsaved
 from p300d.storage.store import DAMAGED, MISSING, UNSAVED_MARK, StateStore, holding, set_aside
 from p300d.web.pairing import EDITING_FILE, TOKEN_FILE, read_token
 
 LOSS_SHOWN_S = 86400.0  # unless it is dismissed sooner
 _LISTED_EVERY_S = 5.0
-_TOKENS = (EDITING_FILE, TOKEN_FILE)
+TOKENS = (EDITING_FILE, TOKEN_FILE)
 _LINKS_LOST = 'The links of the tablet and the phones may no longer work. Run "p300d pair" for new ones.'
 _MODEL_LOST = "Choosing may be slower. Calibrate again."
 _STALE = (
@@ -37,11 +36,11 @@ _ALL_LOST = (
 
 
 class StateFolder:
-    """For the main loop. Nothing is opened before `use`."""
+    """Only the main loop may call this. Nothing is opened before `use`."""
 
     def __init__(self) -> None:
         self.disk = Disk()
-        self.keepsakes = StateStore(Path(), self.disk)
+        self.store = StateStore(Path(), self.disk)
         self.unsaved_models: Unsaved = {}
         self._path: Path | None = None
         self._lock = contextlib.ExitStack()
@@ -51,117 +50,117 @@ class StateFolder:
         self._listed_s = self._lost_s = -math.inf
 
     def use(self, path: Path, config_path: Path | None = None) -> None:
-        """At a start, and at each reload. Raises FolderInUse, with nothing changed."""
-        path, lost_before = Path(os.path.realpath(path)), self.keepsakes.lost
+        """Open or check the folder, at a start and at each reload. FolderInUse is raised with nothing changed."""
+        path, lost_before = Path(os.path.realpath(path)), self.store.lost
         if path != self._path:
             self._open(path, has_run=self._path is None and config_path is not None and has_run(config_path))
         self._look_over_others(path)
-        if self.keepsakes.lost != lost_before:
+        if self.store.lost != lost_before:
             self._lost_s = time.monotonic()
-        self.keepsakes.mend()
+        self.store.mend()
         self._list_soon()
         if config_path:
-            self.disk.put("a note beside the config", partial(note_run, config_path))
+            self.disk.put("a note beside the config", partial(_note_run, config_path))
 
     @property
     def faults(self) -> dict[str, str]:
-        """By source."""
-        lost = [*([_STALE] if self._may_be_stale else []), *self.keepsakes.lost.values()]
+        """Return the words of each storage fault by its source. They are empty where all is well."""
+        lost = [*([_STALE] if self._may_be_stale else []), *self.store.lost.values()]
         return {"disk": self.disk.fault, "disk thread": self.disk.trouble, "lost": " ".join(lost)}
 
     def follow(self, faults: Mapping[str, str], now_s: float) -> None:
-        """`faults` are all that stand, for their history."""
+        """Add all the standing `faults` to their history, and keep the list of stored files up to date."""
         if self._history:
             self._history.follow(faults, now_s)
-        self._may_be_stale &= bool(self.keepsakes.refused)
-        if self.keepsakes.lost and now_s - self._lost_s >= LOSS_SHOWN_S:
+        self._may_be_stale &= bool(self.store.refused)
+        if self.store.lost and now_s - self._lost_s >= LOSS_SHOWN_S:
             self.dismiss()
         if now_s - self._listed_s >= _LISTED_EVERY_S:
             self._listed_s = now_s
             self._list_soon()
 
     def dismiss(self) -> None:
-        """A caregiver has seen what was lost."""
-        self.keepsakes.lost, self._may_be_stale = {}, False
+        """Stop showing the losses, since a caregiver has seen them."""
+        self.store.lost, self._may_be_stale = {}, False
         self._list_soon()
 
     def close(self) -> None:
         if self._path:
             self.follow({}, time.monotonic())
-            self.keepsakes.mend()
+            self.store.mend()
             self.disk.flush()
             self._list_soon()
         self.disk.stop()
         self._lock.close()
 
     def _open(self, path: Path, *, has_run: bool) -> None:
-        lock, keepsakes = contextlib.ExitStack(), self.keepsakes
+        lock, store = contextlib.ExitStack(), self.store
         lock.enter_context(holding(path))
         self._lock.close()
         if self._path is None:
             self.disk.start()
         self.disk.flush()
         self._path, self._lock = path, lock
-        keepsakes.move_to(path)
+        store.move_to(path)
         was_used = any(os.path.lexists(path / row.name) for row in ROWS if row.is_live or row is CONTENTS)
-        contents = keepsakes.read(CONTENTS)
-        keepsakes.lost, self._files = {**contents.lost, **keepsakes.lost}, set(contents.files)
-        list_is_lost = CONTENTS.name in keepsakes.lost.keys() - contents.lost.keys()
+        contents = store.read(CONTENTS)
+        store.lost, self._files = {**contents.lost, **store.lost}, set(contents.files)
+        list_is_lost = CONTENTS.name in store.lost.keys() - contents.lost.keys()
         for row in ROWS:
-            is_written_at_each_start = has_run and was_used and row in (*THEIR_WORDS, STANDING)
+            is_written_at_each_start = has_run and was_used and row in (*THEIR_WORDS, ALARM_STATE)
             is_listed = row.name in self._files or (list_is_lost and row.is_live)
-            keepsakes.read(row, expected=is_listed or is_written_at_each_start)
+            store.read(row, expected=is_listed or is_written_at_each_start)
         if os.path.lexists(path / UNSAVED_MARK) or (has_run and not was_used):
-            keepsakes.lost = keepsakes.lost | ({UNSAVED_MARK: _UNSAVED} if was_used else {"": _ALL_LOST})
+            store.lost = store.lost | ({UNSAVED_MARK: _UNSAVED} if was_used else {"": _ALL_LOST})
             self._assume_the_worst()
-        if keepsakes.lost != contents.lost:  # first, as what is written next wipes out the signs of the loss
-            keepsakes.keep(CONTENTS, Contents(contents.files, keepsakes.lost))
-            keepsakes.try_writing(CONTENTS)
+        if store.lost != contents.lost:  # This comes first, as the next writes wipe out the signs of the loss.
+            store.keep(CONTENTS, Contents(contents.files, store.lost))
+            store.try_writing(CONTENTS)
         self._try_the_disk(was_used)
-        self._history = FaultHistory(keepsakes)
+        self._history = FaultHistory(store)
 
     def _try_the_disk(self, was_used: bool) -> None:
         for row in ROWS:
             if row.is_live:
-                self.keepsakes.try_writing(row)
-        if self.keepsakes.refused:
+                self.store.try_writing(row)
+        if self.store.refused:
             self._may_be_stale = was_used
             self._assume_the_worst()
 
     def _assume_the_worst(self) -> None:
-        """What was not saved may be the end of a pause, or the day that all first worked."""
-        keepsakes = self.keepsakes
-        keepsakes.keep(MEMORY, replace(keepsakes.read(MEMORY), paused=False))
-        keepsakes.keep(STANDING, replace(keepsakes.read(STANDING), worked=True))
+        """End any pause and arm the alarms, since either change may be what was not saved."""
+        store = self.store
+        store.keep(MEMORY, replace(store.read(MEMORY), paused=False))
+        store.keep(ALARM_STATE, replace(store.read(ALARM_STATE), worked=True))
 
     def _look_over_others(self, path: Path) -> None:
-        """Tokens and models have their own formats and writers. The shelf tells of a model that is damaged."""
-        for name in _TOKENS:
+        """Notice lost tokens and models, which have their own writers. The model store reports a damaged model."""
+        for name in TOKENS:
             if os.path.lexists(path / name) and not _is_token(path / name):
-                self.keepsakes.lose(name, DAMAGED, _LINKS_LOST)
+                self.store.lose(name, DAMAGED, _LINKS_LOST)
                 self._files.discard(name)
                 with contextlib.suppress(OSError):
                     set_aside(path / name)
         for name in sorted(self._files - _listing(path) - {row.name for row in ROWS}):
             self._files.discard(name)
-            if name in _TOKENS:
-                self.keepsakes.lose(name, MISSING, _LINKS_LOST)
+            if name in TOKENS:
+                self.store.lose(name, MISSING, _LINKS_LOST)
             elif name.endswith(".model") and not os.path.lexists(path / f"{name}.undone"):
-                self.keepsakes.lose(name, MISSING, _MODEL_LOST)
+                self.store.lose(name, MISSING, _MODEL_LOST)
 
     def _list_soon(self) -> None:
         def bring_up_to_date() -> None:
             self._files.update(_listing(path) if (path := self._path) else ())
-            contents = Contents(sorted(self._files), self.keepsakes.lost)
-            if contents != self.keepsakes.read(CONTENTS):
-                self.keepsakes.keep(CONTENTS, contents)
+            contents = Contents(sorted(self._files), self.store.lost)
+            if contents != self.store.read(CONTENTS):
+                self.store.keep(CONTENTS, contents)
 
         self.disk.put("a look at the state folder", bring_up_to_date)
 
 
 def _listing(path: Path) -> set[str]:
-    """Of the files whose loss would matter."""
-    names = {name for name in (*(row.name for row in ROWS), *_TOKENS) if os.path.lexists(path / name)}
+    """Return the names of the present files whose loss would matter."""
+    names = {name for name in (*(row.name for row in ROWS), *TOKENS) if os.path.lexists(path / name)}
     with contextlib.suppress(OSError):
         names.update(str(model.relative_to(path)) for model in (path / "models").rglob("*.model"))
     return names
@@ -171,3 +170,20 @@ def _is_token(path: Path) -> bool:
     with contextlib.suppress(OSError):
         return path.is_file() and read_token(path) is not None
     return False
+
+
+def _note_for(config_path: Path) -> Path:
+    """Name the empty file beside the config that tells a lost state folder from a first start."""
+    real = Path(os.path.realpath(config_path))  # The service may write where the link leads, and not where it lies.
+    return real.with_name(f".{real.name}.has-run")
+
+
+def has_run(config_path: Path) -> bool:
+    """Where no note can be kept there is no telling, and a needless ring is better than a loss in silence."""
+    note = _note_for(config_path)
+    return os.path.lexists(note) or not os.access(note.parent, os.W_OK)
+
+
+def _note_run(config_path: Path) -> None:
+    with contextlib.suppress(OSError):
+        os.close(os.open(_note_for(config_path), os.O_RDONLY | os.O_CREAT, 0o600))

@@ -1,14 +1,14 @@
-"""The small files of the state folder, one row each. A row is all that a new one needs. No I/O."""
+"""Describes each small JSON file of the state folder in one Row, which is all that a new file needs. It has no I/O."""
 
 import contextlib
 import json
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from functools import partial
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Annotated, Any, Generic, NamedTuple, TypeVar, get_type_hints
 
+from pydantic import ConfigDict, Field, InstanceOf, NonNegativeInt, TypeAdapter, create_model
 from pydantic_core import from_json
 
 from p300d.alerts.incoming import Incoming, Received
@@ -22,10 +22,13 @@ Fields = Mapping[str, Any]
 
 UNFIT = (ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError)
 _ENTRY = re.compile(r"\{")
+_STRICT = ConfigDict(strict=True, hide_input_in_errors=True)  # The input may be the person's words.
+# Each stored number is a count or a duration, and a duration that has lost its point is damaged.
+_AS_STORED = {int: NonNegativeInt, float: Annotated[InstanceOf[float], Field(ge=0, lt=math.inf)]}
 
 
 class Newer(ValueError):
-    """A later release wrote it."""
+    """A later release wrote the file."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,24 +40,23 @@ class Row(Generic[T]):
     parse: Callable[[Fields], T]  # raises one of UNFIT
     fields: Callable[[T], Fields]
     version: int = 1
-    optional: Fields = field(default_factory=dict)  # keys that earlier releases did not write, with their defaults
-    rescue: Callable[[Fields], T] | None = None  # of a lost file, from the keys that are still legible
-    is_live: bool = False  # it tells of this moment: it is tried at each start, and moves with the daemon
+    rescue: Callable[[Fields], T] | None = None  # reads the legible keys of a damaged file, in place of `parse`
+    is_live: bool = False  # A live file tells of this moment. It is written at each start, and moves with the daemon.
 
     def encode(self, value: T) -> bytes:
         return json.dumps({"version": self.version, **self.fields(value)}).encode()
 
     def decode(self, content: bytes) -> T:
-        """Raises one of UNFIT."""
+        """Parse a whole file, or raise one of UNFIT."""
         stored = json.loads(content)
         if stored["version"] not in range(1, self.version + 1):
             raise Newer if stored["version"] > self.version else ValueError
-        return self.parse({**self.optional, **stored})
+        return self.parse(stored)
 
     def salvage(self, content: bytes) -> T:
-        """What can be trusted of a file that is cut, zeroed, spoilt in places or newer."""
+        """Return what can be trusted of a file that is cut, zeroed, spoilt in places or newer."""
         with contextlib.suppress(*UNFIT):
-            return (self.rescue or self.parse)({**self.optional, **_legible(content)})
+            return (self.rescue or self.parse)(_legible(content))
         return self.empty
 
 
@@ -73,14 +75,14 @@ def _legible(content: bytes) -> Fields:
             legible.setdefault(key[1], value)
         if key[1] not in legible and text.startswith("[", key.end()):
             legible[key[1]] = list(values_at(entry.start() for entry in _ENTRY.finditer(text, key.end())))
-    with contextlib.suppress(*UNFIT):  # a file that is only cut short keeps the beginning of a table too
+    with contextlib.suppress(*UNFIT):  # A file that is only cut short keeps the beginning of a table too.
         legible = {**from_json(content.partition(b"\0")[0], allow_partial=True)} | legible
     return legible
 
 
 @dataclass(frozen=True, slots=True)
 class FaultEpisode:
-    """One fault on one day."""
+    """An episode counts how often, and for how long, one fault stood on one day."""
 
     time: str  # when it first came, in ISO 8601
     source: str
@@ -94,7 +96,7 @@ class Today:
     seen_s: float = 0.0  # by the wall clock, which alone goes on through a power cut
     is_relied_on: bool = False  # it had been in working order, and was not paused
     help_tried: bool = False  # ever
-    days: list[Day] = field(default_factory=list)  # the one
+    days: list[Day] = field(default_factory=list)  # at most one
 
     @classmethod
     def stored(cls, stored: Fields) -> "Today":
@@ -102,7 +104,7 @@ class Today:
         return cls(float(stored["seen_s"]), stored["is_relied_on"] is True, stored["help_tried"] is True, days)
 
 
-class Learnt(NamedTuple):
+class OwnWords(NamedTuple):
     words: Mapping[str, int]
     sentences: Mapping[str, int]
 
@@ -112,28 +114,27 @@ class Contents(NamedTuple):
     lost: Mapping[str, str]  # by file, until a caregiver has seen it
 
 
-def typed(example: T, stored: Fields) -> T:
-    """`stored` as the example's dataclass. Raises where a field is missing, or is unlike the example's."""
-    model: Any = example
-    fields = {name: stored[name] for name in asdict(model)}
-    for name, value in fields.items():
-        is_in_range = isinstance(value, str | dict) or 0 <= value < math.inf
-        if type(value) is not type(getattr(model, name)) or not is_in_range:
-            raise TypeError(name)
-    made: T = replace(model, **fields)
-    return made
+def _parser(kind: type[T], required: Collection[str] | None = None) -> Callable[[Fields], T]:
+    """Return a function that validates stored fields against the types of `kind`, and ignores unknown keys.
+
+    `required` names the keys that the file's first release wrote, if it has gained others since.
+    """
+    wanted: dict[str, Any] = {
+        name: (_AS_STORED.get(hint, hint), ... if required is None or name in required else getattr(kind(), name))
+        for name, hint in get_type_hints(kind).items()
+    }
+    model = create_model(kind.__name__, __config__=_STRICT, **wanted)
+    return lambda stored: kind(**dict(model.model_validate(stored)))
 
 
-def list_row(name: str, key: str, what: str, loss: str, parse: Callable[[Fields], Any], **more: Any) -> Row[Any]:
-    """For a list of dataclasses under one key. Of a damaged file, each entry that is whole is kept."""
+def _whole(parse: Callable[[Fields], T], entries: Iterable[Fields]) -> Iterator[T]:
+    for entry in entries:
+        with contextlib.suppress(*UNFIT):
+            yield parse(entry)
 
-    def rescue(legible: Fields) -> list[Any]:
-        whole = []
-        for entry in legible[key]:
-            with contextlib.suppress(*UNFIT):
-                whole.append(parse(entry))
-        return whole
 
+def _list_row(name: str, key: str, what: str, loss: str, parse: Callable[[Fields], Any], **more: Any) -> Row[Any]:
+    """Describe a file that holds a list of dataclasses under `key`. Of a damaged one, each whole entry is kept."""
     return Row(
         name,
         what,
@@ -141,13 +142,14 @@ def list_row(name: str, key: str, what: str, loss: str, parse: Callable[[Fields]
         (),
         lambda stored: [parse(entry) for entry in stored[key]],
         lambda entries: {key: [asdict(entry) for entry in entries]},
-        rescue=rescue,
+        rescue=lambda legible: list(_whole(parse, legible[key])),
         **more,
     )
 
 
-def _texts(stored: Fields) -> dict[str, str]:
-    return {name: str.__str__(text) for name, text in stored.items()}  # which refuses all but text
+_memory = _parser(Memory, required=("text", "help", "asleep", "paused"))
+_alarm_fields = _parser(AlarmState, required=("worked", "stranded_s", "resting", "pause_left_s"))
+_notice, _contents = _parser(Incoming), _parser(Contents)
 
 
 def _rescue_memory(legible: Fields) -> Memory:
@@ -156,12 +158,17 @@ def _rescue_memory(legible: Fields) -> Memory:
     fields = {key: legible[key] for key in empty if type(legible.get(key)) is type(empty[key])}
     # Where the keys after it are legible, the damage lies on the very word that says whether there is a call.
     is_spoilt_there = "paused" in fields
-    return typed(Memory(), {**empty, "help": is_spoilt_there, **fields, "paused": False})
+    return _memory({**empty, "help": is_spoilt_there, **fields, "paused": False})
 
 
-def _standing(stored: Fields) -> AlarmState:
-    moments_s = {name: float(at_s) for name, at_s in stored["moments_s"].items() if math.isfinite(at_s)}
-    return typed(AlarmState(), {**stored, "moments_s": moments_s})
+def _alarm_state(stored: Fields) -> AlarmState:
+    state = _alarm_fields(stored)
+    return replace(state, moments_s={name: at_s for name, at_s in state.moments_s.items() if math.isfinite(at_s)})
+
+
+def _received(notices: tuple[Incoming, ...], stored: Fields) -> Received:
+    last_number = max([int(stored.get("last_number", 0)), *(notice.number for notice in notices)])
+    return Received(notices, int(stored.get("dropped", 0)), last_number)
 
 
 MEMORY = Row(
@@ -169,78 +176,62 @@ MEMORY = Row(
     "the unsent text and any call for help",
     "A call for help or unsent text may be lost, and any pause has ended. Look in on the person.",
     Memory(),
-    partial(typed, Memory()),
+    _memory,
     asdict,
     version=2,
-    optional={key: value for key, value in asdict(Memory()).items() if key not in ("text", "help", "asleep", "paused")},
     rescue=_rescue_memory,
     is_live=True,
 )
-_FIRST_OF_STANDING = ("worked", "stranded_s", "resting", "pause_left_s")
-STANDING = Row(
+ALARM_STATE = Row(
     "alerts.json",
     "the state of the alarms",
     "Any pause or rest has ended, and the alarms are on.",
     AlarmState(),
-    _standing,
+    _alarm_state,
     asdict,
-    optional={key: value for key, value in asdict(AlarmState()).items() if key not in _FIRST_OF_STANDING},
     rescue=lambda legible: AlarmState(worked=True, pause_left_s=1.0),
     is_live=True,
 )
-MESSAGES: Row[Sequence[Message]] = list_row(
+MESSAGES: Row[Sequence[Message]] = _list_row(
     "messages.json",
     "messages",
     "the messages",
     "Messages may be lost, unread ones too. Ask the person.",
-    partial(typed, Message(0, "", "")),
+    _parser(Message),
     is_live=True,
 )
-_NOTICES: Row[Sequence[Incoming]] = list_row("", "notices", "", "", partial(typed, Incoming(0, "", "")))
-
-
-def _received(notices: Sequence[Incoming], stored: Fields) -> Received:
-    last_number = max([int(stored.get("last_number", 0)), *(notice.number for notice in notices)])
-    return Received(tuple(notices), int(stored.get("dropped", 0)), last_number)
-
-
 NOTICES = Row(
     "notices.json",
     "the person's inbox",
     "Notices for the person may be lost. Write them again.",
     Received(),
-    lambda stored: _received(_NOTICES.parse(stored), stored),
+    lambda stored: _received(tuple(map(_notice, stored["notices"])), stored),
     asdict,
-    rescue=lambda legible: _received((_NOTICES.rescue or _NOTICES.parse)(legible), {}),
+    rescue=lambda legible: _received(tuple(_whole(_notice, legible["notices"])), {}),
     is_live=True,
 )
 WORDS = Row(
     "words.json",
     "the learnt words",
     "The speller may have forgotten the person's own words.",
-    Learnt({}, {}),
-    lambda stored: Learnt(dict(stored["words"].items()), dict(stored["sentences"].items())),
-    Learnt._asdict,
+    OwnWords({}, {}),
+    lambda stored: OwnWords(dict(stored["words"].items()), dict(stored.get("sentences", {}).items())),
+    OwnWords._asdict,
     version=2,
-    optional={"sentences": {}},
 )
-HISTORY: Row[Sequence[Day]] = list_row(
+HISTORY: Row[Sequence[Day]] = _list_row(
     "history.json", "days", "the history", "Days may be missing from the history.", Day.stored
 )
 TODAY = Row("today.json", "today's figures", "Today's figures may be too low.", Today(), Today.stored, asdict)
-FAULTS: Row[Sequence[FaultEpisode]] = list_row(
-    "faults.json",
-    "faults",
-    "the list of past faults",
-    "Past faults may be forgotten.",
-    partial(typed, FaultEpisode("", "", "")),
+FAULTS: Row[Sequence[FaultEpisode]] = _list_row(
+    "faults.json", "faults", "the list of past faults", "Past faults may be forgotten.", _parser(FaultEpisode)
 )
 ANNOUNCEMENTS: Row[Mapping[str, str]] = Row(
     "announcements.json",
     "the list of Zigbee devices",
     "Zigbee devices may be missing from the picker. Restart Zigbee2MQTT.",
     {},
-    lambda stored: _texts(stored["topics"]),
+    lambda stored: TypeAdapter(dict[str, str]).validate_python(stored["topics"]),
     lambda topics: {"topics": topics},
 )
 TABLET = Row(
@@ -248,7 +239,7 @@ TABLET = Row(
     "which tablet is the person's",
     "The next tablet to connect is taken for the person's. Check that theirs shows the menu.",
     Owner(),
-    partial(typed, Owner()),
+    _parser(Owner),
     asdict,
     is_live=True,
 )
@@ -257,13 +248,13 @@ CONTENTS = Row(
     "the list of stored files",
     "If another file has gone missing, that cannot be told. Look in on the person.",
     Contents((), {}),
-    lambda stored: Contents([str.__str__(name) for name in stored["files"]], _texts(stored["lost"])),
+    lambda stored: _contents({**stored, "files": list(stored["files"])}),
     Contents._asdict,
 )
-THEIR_WORDS: tuple[Row[Any], ...] = (MEMORY, MESSAGES, NOTICES)  # whose loss nobody could otherwise notice
+THEIR_WORDS: tuple[Row[Any], ...] = (MEMORY, MESSAGES, NOTICES)  # Nobody could otherwise notice their loss.
 ROWS: tuple[Row[Any], ...] = (
     MEMORY,
-    STANDING,
+    ALARM_STATE,
     MESSAGES,
     NOTICES,
     WORDS,

@@ -1,11 +1,12 @@
-"""A copy of the last config that worked, for when an edit breaks the real one."""
+"""Keeps a copy of the last config that worked, and falls back on it when an edit breaks the real one."""
 
 import contextlib
 import hashlib
 import logging
 from pathlib import Path
+from typing import NamedTuple
 
-from p300d.config.loading import LIMIT_BYTES, parse_config
+from p300d.config.loading import LIMIT_BYTES, legible_config, load_config, parse_config
 from p300d.config.schema import Config, default_state_dir
 from p300d.errors import InputError
 from p300d.files import read_text, reason, write_atomically
@@ -15,12 +16,12 @@ log = logging.getLogger(__name__)
 
 
 def last_good_copy(path: Path) -> Path:
-    # Found by the config's path alone: a broken file cannot tell us its name or state folder.
+    # The copy is found by the config's path alone, since a broken file cannot tell us its name or state folder.
     return default_state_dir({}) / "last-good" / f"{hashlib.sha256(bytes(path.absolute())).hexdigest()[:16]}.toml"
 
 
 def read_config(path: Path) -> tuple[Config, str]:
-    """The config, and its text for `keep_as_good`."""
+    """Return the config, and its text for `keep_as_good`."""
     text = read_text(path, "config file", LIMIT_BYTES)
     return parse_config(text, path), text
 
@@ -39,3 +40,26 @@ def last_good(path: Path) -> Config | None:
     with contextlib.suppress(InputError):
         return parse_config(read_text(last_good_copy(path), "config file", 4 * LIMIT_BYTES), path)
     return None
+
+
+class InForce(NamedTuple):
+    config: Config
+    working: Path | None  # the file itself, or else the daemon's last good copy; with neither, `config` is a guess
+    error: str = ""  # of the file itself
+
+
+def config_in_force(path: Path) -> InForce:
+    """Return the config that the room runs on. Backups matter most when things are broken, so a typo must not hide it.
+
+    InputError is raised where there is neither a text at `path` nor a last good copy.
+    """
+    try:
+        return InForce(load_config(path), path.resolve())
+    except InputError as error:
+        if good := last_good(path):
+            return InForce(good, last_good_copy(path), str(error))
+        return InForce(legible_at(path), None, str(error))
+
+
+def legible_at(path: Path) -> Config:
+    return legible_config(read_text(path, "config file", LIMIT_BYTES), path)

@@ -1,4 +1,4 @@
-"""The person's models. Each calibration gets a file of its own, and none is ever overwritten or deleted.
+"""Stores the person's models. Each calibration gets a file of its own, and none is ever overwritten or deleted.
 
 0003.model          the third calibration
 0003.learnt.model   the same, with what it has learnt in use
@@ -25,7 +25,7 @@ from p300d.storage.store import make_private
 
 CALIBRATION = "the calibration"  # as a fault of the disk names it
 _LEARNT_WITHIN_S = 1800.0  # to spare the card
-_FIRST_LESSONS_WITHIN_S = 5.0  # each is worth much, and there are few
+_FIRST_ADAPTATION_WITHIN_S = 5.0  # Each early update is worth much, and there are few.
 _NAME = re.compile(r"(\d{4,9})(?:\.learnt)?\.model(\.undone)?")
 
 Unsaved = dict[Path, Model | None]  # what each file is to become; None where it is to be set aside
@@ -38,10 +38,10 @@ class ModelStore:
         state_dir: Path,
         channels: Sequence[str],
         rate_hz: float,
-        presentation: str = GRID,
+        presentation: str,
         unsaved: Unsaved | None = None,
     ) -> None:
-        """`unsaved` is shared with the shelf before this one, whose writes may still be waiting."""
+        """`unsaved` is shared with the store before this one, whose writes may still be waiting."""
         self._unsaved = {} if unsaved is None else unsaved
         self.trouble = ""  # why the model in use is not the one that should be
         self._folder = state_dir / "models" / ("" if presentation == GRID else presentation)
@@ -59,14 +59,14 @@ class ModelStore:
         self._from_starter = self._personal = False  # of the model in use
 
     def best(self) -> Model | None:
-        """The pinned model, else the latest calibration, else the starter: the first of them that works here."""
+        """Return the first that works here of the pinned model, the latest calibration and the starter."""
         self.trouble, self._in_use = "", None
         for number, source in self._candidates() if self._channels else ():
             try:
                 model = self._load(source)
                 Decoder(model, self._channels, self._rate_hz)
             except InputError as error:
-                if source != self._starter:  # which fits few montages; then a calibration is asked for
+                if source != self._starter:  # The starter fits few montages; then a calibration is asked for.
                     self.trouble = self.trouble or str(error)
                 continue
             self._in_use, self._from_starter, self._personal = number, source == self._starter, model.personal
@@ -79,7 +79,7 @@ class ModelStore:
         if calibrated or self._from_starter:
             self._last = self._in_use = self._last + 1
             self._standing.append(self._last)
-        learnt_within_s = _LEARNT_WITHIN_S if self._personal else _FIRST_LESSONS_WITHIN_S
+        learnt_within_s = _LEARNT_WITHIN_S if self._personal else _FIRST_ADAPTATION_WITHIN_S
         self._from_starter, self._personal = False, model.personal
         if calibrated:
             pinned = "The config names another model, which a restart brings back. Remove model from [decoder]."
@@ -89,7 +89,7 @@ class ModelStore:
             self._put(path, model, disk, 0.0 if calibrated else learnt_within_s)
 
     def roll_back(self, disk: Disk) -> bool:
-        """Sets the calibration in use aside, if there is one. `best` then gives the one before."""
+        """Set the calibration in use aside, if there is one. `best` then gives the one before."""
         if self._in_use is None:
             return False
         self._standing.remove(self._in_use)
@@ -108,7 +108,7 @@ class ModelStore:
 
         self._unsaved[path] = model
         kind = "what was learnt in" if ".learnt." in path.name else CALIBRATION
-        disk.put(f"{kind} {path.parent.name}/{path.name}", save, within_s)  # one job a file: the later replaces
+        disk.put(f"{kind} {path.parent.name}/{path.name}", save, within_s)  # A later job replaces this one.
 
     def _load(self, source: Path | str) -> Model:
         return (self._unsaved.get(source) if isinstance(source, Path) else None) or load_model(source)
@@ -122,7 +122,7 @@ class ModelStore:
         try:
             return self._load(path).personal
         except InputError:
-            return True  # so that it is tried, and its trouble told
+            return True  # It is then tried, and its trouble is told.
 
     def _paths(self, number: int) -> tuple[Path, Path]:
         return self._folder / f"{number:04}.learnt.model", self._folder / f"{number:04}.model"

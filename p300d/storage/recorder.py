@@ -23,7 +23,7 @@ Part = RecordSamples | RecordFlash | RecordCall | EndRecording
 
 
 class Recorder:
-    """`take` is for the main loop. The rest runs on the disk's thread."""
+    """The main loop calls `take`. The rest runs on the disk's thread."""
 
     def __init__(self, folder: Path, channels: Sequence[str], rate_hz: float, limit_mb: float, disk: Disk) -> None:
         self._folder, self._channels, self._rate_hz, self._disk = folder, channels, rate_hz, disk
@@ -48,14 +48,14 @@ class Recorder:
             if self._writer:
                 self._writer.flush()
         except OSError:
-            self._writer = None  # after a partial write, more would land out of step
+            self._writer = None  # After a partial write, more would land out of step.
             raise
         self._prune()
 
     def _add(self, part: Part) -> None:
         writer = self._writer
         if isinstance(part, RecordCall):
-            if writer and part.first_sample == self._first_sample:  # one that lacks its beginning would be no use
+            if writer and part.first_sample == self._first_sample:  # A journal without its beginning is no use.
                 writer.add_call(part.line)
             return
         if isinstance(part, RecordFlash):
@@ -79,7 +79,7 @@ class Recorder:
 
     def _begin(self, part: RecordSamples) -> RecordingWriter:
         self._purpose, self._first_sample = part.purpose, part.first_sample
-        # Numbered, as a Pi's date cannot be trusted. Any file counts: a power cut may have left one without a header.
+        # Runs are numbered, as a Pi's date cannot be trusted. Any file counts, as a power cut may leave no header.
         runs = (int(found[1]) for path in self._folder.iterdir() if (found := re.search(r"_run-(\d+)_", path.name)))
         path = self._folder / f"sub-user_task-{part.purpose}_run-{max(runs, default=0) + 1:04}_eeg.vhdr"
         return RecordingWriter(path, self._channels, self._rate_hz)

@@ -1,11 +1,11 @@
-"""The state folder's lock, and the reading and writing of its small files, whose rows are in stored.py."""
+"""Locks the state folder, and reads and writes the small files of formats.py. `keep_memory` stores a call for help."""
 
 import contextlib
 import fcntl
 import logging
 import os
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import count
@@ -17,18 +17,17 @@ from p300d.caregiver.history import Day
 from p300d.engine.effects import AlarmState, Memory
 from p300d.errors import InputError
 from p300d.files import read_bytes, write_atomically
-from p300d.storage import formats as stored
+from p300d.storage import formats
 from p300d.storage.disk import Disk
 from p300d.storage.formats import Row
 
 log = logging.getLogger(__name__)
 
-VERSION = 1  # with which each file began
 MISSING, DAMAGED, NEWER = "was missing", "was damaged", "was from a newer p300d"
 UNSAVED_MARK = "unsaved"  # an empty file, which even a full card has room for
-_MARKED = (*stored.THEIR_WORDS, stored.CONTENTS)  # the mark goes once these are saved; the last has any loss
+_MARKED = (*formats.THEIR_WORDS, formats.CONTENTS)  # The mark goes once these are saved. The last lists any loss.
 _LIMIT_BYTES = 8 * 2**20
-_AWAITED_S = 0.5  # a card that hangs must not hold up a call for longer
+_AWAITED_S = 0.5  # A card that hangs must not hold up a call for longer.
 
 T = TypeVar("T")
 
@@ -44,7 +43,7 @@ def make_private(folder: Path) -> Path:
 
 @contextlib.contextmanager
 def holding(folder: Path) -> Iterator[None]:
-    """Keeps other daemons off the folder. On a disk that takes no lock file, we go on without."""
+    """Keep other daemons off the folder. On a disk that takes no lock file, we go on without."""
     with contextlib.ExitStack() as stack:
         try:
             lock = os.open(make_private(folder) / "lock", os.O_RDONLY | os.O_CREAT, 0o600)
@@ -57,12 +56,12 @@ def holding(folder: Path) -> Iterator[None]:
                 f"Another p300d is already running on {folder}. Stop it, or give this one another name."
             ) from None
         except OSError:
-            pass  # the first write will report it
+            pass  # The first write will report it.
         yield
 
 
 def content_of(path: Path) -> bytes | None:
-    """None where there is nothing of that name, and empty where it cannot be read."""
+    """Return a file's bytes, which are empty if it cannot be read, or None if there is nothing of that name."""
     with contextlib.suppress(InputError, OSError):
         if path.is_file():
             return read_bytes(path, "state file", _LIMIT_BYTES)
@@ -91,6 +90,7 @@ class StateStore:
         self._folder, self._disk = folder, disk
         self._held: dict[Row[Any], bytes] = {}
         self._ours: dict[Path, bytes] = {}
+        self._last_memory: Memory | None = None
 
     def read(self, row: Row[T], *, expected: bool = False) -> T:
         """A file that is `expected` is lost if it is not there."""
@@ -109,20 +109,20 @@ class StateStore:
         self.lost = self.lost | {name: f"The stored file {name} {how}. {meaning}"}
 
     def mend(self) -> None:
-        """Has each file written again that is not what we hold."""
+        """Queue a write of each file that differs from what we hold."""
         for row in list(self._held):
             self._disk.put(row.what, partial(self._save, row))
 
     def try_writing(self, row: Row[Any]) -> None:
-        """At once, and even where nothing has changed. `refused` has the outcome."""
+        """Write the file at once, even if nothing has changed. `refused` has the outcome."""
         self._held.setdefault(row, row.encode(row.empty))
         self.refused.add(row)
         with contextlib.suppress(OSError):
             self._save(row)
 
     def move_to(self, folder: Path) -> None:
-        """What is live comes along. For all else, the new folder's own files count."""
-        self._folder, self.refused = folder, set()
+        """Change to another folder. The live rows come along. For all else, the new folder's own files count."""
+        self._folder, self.refused, self._last_memory = folder, set(), None
         self._held = {row: held for row, held in self._held.items() if row.is_live and held != row.encode(row.empty)}
 
     def _load(self, row: Row[Any], expected: bool) -> None:
@@ -131,11 +131,11 @@ class StateStore:
             return
         try:
             row.decode(content or b"")
-        except stored.UNFIT as error:
-            how = MISSING if content is None else NEWER if isinstance(error, stored.Newer) else DAMAGED
+        except formats.UNFIT as error:
+            how = MISSING if content is None else NEWER if isinstance(error, formats.Newer) else DAMAGED
             self.lose(row.name, how, row.loss)
             self._held[row] = row.encode(row.salvage(content or b""))
-            with contextlib.suppress(OSError):  # then the next write does it
+            with contextlib.suppress(OSError):  # The next write then sets it aside.
                 set_aside(path)
         else:
             self._held[row] = self._ours[path] = content or b""
@@ -151,7 +151,7 @@ class StateStore:
             write_atomically(make_private(self._folder) / row.name, content)
         except OSError:
             self.refused.add(row)
-            if row in stored.THEIR_WORDS and found != content:
+            if row in formats.THEIR_WORDS and found != content:
                 with contextlib.suppress(OSError):
                     (self._folder / UNSAVED_MARK).touch(0o600)
             raise
@@ -160,37 +160,29 @@ class StateStore:
         if row in _MARKED and self.refused.isdisjoint(_MARKED):
             (self._folder / UNSAVED_MARK).unlink(missing_ok=True)
 
+    # deploy/hand-back.py calls memory, standing, messages, history and own_words by name, in every release.
     def memory(self) -> Memory:
-        return self.read(stored.MEMORY)
+        return self.read(formats.MEMORY)
 
     def standing(self) -> AlarmState:
-        return _shifted(self.read(stored.STANDING), time.monotonic() - time.time())
+        return _shifted(self.read(formats.ALARM_STATE), time.monotonic() - time.time())
 
     def keep_standing(self, standing: AlarmState) -> None:
-        """Its moments are stored by the wall clock, which alone goes on while the computer is off."""
-        self.keep(stored.STANDING, _shifted(standing, time.time() - time.monotonic()))
+        """Store the alarm state with its moments by the wall clock, which alone goes on while the computer is off."""
+        self.keep(formats.ALARM_STATE, _shifted(standing, time.time() - time.monotonic()))
 
     def messages(self) -> list[Message]:
-        return list(self.read(stored.MESSAGES))
+        return list(self.read(formats.MESSAGES))
 
     def history(self) -> list[Day]:
-        return list(self.read(stored.HISTORY))
+        return list(self.read(formats.HISTORY))
 
     def own_words(self) -> dict[str, int]:
-        return dict(self.read(stored.WORDS).words)
-
-    def own_sentences(self) -> dict[str, int]:
-        return dict(self.read(stored.WORDS).sentences)
+        return dict(self.read(formats.WORDS).words)
 
     def keep_memory(self, memory: Memory) -> None:
         """A call is on the card before anything shows it, so that no kill can lose one that has sounded."""
-        before = self.memory()
-        self.keep(stored.MEMORY, memory)
+        before, self._last_memory = self._last_memory or self.memory(), memory
+        self.keep(formats.MEMORY, memory)
         if memory.help and (memory.help, memory.reasons) != (before.help, before.reasons):
             self.wait_until_saved()
-
-    def keep_history(self, days: Iterable[Day]) -> None:
-        self.keep(stored.HISTORY, list(days))
-
-    def keep_own_words(self, words: Mapping[str, int], sentences: Mapping[str, int] | None = None) -> None:
-        self.keep(stored.WORDS, stored.Learnt(words, sentences or {}))

@@ -1,1 +1,1 @@
-"""What keeps an installation going for years: backups, and the certificate for HTTPS."""
+"""This package keeps an installation going for years, with backups and the certificate for HTTPS."""

@@ -1,4 +1,4 @@
-"""A backup: a zip of `manifest.json`, `config.toml`, its files under `config/`, and the state under `state/`."""
+"""Writes and checks a backup: a zip of `manifest.json`, `config.toml`, its files in `config/`, and `state/`."""
 
 import contextlib
 import json
@@ -13,7 +13,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, Annotated
+
+from pydantic import BaseModel, BeforeValidator
 
 from p300d.errors import InputError
 from p300d.files import reason
@@ -26,12 +28,22 @@ LIMIT_BYTES, MOST_FILES = 2 * 2**30, 20_000  # unpacked
 LIMITS = f"{LIMIT_BYTES // 2**30} GB in {MOST_FILES:,} files"
 _MANIFEST = "manifest.json"
 _MOST_MANIFEST_BYTES = 8 * 2**20
-# What zipfile lets through from a damaged archive. RuntimeError is for one with a password.
+# zipfile lets these through from a damaged archive. RuntimeError is for one with a password.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
 
+class Manifest(BaseModel):
+    """These are the keys of `manifest.json` that a restore reads. The first backups lack those with defaults."""
+
+    made: Annotated[datetime, BeforeValidator(datetime.fromisoformat)]
+    files: list[str]
+    not_carried: list[str]
+    computer: str = ""
+    config_works: bool = True
+
+
 def is_plain(path: PurePosixPath | Path) -> bool:
-    """Whether it stays within its folder, and passes through nothing hidden."""
+    """Say whether a path stays within its folder, and passes through nothing hidden."""
     is_readable = str(path).isprintable() and "\\" not in str(path)
     return is_readable and not path.is_absolute() and not any(part.startswith(".") for part in path.parts)
 
@@ -39,12 +51,12 @@ def is_plain(path: PurePosixPath | Path) -> bool:
 def write_archive(
     file: IO[bytes], sources: Mapping[str, Path], not_carried: Sequence[str], *, config_works: bool
 ) -> None:
-    """`sources` are by their names in the archive."""
+    """Write a backup of `sources`, whose keys are their names in the archive."""
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
         for name, path in sources.items():
             try:
                 handle = os.open(path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK)
-            except FileNotFoundError:  # the running daemon has just pruned it
+            except FileNotFoundError:  # The running daemon has just pruned it.
                 continue
             with os.fdopen(handle, "rb") as source, zipped.open(name, "w") as member:
                 shutil.copyfileobj(source, member)
@@ -68,7 +80,7 @@ def is_backup(path: Path) -> bool:
 
 
 class Archive:
-    """One that has been read to its end, and found whole and harmless."""
+    """An Archive is a backup that has been read to its end, and found whole and harmless."""
 
     def __init__(self, zipped: zipfile.ZipFile, path: Path) -> None:
         self._zipped, self._path = zipped, path
@@ -77,14 +89,15 @@ class Archive:
         if self.size_bytes > LIMIT_BYTES or len(members) > MOST_FILES:
             raise self._refusal(f"would unpack to more than the limit of {LIMITS}")
         self.names = sorted(member.filename for member in members if member.filename != _MANIFEST)
-        listed = self._read_manifest()
+        self.manifest = self._read_manifest()
+        self.not_carried = [words for words in self.manifest.not_carried if words.isprintable()]
         for member in members:
             self._check_place(member)
-        if self.names != listed or CONFIG_FILE not in listed:
+        if self.names != sorted(self.manifest.files) or CONFIG_FILE not in self.names:
             raise self._refusal("does not hold the files that it lists")
         if {str(folder) for name in self.names for folder in PurePosixPath(name).parents} & set(self.names):
             raise self._refusal("uses one name for both a file and a folder")
-        if damaged := zipped.testzip():  # which also holds each file to its stated size
+        if damaged := zipped.testzip():  # This also holds each file to its stated size.
             raise self._refusal(f"is damaged, in {damaged}")
 
     def open(self, name: str) -> IO[bytes]:
@@ -96,17 +109,13 @@ class Archive:
         with self.open(name) as file:
             return file.read(most_bytes)
 
-    def _read_manifest(self) -> list[str]:
+    def _read_manifest(self) -> Manifest:
         try:
             with self.open(_MANIFEST) as file:
-                manifest = json.loads(file.read(_MOST_MANIFEST_BYTES))
-            if manifest["version"] > VERSION:
+                stored = json.loads(file.read(_MOST_MANIFEST_BYTES))
+            if stored["version"] > VERSION:
                 raise InputError(f"{self._path} is from a newer p300d. Upgrade p300d, and then restore it.")
-            self.made = datetime.fromisoformat(manifest["made"])
-            self.not_carried = [words for words in manifest["not_carried"] if str.isprintable(words)]
-            self.computer = str(manifest.get("computer", ""))
-            self.config_works = bool(manifest.get("config_works", True))
-            return sorted(manifest["files"])
+            return Manifest.model_validate(stored)
         except (KeyError, TypeError, ValueError):
             raise self._refusal("is not one that p300d backup made") from None
 

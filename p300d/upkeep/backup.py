@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from p300d.errors import InputError
 from p300d.files import reason, sync_folder
+from p300d.storage.last_good import InForce, config_in_force, legible_at
 from p300d.upkeep import archive, contents
 from p300d.upkeep.archive import BROKEN_CONFIG, CONFIG, CONFIG_FILE, STATE, is_plain
-from p300d.upkeep.in_force import InForce, config_in_force, legible_at
 from p300d.upkeep.rooms import give_id
 
 
@@ -21,7 +21,7 @@ class Made(NamedTuple):
 
 
 def back_up(path: Path, out: Path, *, recordings: bool = False) -> Made:
-    """Of the config at `path`. Afterwards `out` is as it was, or a whole backup that has been read back."""
+    """Back up the room of the config at `path`. Afterwards `out` is unchanged, or whole and read back."""
     path = path.absolute()
     in_force = config_in_force(path)
     give_id(in_force.config.state_dir)
@@ -33,7 +33,7 @@ def back_up(path: Path, out: Path, *, recordings: bool = False) -> Made:
     try:
         with tempfile.TemporaryDirectory(dir=out.parent, prefix=".p300d-backup.") as folder:
             scratch = Path(folder, out.name)
-            # Private from the start, as a stick's FAT refuses a chmod.
+            # The file is private from the start, as a stick's FAT refuses a chmod.
             with os.fdopen(os.open(scratch, os.O_WRONLY | os.O_CREAT, 0o600), "wb") as file:
                 archive.write_archive(file, sources, not_carried, config_works=in_force.working is not None)
                 file.flush()
@@ -44,7 +44,7 @@ def back_up(path: Path, out: Path, *, recordings: bool = False) -> Made:
         if error.filename and Path(error.filename) in sources.values():
             raise InputError(f"Cannot read {error.filename}: {reason(error)}. Run this with sudo.") from None
         raise InputError(f"Cannot write {out}: {reason(error)}. Check its folder, and the room there.") from None
-    sync_folder(out.parent)  # the stick may be pulled out as soon as we say that it is done
+    sync_folder(out.parent)  # The stick may be pulled out as soon as we say that it is done.
     return Made(len(written.names), not_carried, in_force)
 
 
@@ -54,7 +54,7 @@ def _gather(in_force: InForce, path: Path, recordings: bool) -> tuple[dict[str, 
     named = contents.named_files(in_force.config)
     if in_force.error and in_force.working and path.is_file():
         sources[BROKEN_CONFIG] = path.resolve()
-        with contextlib.suppress(InputError):  # the edit that broke it may have named a new picture
+        with contextlib.suppress(InputError):  # The edit that broke it may have named a new picture.
             named += contents.named_files(legible_at(path))
     if not state_dir.is_dir():
         not_carried.append(f"any models, words or messages: there is no state folder at {state_dir}")

@@ -1,4 +1,4 @@
-"""What belongs in a backup. It goes by rule, so that whatever a later release stores is carried too."""
+"""Says what belongs in a backup. It goes by rule, so that whatever a later release stores is carried too."""
 
 from collections.abc import Iterator
 from fnmatch import fnmatch
@@ -7,35 +7,33 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from p300d.config.schema import CREDENTIAL, Config
-from p300d.storage.formats import TABLET
+from p300d.storage.folder import TOKENS
+from p300d.storage.formats import ANNOUNCEMENTS, CONTENTS, TABLET
+from p300d.storage.store import UNSAVED_MARK
 from p300d.upkeep.archive import is_plain
 from p300d.upkeep.https import FOLDER as HTTPS_FOLDER
 from p300d.web.authority import FILES as AUTHORITY_FILES
 from p300d.web.links import MOVE_FILE
-from p300d.web.pairing import EDITING_FILE, TOKEN_FILE
 
 RECORDINGS, REPLACED = "recordings", "replaced"
-INVENTORY = "contents.json"  # the daemon's list of what its folder should hold
-TOKENS = (EDITING_FILE, TOKEN_FILE)
-# Who may connect, and how. The tablet's claim holds only with the token of its time, and a link only with the
-# authority that its device trusts.
+# These say who may connect, and how. The tablet's claim holds only with the token of its time, and a link only with
+# the authority that its device trusts.
 LINKS = (*TOKENS, TABLET.name, MOVE_FILE, *AUTHORITY_FILES)
 ROOM_ID = "room.json"
-UNSAVED = "unsaved"  # a mark of the daemon's, which an earlier release may have put in a backup
-# At the top of the state folder: what is true only of this card, and earlier backups.
-_NOT_STATE = ("lock", UNSAVED, INVENTORY, "announcements.json", "port-*-is-taken", REPLACED, "*.zip")
+# At the top of the state folder, these are true only of this card, or are earlier backups.
+_NOT_STATE = ("lock", UNSAVED_MARK, CONTENTS.name, ANNOUNCEMENTS.name, "port-*-is-taken", REPLACED, "*.zip")
 _UNIT_OVERRIDES = Path("/etc/systemd/system/p300d.service.d")
 _OWN_WHEELS = Path("/opt/p300d/brainflow")
 _BACKUP_TO = "backup-to"
 
 
 def is_state(name: Path) -> bool:
-    """Of a path within the state folder."""
+    """Say whether a backup carries this path, which is relative to the state folder."""
     return is_plain(name) and not any(fnmatch(name.parts[0], pattern) for pattern in _NOT_STATE)
 
 
 def state_files(folder: Path, *, recordings: bool) -> list[Path]:
-    """Links are among them, and are not followed."""
+    """List the state files that a backup carries. Symbolic links are listed, and not followed."""
     if not folder.exists():
         return []
     tops = [top for top in folder.iterdir() if is_state(Path(top.name)) and (recordings or top.name != RECORDINGS)]
@@ -52,7 +50,7 @@ def _files_under(path: Path) -> Iterator[Path]:
 
 
 def named_files(config: Config) -> list[Path]:
-    """Every file that the config names, but for a recording to play back."""
+    """List every file that the config names, but for a recording to play back."""
     pinned = [config.decoder.model_file] if config.decoder.model_file else []
     named = dict.fromkeys([*config.media, *pinned, *_paths_in(config)])
     return [path for path in named if path not in (config.state_dir, config.amplifier.file)]
@@ -69,13 +67,13 @@ def _paths_in(value: object) -> Iterator[Path]:
 
 
 def files_beside(path: Path) -> list[Path]:
-    """What the config at `path` does not name: the password, the authority, and uploads that an undo may want."""
+    """List what the config does not name: the password, the authority, and uploads that an undo may want."""
     places = (path.parent / CREDENTIAL, path.parent / HTTPS_FOLDER, path.resolve().parent / "media")
     return sorted(file for place in places for file in _files_under(place))
 
 
 def beyond_the_files(path: Path) -> Iterator[str]:
-    """What this computer has been given that no backup can hold, in words."""
+    """Describe what this computer has been given that no backup can hold."""
     for override in sorted(_UNIT_OVERRIDES.glob("*.conf")):
         again = "run the installer again" if override.name == "board.conf" else "sudo systemctl edit p300d"
         yield f"the unit override {override} (to make it anew: {again})"
@@ -87,5 +85,5 @@ def beyond_the_files(path: Path) -> Iterator[str]:
 
 
 def daily_backup_mark(path: Path) -> Path:
-    """It names the folder for daily backups, and is touched after each that succeeds."""
+    """Return the file that names the folder for daily backups. It is touched after each that succeeds."""
     return path.parent / _BACKUP_TO

@@ -1,4 +1,4 @@
-"""An authority beside the config, for the names that a technician gives it. Its key is kept from the service."""
+"""Keeps a certificate authority beside the config, for a technician's host names. The service cannot read its key."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -24,15 +24,15 @@ def days_left(certificate: Path) -> int:
 
 
 def make_authority(folder: Path, hosts: Sequence[str], room: str) -> None:
-    """Even with its key stolen, it can speak for no other site. `folder` is the config's."""
+    """Make an authority in the config's `folder`. Even with its key stolen, it can speak only for `hosts`."""
     key, certificate = new_authority(room, hosts)
-    (folder / CERTIFICATE).unlink(missing_ok=True)  # it stands for the authority's names
+    (folder / CERTIFICATE).unlink(missing_ok=True)  # It stands for the authority's names.
     write_file(folder / AUTHORITY_KEY, key.encode(), private=True)
     write_file(folder / AUTHORITY, certificate.encode())
 
 
 def make_certificate(folder: Path, hosts: Sequence[str]) -> None:
-    """The key stays, so that a power cut cannot leave the two files at odds."""
+    """Issue the device's certificate. Its key stays, so that a power cut cannot leave the two files at odds."""
     old_key = _read(folder / KEY) if (folder / CERTIFICATE).exists() and (folder / KEY).exists() else ""
     key, certificate = new_certificate(_read(folder / AUTHORITY_KEY) + _read(folder / AUTHORITY), hosts, old_key)
     write_file(folder / KEY, key.encode())

@@ -1,4 +1,4 @@
-"""Under sudo, what is written must still belong to the service. So a new file or folder takes after its folder."""
+"""Gives each new file or folder its parent's owner, so that what is written under sudo still belongs to the service."""
 
 import os
 import stat
@@ -13,7 +13,7 @@ def take_owner(path: Path, model: os.stat_result) -> None:
 
 
 def _for_group(folder: os.stat_result) -> int:
-    """The rights to give the group: its own, in a folder that is closed to all others, as /etc/p300d is."""
+    """Return the rights that the group inherits. It has some only in a folder closed to others, as /etc/p300d is."""
     return 0 if folder.st_mode & stat.S_IRWXO else folder.st_mode & (stat.S_IRGRP | stat.S_IXGRP)
 
 
@@ -27,7 +27,7 @@ def make_folder(folder: Path) -> Path:
 
 
 def write_file(path: Path, content: bytes, *, private: bool = False) -> None:
-    """A `private` one is for the folder's owner alone. Any other that is replaced keeps its owner and rights."""
+    """A `private` file is for the folder's owner alone. Any other that is replaced keeps its owner and rights."""
     model = make_folder(path.parent).stat()
     mode = 0o600 if private else 0o600 | _for_group(model) & stat.S_IRGRP
     if path.exists() and not private:

@@ -12,11 +12,12 @@ from p300d.config.loading import LIMIT_BYTES, legible_config, parse_config
 from p300d.config.schema import CREDENTIAL, Config, default_state_dir
 from p300d.errors import InputError
 from p300d.files import decode_text, reason
-from p300d.storage.store import FolderInUse, holding
+from p300d.storage.formats import CONTENTS
+from p300d.storage.last_good import InForce, config_in_force
+from p300d.storage.store import UNSAVED_MARK, FolderInUse, holding
 from p300d.upkeep import contents
 from p300d.upkeep.archive import BROKEN_CONFIG, CONFIG, CONFIG_FILE, STATE, Archive, is_backup, is_plain
 from p300d.upkeep.https import AUTHORITY_KEY
-from p300d.upkeep.in_force import InForce, config_in_force
 from p300d.upkeep.owning import make_folder, take_owner, write_file
 from p300d.upkeep.rooms import Room
 
@@ -29,7 +30,7 @@ _STILL_RUNNING = "p300d is running, and would write over what is restored. Stop 
 
 
 class Restoration:
-    """Of `archive`, with its config at `path`. Making one checks it, and changes nothing.
+    """Restores `archive`, with its config at `path`. The constructor only checks, and changes nothing.
 
     A backup cannot know which links were ended after it was made. So today's stay, unless `links` asks for its own.
     """
@@ -42,13 +43,13 @@ class Restoration:
         with contextlib.suppress(InputError):
             today = config_in_force(self._path)
         self._state_dir_before = today.config.state_dir.resolve() if today else None
-        # What each file is to hold, by its name in an archive: a member of this one, or a file of this computer.
+        # Each file, by its name in an archive, comes from a member of this one or from a file of this computer.
         self._sources: dict[str, str | Path] = {name: name for name in archive.names}
-        self._sources.pop(f"{STATE}/{contents.UNSAVED}", None)
+        self._sources.pop(f"{STATE}/{UNSAVED_MARK}", None)  # An earlier release may have put it in a backup.
         config = self._config()
         self.theirs = self._room_in_archive(config)
-        self.config_works = archive.config_works
-        if today and today.working and not archive.config_works:  # a broken config must not displace one that works
+        self.config_works = archive.manifest.config_works
+        if today and today.working and not archive.manifest.config_works:  # It must not displace one that works.
             self._sources |= {CONFIG_FILE: today.working, BROKEN_CONFIG: CONFIG_FILE}
             config, self.config_works = today.config, True
         self.state_dir = config.state_dir.resolve()
@@ -70,7 +71,7 @@ class Restoration:
         self.broken_config = self._targets.get(BROKEN_CONFIG)
 
     def carry_out(self) -> Path | None:
-        """The folder that holds what was replaced, if anything was."""
+        """Restore the backup, and return the folder that holds what was replaced, if anything was."""
         before = self._state_dir_before
         try:
             with contextlib.ExitStack() as locks:
@@ -88,7 +89,7 @@ class Restoration:
             raise InputError(_STILL_RUNNING) from None
 
     def _config(self) -> Config:
-        read = parse_config if self._archive.config_works else legible_config
+        read = parse_config if self._archive.manifest.config_works else legible_config
         try:
             return read(decode_text(self._archive.read(CONFIG_FILE, LIMIT_BYTES + 1) or b""), self._path)
         except (InputError, UnicodeDecodeError) as error:
@@ -100,11 +101,13 @@ class Restoration:
     def _room_in_archive(self, config: Config) -> Room:
         archive, within = self._archive, f"{STATE}/"
         files = tuple(name.removeprefix(within) for name in archive.names if name.startswith(within))
-        name = _name_in(config, works=archive.config_works)
-        return Room(name, archive.computer, files, lambda file: archive.read(within + file, _MOST_COMPARED_BYTES))
+        name = _name_in(config, works=archive.manifest.config_works)
+        return Room(
+            name, archive.manifest.computer, files, lambda file: archive.read(within + file, _MOST_COMPARED_BYTES)
+        )
 
     def _rooms_here(self, today: InForce | None) -> dict[Path, Room]:
-        """By state folder, today's first. There are two where the backup's config names another folder."""
+        """Return the rooms by state folder, today's first. There are two if the backup names another folder."""
         names = {}
         if today:
             names[today.config.state_dir.resolve()] = _name_in(today.config, works=today.working is not None)
@@ -119,7 +122,7 @@ class Restoration:
             self._staying.add(self.state_dir / contents.ROOM_ID)
 
     def _keep_links(self, folder: Path) -> None:
-        """Those in `folder`. If the state moves to a folder that it was in before, the links left there are old too."""
+        """Keep the links in `folder`. If the state moves back to an earlier folder, the links there are old too."""
         for name in contents.LINKS:
             self._sources.pop(f"{STATE}/{name}", None)
             if folder == self.state_dir:
@@ -191,13 +194,14 @@ class Restoration:
                 if target.exists():
                     self._keep_copy(target, kept / name)
             # All of the state goes, or a later model would hide the one that is restored. Other recordings can stay.
-            displaced = {*contents.state_files(self.state_dir, recordings=False), self.state_dir / contents.INVENTORY}
+            displaced = {*contents.state_files(self.state_dir, recordings=False), self.state_dir / CONTENTS.name}
             for file in ((displaced - self._staying) | set(state.values())) - set(beside.values()):
                 if os.path.lexists(file):
                     _move(file, kept / STATE / file.relative_to(self.state_dir))
             for name, target in state.items():
                 _move(unpacked / name, target)
-            for name, target in sorted(beside.items(), key=lambda pair: pair[0] == CONFIG_FILE):  # it names the rest
+            # The config goes last, since it names the rest.
+            for name, target in sorted(beside.items(), key=lambda pair: pair[0] == CONFIG_FILE):
                 write_file(target, (unpacked / name).read_bytes(), private=name.removeprefix(f"{CONFIG}/") in _PRIVATE)
         except OSError as error:
             raise InputError(
@@ -209,7 +213,7 @@ class Restoration:
 
     @staticmethod
     def _keep_copy(file: Path, copy: Path) -> None:
-        """With its own owner and rights: the service is not to read the password by way of this."""
+        """Copy a file with its owner and rights, so that the service cannot read the password in the copy."""
         make_folder(copy.parent)
         shutil.copy2(file, copy, follow_symlinks=False)
         take_owner(copy, file.stat())

@@ -7,22 +7,26 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
+from pydantic import TypeAdapter
+
 from p300d.names import plain_text
-from p300d.storage import formats as stored
+from p300d.storage import formats
+from p300d.storage.folder import TOKENS
 from p300d.storage.store import content_of
-from p300d.upkeep.contents import ROOM_ID, TOKENS, state_files
+from p300d.upkeep.contents import ROOM_ID, state_files
 from p300d.upkeep.owning import write_file
 
 T = TypeVar("T")
 
-_ID = stored.Row(ROOM_ID, "", "", "", lambda fields: str.__str__(fields["id"]), lambda room_id: {"id": room_id})
+_as_text = TypeAdapter(str).validate_python
+_ID = formats.Row(ROOM_ID, "", "", "", lambda fields: _as_text(fields["id"]), lambda room_id: {"id": room_id})
 _NAMES_AS_INSTALLED = ("bedroom", "p300d")
 _LONGEST_SHOWN = 64
 
 
 @dataclass(frozen=True)
 class Room:
-    """As a state folder shows it, or a backup of one."""
+    """Describes a room as its state folder, or a backup of that, shows it."""
 
     name: str  # empty where a broken config does not say
     computer: str  # empty in a backup from before these were noted
@@ -48,18 +52,18 @@ class Room:
         return [file for file in TOKENS if file in self.files]
 
     def is_fresh_for(self, backup: "Room") -> bool:
-        """Whether nobody lives here yet. The daemon's first start makes tokens and empty files, which show nothing."""
+        """Say whether nobody lives here yet. The tokens and empty files of a first start are no sign of use."""
         signs = (
             self.id,
             self.name not in ("", backup.name, *_NAMES_AS_INSTALLED),
             any(file.startswith(("models/", "config-undo/")) or ".unreadable-" in file for file in self.files),
-            self._stored(stored.STANDING).worked,
-            self._stored(stored.TABLET).tablet,
-            self._stored(stored.MEMORY).text,
-            self._stored(stored.MESSAGES),
-            self._stored(stored.NOTICES).last_number,
-            any(self._stored(stored.WORDS)),
-            any(day.commands for day in self._stored(stored.HISTORY)),
+            self._stored(formats.ALARM_STATE).worked,
+            self._stored(formats.TABLET).tablet,
+            self._stored(formats.MEMORY).text,
+            self._stored(formats.MESSAGES),
+            self._stored(formats.NOTICES).last_number,
+            any(self._stored(formats.WORDS)),
+            any(day.commands for day in self._stored(formats.HISTORY)),
         )
         return not any(signs)
 
@@ -71,9 +75,9 @@ class Room:
         if backup.id:
             return backup.id == self.id
         # A backup from before there were ids is known by what no two rooms have in common.
-        tablet = self._stored(stored.TABLET).tablet
+        tablet = self._stored(formats.TABLET).tablet
         has_same_model = any(self._shares(backup, file) for file in backup.files if file.endswith(".model"))
-        has_same_tablet = bool(tablet) and tablet == backup._stored(stored.TABLET).tablet
+        has_same_tablet = bool(tablet) and tablet == backup._stored(formats.TABLET).tablet
         return has_same_model or has_same_tablet or self.has_links_of(backup)
 
     def has_links_of(self, backup: "Room") -> bool:
@@ -82,17 +86,17 @@ class Room:
     def _shares(self, other: "Room", file: str) -> bool:
         return bool(content := self.read(file)) and content == other.read(file)
 
-    def _stored(self, row: stored.Row[T]) -> T:
+    def _stored(self, row: formats.Row[T]) -> T:
         if not (content := self.read(row.name)):
             return row.empty
         try:
             return row.decode(content)
-        except stored.UNFIT:
+        except formats.UNFIT:
             return row.salvage(content)
 
 
 def give_id(state_dir: Path) -> None:
-    """Unless it has one. A card that takes no more writes needs its backup most, so that goes on without."""
+    """Give the room an id, unless it has one. A card that refuses the write needs its backup most, so that goes on."""
     if state_dir.is_dir() and not _ID.salvage(content_of(state_dir / ROOM_ID) or b""):
         with contextlib.suppress(OSError):
             write_file(state_dir / ROOM_ID, _ID.encode(secrets.token_hex(6)), private=True)

@@ -18,7 +18,7 @@ import numpy as np
 from p300d import files
 from p300d.alerts import heartbeat, phones, sending
 from p300d.config.loading import parse_config
-from p300d.daemon import errands, service
+from p300d.daemon import service, trainer, voice
 from p300d.decoding import decoder
 from p300d.engine.events import Trained
 from p300d.home import connection, patient_link
@@ -184,7 +184,7 @@ class _Amplifier(_Idle):
 
 
 class _Pages(_Idle):
-    """The web server. `app` is what the caregiver's app was last given to show."""
+    """Stands for the web server. `app` is what the caregiver's app was last given to show."""
 
     trouble = listening_trouble = ""
 
@@ -228,7 +228,7 @@ class Computer:
         """While this lasts, p300d's modules have the simulated parts in place of the real ones."""
         room, lived = self.room, SimpleNamespace(monotonic=lambda: self.agenda.lived_s)
         threads = SimpleNamespace(**vars(threading) | {"Thread": self._thread})
-        shelf = SimpleNamespace(best=lambda: eeg.MODEL, trouble="", keep=_Idle(), roll_back=lambda disk: False)
+        models = SimpleNamespace(best=lambda: eeg.MODEL, trouble="", keep=_Idle(), roll_back=lambda disk: False)
         everywhere = {
             id(time): self.agenda,
             id(time.time): self.agenda.time,
@@ -246,7 +246,7 @@ class Computer:
             (service, "BrokerLink"): partial(_Link, self),
             (service, "TabletServer"): partial(_Pages, self),
             (service, "SignalQuality"): eeg.Quality,
-            (service, "ModelStore"): lambda *_: shelf,
+            (trainer, "ModelStore"): lambda *_: models,
             (service, "App"): _Idle,
             (service, "Recorder"): _Idle,
             (service, "queue"): SimpleNamespace(SimpleQueue=_Inbox, Empty=queue.Empty),
@@ -256,8 +256,10 @@ class Computer:
             (patient_link, "time"): lived,
             (decoder, "EpochStream"): eeg.Stream,
             (decoder, "FixedScoring"): room.head.scoring,
-            (errands, "train"): lambda job, tell: self.later(3.0, tell, Trained(job.number, None, problem="No EEG.")),
-            (errands, "speak"): _Idle(),
+            (trainer.Trainer, "train"): lambda it, job: self.later(
+                3.0, it._tell, Trained(job.number, None, problem="No EEG.")
+            ),
+            (voice, "threading"): SimpleNamespace(Thread=_Idle),
         }
         modules = [module for name, module in sys.modules.items() if name.startswith("p300d.")]
         found = {
@@ -273,7 +275,7 @@ class Computer:
             yield
 
     def later(self, delay_s, work, *arguments):
-        """Within the daemon's process, so never after its end, nor while it is frozen."""
+        """Schedule work within the daemon's process, so that none runs after its end or while it is frozen."""
 
         def if_alive(life):
             if life == self._life and "computer frozen" in self.room.faults:
@@ -305,7 +307,7 @@ class Computer:
                 client.reset()
 
     def reload(self):
-        """As the supervisor does."""
+        """Reload the config as the supervisor does."""
         if self.service and not self.service.reconfigure(self._config()):
             self.service.__exit__()
             self.parts = []
@@ -329,7 +331,7 @@ class Computer:
         return _parsed(self.room.config_text, self.config_path)
 
     def _begin(self):
-        self.service = service.Service(self._config(), _Idle(), path=self.config_path, folder=self._folder)
+        self.service = service.Service(self._config(), self.config_path, self._folder, _Idle())
         self.service.__enter__()
         self.token = self.pages.token()
 

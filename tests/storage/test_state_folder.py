@@ -20,7 +20,7 @@ from p300d.config.schema import DecoderSettings
 from p300d.engine.effects import AlarmState, Memory
 from p300d.engine.events import Fault
 from p300d.simulation.brain import CHANNELS
-from p300d.storage import formats as stored
+from p300d.storage import formats
 from p300d.storage.fault_history import MOST_WORDINGS, read_fault_history
 from p300d.storage.folder import LOSS_SHOWN_S, StateFolder
 from p300d.storage.models import ModelStore
@@ -33,15 +33,15 @@ from tests.support.world import bedroom, calibrated_model
 
 MODEL = "models/0001.model"
 KEPT = {
-    stored.MEMORY: Memory("I am cold", help=True, paused=True, pause_ends=True),
-    stored.STANDING: AlarmState(worked=True, pause_left_s=60.0),
-    stored.MESSAGES: [Message(1, "", "Tea", True), Message(2, "", "It hurts")],
-    stored.WORDS: stored.Learnt({"Zorba": 2}, {"Hello Zorba.": 1}),
-    stored.HISTORY: [Day("2026-01-01", commands=3)],
-    stored.TODAY: stored.Today(1.0, days=[Day("2026-01-02", commands=1)]),
-    stored.ANNOUNCEMENTS: {"zigbee2mqtt/bridge/devices": "[]"},
+    formats.MEMORY: Memory("I am cold", help=True, paused=True, pause_ends=True),
+    formats.ALARM_STATE: AlarmState(worked=True, pause_left_s=60.0),
+    formats.MESSAGES: [Message(1, "", "Tea", True), Message(2, "", "It hurts")],
+    formats.WORDS: formats.OwnWords({"Zorba": 2}, {"Hello Zorba.": 1}),
+    formats.HISTORY: [Day("2026-01-01", commands=3)],
+    formats.TODAY: formats.Today(1.0, days=[Day("2026-01-02", commands=1)]),
+    formats.ANNOUNCEMENTS: {"zigbee2mqtt/bridge/devices": "[]"},
 }
-FILES = [*(row.name for row in stored.ROWS), EDITING_FILE, TOKEN_FILE, MODEL]
+FILES = [*(row.name for row in formats.ROWS), EDITING_FILE, TOKEN_FILE, MODEL]
 
 
 def newer(content):
@@ -65,8 +65,8 @@ def started(path):
         yield folder
 
 
-def shelf_of(folder, path):
-    return ModelStore(DecoderSettings(), path, CHANNELS, 250, unsaved=folder.unsaved_models)
+def models_of(folder, path):
+    return ModelStore(DecoderSettings(), path, CHANNELS, 250, "grid", folder.unsaved_models)
 
 
 def settled(folder):
@@ -86,9 +86,9 @@ def card(tmp_path_factory):
 def lived_in(tmp_path_factory):
     path = tmp_path_factory.mktemp("state")
     with started(path) as folder:
-        for row in stored.ROWS[:-1]:
-            folder.keepsakes.keep(row, KEPT.get(row, row.empty))
-        shelf_of(folder, path).keep(calibrated_model(), True, folder.disk)
+        for row in formats.ROWS[:-1]:
+            folder.store.keep(row, KEPT.get(row, row.empty))
+        models_of(folder, path).keep(calibrated_model(), True, folder.disk)
         for name in (EDITING_FILE, TOKEN_FILE):
             stored_token(path, name=name)
     return path
@@ -144,19 +144,19 @@ def test_nothing_is_lost_or_a_fault_names_it_and_the_alarm_still_comes(card, liv
         damaged = [(path / name).read_bytes() for name, harm in harms.items() if harm in HARMS]
         with disk(card) if disk else contextlib.nullcontext():
             folder.use(path)
-            shelf = shelf_of(folder, path)
-            model, values = shelf.best(), {row: folder.keepsakes.read(row) for row in KEPT}
-            said = settled(folder) + shelf.trouble
+            models = models_of(folder, path)
+            model, values = models.best(), {row: folder.store.read(row) for row in KEPT}
+            said = settled(folder) + models.trouble
 
             lost = [row.name for row in KEPT if values[row] != KEPT[row]]
             assert not (at_reload and lost)
-            if values[stored.MEMORY] == replace(KEPT[stored.MEMORY], paused=False) and "Any pause has ended" in said:
+            if values[formats.MEMORY] == replace(KEPT[formats.MEMORY], paused=False) and "Any pause has ended" in said:
                 lost.remove("memory.json")
             lost += [name for name in (EDITING_FILE, TOKEN_FILE, MODEL) if harms.get(name) in (*HARMS, "missing")]
             list_is_lost = "If another file has gone missing" in said
             assert all(name in said or (harms[name] == "missing" and list_is_lost) for name in lost), said
             sources = tuple(source for source, words in folder.faults.items() if words)
-            assert model and is_heard(values[stored.MEMORY], values[stored.STANDING], sources)
+            assert model and is_heard(values[formats.MEMORY], values[formats.ALARM_STATE], sources)
         mishaps.close()
         folder.close()
         files = [file.read_bytes() for file in path.rglob("*") if file.is_file()]
@@ -169,31 +169,31 @@ def test_a_call_and_whole_messages_are_rescued_from_a_damaged_file(path, harm):
     befall(path / "memory.json", harm, 0.6, None)
     befall(path / "messages.json", harm, 0.7, None)
     with started(path) as folder:
-        assert folder.keepsakes.memory().help and not folder.keepsakes.memory().paused
-        assert folder.keepsakes.messages() == KEPT[stored.MESSAGES][: 2 if harm == "newer" else 1]
+        assert folder.store.memory().help and not folder.store.memory().paused
+        assert folder.store.messages() == KEPT[formats.MESSAGES][: 2 if harm == "newer" else 1]
         assert ("newer" if harm == "newer" else "damaged") in folder.faults["lost"]
 
 
 def test_no_one_bad_byte_drops_a_call_or_more_than_one_message():
     memory = Memory('Say "help": false', help=True, reasons="Suction")
-    content = stored.MEMORY.encode(memory)
+    content = formats.MEMORY.encode(memory)
     for at, byte in itertools.product(range(len(content)), (b"\xff", b"\0", b'"', b"x")):
         spoilt = content[:at] + byte + content[at + 1 :]
-        assert stored.MEMORY.salvage(spoilt).help, spoilt
-    assert stored.MEMORY.salvage(b"\xff" + content[1:]) == memory
+        assert formats.MEMORY.salvage(spoilt).help, spoilt
+    assert formats.MEMORY.salvage(b"\xff" + content[1:]) == memory
     messages = [Message(number, "", "It hurts") for number in range(3)]
-    content = stored.MESSAGES.encode(messages)
+    content = formats.MESSAGES.encode(messages)
     for at in range(content.index(b"[") + 1, len(content)):
-        rescued = stored.MESSAGES.salvage(content[:at] + b"\xff" + content[at + 1 :])
+        rescued = formats.MESSAGES.salvage(content[:at] + b"\xff" + content[at + 1 :])
         assert sum(message in rescued for message in messages) >= 2, at
 
 
 def test_moments_are_stored_by_the_wall_clock_so_that_time_passes_while_it_is_off(path, monkeypatch):
     with started(path) as folder:
-        folder.keepsakes.keep_standing(AlarmState(moments_s={"switch": time.monotonic() - 60}))
+        folder.store.keep_standing(AlarmState(moments_s={"switch": time.monotonic() - 60}))
     monkeypatch.setattr(time, "time", lambda now=time.time: now() + 3600)
     with started(path) as folder:
-        assert time.monotonic() - folder.keepsakes.standing().moments_s["switch"] == pytest.approx(3660, abs=30)
+        assert time.monotonic() - folder.store.standing().moments_s["switch"] == pytest.approx(3660, abs=30)
 
 
 def test_a_call_that_goes_missing_together_with_the_list_of_files_is_noticed(path, tmp_path):
@@ -229,18 +229,18 @@ def test_an_unsaved_calibration_is_named_beside_all_else_and_outlives_a_reload(c
     with started(path) as folder:
         settled(folder)
         with full(card):
-            folder.keepsakes.keep_memory(Memory("Tea"))
-            shelf_of(folder, path).keep(replace(calibrated_model(), made={"name": "second"}), True, folder.disk)
+            folder.store.keep_memory(Memory("Tea"))
+            models_of(folder, path).keep(replace(calibrated_model(), made={"name": "second"}), True, folder.disk)
             assert "the unsent text" in settled(folder) and "the calibration models/0002.model" in settled(folder)
             folder.use(path)
-            assert shelf_of(folder, path).best().made["name"] == "second"
+            assert models_of(folder, path).best().made["name"] == "second"
         wait_until(lambda: not settled(folder))
         assert (path / "models" / "0002.model").exists() and not folder.unsaved_models
-        shelf = shelf_of(folder, path)
-        shelf.best()
+        models = models_of(folder, path)
+        models.best()
         with read_only(card):
-            assert shelf.roll_back(folder.disk) and "0002.model" in settled(folder)
-            assert "name" not in shelf_of(folder, path).best().made
+            assert models.roll_back(folder.disk) and "0002.model" in settled(folder)
+            assert "name" not in models_of(folder, path).best().made
     with started(path) as folder:
         assert not settled(folder) and (path / "models" / "0002.model.undone").exists()
 
@@ -250,9 +250,9 @@ def test_a_call_and_messages_move_with_the_state_folder_and_one_in_use_is_refuse
         with holding(tmp_path / "busy"), pytest.raises(FolderInUse):
             folder.use(tmp_path / "busy")
         folder.use(tmp_path / "other")
-        assert not settled(folder) and not folder.keepsakes.own_words()
+        assert not settled(folder) and not folder.store.own_words()
     moved = StateStore(tmp_path / "other", None)
-    assert moved.memory().help and moved.messages() == KEPT[stored.MESSAGES]
+    assert moved.memory().help and moved.messages() == KEPT[formats.MESSAGES]
 
 
 def test_the_history_counts_a_restless_fault_once_a_day_and_outlasts_a_restart(tmp_path):
@@ -262,15 +262,15 @@ def test_the_history_counts_a_restless_fault_once_a_day_and_outlasts_a_restart(t
             folder.follow({}, second + 1)
     with started(tmp_path):
         pass
-    spells = read_fault_history(tmp_path)
-    assert [(each["source"], each["times"], each["seconds"]) for each in spells[:2]] == [
+    episodes = read_fault_history(tmp_path)
+    assert [(each["source"], each["times"], each["seconds"]) for each in episodes[:2]] == [
         ("start", 2, 0),
         ("signal", 1000, 1000),
     ]
-    assert len(spells) == 2 + MOST_WORDINGS and read_fault_history(tmp_path / "none") == []
+    assert len(episodes) == 2 + MOST_WORDINGS and read_fault_history(tmp_path / "none") == []
 
 
-@pytest.mark.parametrize("row", [stored.FAULTS, stored.CONTENTS, stored.ANNOUNCEMENTS], ids=lambda row: row.name)
+@pytest.mark.parametrize("row", [formats.FAULTS, formats.CONTENTS, formats.ANNOUNCEMENTS], ids=lambda row: row.name)
 def test_version_1_opens_whole(row):
     content = (ROOT / "tests" / "formats" / row.name.replace(".json", "-v1.json")).read_bytes()
     assert row.decode(content) != row.empty and json.loads(row.encode(row.decode(content))) == json.loads(content)

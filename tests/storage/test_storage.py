@@ -1,6 +1,7 @@
 """The state folder: models, text and recordings."""
 
 import contextlib
+import queue
 import random
 import shutil
 import subprocess
@@ -8,6 +9,7 @@ import sys
 import time
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,53 +17,54 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from p300d.config.schema import DecoderSettings
-from p300d.daemon import errands
+from p300d.daemon.voice import Voice
 from p300d.decoding.model_file import load_model
-from p300d.engine.effects import EndRecording, Memory, RecordFlash, RecordSamples
+from p300d.engine.effects import EndRecording, Memory, RecordFlash, RecordSamples, Speak
 from p300d.engine.events import Fault
+from p300d.locale.catalogue import Catalogue
 from p300d.recording.reader import read_recording
 from p300d.recording.types import Flash
 from p300d.simulation.brain import CHANNELS
 from p300d.storage.disk import Disk
+from p300d.storage.formats import WORDS
 from p300d.storage.models import ModelStore
 from p300d.storage.recorder import Recorder
 from p300d.storage.store import StateStore, holding
 from tests.support.waiting import wait_until
-from tests.support.world import calibrated_model
+from tests.support.world import bedroom_config, calibrated_model
 
 FORMATS = Path(__file__).parents[1] / "formats"
 
 
 @contextlib.contextmanager
 def writing():
-    faults = []
-    disk = Disk(faults.append)
+    disk = Disk()
     disk.start()
     yield disk
     disk.stop()
-    assert not faults
+    assert not disk.fault
 
 
-def shelf_in(folder, channels=CHANNELS, pinned=""):
-    return ModelStore(DecoderSettings(model=pinned), folder, channels, 250)
+def models_in(folder, channels=CHANNELS, pinned=""):
+    return ModelStore(DecoderSettings(model=pinned), folder, channels, 250, "grid")
 
 
 def keep(folder, *names):
     with writing() as disk:
-        shelf = shelf_in(folder)
-        shelf.best()
+        models = models_in(folder)
+        models.best()
         for name in names:
-            shelf.keep(replace(calibrated_model(), made={"name": name}), "learnt" not in name, disk)
+            models.keep(replace(calibrated_model(), made={"name": name}), "learnt" not in name, disk)
 
 
 def test_models_are_rolled_back_one_by_one_down_to_the_starter(tmp_path):
     keep(tmp_path, "first", "first learnt", "second", "second learnt")
     for name in ("second learnt", "first learnt"):
-        shelf = shelf_in(tmp_path)
-        assert shelf.best().made["name"] == name
+        models = models_in(tmp_path)
+        assert models.best().made["name"] == name
         with writing() as disk:
-            assert shelf.roll_back(disk)
-    assert not shelf_in(tmp_path).best().personal
+            assert models.roll_back(disk)
+    assert not models_in(tmp_path).best().personal
     keep(tmp_path, "third")
     assert len(list((tmp_path / "models").iterdir())) == 5 and (tmp_path / "models" / "0003.model").exists()
 
@@ -70,32 +73,32 @@ def test_a_damaged_model_gives_way_to_the_one_before_and_is_left_as_it_is(tmp_pa
     keep(tmp_path, "first", "second")
     damaged = tmp_path / "models" / "0002.model"
     damaged.write_bytes(content := damaged.read_bytes()[:-9])
-    shelf = shelf_in(tmp_path)
-    assert shelf.best().made["name"] == "first"
-    assert "0002.model" in shelf.trouble and "earlier model" in shelf.trouble
+    models = models_in(tmp_path)
+    assert models.best().made["name"] == "first"
+    assert "0002.model" in models.trouble and "earlier model" in models.trouble
     keep(tmp_path, "third")
     assert damaged.read_bytes() == content
 
 
 def test_a_model_that_needs_a_missing_channel_is_named_and_the_starter_stands_in(tmp_path):
     keep(tmp_path, "first")
-    shelf = shelf_in(tmp_path, CHANNELS[1:])
-    assert not shelf.best().personal
-    assert "needs the channel" in shelf.trouble and "Fz" in shelf.trouble
+    models = models_in(tmp_path, CHANNELS[1:])
+    assert not models.best().personal
+    assert "needs the channel" in models.trouble and "Fz" in models.trouble
 
 
 def test_a_pinned_model_comes_first(tmp_path):
     keep(tmp_path, "first", "second")
-    assert shelf_in(tmp_path, pinned=str(tmp_path / "models" / "0001.model")).best().made["name"] == "first"
-    assert not shelf_in(tmp_path, pinned="starter").best().personal
+    assert models_in(tmp_path, pinned=str(tmp_path / "models" / "0001.model")).best().made["name"] == "first"
+    assert not models_in(tmp_path, pinned="starter").best().personal
 
 
 def test_version_1_of_the_text_and_words_opens_whole(tmp_path):
     for name in ("memory", "words"):
         shutil.copy(FORMATS / f"{name}-v1.json", tmp_path / f"{name}.json")
-    keepsakes = StateStore(tmp_path, None)
-    assert keepsakes.memory() == Memory("Tea, pl", help=True)
-    assert keepsakes.own_words() == {"hello": 1, "zorba": 1}
+    store = StateStore(tmp_path, None)
+    assert store.memory() == Memory("Tea, pl", help=True)
+    assert store.own_words() == {"hello": 1, "zorba": 1}
 
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
@@ -136,11 +139,11 @@ class AtOnce:
         job()
 
 folder, model = pathlib.Path(sys.argv[1]), load_model("starter")
-keepsakes, recording = store.StateStore(folder, AtOnce()), recorder.Recorder(folder / "r", "AB", 250, 500, AtOnce())
+state, recording = store.StateStore(folder, AtOnce()), recorder.Recorder(folder / "r", "AB", 250, 500, AtOnce())
 for step in itertools.count():
     recording.take(RecordSamples("use", 250 * step, np.full((250, 2), step), step % 3 == 0))
     recording.take(RecordFlash(Flash(step + 0.5, 0.1, step, ("a",))))
-    keepsakes.keep_memory(Memory(str(step)))
+    state.keep_memory(Memory(str(step)))
     save_model(model, folder / "user.model")
     print(step, flush=True)
 """
@@ -161,50 +164,53 @@ def test_a_kill_at_any_moment_loses_nothing_that_was_written(tmp_path, seed):
     assert len(recording.samples_uv) >= 250 * (done + 1) and len(recording.flashes) >= done
 
 
+def say(text):
+    told, no_panel = queue.SimpleQueue(), SimpleNamespace(catalogue=Catalogue(), say=lambda *_, **__: False)
+    Voice(no_panel, told.put).speak(Speak(text), bedroom_config())
+    return told.get(timeout=30)
+
+
 def test_speech_reaches_espeak_as_text_and_its_absence_is_a_fault(tmp_path, monkeypatch):
-    told, program = [], tmp_path / "espeak-ng"
+    program = tmp_path / "espeak-ng"
     program.write_text(f'#!/bin/sh\nexec {shutil.which("espeak-ng")} -w {tmp_path}/said.wav "$@"\n')  # no loudspeaker
     program.chmod(0o700)
     monkeypatch.setenv("PATH", str(tmp_path))
-    errands.speak("--version $(thirsty)", "en", told.append)
-    assert wait_until(lambda: told) == [Fault("speech", "")]
+    assert say("--version $(thirsty)") == Fault("speech", "")
     assert (tmp_path / "said.wav").stat().st_size > 20_000
     program.unlink()
-    errands.speak("Tea", "en", told.append)
-    assert "Install espeak-ng" in wait_until(lambda: told[1:])[0].words
+    assert "Install espeak-ng" in say("Tea").words
 
 
 def test_what_the_starter_learnt_is_kept_hides_no_calibration_and_can_be_rolled_back(tmp_path):
     taught = load_model(FORMATS / "learnt-starter-v1.model")
     with writing() as disk:
-        shelf = shelf_in(tmp_path)
-        shelf.best()
-        shelf.keep(taught, False, disk)
-    assert shelf_in(tmp_path).best().scorer.arrays["learnt_targets"] == taught.scorer.arrays["learnt_targets"] > 0
+        models = models_in(tmp_path)
+        models.best()
+        models.keep(taught, False, disk)
+    assert models_in(tmp_path).best().scorer.arrays["learnt_targets"] == taught.scorer.arrays["learnt_targets"] > 0
     keep(tmp_path, "calibrated")
     for personal in (True, False):
-        shelf = shelf_in(tmp_path)
-        assert shelf.best().personal is personal
+        models = models_in(tmp_path)
+        assert models.best().personal is personal
         with writing() as disk:
-            assert shelf.roll_back(disk)
-    assert not shelf_in(tmp_path).best().scorer.arrays["learnt_targets"]
+            assert models.roll_back(disk)
+    assert not models_in(tmp_path).best().scorer.arrays["learnt_targets"]
 
 
 def test_a_job_with_a_mistake_in_it_does_not_end_the_disk_thread():
-    faults, done = [], []
-    disk = Disk(faults.append)
+    disk, done = Disk(), []
     disk.start()
     disk.put("one", lambda: 1 / 0)
-    wait_until(lambda: faults)
+    wait_until(lambda: disk.fault)
     disk.put("other", lambda: done.append(True))
     wait_until(lambda: done)
-    assert "Cannot save one" in faults[0] and not disk.trouble
+    assert "Cannot save one" in disk.fault and not disk.trouble
     disk.stop()
 
 
 def test_version_2_of_the_text_and_words_opens_whole(tmp_path):
     for name in ("memory", "words"):
         shutil.copy(FORMATS / f"{name}-v2.json", tmp_path / f"{name}.json")
-    keepsakes = StateStore(tmp_path, None)
-    assert keepsakes.memory() == Memory("Hello Zorba. Tea", spoken=13)
-    assert (keepsakes.own_words(), keepsakes.own_sentences()) == ({"hello": 1, "Zorba": 1}, {"Hello Zorba.": 1})
+    store = StateStore(tmp_path, None)
+    assert store.memory() == Memory("Hello Zorba. Tea", spoken=13)
+    assert store.read(WORDS) == ({"hello": 1, "Zorba": 1}, {"Hello Zorba.": 1})
