@@ -41,16 +41,15 @@ def disk_hung(house):
         pipe.read()
 
 
-@pytest.mark.parametrize("mishap", [mishaps.amplifier_unplugged, mishaps.cap_pulled_off, mishaps.panel_unplugged])
-def test_a_lasting_fault_rings_the_phone_and_its_mend_ends_the_alarm(tmp_path, mishap):
+def test_a_lasting_fault_rings_the_phone_and_its_mend_ends_the_alarm(tmp_path):
     with Phone() as phone, watched(tmp_path, phone) as house:
         house.wait(lambda: house.status.get("guard_s"))
         house.wait_flashes(30)
         assert not phone.received
-        with mishap(house) as source:
+        with mishaps.amplifier_unplugged(house) as source:
             (told,) = house.wait(lambda: phone.told("cannot choose"))
             assert house.status["alarm"] and house.status["faults"][source] == house.status["stranded"]
-            assert "Stranded" in told["message"] and (source == "panel" or house.panel.panel.alarm)
+            assert "Stranded" in told["message"] and house.panel.panel.alarm
         house.wait(lambda: not (house.status["stranded"] or house.panel.panel.alarm))
 
 

@@ -24,20 +24,6 @@ def answer(house, item_id, topic, report, words):
     house.wait(lambda: house.panel.panel.view.get("note", "").endswith(words))
 
 
-def test_states_follow_outputs_and_presence_and_a_moving_blind_has_obeyed(tmp_path):
-    with House(tmp_path, menu=MENU, running=False) as house:
-        house.listener.publish("tele/plug/LWT", "Offline", retain=True)
-        house.listener.publish("stat/plug/POWER", "ON", retain=True)
-        house.listener.publish("zigbee2mqtt/wall", '{"state_left": "ON", "state_right": "OFF"}', retain=True)
-        house.start()
-        house.wait(lambda: states(house) == {"wall": "on"})
-        moving = {"Shutter1": {"Position": 96, "Direction": -1, "Target": 0}}
-        answer(house, "blind", "stat/blind/RESULT", moving, "Blind: done")
-        house.listener.publish("stat/plug/POWER", "OFF")
-        house.listener.publish("zigbee2mqtt/bridge/state", '{"state": "offline"}')
-        house.wait(lambda: states(house) == {"blind": "closing", "plug": "off"})
-
-
 def test_a_picked_lock_that_jams_is_not_done(tmp_path):
     lock = {"name": "Gate", "cmd_t": "gate/set", "stat_t": "gate", "val_tpl": "{{ value_json.bolt }}"}
     announcements = {

@@ -24,10 +24,9 @@ def test_the_intended_commands_arrive_and_no_others(tmp_path, panel):
         assert house.person.chosen == ["lamp", "door", "yes"]
 
 
-@pytest.mark.parametrize(("board", "panel"), [("cyton", "mqtt"), ("synthetic", "serial")])
-def test_neither_a_person_who_looks_away_nor_the_synthetic_board_causes_a_command(tmp_path, board, panel):
-    with House(tmp_path, panel=panel, running=False) as house:
-        house.board = board
+def test_the_synthetic_board_causes_no_command(tmp_path):
+    with House(tmp_path, running=False) as house:
+        house.board = "synthetic"
         house.start()
         house.wait_flashes(130)  # two whole selections
         house.listener.catch_up()

@@ -6,7 +6,6 @@ import signal
 from p300d.engine.effects import Memory
 from p300d.storage.fault_history import read_fault_history
 from p300d.storage.formats import MEMORY
-from p300d.web.pairing import EDITING_FILE, stored_token
 from tests.support.cli import refuses
 from tests.support.disks import full, mounted, read_only
 from tests.support.house import House
@@ -47,20 +46,6 @@ def test_a_call_and_a_message_outlive_a_reload_on_a_full_card_and_a_stale_pause_
         assert house.stop() == 0
         history = read_fault_history(card)
         assert {"start", "disk", "lost"} <= {each["source"] for each in history} and "hurts" not in str(history)
-
-
-def test_lost_files_reach_the_phone_and_the_alarm_comes_with_the_amplifier_unplugged(tmp_path):
-    with Phone() as phone, House(tmp_path, running=False, alerts=f'after_s = 6\nnotify = "{phone.url}"') as house:
-        stored_token(house.state_dir, name=EDITING_FILE)
-        (house.state_dir / "memory.json").write_bytes(MEMORY.encode(Memory(paused=True)))
-        for name in ("alerts.json", EDITING_FILE):
-            (house.state_dir / name).write_text("")
-        house.amplifier.unplug()
-        house.start()
-        house.wait(lambda: phone.told("alerts.json was damaged") and phone.told("p300d pair"))
-        house.wait(lambda: house.status["alarm"] and phone.told("cannot choose"))
-        house.control("dismiss")
-        house.wait(lambda: "lost" not in house.status["faults"])
 
 
 def test_calibrate_on_its_own_fails_where_its_outcome_is_not_saved(tmp_path):

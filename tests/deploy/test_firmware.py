@@ -44,7 +44,7 @@ class Host:
         self._port.write(b"".join((line if isinstance(line, bytes) else line.encode()) + b"\n" for line in lines))
 
     def clock_ms(self):
-        """The panel's clock, once it has obeyed all that was sent."""
+        """Return the panel's clock, once it has obeyed all that was sent."""
         number = str(next(self._numbers))
         self.send(f"ping {number} {self.boot}")
         return int(float(wait_until(lambda: [pong for pong in self.lines("pong") if pong[2] == number])[0][3]))
@@ -247,7 +247,7 @@ def test_a_dimmed_flash_begins_on_time_and_gives_a_quarter_of_the_light(host):
 
 
 def glowing(host):
-    """The LEDs that pulse in the next tenth of a second."""
+    """Return the LEDs that pulse in the next tenth of a second."""
     from_ms = host.clock_ms() + 5
     host.wait_for_clock(from_ms + 100)
     return {spell.light for spell in list(host.uno.spells) if spell.start_s > host.uno.starts_s[0] + from_ms / 1000}
@@ -276,7 +276,7 @@ def test_a_ring_is_steady_among_flashes_and_far_dimmer_than_its_own(built, panel
     with connected(built, panel) as host:
 
         def light_s(from_ms):
-            """Of LED 2, over twenty of the firmware's rounds of 4.8 ms."""
+            """Measure LED 2 over twenty of the firmware's rounds of 4.8 ms."""
             start_s = host.uno.starts_s[0] + from_ms / 1000
             ends = ((spell.start_s, spell.end_s or spell.start_s) for spell in host.uno.spells_of(2))
             return sum(max(0, min(off_s, start_s + 0.096) - max(on_s, start_s)) for on_s, off_s in ends)

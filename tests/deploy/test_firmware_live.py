@@ -79,7 +79,7 @@ def test_a_switch_on_the_pin_works_the_lamp_with_no_amplifier(tmp_path):
         house.wait(is_steady)
         uno.set_switch(True, False, True)
         house.wait(lambda: house.status["switch"]["down"])
-        time.sleep(0.1)
+        time.sleep(0.1)  # This is the length of the press.
         uno.set_switch(False, True, False)
         house.wait(lambda: house.commands and house.status["switch"]["presses"] and uno.spells_of("done"))
         assert (house.commands, house.status["switch"]["presses"]) == ([LAMP], 1)

@@ -33,7 +33,7 @@ _ALIVE = np.zeros(1, bool)
 
 
 class Head:
-    """The cap and the amplifier on the person."""
+    """Stands for the cap and the amplifier on the person."""
 
     def __init__(self, agenda, rng):
         self.size = 1.0  # of their response
@@ -55,7 +55,7 @@ class Head:
         return SampleBlock(times_s, levels[:, None], is_continuous)
 
     def scoring(self, model):
-        """In place of the decoder's FixedScoring."""
+        """Stands in for the decoder's FixedScoring."""
         return SimpleNamespace(
             strength=1.0,
             electrode_strength=1.0,
@@ -80,7 +80,7 @@ def _log_ratios(score, separation):
 
 
 class Stream:
-    """In place of the decoder's EpochStream. An epoch is the one sample in the middle of the response."""
+    """Stands in for the decoder's EpochStream. An epoch is the one sample in the middle of the response."""
 
     def __init__(self, front_end, rate_hz, columns):
         self.count, self._levels, self._whole_from = 0, [], 0
@@ -101,7 +101,7 @@ class Stream:
 
 
 class Quality:
-    """In place of SignalQuality."""
+    """Stands in for SignalQuality."""
 
     def __init__(self, channels, rate_hz, rail_uv=None):
         self.channels, self._word = channels, ""

@@ -29,7 +29,7 @@ class Phones:
         return self.beat_s > -math.inf
 
     def send(self, url, title, words):
-        """In place of Apprise. A slow service takes the words, but its answer comes too late."""
+        """Stand in for Apprise. A slow service takes the words, but its answer comes too late."""
         self.rung.append(Rung(self._room.agenda.now_s, url, f"{title}\n{words}"))
         self._room.judge.note("rang", self.rung[-1])
         is_late = url == CONTACT and "contact slow" in self._room.faults

@@ -44,7 +44,7 @@ def shrunk(script, seed, words):
 
 
 def report(script, seed, words):
-    """A script that `python -m benchmarks.promises --replay FILE` plays again."""
+    """Return a script that `python -m benchmarks.promises --replay FILE` plays again."""
     return "\n".join([f"# breach: {words}", f"# seed: {seed}", *shrunk(script, seed, words), ""])
 
 

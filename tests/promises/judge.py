@@ -44,14 +44,14 @@ class Judge:
         self.breaches.setdefault(words, Breach(promise, self._agenda.now_s))
 
     def lasted_s(self, words, is_so):
-        """For how long something has been so without a break. Each check must ask at every turn."""
+        """Return for how long something has been so without a break. Each check must ask at every turn."""
         lasted_s, has_leapt = self._lasting.pop(words, (-self._elapsed_s, False))
         if is_so:
             self._lasting[words] = lasted_s + self._elapsed_s, has_leapt
         return max(lasted_s, 0.0) if is_so else 0.0
 
     def hold_off(self):
-        """From a leap until the daemon has caught up with it."""
+        """Suspend the checks from a leap until the daemon has caught up with it."""
         self._checked_s = math.inf
 
     def leapt(self, duration_s):

@@ -96,7 +96,7 @@ class Client:
         self._back.send(callback, arguments)
 
     def hang_up(self):
-        """By the broker."""
+        """End the connection from the broker's side."""
         self._broker.clients.remove(self)
         self._out.cut()
         self.answer(None)

@@ -15,7 +15,7 @@ _HOLD_S = 3.6
 
 @dataclass
 class Wish:
-    """For one command, one call or one message."""
+    """A wish is for one command, one call or one message."""
 
     item_id: str
     way: str  # "eeg", "switch" or "touch"
@@ -56,7 +56,7 @@ class Person:
             self.wish.ended_s, self._target = self._agenda.now_s, None
 
     def hold(self, slip_s=0.0):
-        """For help. A shaking thumb lets go for a moment on the way."""
+        """Hold the switch for help. A shaking thumb lets go for a moment on the way."""
         self.give_up()
         slip_s = slip_s or (0.05 if self._manner == "tremor" else 0.0)
         if self._can_press:
@@ -84,7 +84,7 @@ class Person:
             self._agenda.after(tap * (0.45 if taps > 2 else 0.15), self._room.tablet.touch, item_id)
 
     def tap(self, item_id):
-        """They mean it once."""
+        """Tap an item six times, meaning it once."""
         if not self.wish:
             self.wishes.append(Wish(item_id, "touch", self._agenda.now_s, ended_s=self._agenda.now_s))
             self.touch(item_id, taps=6)
@@ -131,7 +131,7 @@ class Person:
         return is_free and not self._room.has(*broken, "button silent")
 
     def _is_a_key(self, cell):
-        """Which is only counted, even where it gets a ring for the switch."""
+        """A key is only counted, even where it gets a ring for the switch."""
         ids = self._room.tablet.ids
         return keys.SEND in ids and cell < len(ids) and ids[cell] != "help"
 

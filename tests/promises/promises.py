@@ -60,7 +60,7 @@ class ActsOnlyAsMeant(_Check):
 
 @dataclass
 class _Call:
-    """One that the person meant."""
+    """This records a call that the person meant."""
 
     made_s: float
     keeper: str  # "tablet", "broker" or "daemon": which of them alone has it, until something has rung

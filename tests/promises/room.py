@@ -1,5 +1,6 @@
 """A room in which a script is played. A script has a line for the room, and then a line for each step of a day."""
 
+import contextlib
 import json
 import logging
 import random
@@ -45,7 +46,7 @@ _FAN = f'[[menu.home]]\nlabel = "Fan"\ntopic = "{FAN}"\npayload = "TOGGLE"\n'
 
 
 class Setup(NamedTuple):
-    """As in "room: eeg, rocker, touch, tired". A rocker is a wireless button that tells of its edges."""
+    """A line reads "room: eeg, rocker, touch, tired". A rocker is a wireless button that tells of its edges."""
 
     eeg: bool
     switch: str  # "none", "switch" on the tablet, "button" or "rocker"
@@ -65,7 +66,8 @@ class Setup(NamedTuple):
 
 
 class Room:
-    def __init__(self, setup, folder, seed):
+    def __init__(self, setup, folder, seed, menu):
+        self._menu = menu
         self.setup, self.agenda, self.faults = setup, Agenda(), set()
         self._edits, self._waiting, self._notices = set(), {}, 0
         self.played, self._began_s = 0, 0.0  # how many steps, and when the last began
@@ -91,18 +93,30 @@ class Room:
             alerts = {{ notify = "{CARERS}", heartbeat = "https://heartbeat/key" }}
             contact = [{{ name = "Ana", notify = "{CONTACT}" }}]
             {switch}
-            {_FAN if "menu" in self._edits else ""}{_MENU}"""
+            {_FAN if "menu" in self._edits else ""}{self._menu}"""
 
     @property
     def app(self):
-        """What the caregiver's app shows, or None while it has no connection."""
+        """Return what the caregiver's app shows, or None while it has no connection."""
         return None if "computer frozen" in self.faults else self.computer.pages and self.computer.pages.app
+
+    @property
+    def status(self):
+        return self.computer.service.reporter.status
+
+    def wait_until(self, condition, within_s=60):
+        """Let time pass until `condition()` is true, and return its value."""
+        end_s = self.agenda.now_s + within_s
+        while not (value := condition()):
+            assert self.agenda.now_s < end_s, self.status
+            self.wait(0.05)
+        return value
 
     def has(self, *faults):
         return not self.faults.isdisjoint(faults)
 
     def set_up(self):
-        """As on the first day: the tablet is paired, and without a cap a call by hand is tried."""
+        """Pair the tablet as on the first day, and without a cap try a call by hand."""
         self.computer.start()
         self.tablet.token = self.computer.token
         self.wait(4)
@@ -155,7 +169,7 @@ class Room:
 
     @property
     def _unsettled_s(self):
-        """For how long the daemon may still be noticing what last happened."""
+        """Return for how long the daemon may still be noticing what last happened."""
         return self._began_s + (_NOTICING_S if self.faults else 8.0) - self.agenda.lived_s
 
     def _live(self, duration_s):
@@ -227,7 +241,7 @@ class Room:
         self._end_fault(how)
 
     def _spoil_state(self, how):
-        """While the daemon is down."""
+        """Damage the state folder while the daemon is down."""
         self._begin_fault("daemon killed")
         memory = self.computer.state_dir / "memory.json"
         if how == "loses the state folder":
@@ -240,7 +254,7 @@ class Room:
         self._end_fault("daemon killed")
 
     def _see_wish_out(self):
-        """The person has their time, if they can get anywhere."""
+        """Give the person time for their wish, if they can get anywhere."""
         truth = self.judge.truth
         for _ in range(round(PATIENCE_S + 1) if truth.is_sound and truth.is_in_everyday_use else 15):
             if self.person.wish:
@@ -293,19 +307,26 @@ _STEPS = [
 ]
 
 
-def play(script, seed=0, until=lambda breaches: False):
-    """The room afterwards. It stops early once `until` holds of the breaches so far."""
-    lines = [line for line in map(str.strip, script) if line and not line.startswith("#")]
+@contextlib.contextmanager
+def lived_in(room_line, seed=0, menu=_MENU):
+    """Yield a room that is set up as on its first day, with the real Service running in simulated time."""
     with tempfile.TemporaryDirectory() as folder:
-        room = Room(Setup.read(lines[0]), Path(folder), seed)
+        room = Room(Setup.read(room_line), Path(folder), seed, menu)
         logging.disable()
         try:
             with room.computer.wired(seed):
                 room.set_up()
-                for line in lines[1:]:
-                    if not until(room.judge.breaches):
-                        room.play(line)
-                        room.played += 1
+                yield room
         finally:
             logging.disable(logging.NOTSET)
+
+
+def play(script, seed=0, until=lambda breaches: False):
+    """Play a script, and return the room. It stops early once `until` holds of the breaches so far."""
+    lines = [line for line in map(str.strip, script) if line and not line.startswith("#")]
+    with lived_in(lines[0], seed) as room:
+        for line in lines[1:]:
+            if not until(room.judge.breaches):
+                room.play(line)
+                room.played += 1
     return room

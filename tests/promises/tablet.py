@@ -30,12 +30,12 @@ class Tablet:
 
     @property
     def is_lit(self):
-        """Whether it shows what the daemon last said."""
+        """Say whether the page shows what the daemon last said."""
         return "tablet dead" not in self._room.faults and self._agenda.lived_s - self._heard_s < _DARK_AFTER_S
 
     @property
     def keeps_calls(self):
-        """From when a daemon has first spoken to this page."""
+        """The page keeps calls once a daemon has first spoken to it."""
         return "tablet dead" not in self._room.faults and self._hold_s is not None
 
     @property
@@ -57,7 +57,7 @@ class Tablet:
             self._up_s = self._up_s if is_down else now_s
 
     def touch(self, item_id):
-        """Whether it was there to be touched. Help is, whatever else is hidden."""
+        """Touch an item, and say whether it was there. Help always is, whatever else is hidden."""
         view, is_shown = self.page.view, self.is_lit and self.page.state not in ("paused", "fault")
         calling = [self.ids[cell] for cell in view.get("calls", ())]
         is_in_reach = item_id in calling and item_id == self.ids[-1] and self._hold_s is not None
@@ -84,7 +84,7 @@ class Tablet:
             self._tell(f"call {self.page._boot} {words}")
 
     def disconnect(self):
-        """From either end."""
+        """Cut the connection, whichever end asks for it."""
         if self._server:
             self._up.cut()
             self._down.cut()

@@ -31,7 +31,7 @@ class Truth:
 
     @property
     def is_paused(self):
-        """None where a restart or a loss has left it in doubt."""
+        """The answer is None where a restart or a loss has left it in doubt."""
         earliest_s, latest_s = self._pause_ends_s
         return True if self._agenda.now_s < earliest_s else None if self._agenda.now_s < latest_s else False
 

@@ -89,7 +89,7 @@ class House:
             )
 
     def stop(self, how=signal.SIGTERM):
-        """Its exit code."""
+        """Stop the daemon, and return its exit code."""
         process, self.process = self.process, None
         process.send_signal(how)
         try:
@@ -125,14 +125,14 @@ class House:
         self.wait(lambda: self.status["state"] == state, timeout_s)
 
     def wait_fault(self, source):
-        """Its words."""
+        """Wait for a fault from this source, and return its words."""
         return self.wait(lambda: self.status["faults"].get(source))
 
     def wait_well(self):
         self.wait(lambda: self.status["state"] not in ("", "fault") and not self.status["faults"])
 
     def wait_flashes(self, count):
-        """Until the panel has lit that many more."""
+        """Wait until the panel has lit that many more."""
         for _ in range(count):
             last = self.panel.panel.lit
             self.wait(lambda: self.panel.panel.lit != last)  # noqa: B023
@@ -146,12 +146,12 @@ class House:
 
     @property
     def commands(self):
-        """All that went to devices, as (topic, payload)."""
+        """List all that went to devices, as (topic, payload)."""
         ours = ("p300d/", "homeassistant/")
         return [(m.topic, m.text) for m in list(self.listener.messages) if not m.topic.startswith(ours)]
 
     def choose(self, item_id):
-        """Returns once the listener has that selection."""
+        """Have the person choose an item, and return once the listener has that selection."""
         before = self.selections.count(item_id)
         self.person.wish(item_id)
         self.wait(lambda: self.selections.count(item_id) > before, 120)

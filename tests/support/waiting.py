@@ -5,7 +5,7 @@ import time
 
 
 def wait_until(condition, timeout_s=30.0, what=None):
-    """The first true value of `condition()`. `what` may be a function, to describe the state at the time-out."""
+    """Return the first true value of `condition()`. `what` may be a function, to describe the state at the time-out."""
     deadline_s = time.monotonic() + timeout_s
     while not (value := condition()):
         if time.monotonic() > deadline_s:

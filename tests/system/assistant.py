@@ -60,7 +60,7 @@ class Assistant:
         self.look({"action": action, "data": data})
 
     def take_calls(self):
-        """Those that automations made since the last taking."""
+        """Return the service calls that automations have made since this was last called."""
         calls = self.look()["calls"][self._taken :]
         self._taken += len(calls)
         return calls

@@ -9,14 +9,14 @@ CACHE = Path(os.environ.get("P300D_TEST_CACHE") or Path.home() / ".cache" / "p30
 
 
 def run(*words, **options):
-    """Its stdout."""
+    """Run a command, and return its stdout."""
     done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
     assert done.returncode == 0, f"{words}\n{done.stdout[-4000:]}\n{done.stderr[-4000:]}"
     return done.stdout
 
 
 def cached(name, recipe, make):
-    """The folder `name`, made anew by `make(folder)` unless it was finished before, from the same `recipe`."""
+    """Return the folder `name`, made anew by `make(folder)` unless it was finished before, from the same `recipe`."""
     folder, finished = CACHE / name, CACHE / f"{name}.finished"
     if not (finished.exists() and finished.read_text() == repr(recipe) and folder.exists()):
         CACHE.mkdir(parents=True, exist_ok=True)

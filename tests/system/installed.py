@@ -52,7 +52,7 @@ def wait_status(machine, condition, name="bedroom", login=""):
 
 
 def add_a_lamp_in_the_app(machine, link):
-    """With a photo. The service takes it up, and it is then undone."""
+    """Make an edit with a photo in the app, see the service take it up, and undo it."""
     before, announced = machine(f"sha256sum {CONFIG}"), "mosquitto_sub -t 'homeassistant/event/+/+/config' -W 2"
     (machine.root / "opt/app.py").write_text(APP)
     (machine.root / "opt/lamp.jpg").write_bytes(photo())

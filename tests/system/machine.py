@@ -48,7 +48,7 @@ def _wheels():
 
 
 def _own_cgroups():
-    """The folders of this process in the hierarchies that systemd manages."""
+    """Return the folders of this process in the hierarchies that systemd manages."""
     paths = dict(line.split(":", 2)[1:] for line in Path("/proc/self/cgroup").read_text().splitlines())
     mounts = Path("/sys/fs/cgroup")
     if (mounts / "cgroup.controllers").exists():
@@ -121,11 +121,11 @@ class Machine:
         return ["nsenter", f"--target={self._init}", "--all", "--root", "--wd", "/bin/bash", "-ec", script]
 
     def in_its_network(self, *words):
-        """A command for one of this computer's programs, which then reaches the machine and nothing else."""
+        """Return a command for one of this computer's programs, which then reaches the machine and nothing else."""
         return ["nsenter", f"--target={self._init}", "--net", *words]
 
     def on_its_network(self, program, folder):
-        """The path of a script that starts the program so."""
+        """Return the path of a script that starts the program so."""
         script = folder / program
         script.write_text(f'#!/bin/sh\nexec {shlex.join(self.in_its_network(program))} "$@"\n')
         script.chmod(0o755)
@@ -137,7 +137,7 @@ class Machine:
         )
 
     def __call__(self, script):
-        """The stdout of a shell script that must succeed."""
+        """Return the stdout of a shell script that must succeed."""
         done = self.attempt(script)
         assert done.returncode == 0, f"{script}\n{done.stdout[-3000:]}\n{done.stderr[-3000:]}"
         return done.stdout.strip()
@@ -156,7 +156,7 @@ class Machine:
 
 
 def new_machine(folder):
-    """For many installations: compiling every library is most of the time of each."""
+    """Use this before many installations, since compiling every library is most of the time of each."""
     made = Machine(folder)
     (made.root / "etc/pip.conf").write_text("[install]\ncompile = false\n")
     return made

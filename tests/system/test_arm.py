@@ -45,7 +45,7 @@ def test_a_board_that_needs_brainflow_is_told_the_truth(arm, tmp_path):
 
 
 def test_a_live_selection_turns_on_the_lamp(arm, tmp_path):
-    """With the default driver, which finds that BrainFlow cannot load."""
+    """This uses the default driver, which finds that BrainFlow cannot load."""
     words, environment = arm
     with House(tmp_path, running=False) as house:
         house.environment |= {name: value for name, value in environment.items() if name.startswith("PYTHON")}

@@ -66,7 +66,7 @@ def settle(room, assistant):
 
 
 def calls(room, assistant):
-    """Those that automations made since we last asked."""
+    """Return the service calls that automations have made since we last asked."""
     settle(room, assistant)
     return assistant.take_calls()
 

@@ -45,7 +45,7 @@ def devices(machine, tmp_path_factory):
 
 
 def give_address(machine, address):
-    """On a cable whose two ends are both in the machine."""
+    """The devices are on a cable whose two ends are both in the machine."""
     steps = f"ip link del home; ip link add home type veth peer name far; ip address add {address}/24 dev home"
     command = f"{steps} && ip link set far up && ip link set home up"
     subprocess.run(machine.in_its_network("sh", "-c", command), check=True, capture_output=True)

@@ -28,7 +28,7 @@ def turn_on(path, *words):
 
 
 def shake_hands(folder, host):
-    """In memory: nothing is sent anywhere."""
+    """The handshake is made in memory, so nothing is sent anywhere."""
     serving = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     serving.load_cert_chain(folder / https.CERTIFICATE, folder / https.KEY)
     trusting = ssl.create_default_context(cafile=folder / https.AUTHORITY)

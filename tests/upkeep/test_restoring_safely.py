@@ -82,7 +82,7 @@ def room(tmp_path, run, monkeypatch):
 
 
 def as_of_the_last_release(backup):
-    """It had no room ids, and noted no computer."""
+    """That release had no room ids, and noted no computer."""
     with zipfile.ZipFile(backup) as zipped:
         members = {name: zipped.read(name) for name in zipped.namelist() if name != "state/room.json"}
     manifest = json.loads(members.pop("manifest.json"))
