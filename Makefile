@@ -12,8 +12,8 @@ PINS := deploy/constraints.txt tests/constraints.txt
 export PIP_CONSTRAINT := $(addprefix file://$(subst $() ,%20,$(CURDIR))/,$(PINS))
 
 PYTEST := $(BIN)/pytest -q --dist loadfile --no-loadscope-reorder
-TIMED := $(addprefix tests/amplifier/test_,device.py boards.py playback.py profiles.py)
 LIVE := $(addprefix tests/,alerts daemon deploy doctor home panel) \
+	$(addprefix tests/amplifier/test_,device.py boards.py profiles.py) \
 	$(addprefix tests/caregiver/test_,app.py now.py pages.py two_phones.py) \
 	$(addprefix tests/cli/test_,calibrate.py demo.py doctor.py pair.py replay.py)
 
@@ -26,14 +26,13 @@ test: lint tools
 	$(BIN)/python -m compileall -q p300d
 	@$(MAKE) --no-print-directory --output-sync --keep-going -j2 test-live test-computed
 
-# Live tests mostly wait for flashes, so many share two cores. Those that time single samples go first, by themselves.
+# Live tests mostly wait for flashes, so many share two cores.
 test-live:
-	$(PYTEST) -n 2 $(TIMED)
 	$(PYTEST) -n 5 $(LIVE)
 
 # At low priority, so as not to hold up the live ones. A test that runs a daemon in real time would starve here.
 test-computed:
-	nice -n 15 $(PYTEST) -n 2 --timeout 900 $(addprefix --ignore ,$(TIMED) $(LIVE))
+	nice -n 15 $(PYTEST) -n 2 --timeout 900 $(addprefix --ignore ,$(LIVE))
 
 # Too slow for every commit, and needs root: real systemd, real Home Assistant, and aarch64 under qemu.
 test-system: tools

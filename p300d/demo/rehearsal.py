@@ -1,5 +1,6 @@
 """Runs the real daemon on a scratch copy of a config, with no amplifier or broker, and shows what it would send."""
 
+import contextlib
 import os
 import re
 import shutil
@@ -19,6 +20,7 @@ from p300d.engine import effects as do
 from p300d.engine.events import ActSettled
 from p300d.files import read_text
 from p300d.menus import Fate
+from p300d.storage.folder import StateFolder
 
 _OF_THE_ROOM = ("mqtt", "decoder", "recording", "alerts")
 _OF_THE_PANEL = ("kind", "port", "baud", "certificate", "key")
@@ -79,7 +81,10 @@ class _Rehearsal(Service):
 def rehearse(path: Path, on_start: Callable[[Service], None], observer: Callable[[do.Effect], None]) -> None:
     """Run the daemon until it is interrupted, and follow what the app saves at `path`."""
     while True:
-        with _Rehearsal(_without_phones(path), Notifier(), observer, path) as service:
+        with (
+            contextlib.closing(StateFolder()) as folder,
+            _Rehearsal(_without_phones(path), path, folder, Notifier(), observer) as service,
+        ):
             on_start(service)
             is_same_service = True
             while is_same_service:

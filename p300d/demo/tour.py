@@ -34,6 +34,7 @@ from p300d.simulation.late import LateBrain
 from p300d.simulation.live_panel import SerialPanel
 from p300d.simulation.person import Person
 from p300d.simulation.world import World
+from p300d.storage.folder import StateFolder
 
 _PRACTICE_SEED, _LIVE_SEED = 1, 2  # the same kind of brain, and other noise
 _STRENGTH = 2.5  # The ERP is clear, or the first command would take two minutes.
@@ -67,7 +68,8 @@ def run_demo(
             display.notice(effect)
             mirror.show(effect)
 
-        service = stack.enter_context(Service(config, Notifier(), observe))
+        state = stack.enter_context(contextlib.closing(StateFolder()))
+        service = stack.enter_context(Service(config, None, state, Notifier(), observe))
         heard = stack.enter_context(_listening(config))
         console.print("The real daemon is running, on an emulated Cyton and a simulated panel. The page flashes.")
         console.print("It has never met this simulated person, and there is no calibration.")

@@ -156,6 +156,7 @@ def _rescue_memory(legible: Fields) -> Memory:
     """A call is believed and a pause is not, as either errs toward being heard."""
     empty = asdict(Memory())
     fields = {key: legible[key] for key in empty if type(legible.get(key)) is type(empty[key])}
+    fields["spoken"] = max(fields.get("spoken", 0), 0)  # A space that has become a minus must not cost the call.
     # Where the keys after it are legible, the damage lies on the very word that says whether there is a call.
     is_spoilt_there = "paused" in fields
     return _memory({**empty, "help": is_spoilt_there, **fields, "paused": False})

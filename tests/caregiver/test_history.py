@@ -50,7 +50,7 @@ def test_it_is_bounded_and_counts_time_stranded():
 
 def test_a_history_of_version_1_opens_whole(tmp_path):
     stored = shutil.copy(ROOT / "tests/formats/history-v1.json", tmp_path / "history.json")
-    days = StateStore(tmp_path, Disk(print)).history()
+    days = StateStore(tmp_path, Disk()).history()
     assert days and [asdict(day) for day in days] == json.loads(stored.read_text())["days"]
 
 
@@ -107,7 +107,7 @@ def test_a_kill_loses_no_command_and_the_time_dead_counts_as_unable_to_choose(tm
     status, began_s = {"state": state, "guard_s": 60, "quality": {}}, datetime(2030, 1, 1, 23).timestamp()
 
     def live(from_s, commands):
-        now_s, disk = from_s, Disk(print)
+        now_s, disk = from_s, Disk()
         disk.start()
         diary = Diary(StateStore(tmp_path, disk), now_s, lambda: began_s + now_s)
         for now_s in range(from_s + 2, from_s + 62, 2):
@@ -125,7 +125,7 @@ def test_a_kill_loses_no_command_and_the_time_dead_counts_as_unable_to_choose(tm
 @pytest.mark.parametrize(("state", "writes", "use_s"), [("choosing", 11, 3002), ("paused", 0, 0)])
 def test_the_card_is_written_every_few_minutes_and_not_in_a_pause(tmp_path, state, writes, use_s):
     status, began_s = {"state": state, "guard_s": 60, "quality": {}}, datetime(2030, 1, 1, 9).timestamp()
-    now_s, keepsakes = 0, StateStore(tmp_path, Disk(print))
+    now_s, keepsakes = 0, StateStore(tmp_path, Disk())
     diary, kept = Diary(keepsakes, now_s, lambda: began_s + now_s), set()
     for now_s in range(2, 3200, 2):
         diary.follow(status, now_s)

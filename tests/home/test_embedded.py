@@ -90,7 +90,7 @@ def remembering(folder, address):
     """A room as the daemon sets it up, with its state in `folder`."""
     state, room = StateFolder(), Room("embedded", listen=address)
     state.use(folder)
-    lists = DeviceLists(state.keepsakes.read(ANNOUNCEMENTS), partial(state.keepsakes.keep, ANNOUNCEMENTS))
+    lists = DeviceLists(state.store.read(ANNOUNCEMENTS), partial(state.store.keep, ANNOUNCEMENTS))
     room.link.remember_in(folder, lists)
     with contextlib.closing(state), room:
         yield room

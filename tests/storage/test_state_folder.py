@@ -177,7 +177,7 @@ def test_a_call_and_whole_messages_are_rescued_from_a_damaged_file(path, harm):
 def test_no_one_bad_byte_drops_a_call_or_more_than_one_message():
     memory = Memory('Say "help": false', help=True, reasons="Suction")
     content = formats.MEMORY.encode(memory)
-    for at, byte in itertools.product(range(len(content)), (b"\xff", b"\0", b'"', b"x")):
+    for at, byte in itertools.product(range(len(content)), (b"\xff", b"\0", b'"', b"x", b"-")):
         spoilt = content[:at] + byte + content[at + 1 :]
         assert formats.MEMORY.salvage(spoilt).help, spoilt
     assert formats.MEMORY.salvage(b"\xff" + content[1:]) == memory

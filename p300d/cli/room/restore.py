@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     with open_archive(arguments.backup) as archive:
         restoration = Restoration(archive, arguments.config, links=arguments.links)
-        made = f"{archive.made:%Y-%m-%d %H:%M}"
+        made = f"{archive.manifest.made:%Y-%m-%d %H:%M}"
         if restoration.other_room and not arguments.other_room:
             _insist_on_yes(restoration, made)
         what = f"the backup of {made}, of {restoration.theirs}, to {arguments.config} and {restoration.state_dir}"
