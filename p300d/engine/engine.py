@@ -22,9 +22,8 @@ from p300d.engine.feedback.alarms import Alarms
 from p300d.engine.feedback.announcer import Announcer
 from p300d.engine.feedback.status import StatusView
 from p300d.engine.memory import alarm_state_of, memory_of
-from p300d.engine.paradigms.flashing import Flasher
+from p300d.engine.paradigms.flashing import Flasher, Rig
 from p300d.engine.reach import UNTESTED, reach_of
-from p300d.engine.rig import Rig
 from p300d.engine.speller.speller import Speller
 from p300d.engine.stage import Stage
 from p300d.engine.timeline import Timeline

@@ -1,7 +1,10 @@
 """Keeps the decoder in use, and gives the samples to it and to the recording.
 
+The look of a flash shapes the response, so a model stays with the look that it was made with.
 A recording of use begins with its decoder, so that it can be decoded again as it was.
 """
+
+from dataclasses import replace
 
 from p300d.config.schema import Config
 from p300d.decoding.decoder import Decoder
@@ -9,11 +12,24 @@ from p300d.decoding.journal import JournalledDecoder
 from p300d.decoding.model import Model
 from p300d.engine.effects import EndRecording, RecordCall, RecordSamples
 from p300d.engine.events import Samples
-from p300d.engine.paradigms.looks import USUAL, look_of, with_look
-from p300d.engine.rig import Rig
+from p300d.engine.paradigms.flashing import Rig
 from p300d.errors import Coded, InputError
 
 _RECORDING_S = 3000.0  # then a quiet moment is sought to begin another, before the recorder must
+
+
+USUAL, FIRST = "spot", "full"  # the second was the only one before models named theirs
+
+
+def look_of(model: Model | None) -> str | None:
+    """Returns None for a model that is tied to no look, such as the starter or one trained on recordings."""
+    if model is None or "look" not in model.made:
+        return FIRST if model and model.personal else None
+    return model.made["look"] if model.made["look"] in (USUAL, FIRST, "face") else None
+
+
+def with_look(model: Model, look: str) -> Model:
+    return replace(model, made={**model.made, "look": look})
 
 
 class Listener:

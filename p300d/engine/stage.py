@@ -15,12 +15,11 @@ from p300d.engine.feedback.announcer import Announcer
 from p300d.engine.feedback.faults import Faults
 from p300d.engine.feedback.hand_test import HandTest
 from p300d.engine.feedback.notices import Feedback
-from p300d.engine.listening import Listener
+from p300d.engine.listening import USUAL, Listener, look_of, with_look
+from p300d.engine.paradigms.flashing import Rig
 from p300d.engine.paradigms.go_grid import GoGrid
-from p300d.engine.paradigms.looks import USUAL, look_of, with_look
 from p300d.engine.paradigms.registry import paradigm_for
 from p300d.engine.pausing import Pause
-from p300d.engine.rig import Rig
 from p300d.engine.speller.speller import Speller
 from p300d.locale.phrase import Phrase
 from p300d.menus import are_same

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from p300d.config.schema import SpellerSettings
+from p300d.engine.dialogue import actions
 from p300d.engine.speller.keyboard import Keyboard
 from p300d.engine.speller.prediction import FLOOR
 from p300d.engine.speller.speller import LONGEST_TEXT, Speller
@@ -12,6 +13,7 @@ from p300d.language.alphabets import ALPHABETS, own_mark, spelt
 from p300d.language.keys import is_key
 from p300d.language.lexicon import Lexicon
 from p300d.language.loading import load_lexicon
+from p300d.menus import Item
 
 
 @cache
@@ -75,7 +77,8 @@ def test_one_delete_takes_back_a_completion_or_a_phrase():
     assert write(writer, "W A word-1 delete") == "Wa"
     assert write(writer, "phrases phrase-1") == "Wa Thank you. "
     assert write(writer, "delete") == "Wa"
-    assert writer.undoes("delete") and writer.undoes("delete-word") and not writer.undoes("A")
+    undone = [actions.of_key(Item(key, key), {}, has_typed=True).undoes for key in ("delete", "delete-word", "A")]
+    assert undone == [True, True, False]
 
 
 def test_requests():

@@ -9,8 +9,8 @@ from p300d.decoding.scoring.scales import is_convincing
 from p300d.engine.calibration.cueing import ROUNDS, Cueing, Result, training_numbers
 from p300d.engine.effects import Train
 from p300d.engine.events import Trained
+from p300d.engine.paradigms.flashing import Rig
 from p300d.engine.paradigms.registry import PARADIGMS
-from p300d.engine.rig import Rig
 from p300d.engine.screen import Screen
 from p300d.errors import Coded
 

@@ -13,9 +13,9 @@ from p300d.decoding.model import Model
 from p300d.decoding.paradigms import TIMINGS
 from p300d.engine.effects import RecordFlash
 from p300d.engine.events import Trained
+from p300d.engine.paradigms.flashing import Rig
 from p300d.engine.paradigms.layouts import FEWEST_CELLS, filled, free_cells
 from p300d.engine.paradigms.registry import PARADIGMS
-from p300d.engine.rig import Rig
 from p300d.engine.screen import Screen
 from p300d.errors import Coded
 from p300d.locale.phrase import Phrase

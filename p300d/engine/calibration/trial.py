@@ -7,8 +7,8 @@ from p300d.decoding.assessment import NOT_AWARENESS, Assessment
 from p300d.engine.calibration.cueing import Cueing, Result, training_numbers
 from p300d.engine.effects import EndRecording, Train
 from p300d.engine.events import Trained
+from p300d.engine.paradigms.flashing import Rig
 from p300d.engine.paradigms.registry import PARADIGMS
-from p300d.engine.rig import Rig
 from p300d.engine.screen import Screen
 
 _LAST_CUE_S = 545.0  # so that it is over, and judged, within ten minutes

@@ -11,7 +11,7 @@ from p300d.decoding.decoder import Decoder, Verdict
 from p300d.decoding.journal import JournalledDecoder
 from p300d.engine.choosing.phases import Ending
 from p300d.engine.effects import AwaitSample, Evidence, Explained, KeepModel, RecordFlash
-from p300d.engine.rig import Rig
+from p300d.engine.paradigms.flashing import Rig
 from p300d.engine.screen import GO, Screen
 from p300d.menus import HELP
 from p300d.recording.types import Flash

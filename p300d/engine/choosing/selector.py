@@ -24,8 +24,8 @@ from p300d.engine.dialogue.repeating import Repetition
 from p300d.engine.effects import Chose
 from p300d.engine.events import ActSettled
 from p300d.engine.feedback import outcomes
+from p300d.engine.paradigms.flashing import Rig
 from p300d.engine.questions import Answer, Choice, Outcome, Question
-from p300d.engine.rig import Rig
 from p300d.engine.screen import Screen
 from p300d.language.keys import SPEAK
 from p300d.menus import Fate, Item, are_same

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from p300d.engine.questions import Outcome
+from p300d.language.keys import DELETE, DELETE_WORD
 from p300d.menus import BACK, Item, Menus, all_items
 
 
@@ -15,7 +16,7 @@ def of_item(item: Item) -> Outcome:
     return replace(outcome, must_arrive=item.acts and not needs_no_broker)
 
 
-def of_key(key: Item, menus: Menus, *, has_typed: bool, undoes: bool) -> Outcome:
+def of_key(key: Item, menus: Menus, *, has_typed: bool) -> Outcome:
     """A key that shares its id with an item is not published, as it would set that item's automation off."""
     is_an_item_too = any(item.id == key.id and not item.opens for item in all_items(menus))
-    return Outcome(key if has_typed and not is_an_item_too else None, undoes=undoes)
+    return Outcome(key if has_typed and not is_an_item_too else None, undoes=key.id in (DELETE, DELETE_WORD))

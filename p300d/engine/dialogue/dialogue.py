@@ -75,7 +75,7 @@ class Dialogue:
     def fit(self, panel: PanelReady, paradigm_type: type[Paradigm]) -> None:
         """Another panel may have no room for the open menu. The first has been shown none yet."""
         before, self.panel, self.paradigm_type = self.panel, panel, paradigm_type
-        keeps_writing = not before.capacity and self.writing and self.fits_panel(SPELLER)
+        keeps_writing = not before.capacity and self.writing and self.paradigm.fits(SPELLER)
         if panel != before and not keeps_writing:
             self.go_home(self.asleep)
 
@@ -116,9 +116,6 @@ class Dialogue:
         """It must not fall asleep until every part of a menu that comes in parts has been offered."""
         return self._state is not State.ASKING and (screen.parts == 1 or self._turn >= screen.parts)
 
-    def fits_panel(self, menu: str) -> bool:
-        return self.paradigm.fits(menu)
-
     def go_home(self, asleep: bool) -> None:
         self._state, self._turn = State.ASLEEP if asleep else State.CHOOSING, 0
         self._rests, self.just_woken = self._rests and asleep, False
@@ -138,7 +135,7 @@ class Dialogue:
         self.menus, self.speller = menus, speller
         places = [*self._trail.names[1:], *([SPELLER] if self.writing else [])]
         if not all(
-            has_speller(menus) if name == SPELLER else name in menus and self.fits_panel(name) for name in places
+            has_speller(menus) if name == SPELLER else name in menus and self.paradigm.fits(name) for name in places
         ):
             self.go_home(self.asleep)
         self.outside.follow(config)
@@ -179,7 +176,7 @@ class Dialogue:
     @property
     def on_offer(self) -> tuple[Item, ...]:
         """Nothing is on offer before there is a panel with room for it."""
-        return self.question().screen.cells if self.panel.capacity and self.fits_panel(HOME) else ()
+        return self.question().screen.cells if self.panel.capacity and self.paradigm.fits(HOME) else ()
 
     def offer_next_part(self) -> None:
         self._turn += self._state in (State.CHOOSING, State.WRITING) or self._asks_whom
@@ -273,7 +270,7 @@ class Dialogue:
             if self._trail.go_back(all_the_way=item.opens != BACK):
                 self._state = State.WRITING
         elif item.opens not in ("", HELP):
-            if not self.fits_panel(item.opens):
+            if not self.paradigm.fits(item.opens):
                 return Outcome(refusal=Phrase("{label}: needs a larger panel.", label=item.label))
             self._open(item)
         if item.again_s:
@@ -300,9 +297,7 @@ class Dialogue:
             return self._ask_again(answer)
         elif request == "speak":
             return Outcome(key, speech=self.speller.speak())
-        return actions.of_key(
-            key, self.menus, has_typed=self.speller.text != before, undoes=self.speller.undoes(key.id)
-        )
+        return actions.of_key(key, self.menus, has_typed=self.speller.text != before)
 
     _ON_ANSWER: ClassVar[dict[State, Callable[["Dialogue", Answer], Outcome]]] = {
         State.ASLEEP: _wake,

@@ -3,6 +3,7 @@
 import math
 from bisect import insort
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -147,3 +148,13 @@ class Flasher:
                 items = tuple(self._ids[cell] for cell in cells) or (_DARK_ID,)
                 flashes.append(Flash(signal_s, self._flash_s, self._selection, items, self._target))
         return flashes
+
+
+class Rig(NamedTuple):
+    """Everyday use and calibration share these parts, to present stimuli and to place them in the EEG."""
+
+    channels: tuple[str, ...]
+    timeline: Timeline
+    flasher: Flasher
+    rng: np.random.Generator
+    emit: Emit

@@ -146,10 +146,6 @@ class Speller:
         self._said, self._learnt = (each[: edit.shared_words(self._text, each)] for each in (self._said, self._learnt))
         return None
 
-    def undoes(self, item_id: str) -> bool:
-        """Says whether this key shows that the one before it was a mistake."""
-        return item_id in (keys.DELETE, keys.DELETE_WORD)
-
     def sent(self) -> None:
         """The text went out: learn its words and start afresh."""
         self._learn_text()
