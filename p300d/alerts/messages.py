@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from p300d.alerts.alert import Alert
+from p300d.alerts.schedule import Alert
 
 MOST_MESSAGES = 200
 _MOST_TOLD = 5

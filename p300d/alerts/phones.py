@@ -5,8 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 
-from p300d.alerts.alert import Alert
-from p300d.alerts.schedule import Lane, Notification, Schedule
+from p300d.alerts.schedule import Alert, Lane, Notification, Schedule
 from p300d.alerts.sending import send
 
 _TITLES = {"help": "calling for help", "stranded": "cannot choose", "message": "a message"}

@@ -1,4 +1,4 @@
-"""Decides when one address is notified of the alerts, and of which together. It has no I/O or clock.
+"""Defines an alert, and decides when one address is notified of which alerts. It has no I/O or clock.
 
 A call for help has a lane of its own. All else shares one, which is rationed: a service takes only so many a day.
 """
@@ -6,8 +6,6 @@ A call for help has a lane of its own. All else shares one, which is rationed: a
 import math
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
-
-from p300d.alerts.alert import Alert
 
 FIRST_GAP_S, LONGEST_GAP_S = 20.0, 900.0  # each gap is twice the last: about 100 a day
 # Sooner than the longest gap, the shared lane sends only while it has done so fewer times than this in the last day.
@@ -19,6 +17,16 @@ _MOST_DOUBLINGS = 10
 _CALL, _ALARM = "help", "stranded"
 
 Lane = int | None  # a call's episode, so that a new call does not wait for the last; None for the shared lane
+
+
+@dataclass(frozen=True, slots=True)
+class Alert:
+    """An alert is something that a caregiver must be told until they answer."""
+
+    kind: str  # one of each kind can stand at a time
+    episode: int  # a new number is news, and is told at once; new words alone are not
+    words: str
+    repeats: bool = True
 
 
 @dataclass(frozen=True, slots=True)

@@ -104,8 +104,6 @@ class SampleClock:
 
     def add(self, counters: ArrayLike, arrivals_s: ArrayLike, samples_uv: Floats) -> list[SampleBlock]:
         """`counters` and `arrivals_s` are (samples,), `samples_uv` is (samples, channels)."""
-        if not len(samples_uv):
-            return []
         self.received += len(samples_uv)
         indices, arrivals, samples_uv = self._count(
             np.asarray(counters).tolist(), np.asarray(arrivals_s).tolist(), samples_uv
@@ -219,8 +217,6 @@ class SampleClock:
 
     def _blocks(self, indices: list[int], samples_uv: Floats) -> list[SampleBlock]:
         count = len(indices)
-        if indices[-1] - indices[0] == count - 1:
-            return [self._block(indices[0], samples_uv)]
         starts = [0, *(row for row in range(1, count) if indices[row] - indices[row - 1] > 1), count]
         return [self._block(indices[start], samples_uv[start:end]) for start, end in pairwise(starts)]
 

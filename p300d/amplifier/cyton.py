@@ -9,9 +9,8 @@ import time
 
 import serial
 
-from p300d.amplifier.driver import AmplifierFault, Batch
+from p300d.amplifier.driver import QUICKEST_S, AmplifierFault, Batch
 from p300d.amplifier.packets import INPUTS, PACKET_RATE_HZ, PacketParser
-from p300d.amplifier.polling import QUICKEST_S
 from p300d.errors import Coded
 
 UNPLUGGED = Coded("The amplifier's USB dongle is unplugged. Plug it in again.", "unplugged")

@@ -7,12 +7,10 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from p300d.amplifier.brainflow import BrainFlowDriver
+from p300d.amplifier.brainflow import BrainFlowDriver, brainflow_trouble
 from p300d.amplifier.clock import STALE_S, Counter, SampleBlock, SampleClock
 from p300d.amplifier.cyton import SerialCyton
-from p300d.amplifier.driver import AmplifierFault, Driver
-from p300d.amplifier.library import brainflow_trouble
-from p300d.amplifier.polling import PollingSchedule
+from p300d.amplifier.driver import AmplifierFault, Driver, PollingSchedule
 from p300d.config.boards import BOARDS, CYTONS, UNUSED
 from p300d.config.profiles import signal_profile
 from p300d.config.schema import AmplifierSettings

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from p300d.amplifier.library import load_brainflow, new_board
+from p300d.amplifier.brainflow import load_brainflow, new_board
 from p300d.arrays import Floats
 from p300d.config.boards import BOARDS
 from p300d.errors import InputError

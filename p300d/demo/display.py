@@ -1,6 +1,9 @@
-"""Draws the demo in the terminal: the panel as it is lit, and the evidence for each cell."""
+"""Shows the demo to an onlooker: in the terminal, and on the tablet page."""
 
+import queue
 import time
+from pathlib import Path
+from typing import Self
 
 from rich import box
 from rich.console import Group, RenderableType
@@ -8,8 +11,11 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
+from p300d.config.schema import PanelSettings
+from p300d.daemon.pages.server import TabletServer
 from p300d.engine.effects import Effect, Evidence
 from p300d.engine.screen import Screen
+from p300d.panel.link import PanelLink
 from p300d.simulation.panel import SimulatedPanel
 from p300d.simulation.person import Person
 
@@ -17,6 +23,8 @@ _MARKS = {"chose": "bold black on green", "failed": "bold black on yellow", "cue
 
 
 class Display:
+    """Draws the panel in the terminal as it is lit, with the evidence for each cell."""
+
     def __init__(self, panel: SimulatedPanel, person: Person) -> None:
         self._panel, self._person = panel, person
         self._screen = Screen()
@@ -51,3 +59,27 @@ class Display:
             screen.fault or screen.note,
         ]
         return Group(grid, *map(Text, lines), Text("" if screen.text is None else f"> {screen.text}_", "bold"))
+
+
+class Mirror:
+    """Shows the panel on the tablet page. What the page reports is no evidence."""
+
+    def __init__(self, state_dir: Path) -> None:
+        self.server = TabletServer(state_dir, PanelSettings(listen="127.0.0.1:0"), None, panel=True)
+        self._link = PanelLink(self.server.send)
+        self._heard: queue.SimpleQueue[tuple[str, float]] = queue.SimpleQueue()
+
+    def show(self, effect: Effect) -> None:
+        self._link.carry_out(effect, time.monotonic())
+
+    def turn(self) -> None:
+        while not self._heard.empty():
+            self._link.hear(*self._heard.get())
+        self._link.tick(time.monotonic())
+
+    def __enter__(self) -> Self:
+        self.server.start(lambda line, arrival_s: self._heard.put((line, arrival_s)))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.server.stop()

@@ -19,8 +19,7 @@ from p300d.daemon.systemd import Notifier
 from p300d.decoding.model import Model
 from p300d.decoding.model_file import load_model
 from p300d.decoding.paradigms import GRID, TIMINGS
-from p300d.demo.display import Display
-from p300d.demo.mirror import Mirror
+from p300d.demo.display import Display, Mirror
 from p300d.demo.room import Errand, demo_config
 from p300d.engine.effects import Effect
 from p300d.engine.events import ModelReplaced

@@ -23,18 +23,14 @@ def reporting(
     if topic == command.topic:  # our own command comes back there, and proves nothing
         device = replace(device, action="")
     own = tuple((word.casefold(), state) for state, word in words.items() if state != "offline")
-    clues = _usual_clues(topic, key, own, is_cover=device.kind == "cover")
+    positions = [] if key else [*_POSITION_KEYS]
+    if device.kind == "cover" and not own:  # A bare number can then be nothing else.
+        positions.append(key)
+    clues = tuple(Clue(topic, each, words=own) for each in ([key] if key else _STATE_KEYS))
+    clues += tuple(Clue(topic, each, "position") for each in positions)
     clues += presence(*availability, absent=words.get("offline", "offline"))
     clues += tuple(clue for clue in device.clues if clue.tells == "presence")  # a shorthand's
     return replace(command, device=replace(device, state_topic=f"{topic}#{key}" if key else topic, clues=clues))
-
-
-def _usual_clues(topic: str, key: str, words: tuple[tuple[str, str], ...], *, is_cover: bool) -> tuple[Clue, ...]:
-    states = [Clue(topic, each, words=words) for each in ([key] if key else _STATE_KEYS)]
-    positions = [] if key else [*_POSITION_KEYS]
-    if is_cover and not words:  # a bare number can then be nothing else
-        positions.append(key)
-    return (*states, *(Clue(topic, each, "position") for each in positions))
 
 
 def item_keys(topic: str, payload: str, action: str, **reporting: Any) -> dict[str, Any]:

@@ -32,15 +32,10 @@ def tasmota(name: str, action: str, relay: int | None, level: Level | None) -> C
     return Command(f"cmnd/{name}/{word}", payload, device)
 
 
-def _result_topics(stat: str, command: str) -> tuple[str, str]:
-    """Return both topics on which a result may come. With SetOption4, it comes under its command's name."""
-    return stat + "RESULT", stat + command
-
-
 def _power_clues(stat: str, relay: int) -> tuple[Clue, ...]:
     # However it was asked, it says POWER if it has one output, and POWER1 if it has several.
     words = ("POWER", "POWER1") if relay == 1 else (f"POWER{relay}",)
-    results = _result_topics(stat, "DIMMER")
+    results = stat + "RESULT", stat + "DIMMER"  # With SetOption4, a result comes under its command's name.
     return (
         *(Clue(stat + word) for word in words),
         *(Clue(topic, word) for topic in results for word in words),
@@ -49,7 +44,7 @@ def _power_clues(stat: str, relay: int) -> tuple[Clue, ...]:
 
 
 def _shutter_clues(stat: str, number: int) -> tuple[Clue, ...]:
-    results = _result_topics(stat, "SHUTTER")
+    results = stat + "RESULT", stat + "SHUTTER"
     return (
         Clue(f"{stat}SHUTTER{number}", tells="position"),  # only at the end of its travel
         *(Clue(topic, f"Shutter{number}.Position", "position") for topic in results),

@@ -12,8 +12,7 @@ from p300d.doctor.eeg import judge_electrodes
 from p300d.doctor.findings import FAILED, OK, SKIPPED, Finding
 from p300d.errors import InputError
 from p300d.home.connection import BrokerError, Connection
-from p300d.home.embedded.mosquitto import OwnBroker
-from p300d.home.embedded.port import Port
+from p300d.home.embedded.mosquitto import OwnBroker, Port
 
 _ECHO_S = 2.0
 

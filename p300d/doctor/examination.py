@@ -9,14 +9,13 @@ from p300d.config.boards import WITHOUT_HARDWARE
 from p300d.config.loading import load_config
 from p300d.config.schema import Config
 from p300d.doctor import host
-from p300d.doctor.alerts import check_notify
 from p300d.doctor.broker import check_broker
 from p300d.doctor.eeg import check_model, check_signal
 from p300d.doctor.findings import FAILED, OK, SKIPPED, WARNING, Finding
 from p300d.doctor.links import check_links
 from p300d.doctor.panel import check_panel
 from p300d.doctor.review import review
-from p300d.doctor.upkeep import check_upkeep
+from p300d.doctor.upkeep import check_notify, check_upkeep
 from p300d.errors import InputError
 
 _RUNNING = (

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from serial.tools.list_ports import comports
 
-from p300d.amplifier.library import brainflow_trouble, load_brainflow
+from p300d.amplifier.brainflow import brainflow_trouble, load_brainflow
 from p300d.config.boards import CYTONS
 from p300d.config.profiles import why_impossible
 from p300d.config.schema import AmplifierSettings, Config

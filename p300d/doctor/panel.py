@@ -41,7 +41,14 @@ def check_panel(config: Config) -> Iterator[Finding]:
     lines: Lines = queue.SimpleQueue()
     with contextlib.ExitStack() as stack:
         pages = TabletServer(config.state_dir, config.panel, None, panel=config.panel.kind == "tablet")
-        transport = _transport(config, stack) or pages
+        transport: Transport = pages
+        if config.panel.kind == "serial":
+            transport = SerialTransport(config.panel.port, config.panel.baud)
+        elif config.panel.kind == "mqtt":
+            link = BrokerLink(config.mqtt, config.name, lambda words: None, announce=False)
+            link.start()
+            stack.callback(link.stop)
+            transport = MqttTransport(link)
         for each in dict.fromkeys((pages, transport)):
             each.start(lambda line, arrival_s: lines.put((line, arrival_s)))
             stack.callback(each.stop)
@@ -58,17 +65,6 @@ def check_panel(config: Config) -> Iterator[Finding]:
             words = transport.trouble or _ABSENT[config.panel.kind]
             yield Finding(WARNING if words == NO_TABLET else FAILED, "panel", words)
         yield from _check_switch(config, hello, lines)
-
-
-def _transport(config: Config, stack: contextlib.ExitStack) -> Transport | None:
-    if config.panel.kind == "serial":
-        return SerialTransport(config.panel.port, config.panel.baud)
-    if config.panel.kind == "mqtt":
-        link = BrokerLink(config.mqtt, config.name, lambda words: None, announce=False)
-        link.start()
-        stack.callback(link.stop)
-        return MqttTransport(link)
-    return None
 
 
 def _heard(lines: Lines, seconds: float) -> Iterator[tuple[str, float]]:

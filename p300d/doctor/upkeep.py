@@ -1,11 +1,12 @@
-"""Checks what runs out or stops unnoticed: the certificate, and the daily backup."""
+"""Checks what runs out or stops unnoticed: the certificate, the daily backup, and the ringing of phones."""
 
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from p300d.alerts.sending import send
 from p300d.config.schema import Config
-from p300d.doctor.findings import FAILED, OK, WARNING, Finding
+from p300d.doctor.findings import FAILED, OK, SKIPPED, WARNING, Finding
 from p300d.errors import InputError
 from p300d.upkeep.contents import daily_backup_mark
 from p300d.upkeep.https import days_left
@@ -37,3 +38,16 @@ def _check_certificate(certificate: Path) -> Finding:
     if days < _WARNS_WITHIN_DAYS:
         return Finding(WARNING, check, f"It runs out in {days} days. {fix}")
     return Finding(OK, check, f"It is good for {days} more days.")
+
+
+def check_notify(config: Config, *, test: bool) -> Iterator[Finding]:
+    if not config.alerts.urls:
+        yield Finding(FAILED if test else SKIPPED, "notify", "No phone is told of alarms. Add notify under [alerts].")
+    elif not test:
+        yield Finding(SKIPPED, "notify", "To send a test to each address, add --notify.")
+    for number, url in enumerate(config.alerts.urls if test else (), 1):
+        failure = send(
+            url, f"p300d {config.name}: a test", "This is only a test. A call for help will arrive like this."
+        ).failure
+        words = failure or "it took the test. Check that the phone rang, even when muted"
+        yield Finding(FAILED if failure else OK, "notify", f"Address {number}: {words}.")

@@ -20,8 +20,7 @@ from p300d.home.complaints import Complaint
 from p300d.home.connection import CONNECT_S, BrokerError, Connection
 from p300d.home.delivery import LIFETIME_S, Delivery, Message
 from p300d.home.embedded.device_lists import DeviceLists
-from p300d.home.embedded.mosquitto import OwnBroker
-from p300d.home.embedded.port import Port
+from p300d.home.embedded.mosquitto import OwnBroker, Port
 from p300d.home.presence import Presence, forbidden
 from p300d.menus import Fate
 

@@ -1,12 +1,9 @@
-"""Describes this daemon by Home Assistant's MQTT discovery, and keeps that description in step with the menus."""
+"""Describes this daemon and its menus by Home Assistant's MQTT discovery. It has no I/O."""
 
 import hashlib
-import json
 import re
-import threading
 from typing import Any
 
-from p300d.home.broker import BrokerLink
 from p300d.menus import Item, Menus
 
 Config = dict[str, Any]
@@ -18,44 +15,6 @@ _GOOD_SHARE = (
     f"{{% set words = ({_CHANNELS}).values() | list %}}"
     "{{ (100 * (words | select('eq', 'good') | list | length) / (words | length)) | round | int if words else None }}"
 )
-
-
-class Discovery:
-    def __init__(self, link: BrokerLink) -> None:
-        self._link = link
-        self._configs: dict[str, str] = {}
-        self._listening = False
-        self._lock = threading.Lock()
-
-    def announce(self, menus: Menus, has_eeg: bool) -> None:
-        link = self._link
-        wanted = describe(link.name, link.prefix, menus, has_eeg) if link.settings.home_assistant else {}
-        with self._lock:
-            before, self._configs = self._configs, {topic: json.dumps(config) for topic, config in wanted.items()}
-            for topic in {**before, **self._configs}:
-                if before.get(topic) != self._configs.get(topic):
-                    link.publish(topic, self._configs.get(topic, ""), retain=True)
-            if not self._listening:
-                self._listening = True
-                link.subscribe(BIRTH_TOPIC, self._on_birth)
-                # The broker remembers what we announced, so items removed while we were stopped are found too.
-                link.survey(pattern(link.name), self._withdraw_if_removed)
-
-    def stop(self) -> None:
-        with self._lock:
-            self._listening = False
-            self._link.unsubscribe(BIRTH_TOPIC, self._on_birth)
-
-    def _on_birth(self, payload: bytes) -> None:
-        if payload == b"online":
-            with self._lock:
-                for topic, config in self._configs.items():
-                    self._link.publish(topic, config, retain=True)
-
-    def _withdraw_if_removed(self, topic: str) -> None:
-        with self._lock:
-            if self._listening and topic not in self._configs:
-                self._link.publish(topic, "", retain=True)
 
 
 def pattern(name: str) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import threading
 import time
 import uuid
 from collections.abc import Callable, Mapping, Sequence
@@ -11,7 +12,7 @@ from p300d import controls
 from p300d.home.broker import BrokerLink
 from p300d.home.complaints import Complaint
 from p300d.home.delivery import LIFETIME_S
-from p300d.home.discovery import Discovery
+from p300d.home.discovery import BIRTH_TOPIC, describe, pattern
 from p300d.menus import Command, Fate, Menus
 
 log = logging.getLogger(__name__)
@@ -27,7 +28,9 @@ class Home:
         self._on_control = on_control
         self._status = ""
         self._unknown_word = Complaint(log)
-        self._discovery = Discovery(link)
+        self._configs: dict[str, str] = {}  # what Home Assistant has been told, by topic
+        self._is_announced = False
+        self._lock = threading.Lock()  # It guards those two.
         link.subscribe(link.prefix + "control", self._control)
 
     def act(
@@ -77,12 +80,36 @@ class Home:
         self._link.publish(self._link.prefix + "help", json.dumps(call))
 
     def announce(self, menus: Menus, has_eeg: bool) -> None:
-        """Tells Home Assistant of these items, and withdraws any others."""
-        self._discovery.announce(menus, has_eeg)
+        """Tell Home Assistant of these items, and withdraw any others."""
+        link = self._link
+        wanted = describe(link.name, link.prefix, menus, has_eeg) if link.settings.home_assistant else {}
+        with self._lock:
+            before, self._configs = self._configs, {topic: json.dumps(config) for topic, config in wanted.items()}
+            for topic in {**before, **self._configs}:
+                if before.get(topic) != self._configs.get(topic):
+                    link.publish(topic, self._configs.get(topic, ""), retain=True)
+            if not self._is_announced:
+                self._is_announced = True
+                link.subscribe(BIRTH_TOPIC, self._on_birth)
+                # The broker remembers what we announced, so items removed while we were stopped are found too.
+                link.survey(pattern(link.name), self._withdraw_if_removed)
 
     def stop(self) -> None:
         self._link.unsubscribe(self._link.prefix + "control", self._control)
-        self._discovery.stop()
+        with self._lock:
+            self._is_announced = False
+            self._link.unsubscribe(BIRTH_TOPIC, self._on_birth)
+
+    def _on_birth(self, payload: bytes) -> None:
+        if payload == b"online":
+            with self._lock:
+                for topic, config in self._configs.items():
+                    self._link.publish(topic, config, retain=True)
+
+    def _withdraw_if_removed(self, topic: str) -> None:
+        with self._lock:
+            if self._is_announced and topic not in self._configs:
+                self._link.publish(topic, "", retain=True)
 
     def _control(self, payload: bytes) -> None:
         word = payload.decode(errors="replace").strip()

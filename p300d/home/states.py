@@ -31,9 +31,6 @@ class StateListener:
                 self._callbacks[source] = partial(self._hear, *source)
                 self._link.subscribe(source[0], self._callbacks[source], retained=True)
 
-    def stop(self) -> None:
-        self.follow({})
-
     def _hear(self, topic: str, state_topic: str, clues: tuple[Clue, ...], payload: bytes) -> None:
         report = read(clues, payload)
         is_its_own_topic = topic.removeprefix(self._link.prefix) == state_topic.partition("#")[0]

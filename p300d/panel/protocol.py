@@ -80,39 +80,29 @@ class Call:
 
 _BOOT = r"([A-Za-z0-9]{1,16})"
 _STAMP = rf"{_BOOT} ([0-9]{{1,5}}) ([0-9]{{1,15}}(?:\.[0-9]+)?)"
-_HELLO, _PONG, _LIT, _HIDDEN, _UNSAID, _EDGE, _TOUCH, _CALL = (
-    re.compile(pattern + "(?: (.*))?")
-    for pattern in (
-        rf"hello {VERSION} {_BOOT} ([1-9][0-9]{{0,3}})",
-        rf"pong {_STAMP}",
-        rf"lit {_STAMP} ([0-9a-fA-F]{{1,16}})",
-        rf"hidden {_BOOT}",
-        rf"unsaid {_BOOT} ([0-9]{{1,5}})",
-        rf"(down|up) {_BOOT}",
-        rf"touch {_BOOT} ([0-9]{{1,2}})",
-        rf"call {_STAMP}",
-    )
-)
 
 
 def parse(line: str) -> Hello | Pong | Lit | Hidden | Unsaid | Edge | Touch | Call | None:
     """Parse a line from a panel, or return None if it is not understood."""
-    line = line.strip()
-    if found := _PONG.fullmatch(line):
+
+    def match(pattern: str) -> re.Match[str] | None:
+        return re.fullmatch(pattern + "(?: (.*))?", line.strip())  # Any line may have more words at its end.
+
+    if found := match(rf"pong {_STAMP}"):
         return Pong(found[1], int(found[2]), float(found[3]) / 1000)
-    if found := _LIT.fullmatch(line):
+    if found := match(rf"lit {_STAMP} ([0-9a-fA-F]{{1,16}})"):
         return Lit(found[1], int(found[2]), float(found[3]) / 1000, int(found[4], 16))
-    if found := _HELLO.fullmatch(line):
+    if found := match(rf"hello {VERSION} {_BOOT} ([1-9][0-9]{{0,3}})"):
         return Hello(found[1], min(int(found[2]), MOST_CELLS), frozenset((found[3] or "").split()))
-    if found := _HIDDEN.fullmatch(line):
+    if found := match(rf"hidden {_BOOT}"):
         return Hidden(found[1])
-    if found := _UNSAID.fullmatch(line):
+    if found := match(rf"unsaid {_BOOT} ([0-9]{{1,5}})"):
         return Unsaid(found[1], int(found[2]))
-    if found := _EDGE.fullmatch(line):
+    if found := match(rf"(down|up) {_BOOT}"):
         return Edge(found[2], found[1] == "down")
-    if found := _TOUCH.fullmatch(line):
+    if found := match(rf"touch {_BOOT} ([0-9]{{1,2}})"):
         return Touch(found[1], int(found[2]))
-    if found := _CALL.fullmatch(line):
+    if found := match(rf"call {_STAMP}"):
         return Call(found[1], int(found[2]), float(found[3]) / 1000, unquote((found[4] or "").partition(" ")[0]))
     return None
 
@@ -157,7 +147,7 @@ def screen_lines(screen: Screen, catalogue: Catalogue) -> dict[str, str]:
     if screen.presentation != "grid":
         calls = [cell for cell, item in enumerate(screen.cells) if item.opens == HELP]
         view |= {"presentation": screen.presentation, "parts": screen.parts, "help": calls[-1] if calls else None}
-        view |= {"language": catalogue.language}
+        view["language"] = catalogue.language
     if screen.presentation == Spoken.name:
         view |= _for_speaking(screen, cells)
     rows = max(1, math.ceil(len(screen.cells) / screen.columns))

@@ -12,8 +12,7 @@ from p300d.errors import InputError
 from p300d.files import reason
 from p300d.web import certificates
 from p300d.web.certificates import Terms, fit_hosts, is_within, local_name
-from p300d.web.keeping import alone_in, keep
-from p300d.web.pairing import own_address
+from p300d.web.pairing import alone_in, keep, own_address
 
 _HOME_NETWORKS = ("10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "100.64.0.0/10", "169.254.0.0/16", "fc00::/7")
 _LOOPBACK = ("localhost", "127.0.0.0/8", "::1")

@@ -15,7 +15,6 @@ from p300d.config.values import is_loopback
 from p300d.errors import InputError
 from p300d.files import reason
 from p300d.web.authority import Authority
-from p300d.web.keeping import alone_in, keep
 from p300d.web.move import Move, Phase, digest
 from p300d.web.pairing import (
     EDIT,
@@ -23,6 +22,8 @@ from p300d.web.pairing import (
     PANEL,
     TOKEN_FILE,
     WATCH,
+    alone_in,
+    keep,
     link,
     new_token,
     origin,

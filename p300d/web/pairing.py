@@ -1,23 +1,24 @@
-"""The tokens, and the links that carry them.
+"""Keeps the tokens and the pages' other secrets, and makes the links that carry the tokens.
 
 The editing token may do all that a caregiver may. The panel's and the watcher's are derived from it, and cannot be
 turned back into it. The pairing token is older: it opens the panel and the caregiver view, and never editing.
 """
 
+import contextlib
 import fcntl
 import hmac
 import logging
+import os
 import re
 import secrets
 import socket
 import struct
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from p300d.errors import InputError
-from p300d.files import reason
+from p300d.files import reason, write_atomically
 from p300d.web.certificates import local_name
-from p300d.web.keeping import keep
 
 log = logging.getLogger(__name__)
 
@@ -111,3 +112,36 @@ def own_address() -> str:
             return socket.inet_ntoa(fcntl.ioctl(probe, _SIOCGIFADDR, struct.pack("256s", interface.encode()))[20:24])
     except (OSError, ValueError):
         return local_name()
+
+
+def keep(path: Path, content: bytes) -> None:
+    """Write a file atomically, so that only the folder's owner can read it."""
+    _make(path.parent)
+    write_atomically(path, content)
+    _take_after_folder(path)
+
+
+@contextlib.contextmanager
+def alone_in(folder: Path) -> Iterator[None]:
+    """Wait until nobody else is changing this folder, as the daemon and a command under sudo may both want to."""
+    handle = os.open(_make(folder), os.O_RDONLY | os.O_DIRECTORY)
+    try:
+        fcntl.flock(handle, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(handle)
+
+
+def _make(folder: Path) -> Path:
+    if not folder.exists():
+        _make(folder.parent)
+        folder.mkdir(mode=0o700, exist_ok=True)
+        _take_after_folder(folder)
+    return folder
+
+
+def _take_after_folder(path: Path) -> None:
+    """Give what root has written to the folder's owner, as the service's user must still be able to read it."""
+    if os.geteuid() == 0:
+        owner = path.parent.stat()
+        os.chown(path, owner.st_uid, owner.st_gid, follow_symlinks=False)

@@ -4,7 +4,6 @@ import asyncio
 import contextlib
 import errno
 import logging
-import ssl
 import threading
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -16,10 +15,9 @@ from p300d.config.schema import PanelSettings
 from p300d.errors import InputError
 from p300d.files import reason
 from p300d.media import media_url, read_media
-from p300d.web.listener import Listener
+from p300d.web.listener import Listener, Tls
 from p300d.web.pairing import link
 from p300d.web.site import Route, Site
-from p300d.web.tls import Tls
 
 _BEAT_S = 1.0
 _LAST_WORDS_S = 0.05  # for what was sent just before stopping
@@ -36,11 +34,11 @@ class WebServer:
         self._settings, self._site, self.links = settings, site, site.links
         self._host, self.port = settings.address  # Port 0 gives way to the one that it gets.
         self.listening_trouble = ""  # why the pages cannot be served at their links
-        self._tls = Tls(settings, site.links.authority)
+        self._tls = Tls(settings, site.links)
         self._loop: asyncio.AbstractEventLoop | None = None
         self._stopping = asyncio.Event()
         self._tried = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="tablet", daemon=True)
+        self._thread = threading.Thread(target=lambda: asyncio.run(self._serve()), name="tablet", daemon=True)
 
     @property
     def url(self) -> str:
@@ -66,7 +64,6 @@ class WebServer:
 
     def _start_serving(self) -> None:
         """Return once the port has been tried. One that cannot be had is tried again every second."""
-        self._loop = asyncio.new_event_loop()
         self._thread.start()
         self._tried.wait(5)
 
@@ -75,19 +72,14 @@ class WebServer:
             with contextlib.suppress(RuntimeError):  # It may have stopped meanwhile.
                 self._loop.call_soon_threadsafe(work, *arguments)
 
-    def _run(self) -> None:
-        loop = self._loop
-        assert loop
-        with asyncio.Runner(loop_factory=lambda: loop) as runner:
-            runner.run(self._serve())
-
     async def _serve(self) -> None:
+        self._loop = asyncio.get_running_loop()
         runner = web.AppRunner(
             self._site.application(), access_log=None, logger=_unlogged, keepalive_timeout=15, shutdown_timeout=0.5
         )
         await runner.setup()
         assert runner.server
-        listener = Listener(runner.server, self._context_for)
+        listener = Listener(runner.server, self._tls)
         try:
             await self._keep_up(listener)
             self._tried.set()
@@ -130,6 +122,3 @@ class WebServer:
             return f"Cannot serve the pages at {self._settings.listen}: {reason(error)}. Check listen under [panel]."
         self.port = listener.sockets[0].getsockname()[1]
         return ""
-
-    async def _context_for(self, address: str) -> ssl.SSLContext | None:
-        return await self._tls.context(address) if self.links.is_secure() else None

@@ -6,10 +6,9 @@ from itertools import pairwise
 
 import pytest
 
-from p300d.alerts.alert import Alert
 from p300d.alerts.messages import MOST_MESSAGES, Inbox, Message
 from p300d.alerts.phones import Phones
-from p300d.alerts.schedule import Schedule
+from p300d.alerts.schedule import Alert, Schedule
 from p300d.alerts.sending import fitted, send
 from p300d.engine.effects import AlarmState
 from p300d.storage.store import StateStore

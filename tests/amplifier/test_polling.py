@@ -1,6 +1,6 @@
 import pytest
 
-from p300d.amplifier.polling import QUICKEST_S, SLOWEST_HURRY_S, PollingSchedule
+from p300d.amplifier.driver import QUICKEST_S, SLOWEST_HURRY_S, PollingSchedule
 
 
 def test_it_rests_until_a_sample_is_due_and_hurries_until_it_has_come():

@@ -10,9 +10,8 @@ import tty
 import numpy as np
 import pytest
 
-from p300d.amplifier.brainflow import BrainFlowDriver, of_whole_packets
+from p300d.amplifier.brainflow import BrainFlowDriver, load_brainflow, of_whole_packets
 from p300d.amplifier.clock import Counter, SampleClock
-from p300d.amplifier.library import load_brainflow
 from p300d.amplifier.quality import SignalQuality
 from p300d.config.boards import BOARDS
 from p300d.config.profiles import board_notes, profile_of

@@ -12,7 +12,7 @@ from p300d.doctor.eeg import check_model, judge_electrodes, judge_loss
 from p300d.doctor.findings import FAILED, OK, SKIPPED, WARNING
 from p300d.doctor.panel import judge_round_trips
 from p300d.home.connection import BrokerError
-from p300d.home.embedded.port import Port
+from p300d.home.embedded.mosquitto import Port
 from p300d.simulation.brain import CHANNELS
 from tests.support.mosquitto import Mosquitto
 from tests.support.waiting import free_port

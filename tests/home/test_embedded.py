@@ -21,7 +21,7 @@ from p300d.home.embedded import amqtt_broker as embedded
 from p300d.home.embedded import mosquitto
 from p300d.home.embedded.device_lists import DeviceLists
 from p300d.home.embedded.listening import PACKET_LIMIT_BYTES
-from p300d.home.embedded.port import Port
+from p300d.home.embedded.mosquitto import Port
 from p300d.menus import Fate
 from p300d.storage.folder import StateFolder
 from p300d.storage.formats import ANNOUNCEMENTS

@@ -20,12 +20,14 @@ from typing import TYPE_CHECKING
 from p300d.config.schema import MqttSettings
 from p300d.errors import InputError
 from p300d.files import reason, write_atomically
-from p300d.home.connection import BrokerError
+from p300d.home.connection import CONNECT_S, BrokerError
 from p300d.home.embedded.listening import (
     MOST_CLIENTS,
     PACKET_LIMIT_BYTES,
+    PortInUse,
     first_password,
     free_address,
+    is_marked,
     listen,
     marking,
 )
@@ -46,6 +48,44 @@ _HASH_ROUNDS = 101  # as mosquitto_passwd's own
 # prctl(PR_SET_PDEATHSIG, SIGKILL). setpriv could do that, but makes calls that the systemd unit forbids.
 _DIE_WITH_PARENT = "import ctypes, os, sys; ctypes.CDLL(None).prctl(1, 9); os.execv(sys.argv[1], sys.argv[1:])"
 _TETHER = (sys.executable, "-I", "-S", "-c", _DIE_WITH_PARENT)
+
+
+class Port:
+    """Keeps the embedded broker off a port that belongs to another, even while that one restarts or has yet to start.
+
+    It remembers that the port is taken by an empty file in `folder`, or else until p300d ends.
+    """
+
+    def __init__(self, settings: MqttSettings, folder: Path | None = None) -> None:
+        self._settings, self._number = settings, settings.listen_address[1]
+        self._note = folder / f"port-{self._number}-is-taken" if folder else None
+        self._unnoted = False
+
+    @property
+    def is_taken(self) -> bool:
+        return self._unnoted or bool(self._note and os.path.lexists(self._note))
+
+    def host(self) -> "OwnBroker":
+        """Start the embedded broker unless the port is taken. This raises BrokerError or InputError."""
+        if not self.is_taken:
+            try:
+                return OwnBroker(self._settings)
+            except PortInUse:
+                if is_marked(self._number) or not _answers(self._settings, CONNECT_S):
+                    raise  # The port is ours, as the doctor's is, or else no server's.
+                self._unnoted = True
+        if self._unnoted and self._note:
+            with contextlib.suppress(OSError):
+                self._note.touch(0o600)
+                self._unnoted = False
+        raise self.refusal()
+
+    def refusal(self) -> BrokerError:
+        gone = f"delete {self._note}" if self._note and not self._unnoted else "restart p300d"
+        return BrokerError(
+            f"The built-in MQTT broker stays off: port {self._number} is in use by another broker, or was. To use that "
+            f'one, set [mqtt] broker = "localhost:{self._number}". If it is gone for good, {gone}.'
+        )
 
 
 class OwnBroker:
@@ -169,7 +209,7 @@ class Mosquitto:
     def _wait_until_listening(self) -> None:
         until_s = time.monotonic() + _START_S
         while self._process.poll() is None and time.monotonic() < until_s:
-            with contextlib.suppress(OSError), socket.create_connection(self._settings.address, _START_S):
+            if _answers(self._settings, _START_S):
                 return
             time.sleep(0.02)
         self._end()
@@ -183,3 +223,9 @@ class Mosquitto:
         except subprocess.TimeoutExpired:
             self._process.kill()
             self._process.wait()
+
+
+def _answers(settings: MqttSettings, within_s: float) -> bool:
+    with contextlib.suppress(OSError), socket.create_connection(settings.address, within_s):
+        return True
+    return False

@@ -45,7 +45,12 @@ def _fitted(text: str, language: str, voice: tuple[str, int], within_s: float) -
     samples = _spoken(text, language, voice, USUAL_WPM)
     if (excess := len(samples) / _RATE_HZ / within_s) > 1:
         samples = _spoken(text, language, voice, min(math.ceil(excess * USUAL_WPM), _QUICKEST_WPM))
-    return _wav(samples)
+    faded = samples * np.minimum(1, np.arange(len(samples), 0, -1) / _FADE_SAMPLES)
+    content = io.BytesIO()
+    with wave.open(content, "wb") as file:
+        file.setparams((1, 2, _RATE_HZ, len(samples), "NONE", ""))
+        file.writeframes(faded.astype("<i2").tobytes())
+    return content.getvalue()
 
 
 def _spoken(text: str, language: str, voice: tuple[str, int], words_a_minute: int) -> Floats:
@@ -64,12 +69,3 @@ def _spoken(text: str, language: str, voice: tuple[str, int], words_a_minute: in
         return _PEAK * np.sin(np.arange(_RATE_HZ // 5) * 0.1 * (1 + voice[1] / 50))
     audible = np.flatnonzero(np.abs(samples) > _AUDIBLE * peak)
     return samples[audible[0] : audible[-1] + 1] * _PEAK / peak
-
-
-def _wav(samples: Floats) -> bytes:
-    faded = samples * np.minimum(1, np.arange(len(samples), 0, -1) / _FADE_SAMPLES)
-    content = io.BytesIO()
-    with wave.open(content, "wb") as file:
-        file.setparams((1, 2, _RATE_HZ, len(samples), "NONE", ""))
-        file.writeframes(faded.astype("<i2").tobytes())
-    return content.getvalue()
