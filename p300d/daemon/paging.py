@@ -4,9 +4,9 @@ import threading
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 
-from p300d.alerts.alert import Alert
 from p300d.alerts.messages import Inbox, Message
 from p300d.alerts.phones import Phones
+from p300d.alerts.schedule import Alert
 from p300d.alerts.sending import send
 from p300d.config.schema import Config
 from p300d.engine.effects import Act

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from p300d.alerts.alert import Alert
+from p300d.alerts.schedule import Alert
 from p300d.arrays import Floats
 from p300d.decoding.model import Model
 from p300d.engine.screen import Screen

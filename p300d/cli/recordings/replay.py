@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from pydantic import ValidationError
 
-from p300d.amplifier.library import load_brainflow
+from p300d.amplifier.brainflow import load_brainflow
 from p300d.amplifier.playback import MOST_CHANNELS, play
 from p300d.cli.recordings.decode import add_decoding_arguments, print_result
 from p300d.config.schema import Config, MqttSettings

@@ -7,7 +7,7 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
-from p300d.alerts.alert import Alert
+from p300d.alerts.schedule import Alert
 from p300d.alerts.stranding import StrandedWatch
 from p300d.engine.effects import AlarmState, CallForHelp, Emit, Memory
 from p300d.engine.feedback.call_devices import CallDevices
