@@ -3,9 +3,16 @@
 A fault without a code of its own goes by the name of its source. The technician's words stay within reach below.
 """
 
+import json
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from p300d.errors import Coded, InputError
+from p300d.locale.catalogue import read_translations
+
+FOLDER = Path(__file__).with_name("locale")  # It has a gettext catalogue for each language.
+LANGUAGES = ("en", "es", "de", "fr", "it", "pt", "nl")
 
 _CANNOT_SAVE = "p300d cannot save, so text or a calibration may be lost. Tell the technician."
 _TECHNICIAN = "Something needs fixing. Tell the technician."
@@ -146,6 +153,13 @@ LEFT_OUT = {
     "bad media": "pictures and sounds that could not be read or kept",
 }
 SENTENCES = _FAULTS | _CALIBRATIONS | _REFUSALS | _CHANGES | LEFT_OUT
+
+
+@cache
+def translations(language: str) -> bytes:
+    """Return the page's JSON, which has each sentence under its English, or under "#" and its code."""
+    said = {} if language == "en" else read_translations(FOLDER / f"{language}.po")
+    return json.dumps(said | {f"#{code}": said.get(words) or words for code, words in SENTENCES.items()}).encode()
 
 
 def sentence(code: str, **values: object) -> Coded:

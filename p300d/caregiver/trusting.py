@@ -1,4 +1,4 @@
-"""The page that leads a phone through trusting the authority. It comes before HTTPS can work, so it takes no token."""
+"""Serves the page that leads a phone to trust the authority. It comes before HTTPS works, so it takes no token."""
 
 import asyncio
 from functools import partial
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from aiohttp import web
 
-from p300d.caregiver import words
+from p300d.caregiver.sentences import LANGUAGES, translations
 from p300d.errors import InputError
 from p300d.web.site import Site
 
@@ -14,7 +14,7 @@ from p300d.web.site import Site
 def join(site: Site) -> None:
     """Add the trust page, and the app's files and words, which it needs even where only the panel is served."""
     site.add_files(Path(__file__).with_name("page"))
-    site.made |= {f"{language}.json": partial(words.table, language) for language in words.LANGUAGES}
+    site.made |= {f"{language}.json": partial(translations, language) for language in LANGUAGES}
     one_at_a_time = asyncio.Lock()  # Anyone may ask, and each answer starts openssl.
 
     async def give_authority(_: web.Request) -> web.Response:

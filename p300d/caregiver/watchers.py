@@ -11,8 +11,8 @@ from typing import Any
 from aiohttp import web
 
 from p300d import controls
-from p300d.caregiver.routes.presses import Answer, Presses
-from p300d.caregiver.sentences import errors, sentence, told
+from p300d.caregiver.routes.presses import Answer, Presses, refused
+from p300d.caregiver.sentences import sentence, told
 from p300d.web.connection import BEAT, Connection
 from p300d.web.move import Move, Phase
 from p300d.web.pairing import EDIT, WATCH
@@ -126,7 +126,7 @@ class Watchers:
 
         async def carry_out() -> Answer:
             if why_not := self._refusal(word, request.query, until_s):
-                return 410, json.dumps(errors(sentence(why_not))).encode()
+                return refused(410, why_not)
             on_control(word)
             return 200, b"{}"
 

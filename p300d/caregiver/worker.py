@@ -84,30 +84,28 @@ class Request:
             return {"name": file.keep_media(fresh_picture(self._sent), ".jpg")}
         if task == "sound":
             return {"name": file.keep_media(fresh_sound(self._sent), ".wav")}
-        config = file.config()
+        config = file.config
         if task == "devices":
             retained = announcements(config)
             return {"devices": [*map(on_offer, devices_in(retained))], "buttons": [*map(asdict, buttons_in(retained))]}
         if task == "ring":
             return {"rung": _ring(config)}
         if task == "config":
-            return overview(file, config)
-        if task == "reload" or file.changes.has(self._press):
-            self.saved = config
-            return overview(file, config)
-        if task == "undo":
+            return overview(file)
+        is_done = task == "reload" or file.changes.has(self._press)
+        if task == "undo" and not is_done:
             self._check_revision()
             file.undo(self._press)
-        else:
+        elif not is_done:
             self._edit(task, config)
-        self.saved = file.config()
-        return overview(file, self.saved) | self._outcome
+        self.saved = file.config
+        return overview(file) | self._outcome
 
     def _edit(self, task: str, config: Config) -> None:
         editor = self._editor = Editor(self._file.text, config)
         change = Change(self._press, task, {})
         if task == "boards":
-            self._outcome = {"report": add_boards(self._sent, editor, config, self._keep).report}
+            self._outcome = {"report": add_boards(self._sent, editor, config, self._keep)}
         elif task == "writing":
             editor.set("speller.writing", self._keep(self._learn(config.speller.language), ".txt"))
         else:
@@ -164,12 +162,9 @@ class Request:
             case "add_contact" | "add_event":
                 editor.put_table(edit["do"].removeprefix("add_"), fields)
                 values = {"label": fields.get("name") or fields.get("text")}
-            case "remove_contact":
-                editor.remove_table("contact", index)
-                values = {"label": config.contacts[index].name}
-            case "remove_event":
-                editor.remove_table("event", index)
-                values = {"label": config.events[index].text}
+            case "remove_contact" | "remove_event":
+                editor.remove_table(kind := edit["do"].removeprefix("remove_"), index)
+                values = {"label": config.contacts[index].name if kind == "contact" else config.events[index].text}
         if edit["do"] in ("change", "move", "move_to_menu", "remove"):
             values["label"] = values["label"] or items[index].label
         return Change(self._press, _CODES[edit["do"]], values)

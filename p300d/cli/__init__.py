@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 from p300d.errors import InputError
 from p300d.files import reason
+from p300d.menus import PRESENTATIONS
 
 # Each command has a module in one of these two packages.
 COMMANDS = {
@@ -36,6 +37,17 @@ COMMANDS = {
         "import": "convert another program's recording, or its boards",
     },
 }
+
+
+def add_presentation(parser: argparse.ArgumentParser, meaning: str) -> None:
+    """Add the option that `assess`, `demo` and `train` share."""
+    parser.add_argument(
+        "--presentation",
+        type=lambda word: word.lower().replace("center", "centre"),
+        choices=PRESENTATIONS,
+        default=PRESENTATIONS[0],
+        help=f"{meaning} (default: %(default)s)",
+    )
 
 
 class _Version(argparse.Action):

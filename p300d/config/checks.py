@@ -14,6 +14,7 @@ FASTEST_INTERVAL_MS = 150
 SHORTEST_DARK_MS = 30  # a frame of the slowest tablet: without it, two flashes run together
 LONGEST_PHRASE = 200
 MOST_NOTIFIED = 8
+CREDENTIAL = "mqtt-password"
 
 
 def known_version(version: int) -> int:
@@ -53,18 +54,18 @@ def one_topic(topic: str) -> str:
     return topic
 
 
-def credential_file(name: str) -> Path | None:
+def credential_file() -> Path | None:
     """Return the password file that systemd handed to the service. An empty one stands for no password."""
     folder = os.environ.get("CREDENTIALS_DIRECTORY")
     try:
-        return Path(folder, name) if folder and Path(folder, name).read_bytes().strip() else None
+        return Path(folder, CREDENTIAL) if folder and Path(folder, CREDENTIAL).read_bytes().strip() else None
     except OSError:
         return None
 
 
-def open_only_with_credentials(credential: str, listen: str, info: ValidationInfo) -> str:
+def open_only_with_credentials(listen: str, info: ValidationInfo) -> str:
     given = info.data
-    has_password = given.get("password") or given.get("password_file") or credential_file(credential)
+    has_password = given.get("password") or given.get("password_file") or credential_file()
     if not listen:
         return "0.0.0.0:1883" if given.get("username") and has_password else "127.0.0.1:1883"
     # The password may be a systemd credential, which `check` cannot see; MqttSettings.secret insists on it.

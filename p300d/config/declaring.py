@@ -1,25 +1,14 @@
-"""The terms in which schema.py declares a setting, so that the reference, `check` and the app's form follow from it.
+"""Defines how schema.py declares a setting, so that the reference, `check` and the app's form follow from it.
 
-A setting is a field of a `Section`. Its annotation has its type, its range, an `About`, and an `InApp` if the app
-offers it. In their words, {ge} and {le} stand for the ends of the range.
+A setting is a field of a `Section`. Its annotation says what is valid, and `setting` gives its default and its words.
+In those words, {ge} and {le} stand for the ends of the range.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
-
-Note = TypeVar("Note")
-
-
-@dataclass(frozen=True, eq=False)
-class About:
-    """What a setting means, in the Markdown of its row in docs/config.md, and when it has an effect."""
-
-    meaning: str
-    applies: Callable[[Any], bool] = lambda config: True  # `check` prints it only if this holds for the Config
-    reopens: bool = True  # False lets a [panel] setting change without the devices being opened afresh
+from pydantic import BaseModel, ConfigDict, Field
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +23,21 @@ class InApp:
     rows: int = 3  # of the box for a list
 
 
+@dataclass(frozen=True, eq=False)
+class About:
+    meaning: str  # the Markdown of its row in docs/config.md
+    in_app: InApp | None
+    applies: Callable[[Any], bool] = lambda config: True  # `check` prints it only if this holds for the Config
+    reopens: bool = True  # False lets a [panel] setting change without the devices being opened afresh
+
+
+def setting(default: Any, meaning: str, in_app: InApp | None = None, **effect: Any) -> Any:
+    """Declare a setting. `default` may be a function that makes it, and `effect` has About's last two fields."""
+    declared = Field(default_factory=default) if callable(default) else Field(default)
+    declared.metadata.append(About(meaning, in_app, **effect))
+    return declared
+
+
 class Section(BaseModel):
     """A table of the file. A check that needs another setting reads `info.data`, which has the valid ones above it."""
 
@@ -42,9 +46,8 @@ class Section(BaseModel):
     )
 
     @classmethod
-    def declared(cls, kind: type[Note]) -> Iterator[tuple[str, Note]]:
-        """Yield each key that has an `About`, or an `InApp`, together with it."""
-        return ((key, note) for key, info in cls.model_fields.items() for note in info.metadata if type(note) is kind)
+    def declared(cls) -> dict[str, About]:
+        return {key: note for key, info in cls.model_fields.items() for note in info.metadata if type(note) is About}
 
     @classmethod
     def limits(cls, key: str) -> dict[str, float]:

@@ -3,20 +3,24 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from p300d.config.boards import BOARDS, CYTONS, WITHOUT_HARDWARE
 from p300d.config.document import LISTS, Table, read_document
 from p300d.config.menus.items import Entry
 from p300d.config.menus.tree import read_menus
-from p300d.config.outside import read_contacts, read_events
-from p300d.config.problems import MOST_SHOWN, Place, Problems
-from p300d.config.schema import SECTIONS, TOP_KEYS, Config
-from p300d.config.validation import Validator
-from p300d.errors import InputError
+from p300d.config.problems import MOST_SHOWN, Place, Problems, sentence
+from p300d.config.schema import SECTIONS, TOP_KEYS, Config, Contact, HomeEvent
+from p300d.config.validation import S, Validator
+from p300d.config.values import checked_topic
+from p300d.errors import Coded, InputError, did_you_mean
 from p300d.files import is_plain_text, read_text
 from p300d.media import check_media
+from p300d.menus import HOME, Menus
+from p300d.names import fold
 
 LIMIT_BYTES = 2**20
+MOST_EVENTS, MOST_CONTACTS = 50, 20
 USUAL_PORTS = {"amplifier": "/dev/ttyUSB0", "panel": "/dev/ttyACM0"}  # of a Cyton's dongle, and of an Arduino Uno
 
 
@@ -59,14 +63,16 @@ def _config_of(table: Table, path: Path, problems: Problems) -> Config:
             problems.add((name,), f"This is a section: write [{name}] on a line of its own, and its settings below.")
             section = {}
         table[name] = validator.section(model, section, (name,))
-    _fill_in_ports(table)
+    for name, wired in (("amplifier", table["amplifier"].board in CYTONS), ("panel", table["panel"].kind == "serial")):
+        if wired and not table[name].port:
+            table[name] = table[name].model_copy(update={"port": USUAL_PORTS[name]})
     config = validator.section(Config, table, (), known=(*TOP_KEYS, *SECTIONS, "menu", *LISTS))
     config = _with_both_languages(config)
     for section, key, other, words in _clashes(config):
         if (section, other) not in problems:  # else it clashes only with the default that stands in
             problems.add((section, key), words)
     menus = read_menus(menu_tables, validator)
-    events, contacts = read_events(event_tables, menus, validator), read_contacts(contact_tables, validator)
+    events, contacts = _read_events(event_tables, menus, validator), _read_contacts(contact_tables, validator)
     config = config.model_copy(update={"menus": menus, "events": events, "contacts": contacts})
     return config.in_folder(path.absolute().parent)
 
@@ -78,6 +84,49 @@ def _with_both_languages(config: Config) -> Config:
     if "language" not in config.speller.model_fields_set:
         return config.model_copy(update={"speller": config.speller.model_copy(update={"language": config.language})})
     return config
+
+
+def _read_events(tables: object, menus: Menus, validator: Validator) -> tuple[HomeEvent, ...]:
+    names, events = {fold(name): name for name in menus if name != HOME}, []
+    needs = {"topic": '"zigbee2mqtt/doorbell"', "text": '"Someone is at the door."'}
+    for place, event in _each("event", HomeEvent, tables, MOST_EVENTS, needs, validator):
+        try:
+            checked_topic(event.topic)
+        except ValueError as error:
+            validator.problems.add((*place, "topic"), sentence(str(error)))
+        if event.offers and fold(event.offers) not in names:
+            words = f"There is no such menu below home.{did_you_mean(event.offers, names.values())}"
+            validator.problems.add((*place, "offers"), Coded(words, "offers nothing"))
+        events.append(event.model_copy(update={"offers": names.get(fold(event.offers), "")}))
+    return tuple(events)
+
+
+def _read_contacts(tables: object, validator: Validator) -> tuple[Contact, ...]:
+    contacts: dict[str, Contact] = {}
+    needs = {"name": '"Daughter"', "notify": '["ntfys://HOST/TOPIC"]'}
+    for place, contact in _each("contact", Contact, tables, MOST_CONTACTS, needs, validator):
+        if contacts.setdefault(fold(contact.name), contact) is not contact:
+            validator.problems.add((*place, "name"), Coded("Another contact has this name. Change one.", "same name"))
+    return tuple(contacts.values())
+
+
+def _each(
+    name: str, model: type[S], tables: Any, most: int, needs: dict[str, str], validator: Validator
+) -> Iterator[tuple[Place, S]]:
+    """Yield each table that has no error. `needs` has an example for each key that must be given."""
+    problems = validator.problems
+    if not (isinstance(tables, list) and all(isinstance(table, dict) for table in tables)):
+        problems.add((name,), f"Put each under its own [[{name}]].")
+        return
+    if len(tables) > most:
+        problems.add((name, most), f"There is room for {most} of these. Remove some.")
+    for number, table in enumerate(tables[:most]):
+        place, before = (name, number), len(problems)
+        section = validator.section(model, table, place)
+        for key in [key for key in needs if not getattr(section, key) and len(problems) == before]:
+            problems.add((*place, key), Coded(f"It needs a line such as {key} = {needs[key]}.", "missing"))
+        if len(problems) == before:
+            yield place, section
 
 
 def _check_media(config: Config, problems: Problems) -> None:
@@ -110,12 +159,6 @@ def _homes() -> dict[str, list[str]]:
         homes[key].append("under a [[menu.NAME]] heading")
     homes["offers"].append("under an [[event]] heading")
     return homes
-
-
-def _fill_in_ports(table: Table) -> None:
-    for name, wired in (("amplifier", table["amplifier"].board in CYTONS), ("panel", table["panel"].kind == "serial")):
-        if wired and not table[name].port:
-            table[name] = table[name].model_copy(update={"port": USUAL_PORTS[name]})
 
 
 def _clashes(config: Config) -> Iterator[tuple[str, str, str, str]]:

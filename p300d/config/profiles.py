@@ -117,11 +117,8 @@ def board_notes(board: str, machine: str = platform.machine()) -> Iterator[str]:
         yield f'"{board}" has no electrode over the top or back of the head, where a P300 is. Expect it not to work.'
 
 
-def _for_installer(board: str, part: str) -> tuple[str, ...]:
-    access = None if why_impossible(board) else profile_of(board).access
-    return tuple(board_notes(board)) if part == "notes" else getattr(access, part, ())
-
-
 if __name__ == "__main__":
-    for line in _for_installer(load_config(Path(sys.argv[1])).amplifier.board, sys.argv[2]):
+    configured, part = load_config(Path(sys.argv[1])).amplifier.board, sys.argv[2]
+    needed = None if why_impossible(configured) else profile_of(configured).access
+    for line in board_notes(configured) if part == "notes" else getattr(needed, part, ()):
         print(line)

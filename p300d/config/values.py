@@ -65,10 +65,6 @@ def printable(text: str) -> str:
     return text
 
 
-def _words(text: str) -> str:
-    return printable(tidy(text))
-
-
 def _exact(text: str) -> str:
     text = printable(visible(text).strip())
     if any(quote in text[:1] for quote in CURLY_QUOTES):
@@ -127,7 +123,7 @@ def _number(value: object) -> object:
 
 T = TypeVar("T")
 Choice = Annotated[T, GetPydanticSchema(_in_any_case)]  # a Literal, however it is capitalised or spaced
-Words = Annotated[str, AfterValidator(_words)]  # read by people
+Words = Annotated[str, AfterValidator(tidy), AfterValidator(printable)]  # read by people
 Exact = Annotated[str, AfterValidator(_exact)]  # read by a device: only its ends are trimmed
 Address = Annotated[Exact, AfterValidator(_address)]
 Location = Annotated[Path, BeforeValidator(_path)]

@@ -12,7 +12,7 @@ import psutil
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-from p300d.caregiver.words import FOLDER, LANGUAGES
+from p300d.caregiver.sentences import FOLDER, LANGUAGES
 from p300d.config.loading import load_config
 from p300d.locale.catalogue import read_translations
 from p300d.web.pairing import stored_token

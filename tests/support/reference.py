@@ -4,7 +4,6 @@ import json
 import re
 from pathlib import Path
 
-from p300d.config.declaring import About
 from p300d.config.schema import SECTIONS, Config, Contact, HomeEvent
 
 PAGE = Path(__file__).parents[2] / "docs" / "config.md"
@@ -21,7 +20,7 @@ def shown_default(value):
 
 def table(model):
     text = "| Key | Default | Meaning |\n|---|---|---|\n"
-    for key, about in model.declared(About):
+    for key, about in model.declared().items():
         meaning = about.meaning
         for end, limit in model.limits(key).items():
             meaning = meaning.replace(f"{{{end}}}", str(limit))

@@ -9,6 +9,7 @@ import re
 import stat
 import time
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 
 from p300d.caregiver.editing.changes import Change, Changes
@@ -42,7 +43,6 @@ class ConfigFile:
         inside = self._real.parent.is_relative_to(folder.resolve())
         self._media = (self._real.parent.relative_to(folder.resolve()) if inside else Path()) / "media"
         self.content = self._read()
-        self._config: Config | None = None
         self.changes = Changes(self._undos / "changes.json", self.revision)
 
     @property
@@ -57,13 +57,13 @@ class ConfigFile:
         return revision_of(self.content)
 
     @property
-    def can_undo(self) -> bool:
-        return self._before() is not None
+    def earlier_copy(self) -> Path | None:
+        """This is the copy that undoing would bring back, if there is one."""
+        return max(self._undos.glob(f"[0-9]*-{self.revision}.toml"), default=None)
 
+    @cached_property
     def config(self) -> Config:
-        if self._config is None:
-            self._config = parse_config(self.text, self.path)
-        return self._config
+        return parse_config(self.text, self.path)
 
     def save(self, text: str, change: Change, check: Callable[[Config], None]) -> None:
         """Save the edited text. What `p300d check` would refuse raises ConfigError, and `check` may refuse more."""
@@ -86,7 +86,7 @@ class ConfigFile:
         self._drop_unused_media()
 
     def undo(self, press: str) -> None:
-        if (before := self._before()) is None:
+        if (before := self.earlier_copy) is None:
             raise refusal("nothing to undo")
         content, undone = before.read_bytes(), self.changes.leading_to(self.revision) or Change("", "earlier", {})
         try:
@@ -116,20 +116,17 @@ class ConfigFile:
     def _read(self) -> bytes:
         return read_bytes(self._real, "config file", LIMIT_BYTES)
 
-    def _before(self) -> Path | None:
-        return max(self._undos.glob(f"[0-9]*-{self.revision}.toml"), default=None)
-
     def _checked(self, content: bytes) -> Config:
         return parse_config(decode_text(content), self.path, with_media=True)
 
     def _replace(self, content: bytes, config: Config, change: Change) -> None:
         change.before, change.after = self.revision, revision_of(content)
-        change.note_facts(facts_of(self.config()), facts_of(config))
+        change.note_facts(facts_of(self.config), facts_of(config))
         self.changes.begin(change)
         if self._read() != self.content:
             raise ChangedMeanwhile
         write_atomically(self._real, content, stat.S_IMODE(self._real.stat().st_mode))
-        self.content, self._config = content, config
+        self.content, self.config = content, config
         self.changes.finish(change)
 
     def _drop_unused_media(self) -> None:

@@ -8,16 +8,17 @@ from dataclasses import asdict
 from functools import reduce
 from typing import Any
 
-from p300d.config.declaring import InApp, Section
+from p300d.config.declaring import Section
 from p300d.config.schema import SECTIONS, Config
 
 Facts = dict[str, str]
 
 _MODELS: dict[str, type[Section]] = {"": Config, **SECTIONS}
 _OFFERED: list[tuple[str, dict[str, Any]]] = [
-    (f"{section}.{key}".lstrip("."), asdict(in_app) | {"limits": model.limits(key)})
+    (f"{section}.{key}".lstrip("."), asdict(about.in_app) | {"limits": model.limits(key)})
     for section, model in _MODELS.items()
-    for key, in_app in model.declared(InApp)
+    for key, about in model.declared().items()
+    if about.in_app
 ]
 # The app may change these and no others. The page draws its form from them, in this order.
 SETTINGS = dict(sorted(_OFFERED, key=lambda offered: offered[1]["rank"]))
@@ -25,12 +26,12 @@ SECRET = "alerts.notify"
 LEAST_SLEEP_S = 60  # a slow choice takes most of that
 
 
-def setting(config: Config, name: str) -> object:
+def value_of(config: Config, name: str) -> object:
     return config.alerts.urls if name == SECRET else reduce(getattr, name.split("."), config)
 
 
 def facts_of(config: Config) -> Facts:
-    values = {name: setting(config, name) for name in (*SETTINGS, "speller.writing", "events", "contacts")}
+    values = {name: value_of(config, name) for name in (*SETTINGS, "speller.writing", "events", "contacts")}
     for menu, items in config.menus.items():
         values[f"{menu}/"] = [item.id for item in items]
         values |= {f"{menu}/{item.id}": item for item in items}

@@ -7,7 +7,7 @@ from typing import Any
 
 from p300d.alerts.sending import services_for
 from p300d.caregiver.editing.config_file import ConfigFile
-from p300d.caregiver.editing.facts import SECRET, SETTINGS, Facts, digest, facts_of, setting
+from p300d.caregiver.editing.facts import SECRET, SETTINGS, Facts, digest, facts_of, value_of
 from p300d.config.document import read_document
 from p300d.config.menus.items import DEVICE_KEYS, LONGEST_LABEL, Entry
 from p300d.config.menus.ways_in import opens_way_in
@@ -16,7 +16,7 @@ from p300d.config.schema import Config
 from p300d.devices.announcements import Announced, actions_of
 from p300d.devices.commands import COVER, LOCK, POWER
 from p300d.engine.dialogue.outside import KEPT_PLACE, Outside, has_room
-from p300d.engine.events import A_TABLET, PanelReady
+from p300d.engine.events import A_TABLET
 from p300d.engine.paradigms.base import Paradigm
 from p300d.engine.paradigms.registry import paradigm_for
 from p300d.language.alphabets import ALPHABETS
@@ -28,6 +28,7 @@ from p300d.names import fold
 from p300d.panel.protocol import screen_lines
 
 _MOST_CHANGES_SHOWN = 20
+_SHOWN_AS_THEY_ARE = ("id", "label", "say", "opens", "confirm", "repeat", "call", "returns_home")  # of an Item
 
 
 def menu_titles(config: Config) -> dict[str, str]:
@@ -35,10 +36,10 @@ def menu_titles(config: Config) -> dict[str, str]:
     return {item.opens: item.label for item in reversed(all_items(config.menus))} | {HOME: home}
 
 
-def overview(file: ConfigFile, config: Config) -> dict[str, Any]:
+def overview(file: ConfigFile) -> dict[str, Any]:
+    config = file.config
     tables, catalogue = read_document(file.text, Problems())["menu"], load_catalogue(config.language)
-    tablet = A_TABLET
-    presentation = _as_shown(config, tablet)
+    presentation = _as_shown(config)
     titles, facts, menus = menu_titles(config), facts_of(config), []
     for name, items in config.menus.items():
         lines = screen_lines(presentation.menu(name, titles[name], 0), catalogue)
@@ -50,21 +51,19 @@ def overview(file: ConfigFile, config: Config) -> dict[str, Any]:
                 "screen": {kind: lines[kind].partition(" ")[2] for kind in ("words", "layout", "view")},
             }
         )
-    phones = [{"scheme": url.partition(":")[0][:20], "is_known": bool(services_for(url))} for url in config.alerts.urls]
+    phones = [{"scheme": _scheme(url), "is_known": bool(services_for(url))} for url in config.alerts.urls]
     return {
         "revision": file.revision,
-        "can_undo": file.can_undo,
+        "can_undo": file.earlier_copy is not None,
         "menus": menus,
-        "settings": {name: setting(config, name) for name in SETTINGS if name != SECRET},
+        "settings": {name: value_of(config, name) for name in SETTINGS if name != SECRET},
         "form": SETTINGS,
         "facts": {key: fact for key, fact in facts.items() if key != SECRET},
         "meaning": digest(facts),  # the daemon's `in_use`, once the person has it
         "can_rest": REST not in map(fold, config.menus),  # a menu of that name would open instead
         "phones": sum(phone["is_known"] for phone in phones),
         "addresses": phones,
-        "contacts": [
-            (each.name, ", ".join(url.partition(":")[0][:20] for url in each.urls)) for each in config.contacts
-        ],
+        "contacts": [(each.name, ", ".join(map(_scheme, each.urls))) for each in config.contacts],
         "events": [(event.text, event.topic) for event in config.events],
         "spoken_language": config.speller.language,
         "has_writing": config.speller.writing is not None,
@@ -84,18 +83,22 @@ def on_offer(device: Announced) -> dict[str, Any]:
     return offered
 
 
-def _as_shown(config: Config, tablet: PanelReady) -> Paradigm:
+def _scheme(url: str) -> str:
+    return url.partition(":")[0][:20]
+
+
+def _as_shown(config: Config) -> Paradigm:
     """Return the paradigm as the person sees it, with the empty cell that is kept for an offer."""
     (outside := Outside()).follow(config)
-    kind = paradigm_for(config, tablet)[0]
+    kind = paradigm_for(config, A_TABLET)[0]
     kept = (KEPT_PLACE,) * (outside.may_offer and not kind.in_one_place)
-    menus = {name: items + kept * has_room(len(items), tablet.capacity) for name, items in config.menus.items()}
-    return kind(menus, tablet)
+    menus = {name: items + kept * has_room(len(items), A_TABLET.capacity) for name, items in config.menus.items()}
+    return kind(menus, A_TABLET)
 
 
 def _changes(file: ConfigFile, facts: Facts) -> dict[str, Any]:
     made, overwritten = file.changes.made, file.changes.overwritten(facts)
-    next_undone = file.changes.leading_to(file.revision) if file.can_undo else None
+    next_undone = file.changes.leading_to(file.revision) if file.earlier_copy else None
     shown = ("press", "time", "code", "values", "is_undoing", "is_undone")
     return {
         "changes": [
@@ -111,14 +114,7 @@ def _item(item: Item, table: dict[str, Any]) -> dict[str, Any]:
     written = {fold(key): value for key, value in table.items()}
     system = next((key for key in DEVICE_KEYS if key in written), "")
     return {
-        "id": item.id,
-        "label": item.label,
-        "say": item.say,
-        "opens": item.opens,
-        "confirm": item.confirm,
-        "repeat": item.repeat,
-        "call": item.call,
-        "returns_home": item.returns_home,
+        **{key: getattr(item, key) for key in _SHOWN_AS_THEY_ARE},
         "picture": media_url(item.picture) if isinstance(item.picture, Path) else "",
         "emoji": "" if isinstance(item.picture, Path) else item.picture,
         "has_sound": item.sound is not None,

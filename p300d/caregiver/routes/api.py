@@ -32,10 +32,7 @@ log = logging.getLogger(__name__)
 _MB = 2**20
 _LIMITS_BYTES = {
     "edit": _MB // 8,
-    "undo": 1,
-    "reload": 1,
-    "ring": 1,
-    "report": 1,
+    **dict.fromkeys(("undo", "reload", "ring", "report"), 1),  # These take no body.
     "picture": 50 * _MB,
     "sound": 10 * _MB,
     "writing": 8 * _MB,
@@ -105,9 +102,8 @@ class Api:
                 job |= {"lane": _LANES.get(task, "config"), "writer": request.query.get("writer", "")}
                 sent.write(json.dumps(self._job | job).encode() + b"\n")
                 if request not in self._presses and not await _receive(request, sent, limit_bytes):
-                    return web.json_response(
-                        errors(sentence("too large", limit=f"{limit_bytes / _MB:.3g}")), status=413
-                    )
+                    too_large = sentence("too large", limit=f"{limit_bytes / _MB:.3g}")
+                    return web.json_response(errors(too_large), status=413)
                 return await self._presses.answer(request, partial(self._work, task, job["lane"], sent))
         except (TimeoutError, ConnectionError):
             raise web.HTTPRequestTimeout from None

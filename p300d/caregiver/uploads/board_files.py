@@ -43,11 +43,8 @@ class BoardFiles:
             raise InputError(_DAMAGED) from None
         entries = self._archive.infolist()
         sizes = [entry.file_size for entry in entries]
-        if (
-            len(entries) > _MOST_ENTRIES
-            or sum(sizes) > _MOST_UNPACKED_BYTES
-            or max(sizes, default=0) > _MOST_ENTRY_BYTES
-        ):
+        is_too_large = sum(sizes) > _MOST_UNPACKED_BYTES or max(sizes, default=0) > _MOST_ENTRY_BYTES
+        if is_too_large or len(entries) > _MOST_ENTRIES:
             raise InputError(
                 "The archive is over the limits: 50,000 files, of 20 MB each and 1 GB in all. Export fewer boards."
             )

@@ -4,6 +4,7 @@ import logging
 import math
 import re
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -40,35 +41,12 @@ _BUTTONS_A_PAGE = MOST_CELLS - CORNER_CELLS - _ADDED_CELLS - 1  # with room for 
 _MEDIA = (("image", "picture", fresh_symbol, ".jpg"), ("sound", "sound", fresh_sound, ".wav"))
 
 
-class LeftOut:
-    """This lists what could not be brought in, by the code of its reason."""
-
-    def __init__(self) -> None:
-        self._names: dict[str, list[str]] = {}
-
-    def add(self, why: str, name: str) -> None:
-        self._names.setdefault(why, []).append(name)
-
-    @property
-    def report(self) -> list[dict[str, Any]]:
-        return [
-            {"code": why, "count": len(names), "names": list(dict.fromkeys(filter(None, names)))[:_MOST_NAMED]}
-            for why, names in self._names.items()
-        ]
-
-    @property
-    def lines(self) -> list[str]:
-        return [
-            f"{LEFT_OUT[each['code']]}: {each['count']} ({', '.join(each['names'])})".removesuffix(" ()")
-            for each in self.report
-        ]
-
-
 class Boards:
     def __init__(
         self, files: BoardFiles, editor: Editor, config: Config, keep: KeepMedia, root_menu: str, media_within_s: float
     ) -> None:
-        self.left_out, self._media_until_s = LeftOut(), time.monotonic() + media_within_s
+        self._media_until_s = time.monotonic() + media_within_s
+        self._left_out: dict[str, list[str]] = defaultdict(list)  # names, by the code of the reason
         self.menus: dict[str, list[dict[str, Any]]] = {}
         self._files, self._editor, self._keep = files, editor, keep
         self._menu_room = MOST_MENUS - len(config.menus) - 1
@@ -82,7 +60,15 @@ class Boards:
         if not self.menus.get(root_menu):
             raise InputError("The first board has no button that p300d could use. Export it again, with labels.")
         for path in sorted(files.boards - self._names.keys()):
-            self.left_out.add("unreached", _words(Path(path).stem)[:LONGEST_LABEL])
+            self._left_out["unreached"].append(_words(Path(path).stem)[:LONGEST_LABEL])
+
+    @property
+    def report(self) -> list[dict[str, Any]]:
+        """This lists what could not be brought in, by its reason."""
+        return [
+            {"code": why, "count": len(names), "names": list(dict.fromkeys(filter(None, names)))[:_MOST_NAMED]}
+            for why, names in self._left_out.items()
+        ]
 
     def _add_pages(self, name: str, items: list[dict[str, Any]]) -> None:
         page, number = name, 1
@@ -99,7 +85,7 @@ class Boards:
         for items in self.menus.values():
             for link in [item for item in items if item.get("opens") in empty]:
                 items.remove(link)
-                self.left_out.add("no room for board", link["label"])
+                self._left_out["no room for board"].append(link["label"])
 
     def _has_room_for_menu(self, depth: int) -> bool:
         """A menu takes three items: one that opens it, its way back, and one of its own."""
@@ -115,13 +101,13 @@ class Boards:
                 action, said = action or said, ""
             turns_page = count == _BUTTONS_A_PAGE
             if button.get("hidden"):
-                self.left_out.add("hidden", label)
+                self._left_out["hidden"].append(label)
             elif not label or not label.strip("-_ "):
-                self.left_out.add("wordless", "")
+                self._left_out["wordless"].append("")
             elif action and action != ":home" and not button.get("load_board"):
-                self.left_out.add("spelling", label)
+                self._left_out["spelling"].append(label)
             elif self._item_room <= 0 or (turns_page and not self._has_room_for_menu(depth)):
-                self.left_out.add("no room", label)
+                self._left_out["no room"].append(label)
             else:
                 if turns_page:
                     count, depth = 0, depth + 1
@@ -141,10 +127,10 @@ class Boards:
         if path is None or path not in self._names:
             board = self._files.json(path) if path else None
             if path is None or board is None:
-                self.left_out.add("dead link", label)
+                self._left_out["dead link"].append(label)
                 return None
             if not self._has_room_for_menu(depth):
-                self.left_out.add("no room for board", label)
+                self._left_out["no room for board"].append(label)
                 return None
             self._menu_room, self._item_room = self._menu_room - 1, self._item_room - 1  # its way back
             self._names[path] = self._editor.menu_name(_words(board.get("name")) or Path(path).stem)
@@ -159,15 +145,15 @@ class Boards:
             listed = (each for each in tables(board.get(f"{kind}s")) if str(each.get("id")) == str(wanted))
             content = self._files.content_of(f"{kind}s", next(listed, {"id": wanted}))
             if content is None:
-                self.left_out.add("absent media", label)
+                self._left_out["absent media"].append(label)
                 continue
             if content not in self._kept and time.monotonic() > self._media_until_s:
-                self.left_out.add("bad media", label)
+                self._left_out["bad media"].append(label)
                 continue
             try:
                 keys[key] = self._kept[content] = self._kept.get(content) or self._keep(refresh(content), ending)
             except InputError:
-                self.left_out.add("bad media", label)
+                self._left_out["bad media"].append(label)
         return keys
 
 
@@ -195,8 +181,8 @@ def _in_order(board: Json) -> list[Json]:
     return sorted(buttons, key=lambda button: places.get(str(button.get("id")), len(places)))
 
 
-def add_boards(content: bytes, editor: Editor, config: Config, keep: KeepMedia) -> LeftOut:
-    """Add the boards as menus under one new item at home. Media that there is no time for are left out."""
+def add_boards(content: bytes, editor: Editor, config: Config, keep: KeepMedia) -> list[dict[str, Any]]:
+    """Add the boards as menus under one new item at home. Report what was left out, as for lack of time."""
     files = BoardFiles(content)
     label = _words(files.root_board().get("name"))[:LONGEST_LABEL].strip() or "Boards"
     boards = Boards(files, editor, config, keep, root := editor.menu_name(label), _MEDIA_WITHIN_S)
@@ -205,7 +191,7 @@ def add_boards(content: bytes, editor: Editor, config: Config, keep: KeepMedia) 
         editor.add(HOME, {"label": str(editor.say(Phrase("Call for help"))), "opens": HELP})
     for name, items in boards.menus.items():
         editor.append_menu(name, items)
-    return boards.left_out
+    return boards.report
 
 
 def _language_of(board: Json) -> str:
@@ -244,4 +230,5 @@ def import_boards(content: bytes, folder: Path) -> tuple[Config, list[str]]:
     for name, written in (media | {path.name: editor.text.encode()}).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         write_atomically(folder / name, written, 0o644)
-    return config, boards.left_out.lines
+    left_out = (f"{LEFT_OUT[each['code']]}: {each['count']} ({', '.join(each['names'])})" for each in boards.report)
+    return config, [line.removesuffix(" ()") for line in left_out]

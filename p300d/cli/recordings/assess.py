@@ -6,7 +6,7 @@ import sys
 from dataclasses import asdict
 from pathlib import Path
 
-from p300d.cli.recordings.options import add_presentation
+from p300d.cli import add_presentation
 from p300d.cli.recordings.train import read_each_once
 from p300d.cli.room.calibrate import follow
 from p300d.config.loading import load_config

@@ -1,4 +1,4 @@
-"""p300d compare: set methods and channel counts side by side."""
+"""`p300d compare` sets methods and channel counts side by side."""
 
 import argparse
 import json

@@ -1,10 +1,10 @@
-"""p300d train: make a model from recordings."""
+"""`p300d train` makes a model from recordings."""
 
 import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from p300d.cli.recordings.options import add_presentation
+from p300d.cli import add_presentation
 from p300d.decoding.assessment import is_usable
 from p300d.decoding.forecast import seconds_in_use
 from p300d.decoding.model import DEFAULT_METHOD, Model

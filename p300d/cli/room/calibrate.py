@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def follow(config: Path, word: str) -> Mapping[str, Any]:
-    """Gives the daemon a word, prints its progress, and returns how it ended."""
+    """Give the daemon a control word, print its progress, and return how it ended."""
     from p300d.daemon.calibrating import command_daemon
 
     logging.getLogger("p300d").setLevel(logging.ERROR)  # the progress lines name the faults

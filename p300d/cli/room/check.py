@@ -10,7 +10,6 @@ from pathlib import Path
 
 from pydantic import SecretStr
 
-from p300d.config.declaring import About
 from p300d.config.loading import load_config
 from p300d.config.schema import SECTIONS, TOP_KEYS, Config
 from p300d.doctor.review import review
@@ -54,7 +53,7 @@ def _settings(config: Config) -> Iterator[str]:
     yield f"MQTT topics are under p300d/{config.name}/"
     for name, model in SECTIONS.items():
         yield f"\n[{name}]"
-        for key, about in model.declared(About):
+        for key, about in model.declared().items():
             value = getattr(getattr(config, name), key)
             if (value or isinstance(value, bool | float)) and about.applies(config) and _is_used(config, name, key):
                 yield f"  {key} = {_shown(value)}"

@@ -1,10 +1,10 @@
-"""p300d demo: watch a simulated person use the real daemon."""
+"""`p300d demo` shows a simulated person using the real daemon."""
 
 import argparse
 import signal
 import sys
 
-from p300d.cli.recordings.options import add_presentation
+from p300d.cli import add_presentation
 from p300d.config.values import split_address
 from p300d.errors import InputError
 

@@ -1,4 +1,4 @@
-"""p300d https: move the links from HTTP to HTTPS, or make a certificate for names of one's own."""
+"""`p300d https` moves the links from HTTP to HTTPS, or makes a certificate for names of one's own."""
 
 import argparse
 from pathlib import Path

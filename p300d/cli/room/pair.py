@@ -1,7 +1,6 @@
-"""p300d pair: print the links, and their QR codes, that open the panel and the caregiver view."""
+"""`p300d pair` prints the links, and their QR codes, that open the panel and the caregiver view."""
 
 import argparse
-from collections.abc import Iterator
 from pathlib import Path
 
 from p300d.cli.room.printing import print_link, print_trust
@@ -38,27 +37,26 @@ def run(arguments: argparse.Namespace) -> int:
     print("Keep these links private: whoever has the panel's or the app's can work everything on the panel.")
     if arguments.renew:
         print("The earlier links no longer work. Open the new one on the person's tablet now, and on each phone.")
-    for advice in _advice(config, links, host):
-        print(advice)
+    _print_advice(config, links, host)
     return 0
 
 
-def _advice(config: Config, links: Links, host: str) -> Iterator[str]:
+def _print_advice(config: Config, links: Links, host: str) -> None:
     listening_on, port = config.panel.address
     if links.is_local():
         if not host:
-            yield f'They work on this computer only. For a tablet, set listen = "0.0.0.0:{port}" under [panel].'
+            print(f'They work on this computer only. For a tablet, set listen = "0.0.0.0:{port}" under [panel].')
         return
     if not host and host_in_links(listening_on) == local_name() != listening_on:
-        yield "This computer has no network yet, so they hold its name. If they do not open, run this again later."
+        print("This computer has no network yet, so they hold its name. If they do not open, run this again later.")
     if links.is_exposed:
-        yield EXPOSED
+        print(EXPOSED)
     if links.move.phase is Phase.INHERITED:
-        yield INHERITED
+        print(INHERITED)
     if why := why_refused(config, links, host):
-        yield why
+        print(why)
     if links.move.phase is Phase.MOVING and config.panel.kind == "tablet":
-        yield (
+        print(
             "The person's tablet is still on its old link. Have it trust p300d, and then open its new link: the app "
             'has both codes under Set up. If the tablet says "Another panel is in use", press Change tablet there. '
             f"From then on, the phones' old links only answer calls, and end after {CLOSING_DAYS} days."

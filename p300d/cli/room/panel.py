@@ -1,4 +1,4 @@
-"""p300d panel: serve the tablet page here, for a daemon elsewhere whose panel is of kind "mqtt"."""
+"""`p300d panel` serves the tablet page here, for a daemon elsewhere whose panel is of kind "mqtt"."""
 
 import argparse
 import contextlib

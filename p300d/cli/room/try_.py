@@ -1,4 +1,4 @@
-"""p300d try: work the menus in a browser, by touch or Space. Nothing is sent, and nothing is kept."""
+"""`p300d try` offers the menus in a browser, by touch or Space. Nothing is sent, and nothing is kept."""
 
 import argparse
 import contextlib
