@@ -38,16 +38,19 @@ class Watchers:
     """The open pages. They live on the site's event loop, but any thread may use `views` and `alive_s`."""
 
     def __init__(self) -> None:
-        self._pages: set[Connection] = set()
-        self._muted: set[Connection] = set()
+        self._pages: dict[Connection, bool] = {}  # whether each is muted
         self._presses, self._run = Presses(_MOST_PRESSES_KEPT), secrets.token_hex(4)
         self._report = self._links_warning = ""
         self._codes: Mapping[str, Any] = {}
         self._about: dict[str, Any] = {"call": 0}
         self._question: object = None
         self._call: object = None  # the reason of the call that stands
-        self.views = {"open": 0, "muted": 0}
         self.alive_s = math.inf
+
+    @property
+    def views(self) -> dict[str, int]:
+        muted = list(self._pages.values())  # This copy is made in one step, so no other thread comes between.
+        return {"open": len(muted), "muted": sum(muted)}
 
     def join(self, site: Site, on_control: Callable[[str], None]) -> None:
         """Add the app's pages to a site that already has its files and the panel's, which draw the preview."""
@@ -97,20 +100,16 @@ class Watchers:
         return json.dumps(shown | {"about": self._about | self._clock | {"codes": codes}})
 
     async def _serve(self, page: Connection, _: web.Request) -> None:
-        self._pages.add(page)
-        self._count_views()
+        self._pages[page] = False
         self._tell([page])
         try:
             async for word in page.messages():
                 if word == "clock":
                     page.send(json.dumps(self._clock))
                 elif word in ("muted", "audible"):
-                    self._muted = self._muted | {page} if word == "muted" else self._muted - {page}
-                    self._count_views()
+                    self._pages[page] = word == "muted"
         finally:
-            self._pages.remove(page)
-            self._muted -= {page}
-            self._count_views()
+            del self._pages[page]
 
     async def _press(self, site: Site, on_control: Callable[[str], None], request: web.Request) -> web.Response:
         """Carry out a control word, but only `until` that time of our clock: a late pause would be one unasked."""
@@ -140,9 +139,6 @@ class Watchers:
             return "late"
         has_not_seen_the_call = self._call is not None and query.get("call") not in (None, str(self._about["call"]))
         return "called again" if has_not_seen_the_call and controls.coming_in(word) else ""
-
-    def _count_views(self) -> None:
-        self.views = {"open": len(self._pages), "muted": len(self._muted)}
 
     def _has_room(self) -> bool:
         """Half of all connections are kept for the panel."""

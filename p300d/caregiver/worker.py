@@ -17,8 +17,7 @@ from typing import Any
 
 from p300d.alerts.sending import send, services_for
 from p300d.caregiver.announced import announcements, devices_in
-from p300d.caregiver.editing.changes import Change
-from p300d.caregiver.editing.config_file import ChangedMeanwhile, ConfigFile
+from p300d.caregiver.editing.config_file import Change, ChangedMeanwhile, ConfigFile
 from p300d.caregiver.editing.editor import Editor
 from p300d.caregiver.editing.facts import LEAST_SLEEP_S, SECRET, facts_of, sleeps_too_soon
 from p300d.caregiver.editing.overview import menu_titles, on_offer, overview

@@ -7,7 +7,7 @@ from dataclasses import asdict
 import pytest
 from PIL import Image
 
-from p300d.caregiver.editing.changes import Changes
+from p300d.caregiver.editing.config_file import Changes
 from p300d.config.loading import load_config
 from tests.caregiver.test_editing import TEXT, App
 from tests.support.configs import ROOT

@@ -56,7 +56,10 @@ def run(arguments: argparse.Namespace) -> int:
     )
     stopping = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: stopping.set())
-    _relay(server, broker)
+    # Lines pass unread: the daemon's pings reach the page, so the relay's delay is measured too.
+    server.start(lambda line, _: broker.publish(broker.prefix + "panel/from", line + "\n"))
+    broker.subscribe(broker.prefix + "panel/to", lambda line: server.send(line.decode(errors="replace").rstrip("\r\n")))
+    broker.start()
     try:
         if server.listening_trouble:
             raise InputError(server.listening_trouble.partition(". ")[0] + ". Check --listen, --certificate and --key.")
@@ -69,13 +72,6 @@ def run(arguments: argparse.Namespace) -> int:
         server.stop()
         broker.stop()
     return 0
-
-
-def _relay(server: TabletServer, broker: BrokerLink) -> None:
-    """Start both, and pass lines unread: the daemon's pings reach the page, so the relay's delay is measured too."""
-    server.start(lambda line, _: broker.publish(broker.prefix + "panel/from", line + "\n"))
-    broker.subscribe(broker.prefix + "panel/to", lambda line: server.send(line.decode(errors="replace").rstrip("\r\n")))
-    broker.start()
 
 
 def _keep_to_one_tablet(server: TabletServer, path: Path) -> None:

@@ -1,17 +1,45 @@
-"""Serves the links that the app hands out under Set up, each with its QR code."""
+"""Serves what pairs a phone or tablet: the page that leads it to trust our authority, and the links' QR codes.
+
+The trust page comes before HTTPS can work, so it takes no token.
+"""
 
 import asyncio
 import contextlib
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from aiohttp import web
 
+from p300d.caregiver.sentences import LANGUAGES, translations
 from p300d.config.values import is_loopback
 from p300d.errors import InputError
 from p300d.web.certificates import fingerprint
 from p300d.web.links import Links
 from p300d.web.move import Phase
 from p300d.web.pairing import PANEL, WATCH
+from p300d.web.site import Site
+
+
+def add_trust_page(site: Site) -> None:
+    """Add the trust page, and the app's files and words, which it needs even where only the panel is served."""
+    site.add_files(Path(__file__).parents[1] / "page")
+    site.made |= {f"{language}.json": partial(translations, language) for language in LANGUAGES}
+    one_at_a_time = asyncio.Lock()  # Anyone may ask, and each answer starts openssl.
+
+    async def give_authority(_: web.Request) -> web.Response:
+        """Send the authority's certificate with the content type that makes an iPad offer to install it."""
+        try:
+            async with one_at_a_time:
+                authority = await asyncio.to_thread(site.links.to_trust)
+        except InputError:  # Its words name our folders, so they are not passed on.
+            raise web.HTTPServiceUnavailable from None
+        if not authority:
+            raise web.HTTPNotFound
+        return web.Response(body=authority.encode(), content_type="application/x-x509-ca-cert")
+
+    site.add_open_page("/trust", "trust.html")
+    site.add_open_route("/trust/p300d.crt", give_authority)
 
 
 async def hand_out(links: Links, request: web.Request) -> web.Response:
