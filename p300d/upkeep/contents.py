@@ -6,7 +6,8 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from p300d.config.schema import CREDENTIAL, Config
+from p300d.config.checks import CREDENTIAL
+from p300d.config.schema import Config
 from p300d.storage.folder import TOKENS
 from p300d.storage.formats import ANNOUNCEMENTS, CONTENTS, TABLET
 from p300d.storage.store import UNSAVED_MARK

@@ -8,8 +8,9 @@ from itertools import count
 from pathlib import Path, PurePosixPath
 from typing import IO
 
+from p300d.config.checks import CREDENTIAL
 from p300d.config.loading import LIMIT_BYTES, legible_config, parse_config
-from p300d.config.schema import CREDENTIAL, Config, default_state_dir
+from p300d.config.schema import Config, default_state_dir
 from p300d.errors import InputError
 from p300d.files import decode_text, reason
 from p300d.storage.formats import CONTENTS

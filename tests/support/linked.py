@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from p300d.caregiver.routes.codes import hand_out
+from p300d.caregiver.routes.pairing import hand_out
 from p300d.panel.tablet.ownership import Owner
 from p300d.web.links import Links
 from p300d.web.pairing import EDIT, EDITING_FILE, TOKEN_FILE
@@ -20,7 +20,7 @@ THIS_COMPUTER = "127.0.0.9"
 
 def pretend_a_network(monkeypatch):
     """Servers in tests listen on loopback, so all of it but one address stands for the home's network."""
-    for module in ("web.site", "web.links", "caregiver.routes.codes"):
+    for module in ("web.site", "web.links", "caregiver.routes.pairing"):
         monkeypatch.setattr(f"p300d.{module}.is_loopback", THIS_COMPUTER.__eq__)
 
 

@@ -5,9 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from p300d.caregiver.routes.api import Api, Heard, Reading, Running
-from p300d.caregiver.routes.codes import hand_out
-from p300d.caregiver.routes.talking import Talking
-from p300d.caregiver.routes.trying_out import TryingOut, refuse
+from p300d.caregiver.routes.pairing import hand_out
+from p300d.caregiver.routes.room import Talking, TryingOut, refuse
 from p300d.caregiver.traces import Traces
 from p300d.daemon.device_trial import DeviceTrial
 from p300d.daemon.pages.server import TabletServer

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from aiohttp import web
 
-from p300d.caregiver import trusting
+from p300d.caregiver.routes.pairing import add_trust_page
 from p300d.caregiver.watchers import Watchers, codes_of
 from p300d.config.schema import PanelSettings
 from p300d.errors import Coded, InputError
@@ -46,7 +46,7 @@ class DaemonSite(Site):
         self._watchers, self._seat = watchers, seat
         self._preparing = asyncio.Semaphore(2)  # Two clips at once leave cores free for the stimulus timing.
         self.add_files(Path(clips.__file__).with_name("page"))
-        trusting.join(self)
+        add_trust_page(self)
         if seat:
             self.add_page("/", self._panel_file, PANEL)
             self.add_open_page("/name", "name.html")
