@@ -29,7 +29,7 @@ from p300d.recording.reader import read_recording
 from p300d.simulation.gaze import AWKWARD
 from p300d.simulation.person import Person
 from p300d.simulation.world import World
-from p300d.training.assess import assess
+from p300d.training.assess import study
 from p300d.training.fit import evaluate, train
 from p300d.training.late_starters import adults_of, children_of, make_late_starter
 from tests.support.late import at_auc, cued_recording, late_brain
@@ -144,10 +144,10 @@ def real(data):
     tones = [read_recording(path) for path in sorted(data.glob("tones/*.vhdr"))]
     halves = ((tones[:3], tones[3:]), (tones[3:], tones[:3]))
     aucs = [evaluate(train(known, presentation="spoken"), run).auc for known, held in halves for run in held]
-    print(f"tones, runs 1-3 against 4-6: AUC {np.mean(aucs):.3f}; {assess(tones, 'spoken')}")
+    print(f"tones, runs 1-3 against 4-6: AUC {np.mean(aucs):.3f}; {study(tones, 'spoken').assessment}")
     for folder in ("panel7", "tactile"):
         for person in sorted({path.name[:6] for path in data.glob(f"{folder}/*.vhdr")}):
-            found = assess([read_recording(path) for path in sorted(data.glob(f"{folder}/{person}*.vhdr"))])
+            found, _ = study([read_recording(path) for path in sorted(data.glob(f"{folder}/{person}*.vhdr"))])
             print(folder, person, found.verdict, found)
 
 

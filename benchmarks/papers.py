@@ -20,10 +20,8 @@ from benchmarks.datasets import NAMES, pairs
 from benchmarks.tables import heading, row
 from p300d.decoding.decision.policies import LETTER
 from p300d.decoding.offline import decode_recording
-from p300d.decoding.scoring.mean_shift import shifted_votes
-from p300d.decoding.scoring.published import prepare
-from p300d.research.compare.compare import fitted
-from p300d.research.compare.measures import measure
+from p300d.decoding.scoring.published import prepare, shifted_votes
+from p300d.research.compare.compare import fitted, measure
 from p300d.research.methods import channel_search, mean_shift
 from p300d.research.methods.by_name import train
 from p300d.research.methods.montages import ELECTRODE_SETS, referenced

@@ -11,8 +11,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted
 
 from p300d.arrays import Bools, Floats
-from p300d.decoding.scoring.delays import NO_DELAY
-from p300d.decoding.scoring.discriminant import Discriminant
+from p300d.decoding.scoring.discriminant import NO_DELAY, Discriminant
 from p300d.decoding.signal.epochs import DEFAULT_FRONT_END, FrontEnd
 from p300d.training.quality import fit_scale
 from p300d.training.response import fit_response

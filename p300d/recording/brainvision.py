@@ -13,7 +13,6 @@ from p300d.arrays import Floats
 from p300d.errors import InputError
 from p300d.files import read_bytes, read_text
 from p300d.recording.types import Recording
-from p300d.recording.units import MICROVOLTS_PER_UNIT
 
 log = logging.getLogger(__name__)
 
@@ -22,6 +21,7 @@ MAX_SIGNAL_BYTES = 2**30
 MAX_TEXT_BYTES = 64 * 2**20
 MAX_CHANNELS = 512
 MAX_RATE_HZ = 50_000
+MICROVOLTS_PER_UNIT = {"v": 1e6, "mv": 1e3, "nv": 1e-3}  # by its symbol, folded
 
 _SAMPLE_TYPES = {"IEEE_FLOAT_32": "<f4", "INT_16": "<i2", "UINT_16": "<u2", "INT_32": "<i4"}
 

@@ -25,10 +25,6 @@ class Study(NamedTuple):
     model: Model
 
 
-def assess(recordings: Sequence[Recording], presentation: str = GRID) -> Assessment:
-    return study(recordings, presentation).assessment
-
-
 def study(recordings: Sequence[Recording], presentation: str = GRID) -> Study:
     model = train(recordings, presentation=presentation)
     contrasts = _contrasts(while_worn(recordings), model)

@@ -11,8 +11,7 @@ from p300d.decoding.model import DEFAULT_METHOD, Model, ModelQuality, Scorer
 from p300d.decoding.model_file import STARTER, load_model, model_bytes, parse_model
 from p300d.decoding.offline import decode_recording
 from p300d.decoding.paradigms import GRID, TIMINGS, at_soa, presentation_of
-from p300d.decoding.scoring.delays import NO_DELAY
-from p300d.decoding.scoring.discriminant import Discriminant
+from p300d.decoding.scoring.discriminant import NO_DELAY, Discriminant
 from p300d.decoding.scoring.scorers import score_epochs
 from p300d.decoding.signal.epochs import DEFAULT_FRONT_END
 from p300d.errors import InputError

@@ -13,7 +13,7 @@ from p300d.engine.effects import Train
 from p300d.engine.events import Trained
 from p300d.errors import InputError
 from p300d.recording.types import Recording
-from p300d.training.assess import assess
+from p300d.training.assess import study
 from p300d.training.fit import evaluate, train
 from p300d.training.response import Earlier
 
@@ -24,7 +24,7 @@ _STILL_FITS = 0.85  # of the separation that today's flashes alone give
 def carry_out(job: Train) -> Trained:
     try:
         if job.only_assess:
-            return Trained(job.number, None, assessment=assess([job.recording], job.presentation))
+            return Trained(job.number, None, assessment=study([job.recording], job.presentation).assessment)
         model = train([job.recording], presentation=job.presentation)
         if Earlier.of(job.rival, model.channels, model.front_end):
             pooled = train([job.recording], earlier=job.rival, presentation=job.presentation)

@@ -14,8 +14,7 @@ import numpy as np
 from p300d.decoding.model import Model, Scorer, ScoreScale
 from p300d.decoding.model_file import save_model
 from p300d.decoding.paradigms import TIMINGS, at_soa
-from p300d.decoding.scoring.delays import delaying_matrices
-from p300d.decoding.scoring.discriminant import KIND
+from p300d.decoding.scoring.discriminant import KIND, delaying_matrices
 from p300d.decoding.scoring.scales import foretold
 from p300d.recording.reader import read_recording
 from p300d.recording.types import Recording

@@ -8,7 +8,7 @@ import pytest
 
 from p300d.decoding.model_file import load_model
 from p300d.recording.reader import read_recording
-from p300d.training.assess import assess
+from p300d.training.assess import study
 from p300d.training.fit import train
 from tests.support.cli import p300d, refuses, succeeds
 
@@ -37,7 +37,8 @@ def with_made_up_targets(recording, seed):
 
 
 def test_made_up_targets_are_never_usable_and_their_p_values_are_even(data):
-    found = [assess([with_made_up_targets(read_recording(path), k)]) for k, path in enumerate(runs(data, "idle/"))]
+    made_up = [with_made_up_targets(read_recording(path), k) for k, path in enumerate(runs(data, "idle/"))]
+    found = [study([recording]).assessment for recording in made_up]
     assert "usable" not in {each.verdict for each in found}
     assert 0.25 < np.mean([each.p for each in found]) < 0.75
 

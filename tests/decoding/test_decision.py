@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from p300d.decoding.decision import policies
 from p300d.decoding.decision.belief import Belief
-from p300d.decoding.decision.pointing import Pointing
 from p300d.decoding.decision.policies import COMMAND, Offer
 from p300d.decoding.decision.states import MOVES, RESTLESS_FOR_S, State
+from p300d.decoding.decision.stopping import Pointing
 
 ITEMS = ("lamp", "tv", "door")
 WITH_GO = Offer((*ITEMS, "go"), COMMAND, risks={"go": 0.0}, go="go", ringable=ITEMS)

@@ -6,7 +6,7 @@ from p300d.decoding.decision.policies import COMMAND
 from p300d.decoding.decoder import Decoder
 from p300d.decoding.model import Scorer
 from p300d.decoding.model_file import load_model, model_bytes, parse_model
-from p300d.decoding.scoring.delays import NO_DELAY
+from p300d.decoding.scoring.discriminant import NO_DELAY
 from p300d.decoding.scoring.responses import current_response
 from p300d.decoding.selection import PseudoLabelled
 from p300d.recording.types import IDLE

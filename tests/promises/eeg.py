@@ -10,8 +10,7 @@ import numpy as np
 
 from p300d.amplifier.clock import SampleBlock
 from p300d.decoding.model import Model, ModelQuality, Scorer, ScoreScale
-from p300d.decoding.scoring.delays import DELAYS_S
-from p300d.decoding.scoring.discriminant import Reading
+from p300d.decoding.scoring.discriminant import DELAYS_S, Reading
 from p300d.decoding.scoring.variants import SIZES, Weighed
 from p300d.decoding.signal.epochs import FrontEnd
 from p300d.decoding.signal.filtering import Band

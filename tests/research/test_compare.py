@@ -5,8 +5,7 @@ import pytest
 
 from p300d.errors import InputError
 from p300d.recording.types import Flash, Selection
-from p300d.research.compare.compare import compare
-from p300d.research.compare.measures import Scored, bits_per_selection, measure
+from p300d.research.compare.compare import Scored, bits_per_selection, compare, measure
 from p300d.training.folds import make_folds
 from tests.support.panel_run import panel_run
 

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 from p300d.research.compare.compare import compare
-from p300d.research.compare.figures import mean_responses, scalp_maps
+from p300d.research.compare.figures import interpolate, mean_responses, position, scalp_maps
 from p300d.research.compare.report import render_report
-from p300d.research.compare.scalp import interpolate, position
 from p300d.research.importers.formats.competition import CHANNELS
 from p300d.training.folds import make_folds
 from tests.support.browser import chromium

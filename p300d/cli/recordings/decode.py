@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from p300d.decoding.decision.policies import POLICIES
+from p300d.decoding.journal import replay
 from p300d.decoding.model_file import load_model
 from p300d.decoding.offline import Result, decode_recording
-from p300d.decoding.replaying import replay
 from p300d.decoding.scoring.discriminant import KIND
 from p300d.errors import InputError
 from p300d.files import read_text

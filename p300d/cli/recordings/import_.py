@@ -9,8 +9,8 @@ from pathlib import Path
 from p300d.errors import InputError
 from p300d.files import read_bytes
 from p300d.menus import all_items
+from p300d.recording.reader import warn_of_wrong_unit
 from p300d.recording.types import UNKNOWN, Recording
-from p300d.recording.units import warn_of_wrong_unit
 from p300d.research.importers.convert import (
     dead_channels,
     playback_path,

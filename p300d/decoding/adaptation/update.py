@@ -8,8 +8,7 @@ import numpy as np
 from p300d.arrays import Floats
 from p300d.decoding.model import Model, ModelQuality, Scorer, ScoreScale
 from p300d.decoding.paradigms import at_soa, presentation_of
-from p300d.decoding.scoring.delays import DELAYS_S, delaying_matrices
-from p300d.decoding.scoring.discriminant import Discriminant, Reading, narrowed
+from p300d.decoding.scoring.discriminant import DELAYS_S, Discriminant, Reading, delaying_matrices, narrowed
 from p300d.decoding.scoring.intent import late_share
 from p300d.decoding.scoring.responses import completion, responses_of
 from p300d.decoding.scoring.scales import Tally, current_scale, foretold, is_convincing

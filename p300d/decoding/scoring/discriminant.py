@@ -16,25 +16,45 @@ and, where it has them:
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from p300d.arrays import Floats
 from p300d.decoding.model import Model, Scorer
 from p300d.decoding.scoring.background import Whitening, filtered_power
-from p300d.decoding.scoring.delays import DELAY_STEP_S, DELAYS_S, delaying_matrices
-from p300d.decoding.scoring.early import whole_and_late_weights
 from p300d.decoding.scoring.responses import responses_of
+from p300d.decoding.signal.epochs import DEFAULT_FRONT_END, bin_means, edge_positions
+from p300d.decoding.signal.filtering import BandPass
+
+# A new tablet or dongle shifts every flash by a constant, so all evidence is kept for each of several delays.
+_DELAY_STEP_S = 0.01
+DELAYS_S: Floats = np.arange(-6, 10, dtype=np.float64) * _DELAY_STEP_S  # a tired person's response is later too
+NO_DELAY = int(np.abs(DELAYS_S).argmin())
 
 KIND = "discriminant"
 
 # A response comes a little earlier or later at each flash. Scores allow for that, around each constant delay.
 _JITTER_S = 0.012
-_LATENCIES_S: Floats = np.arange(-3, len(DELAYS_S) + 3, dtype=np.float64) * DELAY_STEP_S + DELAYS_S[0]
+_LATENCIES_S: Floats = np.arange(-3, len(DELAYS_S) + 3, dtype=np.float64) * _DELAY_STEP_S + DELAYS_S[0]
 _ON_TIME = int(np.abs(_LATENCIES_S).argmin())
 _JITTER = np.exp(-0.5 * ((_LATENCIES_S[:, None] - DELAYS_S) / _JITTER_S) ** 2)
 _JITTER *= np.abs(_LATENCIES_S[:, None] - DELAYS_S) < 3 * _JITTER_S
 _JITTER /= _JITTER.sum(axis=0)
+
+# A gaze alone evokes the visual evoked potential between these times. The late response (the P300) is told from it.
+_EARLY_BEGINS_S, _EARLY_ENDS_S = 0.05, 0.29
+_PULSE_STEP_S = 0.04  # the filter leaves no finer detail
+_EARLY_SOURCES = 10
+_PULSE_RATE_HZ = 500.0
+
+
+def delaying_matrices(delays_s: Floats, bin_hz: float, bins: int) -> Floats:
+    """Return (delays, bins, bins), such that `waveform @ matrix` comes that much later, by Lanczos interpolation."""
+    steps = np.arange(bins)
+    distance = steps - steps[:, None] - (delays_s * bin_hz)[:, None, None]
+    matrices: Floats = np.sinc(distance) * np.sinc(distance / 6) * (np.abs(distance) < 6)
+    return matrices
 
 
 @dataclass(frozen=True)
@@ -109,7 +129,7 @@ class Discriminant:
         whole = responses_of(arrays)[:, rows]
         shapes = whitening.apply(whole[:, None] @ delaying).reshape(len(whole), len(delaying), -1)
         self.responses = shapes.reshape(-1, shapes.shape[-1])  # (responses × latencies, features), whitened
-        weights = whole_and_late_weights(shapes, _LATENCIES_S, whitening, bin_hz)
+        weights = _whole_and_late_weights(shapes, whitening, bin_hz)
 
         raw = whitening.apply(weights[:, :, _ON_TIME].reshape(-1, *self.baseline.shape))
         variances = np.array([[filtered_power(kind, each) for each in raw] for kind in (today, least_power * own)])
@@ -147,3 +167,37 @@ class Discriminant:
         """Return the epochs less the baseline and their artefacts, in µV, and how calm each is."""
         white, calm = self.whitening.tame(self.whitening.apply(epochs - self.baseline), self._power)
         return self.whitening.undo(white), calm
+
+
+@lru_cache(maxsize=4)
+def _pulses(bin_hz: float, bins: int, last_s: float) -> tuple[Floats, Floats]:
+    """Return each pulse's time, (pulses,), and its shape in an epoch, (pulses, bins), with the filter's long tail."""
+    front_end = replace(DEFAULT_FRONT_END, bin_hz=bin_hz, bins=bins)
+    peaks_s = np.arange(_EARLY_BEGINS_S, last_s, _PULSE_STEP_S)
+    times_s = np.arange(-1, front_end.edges_s[-1] + 1, 1 / _PULSE_RATE_HZ)
+    pulses = np.exp(-0.5 * ((times_s[:, None] - peaks_s) / (_PULSE_STEP_S / 2)) ** 2)
+    filtered = BandPass(front_end.band, _PULSE_RATE_HZ, len(peaks_s)).apply(pulses)[0]
+    return peaks_s, bin_means(filtered, edge_positions(front_end, np.ones(1), _PULSE_RATE_HZ))[0]
+
+
+def _whole_and_late_weights(shapes: Floats, whitening: Whitening, bin_hz: float) -> Floats:
+    """Return whole and late weights, (2, *shapes.shape), matched to whitened `shapes` (responses, latencies, features).
+
+    The late weights are the best that are blind to any early waveform at all: a model never knows its exact shape.
+    """
+    channels, bins = len(whitening.across), len(whitening.along)
+    ends_s = _EARLY_ENDS_S + np.maximum(_LATENCIES_S, 0)
+    peaks_s, pulses = _pulses(bin_hz, bins, float(ends_s[-1]))
+    courses = shapes[:, _ON_TIME].reshape(-1, channels, bins).transpose(1, 0, 2)
+    sources = np.linalg.svd(courses.reshape(channels, -1), full_matrices=False)[0].T[:_EARLY_SOURCES]
+    # One early waveform for each pulse and source, in order of time.
+    early = (sources[None, :, :, None] * (pulses @ whitening.along)[:, None, None]).reshape(-1, channels * bins)
+    flat = shapes.reshape(-1, channels * bins)
+    solved = np.linalg.solve(whitening.covariance(), np.concatenate([flat, early]).T).T
+    whole, matched = solved[: len(flat)].reshape(shapes.shape), solved[len(flat) :]
+    # Cholesky's factor keeps that order, so that each latency can be blind to just the first so many.
+    products = matched @ early.T
+    ridge = (1e-7 * np.trace(products) + 1e-12) * np.eye(len(products))
+    unmixing = np.linalg.inv(np.linalg.cholesky(products + ridge))
+    amounts = (whole @ (unmixing @ early).T) * (np.repeat(peaks_s, len(sources)) < ends_s[:, None] - 1e-6)
+    return np.array([whole, whole - amounts @ (unmixing @ matched)])

@@ -1,6 +1,4 @@
-"""Measures scores from their running mean and by their running spread, as a response and its baseline both drift.
-their running spread.
-"""
+"""Measures scores from their running mean and by their running spread, as a response and its baseline both drift."""
 
 from dataclasses import replace
 from typing import NamedTuple

@@ -17,21 +17,15 @@ def current_response(arrays: Mapping[str, Floats]) -> Floats:
     return (1 - share) * arrays["response"] + share * arrays["learnt"]
 
 
-def kinds_of(arrays: Mapping[str, Floats]) -> Floats:
-    """Return a starter's responses of other people to each kind of stimulus, (kinds, channels, bins)."""
-    if "kind_patterns" not in arrays:
-        return arrays["response"][None]
-    return np.concatenate([arrays["response"][None], arrays["kind_patterns"] @ arrays["kind_courses"]])
-
-
 def responses_of(arrays: Mapping[str, Floats]) -> Floats:
     """Return the responses to look for, (responses, channels, bins), the likeliest first.
 
-    A starter that has adapted keeps its kinds behind what it learnt, so that one wrong pseudo-label is no trap.
+    A starter has other people's response to each kind of stimulus. Once it has adapted, it keeps those behind what it
+    learnt, so that one wrong pseudo-label is no trap.
     """
     if "kind_patterns" not in arrays:
         return current_response(arrays)[None]
-    kinds = kinds_of(arrays)
+    kinds = np.concatenate([arrays["response"][None], arrays["kind_patterns"] @ arrays["kind_courses"]])
     if not arrays["learnt_targets"]:
         return kinds
     own = denoised(arrays["learnt"], 1.2 / float(arrays["learnt_targets"]), Whitening(arrays["lags"]), kinds)

@@ -9,8 +9,16 @@ from p300d.arrays import Floats
 from p300d.decoding.model import Model, Scorer
 from p300d.decoding.paradigms import GRID, presentation_of
 from p300d.decoding.scoring.background import Background
-from p300d.decoding.scoring.delays import DELAYS_S, delaying_matrices
-from p300d.decoding.scoring.discriminant import BORROWED, KIND, PERSONAL, Discriminant, Reading, background_of
+from p300d.decoding.scoring.discriminant import (
+    BORROWED,
+    DELAYS_S,
+    KIND,
+    PERSONAL,
+    Discriminant,
+    Reading,
+    background_of,
+    delaying_matrices,
+)
 from p300d.decoding.scoring.intent import CLEAR_LATE_SHARE, late_scale_of, late_share
 from p300d.decoding.scoring.level import Eyes, Level
 from p300d.decoding.scoring.published import SCORERS

@@ -9,8 +9,7 @@ import numpy as np
 
 from p300d.arrays import Floats
 from p300d.decoding.model import ScoreScale
-from p300d.decoding.scoring.delays import DELAYS_S
-from p300d.decoding.scoring.discriminant import Reading
+from p300d.decoding.scoring.discriminant import DELAYS_S, Reading
 
 SIZES = np.array([1.0, 0.6])  # alert, and tired
 _OWN_SIZE_BELIEF, _BORROWED_SIZE_BELIEF = np.array([0.88, 0.12]), np.array([0.5, 0.5])

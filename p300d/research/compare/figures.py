@@ -1,6 +1,7 @@
 """Draws the comparison's figures, each as SVG."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,9 +15,9 @@ from scipy.stats import trim_mean
 from p300d.arrays import Floats
 from p300d.decoding.model import DEFAULT_METHOD
 from p300d.decoding.signal.epochs import find_channels
+from p300d.electrodes import electrode
 from p300d.recording.types import Recording
 from p300d.research.compare.compare import Entry
-from p300d.research.compare.scalp import HEAD_RADIUS, interpolate, position
 from p300d.training.folds import attended_examples
 from p300d.training.pages.figures import TIMES_MS, VIEW, as_svg
 
@@ -25,6 +26,12 @@ _MOST_PANELS = 8
 _MAP_WINDOWS_MS = ((150, 250), (250, 350), (350, 450), (450, 550))
 _COLOURS = ("#0072b2", "#56b4e9", "#d55e00", "#e69f00", "#cc79a7", "#009e73", "#888888")  # safe for colour blindness
 _MARKERS = "os^vDPX"
+
+# Steps of 10% from the line between the ears towards the nose.
+_ROWS = {"fp": 4, "af": 3, "f": 2, "fc": 1, "ft": 1, "c": 0, "t": 0, "cp": -1, "tp": -1, "p": -2, "po": -3, "o": -4}
+_ROWS |= {"n": 5, "i": -5}
+_HEAD_RADIUS = 1.25
+_REACH = 0.45  # further from every electrode, nothing is known
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,14 +43,12 @@ class Responses:
 
 def mean_responses(recordings: Sequence[Recording]) -> Responses:
     """Return the ERPs as trimmed means, since one swing of millivolts would outweigh all the other epochs."""
-    channels = [name for name in recordings[0].channels if all(_has(each, name) for each in recordings)]
+    channels = list(recordings[0].channels)
+    for recording in recordings:
+        channels = [name for name in channels if find_channels([name], recording.channels) != [None]]
     examples = attended_examples(recordings, VIEW, channels)
     classes = examples.is_target, ~examples.is_target
     return Responses(channels, *(np.nan_to_num(trim_mean(examples.epochs[rows], _TRIMMED)) for rows in classes))
-
-
-def _has(recording: Recording, channel: str) -> bool:
-    return None not in find_channels([channel], recording.channels)
 
 
 def curves(entries: Sequence[Entry]) -> bytes:
@@ -97,7 +102,7 @@ def scalp_maps(responses: Responses) -> bytes | None:
         return None
     places, difference_uv = np.array(list(placed.values())), (responses.target_uv - responses.other_uv)[list(placed)]
     maps_uv = [difference_uv[:, (start <= TIMES_MS) & (end > TIMES_MS)].mean(axis=1) for start, end in _MAP_WINDOWS_MS]
-    limit_uv, edge = max(float(np.abs(maps_uv).max()), 0.01), HEAD_RADIUS
+    limit_uv, edge = max(float(np.abs(maps_uv).max()), 0.01), _HEAD_RADIUS
     figure = Figure(figsize=(10, 2.9), layout="constrained")
     panels = figure.subplots(1, len(maps_uv))
     for axes, values_uv, (start, end) in zip(panels, maps_uv, _MAP_WINDOWS_MS, strict=True):
@@ -115,3 +120,29 @@ def scalp_maps(responses: Responses) -> bytes | None:
         axes.set_axis_off()
     figure.colorbar(image, ax=panels, label="Target minus non-target, µV", shrink=0.8)
     return as_svg(figure)
+
+
+def position(name: str) -> tuple[float, float] | None:
+    """Return (right, forward) of a 10-10 name, seen from above, with Fpz, T7, Oz and T8 on the unit circle."""
+    match = re.fullmatch(r"([a-z]+?)(z|10|[1-9])", electrode(name).casefold())
+    if not match or match[1] not in _ROWS:
+        return None
+    row = _ROWS[match[1]]
+    if match[2] == "z":
+        return 0.0, row / 4
+    number, angle = int(match[2]), math.radians(18 * min(4, max(-4, row)))
+    side = -1 if number % 2 else 1
+    outward = abs(row) / 4 if abs(row) >= 4 else (number + 1) // 2 / 4
+    if outward >= 1:
+        return side * outward * math.cos(angle), outward * math.sin(angle)
+    return side * outward * math.cos(angle), row / 4 + outward**2 * (math.sin(angle) - row / 4)
+
+
+def interpolate(places: Floats, values: Floats, size: int = 160) -> Floats:
+    """Return an image (size, size), nose up, from `places` (n, 2) and `values` (n,). It is NaN where none is near."""
+    axis = np.linspace(-_HEAD_RADIUS, _HEAD_RADIUS, size)
+    right, forward = np.meshgrid(axis, -axis)
+    distances = np.hypot(right[..., None] - places[:, 0], forward[..., None] - places[:, 1])
+    weights = (distances**2 + 0.02) ** -3
+    known = (distances.min(axis=2) < _REACH) & (np.hypot(right, forward) < _HEAD_RADIUS)
+    return np.where(known, weights @ values / weights.sum(axis=2), np.nan)

@@ -25,8 +25,7 @@ from p300d.research.importers.formats.libraries import MNE_ENDINGS, XDF_ENDINGS,
 from p300d.research.importers.formats.text import parse_brainflow, parse_muse, parse_openbci
 from p300d.research.importers.markers import MarkerOptions, with_flashes
 from p300d.research.importers.playback import master_board, write_playback
-from p300d.research.importers.stimuli import plain_names
-from p300d.research.importers.triggers import without_triggers
+from p300d.research.importers.stimuli import plain_names, without_triggers
 
 log = logging.getLogger(__name__)
 

@@ -1,18 +1,21 @@
-"""This module turns the stimulus codes that other programs store into flashes, selections and targets."""
+"""This module reads other programs' stimulus codes, from states or trigger channels, and makes flashes of them."""
 
 import logging
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from p300d.arrays import Bools, Ints
+from p300d.arrays import Bools, Floats, Ints
 from p300d.errors import InputError
 from p300d.files import GARBLED
-from p300d.recording.types import IDLE, UNKNOWN, Flash
+from p300d.recording.brainvision import Marked, Marker
+from p300d.recording.types import IDLE, UNKNOWN, Flash, Recording
 
 log = logging.getLogger(__name__)
+
 
 MAX_FLASHES = 200_000
 MAX_ITEMS = 256
@@ -21,6 +24,13 @@ MAX_NAME_LENGTH = 32
 STIMULUS, ATTENDED, OPENER, NOTE = "stimulus", "attended stimulus", "opener", "note"
 _FLASHING_PHASE = 2  # of BCI2000's PhaseInSequence, between the pauses 1 and 3
 _PAUSE_IN_INTERVALS = 5
+
+
+_TRIGGER = re.compile(
+    r"(eeg|misc|digital)?[ _-]*(trig(ger)?|trg|status|sti|stim(ulus|uli|ulation)?|mark(er)?|mrk|mkr|event|ttl)s?"
+    r"([ _-]*(channel|chan|ch|code|id|value|in|device_stream))?[ _#-]*\d*",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -111,3 +121,43 @@ def plain_names(labels: Iterable[str], fallback: str) -> tuple[str, ...]:
         taken.add(name.casefold())
         names.append(name)
     return tuple(names)
+
+
+def is_trigger(name: str) -> bool:
+    return _TRIGGER.fullmatch(name.strip()) is not None
+
+
+def markers_of(codes: Floats) -> list[Marker]:
+    """Put a marker wherever the trigger channel `codes`, (samples,), changes to anything but its resting value."""
+    codes = np.nan_to_num(codes)
+    changes = np.flatnonzero(np.diff(codes, prepend=0))
+    rest = float(np.median(codes))
+    # Some ports rest at 255 or the like: every other change then leads back there.
+    if np.mean(codes == 0) > 0.01 or np.sum(codes[changes] == rest) < 0.45 * len(changes):
+        rest = 0
+    return [Marker("", f"{codes[at]:g}", at) for at in changes.tolist() if codes[at] not in (0, rest)]
+
+
+def richest_markers(channels: Iterable[Floats]) -> list[Marker]:
+    """Return the markers of the trigger channel with the most codes, as the others are often its single bits."""
+    found = []
+    for channel in channels:
+        codes = np.rint(channel)  # scaling leaves them a little off
+        if np.count_nonzero(np.diff(np.nan_to_num(codes))) > len(codes) / 2:
+            log.warning("A trigger channel changes all the time, so it holds no codes. It is left out.")
+        else:
+            found.append(markers_of(codes))
+    return max(found, key=lambda markers: len({marker.description for marker in markers}), default=[])
+
+
+def without_triggers(signal: Recording) -> Marked:
+    """Return the EEG alone, and the markers of the channels that are named as triggers."""
+    are_triggers = np.array([is_trigger(name) for name in signal.channels])
+    if not are_triggers.any():
+        return signal, []
+    if are_triggers.all():
+        raise InputError("The file has a trigger channel, but no EEG. Export it again with its electrodes.")
+    log.info("Taken for triggers, not EEG: %s.", ", ".join(filter(is_trigger, signal.channels)))
+    channels = tuple(name for name in signal.channels if not is_trigger(name))
+    eeg = replace(signal, channels=channels, samples_uv=signal.samples_uv[:, ~are_triggers])
+    return eeg, richest_markers(signal.samples_uv[:, are_triggers].T)

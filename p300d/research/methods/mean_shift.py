@@ -6,8 +6,7 @@ import numpy as np
 
 from p300d.arrays import Bools, Floats, Ints
 from p300d.decoding.model import Scorer
-from p300d.decoding.scoring.mean_shift import shifted_votes
-from p300d.decoding.scoring.published import prepare
+from p300d.decoding.scoring.published import prepare, shifted_votes
 from p300d.decoding.signal.epochs import FrontEnd
 from p300d.decoding.signal.filtering import Band
 from p300d.research.methods.wavelets import wavelet_bands

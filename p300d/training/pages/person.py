@@ -16,8 +16,7 @@ from p300d.decoding.assessment import NOT_AWARENESS
 from p300d.decoding.forecast import seconds_in_use
 from p300d.decoding.model import NEVER_S, Model
 from p300d.decoding.paradigms import GRID, presentation_of
-from p300d.decoding.scoring.delays import NO_DELAY
-from p300d.decoding.scoring.discriminant import Discriminant
+from p300d.decoding.scoring.discriminant import NO_DELAY, Discriminant
 from p300d.decoding.scoring.variants import SIZES
 from p300d.errors import InputError
 from p300d.recording.reader import read_recording

@@ -5,8 +5,7 @@ from scipy.io import loadmat
 from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 from scipy.spatial import distance_matrix
 
-from p300d.decoding.scoring.mean_shift import same_side, shifted_votes, tree_paths
-from p300d.decoding.scoring.published import prepare
+from p300d.decoding.scoring.published import prepare, same_side, shifted_votes, tree_paths
 from p300d.decoding.scoring.scorers import score_epochs
 from p300d.research.methods import mean_shift
 

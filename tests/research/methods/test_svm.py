@@ -4,8 +4,7 @@ import pytest
 from p300d.decoding.scoring.scorers import score_epochs
 from p300d.errors import InputError
 from p300d.recording.reader import read_recording
-from p300d.research.compare.compare import fitted
-from p300d.research.compare.measures import measure
+from p300d.research.compare.compare import fitted, measure
 from p300d.research.methods import svm
 from p300d.research.methods.registry import METHODS
 from p300d.training.examples import gather_examples

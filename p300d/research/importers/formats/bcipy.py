@@ -11,9 +11,8 @@ from p300d.files import read_text
 from p300d.recording.brainvision import MAX_TEXT_BYTES, Marked, Marker
 from p300d.recording.types import Recording
 from p300d.research.importers.rows import Timed, on_timeline, without_repeats
-from p300d.research.importers.stimuli import ATTENDED, NOTE, OPENER, STIMULUS, plain_names
+from p300d.research.importers.stimuli import ATTENDED, NOTE, OPENER, STIMULUS, is_trigger, plain_names
 from p300d.research.importers.table import names_in, read_numbers
-from p300d.research.importers.triggers import is_trigger
 
 log = logging.getLogger(__name__)
 

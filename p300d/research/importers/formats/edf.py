@@ -9,7 +9,7 @@ from p300d.arrays import Floats
 from p300d.files import decode_text
 from p300d.recording.brainvision import Marker
 from p300d.research.importers.rows import Timed
-from p300d.research.importers.triggers import is_trigger
+from p300d.research.importers.stimuli import is_trigger
 
 log = logging.getLogger(__name__)
 

@@ -4,8 +4,7 @@ from p300d.errors import InputError
 from p300d.recording.brainvision import MAX_CHANNELS, MAX_RATE_HZ, Marked
 from p300d.recording.types import Recording
 from p300d.research.importers.formats.matlab import read_matrices
-from p300d.research.importers.stimuli import plain_names
-from p300d.research.importers.triggers import markers_of
+from p300d.research.importers.stimuli import markers_of, plain_names
 
 
 def parse_gtec(content: bytes, source: str) -> Marked | None:

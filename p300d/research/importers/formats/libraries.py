@@ -15,8 +15,7 @@ from p300d.research.importers.formats.edf import Records
 from p300d.research.importers.formats.matlab import MAX_VALUES
 from p300d.research.importers.formats.xdf import from_streams
 from p300d.research.importers.rows import on_timeline
-from p300d.research.importers.stimuli import plain_names
-from p300d.research.importers.triggers import is_trigger, richest_markers
+from p300d.research.importers.stimuli import is_trigger, plain_names, richest_markers
 
 log = logging.getLogger(__name__)
 

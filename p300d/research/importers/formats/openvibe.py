@@ -11,9 +11,8 @@ from p300d.errors import InputError
 from p300d.recording.brainvision import Marked, Marker
 from p300d.recording.types import Recording
 from p300d.research.importers.rows import on_timeline, without_repeats
-from p300d.research.importers.stimuli import ATTENDED, NOTE, OPENER, STIMULUS, plain_names
+from p300d.research.importers.stimuli import ATTENDED, NOTE, OPENER, STIMULUS, plain_names, without_triggers
 from p300d.research.importers.table import names_in, read_numbers
-from p300d.research.importers.triggers import without_triggers
 
 HEADER = re.compile(r'^[" ]*Time: *([1-9]\d{0,3}(?:\.\d+)?) *Hz[" ]*([,;\t])', re.IGNORECASE | re.MULTILINE)
 _TRIAL, _FLASH, _TARGET, _OTHER = 32773, 32779, 33285, 33286

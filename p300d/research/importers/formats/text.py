@@ -2,7 +2,7 @@
 
 import logging
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +13,8 @@ from p300d.recording.brainvision import MAX_CHANNELS, MAX_RATE_HZ, Marked
 from p300d.recording.types import Recording
 from p300d.research.importers.markers import MarkerOptions, with_flashes
 from p300d.research.importers.rows import on_timeline, segment_starts, without_repeats
-from p300d.research.importers.stimuli import plain_names
+from p300d.research.importers.stimuli import is_trigger, markers_of, plain_names
 from p300d.research.importers.table import CLOCK, MILLISECONDS_FROM, names_in, read_numbers
-from p300d.research.importers.triggers import is_trigger, markers_of
 
 log = logging.getLogger(__name__)
 
@@ -26,12 +25,24 @@ _EMPTY_CELL = re.compile(r"(?<=[,;\t])(?=[,;\t]|$)")
 
 @dataclass(frozen=True)
 class _Layout:
+    """A layout says what each column holds. Two are equal if they give the same EEG."""
+
     columns: tuple[int, ...]  # of the EEG
     rate_hz: float
     counter: int | None
     unit_uv: float = 1.0
-    stamp: int | None = None
-    marker: int | None = None
+    stamp: int | None = field(default=None, compare=False)
+    marker: int | None = field(default=None, compare=False)
+    width: int = field(default=0, compare=False)  # of a BrainFlow board's table
+
+    def keeps_time_with(self, table: Floats) -> bool:
+        times_s = table[:, self.stamp]
+        lag = min(len(times_s) - 1, round(2 * self.rate_hz))  # longer than a burst, so that bursts average out
+        if lag == 0:
+            return False
+        with np.errstate(all="ignore"):
+            ratio = np.median(times_s[lag:] - times_s[:-lag]) * self.rate_hz / lag
+        return bool(abs(ratio - 1) < _RATE_TOLERANCE)
 
 
 def parse_openbci(text: str, source: str, options: MarkerOptions) -> Recording:
@@ -97,40 +108,21 @@ def parse_brainflow(text: str, source: str, options: MarkerOptions, board: str |
         if name not in boards:
             raise InputError(f'BrainFlow has no EEG board "{board}".{did_you_mean(name, boards) or " Check --board."}')
         boards = {name: boards[name]}
-    fitting = {name: facts for name, facts in boards.items() if facts.width == table.shape[1]}
+    fitting = {name: layout for name, layout in boards.items() if layout.width == table.shape[1]}
     if not fitting:
         raise InputError(
             f"{source} has {table.shape[1]} columns, which does not fit {board or 'any BrainFlow board'}. "
             "Import a file as BrainFlow wrote it, and check --board if you gave one."
         )
-    timed = {name: facts for name, facts in fitting.items() if facts.keeps_time_with(table)}
-    layouts = {facts.layout for facts in (fitting if board else timed).values()}
+    layouts = {layout for layout in fitting.values() if board or layout.keeps_time_with(table)}
     if len(layouts) != 1:
         raise InputError(f"Cannot tell which board wrote {source}. Add --board with one of: {', '.join(fitting)}.")
-    name, board_facts = next((name, facts) for name, facts in fitting.items() if facts.layout in layouts)
+    name = next(name for name, layout in fitting.items() if layout in layouts)
     log.info("Its columns are read as those of the board %s.", name)
-    layout = replace(board_facts.layout, stamp=board_facts.timestamp, marker=board_facts.marker)
-    return _recording(table, layout, source, options)
+    return _recording(table, fitting[name], source, options)
 
 
-@dataclass(frozen=True)
-class _Board:
-    layout: _Layout
-    width: int
-    timestamp: int
-    marker: int | None
-
-    def keeps_time_with(self, table: Floats) -> bool:
-        times_s = table[:, self.timestamp]
-        lag = min(len(times_s) - 1, round(2 * self.layout.rate_hz))  # longer than a burst, so that bursts average out
-        if lag == 0:
-            return False
-        with np.errstate(all="ignore"):
-            ratio = np.median(times_s[lag:] - times_s[:-lag]) * self.layout.rate_hz / lag
-        return bool(abs(ratio - 1) < _RATE_TOLERANCE)
-
-
-def _boards() -> dict[str, _Board]:
+def _boards() -> dict[str, _Layout]:
     from brainflow.board_shim import BoardIds, BoardShim  # It is slow to import, and only needed here.
 
     try:
@@ -141,16 +133,14 @@ def _boards() -> dict[str, _Board]:
             "Import the file on a PC."
         ) from None
     return {
-        name.casefold().removesuffix("_board"): _Board(
-            _Layout(
-                tuple(facts["eeg_channels"]),
-                float(facts["sampling_rate"]),
-                facts.get("package_num_channel"),
-                1e6 if name.startswith("ANT_NEURO") else 1.0,
-            ),
-            facts["num_rows"],
-            facts["timestamp_channel"],
-            facts.get("marker_channel"),
+        name.casefold().removesuffix("_board"): _Layout(
+            tuple(facts["eeg_channels"]),
+            float(facts["sampling_rate"]),
+            counter=facts.get("package_num_channel"),
+            unit_uv=1e6 if name.startswith("ANT_NEURO") else 1.0,
+            stamp=facts["timestamp_channel"],
+            marker=facts.get("marker_channel"),
+            width=facts["num_rows"],
         )
         for name, facts in described.items()
         if "eeg_channels" in facts

@@ -1,19 +1,17 @@
 """This module sorts the LSL streams of an XDF file, as pyxdf gives them, into one signal and its markers."""
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from p300d.arrays import Floats
 from p300d.errors import InputError
-from p300d.recording.brainvision import Marked, Marker
+from p300d.recording.brainvision import MICROVOLTS_PER_UNIT, Marked, Marker
 from p300d.recording.types import Recording
-from p300d.recording.units import MICROVOLTS_PER_UNIT
 from p300d.research.importers.rows import Timed, on_timeline, without_repeats
-from p300d.research.importers.stimuli import plain_names
-from p300d.research.importers.triggers import is_trigger, richest_markers, without_triggers
+from p300d.research.importers.stimuli import is_trigger, plain_names, richest_markers, without_triggers
 
 log = logging.getLogger(__name__)
 
@@ -21,15 +19,17 @@ _UNITS_UV = MICROVOLTS_PER_UNIT | {"volt": 1e6, "volts": 1e6, "millivolts": 1e3,
 _SLOWEST_HZ = 20
 
 
-@dataclass(frozen=True, eq=False)
 class _Stream:
-    name: str
-    source: str
-    kind: str
-    rate_hz: float
-    channels: list[Any]
-    stamps_s: Floats
-    values: Any  # (samples, channels), as an array of numbers or as lists of text
+    def __init__(self, loaded: Any) -> None:
+        info = loaded["info"]
+        self.name: str = _first(info, "name")
+        self.source: str = _first(info, "source_id")
+        self.kind: str = _first(info, "type").casefold()
+        self.rate_hz = float(_first(info, "nominal_srate") or 0)
+        self.stamps_s: Floats = loaded["time_stamps"]
+        self.values = loaded["time_series"]  # (samples, channels), as an array of numbers or as lists of text
+        channels = (_first(_first(info, "desc") or {}, "channels") or {}).get("channel", [])
+        self.channels: list[Any] = channels if len(channels) == len(self.values[0]) else [{}] * len(self.values[0])
 
     @property
     def is_sampled(self) -> bool:
@@ -57,7 +57,7 @@ class _Stream:
 
 def from_streams(loaded: list[Any], source: str) -> Marked:
     """Join the largest stream of EEG and those that continue it, with the markers of all the others."""
-    streams = [_stream(each) for each in loaded if len(each["time_stamps"])]
+    streams = [_Stream(each) for each in loaded if len(each["time_stamps"])]
     signals = [each for each in streams if each.is_sampled and not is_trigger(each.kind)]
     if not signals:
         raise InputError(f"{source} holds no stream of EEG. Record it again, with the amplifier's stream ticked.")
@@ -85,20 +85,6 @@ def _joined(parts: list[_Stream], source: str) -> tuple[Floats, tuple[int, ...]]
             )
         tables += [table] if len(table) else []
     return np.concatenate(tables), (0, *np.cumsum([len(table) for table in tables[:-1]]).tolist())
-
-
-def _stream(loaded: Any) -> _Stream:
-    info, values = loaded["info"], loaded["time_series"]
-    channels = (_first(_first(info, "desc") or {}, "channels") or {}).get("channel", [])
-    return _Stream(
-        name=_first(info, "name"),
-        source=_first(info, "source_id"),
-        kind=_first(info, "type").casefold(),
-        rate_hz=float(_first(info, "nominal_srate") or 0),
-        channels=channels if len(channels) == len(values[0]) else [{}] * len(values[0]),
-        stamps_s=loaded["time_stamps"],
-        values=values,
-    )
 
 
 def _first(element: Any, name: str) -> Any:
