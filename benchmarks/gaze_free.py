@@ -31,7 +31,7 @@ from p300d.simulation.person import Person
 from p300d.simulation.world import World
 from p300d.training.assess import study
 from p300d.training.fit import evaluate, train
-from p300d.training.late_starters import adults_of, children_of, make_late_starter
+from p300d.training.starter import adults_of, children_of, make_late_starter
 from tests.support.late import at_auc, cued_recording, late_brain
 from tests.support.world import MENU as BEDROOM
 from tests.support.world import bedroom_config

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from p300d.caregiver.sentences import refusal
 from p300d.config.schema import Config
 from p300d.devices import discovery, entities, tasmota, zigbee2mqtt
-from p300d.devices.announcements import NONSENSE, Announced
+from p300d.devices.commands import NONSENSE, Announced
 from p300d.errors import InputError
 from p300d.home.connection import BrokerError, Connection
 

@@ -33,7 +33,7 @@ from p300d.config.values import is_emoji
 from p300d.devices.buttons import buttons_in
 from p300d.errors import Coded, InputError
 from p300d.files import reason
-from p300d.language.sequences import sentences_of
+from p300d.language.sentences import sentences_of
 from p300d.menus import help_item
 
 Json = dict[str, Any]

@@ -100,7 +100,7 @@ def phrases(given: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def as_list(value: object) -> object:
-    return [value] if isinstance(value, str) else value
+    return value if isinstance(value, list | tuple) else [value]
 
 
 def notify_urls(urls: tuple[SecretStr, ...]) -> tuple[SecretStr, ...]:

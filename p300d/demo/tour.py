@@ -27,9 +27,8 @@ from p300d.errors import InputError
 from p300d.home.broker import BrokerLink
 from p300d.home.embedded.listening import free_address
 from p300d.language import keys
-from p300d.simulation.brain import SyntheticBrain
+from p300d.simulation.brain import LateBrain, SyntheticBrain
 from p300d.simulation.cyton import CytonEmulator
-from p300d.simulation.late import LateBrain
 from p300d.simulation.live_panel import SerialPanel
 from p300d.simulation.person import Person
 from p300d.simulation.world import World

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Literal
 
 from p300d.devices import discovery, zigbee2mqtt
-from p300d.devices.announcements import NONSENSE, Announced
+from p300d.devices.commands import NONSENSE, Announced
 
 Condition = Literal["fine", "low", "flat", "gone"]
 

@@ -1,7 +1,9 @@
-"""Holds what the commands of all systems share: actions, levels and payloads."""
+"""Holds what the adapters of all systems share: actions, levels, payloads, and the device that is announced."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from p300d.menus import Device
 from p300d.names import fold, one_of
@@ -9,6 +11,12 @@ from p300d.names import fold, one_of
 POWER = ("toggle", "on", "off")
 COVER = ("open", "close", "stop")
 LOCK = ("lock", "unlock")
+
+Json = Mapping[str, Any]
+Actions = dict[str, dict[str, Any]]  # by name, the likeliest first
+
+NONSENSE = (ValueError, LookupError, TypeError, AttributeError, RecursionError)  # from a malformed announcement
+_DIMMED_PER_CENT = 30
 
 
 class Mistake(ValueError):
@@ -59,3 +67,21 @@ def compact(fields: object) -> str:
 
 def state_payload(action: str, **more: int) -> str:
     return compact({"state": action.upper(), **more})
+
+
+@dataclass(frozen=True)
+class Announced:
+    name: str
+    source: str
+    kind: str
+    actions: Actions
+
+
+def actions_of(kind: str) -> tuple[str, ...]:
+    return {"cover": COVER, "valve": COVER, "lock": LOCK}.get(kind, POWER)
+
+
+def offered(address: Json, actions: tuple[str, ...], *, dims: bool = False) -> Actions:
+    """Return an item's keys for each action of a device that has a shorthand, such as `tasmota`."""
+    dimmed = {"dim": {**address, "brightness": _DIMMED_PER_CENT}} if dims else {}
+    return {action: {**address, "action": action} for action in actions} | dimmed

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from p300d.devices.announcements import Actions, Announced, Json
+from p300d.devices.commands import Actions, Announced, Json
 from p300d.devices.plain import item_keys
 
 ANNOUNCES_ON = ("homeassistant/+/+/config", "homeassistant/+/+/+/config")

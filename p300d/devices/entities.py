@@ -3,8 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from p300d.devices.announcements import Announced, actions_of, offered
-from p300d.devices.commands import Level, Mistake, compact
+from p300d.devices.commands import Announced, Level, Mistake, actions_of, compact, offered
 from p300d.menus import Clue, Command, Device
 
 ENTITY_ID = re.compile(r"[a-z][a-z0-9_]*\.[a-z0-9_]+")

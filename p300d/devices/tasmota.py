@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from p300d.devices.announcements import Announced, Json, actions_of, offered
-from p300d.devices.commands import COVER, POWER, Level, Mistake, asked_of
+from p300d.devices.commands import COVER, POWER, Announced, Json, Level, Mistake, actions_of, asked_of, offered
 from p300d.devices.plain import item_keys
 from p300d.devices.reports import presence
 from p300d.menus import Clue, Command

@@ -6,8 +6,20 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from p300d.devices.announcements import NONSENSE, Announced, Json, actions_of, offered
-from p300d.devices.commands import COVER, LOCK, POWER, Level, asked_of, compact, state_payload
+from p300d.devices.commands import (
+    COVER,
+    LOCK,
+    NONSENSE,
+    POWER,
+    Announced,
+    Json,
+    Level,
+    actions_of,
+    asked_of,
+    compact,
+    offered,
+    state_payload,
+)
 from p300d.devices.plain import item_keys
 from p300d.devices.reports import presence
 from p300d.menus import Clue, Command

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from p300d.files import read_text
 from p300d.language.loading import frequencies_of
-from p300d.language.sequences import ngrams_of, sentences_of
+from p300d.language.sentences import ngrams_of, sentences_of
 
 CREDIT = (
     "# p300d sequences 1. Counted from the messages of Vertanen and Kristensson, "

@@ -8,8 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from p300d.language.alphabets import ALPHABETS, folded
-from p300d.language.sentences import Sentences
-from p300d.language.sequences import MARKS, NgramCounts, sentence_begun, tokens_of
+from p300d.language.sentences import MARKS, NgramCounts, Sentences, sentence_begun, tokens_of
 
 MOST_OWN_WORDS = 5000
 LONGEST_WORD = 40

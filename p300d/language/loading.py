@@ -17,9 +17,8 @@ import msgpack
 from p300d.errors import InputError
 from p300d.files import decode_text, is_plain_text, read_bytes, reason
 from p300d.language.alphabets import ALPHABETS, code_pages_of, folded, language_code
-from p300d.language.chats import is_log, likely_writer, messages_of
 from p300d.language.lexicon import LONGEST_WORD, Lexicon
-from p300d.language.prose import plain_words, unwrapped
+from p300d.language.prose import is_log, likely_writer, messages_of, plain_words, unwrapped
 
 log = logging.getLogger(__name__)
 

@@ -25,8 +25,7 @@ from p300d.menus import Fate
 from p300d.panel.link import PanelLink
 from p300d.simulation.brain import RATE_HZ
 from p300d.simulation.panel import SimulatedPanel
-from p300d.simulation.person import Person
-from p300d.simulation.thumb import Thumb
+from p300d.simulation.person import Person, Thumb
 from p300d.training import job
 
 _THUMB_S = 0.05  # between its looks at the panel

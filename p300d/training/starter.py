@@ -1,4 +1,8 @@
-"""Makes the starter, a generic model:  python -m p300d.training.starter DATA p300d/decoding/starter.model"""
+"""Makes the starters, which are generic models:  python -m p300d.training.starter DATA p300d/decoding
+
+The RSVP (centre) and auditory (spoken) ones look for two responses: that of children to digits shown in one place, and
+the late part of adults' to a grid. No recording of spoken words was at hand, so that one is the same, a little later.
+"""
 
 import argparse
 from collections.abc import Mapping, Sequence
@@ -10,9 +14,11 @@ import numpy as np
 from p300d.arrays import Floats
 from p300d.decoding.model import Model, ModelQuality, Scorer, ScoreScale
 from p300d.decoding.model_file import save_model
+from p300d.decoding.paradigms import TIMINGS, at_soa
 from p300d.decoding.scoring.background import Whitening
-from p300d.decoding.scoring.discriminant import KIND
+from p300d.decoding.scoring.discriminant import KIND, delaying_matrices
 from p300d.decoding.scoring.responses import completion
+from p300d.decoding.scoring.scales import foretold
 from p300d.decoding.signal.epochs import DEFAULT_FRONT_END, FrontEnd
 from p300d.recording.reader import read_recording
 from p300d.recording.types import Recording
@@ -36,6 +42,10 @@ _SOURCES = 3  # kept of each kind: the rest of an average over a few people is t
 # Scores are in standard deviations of the person's own background. This scale suits someone whom one of the kinds fits
 # well; the decoder's weaker size serves the rest.
 _CAUTIOUS = ScoreScale(centre=1.1, spread=0.85, separation=2.1, degrees=12.0)
+
+_LATER_S = {"centre": 0.0, "spoken": 0.06}  # a word takes a while to be told from the others
+_EYES_PART_S = (0.22, 0.3)  # over which it is faded out
+_WEAK = ScoreScale(centre=0.8, spread=1.0, separation=1.4, degrees=12.0)  # in deviations of the person's background
 
 
 def fit_person(recording: Recording, front_end: FrontEnd = DEFAULT_FRONT_END) -> Scorer:
@@ -112,15 +122,42 @@ def first_sittings(folder: Path) -> list[Recording]:
     return [read_recording(path) for path in sorted(folder.glob("*_ses-1_*.vhdr"))]
 
 
+def adults_of(data: Path, presentation: str) -> Model:
+    """Return a model with the adults' background, and the late part of their response."""
+    front_end, recordings = TIMINGS[presentation].front_end, first_sittings(data / "akimpech")
+    model = pool([fit_person(recording, front_end) for recording in recordings], recordings[0].channels)
+    late = model.scorer.arrays["response"] * np.interp(front_end.edges_s[1:], _EYES_PART_S, (0, 1))
+    return replace(model, front_end=front_end, scorer=Scorer(KIND, {**model.scorer.arrays, "response": late}))
+
+
+def make_late_starter(adults: Model, children: Sequence[Recording], presentation: str) -> Model:
+    front_end, arrays = adults.front_end, adults.scorer.arrays
+    digits = kind_of([[fit_person(child, front_end)] for child in children], children[0].channels, adults)
+    later = delaying_matrices(np.array([_LATER_S[presentation]]), front_end.bin_hz, front_end.bins)[0]
+    model = replace(
+        adults,
+        scorer=Scorer(KIND, {**arrays, "response": arrays["response"] @ later}),
+        scale=_WEAK,
+        quality=at_soa(foretold(_WEAK, adults.quality.channel_ranking), presentation),
+        made={**adults.made, "presentation": presentation},
+    )
+    return with_kinds(model, {"numbers": digits @ later})
+
+
+def children_of(data: Path) -> list[Recording]:
+    return [read_recording(path) for path in sorted((data / "numbers").glob("*.vhdr"))]
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("model", type=Path)
-    arguments = parser.parse_args()
-    data = arguments.folder  # or one set's folder, for a starter of that kind alone
-    starter = make_starter(first_sittings(data / "akimpech" if (data / "akimpech").is_dir() else data))
-    sets = {name: data / name for name in KIND_CREDITS if (data / name).is_dir()}
+    data, folder = vars(parser.parse_args()).values()
+    starter = make_starter(first_sittings(data / "akimpech"))
+    sets = {name: data / name for name in KIND_CREDITS}
     kinds = {name: kind_of([*people_of(path).values()], channels_of(path), starter) for name, path in sets.items()}
-    starter = with_kinds(starter, kinds) if kinds else starter
-    save_model(starter, arguments.model)
+    save_model(with_kinds(starter, kinds), folder / "starter.model")
     print(f"AUC {starter.quality.auc:.3f} on akimpech, with each person left out")
+    for name in _LATER_S:
+        late = make_late_starter(adults_of(data, name), children_of(data), name)
+        save_model(late, folder / f"{TIMINGS[name].starter}.model")

@@ -14,8 +14,8 @@ from p300d.engine.events import Control
 from p300d.engine.paradigms.planner import Likeliest
 from p300d.engine.screen import Screen
 from p300d.recording.reader import read_recording
+from p300d.simulation.brain import LateBrain
 from p300d.simulation.gaze import AWKWARD
-from p300d.simulation.late import LateBrain
 from p300d.simulation.person import Person
 from tests.support.late import late_brain
 from tests.support.world import MENU, bedroom, delivered, effects_of, fulfil

@@ -11,7 +11,7 @@ from p300d.config.loading import load_config
 from p300d.daemon.resources import lexicon_for
 from p300d.errors import InputError
 from p300d.language.loading import load_lexicon, parse_writing, read_writing
-from p300d.language.sequences import sentences_of
+from p300d.language.sentences import sentences_of
 
 SAID = [("Ana Ruiz", "Open the window."), ("Ben", "On my way."), ("Ben", "Ten minutes."), ("Ana Ruiz", "Note: no tea")]
 

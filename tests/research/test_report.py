@@ -6,7 +6,7 @@ import pytest
 from p300d.research.compare.compare import compare
 from p300d.research.compare.figures import interpolate, mean_responses, position, scalp_maps
 from p300d.research.compare.report import render_report
-from p300d.research.importers.formats.competition import CHANNELS
+from p300d.research.importers.formats.matlab import CHANNELS
 from p300d.training.folds import make_folds
 from tests.support.browser import chromium
 from tests.support.panel_run import panel_run

@@ -7,8 +7,7 @@ from scipy import signal
 
 from p300d.decoding.paradigms import TIMINGS
 from p300d.recording.types import Flash, Recording
-from p300d.simulation.brain import RATE_HZ
-from p300d.simulation.late import LateBrain
+from p300d.simulation.brain import RATE_HZ, LateBrain
 from p300d.training.fit import evaluate, train
 
 _BLOCK, _FADE = 2500, 125  # samples

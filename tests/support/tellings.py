@@ -13,7 +13,7 @@ from p300d.engine.feedback.notices import Feedback
 from p300d.engine.screen import Screen
 from p300d.engine.speller.speller import Speller
 from p300d.language.loading import load_lexicon
-from p300d.simulation.late import LateBrain
+from p300d.simulation.brain import LateBrain
 from p300d.simulation.person import Person
 from tests.support.configs import item
 from tests.support.world import bedroom, bedroom_config

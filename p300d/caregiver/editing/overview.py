@@ -13,8 +13,7 @@ from p300d.config.menus.items import DEVICE_KEYS, LONGEST_LABEL, Entry
 from p300d.config.menus.ways_in import opens_way_in
 from p300d.config.problems import Problems
 from p300d.config.schema import Config
-from p300d.devices.announcements import Announced, actions_of
-from p300d.devices.commands import COVER, LOCK, POWER
+from p300d.devices.commands import COVER, LOCK, POWER, Announced, actions_of
 from p300d.engine.dialogue.outside import KEPT_PLACE, Outside, has_room
 from p300d.engine.events import A_TABLET
 from p300d.engine.paradigms.base import Paradigm

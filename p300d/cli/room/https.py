@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from p300d.caregiver.editing.editor import Editor
-from p300d.cli.room.printing import print_trust
+from p300d.cli.room.pair import print_trust
 from p300d.config.loading import LIMIT_BYTES, parse_config
 from p300d.config.schema import Config
 from p300d.errors import InputError

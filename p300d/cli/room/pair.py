@@ -3,11 +3,12 @@
 import argparse
 from pathlib import Path
 
-from p300d.cli.room.printing import print_link, print_trust
+import segno
+
 from p300d.config.loading import load_config
 from p300d.config.schema import Config
 from p300d.doctor.links import EXPOSED, INHERITED, why_refused
-from p300d.web.certificates import local_name
+from p300d.web.certificates import fingerprint, local_name
 from p300d.web.links import Links
 from p300d.web.move import CLOSING_DAYS, Phase
 from p300d.web.pairing import EDIT, PANEL, WATCH, host_in_links
@@ -61,3 +62,22 @@ def _print_advice(config: Config, links: Links, host: str) -> None:
             'has both codes under Set up. If the tablet says "Another panel is in use", press Change tablet there. '
             f"From then on, the phones' old links only answer calls, and end after {CLOSING_DAYS} days."
         )
+
+
+def print_link(heading: str, url: str) -> None:
+    print(f"{heading}:\n{url}")
+    try:
+        segno.make(url, micro=False).terminal(compact=True, border=2)
+    except UnicodeEncodeError:  # a terminal without block characters
+        segno.make(url, micro=False).terminal(border=2)
+    print(flush=True)
+
+
+def print_trust(links: Links, host: str = "", port: int = 0) -> bool:
+    """Print how to trust our authority. Where the links need none, print nothing and return False."""
+    if not (authority := links.to_trust(host)):
+        return False
+    print(f"The SHA-256 of p300d's certificate, which a phone shows among its details:\n{fingerprint(authority)}\n")
+    heading = "FIRST, once on each phone and tablet, scan this, and follow its steps until it says that it trusts p300d"
+    print_link(heading, links.trust_url(host, port))
+    return True

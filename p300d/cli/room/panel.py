@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from p300d.cli.room.printing import print_link, print_trust
+from p300d.cli.room.pair import print_link, print_trust
 from p300d.config.schema import Config
 from p300d.daemon.pages.server import TabletServer
 from p300d.errors import InputError

@@ -7,7 +7,7 @@ import signal
 import tempfile
 from pathlib import Path
 
-from p300d.cli.room.printing import print_link
+from p300d.cli.room.pair import print_link
 from p300d.config.loading import load_config
 from p300d.config.values import is_loopback, split_address
 from p300d.daemon.service import Service

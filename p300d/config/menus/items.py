@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
 
+from p300d.config.checks import as_list
 from p300d.config.declaring import Section
 from p300d.config.menus.icons import guess_icon
 from p300d.config.values import (
@@ -91,10 +92,6 @@ def _state_words(value: object) -> object:
     return {one_of(state, STATES, "state"): str(word) for state, word in value.items()}
 
 
-def _one_or_more(value: object) -> object:
-    return value if isinstance(value, list) else [value]
-
-
 def _saying(value: object) -> object:
     if not isinstance(value, str | bool):
         raise ValueError("it must be words in quotes, or true to say the label.")
@@ -130,7 +127,7 @@ class Order(Section):
     state_topic: Topic | None = None
     state_key: Exact | None = None
     state_words: Annotated[dict[str, str], BeforeValidator(_state_words)] | None = None
-    availability_topic: Annotated[tuple[Topic, ...], BeforeValidator(_one_or_more)] | None = None
+    availability_topic: Annotated[tuple[Topic, ...], BeforeValidator(as_list)] | None = None
     release: Payload | None = None
 
     def does(self) -> list[str]:

@@ -7,7 +7,7 @@ from p300d.engine.speller.keyboard import COMPLETIONS, TOP_ROW
 from p300d.language import keys
 from p300d.language.alphabets import folded
 from p300d.language.lexicon import Blend, Lexicon
-from p300d.language.sequences import MARKS
+from p300d.language.sentences import MARKS
 
 FLOOR = 0.2  # of an even share: the least that any key gets, so that any name can be spelt
 _TAKEN = 0.85  # how often a person whose word is on offer takes it, rather than spelling on

@@ -12,7 +12,7 @@ from p300d.engine.speller.prediction import Forecast, forecast, prior
 from p300d.language import keys
 from p300d.language.alphabets import folded, small, spelt
 from p300d.language.lexicon import Lexicon
-from p300d.language.sequences import sentence_begun
+from p300d.language.sentences import sentence_begun
 from p300d.menus import Item
 
 LONGEST_TEXT = 2000

@@ -19,9 +19,8 @@ from p300d.recording.types import IDLE, UNKNOWN, Recording
 from p300d.recording.writer import recording_files, write_recording
 from p300d.research.importers.formats import bcipy, openvibe
 from p300d.research.importers.formats.bci2000 import parse_bci2000
-from p300d.research.importers.formats.competition import parse_competition
-from p300d.research.importers.formats.gtec import parse_gtec
 from p300d.research.importers.formats.libraries import MNE_ENDINGS, XDF_ENDINGS, read_with_mne, read_xdf
+from p300d.research.importers.formats.matlab import parse_competition, parse_gtec
 from p300d.research.importers.formats.text import parse_brainflow, parse_muse, parse_openbci
 from p300d.research.importers.markers import MarkerOptions, with_flashes
 from p300d.research.importers.playback import master_board, write_playback

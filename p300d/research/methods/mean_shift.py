@@ -9,7 +9,7 @@ from p300d.decoding.model import Scorer
 from p300d.decoding.scoring.published import prepare, shifted_votes
 from p300d.decoding.signal.epochs import FrontEnd
 from p300d.decoding.signal.filtering import Band
-from p300d.research.methods.wavelets import wavelet_bands
+from p300d.research.methods.wavelet_blda import wavelet_bands
 
 FRONT_END = FrontEnd(Band(0.5, 30, order=3), bin_hz=120, bins=96)
 

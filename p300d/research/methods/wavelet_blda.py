@@ -1,6 +1,7 @@
 """Fits BLDA to wavelet coefficients that are pruned by F-score (Perseh and Kiamini, 2013)."""
 
 import numpy as np
+import pywt
 from scipy.linalg import cho_solve, cholesky
 
 from p300d.arrays import Bools, Floats, Ints
@@ -9,7 +10,6 @@ from p300d.decoding.signal.epochs import FrontEnd
 from p300d.decoding.signal.filtering import Band
 from p300d.research.methods.blda import fit_blda, midway_bias, regression_targets
 from p300d.research.methods.validation import held_out_parts
-from p300d.research.methods.wavelets import wavelet_bands
 from p300d.training.quality import area_under_curve
 
 # Bins of 120 Hz, so that any amplifier from 125 Hz up can fill them. They are interpolated to the paper's 240 Hz.
@@ -19,6 +19,15 @@ FOLDS = 5
 _PAPER_TIMES_S = (np.arange(168) + 0.5) / 240
 _PRUNED_PERCENT = np.arange(10, 61, 5)
 _AVERAGED = 3
+
+
+def wavelet_bands(length: int, levels: int) -> list[Floats]:
+    """Return a matrix (length, coefficients) for each db4 sub-band: details, finest first, then the approximation."""
+    approximation, bands = np.eye(length), []  # A model can hold a matrix, and so decode without PyWavelets.
+    for _ in range(levels):  # wavedec would warn that every coefficient of so short an epoch feels its edges
+        approximation, detail = pywt.dwt(approximation, "db4", axis=1)
+        bands.append(detail)
+    return [*bands, approximation]
 
 
 def fit(epochs: Floats, is_target: Bools, selection_ids: Ints) -> Scorer:

@@ -6,7 +6,7 @@ import io
 import numpy as np
 from PIL import Image
 
-from p300d.simulation.late import LateBrain
+from p300d.simulation.brain import LateBrain
 from p300d.simulation.person import Person
 from p300d.web.pairing import stored_token
 from tests.support.browser import PHONE, open_page, tap, wait_for_words

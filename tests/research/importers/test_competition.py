@@ -9,7 +9,7 @@ from hypothesis.extra import numpy as arrays
 from p300d.errors import InputError
 from p300d.recording.reader import read_recording
 from p300d.research.importers.formats import matlab
-from p300d.research.importers.formats.competition import parse_competition
+from p300d.research.importers.formats.matlab import parse_competition
 from tests.support.foreign import assert_sound_or_refused, damaged, matlab_file, read_file
 
 TINY = {"StimulusCode": np.uint8([1, 7]), "Flashing": [1.0, 1.0], "signal": np.ones((2, 64), "i1")}

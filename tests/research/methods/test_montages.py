@@ -5,7 +5,7 @@ from p300d.cli import main
 from p300d.decoding.model_file import load_model
 from p300d.decoding.scoring.scorers import score_epochs
 from p300d.recording.writer import write_recording
-from p300d.research.importers.formats.competition import CHANNELS
+from p300d.research.importers.formats.matlab import CHANNELS
 from p300d.research.methods.montages import ELECTRODE_SETS
 from tests.support.panel_run import panel_run
 
