@@ -111,7 +111,7 @@ class Memory:
 class AlarmState:
     """The alarms need to know this after a restart. It is stored in alerts.json."""
 
-    worked: bool = False
+    worked: bool = False  # the person has been able to choose at some time, so they may rely on it
     stranded_s: float = 0.0
     resting: bool = False
     pause_left_s: float = 0.0  # 0 for a pause without an end

@@ -181,7 +181,7 @@ class StateStore:
         return dict(self.read(formats.WORDS).words)
 
     def keep_memory(self, memory: Memory) -> None:
-        """A call is on the card before anything shows it, so that no kill can lose one that has sounded."""
+        """A call waits briefly for the card before anything shows it, so that a kill loses none that has sounded."""
         before, self._last_memory = self._last_memory or self.memory(), memory
         self.keep(formats.MEMORY, memory)
         if memory.help and (memory.help, memory.reasons) != (before.help, before.reasons):

@@ -1,4 +1,4 @@
-"""The default classifier scores a flash's epoch by a filter matched to the person's response: a linear discriminant.
+"""The default classifier scores an epoch by a filter matched to the person's response: a linear discriminant (LDA).
 
 The model holds the response and the background, not weights. So the weights can be solved afresh for whichever
 electrodes work, for today's background, and for each delay. Its arrays:

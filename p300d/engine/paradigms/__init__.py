@@ -1,1 +1,1 @@
-"""A paradigm is a way to present stimuli: the grid (row-column), the centre (RSVP), or spoken words (auditory)."""
+"""A paradigm is a way to present stimuli: the grid (matrix), the centre (RSVP), or spoken words (auditory)."""

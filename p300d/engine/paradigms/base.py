@@ -97,7 +97,7 @@ class Paradigm(ABC):
 
     @classmethod
     def soa_s(cls, settings: PanelSettings) -> float:
-        """A config can lengthen a paradigm's SOA (stimulus onset asynchrony), but not shorten it."""
+        """A config can lengthen the SOA (stimulus onset asynchrony). Only the grid lets it be shortened too."""
         return max(TIMINGS[cls.name].soa_s, settings.interval_ms / 1000)
 
     @classmethod

@@ -49,7 +49,7 @@ def _offers(words: Blend, prefix: str) -> tuple[list[str], set[str]]:
     return offers, {word for word in passed if word.startswith(prefix)}
 
 
-def forecast(
+def predict_next(
     lexicon: Lexicon, prefix: str, characters: Mapping[str, str], *, completing: bool, before: str
 ) -> Forecast:
     """Predicts what follows the text `before` and the folded `prefix` of a word. Each key types its `characters`."""

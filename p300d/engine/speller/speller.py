@@ -8,7 +8,7 @@ from typing import Literal
 from p300d.config.schema import SpellerSettings
 from p300d.engine.speller import text as edit
 from p300d.engine.speller.keyboard import LEAVE, PRINTED_CELLS, SENTENCES, Keyboard, Page, sheet
-from p300d.engine.speller.prediction import Forecast, forecast, prior
+from p300d.engine.speller.prediction import Forecast, predict_next, prior
 from p300d.language import keys
 from p300d.language.alphabets import folded, small, spelt
 from p300d.language.lexicon import Lexicon
@@ -173,7 +173,7 @@ class Speller:
     def _forecast(self, characters: Mapping[str, str], *, completing: bool) -> Forecast:
         stem = self._stem()
         before = self._text.removesuffix(stem)
-        return forecast(self._lexicon, self._fold(stem), characters, completing=completing, before=before)
+        return predict_next(self._lexicon, self._fold(stem), characters, completing=completing, before=before)
 
     def _sentences(self) -> list[str]:
         return self._lexicon.sentences.beginning(sentence_begun(self._text), SENTENCES)
