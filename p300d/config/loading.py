@@ -167,7 +167,7 @@ def _clashes(config: Config) -> Iterator[tuple[str, str, str, str]]:
     board_key = "master_board" if amplifier.board == "playback" else "board"
     board = getattr(amplifier, board_key)
     if not amplifier.has_eeg:
-        if not (config.switch.enabled or panel.touch):
+        if not (config.switch.enabled or panel.takes_touches):
             words = "Nothing could be chosen. Add a [switch] table, or touch = true under [panel]."
             yield "amplifier", "board", "board", words
     elif not (inputs := BOARDS[board].inputs):
@@ -184,8 +184,11 @@ def _clashes(config: Config) -> Iterator[tuple[str, str, str, str]]:
     for key, other in (("certificate", "key"), ("key", "certificate")):
         if getattr(panel, key) and not getattr(panel, other):
             yield "panel", key, other, f'HTTPS needs both certificate and key. Add {other} = "FILE".'
-    if panel.touch and (panel.kind == "serial" or panel.presentation != "grid"):
-        yield "panel", "touch", "kind", "Only the grid on a tablet can be touched. Use a switch, or delete this line."
+    if panel.kind == "serial" or panel.presentation != "grid":
+        words = "Only the grid on a tablet can be touched. Use a switch, or delete this line."
+        yield from (("panel", key, "kind", words) for key in ("touch", "dwell_s") if getattr(panel, key))
+        if config.switch.scan == "pointer":
+            yield "switch", "scan", "scan", 'Only the grid on a tablet has a pointer. Use "auto" or "step".'
     if panel.face and panel.look != "face":
         yield "panel", "face", "look", 'It has no effect without look = "face". Add that, or delete this.'
     for key in ("password", "password_file"):

@@ -134,6 +134,13 @@ class PanelSettings(Section):
         InApp("A touch, or an eye tracker's click, chooses", "hands", rank=20),
         reopens=False,
     )
+    dwell_s: Annotated[Number, Field(ge=0, le=10)] = setting(
+        0,
+        "A pointer that [rests this long](switch.md#an-eye-tracker-or-head-mouse) on a cell touches it: up to {le}. "
+        "`0` is off.",
+        InApp("Seconds that a pointer rests to choose (0 is off)", "hands", rank=25),
+        reopens=False,
+    )
     least_press_s: Annotated[Number, Field(ge=0, le=1)] = setting(
         0.05,
         "A shorter press or touch is a tremor: up to {le}.",
@@ -142,7 +149,7 @@ class PanelSettings(Section):
     )
     ignore_repeats_s: Annotated[Number, Field(ge=0, le=5)] = setting(
         0.3,
-        "So is one this soon after the last: up to {le}.",
+        "So is a press this soon after the last, and, if this is given, a touch on the same cell: up to {le}.",
         InApp("Seconds in which a second press is ignored", "hands", rank=60),
         reopens=False,
     )
@@ -150,6 +157,10 @@ class PanelSettings(Section):
     @property
     def address(self) -> tuple[str, int]:
         return split_address(self.listen, 8300)
+
+    @property
+    def takes_touches(self) -> bool:
+        return self.touch or self.dwell_s > 0
 
     @property
     def for_opening(self) -> dict[str, object]:
@@ -161,8 +172,20 @@ class SwitchSettings(Section):
     enabled: bool = setting(
         True, "`false` turns it off, and keeps the rest.", InApp("A switch chooses", "hands", rank=10)
     )
-    step_s: Annotated[Number, Field(ge=0.5, le=20)] = setting(
-        1.5, "Of scanning: {ge} to {le}.", InApp("Seconds for each step of the ring", "hands", rank=30)
+    scan: Choice[Literal["auto", "step", "pointer"]] = setting(
+        "auto",
+        "What moves the ring: time (`auto`), a second switch (`step`), or an eye tracker's or head mouse's `pointer`.",
+        InApp(
+            "What moves the ring",
+            "hands",
+            rank=28,
+            options={"auto": "It moves by itself", "step": "A second switch", "pointer": "The pointer"},
+        ),
+    )
+    step_s: Annotated[Number, Field(ge=0.5, le=20)] | None = setting(
+        None,
+        "Fixes the pace of scanning: {ge} to {le}. Without it, the pace follows the person.",
+        InApp("Seconds for each step of the ring (empty follows the person)", "hands", rank=30),
     )
     help_after_s: Annotated[Number, Field(ge=1.5, le=20)] = setting(
         3, "Held this long, it calls for help: {ge} to {le}.", InApp("Seconds held to call for help", "hands", rank=40)
@@ -170,6 +193,8 @@ class SwitchSettings(Section):
     topic: Annotated[Exact, AfterValidator(checks.one_topic)] = setting(
         "", "Of a wireless button, besides the panel's own."
     )
+    input: str = setting("", "Which of that device's buttons is the switch, such as `2` or `left`. Without it, any.")
+    second_input: str = setting("", 'Which of them is the second switch, for `scan = "step"`.')
 
 
 class MqttSettings(Section):
@@ -241,6 +266,14 @@ class DecoderSettings(Section):
 class SpellerSettings(Section):
     language: Language = setting(
         "en", "Of writing, from the [list](speller.md#languages). Without it, the one at the top of the file."
+    )
+    layout: Choice[Literal["abc", "qwerty", "large"]] = setting(
+        "abc",
+        "Of the [keys](speller.md): `abc`, the language's own keyboard order (`qwerty`), or `large` keys in two steps.",
+        InApp(
+            "Order of the keys",
+            options={"abc": "As in the alphabet", "qwerty": "As on a keyboard", "large": "Large keys, in two steps"},
+        ),
     )
     predict: bool = setting(True, "Offer whole words, and favour likely letters.")
     phrases: Annotated[Phrases, checks.room_for(MOST_PHRASES, "{} phrases")] = setting(

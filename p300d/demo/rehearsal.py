@@ -42,7 +42,7 @@ def copy_config(original: Path, folder: Path, listen: str) -> Path:
         "state_dir": str(folder / "state"),
         "amplifier": {"board": NO_BOARD},
         "panel": panel | {"listen": listen, "touch": config.panel.presentation == "grid"},
-        "switch": {"step_s": config.switch.step_s, "help_after_s": config.switch.help_after_s},
+        "switch": config.switch.model_dump(include={"scan", "step_s", "help_after_s"}, exclude_none=True),
     }
     if config.speller.writing:
         table["speller"]["writing"] = str(config.speller.writing)

@@ -61,12 +61,14 @@ class ButtonMoved:
     """The wireless switch has been worked."""
 
     motion: Literal["down", "up", "press", "hold"]  # most buttons tell only of the last two
-    at_s: float
+    at_s: float  # when it began, so less any delay that the button is known to have
+    is_second: bool = False  # of two switches
 
 
 @dataclass(frozen=True, slots=True)
 class ButtonReported:
     condition: Literal["fine", "low", "flat", "gone"]  # the middle two are of its battery
+    can_hold: bool | None = None  # whether it can tell of a hold, and so call for help, where that is known
 
 
 @dataclass(frozen=True, slots=True)

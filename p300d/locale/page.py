@@ -24,6 +24,8 @@ PAGE_PHRASES = (
     Phrase("Something needs fixing"),
     Phrase("Tap to silence"),
     Phrase("Calling for help"),
+    Phrase("Rest the eyes"),
+    Phrase("Wake up"),
     Phrase("Caregiver: tap once for sound and full screen"),
     *STATE_WORDS.values(),
 )

@@ -110,7 +110,7 @@ class ManualSelection:
 
     def open(self, question: Question, now_s: float, again: Cells = ()) -> None:
         """`again` is an item that repeats, and was just chosen."""
-        step_s = self.access.config.switch.step_s if self.access.can_press else None
+        step_s = (self.access.config.switch.step_s or 1.5) if self.access.can_press else None
         self.scanner.open(question, now_s, step_s, lights=not self._shows_ring, first=again)
 
     def scan(self, now_s: float) -> Ending | None:
