@@ -21,7 +21,7 @@ import numpy as np
 from benchmarks.living import HOME, PEOPLE, SENTENCES, TUNED_ON, Life
 from benchmarks.tables import heading, row
 from p300d.engine.effects import Memory
-from p300d.simulation.person import Thumb
+from p300d.simulation.thumb import Thumb
 
 PATIENCE_S = 400.0
 SIX_WORDS = [sentence for sentence in SENTENCES if len(sentence.split()) == 6]

@@ -25,8 +25,9 @@ from p300d.engine.effects import KeepModel, Memory, Status
 from p300d.engine.events import Control
 from p300d.simulation.brain import SyntheticBrain
 from p300d.simulation.gaze import AWKWARD, VOLUNTEER
-from p300d.simulation.person import Person, Thumb
+from p300d.simulation.person import Person
 from p300d.simulation.recorded import RecordedBrain
+from p300d.simulation.thumb import Thumb
 from p300d.simulation.world import World
 from tests.support.configs import ROOT
 from tests.support.world import MENU as BEDROOM

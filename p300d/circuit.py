@@ -20,8 +20,8 @@ class Circuit:
 
     @property
     def tick_s(self) -> float:
-        """`tick` is wanted again after this time, which is shorter while a panel's clock is being found."""
-        return 0.2 if self._link.settled else 0.05
+        """`tick` is wanted again after this time, which is shorter while a ring steps or a panel's clock is found."""
+        return 0.05 if self._link.is_hurried else 0.2
 
     def handle(self, events: Iterable[Event], now_s: float) -> None:
         for event in events:
@@ -39,4 +39,4 @@ class Circuit:
         self.handle(self._link.hear(line, arrival_s), now_s)
 
     def tick(self, now_s: float) -> None:
-        self.handle([*self._link.tick(now_s), Tick()], now_s)
+        self.handle([*self._link.tick(now_s), Tick(self._link.heard_until_s)], now_s)

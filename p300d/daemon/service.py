@@ -55,7 +55,7 @@ from p300d.panel.mqtt import MqttTransport
 from p300d.panel.serial import SerialTransport
 from p300d.panel.transport import Transport
 from p300d.storage.folder import StateFolder
-from p300d.storage.formats import ANNOUNCEMENTS, TABLET
+from p300d.storage.formats import ANNOUNCEMENTS, HABITS, TABLET
 from p300d.storage.recorder import Recorder
 
 _EARLY_SHARE = 0.4  # Waking costs more than a tick, so a tick that is nearly due joins the work at hand.
@@ -158,7 +158,8 @@ class Service:
             self._resources = Resources(store, self._link, self.fault)
             speller = self._load(config)()
             memory, model, alarms = store.memory(), self._trainer.models.best(), store.standing()
-            engine = Engine(config, channels, rate_hz, model, speller, memory, np.random.default_rng(), alarms)
+            rng, habits = np.random.default_rng(), store.read(HABITS)
+            engine = Engine(config, channels, rate_hz, model, speller, memory, rng, alarms, habits)
             self._pager = Pager(config, store, self.tell, self.reporter.show_messages)
             running.callback(self._pager.stop)
             self._postbox.open()
@@ -193,7 +194,7 @@ class Service:
         work = None
         with contextlib.suppress(queue.Empty):
             work = self._inbox.get(timeout=max(0.0, self._tick_due_s - time.monotonic()))
-        for _ in range(len(self._panel_lines)):  # These come first, or a bouncing switch would seem to be let go.
+        for _ in range(len(self._panel_lines)):  # These come first, or the panel would seem silent after a stall.
             self._circuit.hear(*self._panel_lines.popleft(), time.monotonic())
         if work:
             work(time.monotonic())
@@ -304,6 +305,8 @@ class Service:
                 self._pager.stand(standing)
             case do.AlarmState():
                 self._store.keep_standing(effect)
+            case do.HandHabits():
+                self._store.keep(HABITS, effect)
             case do.TextChanged(text):
                 self._home.text(text)
             case do.CallForHelp(calling, reason):

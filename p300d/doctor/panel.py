@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from p300d.config.schema import Config
 from p300d.daemon.pages.server import NO_TABLET, TabletServer
 from p300d.doctor.findings import FAILED, OK, SKIPPED, WARNING, Finding
-from p300d.engine.choosing.access_devices import AccessDevices
+from p300d.engine.access.hands.devices import AccessDevices
 from p300d.engine.events import PanelReady
 from p300d.engine.paradigms.layouts import FEWEST_CELLS
 from p300d.engine.speller.speller import can_spell

@@ -2,8 +2,8 @@
 
 from p300d.alerts.incoming import LONGEST_SENDER
 from p300d.controls import coming_in, split_control
+from p300d.engine.access.protocol import Ending
 from p300d.engine.calibration.cueing import Result
-from p300d.engine.choosing.phases import Ending
 from p300d.engine.dialogue.asking import Asking
 from p300d.engine.feedback.alarms import Alarms
 from p300d.engine.feedback.notices import Feedback
@@ -21,10 +21,10 @@ class CaregiverCommands:
         self._stage, self._alarms, self._asking = stage, alarms, asking
 
     def obey(self, control: str) -> None:
-        stage, selector = self._stage, self._stage.selector
+        stage, selection = self._stage, self._stage.selection
         (word, minutes), coming = split_control(control), coming_in(control)
         if coming or word in _SHOW_SOMEONE_IS_THERE:
-            selector.failed_attempts.forget()
+            stage.access.eeg.failed_attempts.forget()
         if coming:
             self._answer(*coming)
         if word in _END_PRACTICE:
@@ -39,18 +39,18 @@ class CaregiverCommands:
                 stage.end_calibration(Result("Calibration was stopped by a rest."))
                 stage.interrupt(Ending.CAREGIVER)
                 stage.pause.end()
-                selector.dialogue.rest()
+                selection.dialogue.rest()
             case "resume":
                 stage.pause.end()
-                if selector.dialogue.resting:
+                if selection.dialogue.resting:
                     self._lead_home()
-            case "wake" if selector.dialogue.asleep and not stage.pause.on:
+            case "wake" if selection.dialogue.asleep and not stage.pause.on:
                 self._lead_home()
             case "ask" if not self._asking.running:
                 self._ask()
             case "practice" if not (stage.pause.on or stage.calibration):
                 self._lead_home()
-                selector.practice.begin(stage.now_s)
+                selection.practice.begin(stage.now_s)
                 stage.announcer.withdraw(Feedback.CHANGED)  # which may say that choices are real again
             case "calibrate" | "trial" if not stage.config.amplifier.has_eeg:
                 stage.calibrator.conclude(_NO_AMPLIFIER, changed=False)
@@ -64,7 +64,7 @@ class CaregiverCommands:
 
     def _lead_home(self) -> None:
         self._stage.interrupt(Ending.CAREGIVER)
-        self._stage.selector.start_afresh()
+        self._stage.selection.start_afresh()
 
     def _ask(self) -> None:
         self._asking.begin()
@@ -72,4 +72,4 @@ class CaregiverCommands:
             self._asking.give_up("A calibration is running.")
         else:
             self._stage.interrupt(Ending.CAREGIVER)
-            self._stage.selector.put_question()
+            self._stage.selection.put_question()

@@ -83,6 +83,7 @@ class Replied:
 
     answer: str
     confidence: float
+    way: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,6 +124,23 @@ class AlarmState:
     # When the "switch", the "button" and the "touch" were last used, and until when someone is "coming".
     # These are on the monotonic clock, so whoever stores them must convert them.
     moments_s: Mapping[str, float] = field(default_factory=dict, hash=False)
+
+
+@dataclass(frozen=True, slots=True)
+class HandHabits:
+    """This much has been learnt of how the person presses and touches. It is stored in habits.json."""
+
+    delay_s: float = 0.7  # the median, from a ring to its press
+    delay_spread: float = 0.6  # the standard deviation of its logarithm
+    presses: int = 0  # that those two rest on
+    step_s: float = 1.5  # of scanning keys
+    ease: float = 1.0  # by which slips have slowed it
+    strays: float = 0.0  # in `watched_s`. Both fade over half a day.
+    watched_s: float = 0.0
+    strays_lately: float = 0.0  # which fade in minutes
+    runs: float = 0.0  # of touches on one spot
+    shaky_runs: float = 0.0
+    tremor_gap_s: float = 0.0  # between the taps of those
 
 
 @dataclass(frozen=True, slots=True)
@@ -218,6 +236,7 @@ Effect = (
     | CallForHelp
     | Memory
     | AlarmState
+    | HandHabits
     | Alerts
     | WordsLearnt
     | Status

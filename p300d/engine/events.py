@@ -18,6 +18,8 @@ from p300d.menus import MOST_CELLS, Fate
 class Tick:
     """Time has passed. It must come at least five times a second."""
 
+    panel_heard_s: float = math.inf  # all that happened on the panel up to then has arrived
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Samples:
@@ -52,8 +54,20 @@ class SwitchMoved:
     """The switch on the panel has been pressed or let go."""
 
     motion: Literal["down", "up"]
-    at_s: float
+    at_s: float  # when it happened
     shown_s: float = math.inf  # the panel had the screen of this time, and perhaps no later one
+    is_second: bool = False  # of two switches
+    is_timed: bool = True  # Otherwise it came without a time, after a stall, and may be much older.
+
+
+@dataclass(frozen=True, slots=True)
+class Pressed:
+    """The engine has found that the edges of a switch were one press, and no hold."""
+
+    began_s: float
+    ended_s: float
+    shown_s: float = math.inf
+    only_steps: bool = False  # It was the switch that moves the ring.
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,6 +98,15 @@ class Touched:
     cell: int
     at_s: float
     shown_s: float = math.inf  # likewise
+    is_dwell: bool = False  # A pointer rested there, so it was no tremor.
+
+
+@dataclass(frozen=True, slots=True)
+class Pointed:
+    """An eye tracker's or a head mouse's pointer has come onto this cell, or left them all."""
+
+    cell: int | None
+    at_s: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -174,6 +197,8 @@ Event = (
     | ButtonReported
     | CalledOnPanel
     | Touched
+    | Pointed
+    | Pressed
     | FlashLit
     | Fault
     | Control

@@ -3,7 +3,7 @@
 The engine emits these as effects whenever they change, and storage/store.py writes them to the state folder.
 """
 
-from p300d.engine.choosing.access_devices import AccessDevices
+from p300d.engine.access.hands.devices import AccessDevices
 from p300d.engine.dialogue.dialogue import Dialogue
 from p300d.engine.effects import AlarmState, Memory
 from p300d.engine.feedback.alarms import Alarms

@@ -9,6 +9,8 @@ from p300d.decoding.decision.policies import Kind, Policy
 from p300d.engine.screen import Screen
 from p300d.menus import Item
 
+EEG = "eeg"
+
 
 @dataclass(frozen=True)
 class Question:
@@ -18,6 +20,11 @@ class Question:
     kinds: Mapping[int, Kind] = field(default_factory=dict)  # of each cell that means something
     rounds: float = math.inf  # after which it is unanswered, unless a choice seems under way
     quiet_s: float = 0.0  # before the next, if it is
+    is_resting: bool = False  # The panel stays dim until the person has woken it.
+    is_practice: bool = False
+    wanted: int | None = None  # the cell that practice asks for
+    again: int | None = None  # an item that repeats, and was just chosen
+    step: int | None = None  # Where this is given, only another step of that item is on offer.
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,10 @@ class Choice:
     cell: int
     confidence: float
     chosen_s: float
+    way: str  # as the status names it
+    may_confirm: bool = True  # It is trusted with `confirm` items, as a model that is not the person's own is not.
+    wakes_at_once: bool = True  # Otherwise a stare could have made it, and waking takes two.
+    can_go_on: bool = False  # to further steps of an item that repeats
 
 
 @dataclass(frozen=True)
@@ -36,7 +47,8 @@ class Answer:
     screen: Screen
     cell: int  # never a filler
     at_s: float
-    may_confirm: bool  # Only a hand or a personal model is trusted with `confirm` items.
+    may_confirm: bool
+    wakes_at_once: bool = False
 
     @property
     def item(self) -> Item:
@@ -55,3 +67,4 @@ class Outcome:
     sound: Path | None = None
     reply: str = ""  # to the caregiver's question
     to: str = ""  # the contact whose message it is
+    asks_again: bool = False  # A second choice must bear this one out.

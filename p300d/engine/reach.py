@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from p300d.engine.choosing.access_devices import BUTTON, TOUCH, AccessDevices
+from p300d.engine.access.hands.devices import SWITCH, TOUCH
+from p300d.engine.questions import EEG
 from p300d.engine.stage import Stage
 from p300d.errors import Coded
 from p300d.menus import help_item
 
-EEG = "eeg"
 UNTESTED = Coded(
     "The switch or touch has not been used in the last day, so it may not work. Have the person press or touch once.",
     "untested",
@@ -23,13 +23,9 @@ class Reach(NamedTuple):
         return self.can_call not in ((), (EEG,))
 
 
-def reach_of(stage: Stage, access: AccessDevices) -> Reach:
-    has_eeg, working = stage.config.amplifier.has_eeg, access.working
-    if TOUCH in working and (stage.is_halted or stage.calibration) and not help_item(stage.config.menus):
-        working = working[:-1]  # nothing but help can be touched then
-    # Nothing tells of an unplugged switch or a failed thumb, so only use lets a hand stand in for anything else.
-    stands_in = has_eeg or bool(stage.config.switch.topic or access.fault)
-    counted = [hand for hand in working if not stands_in or access.is_vouched_for(hand, stage.now_s)]
-    by_eeg = [EEG] if has_eeg and not (stage.is_halted or stage.faults.spoils_eeg) else []
-    can_call = dict.fromkeys("switch" if way == BUTTON else way for way in (*by_eeg, *counted))
-    return Reach(tuple(can_call), len(counted) < len(working))
+def reach_of(stage: Stage) -> Reach:
+    devices, lost = stage.access.devices, {EEG} if stage.is_halted else set()
+    if stage.is_halted or stage.calibration:  # Nothing but a hold, or a touch on help, is heard then.
+        lost |= (set() if help_item(stage.config.menus) else {TOUCH}) | (set() if devices.can_hold else {SWITCH})
+    untested = set(devices.working).difference(devices.counted_on(stage.now_s), lost)
+    return Reach(tuple(way for way in stage.access.ways_to_call(stage.now_s) if way not in lost), bool(untested))

@@ -44,6 +44,9 @@ class Screen:
     scanning: bool = False  # the ring is all that they have to go by, so it must be plain to see
     least_touch_s: float | None = None  # None where a touch chooses nothing
     help_after_s: float = 0.0  # of holding the switch; 0 where there is none
+    dwell_s: float = 0.0  # for which a pointer must rest on a cell to touch it; 0 where it does not
+    scan: str = "auto"  # what moves the ring for a switch, as in the config
+    ignored: tuple[int, ...] = ()  # cells whose touch has just been ignored
     practising: bool = False
     note_is_needed: bool = False  # nothing goes on until they do as it says
 

@@ -5,14 +5,13 @@ import math
 from p300d.config.schema import Config
 from p300d.decoding.model import Model
 from p300d.decoding.paradigms import GRID
+from p300d.engine.access.arbiter import Arbiter
+from p300d.engine.access.protocol import Ending
 from p300d.engine.calibration.calibrator import Calibrator
 from p300d.engine.calibration.cueing import Cueing, Result
-from p300d.engine.choosing.phases import Ending
-from p300d.engine.choosing.selector import Selector
 from p300d.engine.effects import KeepModel
-from p300d.engine.events import PanelReady, QualityChanged, RolledBack, Samples
+from p300d.engine.events import PanelReady, QualityChanged, RolledBack, Samples, Tick
 from p300d.engine.feedback.announcer import Announcer
-from p300d.engine.feedback.faults import Faults
 from p300d.engine.feedback.hand_test import HandTest
 from p300d.engine.feedback.notices import Feedback
 from p300d.engine.listening import USUAL, Listener, look_of, with_look
@@ -20,6 +19,7 @@ from p300d.engine.paradigms.flashing import Rig
 from p300d.engine.paradigms.go_grid import GoGrid
 from p300d.engine.paradigms.registry import paradigm_for
 from p300d.engine.pausing import Pause
+from p300d.engine.selection import Selection
 from p300d.engine.speller.speller import Speller
 from p300d.locale.phrase import Phrase
 from p300d.menus import are_same
@@ -29,12 +29,14 @@ _NOT_ROLLED_BACK = "No calibration is in use, so there is none to undo."
 
 
 class Stage:
-    def __init__(self, config: Config, rig: Rig, selector: Selector, announcer: Announcer, pause: Pause) -> None:
+    def __init__(
+        self, config: Config, rig: Rig, selection: Selection, access: Arbiter, announcer: Announcer, pause: Pause
+    ) -> None:
         self.now_s = -math.inf  # of the event at hand
-        self.config, self.selector, self.announcer, self.pause = config, selector, announcer, pause
-        self.faults, self.listener = Faults(), Listener(rig)
-        self.calibrator = Calibrator(rig, selector, announcer)
-        self.hand_test = HandTest(selector.manual.access, announcer, selector.dialogue.resting)
+        self.config, self.selection, self.access, self.announcer = config, selection, access, announcer
+        self.pause, self.faults, self.listener = pause, access.faults, Listener(rig)
+        self.calibrator = Calibrator(rig, selection, access.eeg, announcer)
+        self.hand_test = HandTest(access.devices, announcer, selection.dialogue.resting)
         self.quality: QualityChanged | None = None
         self.why_no_go = ""
         self._rig = rig
@@ -44,8 +46,8 @@ class Stage:
         return self.calibrator.running
 
     @property
-    def activity(self) -> Cueing | Selector:
-        return self.calibration or self.selector
+    def activity(self) -> Cueing | Selection:
+        return self.calibration or self.selection
 
     @property
     def is_halted(self) -> bool:
@@ -55,7 +57,7 @@ class Stage:
     @property
     def choose(self) -> str:
         """This is how the person chooses in fact, whatever the config asks for."""
-        return "go" if self.selector.dialogue.paradigm_type is GoGrid else "count"
+        return "go" if self.selection.dialogue.paradigm_type is GoGrid else "count"
 
     @property
     def look(self) -> str:
@@ -68,33 +70,33 @@ class Stage:
         return self.config.panel.presentation == GRID and self.config.panel.look not in (None, self.look)
 
     def step(self) -> None:
-        selector, practice = self.selector, self.selector.practice
+        selection, practice = self.selection, self.selection.practice
         if self.is_halted:
             self.interrupt(Ending.PAUSE if self.pause.on else Ending.FAULT)
         elif self.calibration:
             self.calibration.step(self.now_s)
         else:
-            selector.step(self.now_s, selector.pointer is not None and not self.faults.stops_eeg)
+            selection.step(Tick(), self.now_s)
         if result := self.calibrator.follow(self.now_s):
             self.end_calibration(result)
-        elif self.listener.has_recorded_long and (self.is_halted or selector.is_at_ease):
+        elif self.listener.has_recorded_long and (self.is_halted or selection.is_at_ease(self.now_s)):
             self.interrupt(Ending.RECORDING)
             self.use(self.listener.model)
         if practice.is_complete or practice.is_given_up(self.now_s):
             self.end_practice(asleep=not practice.is_complete)
-        self.hand_test.follow(selector.dialogue.resting, self.now_s)
+        self.hand_test.follow(selection.dialogue.resting, self.now_s)
 
     def interrupt(self, why: Ending) -> None:
         if self.calibration:
             self.calibration.interrupt(self.now_s)
         else:
-            self.selector.interrupt(self.now_s, why)
+            self.selection.interrupt(self.now_s, why)
 
     def use(self, model: Model | None) -> None:
         """Call this only while no selection is under way."""
         if self.config.amplifier.has_eeg:
             self.faults.set("decoder", self.listener.use(model, self.config, cueing=self.calibration is not None))
-            self.selector.use(self.listener.decoder, self.listener.first_sample)
+            self.access.eeg.use(self.listener.decoder, self.listener.first_sample)
             self.check_electrodes(self.quality)
 
     def take(self, samples: Samples) -> None:
@@ -116,23 +118,23 @@ class Stage:
             self.faults.set(source, words)
 
     def fit_panel(self, panel: PanelReady) -> None:
-        dialogue = self.selector.dialogue
+        dialogue = self.selection.dialogue
         paradigm_type, self.why_no_go = paradigm_for(self.config, panel)
         dialogue.fit(panel, paradigm_type)
-        self.selector.manual.access.panel = panel
+        self.access.fit(self.config, dialogue.paradigm)
         for source, words in dialogue.paradigm.problems.items():
             self.faults.set(source, words)
         if self.calibration:
             self.calibration.lay_out(dialogue.paradigm.blank())
 
     def reconfigure(self, config: Config, speller: Speller) -> None:
-        dialogue = self.selector.dialogue
-        if self.calibration:
+        dialogue = self.selection.dialogue
+        if self.calibration or config.switch != self.config.switch:
             self.interrupt(Ending.EDIT)
         offered, self.config = dialogue.on_offer, config
         dialogue.reconfigure(config, speller)
         self.fit_panel(dialogue.panel)
-        self.selector.reconfigure(config, self.now_s)
+        self.selection.reconfigure(config, self.now_s)
         if not self.calibration and not are_same(offered, dialogue.on_offer):
             self.announcer.tell(Feedback.CHANGED, Phrase("The choices have changed."), self.now_s)
 
@@ -160,8 +162,8 @@ class Stage:
 
     def end_practice(self, *, asleep: bool = False) -> None:
         """A choice that was begun as practice must not end as a command."""
-        if self.selector.practice.running:
-            self.selector.practice.running = False
+        if self.selection.practice.running:
+            self.selection.practice.running = False
             self.interrupt(Ending.CAREGIVER)
-            self.selector.dialogue.go_home(asleep)
+            self.selection.dialogue.go_home(asleep)
             self.announcer.tell(Feedback.CHANGED, Phrase("Practice is over. Choices are real again."), self.now_s)

@@ -6,9 +6,10 @@ It has no I/O or clock of its own: lines and times are handed in.
 import json
 from collections.abc import Callable
 from pathlib import Path
+from typing import Literal
 
 from p300d.engine.effects import CancelFlashes, Effect, ScheduleFlash
-from p300d.engine.events import CalledOnPanel, Event, Fault, FlashLit, PanelReady, SwitchMoved, Touched
+from p300d.engine.events import CalledOnPanel, Event, Fault, FlashLit, PanelReady, Pointed, SwitchMoved, Touched
 from p300d.engine.screen import Screen
 from p300d.errors import Coded
 from p300d.locale.catalogue import Catalogue
@@ -17,7 +18,7 @@ from p300d.media import media_url
 from p300d.menus import PRESENTATIONS
 from p300d.panel import protocol
 from p300d.panel.clock import PanelClock
-from p300d.panel.protocol import NUMBERS, Call, Edge, Hello, Hidden, Lit, Pong, Touch, Unsaid
+from p300d.panel.protocol import NUMBERS, Call, Edge, Hello, Hidden, Lit, Point, Pong, Touch, Unsaid
 
 _HELLO_EVERY_S = 0.5
 _PING_EVERY_S = 0.11  # at most; on every tick until the clock is known
@@ -29,6 +30,8 @@ _EARLIEST_S, _LATEST_S = -0.05, 0.15  # a real onset, against the one asked for
 _OVERDUE_S = 1.0
 _FORGOTTEN_S = 3.0
 _MOST_OVERDUE = 6
+_HURRIED_S = 1.5  # after an edge or a step, while the next may come
+_STALLED_S = 0.6  # A line without a time of its own, after so long a silence, may be much older than it seems.
 
 _ABSENT = "The panel is not answering. Check that it is switched on and connected."
 _HIDDEN = Coded("The panel's page is hidden. Bring it to the front and keep the screen on.", "panel hidden")
@@ -44,7 +47,11 @@ class PanelLink:
         self._send, self._trouble = send, trouble
         self._panel: Hello | None = None
         self._silent: Hello | None = None  # It no longer answers, but may still hear, and must not show an old screen.
-        self._clock = PanelClock()
+        self._clock, self._clocks_boot = PanelClock(), ""
+        self._is_clock_checked = False  # since the panel last came back, as a tablet's clock stops while it sleeps
+        self.heard_until_s = float("-inf")  # Lines keep their order, so all that happened before this has arrived.
+        self._announced: Hello | None = None  # to the engine
+        self._hurried_until_s = self._awaits_switch_until_s = self._ticked_s = float("-inf")
         self._screen = Screen()
         self._shown: dict[str, str] = {}
         self._pings: dict[int, float] = {}
@@ -62,11 +69,16 @@ class PanelLink:
 
     @property
     def ready(self) -> bool:
-        return self._panel is not None and self._clock.ready
+        return self._panel is not None and self._is_clock_checked and self._clock.ready
 
     @property
     def settled(self) -> bool:
-        return self._panel is not None and self._clock.settled
+        return self.ready and self._clock.settled
+
+    @property
+    def is_hurried(self) -> bool:
+        """Say whether ticks should come quickly."""
+        return not self.settled or self._ticked_s < self._hurried_until_s
 
     @property
     def speaks(self) -> bool:
@@ -82,6 +94,8 @@ class PanelLink:
             if effect.cells != self._screen.cells:
                 self._shown = {"words": self._shown.get("words", "")}
             self._screen = effect
+            if effect.scanning:
+                self._hurried_until_s = max(self._hurried_until_s, now_s + _HURRIED_S)
             self._show(now_s)
         elif isinstance(effect, ScheduleFlash) and self.ready:
             number, mask = effect.number % NUMBERS, protocol.mask_of(effect.cells)
@@ -112,6 +126,8 @@ class PanelLink:
         events: list[Event] = []
         if isinstance(message, Hello):
             self._greet(message, now_s)
+        elif isinstance(message, Edge) and self._silent and not self._panel and message.boot == self._silent.boot:
+            return [self._edge(message, now_s)] if message.clock_s is not None else []  # It may end a hold.
         elif self._panel is None or message is None or message.boot != self._panel.boot:
             return []
         elif isinstance(message, Hidden):
@@ -123,16 +139,29 @@ class PanelLink:
         elif isinstance(message, Pong):
             self._synchronise(message, now_s)
         elif isinstance(message, Edge):
-            events.append(SwitchMoved("down" if message.is_down else "up", now_s, self._shown_s))
+            events.append(self._edge(message, now_s))
         elif isinstance(message, Touch):
-            events.append(Touched(message.cell, now_s, self._shown_s))
+            events.append(Touched(message.cell, self._when(message.clock_s, now_s), self._shown_s, message.is_dwell))
+        elif isinstance(message, Point):
+            events.append(Pointed(message.cell, self._when(message.clock_s, now_s)))
         elif isinstance(message, Call):
             events += self._take_call(message)
         elif lit := self._check(message):
             events.append(lit)
         return events + self._changes(now_s)
 
+    def _when(self, clock_s: float | None, arrival_s: float) -> float:
+        is_known = clock_s is not None and self._is_clock_checked
+        return min(self._clock.to_ours(clock_s or 0.0), arrival_s) if is_known else arrival_s
+
+    def _edge(self, edge: Edge, now_s: float) -> SwitchMoved:
+        self._hurried_until_s = self._awaits_switch_until_s = now_s + _HURRIED_S
+        is_timed = (edge.clock_s is not None and self._is_clock_checked) or now_s - self.heard_until_s < _STALLED_S
+        motion: Literal["down", "up"] = "down" if edge.is_down else "up"
+        return SwitchMoved(motion, self._when(edge.clock_s, now_s), self._shown_s, edge.is_second, is_timed)
+
     def tick(self, now_s: float) -> list[Event]:
+        self._ticked_s = now_s
         if self._is_call_unanswered and self._last_call:  # Only now has the engine taken it, and had it saved.
             self._is_call_unanswered = False
             self._send(f"called {self._last_call.number}")
@@ -143,7 +172,7 @@ class PanelLink:
             if now_s - self._called_s >= _HELLO_EVERY_S:
                 self._called_s = now_s
                 self._send("hello")
-        elif not self.settled or now_s - self._called_s >= _PING_EVERY_S:
+        elif not self.settled or now_s < self._awaits_switch_until_s or now_s - self._called_s >= _PING_EVERY_S:
             self._ping(now_s)
             self._pings = {number: sent_s for number, sent_s in self._pings.items() if now_s - sent_s < _SILENT_S}
             # The last few are kept however old, or a slow pace could never make enough of them overdue.
@@ -175,9 +204,17 @@ class PanelLink:
             if now_s - self._rival_s > _SILENT_S:
                 self._rival_s = now_s
             return
-        if hello != self._panel:
-            self._panel, self._hidden, self._heard_s = hello, False, now_s
-            self._clock, self._pings, self._flashes = PanelClock(), {}, {}
+        if self._panel is None:
+            self._hidden, self._heard_s, self._is_clock_checked, self._pings, self._flashes = (
+                False,
+                now_s,
+                False,
+                {},
+                {},
+            )
+        if hello.boot != self._clocks_boot:  # A panel that only reconnects, or has turned, has the same clock.
+            self._clock, self._clocks_boot = PanelClock(), hello.boot
+        self._panel = hello
         self._ping(now_s)  # This comes first, as a panel obeys only once it is named.
         self._shown = {}
         self._show(now_s)
@@ -192,7 +229,8 @@ class PanelLink:
     def _show(self, now_s: float) -> None:
         if not (self._panel or self._silent):
             return
-        lines = protocol.screen_lines(self._screen, self.catalogue)
+        is_connecting = self._panel is not None and bool(self._faults["panel"] or not self.ready)
+        lines = protocol.screen_lines(self._screen, self.catalogue, is_connecting=is_connecting)
         for kind, line in lines.items():
             if self._understands(kind) and line != self._shown.get(kind):
                 self._send(line)
@@ -204,6 +242,7 @@ class PanelLink:
             return
         self._heard_s, self._shown_s = now_s, sent_s
         self._clock.add(sent_s, pong.clock_s, now_s)
+        self._is_clock_checked, self.heard_until_s = True, min(self._clock.to_ours(pong.clock_s), now_s)
         if pong.number == self._screen_ping:
             self._screen_ping = None
         elif self._screen_ping is not None and (pong.number - self._screen_ping) % NUMBERS < NUMBERS // 2:
@@ -228,8 +267,8 @@ class PanelLink:
             fault = self._trouble() or (_HIDDEN if self._hidden else _ABSENT)
         else:
             fault = "" if self.ready else _SYNCHRONISING
-            if not fault and self._faults["panel"]:
-                features = self._panel.features
+            if not fault and (self._faults["panel"] or self._panel != self._announced):
+                self._announced, features = self._panel, self._panel.features
                 labelled, rings, upright = (word in features for word in ("text", "ring", "upright"))
                 presentations, inputs = features & set(PRESENTATIONS), features & {"switch", "touch"}
                 events.append(PanelReady(self._panel.capacity, labelled, presentations, rings, upright, inputs))

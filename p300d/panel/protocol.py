@@ -21,7 +21,7 @@ NUMBERS = 65536  # Pings and flashes count to here, then wrap.
 _GAP_S = 0.1  # of silence after what is spoken
 # Lines that go only to a panel which names that feature.
 FEATURE_FOR = {"view": "text", "calls": "call"} | {
-    word: word for word in ("wait", "ring", "scan", "brightness", "guard", "words")
+    word: word for word in ("wait", "ring", "scan", "ignored", "brightness", "guard", "words")
 }
 
 
@@ -62,12 +62,23 @@ class Unsaid:
 class Edge:
     boot: str
     is_down: bool
+    clock_s: float | None = None
+    is_second: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Touch:
     boot: str
     cell: int
+    clock_s: float | None = None
+    is_dwell: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Point:
+    boot: str
+    cell: int | None
+    clock_s: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,10 +90,11 @@ class Call:
 
 
 _BOOT = r"([A-Za-z0-9]{1,16})"
-_STAMP = rf"{_BOOT} ([0-9]{{1,5}}) ([0-9]{{1,15}}(?:\.[0-9]+)?)"
+_CLOCK = r"([0-9]{1,15}(?:\.[0-9]+)?)"
+_STAMP = rf"{_BOOT} ([0-9]{{1,5}}) {_CLOCK}"
 
 
-def parse(line: str) -> Hello | Pong | Lit | Hidden | Unsaid | Edge | Touch | Call | None:
+def parse(line: str) -> Hello | Pong | Lit | Hidden | Unsaid | Edge | Touch | Point | Call | None:
     """Parse a line from a panel, or return None if it is not understood."""
 
     def match(pattern: str) -> re.Match[str] | None:
@@ -98,10 +110,12 @@ def parse(line: str) -> Hello | Pong | Lit | Hidden | Unsaid | Edge | Touch | Ca
         return Hidden(found[1])
     if found := match(rf"unsaid {_BOOT} ([0-9]{{1,5}})"):
         return Unsaid(found[1], int(found[2]))
-    if found := match(rf"(down|up) {_BOOT}"):
-        return Edge(found[2], found[1] == "down")
-    if found := match(rf"touch {_BOOT} ([0-9]{{1,2}})"):
-        return Touch(found[1], int(found[2]))
+    if found := match(rf"(down|up) {_BOOT}(?: {_CLOCK}( 2)?)?"):
+        return Edge(found[2], found[1] == "down", float(found[3]) / 1000 if found[3] else None, bool(found[4]))
+    if found := match(rf"touch {_BOOT} ([0-9]{{1,2}})(?: {_CLOCK}( dwell)?)?"):
+        return Touch(found[1], int(found[2]), float(found[3]) / 1000 if found[3] else None, bool(found[4]))
+    if found := match(rf"point {_BOOT} ([0-9]{{1,2}}|-) {_CLOCK}"):
+        return Point(found[1], None if found[2] == "-" else int(found[2]), float(found[3]) / 1000)
     if found := match(rf"call {_STAMP}"):
         return Call(found[1], int(found[2]), float(found[3]) / 1000, unquote((found[4] or "").partition(" ")[0]))
     return None
@@ -115,7 +129,7 @@ def cells_of(mask: int) -> tuple[int, ...]:
     return tuple(cell for cell in range(mask.bit_length()) if mask >> cell & 1)
 
 
-def screen_lines(screen: Screen, catalogue: Catalogue) -> dict[str, str]:
+def screen_lines(screen: Screen, catalogue: Catalogue, *, is_connecting: bool = False) -> dict[str, str]:
     """Write the lines that show a screen, keyed by their first word and in the order to send them."""
     say, states = catalogue.say, screen.states or ("",) * len(screen.cells)
     words = {
@@ -142,8 +156,15 @@ def screen_lines(screen: Screen, catalogue: Catalogue) -> dict[str, str]:
     if screen.least_touch_s is not None:
         view["touch_ms"] = round(1000 * screen.least_touch_s)
         view["calls"] = [cell for cell, item in enumerate(screen.cells) if item.calls]
-    if screen.practising:
-        view["practice"] = True
+    if screen.dwell_s:
+        view["dwell_ms"] = round(1000 * screen.dwell_s)
+    marks = {
+        "practice": screen.practising,
+        "two_switches": screen.scan == "step",
+        "points": screen.scan == "pointer",
+        "connecting": is_connecting,
+    }
+    view |= {name: True for name, is_so in marks.items() if is_so}
     if screen.presentation != "grid":
         calls = [cell for cell, item in enumerate(screen.cells) if item.opens == HELP]
         view |= {"presentation": screen.presentation, "parts": screen.parts, "help": calls[-1] if calls else None}
@@ -157,6 +178,7 @@ def screen_lines(screen: Screen, catalogue: Catalogue) -> dict[str, str]:
         "view": f"view {json.dumps(view)}",  # It is escaped to ASCII, so no text can end the line.
         "show": f"show {screen.state}" + ("" if screen.cell is None else f" {screen.cell}"),
         "wait": f"wait {mask_of(screen.waiting):x}",
+        "ignored": f"ignored {mask_of(screen.ignored):x}",
         "scan": f"scan {int(screen.scanning)}",
         "ring": f"ring {mask_of(screen.ring):x}",
         "brightness": f"brightness {screen.brightness}",

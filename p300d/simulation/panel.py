@@ -44,7 +44,7 @@ class SimulatedPanel:
         now_s: float,
         *,
         capacity: int = MOST_CELLS,
-        features: str = "text speech wait ring brightness guard centre spoken switch touch",
+        features: str = "text speech wait ring brightness guard centre spoken switch touch ignored",
         drift_ppm: float = 0.0,
         name: str = "sim",
     ) -> None:
@@ -57,6 +57,7 @@ class SimulatedPanel:
         self.brightness, self.guard_s = 100, 0
         self.waiting_cells: tuple[int, ...] = ()
         self.ring: tuple[int, ...] = ()
+        self.ignored: tuple[int, ...] = ()
         self._close_watcher = watcher if isinstance(watcher, CloseWatcher) else None
         self._is_screen = "text" in features.split()
         self.spoken: list[str] = []
@@ -96,11 +97,15 @@ class SimulatedPanel:
         cells, until_s = self.lit
         return self.ring or (cells if self._lights_steadily and now_s < until_s else ())
 
-    def switch(self, is_down: bool) -> None:
-        self.send(f"{'down' if is_down else 'up'} {self._boot}")
+    def switch(self, is_down: bool, at_s: float, *, is_second: bool = False) -> None:
+        self.send(f"{'down' if is_down else 'up'} {self._boot} {self._clock_ms(at_s):.2f}{' 2' * is_second}")
 
-    def touch(self, cell: int) -> None:
-        self.send(f"touch {self._boot} {cell}")
+    def touch(self, cell: int, at_s: float | None = None) -> None:
+        """Without a time, it is sent as a panel from before the stamps would send it."""
+        self.send(f"touch {self._boot} {cell}" + ("" if at_s is None else f" {self._clock_ms(at_s):.2f}"))
+
+    def point(self, cell: int | None, at_s: float) -> None:
+        self.send(f"point {self._boot} {'-' if cell is None else cell} {self._clock_ms(at_s):.2f}")
 
     def hear(self, line: str, now_s: float) -> None:
         self.advance(now_s)
@@ -136,6 +141,8 @@ class SimulatedPanel:
                     self._close_watcher.see_waiting(self.waiting_cells)
             case ["ring", mask]:
                 self._show_ring(cells_of(int(mask, 16)), now_s)
+            case ["ignored", mask]:
+                self.ignored = cells_of(int(mask, 16))
             case ["view", *rest]:
                 self.view = json.loads(" ".join(rest))
                 self._watcher.see_view(self.view)

@@ -15,7 +15,7 @@ from p300d.circuit import Circuit
 from p300d.config.profiles import profile_of
 from p300d.config.schema import Config
 from p300d.decoding.model import Model
-from p300d.engine.effects import Act, AlarmState, Effect, KeepModel, Memory, Status, Train
+from p300d.engine.effects import Act, AlarmState, Effect, HandHabits, KeepModel, Memory, Status, Train
 from p300d.engine.engine import Engine
 from p300d.engine.events import ActSettled, Control, Event, Fault
 from p300d.engine.speller.speller import Speller
@@ -25,10 +25,11 @@ from p300d.menus import Fate
 from p300d.panel.link import PanelLink
 from p300d.simulation.brain import RATE_HZ
 from p300d.simulation.panel import SimulatedPanel
-from p300d.simulation.person import Person, Thumb
+from p300d.simulation.person import Person
+from p300d.simulation.thumb import Thumb
 from p300d.training import job
 
-_THUMB_S = 0.05  # between its looks at the panel
+_THUMB_S = 0.025  # between its looks at the panel
 _TRAINING_S = 3.0  # as long as it might take beside a running daemon
 _NOTIFYING_S = 5.0  # for a slow service to take a contact's message
 _SILENCE_S = 2.0  # before a real amplifier's driver gives up
@@ -46,6 +47,7 @@ class World:
         seed: int = 0,
         memory: Memory | None = None,
         standing: AlarmState | None = None,
+        habits: HandHabits | None = None,
         burst_s: float = 0.1,
         amplifier_drift_ppm: float = 0.0,
         jitter_s: float = 0.004,
@@ -54,7 +56,7 @@ class World:
     ) -> None:
         self.now_s = 0.0
         self.person, self.model, self.memory = person, model, memory or Memory()
-        self.standing = standing or AlarmState()
+        self.standing, self.habits = standing or AlarmState(), habits or HandHabits()
         self.status: dict[str, Any] = {}
         self.delivered: list[Act] = []
         self.to_lose, self.amplifier_on, self.panel_linked, self.broker_on = 0, True, True, True
@@ -69,7 +71,7 @@ class World:
         self._line_due_s = {"to": 0.0, "from": 0.0}
         channels = person.brain.channels
         speller = Speller(load_lexicon(config.speller.language, {}), config.speller)
-        engine = Engine(config, channels, RATE_HZ, model, speller, self.memory, engine_rng, self.standing)
+        engine = Engine(config, channels, RATE_HZ, model, speller, self.memory, engine_rng, self.standing, self.habits)
         link = PanelLink(partial(self._carry, "to"))
         link.speak_in(load_catalogue(config.language), self.now_s)
         self._circuit = Circuit(
@@ -104,15 +106,15 @@ class World:
     def tell(self, event: Event) -> None:
         self._circuit.handle([event], self.now_s)
 
-    def press(self, held_s: float = 0.2, after_s: float = 0.0) -> None:
-        """Press and release the panel's switch."""
-        self._after(after_s, partial(self.panel.switch, True))
-        self._after(after_s + held_s, partial(self.panel.switch, False))
+    def press(self, held_s: float = 0.2, after_s: float = 0.0, *, is_second: bool = False) -> None:
+        """Press and release a switch on the panel."""
+        for is_down, at_s in ((True, self.now_s + after_s), (False, self.now_s + after_s + held_s)):
+            self._at(at_s, partial(self.panel.switch, is_down, at_s, is_second=is_second))
 
     def lend(self, thumb: Thumb) -> None:
         """From now on the person answers a ring with the switch."""
-        if thumb.presses(self.person, self.panel, self.now_s):
-            self.press()
+        for after_s, held_s in thumb.presses(self.person, self.panel, self.now_s):
+            self.press(held_s, after_s)
         self._after(_THUMB_S, partial(self.lend, thumb))
 
     def calibrate(self) -> str:
@@ -178,6 +180,8 @@ class World:
                 self.memory = effect
             case AlarmState():
                 self.standing = effect
+            case HandHabits():
+                self.habits = effect
             case Status(fields):
                 self.status = dict(fields)
         self._observer(effect)

@@ -14,7 +14,7 @@ from pydantic_core import from_json
 from p300d.alerts.incoming import Incoming, Received
 from p300d.alerts.messages import Message
 from p300d.caregiver.history import Day
-from p300d.engine.effects import AlarmState, Memory
+from p300d.engine.effects import AlarmState, HandHabits, Memory
 from p300d.panel.tablet.ownership import Owner
 
 T = TypeVar("T")
@@ -220,6 +220,14 @@ WORDS = Row(
     OwnWords._asdict,
     version=2,
 )
+HABITS = Row(
+    "habits.json",
+    "the person's pace",
+    "The pace of scanning is learnt anew.",
+    HandHabits(),
+    _parser(HandHabits),
+    asdict,
+)
 HISTORY: Row[Sequence[Day]] = _list_row(
     "history.json", "days", "the history", "Days may be missing from the history.", Day.stored
 )
@@ -259,6 +267,7 @@ ROWS: tuple[Row[Any], ...] = (
     MESSAGES,
     NOTICES,
     WORDS,
+    HABITS,
     HISTORY,
     TODAY,
     FAULTS,

@@ -6,11 +6,11 @@ import pytest
 
 from p300d.decoding.model_file import load_model
 from p300d.doctor.review import review
-from p300d.engine.choosing.phases import NEXT, Phase
 from p300d.engine.effects import Explained, KeepModel, Memory, ScheduleFlash
 from p300d.engine.events import Control, Fault, PanelReady, Reconfigured
 from p300d.engine.paradigms.registry import paradigm_for
 from p300d.engine.screen import Screen
+from p300d.engine.selection import NEXT, Phase
 from p300d.engine.speller.speller import Speller
 from p300d.language.alphabets import ALPHABETS
 from p300d.language.loading import load_lexicon

@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 from p300d.decoding.model_file import load_model, model_bytes, parse_model
-from p300d.engine.choosing.triggers import STALE_S
+from p300d.engine.access.eeg.triggers import STALE_S
 from p300d.engine.effects import Act, KeepModel, ScheduleFlash
 from p300d.engine.paradigms import layouts
 from p300d.engine.screen import Screen

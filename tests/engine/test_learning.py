@@ -1,6 +1,6 @@
 from types import SimpleNamespace
 
-from p300d.engine.choosing.adaptation import Adaptation
+from p300d.engine.access.eeg.adaptation import Adaptation
 
 
 def taught_by(*choices, rest_s=100):

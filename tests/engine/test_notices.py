@@ -70,7 +70,7 @@ def test_a_notice_and_its_offer_wait_for_a_choice_under_way(name):
     def chosen_s(rings):
         world = room(name, menu=OFFERS_TV)
         world.person.wish("lamp")
-        assert world.run(200, lambda: world._circuit._engine._selector.is_choosing)
+        assert world.run(200, lambda: world._circuit._engine._selection.is_choosing(world.now_s))
         if rings:
             post(world, "The news is on.", offers="tv")
         assert world.run(200, lambda: world.delivered)

@@ -8,7 +8,8 @@ from p300d.engine.events import ButtonMoved, Control, Fault
 from p300d.engine.paradigms.layouts import cells_under
 from p300d.engine.screen import Screen
 from p300d.simulation.brain import SyntheticBrain
-from p300d.simulation.person import Person, Thumb
+from p300d.simulation.person import Person
+from p300d.simulation.thumb import Thumb
 from p300d.simulation.world import World
 from tests.engine.test_calls import HOME
 from tests.support.configs import item, parsed

@@ -7,7 +7,7 @@ from p300d.simulation.panel import SimulatedPanel
 from tests.promises.agenda import Wire
 
 _FEATURES = "text speech wait ring scan brightness guard switch touch call"
-_DARK_AFTER_S, _DEAD_AFTER_S, _BOUNCE_S = 2.0, 3.5, 0.1
+_DARK_AFTER_S, _DEAD_AFTER_S, _BOUNCE_S = 2.0, 3.5, 0.3
 _STALLS = ("tablet stalled", "computer frozen")
 
 
@@ -17,14 +17,14 @@ class Tablet:
         self.token = ""
         self._server = self._up = self._down = None
         self._heard_s = self._beat_s = self._told_down_s = -math.inf
-        self._is_down, self._boots = False, 0
+        self._is_down, self._edge_s, self._boots = False, 0.0, 0
         self.load()
         self._agenda.every(0.35, self._keep_link)
         self._agenda.every(1.0, self._repeat_call)
 
     def load(self):
         self.disconnect()
-        self._boots += 1
+        self._boots, self._edge_s = self._boots + 1, self._agenda.now_s
         self._hold_s, self._calls, self._numbers, self._down_s, self._up_s = None, {}, count(1), None, -math.inf
         self.page = SimulatedPanel(self, self._tell, self._agenda.now_s, features=_FEATURES, name=f"t{self._boots}b")
 
@@ -49,8 +49,8 @@ class Tablet:
     def switch(self, is_down):
         if is_down != self._is_down:
             self._is_down, self._told_down_s = is_down, self._agenda.lived_s
-            self.page.switch(is_down)
-            now_s = self._agenda.now_s
+            now_s = self._edge_s = self._agenda.now_s
+            self.page.switch(is_down, now_s)
             if is_down and self._hold_s and now_s - self._up_s >= _BOUNCE_S:
                 self._down_s = now_s
                 self._agenda.after(self._hold_s, self._call_if_held, now_s)
@@ -64,7 +64,7 @@ class Tablet:
         if "tablet dead" in self._room.faults or not (is_in_reach or (is_shown and item_id in self.ids)):
             return False
         if self.is_lit:
-            self.page.touch(self.ids.index(item_id))
+            self.page.touch(self.ids.index(item_id), self._agenda.now_s)
         if item_id in calling:
             self._call(self._agenda.now_s, item_id)
         return True
@@ -128,7 +128,7 @@ class Tablet:
         self.page.advance(self._agenda.now_s)
         if self._is_down and now_s - self._told_down_s >= 1.0:
             self._told_down_s = now_s
-            self.page.switch(True)
+            self.page.switch(True, self._edge_s)
         if not room.has(*_STALLS, "tablet deaf"):
             self._beat_s = now_s
         if now_s - self._beat_s > _DEAD_AFTER_S:

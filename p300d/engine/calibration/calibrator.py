@@ -7,12 +7,12 @@ from typing import Any
 from p300d.decoding.decision.policies import COMMAND, Kind
 from p300d.decoding.model import Model
 from p300d.decoding.paradigms import GRID
+from p300d.engine.access.eeg.pointer import EegPointer
+from p300d.engine.access.eeg.triggers import trigger_for
+from p300d.engine.access.p300 import P300
 from p300d.engine.calibration.calibration import Calibration
 from p300d.engine.calibration.cueing import Cueing, Result
 from p300d.engine.calibration.trial import Trial
-from p300d.engine.choosing.pointer import EegPointer
-from p300d.engine.choosing.selector import Selector
-from p300d.engine.choosing.triggers import trigger_for
 from p300d.engine.effects import EndRecording
 from p300d.engine.feedback.announcer import Announcer
 from p300d.engine.feedback.notices import Feedback
@@ -20,6 +20,7 @@ from p300d.engine.paradigms.flashing import Rig
 from p300d.engine.paradigms.registry import PARADIGMS
 from p300d.engine.questions import Choice, Question
 from p300d.engine.screen import Screen
+from p300d.engine.selection import Selection
 from p300d.locale.phrase import Phrase
 from p300d.menus import HELP
 from p300d.recording.types import Flash
@@ -56,9 +57,9 @@ class _Overhearing:
 
 
 class Calibrator:
-    def __init__(self, rig: Rig, selector: Selector, announcer: Announcer) -> None:
+    def __init__(self, rig: Rig, selection: Selection, eeg: P300, announcer: Announcer) -> None:
         self.running: Cueing | None = None
-        self._rig, self._selector, self._announcer = rig, selector, announcer
+        self._rig, self._selection, self._eeg, self._announcer = rig, selection, eeg, announcer
         self._overhearing = _Overhearing()
         self._concluded: dict[str, Any] | None = None
 
@@ -71,11 +72,11 @@ class Calibrator:
         return self._concluded
 
     def calibrate(self, rival: Model | None, now_s: float, choose: str) -> None:
-        blank = self._selector.dialogue.paradigm.blank()
+        blank = self._selection.dialogue.paradigm.blank()
         self._begin(Calibration(self._rig, blank, rival, choose, now_s))
 
     def try_out(self, now_s: float) -> None:
-        dialogue = self._selector.dialogue
+        dialogue = self._selection.dialogue
         names = [name for name in PARADIGMS if name == GRID or name in dialogue.panel.presentations]
         in_use = {dialogue.paradigm.name: dialogue.paradigm}
         blanks = [(in_use.get(name) or PARADIGMS[name](dialogue.menus, dialogue.panel)).blank() for name in names]
@@ -84,16 +85,16 @@ class Calibrator:
     def _begin(self, cueing: Cueing) -> None:
         self.running = cueing
         self._announcer.withdraw(Feedback.CALIBRATED)
-        self._selector.start_afresh()
+        self._selection.start_afresh()
 
     def follow(self, now_s: float) -> Result | None:
         """Returns the result to end the calibration with, once it is over."""
         if (running := self.running) is None:
             return None
         flashes, running.placed = running.placed, []
-        if pointer := self._selector.pointer:
+        if pointer := self._eeg.pointer:
             if call := self._overhearing.hear(pointer, running.screen, flashes, now_s):
-                self._selector.take(*call, now_s)
+                self._selection.take(*call, now_s)
                 return _CALLED
             if self._overhearing.ring != running.screen.ring:
                 running.screen = replace(running.screen, ring=self._overhearing.ring)
@@ -105,7 +106,7 @@ class Calibrator:
         running.interrupt(now_s)
         if result is not _CALLED:
             if running.cued is not None:
-                self._selector.lockout.chose(running.screen, running.cued, now_s)
+                self._eeg.lockout.chose(running.screen, running.cued, now_s)
             done = Phrase("Calibration is done.") if result.model else Phrase("Calibration has changed nothing.")
             self._announcer.tell(Feedback.CALIBRATED, done, now_s)
         self.conclude(result.words, changed=result.model is not None, trial=result.trial)

@@ -39,7 +39,7 @@ class Practice:
 
     def put(self, question: Question, now_s: float) -> Question:
         """Returns the dialogue's question, with the item to choose as its title."""
-        dialogue, screen = self._dialogue, question.screen
+        dialogue, screen, question = self._dialogue, question.screen, replace(question, is_practice=self.running)
         if not self.running or dialogue.state is not State.CHOOSING:
             return question
         if self._wanted not in dialogue.menus[dialogue.menu]:
@@ -49,7 +49,8 @@ class Practice:
                 return question
             self._wanted, self._asked_s = fit[self._rng.integers(len(fit))], now_s
         title = Phrase("Practice: choose {label}", label=self._wanted.label)
-        return replace(question, screen=replace(screen, title=title))
+        wanted = screen.cells.index(self._wanted) if self._wanted in screen.cells else None
+        return replace(question, screen=replace(screen, title=title), wanted=wanted)
 
     def answer(self, answer: Answer) -> Outcome:
         """Takes the answer in the dialogue's place, and scores it."""

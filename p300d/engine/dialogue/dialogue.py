@@ -41,7 +41,7 @@ class Dialogue:
         self.menus, self.speller, self.outside = config.menus, speller, Outside()
         self.outside.follow(config)
         self.panel, self.paradigm_type = PanelReady(0, False), PARADIGMS[config.panel.presentation]
-        self.just_woken = False  # by one Go, which a resting gaze gives now and then
+        self.just_woken = False  # by one choice, which chance gives now and then
         awake = State.WRITING if memory.writing and has_speller(config.menus) else State.CHOOSING
         self._state = State.ASLEEP if memory.asleep or config.sleep.at_start else awake
         self._rests = resting and memory.asleep  # A rest lasts until the person has woken it and chosen something.
@@ -200,11 +200,6 @@ class Dialogue:
         elif self._state in (State.CONFIRMING, State.ASKING):
             self._state = self._returns_to
 
-    def finish_waking(self) -> None:
-        """Wakes it at once after a choice by hand, as only counting must be done twice."""
-        if self._state is State.WAKING:
-            self._state, self.just_woken = State.CHOOSING, True
-
     def answer(self, answer: Answer) -> Outcome:
         """Takes the answer to the last question."""
         item = answer.item
@@ -227,6 +222,7 @@ class Dialogue:
         return Outcome(reply=answer.item.id)
 
     def _wake(self, answer: Answer) -> Outcome:
+        self.just_woken |= answer.wakes_at_once and self._state is State.ASLEEP
         self._state = State.CHOOSING if self.just_woken or self._state is State.WAKING else State.WAKING
         return Outcome()
 

@@ -28,7 +28,7 @@ def keys(paradigm: Paradigm, speller: Speller, turn: int) -> Question:
 def waking(paradigm: Paradigm, *, second: bool, resting: bool) -> Question:
     screen = paradigm.waking(second, resting)
     rounds, quiet_s = (_SECOND_CHOICE_ROUNDS, 0.0) if second else paradigm.listening(screen)
-    return Question(screen, WAKE, None, _kinds_on(screen, Kind.WAKE), rounds, quiet_s)
+    return Question(screen, WAKE, None, _kinds_on(screen, Kind.WAKE), rounds, quiet_s, is_resting=resting)
 
 
 def confirmation(screen: Screen) -> Question:

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from p300d.menus import Item
 
 MOST_STEPS = 10
-_LONGEST_STEP_S = 12.0
-_HAS_STOPPED = 0.03  # the posterior that they still attend
 
 
 @dataclass(frozen=True)
@@ -25,10 +23,9 @@ class Permission:
 @dataclass
 class Repetition:
     cell: int
-    stepped_s: float
     steps: int = 1
     stopped: bool = False
 
-    def is_over(self, confidence: float, now_s: float, slowness: float) -> bool:
-        has_let_go = confidence < _HAS_STOPPED or now_s - self.stepped_s > slowness * _LONGEST_STEP_S
-        return self.stopped or self.steps >= MOST_STEPS or has_let_go
+    @property
+    def is_over(self) -> bool:
+        return self.stopped or self.steps >= MOST_STEPS

@@ -2,7 +2,7 @@
 
 import math
 
-from p300d.engine.choosing.access_devices import AccessDevices
+from p300d.engine.access.hands.devices import AccessDevices
 from p300d.engine.feedback.announcer import Announcer
 from p300d.engine.feedback.notices import TEST_PRESS_S, Feedback
 from p300d.locale.phrase import Phrase

@@ -43,6 +43,7 @@ class Feedback(Enum):
     UNDER_WAY = Manner("plain", 35)  # likewise
     DONE = Manner("good", 3)
     CANCELLED = Manner("trouble", 5)  # a question of yes or no
+    NO_HOLD = Manner("trouble", 5)  # the switch was let go too soon for a call, and too late for a press
     CHANGED = Manner("trouble", 5)
     COMING = Manner("good", 30, aloud=True)
     READ = Manner("good", 30, aloud=True)

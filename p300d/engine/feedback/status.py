@@ -4,16 +4,15 @@ from dataclasses import replace
 from typing import Any
 
 from p300d.decoding.forecast import seconds_in_use
+from p300d.engine.access.by_switch import HOLD_TO_CALL
 from p300d.engine.devices import Devices
 from p300d.engine.dialogue.asking import Asking
 from p300d.engine.events import A_TABLET
 from p300d.engine.feedback.alarms import Alarms
 from p300d.engine.screen import Screen
 from p300d.engine.stage import Stage
-from p300d.locale.phrase import Phrase
 from p300d.menus import help_item
 
-_HOLD_TO_CALL = Phrase("Hold the switch to call for help.")
 _FEW_CELLS = 16  # among more, help is too small to be the only thing on the screen
 _WORDS = {  # by state, or by the manner of it
     "choosing": "Ready: the menu is flashing",
@@ -34,8 +33,8 @@ _WORDS = {  # by state, or by the manner of it
 class StatusView:
     def __init__(self, stage: Stage, alarms: Alarms, asking: Asking, devices: Devices) -> None:
         self._stage, self._alarms, self._asking, self._devices = stage, alarms, asking, devices
-        self._dialogue, self._access = stage.selector.dialogue, stage.selector.manual.access
-        self._practice = stage.selector.practice
+        self._dialogue, self._access = stage.selection.dialogue, stage.access.devices
+        self._practice = stage.selection.practice
 
     def screen(self) -> Screen:
         """Returns the activity's own screen, with all that stands on every screen."""
@@ -56,7 +55,10 @@ class StatusView:
             look=stage.look,
             face=panel.face,
             scanning=self._is_by_hand,
-            least_touch_s=panel.least_press_s if panel.touch else None,
+            least_touch_s=panel.least_press_s if panel.takes_touches else None,
+            dwell_s=panel.dwell_s,
+            scan=stage.config.switch.scan if stage.config.switch.enabled else "auto",
+            ignored=() if stage.is_halted else stage.access.touch.ignored(stage.now_s),
             help_after_s=stage.config.switch.help_after_s * stage.config.switch.enabled,
             practising=self._practice.running,
         )
@@ -65,10 +67,10 @@ class StatusView:
         """Nothing is on offer, but help stays in reach of a hand. A question that stood there is over."""
         can_hold = self._stage.pause.on and "switch" in self._alarms.reach.can_call and not self._alarms.calling
         has_large_help = screen.cells and screen.cells[-1].calls and len(screen.cells) <= _FEW_CELLS
-        if self._stage.config.panel.touch and not has_large_help:
+        if self._stage.config.panel.takes_touches and not has_large_help:
             panel = self._dialogue.panel if self._dialogue.panel.capacity else A_TABLET  # It may still be connecting.
             screen = self._dialogue.paradigm_type(self._dialogue.menus, panel).blank()
-        note = _HOLD_TO_CALL if can_hold else ""
+        note = HOLD_TO_CALL if can_hold else ""
         return replace(
             screen, state=self._state, title="", cell=None, note=note, note_is_needed=True, waiting=(), ring=()
         )
@@ -92,7 +94,7 @@ class StatusView:
             "question": self._asking.fields,
             "choose": stage.choose,
             "choose_why": stage.why_no_go or None,
-            **self._access.fields,
+            **self._access.fields(stage.access.scanning.pace_s(is_careful=False)),
             "hand_test": stage.hand_test.outcome,
             "scanning": self._is_by_hand,
             "eeg": stage.config.amplifier.has_eeg,
@@ -141,4 +143,4 @@ class StatusView:
 
     @property
     def _is_by_hand(self) -> bool:
-        return self._stage.selector.manual.stands_in and not self._stage.calibration
+        return self._stage.access.is_by_hand and not self._stage.calibration

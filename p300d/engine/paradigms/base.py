@@ -60,6 +60,10 @@ class Paradigm(ABC):
         self.help_item = help_item(menus)
 
     @property
+    def panel(self) -> PanelReady:
+        return self._panel
+
+    @property
     @abstractmethod
     def problems(self) -> Mapping[str, str]:
         """Gives the faults of this panel in words, by their sources. Each source is always named."""

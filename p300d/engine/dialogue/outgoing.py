@@ -2,12 +2,8 @@
 
 from itertools import count
 
-import numpy as np
-
-from p300d.decoding.decoder import Decoder
-from p300d.decoding.selection import ATTENDED
 from p300d.engine.dialogue.dialogue import Dialogue
-from p300d.engine.effects import Act, Emit, Measured, Replied, Speak, TextChanged, WordsLearnt
+from p300d.engine.effects import Act, Emit, Replied, Speak, TextChanged, WordsLearnt
 from p300d.engine.events import ActSettled
 from p300d.engine.questions import Choice, Outcome
 from p300d.menus import Fate, Item
@@ -29,7 +25,7 @@ class Outgoing:
             self.awaited = act if outcome.must_arrive else None
             self._emit(act)
         if outcome.reply:
-            self._emit(Replied(outcome.reply, choice.confidence))
+            self._emit(Replied(outcome.reply, choice.confidence, choice.way))
         if self._dialogue.speller.text != text_before:
             self._emit(TextChanged(self._dialogue.speller.text))
         if outcome.speech:
@@ -65,16 +61,3 @@ class Outgoing:
         speller.text = leaving
         self._emit(WordsLearnt())
         self._emit(TextChanged(speller.text))
-
-
-def measured(decoder: Decoder, soa_s: float) -> Measured | None:
-    """Measures the time and the mean response of the selection that was just decided."""
-    lesson, model = decoder.pseudo_label(), decoder.model
-    if lesson is None or lesson.others is None:
-        return None
-    working = decoder.working_channels
-    electrode = next((name for name in model.quality.channel_ranking if name in working), working[0])
-    row, edges_s = working.index(electrode), model.front_end.edges_s
-    response_uv = np.average(lesson.epochs[:, row], 0, lesson.weights) - lesson.others[:, row].mean(axis=0)
-    flashes = int((lesson.weights > ATTENDED).sum()) + len(lesson.others)
-    return Measured(flashes * soa_s + float(edges_s[-1]), electrode, (edges_s[1:] + edges_s[:-1]) / 2, response_uv)

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from p300d.decoding.decision.policies import RISKS, STEP, WITH_GO, Kind, Offer
-from p300d.engine.choosing.phases import Ending
-from p300d.engine.choosing.pointer import EegPointer
+from p300d.engine.access.eeg.pointer import EegPointer
+from p300d.engine.access.protocol import Ending
 from p300d.engine.paradigms.layouts import is_filler
-from p300d.engine.questions import Choice, Question
+from p300d.engine.questions import EEG, Choice, Question
 from p300d.engine.screen import GO, Screen
 
 STALE_S = 0.7  # evidence older than this chooses nothing: its command could no longer go out in time
@@ -35,7 +35,10 @@ class Counting:
         cell, chosen_s = screen.ids.index(verdict.item), min(now_s, pointer.decided_s(verdict))
         if is_filler(screen.cells[cell]):
             return Ending.FILLER
-        return Ending.STALE if now_s - chosen_s > STALE_S else Choice(cell, verdict.confidence, chosen_s)
+        if now_s - chosen_s > STALE_S:
+            return Ending.STALE
+        is_personal = pointer.decoder.model.personal
+        return Choice(cell, verdict.confidence, chosen_s, EEG, may_confirm=is_personal, wakes_at_once=False)
 
 
 class Go(Counting):

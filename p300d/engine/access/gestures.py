@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
-from p300d.engine.choosing.access_devices import BUTTON, SWITCH, TOUCH, Gesture
-from p300d.engine.choosing.switch import Press
-from p300d.engine.events import CalledOnPanel
+from p300d.engine.access.by_switch import HOLD_TO_CALL
+from p300d.engine.access.hands.devices import BUTTON, SWITCH, TOUCH, Gesture
+from p300d.engine.access.hands.switch import Hold
+from p300d.engine.events import ButtonMoved, CalledOnPanel, Pointed, SwitchMoved, Touched
 from p300d.engine.feedback.alarms import Alarms
+from p300d.engine.feedback.notices import Feedback
 from p300d.engine.feedback.status import StatusView
 from p300d.engine.stage import Stage
 from p300d.menus import HELP, Item, all_items
@@ -17,12 +19,20 @@ _TREMOR_S = 10.0  # after a call, more taps add nothing to it
 class Gestures:
     def __init__(self, stage: Stage, alarms: Alarms, view: StatusView) -> None:
         self._stage, self._alarms, self._view = stage, alarms, view
-        self._access = stage.selector.manual.access
+        self._access = stage.access.devices
 
-    def follow(self, now_s: float, *, is_panel_line: bool) -> None:
+    def hear(self, event: SwitchMoved | ButtonMoved | Touched | Pointed, now_s: float) -> None:
+        if not self._access.is_the_persons(event):
+            return
+        if not isinstance(event, Pointed):
+            self._access.take(event)
+        elif self._is_choosing:
+            self._stage.selection.step(event, now_s)
+
+    def follow(self, now_s: float) -> None:
         access, stage, faults = self._access, self._stage, self._stage.faults
         access.panel_works = "panel" not in faults.words
-        gestures, has_eeg = access.gestures(now_s, may_have_more=is_panel_line), stage.config.amplifier.has_eeg
+        gestures, has_eeg = access.gestures(now_s), stage.config.amplifier.has_eeg
         if not has_eeg and BUTTON not in access.used_s and BUTTON in access.working:
             access.note_use(BUTTON, now_s)  # where it is all they have, its day begins when it is first listened to
         faults.has_hands, fault = access.can_choose and not stage.calibration, access.fault
@@ -35,10 +45,10 @@ class Gestures:
     def take_call(self, call: CalledOnPanel, now_s: float) -> None:
         """The panel's own word of a call counts wherever its edges or its touch may have come to nothing."""
         config, hand = self._stage.config, TOUCH if call.item_id else SWITCH
-        if not (config.panel.touch if hand == TOUCH else config.switch.enabled):
+        if not (config.panel.takes_touches if hand == TOUCH else config.switch.enabled):
             return
-        if hand == SWITCH:
-            self._access.on_panel.spend()
+        for switch in self._access.on_panel if hand == SWITCH else ():
+            switch.spend()
         item = next((item for item in all_items(config.menus) if item.calls and item.id == call.item_id), None)
         is_in_time = hand == TOUCH and now_s - call.began_s < _IN_TIME_S
         if self._alarms.last_call_s >= call.began_s or (is_in_time and self._was_judged(item, call.began_s)):
@@ -51,11 +61,12 @@ class Gestures:
         """Says whether a timely touch was rightly turned down. Plain help is not, for coming between screens."""
         if self._alarms.last_call_s > touched_s - _TREMOR_S or not (item and self._is_choosing):
             return self._alarms.calling
-        aiming, is_plain = self._stage.selector.manual.aiming, item.opens == HELP and not item.confirm
-        return not is_plain or aiming.has_come_under_the_finger(item, touched_s)
+        is_plain = item.opens == HELP and not item.confirm
+        return not is_plain or self._stage.access.touch.took_for_a_tremor(item, touched_s)
 
     def call(self, item: Item | None) -> None:
         self._stage.end_practice()
+        self._stage.announcer.withdraw(Feedback.NO_HOLD)
         self._alarms.call(self._stage.config.menus, item, self._stage.now_s)
 
     def _call_unasked(self, item: Item | None) -> None:
@@ -69,12 +80,15 @@ class Gestures:
     def _take(self, gesture: Gesture, now_s: float) -> None:
         self._alarms.watch.worked, made = True, gesture.made
         was_a_test = self._stage.hand_test.take(now_s)
-        if not isinstance(made, Press):
+        if made is Hold.FULL:
             self.call(None)
+        elif made is Hold.DOUBTFUL and not (was_a_test or self._alarms.calling):
+            self._stage.announcer.tell(Feedback.NO_HOLD, HOLD_TO_CALL, now_s)
+        if isinstance(made, Hold):
             return
-        touched = None if made.touched is None else dict(enumerate(self._view.screen().cells)).get(made.touched)
+        touched = dict(enumerate(self._view.screen().cells)).get(made.cell) if isinstance(made, Touched) else None
         calls = touched is not None and touched.calls
         if self._is_choosing and (calls or not was_a_test):
-            self._stage.selector.press(made, now_s)
+            self._stage.selection.step(made, now_s)
         elif calls and not (self._alarms.calling and now_s - self._alarms.last_call_s < _TREMOR_S):
             self._call_unasked(touched)

@@ -9,7 +9,7 @@ from p300d.arrays import Floats
 from p300d.decoding.decision.policies import Offer
 from p300d.decoding.decoder import Decoder, Verdict
 from p300d.decoding.journal import JournalledDecoder
-from p300d.engine.choosing.phases import Ending
+from p300d.engine.access.protocol import Ending
 from p300d.engine.effects import AwaitSample, Evidence, Explained, KeepModel, RecordFlash
 from p300d.engine.paradigms.flashing import Rig
 from p300d.engine.screen import GO, Screen

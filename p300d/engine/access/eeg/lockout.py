@@ -2,13 +2,12 @@
 
 import math
 
+from p300d.engine.access.protocol import Cells
 from p300d.engine.paradigms.base import Paradigm
 from p300d.engine.screen import Screen
 from p300d.language import keys
 
 LONGEST_WAIT_S = 15.0
-
-Cells = tuple[int, ...]
 
 
 class Lockout:
