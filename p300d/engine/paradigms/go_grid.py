@@ -14,17 +14,14 @@ from p300d.engine.paradigms import layouts
 from p300d.engine.paradigms.base import Prior
 from p300d.engine.paradigms.grid import Grid
 from p300d.engine.paradigms.help_cell import HelpCell
-from p300d.engine.paradigms.layouts import FEWEST_CELLS, is_filler
+from p300d.engine.paradigms.layouts import FEWEST_CELLS, LANE, WIDEST, is_filler
 from p300d.engine.screen import GO, MOST_SINGLE_CELLS, Screen
 from p300d.engine.speller.speller import Speller
 from p300d.locale.phrase import Phrase
 from p300d.menus import HELP, HOME, Item, Menus
 
 _HOW = Phrase("Count what you want. When it has a ring, count Go.")
-
-_LANE = 2  # columns, or rows on an upright screen: Go's own, and the one that sets it apart
-CORNER_CELLS = _LANE**2
-_WIDEST = 8  # columns, where a screen is too large for a lane and flows round Go
+CORNER_CELLS = LANE**2
 
 
 def lack_of_room(menus: Menus, capacity: int, labelled: bool, *, upright: bool = False) -> str:
@@ -50,7 +47,7 @@ def with_go(screen: Screen, capacity: int, labelled: bool, *, upright: bool = Fa
     if has_lost_an_item or len(places) + 1 < FEWEST_CELLS or max(rows * columns, *places.values()) > capacity:
         return None
     placed = {place: screen.cells[cell] for cell, place in places.items()} | {go: GO}
-    cells = tuple(placed.get(cell) or Item(f"~apart-{cell}", "") for cell in range(rows * columns))
+    cells = tuple(placed.get(cell) or layouts.apart(cell) for cell in range(rows * columns))
     return replace(screen, cells=cells, columns=columns, slots=tuple(sorted(placed)))
 
 
@@ -59,17 +56,20 @@ _Plan = tuple[int, int, int, Mapping[int, int]]  # rows, columns, Go's cell, and
 
 def _on_a_screen(screen: Screen, capacity: int, upright: bool) -> _Plan:
     count = len(screen.cells)
-    rows, columns = math.ceil(count / screen.columns), screen.columns + _LANE
-    if upright and (rows + _LANE) * screen.columns <= capacity:
-        return rows + _LANE, screen.columns, 0, {cell: cell + _LANE * screen.columns for cell in range(count)}
-    if rows * columns <= capacity:
-        return rows, columns, 0, {cell: cell + _LANE * (cell // screen.columns + 1) for cell in range(count)}
+    rows, columns = math.ceil(count / screen.columns), screen.columns
+    if layouts.is_apart(screen.cells[0]):  # The keys have left the corner free, and must stay as they lie.
+        return rows, columns, 0, {cell: cell for cell in range(count)}
+    lane = layouts.lane_for(rows, columns, capacity, upright)
+    if lane == "above":
+        return rows + LANE, columns, 0, {cell: cell + LANE * columns for cell in range(count)}
+    if lane == "beside":
+        return rows, columns + LANE, 0, {cell: cell + LANE * (cell // columns + 1) for cell in range(count)}
     *others, last = range(count)
     while others and is_filler(screen.cells[others[-1]]):
         others.pop()
-    rows = max(_LANE + 1, math.ceil((len(others) + 1 + CORNER_CELLS) / _WIDEST))
-    free = (place for place in range(rows * _WIDEST) if max(divmod(place, _WIDEST)) >= _LANE)
-    return rows, _WIDEST, 0, dict(zip(others, free, strict=False)) | {last: rows * _WIDEST - 1}
+    rows = max(LANE + 1, math.ceil((len(others) + 1 + CORNER_CELLS) / WIDEST))
+    free = (place for place in range(rows * WIDEST) if max(divmod(place, WIDEST)) >= LANE)
+    return rows, WIDEST, 0, dict(zip(others, free, strict=False)) | {last: rows * WIDEST - 1}
 
 
 def _on_leds(screen: Screen, capacity: int) -> _Plan:
@@ -91,8 +91,7 @@ class GoGrid(Grid):
 
     def keys(self, speller: Speller, turn: int) -> tuple[Screen, Prior]:
         """Printed keys leave Go no room, and need none."""
-        room = self._help_cell.room_for_keys - CORNER_CELLS * self._panel.labelled
-        screen, prior = self._keys(speller.board(room, self._panel.labelled, beside_go=self._panel.labelled))
+        screen, prior = self._keys(speller, beside_go=True)
         return self._with_go(screen), {**prior, GO.id: 1 / len(screen.cells)}
 
     def blank(self) -> Screen:

@@ -12,7 +12,7 @@ from p300d.engine.paradigms.base import FILLER_SHARE, Opening, Paradigm, Preview
 from p300d.engine.paradigms.help_cell import HelpCell
 from p300d.engine.paradigms.planner import Planner, make_planner, single_planner
 from p300d.engine.screen import Screen
-from p300d.engine.speller.speller import Board, Speller, can_spell
+from p300d.engine.speller.speller import Speller, can_spell
 from p300d.locale.phrase import Phrase
 from p300d.menus import HOME, SPELLER, Item, Menus
 
@@ -53,9 +53,13 @@ class Grid(Paradigm):
         return self._help_cell.menu(self._items_of(menu), title)
 
     def keys(self, speller: Speller, turn: int) -> tuple[Screen, Prior]:
-        return self._keys(speller.board(self._help_cell.room_for_keys, self._panel.labelled))
+        return self._keys(speller, beside_go=False)
 
-    def _keys(self, board: Board) -> tuple[Screen, Prior]:
+    def _keys(self, speller: Speller, *, beside_go: bool) -> tuple[Screen, Prior]:
+        panel, has_help = self._panel, self.help_item is not None
+        board = speller.board(
+            panel.capacity, panel.labelled, beside_help=has_help, beside_go=beside_go, upright=panel.upright
+        )
         screen = self._help_cell.keyboard(board.items, board.columns, Phrase("Write"))
         even = 1 / len(screen.cells)
         added = zip(screen.ids[len(board.items) :], screen.cells[len(board.items) :], strict=True)

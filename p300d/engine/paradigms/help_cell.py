@@ -65,10 +65,6 @@ class HelpCell:
         answers = (screen.cells.index(layouts.YES), screen.cells.index(layouts.NO))
         return replace(screen if screen.singly else layouts.few_flashing(screen), answers=answers)
 
-    @property
-    def room_for_keys(self) -> int:
-        return self._capacity - 1 if self.item and self._labelled else self._capacity
-
     def keyboard(self, keys: Sequence[Item], columns: int, title: str) -> Screen:
         if self.item is None or len(keys) >= self._capacity:
             return Screen(tuple(keys), columns, title)

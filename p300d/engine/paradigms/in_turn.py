@@ -37,7 +37,7 @@ class InTurn(Paradigm):
         return self._screen(items, title, turn, in_every_part=[item for item in items if item.id == OFFER_ID])
 
     def keys(self, speller: Speller, turn: int) -> tuple[Screen, Prior]:
-        board = speller.board(MOST_CELLS - 1, labelled=True)
+        board = speller.board(MOST_CELLS, labelled=True, beside_help=True, has_places=False)
         keys = self._in_order([key for key in board.items if key.label], board.prior)
         screen = self._screen(keys, Phrase("Write"), turn)
         even = sum(board.prior.get(item_id, 0.0) for item_id in screen.ids) / len(screen.cells)

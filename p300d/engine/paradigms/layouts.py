@@ -3,12 +3,15 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Literal
 
 from p300d.engine.screen import Screen
 from p300d.locale.phrase import Phrase
 from p300d.menus import Item
 
 FEWEST_CELLS = 6  # a P300 needs a rare target
+LANE = 2  # columns, or rows on an upright screen: Go's own, and the one that sets it apart
+WIDEST = 8  # columns, where a screen is too large for a lane and flows round Go
 YES = Item("yes", Phrase("Yes"), "yes")
 NO = Item("no", Phrase("No"), "no")
 WAKE = Item("wake", Phrase("Wake up"), "wake")
@@ -18,6 +21,22 @@ _RESTING_BRIGHTNESS = 25
 
 def is_filler(item: Item) -> bool:
     return not item.label
+
+
+def apart(cell: int) -> Item:
+    """Returns a cell that sets Go apart, and never flashes."""
+    return Item(f"~apart-{cell}", "")
+
+
+def is_apart(item: Item) -> bool:
+    return item.id.startswith("~apart-")
+
+
+def lane_for(rows: int, columns: int, capacity: int, upright: bool) -> Literal["above", "beside"] | None:
+    """Says where a grid has room for Go's lane, if anywhere."""
+    if upright and (rows + LANE) * columns <= capacity:
+        return "above"
+    return "beside" if rows * (columns + LANE) <= capacity else None
 
 
 def columns_for(count: int, upright: bool = False) -> int:

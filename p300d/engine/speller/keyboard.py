@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
-from p300d.engine.paradigms.layouts import FEWEST_CELLS
+from p300d.engine.paradigms.layouts import FEWEST_CELLS, WIDEST, is_apart
+from p300d.engine.speller.placing import Page, Plan, Room, blank, go_corner
 from p300d.language import keys
 from p300d.language.alphabets import ALPHABETS, capital, own_mark
 from p300d.locale.phrase import Phrase
@@ -26,12 +26,10 @@ LETTERS = Item(keys.LETTERS, Phrase("Letters"), "back")
 SYMBOLS = Item(keys.SYMBOLS, "123")
 PHRASES = Item(keys.PHRASES, Phrase("Phrases"))
 NEXT_KEYS = Item(keys.NEXT_KEYS, Phrase("More keys"), "down")
-
-
-@dataclass(frozen=True, slots=True)
-class Page:
-    items: tuple[Item, ...]
-    columns: int
+COSTLY = (SEND, CLEAR)  # when chosen by a slip
+# A layout keeps these places for the offers, so that it does not depend on the text. The speller labels them.
+WORD_PLACES = tuple(Item(f"word-{number}", "") for number in range(1, COMPLETIONS + 1))
+SENTENCE_PLACES = tuple(Item(f"sentence-{number}", "") for number in range(1, SENTENCES + 1))
 
 
 def _filled(items: Sequence[Item], count: int, name: str = "blank") -> list[Item]:
@@ -46,16 +44,12 @@ class Keyboard:
     """It holds the pages of keys for one language."""
 
     def __init__(self, language: str, phrases: Sequence[str], quick: Sequence[str] = ()) -> None:
-        alphabet = ALPHABETS[language]
-
-        def key(character: str) -> Item:
-            label = capital(character, language)
-            return Item(keys.PUNCTUATION.get(character, label), own_mark(label, language))
-
-        self._letters = [key(letter) for letter in alphabet.letters]
-        self._rare_letters = [key(letter) for letter in alphabet.more]
-        self._digits = [key(digit) for digit in keys.DIGITS]
-        self._marks = [key(mark) for mark in keys.PUNCTUATION]
+        alphabet, key = ALPHABETS[language], self.key
+        self.language = language
+        self.common_letters = [key(letter) for letter in alphabet.letters]
+        self.rare_letters = [key(letter) for letter in alphabet.more]
+        self.digits = [key(digit) for digit in keys.DIGITS]
+        self.marks = [key(mark) for mark in keys.PUNCTUATION]
         self._phrases = [Item(f"phrase-{number}", phrase) for number, phrase in enumerate(phrases, 1)]
         self.quick = [Item(f"quick-{number}", words, "speak") for number, words in enumerate(quick, 1)]
         self.guests: tuple[Item, ...] = ()  # no keys, but they have a place on each page that is shown
@@ -63,59 +57,82 @@ class Keyboard:
         self.characters = {key(each).id: own_mark(each, language) for each in typed}  # what each of those keys types
         self.phrases = {item.id: item.label for item in self._phrases}
 
+    def key(self, character: str) -> Item:
+        label = capital(character, self.language)
+        return Item(keys.PUNCTUATION.get(character, label), own_mark(label, self.language))
+
+    @property
+    def phrase_keys(self) -> list[Item]:
+        return [*self._phrases, *self.quick]
+
     @property
     def has_phrases(self) -> bool:
         return bool(self._phrases or self.quick)
 
-    def letters(
-        self,
-        completions: Sequence[str] | None,
-        sentences: Sequence[str] = (),
-        *,
-        compact: bool = False,
-        beside_go: bool = False,
-    ) -> Page:
-        """Lays out two rows of offers, if they are in use, then the letters, and last of all Send and Leave.
+    @property
+    def controls(self) -> list[Item]:
+        """These are neither used often nor costly, so they can stand between those that are."""
+        return [*self.guests, DELETE_WORD, SYMBOLS, *([PHRASES] if self.has_phrases else []), SPEAK, LEAVE]
 
-        That keeps those two far from the offers. Beside Go, the rows of offers are each two keys shorter.
+    def letters(self, room: Room, *, offering: bool) -> Page:
+        """Lays out two rows of offers, if they are in use, then the alphabet, and then the marks and the controls.
+
+        Where that is too much, there is one row of offers. Where even that is, the keys are left to come in parts.
         """
-        columns, taken = (8, 4) if beside_go and completions is not None else (7 if len(self._letters) <= 33 else 8, 0)
-        if completions is None:
-            items = [*self._letters, SPACE]
+        columns = 8 if len(self.common_letters) > 33 or (offering and room.beside_go) else 7
+        if offering:
+            offers = [*WORD_PLACES, *map(blank, range(COMPLETIONS, 2 * columns - 1 - SENTENCES)), *SENTENCE_PLACES]
+            top = [*offers[: columns - 1], SPACE]
+            fullest = [*top, *offers[columns - 1 :], *self.common_letters]
+            if room.beside_go:  # Its corner takes two cells of each row of offers.
+                fullest = [*WORD_PLACES, *SENTENCE_PLACES[:2], *self.common_letters, SPACE]
+            heads = [fullest, [*top, *self.common_letters]]
         else:
-            words = _filled([Item(f"word-{n}", word) for n, word in enumerate(completions, 1)], COMPLETIONS, "word")
-            whole = [Item(f"sentence-{n}", sentence) for n, sentence in enumerate(sentences, 1)]
-            offers = _filled(words, 2 * columns - 1 - SENTENCES, "word") + _filled(whole, SENTENCES, "sentence")
-            items = [*offers[: columns - 1], SPACE, *([] if compact else offers[columns - 1 :]), *self._letters]
-            if taken:
-                items = [*_filled([*words, *whole], 2 * columns, "offer")[: 2 * columns - taken], *self._letters, SPACE]
-        controls = [CLEAR, DELETE, DELETE_WORD, SYMBOLS, *([PHRASES] if self.has_phrases else []), SPEAK, SEND, LEAVE]
-        controls = [*self.guests, *controls]
-        # . and ?, and as many more as fill the grid up to its last corner, which is for the call for help.
-        marks = 2 + -(taken + len(items) + 2 + len(controls) + 1) % columns
-        return Page((*items, *self._marks[: 2 if compact else marks], *controls), columns)
+            heads = [[*self.common_letters, SPACE]]
+        pages = (self._with_controls(head, columns, room) for head in heads)
+        in_a_row = Page((*heads[-1], *self.marks[:2], DELETE, *self.controls, *COSTLY), columns)
+        return next(filter(None, pages), in_a_row)
 
-    def symbols(self) -> Page:
-        return _square(
-            [*self._digits, *self._marks, *self._rare_letters, CAPITAL, SPACE, DELETE, LETTERS, *self.guests]
-        )
+    def _with_controls(self, head: Sequence[Item], columns: int, room: Room) -> Page | None:
+        """Delete begins the first row after the letters, where scanning by rows and columns soon comes to it."""
+        count = len(head) + len((*self.marks[:2], DELETE, *self.controls, *COSTLY)) + 1
+        corner: dict[int, Item] = {}
+        if room.beside_go and not room.holds(math.ceil(count / columns), columns):
+            columns, corner = WIDEST, go_corner(WIDEST)
+        busy = dict(zip((cell for cell in range(len(head) + len(corner)) if cell not in corner), head, strict=True))
+        busy[(max(busy) // columns + 1) * columns] = DELETE
+        for rows in range(math.ceil((count + len(corner)) / columns), room.cells // columns + 1):
+            plan = Plan(rows, columns, busy, corner, COSTLY, seldom=self.controls, marks=self.marks)
+            if (corner or room.holds(rows, columns)) and (page := plan.page()):
+                return page
+        return None
+
+    def symbols(self, room: Room) -> Page:
+        head, often, seldom = [*self.digits, *self.marks, *self.rare_letters], (SPACE, DELETE), (CAPITAL, LETTERS)
+        square = _square([*head, *often, *seldom, *self.guests])
+        for rows in range(len(square.items) // square.columns + 1, room.cells // square.columns + 1):
+            plan = Plan(rows, square.columns, dict(enumerate(head)), often=often, seldom=(*seldom, *self.guests))
+            if room.holds(rows, square.columns) and (page := plan.page()):
+                return page
+        return square
 
     def stock_phrases(self) -> Page:
-        return _square(_filled([*self._phrases, *self.quick, LETTERS, *self.guests], FEWEST_CELLS))
+        return _square(_filled([*self.phrase_keys, LETTERS, *self.guests], FEWEST_CELLS))
 
     def printed(self, shifted: bool) -> Page:
         """Returns the 6×6 of a panel without a screen. Each cell has a second legend, for the one key after "123"."""
         if shifted:
-            rest = [*self._digits, *self._letters[26:], *self._rare_letters, *self._marks[2:]]
+            rest = [*self.digits, *self.common_letters[26:], *self.rare_letters, *self.marks[2:]]
             items = _filled(rest[:29], 29)
         else:
-            items = [*self._letters[:26], *self._marks[:2], self._marks[3]]
+            items = [*self.common_letters[:26], *self.marks[:2], self.marks[3]]
         return Page((*items, SPACE, DELETE, DELETE_WORD, LETTERS if shifted else SYMBOLS, SPEAK, SEND, LEAVE), 6)
 
 
-def sheet(page: Page, capacity: int, number: int) -> Page:
+def sheet(page: Page, room: Room, number: int) -> Page:
     """Returns the page or, on a screen too small for it, its `number`th part with a key that leads to the next."""
-    if len(page.items) <= capacity:
+    capacity = max(room.for_keys, 1)
+    if sum(not is_apart(item) for item in page.items) <= capacity:
         return page
     size = capacity - 1
     first = number % math.ceil(len(page.items) / size) * size

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from p300d.engine.speller.keyboard import COMPLETIONS, TOP_ROW
+from p300d.engine.speller.keyboard import TOP_ROW
 from p300d.language import keys
 from p300d.language.alphabets import folded
 from p300d.language.lexicon import Blend, Lexicon
@@ -18,6 +18,7 @@ _ENDINGS = {keys.SPACE: 0.86, "full-stop": 0.07, "comma": 0.04, "question-mark":
 # In even shares, whatever the text. A mistake here costs the most, so none has more than it would without a model.
 _FIXED = {keys.SEND: 0.5, keys.LEAVE: 0.5, keys.SPEAK: 0.5, keys.DELETE_WORD: 0.5}
 _FIXED |= {keys.CLEAR: FLOOR, keys.DELETE: 1.5, keys.SYMBOLS: 0.5, keys.PHRASES: 1.0, keys.NEXT_KEYS: 1.0}
+_FIXED |= {keys.LETTERS: 1.0}  # the way back from a group that was chosen by mistake
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +32,7 @@ def _left_of(word: str, words: Blend, passed: set[str]) -> float:
     return words.probability(word) * (1 - _TAKEN if word in passed else 1)
 
 
-def _offers(words: Blend, prefix: str) -> tuple[list[str], set[str]]:
+def _offers(words: Blend, prefix: str, most: int) -> tuple[list[str], set[str]]:
     """Returns the words to offer now, and those passed over in the top row.
 
     A word may have been overlooked. So being passed over only makes it less likely, and the likeliest always stays.
@@ -40,8 +41,8 @@ def _offers(words: Blend, prefix: str) -> tuple[list[str], set[str]]:
     offers: list[str] = []
     for length in range(len(prefix) + 1):
         passed = {word for word in (*passed, *offers[:TOP_ROW]) if word.startswith(prefix[:length])}
-        likeliest = words.completions(prefix[:length], COMPLETIONS + len(passed))
-        offers = sorted(likeliest, key=lambda word: -_left_of(word, words, passed))[:COMPLETIONS]
+        likeliest = words.completions(prefix[:length], most + len(passed))
+        offers = sorted(likeliest, key=lambda word: -_left_of(word, words, passed))[:most]
         if likeliest and likeliest[0] not in offers:
             offers[-1] = likeliest[0]
         if not offers:
@@ -49,12 +50,13 @@ def _offers(words: Blend, prefix: str) -> tuple[list[str], set[str]]:
     return offers, {word for word in passed if word.startswith(prefix)}
 
 
-def predict_next(
-    lexicon: Lexicon, prefix: str, characters: Mapping[str, str], *, completing: bool, before: str
-) -> Forecast:
-    """Predicts what follows the text `before` and the folded `prefix` of a word. Each key types its `characters`."""
+def predict_next(lexicon: Lexicon, prefix: str, characters: Mapping[str, str], *, most: int, before: str) -> Forecast:
+    """Predicts what follows the text `before` and the folded `prefix` of a word. Each key types its `characters`.
+
+    The layout has places for `most` words. A word that is not shown must take nothing from its letters' weight.
+    """
     words = lexicon.after(before)
-    offers, passed = _offers(words, prefix) if completing else ([], set())
+    offers, passed = _offers(words, prefix, most) if most else ([], set())
     left = {word: _left_of(word, words, passed) for word in (*passed, *offers)}
     weights = {f"word-{number}": left[word] * _TAKEN for number, word in enumerate(offers, 1)}
     spent = {word: words.probability(word) - left[word] * (1 - _TAKEN if word in offers else 1) for word in left}

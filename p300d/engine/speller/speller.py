@@ -2,15 +2,26 @@
 
 from collections import deque
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from p300d.config.schema import SpellerSettings
+from p300d.engine.speller import large, qwerty
 from p300d.engine.speller import text as edit
-from p300d.engine.speller.keyboard import LEAVE, PRINTED_CELLS, SENTENCES, Keyboard, Page, sheet
+from p300d.engine.speller.keyboard import (
+    COMPLETIONS,
+    LEAVE,
+    PRINTED_CELLS,
+    SENTENCE_PLACES,
+    SENTENCES,
+    WORD_PLACES,
+    Keyboard,
+    sheet,
+)
+from p300d.engine.speller.placing import Page, Room
 from p300d.engine.speller.prediction import Forecast, predict_next, prior
 from p300d.language import keys
-from p300d.language.alphabets import folded, small, spelt
+from p300d.language.alphabets import RIGHT_TO_LEFT, folded, small, spelt
 from p300d.language.lexicon import Lexicon
 from p300d.language.sentences import sentence_begun
 from p300d.menus import Item
@@ -25,7 +36,7 @@ Request = Literal["speak", "send", "leave"]
 
 @dataclass(frozen=True, slots=True)
 class Board:
-    """Cells whose id begins with "~" are blank: they keep the others in their places, and do nothing."""
+    """Cells without a label are blank: they keep the others in their places, and do nothing."""
 
     items: tuple[Item, ...]
     columns: int
@@ -37,12 +48,25 @@ def can_spell(capacity: int, labelled: bool) -> bool:
     return capacity >= (4 if labelled else PRINTED_CELLS)
 
 
+def _labelled(item: Item, offers: Mapping[str, str]) -> Item:
+    """Gives an offer's place its words, or leaves it blank."""
+    if item.id in offers:
+        return replace(item, label=offers[item.id])
+    return Item(f"~{item.id}", "") if item in (*WORD_PLACES, *SENTENCE_PLACES) else item
+
+
 class Speller:
-    def __init__(self, lexicon: Lexicon, settings: SpellerSettings, text: str = "") -> None:
+    def __init__(
+        self, lexicon: Lexicon, settings: SpellerSettings, text: str = "", *, screens_language: str = ""
+    ) -> None:
+        """The screens' language, where it is not the lexicon's, says whether the page mirrors the grid."""
         self._lexicon = lexicon
         self._language = lexicon.language
         self._predict = settings.predict
         self._keyboard = Keyboard(lexicon.language, settings.phrases, settings.quick)
+        self._layout, self._large = settings.layout, large.LargeKeys(self._keyboard, offering=settings.predict)
+        self._mirrored = (screens_language or lexicon.language) in RIGHT_TO_LEFT
+        self._word_places = COMPLETIONS  # in the layout that was last shown
         self._earlier: deque[str] = deque(maxlen=_UNDO_STEPS)
         self._labelled = True
         self._said = self._learnt = self._last_said = ""  # the text as it was then
@@ -83,42 +107,69 @@ class Speller:
         """A quick phrase is spoken, and leaves the text alone."""
         return key in self._keyboard.quick
 
-    def board(self, capacity: int, labelled: bool, beside_go: bool = False) -> Board:
-        """Returns the keys for a panel of `capacity` cells. Printed labels never change."""
+    def board(
+        self,
+        capacity: int,
+        labelled: bool,
+        *,
+        beside_help: bool = False,
+        beside_go: bool = False,
+        upright: bool = False,
+        has_places: bool = True,
+    ) -> Board:
+        """Returns the keys for a panel of `capacity` cells. Printed labels never change, and share no room."""
         self._labelled = labelled
-        weights: dict[str, float] = {}
-        completions, sentences = None, []
-        if self._predict and self._page == keys.LETTERS:
-            stem = self._stem()
-            ahead = self._forecast(self._keyboard.characters, completing=labelled)
-            completions = [edit.last_word(self._completed(stem, word).rstrip()) for word in ahead.completions]
-            sentences = self._sentences()
-            each = _SENTENCE_SHARE * sum(ahead.weights.values())
-            weights = ahead.weights | {f"sentence-{number}": each for number in range(1, len(sentences) + 1)}
-            weights |= {
-                guest.id: _GUEST_SHARE * sum(weights.values()) for guest in self._keyboard.guests if guest.label
-            }
-        if not can_spell(capacity, labelled):  # too few cells to write on, but the way out stays
-            page = Page((LEAVE,), 1)
-        elif not labelled:
-            page = self._keyboard.printed(shifted=self._page == keys.SYMBOLS)
-        elif self._page == keys.LETTERS:
-            page = self._keyboard.letters(completions, sentences, beside_go=beside_go)
-            if len(page.items) > capacity:
-                page = self._keyboard.letters(completions, compact=True)
-        else:
-            page = self._keyboard.symbols() if self._page == keys.SYMBOLS else self._keyboard.stock_phrases()
-        page = sheet(page, max(capacity, 1), self._sheet)
-        return Board(page.items, page.columns, prior([item.id for item in page.items], weights))
+        room = Room(capacity, beside_help and labelled, beside_go and labelled, upright)
+        layout = self._layout if labelled and has_places else "abc"
+        is_large = layout == "large" and room.holds(large.SIDE, large.SIDE)
+        if keys.is_step(self._page) and not (is_large and self._large.has(self._page)):  # The panel or layout is new.
+            self._turn_to(keys.LETTERS)
+        page = self._large.page(self._page, self._sheet) if is_large else self._whole_page(room, layout)
+        if self._page == keys.LETTERS:
+            self._word_places = sum(item in WORD_PLACES for item in page.items)
+        offers, weights = self._foreseen()
+        page = sheet(page, room, self._sheet)
+        items = tuple(_labelled(item, offers) for item in page.items)
+        behind = {item.id: self._large.behind(item.id) for item in items}
+        shares = prior([key for group in behind.values() for key in group], weights)
+        return Board(items, page.columns, {key: sum(shares[each] for each in group) for key, group in behind.items()})
+
+    def _whole_page(self, room: Room, layout: str) -> Page:
+        keyboard = self._keyboard
+        if not can_spell(room.for_keys, self._labelled):  # too few cells to write on, but the way out stays
+            return Page((LEAVE,), 1)
+        if not self._labelled:
+            return keyboard.printed(shifted=self._page == keys.SYMBOLS)
+        if self._page != keys.LETTERS:
+            return keyboard.symbols(room) if self._page == keys.SYMBOLS else keyboard.stock_phrases()
+        if layout == "qwerty" and (
+            page := qwerty.letters(keyboard, room, offering=self._predict, mirrored=self._mirrored)
+        ):
+            return page
+        return keyboard.letters(room, offering=self._predict)
+
+    def _foreseen(self) -> tuple[dict[str, str], dict[str, float]]:
+        """Returns the label of each offer and the weight of each key, on the first page and on those of its groups."""
+        if not self._predict or not (self._page == keys.LETTERS or self._large.has_letters(self._page)):
+            return {}, {}
+        stem, ahead = self._stem(), self._forecast(self._keyboard.characters)
+        words = [edit.last_word(self._completed(stem, word).rstrip()) for word in ahead.completions]
+        sentences = {place.id: each for place, each in zip(SENTENCE_PLACES, self._sentences(), strict=False)}
+        weights = ahead.weights | dict.fromkeys(sentences, _SENTENCE_SHARE * sum(ahead.weights.values()))
+        guests = [guest.id for guest in self._keyboard.guests if guest.label and self._page == keys.LETTERS]
+        weights |= dict.fromkeys(guests, _GUEST_SHARE * sum(weights.values()))
+        return {place.id: word for place, word in zip(WORD_PLACES, words, strict=False)} | sentences, weights
 
     def press(self, item_id: str) -> Request | None:
         """Carries out a key, or returns what it asks of the engine. There is no speaking or sending of nothing."""
         if item_id == keys.NEXT_KEYS:
             self._sheet += 1
             return None
-        if item_id in (keys.LETTERS, keys.SYMBOLS, keys.PHRASES):
+        if item_id in (keys.LETTERS, keys.SYMBOLS, keys.PHRASES) or keys.is_step(item_id):
             self._turn_to(item_id)
             return None
+        if keys.is_step(self._page) and item_id in tuple(keys.DIGITS):
+            self._turn_to(keys.SYMBOLS)
         # A number seldom has one digit. But printed keys cannot show which page is up, so there it never stays.
         in_number = self._page == keys.SYMBOLS and self._labelled and item_id in (*keys.DIGITS, keys.DELETE)
         if not in_number:
@@ -170,10 +221,10 @@ class Speller:
         self.learn(self._text[edit.shared_words(self._text, self._learnt) :].lstrip(".,?!:; "))
         self._learnt = self._text
 
-    def _forecast(self, characters: Mapping[str, str], *, completing: bool) -> Forecast:
+    def _forecast(self, characters: Mapping[str, str]) -> Forecast:
         stem = self._stem()
         before = self._text.removesuffix(stem)
-        return predict_next(self._lexicon, self._fold(stem), characters, completing=completing, before=before)
+        return predict_next(self._lexicon, self._fold(stem), characters, most=self._word_places, before=before)
 
     def _sentences(self) -> list[str]:
         return self._lexicon.sentences.beginning(sentence_begun(self._text), SENTENCES)
@@ -229,7 +280,7 @@ class Speller:
             return edit.with_other_case(text, language)
         if self._predict and item_id.startswith("word-"):
             stem = self._stem()
-            offered = self._forecast({}, completing=True).completions
+            offered = self._forecast({}).completions
             for number, word in enumerate(offered, 1):
                 if item_id == f"word-{number}":
                     return self._completed(stem, word)
