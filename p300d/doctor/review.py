@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from p300d.alerts.sending import services_for
 from p300d.config.notes import notes
 from p300d.config.schema import Config
-from p300d.engine.paradigms.go_grid import lack_of_room
+from p300d.engine.paradigms.go_cell import lack_of_room
 from p300d.engine.paradigms.help_cell import HelpCell
 from p300d.engine.speller.keyboard import PRINTED_CELLS
 from p300d.menus import HOME, MOST_CELLS, has_speller

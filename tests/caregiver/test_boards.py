@@ -11,7 +11,7 @@ from PIL import Image
 
 from p300d.caregiver.uploads.boards import import_boards
 from p300d.config.loading import load_config
-from p300d.engine.paradigms.go_grid import lack_of_room
+from p300d.engine.paradigms.go_cell import lack_of_room
 from p300d.menus import MOST_CELLS, all_items
 from tests.support.cli import p300d, refuses, succeeds
 from tests.support.media import tone

@@ -20,7 +20,7 @@ from p300d.config.menus.items import LONGEST_LABEL, LONGEST_SAYING
 from p300d.config.menus.tree import DEEPEST, MOST_ITEMS, MOST_MENUS
 from p300d.config.schema import Config
 from p300d.config.values import printable
-from p300d.engine.paradigms.go_grid import CORNER_CELLS
+from p300d.engine.paradigms.go_cell import CORNER_CELLS
 from p300d.errors import InputError
 from p300d.files import write_atomically
 from p300d.language.alphabets import language_code

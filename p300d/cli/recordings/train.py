@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
     method, channels, select_by = find_method(arguments.method), arguments.channels, arguments.select_by
     if arguments.reference is not None:
         method, channels = referenced(method, channels, recordings[0].channels, arguments.reference, select_by)
-    selector = find_selector(select_by)
+    selector = find_selector(select_by) if select_by else None
     model = train(recordings, channels=channels, method=method, selector=selector, presentation=arguments.presentation)
     if not (is_usable(model) or arguments.force) and (better := _better_model_at(arguments.out, model)):
         raise InputError(

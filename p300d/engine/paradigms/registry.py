@@ -4,7 +4,8 @@ from p300d.config.schema import Config
 from p300d.engine.events import PanelReady
 from p300d.engine.paradigms.base import Paradigm
 from p300d.engine.paradigms.centre import Centre
-from p300d.engine.paradigms.go_grid import GoGrid, lack_of_room
+from p300d.engine.paradigms.go_cell import lack_of_room
+from p300d.engine.paradigms.go_grid import GoGrid
 from p300d.engine.paradigms.grid import Grid
 from p300d.engine.paradigms.spoken import Spoken
 

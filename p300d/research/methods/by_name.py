@@ -20,7 +20,7 @@ def train(
 ) -> Model:
     """Make a model as `p300d train` does. `channels` is how many to pick, "auto", or their names."""
     recordings = [recordings] if isinstance(recordings, Recording) else recordings
-    found, selector = find_method(method), find_selector(select_by)
+    found, selector = find_method(method), find_selector(select_by) if select_by else None
     return fit.train(recordings, channels=channels, method=found, selector=selector, presentation=presentation)
 
 
@@ -35,9 +35,7 @@ def find_method(name: str) -> Method:
     return METHODS[name]
 
 
-def find_selector(name: str | None) -> Selector | None:
-    if not name:
-        return None
+def find_selector(name: str) -> Selector:
     from p300d.research.methods.registry import SELECTORS
 
     if name not in SELECTORS:
