@@ -70,7 +70,7 @@ class World:
         self._clock: SampleClock | None = None
         self._line_due_s = {"to": 0.0, "from": 0.0}
         channels = person.brain.channels
-        speller = Speller(load_lexicon(config.speller.language, {}), config.speller)
+        speller = Speller(load_lexicon(config.speller.language, {}), config.speller, screens_language=config.language)
         engine = Engine(config, channels, RATE_HZ, model, speller, self.memory, engine_rng, self.standing, self.habits)
         link = PanelLink(partial(self._carry, "to"))
         link.speak_in(load_catalogue(config.language), self.now_s)
