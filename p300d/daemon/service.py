@@ -117,8 +117,8 @@ class Service:
         self._states = StateListener(self._broker, self._device_reported)
         self._button = Button(
             self._broker,
-            lambda motion: self.tell(ButtonMoved(motion, time.monotonic())),
-            lambda condition: self.tell(ButtonReported(condition)),
+            lambda move: self.tell(ButtonMoved(move.motion, move.at_s, move.is_second)),
+            lambda condition, can_hold: self.tell(ButtonReported(condition, can_hold)),
         )
         self._heartbeat = Heartbeat(partial(self.fault, "heartbeat"))
         self.pages = TabletServer(config.state_dir, config.panel, self.control, panel=config.panel.kind == "tablet")
@@ -222,7 +222,7 @@ class Service:
         self._voice.follow(self.config.speller.speech)
         now_s, status = time.monotonic(), self.reporter.status
         self._postbox.collect(now_s)
-        self._button.pass_on_missed(now_s)
+        self._button.look_round(now_s)
         self.reporter.follow_views()
         self._folder.follow(status["faults"], now_s)
         self._diary.follow(status, now_s)
@@ -233,7 +233,7 @@ class Service:
         self.pages.offer(config.media, config.folder)
         self._states.follow(config.menus)
         self._postbox.listen(config)
-        self._button.follow(config.switch.topic)
+        self._button.follow(config.switch)
         return self._resources.load(config)
 
     def reconfigure(self, config: Config) -> bool:

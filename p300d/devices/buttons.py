@@ -4,14 +4,17 @@ import contextlib
 import json
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Literal
 
 from p300d.devices import discovery, zigbee2mqtt
+from p300d.devices.button_families import can_hold, can_work, inputs_among
 from p300d.devices.commands import NONSENSE, Announced
 
 Condition = Literal["fine", "low", "flat", "gone"]
 
 _LOW_PER_CENT, _FLAT_PER_CENT = 15, 2
+_DEEPEST_BASE = 3
 _LEVEL = re.compile(rb'(?:^|"battery"\s*:\s*(?:\{[^{}]*"percent"\s*:\s*)?)(\d{1,3})(?:\.\d+)?\s*(?:$|[,}])')
 _SAYS_LOW = re.compile(rb'"battery_low"\s*:\s*(true|false)')
 _SAYS_OFFLINE = re.compile(rb'(?i)\s*(\{\s*"state"\s*:\s*)?"?(offline|false)\b')
@@ -28,6 +31,41 @@ def buttons_in(retained: Mapping[str, bytes]) -> list[Announced]:
                 found += discovery.buttons(topic.split("/")[1], json.loads(payload), known_otherwise)
     usable = (button for button in found if button.actions and isinstance(button.name, str))
     return sorted(usable, key=lambda button: button.name.casefold())
+
+
+@dataclass(frozen=True)
+class AnnouncedSwitch:
+    name: str
+    topic: str
+    inputs: list[str]
+    can_hold: bool
+
+
+def switches_in(retained: Mapping[str, bytes]) -> list[AnnouncedSwitch]:
+    """Return the announced devices that could be the person's switch."""
+    found = [
+        AnnouncedSwitch(topic.removeprefix(f"{base}/"), topic, inputs_among(words), can_hold(words, ""))
+        for base in zigbee2mqtt.bridges_in(retained)
+        for topic, words in zigbee2mqtt.words_by_topic(base, retained).items()
+        if can_work(words)
+    ]
+    return sorted(found, key=lambda switch: switch.name.casefold())
+
+
+def list_topics(topic: str) -> tuple[str, ...]:
+    """Return where Zigbee2MQTT may list this button. Its base topic and the button's name can both hold slashes."""
+    if topic.startswith(("stat/", "shellies/")) or topic.endswith("/events/rpc"):
+        return ()
+    levels = topic.removesuffix("/action").split("/")[:-1]
+    return tuple("/".join([*levels[: depth + 1], "bridge/devices"]) for depth in range(min(len(levels), _DEEPEST_BASE)))
+
+
+def words_announced(topic: str, retained: Mapping[str, bytes]) -> frozenset[str]:
+    """Return the words that the button on `topic` is said to send, or none if it is not listed."""
+    for base in zigbee2mqtt.bridges_in(retained):
+        if words := zigbee2mqtt.words_by_topic(base, retained).get(topic.removesuffix("/action")):
+            return words
+    return frozenset()
 
 
 def presence_topics(topic: str) -> tuple[str, ...]:

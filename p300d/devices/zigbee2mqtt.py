@@ -104,6 +104,18 @@ def buttons(base: str, retained: Mapping[str, bytes]) -> Iterator[Announced]:
             yield Announced(name, "Zigbee2MQTT", "button", keys)
 
 
+def words_by_topic(base: str, retained: Mapping[str, bytes]) -> dict[str, frozenset[str]]:
+    """Return the actions of each device that has some. The state `sos` of a pendant counts as one."""
+    found = {}
+    for device in _listed(retained, f"{base}/bridge/devices"):
+        with contextlib.suppress(*NONSENSE):
+            exposed = {each.get("property"): each for each in device["definition"]["exposes"]}
+            words = [*exposed.get("action", {}).get("values", ()), *exposed.keys() & {"sos"}]
+            if words and not device.get("disabled"):
+                found[f"{base}/{device['friendly_name']}"] = frozenset(str(word).lower() for word in words)
+    return found
+
+
 def _listed(retained: Mapping[str, bytes], topic: str) -> list[Json]:
     try:
         return list(json.loads(retained[topic]))

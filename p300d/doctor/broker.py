@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from p300d.config.schema import Config
 from p300d.doctor.eeg import judge_electrodes
-from p300d.doctor.findings import FAILED, OK, SKIPPED, Finding
+from p300d.doctor.findings import CANNOT_HOLD, FAILED, OK, SKIPPED, WARNING, Finding
 from p300d.errors import InputError
 from p300d.home.connection import BrokerError, Connection
 from p300d.home.embedded.mosquitto import OwnBroker, Port
@@ -83,6 +83,8 @@ def _daemon_report(retained: dict[str, bytes]) -> Iterator[Finding]:
         yield Finding(OK, "daemon", f"It reports no fault: {words}")
     if isinstance(switch := status.get("switch"), dict) and switch.get("works"):
         yield Finding(OK, "switch", f"Presses since the daemon started: {switch.get('presses')}.")
+    if isinstance(switch, dict) and switch.get("can_hold") is False:
+        yield Finding(WARNING, "switch", CANNOT_HOLD)
     if quality and "amplifier" not in faults:
         yield from judge_electrodes(quality)
     elif status.get("eeg", True):

@@ -8,6 +8,11 @@ SKIPPED: Grade = "skipped"
 WARNING: Grade = "warning"  # it works, but could be better
 FAILED: Grade = "FAILED"
 
+CANNOT_HOLD = (
+    "The wireless button cannot tell of a hold, so it cannot call for help in a pause. "
+    "Use one that can: docs/buttons.md lists them."
+)
+
 
 class Finding(NamedTuple):
     grade: Grade

@@ -7,13 +7,17 @@ import threading
 import time
 from collections.abc import Iterator
 
-from p300d.config.schema import Config
+from p300d.caregiver.announced import announcements
+from p300d.config.schema import Config, SwitchSettings
 from p300d.daemon.pages.server import NO_TABLET, TabletServer
-from p300d.doctor.findings import FAILED, OK, SKIPPED, WARNING, Finding
+from p300d.devices.button_families import can_hold, inputs_among, inputs_in
+from p300d.devices.buttons import list_topics, words_announced
+from p300d.doctor.findings import CANNOT_HOLD, FAILED, OK, SKIPPED, WARNING, Finding
 from p300d.engine.choosing.access_devices import AccessDevices
 from p300d.engine.events import PanelReady
 from p300d.engine.paradigms.layouts import FEWEST_CELLS
 from p300d.engine.speller.speller import can_spell
+from p300d.errors import InputError
 from p300d.home.broker import BrokerLink
 from p300d.home.button import Button
 from p300d.menus import has_speller
@@ -26,7 +30,7 @@ _GREETING_S = 5.0  # an Arduino restarts when its port is opened, and a page tak
 _HELLO_EVERY_S = 0.25
 _PINGS, _PING_S, _MOST_UNANSWERED = 20, 1.0, 2
 _SLOW_S, _TOO_SLOW_S = 0.1, 0.3  # flashes are sent about 0.3 s ahead
-_PRESS_S, _BROKER_S = 8.0, 3.0
+_PRESS_S, _BROKER_S, _LOOK_EVERY_S = 8.0, 3.0, 0.25
 _WIRELESS = "wireless "  # This marks a motion of the wireless switch among the panel's lines.
 _ABSENT = {
     "serial": "The panel does not answer. Check that it has the p300d firmware, and port and baud in [panel].",
@@ -126,10 +130,15 @@ def _check_switch(config: Config, hello: Hello | None, lines: Lines) -> Iterator
         yield Finding(FAILED, "switch", access.fault)
     if not access.can_press:
         return
+    button = None
     with contextlib.ExitStack() as stack:
         if topic:
+            words = _announced_words(config)
+            yield from judge_announced(config.switch, words)
             link = BrokerLink(config.mqtt, config.name, lambda words: None, announce=False)
-            Button(link, lambda motion: lines.put((_WIRELESS + motion, 0.0)), lambda condition: None).follow(topic)
+            button = Button(link, lambda move: lines.put((_WIRELESS + move.motion, 0.0)), lambda *condition: None)
+            button.follow(config.switch)
+            button.take_announced(words)
             subscribed = threading.Event()
             link.subscribe(link.prefix + "probe", lambda payload: subscribed.set())
             link.start()
@@ -138,12 +147,40 @@ def _check_switch(config: Config, hello: Hello | None, lines: Lines) -> Iterator
             link.publish(link.prefix + "probe", "switch")  # It comes back only once the broker has our topics.
             subscribed.wait(_BROKER_S)
         yield Finding(SKIPPED, "switch", f"Press it once, within {_PRESS_S:g} s. Nothing will be chosen.")
-        yield _await_press(lines, topic)
+        yield _await_press(_heard_with(button, lines), topic)
 
 
-def _await_press(lines: Lines, topic: str) -> Finding:
+def _announced_words(config: Config) -> frozenset[str]:
+    with contextlib.suppress(InputError):  # The broker has a check of its own.
+        if list_topics(config.switch.topic):
+            return words_announced(config.switch.topic, announcements(config))
+    return frozenset()
+
+
+def judge_announced(switch: SwitchSettings, words: frozenset[str]) -> Iterator[Finding]:
+    """Say what is amiss with a wireless button that announces these words. Of one with none, nothing is known."""
+    if not words:
+        return
+    inputs = inputs_among(words)
+    lacking = [key for key in ("input", "second_input") if not inputs_in(getattr(switch, key)) <= set(inputs)]
+    for key in lacking:
+        fix = f"Set {key} in [switch] to one of: {', '.join(inputs)}." if inputs else f"Delete {key} in [switch]."
+        yield Finding(FAILED, "switch", f'{switch.topic} has no button "{getattr(switch, key)}". {fix}')
+    if "input" not in lacking and not can_hold(words, switch.input):
+        yield Finding(WARNING, "switch", CANNOT_HOLD)
+
+
+def _heard_with(button: Button | None, lines: Lines) -> Iterator[str]:
+    """Yield the lines that come while a press is awaited. Some presses of a button are known only as time passes."""
+    for _ in range(round(_PRESS_S / _LOOK_EVERY_S)):
+        yield from (line for line, _ in _heard(lines, _LOOK_EVERY_S))
+        if button:
+            button.look_round(time.monotonic())
+
+
+def _await_press(lines: Iterator[str], topic: str) -> Finding:
     is_down = False
-    for line, _ in _heard(lines, _PRESS_S):
+    for line in lines:
         edge = parse(line)
         motion = ("down" if edge.is_down else "up") if isinstance(edge, Edge) else line.removeprefix(_WIRELESS)
         if motion in ("press", "hold") or (is_down and motion == "up"):

@@ -22,13 +22,19 @@ class _PatientConnection(Connection):
 
 
 class PatientLink:
-    """`on_message` is called on this link's own thread, however old the message is."""
+    """`on_message` is called on this link's own thread, however old the message is.
 
-    def __init__(self, first: BrokerLink, on_message: Callable[[bytes], None]) -> None:
-        self.topic = ""  # any thread may set it; empty for none
-        self._first, self._on_message = first, on_message
+    It hears the first of `topics`, but nothing retained. `on_list` hears the others, retained or not.
+    """
+
+    def __init__(
+        self, first: BrokerLink, on_message: Callable[[bytes], None], on_list: Callable[[str, bytes], None]
+    ) -> None:
+        self.topics: tuple[str, ...] = ()  # Any thread may set them.
+        self._first, self._on_message, self._on_list = first, on_message, on_list
         self._connection: Connection | None = None
-        self._subscribed, self._first_down_s = "", -math.inf
+        self._subscribed: tuple[str, ...] = ()
+        self._first_down_s = -math.inf
         self._stopping = threading.Event()
 
     def start(self) -> None:
@@ -44,30 +50,32 @@ class PatientLink:
 
     def turn(self) -> None:
         """Faults are the first connection's to report, and this one is opened only while that one works."""
-        topic, first = self.topic, self._first
+        topics, first = self.topics, self._first
         if not first.up:
             self._first_down_s = time.monotonic()
         silent_s = min(self._connection.silent_s, time.monotonic() - self._first_down_s) if self._connection else 0.0
-        if silent_s > _DEAD_AFTER_S or self._subscribed not in ("", topic):
+        if silent_s > _DEAD_AFTER_S or self._subscribed not in ((), topics):
             self._close()
         try:
-            if topic and first.up and not self._connection:
+            if topics and first.up and not self._connection:
                 client_id = "p300d" + secrets.token_hex(9)
                 self._connection = _PatientConnection(first.settings, client_id, first.prefix, None)
             if self._connection:
-                self._listen(self._connection, topic)
+                self._listen(self._connection, topics)
         except (BrokerError, InputError):
             self._close()
 
-    def _listen(self, connection: Connection, topic: str) -> None:
+    def _listen(self, connection: Connection, topics: tuple[str, ...]) -> None:
         for message in connection.exchange()[0]:
-            if not message.retain:
+            if message.topic in topics[1:]:
+                self._on_list(message.topic, bytes(message.payload))
+            elif not message.retain:
                 self._on_message(bytes(message.payload))
-        if topic and connection.accepted and not self._subscribed:
-            self._subscribed = topic
-            connection.subscribe([topic])
+        if topics and connection.accepted and not self._subscribed:
+            self._subscribed = topics
+            connection.subscribe(topics)
 
     def _close(self) -> None:
         if self._connection:
             self._connection.abort()
-        self._connection, self._subscribed = None, ""
+        self._connection, self._subscribed = None, ()

@@ -1,11 +1,12 @@
 """What wireless buttons send, through a real broker."""
 
 import contextlib
+import json
 import time
 
 import pytest
 
-from p300d.config.schema import MqttSettings
+from p300d.config.schema import MqttSettings, SwitchSettings
 from p300d.home.broker import BrokerLink
 from p300d.home.button import Button
 from p300d.home.connection import SILENCE_S
@@ -19,45 +20,25 @@ def action(*words):
     return [f'{{"action": "{word}", "battery": 90, "linkquality": 80}}' for word in words]
 
 
-def shelly(*words):
-    return [f'{{"method":"NotifyEvent","params":{{"events":[{{"id":0,"event":"{word}"}}]}}}}' for word in words]
-
-
-CASES = [
-    (['{"battery": 90, "linkquality": 80}', '{"action": null}', *action("", "wakeup"), "", b"\xff", "online"], ""),
-    (action("single", "1_double", "on", "hold", "release"), "press press press hold up"),
-    (['{"action": "single", "click": "single"}', "TOGGLE", "HOLD", '{"POWER": "ON"}'], "press press hold"),
-    (action("brightness_move_up", "brightness_stop"), "hold"),
-    (action("1_initial_press", "1_short_release", "1_initial_press", "1_long_press", "1_long_release"), "down up " * 2),
-    (action("on_press", "on_hold", "on_hold_release"), "down up"),
-    ([f'{{"Button1": {{"Action": "{word}"}}}}' for word in ("SINGLE", "HOLD", "CLEAR")], "press hold"),
-    (shelly("btn_down", "btn_up", "single_push", "config_changed"), "down up"),
-    ([f'{{"event": "{word}", "event_cnt": {count}}}' for word, count in ("S4", "S4", "S5", "S5", "L6")], "press hold"),
-]
-
-
-def test_only_presses_and_holds_count_and_never_a_retained_one(tmp_path):
+def test_a_retained_message_is_no_press_and_nor_is_one_from_the_button_before(tmp_path):
     heard, ends = [], []
     with Mosquitto(tmp_path) as broker, Subscriber(broker.port) as other:
         link = BrokerLink(MqttSettings(broker=broker.address), "bedroom", lambda words: None, announce=False)
         link.subscribe("end", ends.append)
-        button = Button(link, heard.append, lambda condition: None)
+        button = Button(link, lambda move: heard.append(move.motion), lambda *condition: None)
         link.start()
         try:
             assert link.wait_up(30)
-            for number, (payloads, motions) in enumerate(CASES):
-                other.publish(f"thumb/{number}", action("single")[0], retain=True)
-                other.catch_up()
-                button.follow(f"thumb/{number}")
-                link.publish("end", "subscribed")
-                wait_until(lambda number=number: len(ends) > 2 * number)
-                for payload in payloads:
-                    other.publish(f"thumb/{number}", payload)
-                other.publish(f"thumb/{number - 1}", "single")
-                other.publish("end", "sent")
-                wait_until(lambda number=number: len(ends) > 2 * number + 1)
-                assert heard == motions.split(), payloads
-                heard.clear()
+            other.publish("thumb/new", '{"action": "single", "sos": true}', retain=True)
+            other.catch_up()
+            for topic in ("thumb/old", "thumb/new"):
+                button.follow(SwitchSettings(topic=topic))
+            link.publish("end", "subscribed")
+            wait_until(lambda: ends)
+            for topic, payload in (("thumb/old", "single"), ("thumb/new", "hold"), ("end", "sent")):
+                other.publish(topic, payload)
+            wait_until(lambda: len(ends) == 2)
+            assert heard == ["hold"]
         finally:
             link.stop()
 
@@ -65,17 +46,25 @@ def test_only_presses_and_holds_count_and_never_a_retained_one(tmp_path):
 @contextlib.contextmanager
 def followed(folder, topic):
     """It gives the button's own client, the proxy before the daemon, and a function for all heard so far."""
-    heard = []
+    heard, conditions = ["fine"], ["fine"]
+
+    def note(condition, can_hold):
+        if condition != conditions[-1]:
+            conditions.append(condition)
+            heard.append(condition)
+        if can_hold is False:
+            heard.append("no hold")
+
     with Mosquitto(folder) as broker, Subscriber(broker.port) as other, Proxy(broker.port) as proxy:
         link = BrokerLink(MqttSettings(broker=proxy.address), "bedroom", lambda words: None, announce=False)
-        button = Button(link, heard.append, heard.append)
-        button.follow(topic)
+        button = Button(link, lambda move: heard.append(move.motion), note)
+        button.follow(SwitchSettings(topic=topic))
         with contextlib.ExitStack() as running:
             for part in (link, button.patient_link):
                 part.start()
                 running.callback(part.stop)
             wait_until(lambda: button.patient_link._subscribed)
-            yield other, proxy, link, lambda in_s=0.0: button.pass_on_missed(time.monotonic() + in_s) or heard
+            yield other, proxy, link, lambda in_s=0.0: button.look_round(time.monotonic() + in_s) or heard
 
 
 Z2M, TASMOTA, SHELLY = "zigbee2mqtt/thumb", "stat/thumb/RESULT", "shellies/thumb/input_event/0"
@@ -120,3 +109,35 @@ def test_a_hold_during_a_stall_comes_late_and_once_and_a_press_never(tmp_path):
         wait_until(lambda: link.up and len(heard(in_s=SILENCE_S + 1)) > 2)
         other.publish(Z2M, action("double")[0])
         wait_until(lambda: heard() == ["fine", "hold", "hold", "press"], what=heard)
+
+
+def test_a_long_list_of_devices_shows_that_a_button_has_no_hold_and_no_release(tmp_path):
+    tap = {"friendly_name": "thumb", "definition": {"exposes": [{"property": "action", "values": ["press_1"]}]}}
+    with followed(tmp_path, Z2M) as (other, _, _, heard):
+        other.publish("zigbee2mqtt/bridge/devices", json.dumps([{"description": "x" * 200_000}, tap]), retain=True)
+        wait_until(lambda: heard() == ["fine", "no hold"], what=heard)
+        other.publish(Z2M, action("press_1")[0])
+        wait_until(lambda: heard() == ["fine", "no hold", "press"], what=heard)
+
+
+def test_a_lone_press_counts_once_the_broker_has_shown_that_no_hold_followed_it(tmp_path):
+    with followed(tmp_path, Z2M) as (other, _, _, heard):
+        other.publish(Z2M, action("press")[0])
+        wait_until(lambda: heard(in_s=1.2) == ["fine", "press"], what=heard)
+
+
+def test_a_press_whose_hold_is_lost_in_a_stall_calls_and_never_chooses(tmp_path):
+    with followed(tmp_path, Z2M) as (other, proxy, link, heard):
+        other.publish(Z2M, action("press")[0])
+        other.publish(f"{Z2M}/availability", "offline")
+        wait_until(lambda: heard(in_s=-60) == ["fine", "gone"])  # So the press has come, and is still in doubt.
+        proxy.stall()
+        other.publish(Z2M, action("hold")[0])
+        other.catch_up()
+        assert heard(in_s=1.5) == ["fine", "gone"]
+        with clock_ahead(SILENCE_S):
+            wait_until(lambda: not link.up)
+        heard()
+        proxy.resume()
+        wait_until(lambda: link.up and "hold" in heard(in_s=SILENCE_S + 1), what=heard)
+        assert "press" not in heard()
