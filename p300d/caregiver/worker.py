@@ -30,7 +30,7 @@ from p300d.config.menus.items import LONGEST_SAYING
 from p300d.config.problems import ConfigError, Place
 from p300d.config.schema import MOST_PHRASES, MOST_QUICK_WORDS, Config
 from p300d.config.values import is_emoji
-from p300d.devices.buttons import buttons_in
+from p300d.devices.buttons import buttons_in, switches_in
 from p300d.errors import Coded, InputError
 from p300d.files import reason
 from p300d.language.sentences import sentences_of
@@ -48,11 +48,15 @@ _MEANT_BY_FIELD = {
     **dict.fromkeys((SECRET, "contact.notify"), sentence("unknown phone")),
     "action": sentence("call toggles"),
     "amplifier.board": sentence("needs hands"),
+    "panel.dwell_s": sentence("cannot point"),
     "panel.touch": sentence("cannot touch"),
     "returns_home": sentence("cannot return"),
     "say": sentence("too_long", max_length=LONGEST_SAYING),
     "speller.phrases": sentence("too many lines", most=MOST_PHRASES, longest=LONGEST_PHRASE),
     "speller.quick": sentence("too many lines", most=MOST_QUICK_WORDS, longest=LONGEST_PHRASE),
+    "switch.input": sentence("no such key"),
+    "switch.scan": sentence("cannot point"),
+    "switch.second_input": sentence("no second switch"),
 }
 
 
@@ -86,7 +90,11 @@ class Request:
         config = file.config
         if task == "devices":
             retained = announcements(config)
-            return {"devices": [*map(on_offer, devices_in(retained))], "buttons": [*map(asdict, buttons_in(retained))]}
+            return {
+                "devices": [*map(on_offer, devices_in(retained))],
+                "buttons": [*map(asdict, buttons_in(retained))],
+                "switches": [*map(asdict, switches_in(retained))],
+            }
         if task == "ring":
             return {"rung": _ring(config)}
         if task == "config":

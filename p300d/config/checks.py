@@ -7,6 +7,7 @@ from pathlib import Path
 from pydantic import BeforeValidator, SecretStr, ValidationInfo
 
 from p300d.config.values import LONGEST_NAME, folder_of, is_loopback, slug, split_address
+from p300d.devices.button_families import inputs_in
 from p300d.names import visible
 
 VERSION = 1
@@ -52,6 +53,13 @@ def one_topic(topic: str) -> str:
     if set(topic) & set("+#") or topic.startswith(("p300d/", "$")):
         raise ValueError('name the one topic of the button itself, with no + or #, such as "zigbee2mqtt/thumb".')
     return topic
+
+
+def input_name(name: object) -> object:
+    name = str(name) if type(name) is int else name
+    if isinstance(name, str) and name.strip() and (len(name) > LONGEST_NAME or len(inputs_in(name)) != 1):
+        raise ValueError('name one button of the device by its number or its word, such as 2 or "left".')
+    return name
 
 
 def credential_file() -> Path | None:

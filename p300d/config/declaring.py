@@ -6,7 +6,7 @@ In those words, {ge} and {le} stand for the ends of the range.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -52,5 +52,8 @@ class Section(BaseModel):
     @classmethod
     def limits(cls, key: str) -> dict[str, float]:
         """Return the ends of a setting's range as "ge" and "le", where it has them."""
-        notes = cls.model_fields[key].metadata
+        info = cls.model_fields[key]
+        # The range of a setting that may be None lies inside its union.
+        inner = [note for member in get_args(info.annotation) for note in getattr(member, "__metadata__", ())]
+        notes = [*info.metadata, *(each for note in inner for each in getattr(note, "metadata", ()))]
         return {end: getattr(note, end) for note in notes for end in ("ge", "le") if hasattr(note, end)}

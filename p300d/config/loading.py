@@ -1,5 +1,6 @@
 """Turns a config file into a Config, or into one message that lists all that is wrong with it."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,9 +11,10 @@ from p300d.config.document import LISTS, Table, read_document
 from p300d.config.menus.items import Entry
 from p300d.config.menus.tree import read_menus
 from p300d.config.problems import MOST_SHOWN, Place, Problems, sentence
-from p300d.config.schema import SECTIONS, TOP_KEYS, Config, Contact, HomeEvent
+from p300d.config.schema import SECTIONS, TOP_KEYS, Config, Contact, HomeEvent, SwitchSettings
 from p300d.config.validation import S, Validator
 from p300d.config.values import checked_topic
+from p300d.devices.button_families import inputs_in
 from p300d.errors import Coded, InputError, did_you_mean
 from p300d.files import is_plain_text, read_text
 from p300d.media import check_media
@@ -189,6 +191,7 @@ def _clashes(config: Config) -> Iterator[tuple[str, str, str, str]]:
         yield from (("panel", key, "kind", words) for key in ("touch", "dwell_s") if getattr(panel, key))
         if config.switch.scan == "pointer":
             yield "switch", "scan", "scan", 'Only the grid on a tablet has a pointer. Use "auto" or "step".'
+    yield from (("switch", *clash) for clash in _input_clashes(config.switch))
     if panel.face and panel.look != "face":
         yield "panel", "face", "look", 'It has no effect without look = "face". Add that, or delete this.'
     for key in ("password", "password_file"):
@@ -200,3 +203,17 @@ def _clashes(config: Config) -> Iterator[tuple[str, str, str, str]]:
         yield "mqtt", "tls", "broker", "The embedded broker has no TLS. Name another broker, or delete this line."
     if mqtt.ca_file and not mqtt.tls:
         yield "mqtt", "ca_file", "tls", "It has no effect without TLS. Add tls = true."
+
+
+def _input_clashes(switch: SwitchSettings) -> Iterator[tuple[str, str, str]]:
+    named = [key for key in ("input", "second_input") if getattr(switch, key)]
+    if named and not switch.topic:
+        yield named[0], "topic", 'It names a key of a wireless button, and there is none. Add topic = "TOPIC".'
+    elif named and re.fullmatch(r"shellies/.+/input_event/\d+", switch.topic):
+        yield named[0], "topic", "This Shelly has a topic for each input. Delete this, and end topic with its number."
+    elif switch.second_input and not switch.input:
+        yield "second_input", "input", "Without input, every key is the first switch. Name that one with input."
+    elif switch.second_input and inputs_in(switch.input) == inputs_in(switch.second_input):
+        yield "second_input", "input", "One key cannot be both switches. Name another."
+    elif switch.second_input and switch.scan != "step":
+        yield "second_input", "scan", 'A second switch has no use without scan = "step". Add that, or delete this.'

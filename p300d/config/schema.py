@@ -191,10 +191,19 @@ class SwitchSettings(Section):
         3, "Held this long, it calls for help: {ge} to {le}.", InApp("Seconds held to call for help", "hands", rank=40)
     )
     topic: Annotated[Exact, AfterValidator(checks.one_topic)] = setting(
-        "", "Of a wireless button, besides the panel's own."
+        "", "Of a [wireless button](buttons.md), besides the panel's own.", InApp("Wireless button", "hands", rank=70)
     )
-    input: str = setting("", "Which of that device's buttons is the switch, such as `2` or `left`. Without it, any.")
-    second_input: str = setting("", 'Which of them is the second switch, for `scan = "step"`.')
+    input: Annotated[Exact, BeforeValidator(checks.input_name)] = setting(
+        "",
+        "[Which of that device's buttons](buttons.md#a-device-with-several-buttons) is the switch, such as `2` or "
+        "`left`. Without it, any.",
+        InApp("Which of its keys is the switch", "hands", rank=71),
+    )
+    second_input: Annotated[Exact, BeforeValidator(checks.input_name)] = setting(
+        "",
+        'Which of them is the second switch, for `scan = "step"`.',
+        InApp("Which of its keys is the second switch", "hands", rank=72),
+    )
 
 
 class MqttSettings(Section):

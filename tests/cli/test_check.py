@@ -58,5 +58,5 @@ def test_with_no_amplifier_it_says_nothing_of_electrodes_or_flashing(tmp_path):
     path = tmp_path / "switch.toml"
     path.write_text('[amplifier]\nboard = "none"\n[switch]\n[[menu.home]]\nlabel = "Hello"\nsay = true\n')
     printed = succeeds("check", "--config", path)
-    assert 'board = "none"' in printed and "step_s = 1.5" in printed
+    assert 'board = "none"' in printed and "help_after_s = 3" in printed and "step_s" not in printed
     assert "Note:" not in printed and "driver" not in printed

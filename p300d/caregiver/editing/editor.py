@@ -24,6 +24,7 @@ from p300d.names import fold
 Fields = Mapping[str, Any]
 
 ITEM_KEYS = tuple(key for key in Entry.model_fields if key not in ("do", "data"))
+_REMOVED_WHEN_EMPTY = ("switch.step_s", "switch.topic", "switch.input", "switch.second_input")
 _TABLES: dict[str, type[Section]] = {"event": HomeEvent, "contact": Contact}
 
 
@@ -141,7 +142,7 @@ class Editor:
         for name, value in settings.items():
             if name not in SETTINGS:
                 raise InputError(f'"{name[:40]}" can only be changed in the file itself.')
-            self.set(name, _plain(value))
+            self.set(name, None if value == "" and name in _REMOVED_WHEN_EMPTY else _plain(value))
 
     def set(self, name: str, value: object) -> None:
         section, _, key = name.rpartition(".")

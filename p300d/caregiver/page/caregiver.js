@@ -172,11 +172,11 @@ function drawPause({ state, resting, pause_left_s: leftS, stranded }) {
 }
 
 function drawAnswer() {
-  const { confidence, answer, running } = known.status?.question || {};
+  const { confidence, answer, running, by } = known.status?.question || {};
   const ageS = clock().nowS - known.about?.answered_s;
   const stands = answer && ageS < ANSWER_STANDS_S && known.about.answered_s !== askedAfterS;
-  const sure = t("({sure}% sure)", { sure: (100 * confidence).toFixed(1) });
-  const none = confidence === null ? t("No answer, as the question could not be put to the end.")
+  const sure = { switch: t("(by switch)"), touch: t("(by touch)") }[by] ?? t("({sure}% sure)", { sure: (100 * confidence).toFixed(1) });
+  const none = confidence === null && !["switch", "touch"].includes(by) ? t("No answer, as the question could not be put to the end.")
     : t("No answer. That is not a no: they may be asleep, unsure, or not have heard.");
   const words = running ? t("Waiting for the answer.") : !stands ? "" : { yes: `${t("Yes.")} ${sure}`, no: `${t("No.")} ${sure}` }[answer] || none;
   if (byId("answer").textContent !== words) byId("answer").textContent = words;

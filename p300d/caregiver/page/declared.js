@@ -35,7 +35,8 @@ export function settingsIn(part, controls = {}) {
   const names = Object.keys(known.config.form).filter((name) => declared(name).part === part);
   return names.flatMap((name) => {
     const [control, { hint }] = [controls[name] ?? controlFor(name), declared(name)];
-    const entry = { name, label: labelOf(name), control, saved: () => known.config.settings[name] };
+    // A setting that is left out comes as null, and an empty box is read as "".
+    const entry = { name, label: labelOf(name), control, saved: () => known.config.settings[name] ?? "" };
     return hint ? [entry, quiet(t(hint))] : [entry];
   });
 }

@@ -1,6 +1,5 @@
-// The switch and touch: their settings, a live test, and practice. Also "Try it", for a device's item.
+// Practice with the real menus. Also "Try it", for a device's item.
 
-import { settingsIn } from "./declared.js";
 import { button, buttons, card, h, quiet } from "./dom.js";
 import { clock, known, whenever } from "./known.js";
 import { t } from "./language.js";
@@ -11,7 +10,7 @@ import { askFirst } from "./question.js";
  * @param {HTMLElement} element
  * @param {string} words
  */
-function say(element, words) {
+export function say(element, words) {
   if (element.textContent !== words) element.textContent = words; // or a screen reader would repeat it
 }
 
@@ -38,19 +37,6 @@ export function practiceParts(prefix = "", isLasting = false) {
   whenever(["status"], draw, isLasting);
   const about = t("It asks for ten items from the real menus. Nothing is sent but a call for help.");
   return [quiet(about), buttons(start, stop), outcome];
-}
-
-/** For the form under Settings. */
-export function switchParts() {
-  const test = h("p", { id: "switch-test", role: "status" });
-  whenever(["status"], () => {
-    const { down, presses } = known.status?.switch ?? {};
-    const words = down ? t("The switch is down.") : t("Presses counted: {presses}", { presses });
-    say(test, known.status?.switch ? words : "");
-  });
-  const how = quiet(t("To test the switch without choosing anything, pause first."));
-  const noAlarm = quiet(t("A lost brain signal raises no alarm if they have used one of these in the last day."));
-  return [h("h3", {}, t("A switch or a touch")), noAlarm, ...settingsIn("hands"), how, test];
 }
 
 /**

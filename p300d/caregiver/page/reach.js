@@ -3,13 +3,14 @@
 import { byId } from "./dom.js";
 import { t } from "./language.js";
 
-/** @typedef {{ can_call: string[], state: string, hand_test: string | null } | null} Status null without a daemon */
+/** @typedef {{ can_call: string[], state: string, hand_test: string | null, switch?: { can_hold: boolean } | null } | null} Status null without a daemon */
 
 /** @param {Status} status */
 export function inAPause(status) {
   const ways = status?.can_call ?? [];
   if (!status) return t("It is not known whether the person can call for help.");
-  if (ways.includes("switch")) return t("Holding the switch still calls for help.");
+  const canHold = status.switch?.can_hold !== false;
+  if (ways.includes("switch") && canHold) return t("Holding the switch still calls for help.");
   return ways.includes("touch") ? t("A touch still calls for help.") : t("The person cannot call for help.");
 }
 
@@ -22,7 +23,9 @@ export function drawReach(status) {
     asked: t("Before you leave, have the person press or touch once, as a test."),
     passed: t("The test press worked."),
   };
-  const ways = (status?.can_call ?? []).map((way) => names[way]).join(", ");
+  const isSwitchMute = status?.state === "paused" && status.switch?.can_hold === false; // Only a hold calls in a pause.
+  const working = (status?.can_call ?? []).filter((way) => !(way === "switch" && isSwitchMute));
+  const ways = working.map((way) => names[way]).join(", ");
   write("pause-warning", `${t("Paused.")} ${inAPause(status)}`);
   write("can-call", ways ? t("The person can call for help with: {ways}", { ways }) : inAPause(status));
   write("test-press", tests[status?.hand_test ?? ""] ?? "");

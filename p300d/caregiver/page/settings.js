@@ -5,7 +5,7 @@ import { optionsOf, settingsIn } from "./declared.js";
 import { button, buttons, card, field, h, quiet, select } from "./dom.js";
 import { whyNoGo } from "./faults.js";
 import { form } from "./form.js";
-import { switchParts } from "./practice.js";
+import { switchParts } from "./switch.js";
 import { known, whenever } from "./known.js";
 import { language, t } from "./language.js";
 import { contactsCard, eventsCard } from "./outside.js";
