@@ -54,7 +54,7 @@ class Resources:
             wrote_meanwhile = own is not self._own
             self._lexicon = lexicon_for(config, *self._own, self._fault) if wrote_meanwhile else lexicon
             self._link.speak_in(catalogue, time.monotonic())
-            return Speller(self._lexicon, config.speller)
+            return Speller(self._lexicon, config.speller, screens_language=config.language)
 
         return take_up
 
