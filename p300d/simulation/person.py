@@ -206,7 +206,7 @@ class Person:
         if not self._wishes:
             return None
         wish = self._wishes[0]
-        wanted = self._keys_for(wish.text) if isinstance(wish, _Writing) else [wish, keys.LETTERS, keys.LEAVE, "back"]
+        wanted = self._keys_for(wish.text) if isinstance(wish, _Writing) else [wish, keys.CONTROLS, *_WAYS_OUT[1:]]
         if self._in_parts:  # they wait for what they want to come round
             wanted = [item_id for item_id in wanted if item_id == wanted[0] or item_id not in _WAYS_OUT]
         return next((self._ids.index(item_id) for item_id in wanted if item_id in self._ids), None)
@@ -264,4 +264,7 @@ class Person:
         offers = zip(self._ids, self._labels, strict=True)
         completions = [key for key, label in offers if key.startswith("word-") and label.casefold() == word]
         key = keys.SPACE if rest[0] == " " else keys.PUNCTUATION.get(rest[0], rest[0].upper())
-        return [*(completions if rest[0].isalpha() else []), key, keys.SYMBOLS, keys.LETTERS]
+        cells = zip(self._ids, self._labels, strict=True)
+        groups = [group for group, label in cells if group.startswith(keys.GROUP) and rest[0].upper() in label.split()]
+        is_elsewhere = [] if rest[0].isalpha() else [keys.CONTROLS]
+        return [*(completions if rest[0].isalpha() else []), key, *groups, *is_elsewhere, keys.SYMBOLS, keys.LETTERS]

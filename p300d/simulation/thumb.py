@@ -46,6 +46,7 @@ class Thumb:
         self._strays_s = self._due_s = math.inf
         self._ready_s = self._free_s = self._moved_s = self._found_s = -math.inf
         self._marked: tuple[int, ...] = ()
+        self._answered: tuple[int, ...] = ()
         self._cells: object = None
         self.aimed: list[tuple[float, tuple[int, ...]]] = []  # when each press that was meant began, and for what
 
@@ -56,7 +57,9 @@ class Thumb:
         self._watch(person, panel, now_s)
         if now_s >= self._due_s:
             self._due_s, self._ready_s = math.inf, now_s + _TRIES_AGAIN_S
-            return self._closings(now_s) if self._rng.random() >= self._misses else []
+            closings = self._closings(now_s) if self._rng.random() >= self._misses else []
+            self.aimed += [(now_s, self._answered)] if closings and self._answered else []
+            return closings
         if now_s >= self._strays_s:
             self._strays_s = math.inf
             return self._closings(now_s)
@@ -90,5 +93,4 @@ class Thumb:
         must_be_stirred = (panel.state == "asleep" and not marked) or now_s - self._moved_s > _STILL_S
         is_called_for = not person.content if must_be_stirred else wanted in marked
         if is_called_for and self._due_s == math.inf and now_s >= max(self._ready_s, self._found_s, self._free_s):
-            self._due_s = now_s + self._delay_s()
-            self.aimed.append((self._due_s, marked))
+            self._due_s, self._answered = now_s + self._delay_s(), marked

@@ -93,7 +93,10 @@ class DirectSelection:
         is_a_tremor = not (touch.is_dwell or self._tremor.is_meant(tap, self._devices.config.panel))
         self._last_tremor = tap if is_a_tremor else None
         was_seen = earlier.cells[tap.cell : tap.cell + 1] == (tap.item,) or touch.is_dwell
-        if is_a_tremor or not was_seen or now_s - touch.shown_s > _STALE_S:
+        if is_a_tremor:
+            self._ignore(tap.cell, now_s)
+        elif not was_seen or now_s - touch.shown_s > _STALE_S:
+            self._tremor.chose_nothing()
             self._ignore(tap.cell, now_s)
         elif tap.item.label or screen.state == "asleep":
             self._waiting.append((now_s, tap))
