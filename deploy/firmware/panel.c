@@ -12,16 +12,13 @@
 #include "clock.h"
 #include "lights.h"
 #include "serial.h"
+#include "switches.h"
 
 #define LATEST_MS 60
 #define FURTHEST_MS 2000
 #define SILENCE_MS 2000
 #define MOST_WAITING 8
 #define MASK_DIGITS 16
-#define BOUNCE_MS 20
-#define STILL_DOWN_MS 1000
-#define SWITCH_PULL_UP (*(MATRIX ? &PORTB : &PORTC))  // bit 0 of either: D8, or A0
-#define SWITCH_PIN (MATRIX ? PINB : PINC)
 #define START_COUNT ((uint32_t *)0)  // in the EEPROM
 
 typedef enum { READY, ASLEEP, CUE, CHOSE, FAILED, PAUSED, FAULT, STATE_COUNT } State;
@@ -78,6 +75,12 @@ static void hello(void) {
   serial_text(" wait brightness guard ring scan switch\n");
 }
 
+static void send_time(Time time) {
+  serial_number(time.ms);
+  serial_text(".");
+  serial_number(time.tenths);
+}
+
 // "VERB BOOT N CLOCK", without the line's end.
 static void report(const char *verb, uint16_t number, Time time) {
   serial_text(verb);
@@ -85,9 +88,7 @@ static void report(const char *verb, uint16_t number, Time time) {
   serial_text(" ");
   serial_number(number);
   serial_text(" ");
-  serial_number(time.ms);
-  serial_text(".");
-  serial_number(time.tenths);
+  send_time(time);
 }
 
 static void play(void) {
@@ -112,18 +113,16 @@ static void play(void) {
   }
 }
 
-// A daemon that has just started has missed the edge, so a switch that stays down says so again.
-static void watch_switch(void) {
-  static bool was_down;
-  static uint32_t told_ms;
-  bool is_down = !(SWITCH_PIN & 1);
-  uint32_t now_ms = clock_now().ms, since_ms = now_ms - told_ms;
-  if (is_down == was_down ? !is_down || since_ms < STILL_DOWN_MS : since_ms < BOUNCE_MS) return;
-  was_down = is_down;
-  told_ms = now_ms;
-  serial_text(is_down ? "down " : "up ");
-  serial_text(boot);
-  serial_text("\n");
+static void report_switches(void) {
+  for (uint8_t each = 0; each < SWITCHES; each++) {
+    const Edge *edge = switches_news(each);
+    if (!edge) continue;
+    serial_text(edge->is_down ? "down " : "up ");
+    serial_text(boot);
+    serial_text(" ");
+    send_time(edge->time);
+    serial_text(each ? " 2\n" : "\n");
+  }
 }
 
 // The next word of the line that strtok is reading, as a number. Past 32 bits it wraps, as the clock does.
@@ -250,7 +249,7 @@ int main(void) {
   MCUSR = 0;
   wdt_enable(WDTO_1S);  // a hang ends in a reset, which the daemon takes like any other
   lights_start();
-  SWITCH_PULL_UP |= 1;
+  switches_start();
   uint32_t starts = eeprom_read_dword(START_COUNT) + 1;  // the Uno has no source of randomness
   eeprom_update_dword(START_COUNT, starts);
   ultoa(starts, boot, 16);
@@ -263,7 +262,7 @@ int main(void) {
     wdt_reset();
     play();
     draw();
-    watch_switch();
+    report_switches();
     char *line = serial_line();
     if (line) {
       obey(line);

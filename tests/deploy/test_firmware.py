@@ -293,15 +293,38 @@ def test_a_ring_is_steady_among_flashes_and_far_dimmer_than_its_own(built, panel
 
 
 @pytest.mark.parametrize("panel", ["single", "matrix"])
-def test_the_switch_tells_its_edges_and_that_it_stays_down(built, panel):
+def test_each_switch_tells_when_its_edges_came_and_that_it_stays_down(built, panel):
     with connected(built, panel) as host:
+
+        def edges(ending):
+            heard = [words for words in list(host.heard) if words[0] in ("down", "up") and words[3:] == ending]
+            return [(words[0], float(words[2])) for words in heard]
+
         host.send("layout 2 3 6", "show ready", "ring 1")
         host.wait_for_clock(host.clock_ms() + 100)
         assert not host.lines("down") + host.lines("up")
+        before_ms = host.clock_ms()
         host.uno.set_switch(True)
-        wait_until(lambda: len(host.lines("down")) >= 2)
-        assert not host.lines("up")
-        host.uno.set_switch(False, True, False)
-        wait_until(lambda: host.lines("up"))
-        host.wait_for_clock(host.clock_ms() + 100)
-        assert [words for words in host.heard if words[0] in ("down", "up")][-1] == ["up", host.boot]
+        host.uno.set_switch(True, second=True)
+        wait_until(lambda: edges([]) and edges(["2"]))
+        after_ms = host.clock_ms()
+        for ending in ([], ["2"]):
+            wait_until(lambda ending=ending: len(edges(ending)) >= 2)
+            ((way, at_ms),) = set(edges(ending))
+            assert way == "down" and before_ms <= at_ms <= after_ms
+        for second, ending, other in ((True, ["2"], "down"), (False, [], "up")):
+            before_ms = host.clock_ms()
+            host.uno.set_switch(False, True, False, second=second)
+            wait_until(lambda ending=ending: edges(ending)[-1][0] == "up")
+            host.wait_for_clock(host.clock_ms() + 100)
+            way, at_ms = edges(ending)[-1]
+            assert (way, edges([])[-1][0]) == ("up", other) and at_ms >= before_ms
+
+
+def test_a_board_whose_own_led_holds_d13_low_has_no_second_switch(built):
+    with Uno(built, "matrix", unhurried=True) as uno:
+        uno.set_switch(True, second=True)
+        host = Host(uno)
+        host.wait_for_clock(200)
+        host.close()
+    assert not host.lines("down")

@@ -6,7 +6,8 @@
 //   TIME start          the firmware starts its clock
 //   TIME pins HIGH LOW  the pins now driven high and low, in hexadecimal: D0-D13 are bits 0-13, A0-A5 bits 16-21
 // As on the real board, opening the port resets it, and a bootloader is deaf for a second. So does an "r" on stdin.
-// A "d" there joins the switch's pins, D8 and A0, to ground, and a "u" leaves them open. It exits when stdin closes.
+// A "d" there joins the switch's pins, D8 and A0, to ground, and a "u" leaves them open. "D" and "U" do the same for
+// the second switch's, D13 and A1. It exits when stdin closes.
 
 #define _GNU_SOURCE
 #include <fcntl.h>
@@ -74,13 +75,17 @@ static void run_until(double time_s) {
   }
 }
 
-static void set_switch(bool is_closed) {
+static void set_switch(bool is_second, bool is_closed) {
+  static uint8_t grounded[2];  // of ports B and C
   for (char port = 'B'; port <= 'C'; port++) {
-    avr_ioport_external_t outside = {.name = port, .mask = is_closed, .value = 0};
+    int pin = !is_second ? 0 : port == 'B' ? 5 : 1;
+    uint8_t *mask = &grounded[port - 'B'];
+    *mask = (*mask & ~(1 << pin)) | is_closed << pin;
+    avr_ioport_external_t outside = {.name = port, .mask = *mask, .value = 0};
     avr_ioctl(avr, AVR_IOCTL_IOPORT_SET_EXTERNAL(port), &outside);
-    bool is_pulled_up = avr->data[port == 'B' ? PORTB : PORTC] & 1;
-    if (!(avr->data[port == 'B' ? DDRB : DDRC] & 1))
-      avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ(port), 0), is_pulled_up && !is_closed);
+    bool is_pulled_up = avr->data[port == 'B' ? PORTB : PORTC] >> pin & 1;
+    if (!(avr->data[port == 'B' ? DDRB : DDRC] >> pin & 1))
+      avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ(port), pin), is_pulled_up && !is_closed);
   }
 }
 
@@ -132,7 +137,8 @@ int main(int count, char **arguments) {
       is_powered = true, lost_s = 0;
     }
     was_open = is_open;
-    if (order == 'd' || order == 'u') set_switch(order == 'd');
+    if (order == 'd' || order == 'u') set_switch(false, order == 'd');
+    if (order == 'D' || order == 'U') set_switch(true, order == 'D');
     if (!is_powered) continue;
     // Read, then catch up, then feed: however late we run, no byte arrives before it was sent.
     ssize_t fresh = input_fed == input_length ? read(terminal, input, sizeof input) : 0;

@@ -48,9 +48,10 @@ class Uno:
     def press_reset(self):
         self._order("r")
 
-    def set_switch(self, *closed):
+    def set_switch(self, *closed, second=False):
         """Several, for contacts that bounce."""
-        self._order("".join("d" if each else "u" for each in closed))
+        letters = "".join("d" if each else "u" for each in closed)
+        self._order(letters.upper() if second else letters)
 
     def _order(self, letters):
         self._process.stdin.write(letters)
