@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.browser import chromium
+from tests.support.hands import hands_on
 from tests.support.tablet import Served
 
 
@@ -14,3 +15,9 @@ def browser():
 def served():
     with Served() as served:
         yield served
+
+
+@pytest.fixture
+def hands(browser, served):
+    with hands_on(browser, served) as hands:
+        yield hands

@@ -144,7 +144,7 @@ def test_the_tap_that_starts_the_sound_chooses_nothing_and_a_held_key_is_one_pre
             page.keyboard.down("Space")
         page.keyboard.up("Space")
         served.clock_ms()
-    assert served.lines("touch") == [["touch", served.boot, "1"]] and len(served.lines("up")) == 1
+    assert [words[2] for words in served.lines("touch")] == ["1"] and len(served.lines("up")) == 1
 
 
 def test_help_can_be_touched_first_thing_and_beside_a_text_that_is_read_back(served, browser):
@@ -158,7 +158,7 @@ def test_help_can_be_touched_first_thing_and_beside_a_text_that_is_read_back(ser
         served.clock_ms()
         words, cell = page.locator("#sheet p").bounding_box(), page.locator("[data-id=id3]").bounding_box()
         assert words["y"] + words["height"] <= cell["y"]
-    assert served.lines("touch") == [["touch", served.boot, "3"]]
+    assert [words[2] for words in served.lines("touch")] == ["3"]
 
 
 def test_asleep_a_touch_between_the_cells_is_for_the_one_that_wakes(served, browser):
@@ -167,7 +167,7 @@ def test_asleep_a_touch_between_the_cells_is_for_the_one_that_wakes(served, brow
         served.show(["Wake up", "", "", "Help"], columns=2, state="asleep", touch_ms=50)
         page.wait_for_selector(".asleep .cell")
         wait_until(lambda: page.mouse.click(512, 384) or served.lines("touch"))
-    assert served.lines("touch")[0] == ["touch", served.boot, "0"]
+    assert served.lines("touch")[0][2] == "0"
 
 
 def test_the_switch_starts_the_sound(served, browser):

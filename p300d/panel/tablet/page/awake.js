@@ -5,11 +5,17 @@ import { onTap } from "./tap.js";
 let lock = null;
 let video = null;
 
-export function keepAwake() {
+// An iPad may claim to be a Mac, but no Mac has a touch screen.
+const isIpad = () => /iPad/.test(navigator.userAgent) || (/Macintosh/.test(navigator.userAgent) && navigator.maxTouchPoints > 0);
+
+/** In full screen, an iPad takes quick taps for a fake keyboard, and stops the page with a dialog. */
+export function keepAwake(mayBeTouched) {
   onTap(() => {
     const page = document.documentElement;
     const enlarge = page.requestFullscreen || page.webkitRequestFullscreen;
-    if (enlarge) Promise.resolve(enlarge.call(page)).catch(() => {}); // where it is refused, the panel still works
+    const shrink = document.exitFullscreen || document.webkitExitFullscreen;
+    const [change, owner] = isIpad() && mayBeTouched() ? [shrink, document] : [enlarge, page];
+    if (change) Promise.resolve(change.call(owner)).catch(() => {}); // where it is refused, the panel still works
     hold();
   });
   document.addEventListener("visibilitychange", hold);

@@ -1,6 +1,7 @@
 // Keeps each call for help until the daemon has answered it, so that no stall or restart can lose one.
 
-const BOUNCE_MS = 100; // a shaking thumb lets go for so long, and means to hold on
+import { Holds } from "./holds.js";
+
 const AGAIN_MS = 1000;
 const UNANSWERED_MS = 3000; // then the tablet rings by itself
 const LONGEST_ID = 120;
@@ -20,29 +21,26 @@ export class Calls {
     /** @type {{ number: number, id: string, words: string }[]} */
     this.waiting = [];
     this.number = 0;
-    this.holding = 0;
-    this.lettingGo = 0;
+    this.holds = new Holds(
+      () => this.holdMs,
+      (beganMs) => this.make(beganMs, ""),
+    );
     this.ringing = 0;
     setInterval(() => this.repeat(), AGAIN_MS);
   }
 
-  /** @param {"down" | "up"} edge of the switch, which may repeat */
-  moved(edge) {
-    clearTimeout(this.lettingGo);
-    if (edge === "down" && !this.holding && this.holdMs) {
-      const beganMs = performance.now();
-      this.holding = setTimeout(() => this.make(beganMs, ""), this.holdMs);
-    } else if (edge === "up") {
-      this.lettingGo = setTimeout(() => {
-        clearTimeout(this.holding);
-        this.holding = 0;
-      }, BOUNCE_MS);
-    }
+  /** @param {number | null} holdMs */
+  setHold(holdMs) {
+    this.holdMs = holdMs;
+    this.holds.judge();
   }
 
-  /** @param {string} id of a calling cell */
-  touched(id) {
-    this.make(performance.now(), encodeURIComponent(id).slice(0, LONGEST_ID));
+  /**
+   * @param {string} id of a calling cell
+   * @param {number} beganMs
+   */
+  touched(id, beganMs) {
+    this.make(beganMs, encodeURIComponent(id).slice(0, LONGEST_ID));
   }
 
   /** @param {number} number */

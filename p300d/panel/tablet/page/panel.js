@@ -2,15 +2,18 @@
 
 import { keepAwake } from "./awake.js";
 import { Calls } from "./calls.js";
+import { Dwell } from "./dwell.js";
 import { Flasher } from "./flasher.js";
 import { Guard } from "./guard.js";
-import { watchSwitch, watchTouches } from "./hands.js";
 import { Link } from "./link.js";
+import { Pointing, watchPointer } from "./pointer.js";
 import * as screen from "./screen.js";
 import * as sound from "./sound.js";
 import { Speaker } from "./speaker.js";
+import { Edges, watchKeys } from "./switches.js";
 import { tabletName } from "./tablet.js";
 import { onTap } from "./tap.js";
+import { watchTouches } from "./touches.js";
 import { knowsLanguage, learnWords, t } from "./words.js";
 
 const BOOT = [...crypto.getRandomValues(new Uint32Array(2))].map((number) => number.toString(16)).join("");
@@ -26,10 +29,11 @@ const DARK = {
 
 const shown = {
   layout: [1, 1, 0], view: {}, state: "ready", cell: -1, waiting: null, asleep: false, alarm: false, dark: DARK.silent,
-  brightness: 100, ringed: null,
+  brightness: 100, ringed: null, ignored: null, gaze: "awake",
 };
 let passedOver = false; // the daemon's pings name another panel
 let hushed = false; // an alarm that no daemon is there to end, until one is
+let seat = "none"; // It is "held" from `seated` until the socket closes. Only then does the daemon hear us.
 let announced = "";
 let silence = null;
 let stale = false;
@@ -47,10 +51,14 @@ const soundingChanged = () => {
 };
 const guard = new Guard(soundingChanged);
 const calls = new Calls((words) => tell(`call ${BOOT} ${words}`), soundingChanged);
+const edges = new Edges(({ switchNumber, way, atMs }) => seat === "held" && tell(`${way} ${BOOT} ${atMs.toFixed(1)}${switchNumber === 2 ? " 2" : ""}`));
+const pointing = new Pointing((cell, cameMs) => tell(`point ${BOOT} ${cell < 0 ? "-" : cell} ${cameMs.toFixed(1)}`));
+const mayDwellOn = (target) => shown.gaze === "awake" || target.isRest;
+const dwell = new Dwell(document.getElementById("dwell"), mayDwellOn, (target, cameMs) => take(target, cameMs, " dwell"));
 
 const hearing = () => (sound.isAllowed() ? ` sound${sound.canSpeak() ? " speech" : ""}${speaker.works ? " spoken" : ""}` : " muted");
 const stance = () => (innerHeight > innerWidth ? " upright" : "");
-const greeting = () => `hello 1 ${BOOT} ${MOST_CELLS} text wait brightness guard words centre ring scan switch touch call${stance()}${hearing()}`;
+const greeting = () => `hello 1 ${BOOT} ${MOST_CELLS} text wait brightness guard words centre ring scan switch touch call ignored dwell point${stance()}${hearing()}`;
 const isAlarmed = () => shown.alarm && !passedOver && !hushed;
 const ring = () => sound.ring(isAlarmed() || guard.sounding || calls.sounding);
 const canSilence = () => guard.sounding || calls.sounding || (isAlarmed() && Boolean(shown.dark));
@@ -70,6 +78,8 @@ const OBEY = new Map(Object.entries({
     if (!isWhole(rows, columns, count) || Math.max(rows, columns, count) > MOST_CELLS || count > rows * columns) return;
     stopStimuli();
     screen.showRing((shown.ringed = null));
+    screen.showIgnored((shown.ignored = null));
+    pointing.reset();
     // Drawn with the view that follows: a frame of empty cells would be a flash of its own.
     Object.assign(shown, { layout: [rows, columns, count].map(Number), view: { ...shown.view, cells: [] }, cell: -1 });
   },
@@ -93,6 +103,9 @@ const OBEY = new Map(Object.entries({
   ring([mask = ""]) {
     if (isMask(mask)) screen.showRing((shown.ringed = mask)); // it comes among flashes, so nothing else is drawn
   },
+  ignored([mask = ""]) {
+    if (isMask(mask)) screen.showIgnored((shown.ignored = mask));
+  },
   scan([on]) {
     document.body.classList.toggle("scanning", on === "1");
   },
@@ -105,7 +118,7 @@ const OBEY = new Map(Object.entries({
     if (isWhole(seconds)) guard.afterS = Math.min(Number(seconds), 65535);
   },
   calls([holdMs]) {
-    if (isWhole(holdMs)) calls.holdMs = Number(holdMs);
+    if (isWhole(holdMs)) calls.setHold(Number(holdMs));
   },
   called([number]) {
     calls.answered(Number(number));
@@ -121,6 +134,7 @@ const OBEY = new Map(Object.entries({
   },
   view(words) {
     shown.view = parseObject(words) || shown.view;
+    if (!(shown.view.dwell_ms > 0)) shown.gaze = "awake";
     if (isSpoken() && !passedOver) speaker.prepare(shown.view, Object.values(DARK).map(([heading]) => t(heading)));
     return true;
   },
@@ -144,19 +158,32 @@ function parseObject(words) {
   }
 }
 
+/** Whether it could be sent. */
 function tell(line) {
-  if (!document.hidden) link.send(line + "\n");
+  return !document.hidden && link.send(line + "\n");
 }
 
 function hello() {
   announced = greeting();
   tell(announced);
+  edges.catchUp();
+}
+
+/** Acts on a cell that was touched, clicked or dwelt on. */
+function take(target, cameMs, how = "") {
+  if (target.isRest) {
+    shown.gaze = shown.gaze === "awake" ? "resting" : "awake";
+    return redraw();
+  }
+  if (!shown.dark) tell(`touch ${BOOT} ${target.cell} ${cameMs.toFixed(1)}${how}`);
+  if (target.calls) calls.touched(target.id, cameMs);
 }
 
 function hear(message) {
   if (message === "seated") {
     passedOver = false;
-    calls.holdMs = null; // until this daemon has said that it answers them
+    seat = "held";
+    calls.setHold(null); // until this daemon has said that it answers them
     goDark("silent");
     hello();
     return;
@@ -181,7 +208,9 @@ function hear(message) {
 }
 
 function lose(why) {
-  if (why === "busy") calls.holdMs = null;
+  if (why !== "silent") seat = "none";
+  if (why === "busy") calls.setHold(null);
+  if (why === "busy") calls.holds.forget();
   if (why === "busy") sound.ring((shown.alarm = false)); // the other panel rings, and only it will hear when to stop
   if (why === "busy" || why === "unpaired") guard.silence(); // the daemon lives, and raises any alarm itself
   goDark(why);
@@ -218,7 +247,7 @@ document.addEventListener("visibilitychange", () => {
 addEventListener("resize", soundChanged); // the daemon lays the cells out for the way it stands
 sound.prepare(soundChanged);
 soundChanged();
-keepAwake();
+keepAwake(() => shown.view.touch_ms !== undefined || !shown.view.cells); // Before the first view, touch may be on.
 setTimeout(() => redraw((isNew = false)), SILENCE_MS);
 onTap(() => guard.silence());
 // It lies far from help, so that the person's own tremor does not end their call.
@@ -226,11 +255,17 @@ document.getElementById("silence").onclick = () => {
   hushed = Boolean(shown.dark);
   calls.silence();
 };
-watchSwitch((edge) => {
-  tell(`${edge} ${BOOT}`);
-  calls.moved(edge);
+watchKeys(() => Boolean(shown.view.two_switches), (edge) => {
+  edges.add(edge);
+  calls.holds.moved(edge);
 });
-watchTouches(document.getElementById("grid"), () => shown.view.touch_ms, () => !sound.isAllowed(), (cell, callId) => {
-  if (!shown.dark) tell(`touch ${BOOT} ${cell}`);
-  if (callId) calls.touched(callId);
+watchTouches(document.querySelector("main"), () => shown.view.touch_ms, () => !sound.isAllowed(), (target, cameMs) => {
+  dwell.spend(target); // A pointer that has clicked a cell must not dwell on it as well.
+  take(target, cameMs);
+});
+watchPointer((place, atMs) => {
+  if (shown.view.points) pointing.look(place, atMs);
+  else pointing.reset();
+  if (shown.view.dwell_ms > 0) dwell.look(place, atMs, shown.view.dwell_ms);
+  else dwell.reset();
 });

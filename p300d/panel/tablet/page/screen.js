@@ -7,7 +7,7 @@ import { icon } from "./icons.js";
 import { dress } from "./look.js";
 import { t } from "./words.js";
 
-const [grid, notice, progress, sheet] = ["grid", "notice", "progress", "sheet"].map((id) => document.getElementById(id));
+const [grid, notice, progress, sheet, restCell] = ["grid", "notice", "progress", "sheet", "rest"].map((id) => document.getElementById(id));
 const MARKS = new Map([["cue", null], ["chose", "yes"], ["failed", "no"]]);
 const FAILED = `That did not go out.`; // for a daemon that sends no words of its own
 
@@ -23,13 +23,15 @@ function arrange([rows, columns, count]) {
   grid.style.setProperty("--columns", columns);
   drawnCells = "";
   grid.textContent = "";
-  for (let index = 0; index < count; index++) grid.append(element("div", "cell"));
+  for (let index = 0; index < count; index++) grid.append(element("button", "cell"));
 }
 
 /** Lights the cells whose bits are set in a hexadecimal mask; null lights none. */
 export const light = (mask) => (document.body.classList.contains("one-place") ? centre.light(mask) : classify("lit", mask));
 
 export const showRing = (mask) => classify("ringed", mask);
+
+export const showIgnored = (mask) => classify("ignored", mask);
 
 function classify(name, mask) {
   [...grid.children].forEach((cell, index) => {
@@ -39,7 +41,9 @@ function classify(name, mask) {
 }
 
 /** `dark` is null, or the heading and words that explain why nothing else is shown. */
-export function draw({ layout, view, state, cell, waiting, ringed, asleep, alarm, dark, abandoned, takesCalls, brightness, wordless }) {
+export function draw({ layout, view, state, cell, waiting, ringed, ignored, gaze, asleep, alarm, dark, abandoned, takesCalls, brightness, wordless }) {
+  if (!dark && view.connecting && state === "fault") dark = ["Waiting for p300d", ""]; // Nothing needs fixing.
+  showGaze(view.dwell_ms > 0 ? gaze || "awake" : null);
   document.body.dataset.state = dark ? "dark" : state;
   document.body.classList.toggle("asleep", asleep);
   document.body.classList.toggle("practice", Boolean(view.practice) && !dark);
@@ -86,11 +90,24 @@ export function draw({ layout, view, state, cell, waiting, ringed, asleep, alarm
   mark(state, cell);
   classify("waiting", waiting);
   showRing(ringed);
+  showIgnored(ignored);
   fit();
 }
 
 function write(id, text) {
   return Object.assign(document.getElementById(id), { textContent: text || "" });
+}
+
+/** `gaze` is "awake" or "resting", or null without dwell. */
+function showGaze(gaze) {
+  restCell.hidden = !gaze;
+  if (!gaze) return delete document.body.dataset.gaze;
+  document.body.dataset.gaze = gaze;
+  const [label, picture] = gaze === "resting" ? [t("Wake up"), "wake"] : [t("Rest the eyes"), "rest"];
+  if (restCell.getAttribute("aria-label") === label) return;
+  restCell.setAttribute("aria-label", label);
+  restCell.textContent = "";
+  restCell.append(icon(picture), Object.assign(element("span", ""), { textContent: label }), element("div", "barred"));
 }
 
 function fill(cells) {
@@ -103,10 +120,13 @@ function fill(cells) {
     cell.textContent = "";
     cell.dataset.id = id;
     cell.classList.toggle("filler", !label);
+    cell.setAttribute("aria-label", label);
+    cell.setAttribute("aria-hidden", !label);
+    cell.tabIndex = label ? 0 : -1;
     if (!label) return;
     const drawing = pictureOf(picture, emoji, name);
     if (drawing) cell.append(drawing);
-    cell.append(Object.assign(element("div", "label"), { textContent: label, dir: "auto" }));
+    cell.append(Object.assign(element("div", "label"), { textContent: label, dir: "auto" }), element("div", "barred"));
   });
 }
 

@@ -1,7 +1,7 @@
 // The alarm and speech. Browsers allow both only after a tap or a key, unless they run as a kiosk.
 
-import { KEYS } from "./hands.js";
 import { mediaUrl } from "./media.js";
+import { KEYS } from "./switches.js";
 import { onTap } from "./tap.js";
 
 export const audio = new (window.AudioContext || window.webkitAudioContext)();
