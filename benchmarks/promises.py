@@ -14,13 +14,13 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads: each c
 
 from benchmarks.tables import heading, row
 from tests.promises.days import day
-from tests.promises.hunting import read_script, report, unexpected
+from tests.promises.hunting import read_script, report
 from tests.promises.room import play
 
 
 def outcome(seed):
     script = day(seed)
-    room = play(script, seed, until=unexpected)
+    room = play(script, seed, until=bool)
     faults = sum(line.startswith(("fault", "daemon", "card")) for line in script)
     counts = Counter(room.judge.counts, faults=faults, hours=room.agenda.lived_s / 3600)
     return list(room.judge.breaches), counts
@@ -33,10 +33,9 @@ def hunt(seeds):
             totals.update(counts)
             for words in breaches:
                 found.setdefault(words, []).append(seed)
-            for words in unexpected(breaches):
                 print(f"Day {seed}: {words}", file=sys.stderr)
-    kinds, counted = unexpected(found), ("faults", "commands", "calls", "messages", "given up when tired")
-    heading("Days", "Hours in full", *map(str.capitalize, counted), "Days with an unexpected breach")
+    kinds, counted = list(found), ("faults", "commands", "calls", "messages", "given up when tired")
+    heading("Days", "Hours in full", *map(str.capitalize, counted), "Days with a breach")
     bad_days = {seed for words in kinds for seed in found[words]}
     row(len(seeds), f"{totals['hours']:.0f}", *(totals[name] for name in counted), len(bad_days))
     heading("Breach", "Days")

@@ -3,7 +3,7 @@
 import pytest
 
 from p300d.decoding.model_file import load_model
-from p300d.engine.effects import Chose, KeepModel, Memory, ScheduleFlash
+from p300d.engine.effects import Chose, HandHabits, KeepModel, Memory, ScheduleFlash
 from p300d.engine.events import ButtonMoved, Control, Fault
 from p300d.engine.paradigms.layouts import cells_under
 from p300d.engine.screen import Screen
@@ -16,6 +16,8 @@ from tests.support.configs import item, parsed
 from tests.support.touching import by_touch, touch
 from tests.support.world import MENU, STRENGTH, bedroom, cell_of, delivered, effects_of, fulfil, spoil
 
+ONCE_MORE = "Press once more when it comes again."
+STRAYING = HandHabits(strays=60.0, watched_s=3600.0)
 WITH_GO = '[panel]\nchoose = "go"\n[switch]'
 
 
@@ -28,7 +30,7 @@ def without_eeg(settings="[switch]", menu=MENU, **options):
 
 
 def steady(world):
-    world.lend(Thumb(misses=0, strays_per_minute=0))
+    world.lend(Thumb(misses=0, outliers=0, strays_per_minute=0))
     return world
 
 
@@ -85,17 +87,16 @@ def test_neither_a_pause_nor_a_new_practice_leaves_old_words_standing():
     assert world.run(1, lambda: not world.panel.view["title"])
 
 
-def test_by_ear_a_second_press_is_asked_for_while_there_is_time_for_it():
-    world = without_eeg('[panel]\npresentation = "spoken"\n[switch]', features="text speech spoken switch")
-    world.press()
-    world.run(120)  # so that press was a stray one
-    world.press()
-    for item_id in ("door", "yes"):
-        assert world.run(60, lambda: scanned(world) == [item_id])  # noqa: B023
-        world.press(after_s=0.5)
-    assert world.run(5, lambda: world.panel.view["prompt"] == ["Press once more."])
-    world.press(after_s=1.4)
-    assert world.run(3, lambda: delivered(world) == ["door"])
+def test_by_ear_a_second_press_is_asked_for_and_the_item_comes_again():
+    world = without_eeg(
+        '[panel]\npresentation = "spoken"\n[switch]', features="text speech spoken switch", habits=STRAYING
+    )
+    assert world.run(60, lambda: scanned(world) == ["lamp"])
+    world.press(after_s=0.7)
+    assert world.run(5, lambda: world.panel.view["prompt"] == [ONCE_MORE]) and not world.delivered
+    assert world.run(10, lambda: scanned(world) == ["lamp"]) and not world.panel.view["prompt"]
+    world.press(after_s=0.7)
+    assert world.run(3, lambda: delivered(world) == ["lamp"])
 
 
 def test_scanning_rests_and_the_press_that_starts_it_chooses_nothing():
@@ -107,8 +108,8 @@ def test_scanning_rests_and_the_press_that_starts_it_chooses_nothing():
     assert not world.person.chosen
 
 
-def test_other_news_hides_neither_how_to_begin_nor_that_a_yes_needs_a_second_press():
-    world = without_eeg()
+def test_other_news_hides_neither_how_to_begin_nor_that_a_second_press_is_needed():
+    world = without_eeg(habits=STRAYING)
 
     def notes():
         return [note["text"] for note in world.panel.view["notes"]]
@@ -121,14 +122,10 @@ def test_other_news_hides_neither_how_to_begin_nor_that_a_yes_needs_a_second_pre
 
     answer_a_call()
     assert world.run(28, lambda: notes() == ["Someone is coming.", "Press the switch to begin."])
-    world.press(after_s=1)
-    world.run(40)  # so that press was a stray one
-    answer_a_call()
     world.press()
-    for item_id in ("door", "yes"):
-        ring_on(world, item_id)
-        world.press(after_s=0.4)
-    assert world.run(2, lambda: notes() == ["Someone is coming.", "Press once more."])
+    ring_on(world, "lamp")
+    world.press(after_s=0.5)
+    assert world.run(2, lambda: notes() == ["Someone is coming.", ONCE_MORE])
 
 
 @pytest.mark.parametrize(
@@ -357,7 +354,7 @@ def test_stray_presses_alone_never_pass_a_confirmation(seed):
     world = without_eeg(menu='[[menu.home]]\nlabel = "Door"\ntopic = "door"\nconfirm = true')
     world.lend(Thumb(seed))
     world.run(1200)
-    assert "door" in world.person.chosen and not world.delivered
+    assert world.status["switch"]["presses"] > 10 and not world.delivered
 
 
 def test_a_wireless_switch_that_cannot_be_heard_strands_them_until_the_panels_own_is_pressed():

@@ -3,7 +3,6 @@
 import re
 from typing import NamedTuple
 
-from tests.promises.judge import EXPECTED
 from tests.promises.room import play
 
 
@@ -11,10 +10,6 @@ class Script(NamedTuple):
     lines: list[str]
     seed: int
     breach: str  # that it was written for
-
-
-def unexpected(breaches):
-    return [words for words in breaches if words not in EXPECTED]
 
 
 def shrunk(script, seed, words):

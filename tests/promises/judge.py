@@ -7,14 +7,6 @@ from typing import NamedTuple
 from tests.promises.promises import CHECKS
 from tests.promises.truth import Truth
 
-# Presses are timed on arrival and taken as certain. Until that changes, these breaches are expected.
-EXPECTED = {
-    "a hold that slipped became a command",
-    "a hold that slipped did not call",
-    "a stray press became a command",
-    "a run of taps became a second command",
-}
-
 
 class Breach(NamedTuple):
     promise: int

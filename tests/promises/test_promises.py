@@ -14,21 +14,19 @@ from p300d.panel.link import PanelLink
 from p300d.storage import folder
 from p300d.storage.store import StateStore
 from tests.promises.days import day
-from tests.promises.hunting import read_script, report, unexpected
-from tests.promises.judge import EXPECTED
+from tests.promises.hunting import read_script, report
 from tests.promises.room import play
 
 SCRIPTS = {path.stem: read_script(path.read_text()) for path in sorted(Path(__file__).with_name("scripts").iterdir())}
-KNOWN = pytest.mark.xfail(strict=True, raises=AssertionError, reason="presses are taken as certain")
 
 
 @pytest.mark.parametrize("seed", range(16))
 def test_a_day_breaks_no_promise(seed):
-    breaches = unexpected(play(day(seed), seed, until=unexpected).judge.breaches)
+    breaches = list(play(day(seed), seed, until=bool).judge.breaches)
     assert not breaches, report(day(seed), seed, breaches[0])
 
 
-@pytest.mark.parametrize("name", [pytest.param(n, marks=[KNOWN] * (SCRIPTS[n].breach in EXPECTED)) for n in SCRIPTS])
+@pytest.mark.parametrize("name", SCRIPTS)
 def test_a_script_breaks_no_promise(name):
     assert not play(SCRIPTS[name].lines, SCRIPTS[name].seed).judge.breaches
 

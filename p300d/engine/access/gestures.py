@@ -50,19 +50,20 @@ class Gestures:
         for switch in self._access.on_panel if hand == SWITCH else ():
             switch.spend()
         item = next((item for item in all_items(config.menus) if item.calls and item.id == call.item_id), None)
-        is_in_time = hand == TOUCH and now_s - call.began_s < _IN_TIME_S
-        if self._alarms.last_call_s >= call.began_s or (is_in_time and self._was_judged(item, call.began_s)):
+        if self._alarms.last_call_s >= call.began_s or (item and self._was_judged(item, call.began_s, now_s)):
             return
         self._alarms.watch.worked = True
         self._access.note_use(hand, now_s)
         self._call_unasked(item)
 
-    def _was_judged(self, item: Item | None, touched_s: float) -> bool:
-        """Says whether a timely touch was rightly turned down. Plain help is not, for coming between screens."""
-        if self._alarms.last_call_s > touched_s - _TREMOR_S or not (item and self._is_choosing):
+    def _was_judged(self, item: Item, touched_s: float, now_s: float) -> bool:
+        """Says whether its touch came in time, and rightly made no call. Plain help is turned down only as a tremor."""
+        was_a_tremor = self._stage.access.touch.was_a_tremor(item, touched_s)
+        if was_a_tremor is None and now_s - touched_s >= _IN_TIME_S:
+            return False
+        if self._alarms.last_call_s > touched_s - _TREMOR_S or not self._is_choosing:
             return self._alarms.calling
-        is_plain = item.opens == HELP and not item.confirm
-        return not is_plain or self._stage.access.touch.took_for_a_tremor(item, touched_s)
+        return bool(was_a_tremor or item.confirm or item.opens != HELP)
 
     def call(self, item: Item | None) -> None:
         self._stage.end_practice()

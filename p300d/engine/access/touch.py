@@ -17,6 +17,7 @@ from p300d.menus import Item
 _TOUCH_TO_BEGIN = Phrase("Touch the screen to begin.")
 _REACTION_S = 0.3  # Nobody answers sooner, so such a touch was for whatever stood there before.
 _STALE_S = 2.5  # on its way here, or waiting for the next screen
+_SAME_TOUCH_S = 0.5  # A touch without a stamp is timed on arrival.
 _IGNORED_SHOWN_S = 0.6
 _ANSWERED_WITHIN_S = 20.0  # for a yes or no
 _TAKE_THE_SCREEN_AWAY = (Ending.PAUSE, Ending.FAULT, Ending.CAREGIVER)
@@ -29,7 +30,7 @@ class DirectSelection:
         self._shown: deque[tuple[float, Screen]] = deque([(-math.inf, Screen())], maxlen=32)  # each since when
         self._waiting: deque[tuple[float, Tap]] = deque()  # for the next question, each since when
         self._ignored: tuple[float, Cells] = (-math.inf, ())
-        self._last_tremor: Tap | None = None
+        self._judged: tuple[Tap | None, bool] = (None, False)  # the latest touch, and whether it was a tremor
         self._offered_s = -math.inf
 
     def can_call(self, now_s: float) -> bool:
@@ -41,8 +42,10 @@ class DirectSelection:
     def ignored(self, now_s: float) -> Cells:
         return self._ignored[1] if now_s - self._ignored[0] < _IGNORED_SHOWN_S else ()
 
-    def took_for_a_tremor(self, item: Item, at_s: float) -> bool:
-        return bool(self._last_tremor and self._last_tremor.item == item and at_s - self._last_tremor.at_s < 1.5)
+    def was_a_tremor(self, item: Item, at_s: float) -> bool | None:
+        """Says how the touch of that time was judged, or None if it did not come in time to be."""
+        tap, is_a_tremor = self._judged
+        return is_a_tremor if tap and tap.item == item and abs(at_s - tap.at_s) < _SAME_TOUCH_S else None
 
     def open(self, question: Question, now_s: float) -> Highlight:
         if question.screen.ids != self._shown[-1][1].ids:
@@ -91,11 +94,12 @@ class DirectSelection:
             return
         tap = Tap(touch.at_s, screen, touch.cell)
         is_a_tremor = not (touch.is_dwell or self._tremor.is_meant(tap, self._devices.config.panel))
-        self._last_tremor = tap if is_a_tremor else None
+        is_stale = now_s - touch.shown_s > _STALE_S
+        self._judged = None if is_stale else tap, is_a_tremor
         was_seen = earlier.cells[tap.cell : tap.cell + 1] == (tap.item,) or touch.is_dwell
         if is_a_tremor:
             self._ignore(tap.cell, now_s)
-        elif not was_seen or now_s - touch.shown_s > _STALE_S:
+        elif is_stale or not was_seen:
             self._tremor.chose_nothing()
             self._ignore(tap.cell, now_s)
         elif tap.item.label or screen.state == "asleep":

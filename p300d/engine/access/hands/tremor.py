@@ -46,7 +46,7 @@ class Tremor:
 
     def is_meant(self, tap: Tap, settings: PanelSettings) -> bool:
         last = self._run[-1] if self._run else None
-        gap_s = tap.at_s - last.at_s if last else math.inf
+        gap_s = abs(tap.at_s - last.at_s) if last else math.inf  # Two fingers may lift in either order.
         is_on_the_spot = last and tap.cell in cells_under(tap.screen, last.screen, last.cell, _ANYWHERE_IN_A_CELL)
         if not is_on_the_spot or gap_s >= max(self._pause_s, settings.ignore_repeats_s):
             self._end_run(tap)
