@@ -157,7 +157,7 @@ def shipped_home(life):
 
 
 def switch(life):
-    """Measure a thumb that reacts in 0.4 to 1 s, misses one press in ten and makes a stray one each minute."""
+    """Measure the median thumb, which makes a stray press each minute."""
     found = {}
     for name, has_eeg in (("ring and switch", True), ("scanning", False)):
         rng, world = life.rng(), life.with_switch(has_eeg=has_eeg)
@@ -169,15 +169,10 @@ def switch(life):
 
 
 def strays(life, hours):
-    """Measure that thumb's stray presses when nothing is wanted, on a home whose every item is a door."""
-    found, doors = {}, MENU.replace('"\n', '"\nconfirm = true\n')
-    for name, has_eeg in (("stray presses, cap on", True), ("stray presses, scanning", False)):
-        world = life.with_switch(has_eeg=has_eeg, menu=doors)
-        world.run(hours * 3600 / PEOPLE)
-        asked = sum(item_id in APPLIANCES for item_id in world.person.chosen)
-        counts = {"hours": hours / PEOPLE, "items chosen": asked, "of those, confirmed": len(world.delivered)}
-        found |= {f"{name}: {what}": count for what, count in counts.items()}
-    return found
+    """Measure that thumb's stray presses with the cap on, when nothing is wanted and every item is a command."""
+    world = life.with_switch()
+    world.run(hours * 3600 / PEOPLE)
+    return {"stray presses: hours": hours / PEOPLE, "stray presses: unmeant commands": len(world.delivered)}
 
 
 def varied(life, hours):

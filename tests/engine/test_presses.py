@@ -10,7 +10,9 @@ from p300d.engine.effects import HandHabits, Memory
 from p300d.engine.events import ButtonMoved, ButtonReported, Control, Stopping
 from p300d.engine.screen import Screen
 from p300d.simulation.thumb import MEDIAN, SLOW, Thumb, Timing
+from p300d.storage.formats import HABITS
 from tests.engine.test_switch import ONCE_MORE, STRAYING, WITH_GO, ring_on, scanned, steady, without_eeg
+from tests.support.configs import ROOT
 from tests.support.world import bedroom, cell_of, delivered, effects_of, fulfil
 
 HOLD_TO_CALL = "Hold the switch to call for help."
@@ -154,6 +156,7 @@ def test_with_the_cap_on_a_ring_that_has_stood_for_long_is_not_taken_by_one_pres
     assert not world.run(15, lambda: not world.panel.ring)
     world.press()
     assert world.run(2, lambda: ONCE_MORE in notes(world)) and not world.delivered
+    assert world.run(1, lambda: not world.panel.ring)
     ring_on(world, "lamp")
     world.press(after_s=0.5)
     assert world.run(2, lambda: delivered(world) == ["lamp"])
@@ -231,6 +234,7 @@ def test_with_two_switches_and_the_cap_on_a_step_takes_over():
 
 def test_the_switch_takes_the_cell_under_the_pointer_and_pointing_alone_takes_nothing():
     world = without_eeg('[switch]\nscan = "pointer"')
+    world.run(1)
     for item_id in ("tv", "lamp"):
         world.panel.point(cell_of(world, item_id), world.now_s)
         world.run(3)
@@ -247,7 +251,8 @@ def test_at_rest_a_press_scans_help_first_and_the_panel_stays_dim(has_eeg):
     world = bedroom(WITH_GO) if has_eeg else without_eeg()
     world.run(5)
     world.tell(Control("rest"))
-    world.press(after_s=1)  # the test of the switch
+    world.run(1)
+    world.press()  # the test of the switch
     assert not world.run(20, lambda: world.panel.ring) and HOLD_TO_CALL in notes(world)
     world.press()
     assert world.run(3, lambda: world.panel.ring) and scanned(world) == ["help"]
@@ -289,3 +294,8 @@ def test_a_button_without_a_hold_is_no_way_to_call_in_a_pause():
 def test_habits_that_a_bad_byte_has_zeroed_still_scan():
     world = steady(without_eeg(habits=HandHabits(delay_s=0.0, delay_spread=0.0, step_s=0.0, ease=0.0)))
     fulfil(world, "tv")
+
+
+def test_habits_of_version_1_give_the_pace_that_was_learnt():
+    habits = HABITS.decode((ROOT / "tests/formats/habits-v1.json").read_bytes())
+    assert without_eeg(habits=habits).status["switch"]["step_s"] == 0.6 and habits.strays == 52.5

@@ -68,6 +68,8 @@ def test_rest_asks_for_a_test_press_which_does_not_wake_it():
     assert world.status["resting"] and world.status["can_call"] == ["eeg", "switch"]
     world.run(4)
     world.press()
+    assert world.run(6, lambda: world.panel.ring == (world.panel.cell,))  # which comes after help
+    world.press(after_s=0.5)
     assert world.run(3, lambda: world.status["state"] == "choosing") and world.status["hand_test"] is None
 
 

@@ -122,7 +122,7 @@ def test_other_news_hides_neither_how_to_begin_nor_that_a_second_press_is_needed
 
     answer_a_call()
     assert world.run(28, lambda: notes() == ["Someone is coming.", "Press the switch to begin."])
-    world.press()
+    world.press(after_s=1.5)
     ring_on(world, "lamp")
     world.press(after_s=0.5)
     assert world.run(2, lambda: notes() == ["Someone is coming.", ONCE_MORE])

@@ -38,7 +38,7 @@ def _still_not_flashing(link, now_s, honestly=PanelLink._is_not_flashing):
 SABOTAGE = {
     "a-tablet-that-fails-at-the-command": (Announcer, "panel_went", lambda *_: None),
     "a-kill-as-the-alarm-begins": (StateStore, "wait_until_saved", lambda _: None),
-    "a-hold-in-a-stall-of-the-tablet": (PanelLink, "_take_call", lambda *_: []),
+    "a-hold-while-the-tablet-is-cut-off": (PanelLink, "_take_call", lambda *_: []),
     "a-ticked-switch-that-is-not-there": (engine, "reach_of", lambda *_: Reach(("switch",))),
     "a-late-answer-to-the-door": (Delivery, "fate", property(lambda it: Fate.UNSENT if it.missing else Fate.SENT)),
     "a-broker-client-erases-a-notice": (controls, "FOR_THE_APP_ALONE", ()),

@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 from p300d.alerts.messages import Message
 from p300d.caregiver.history import Day
 from p300d.config.schema import DecoderSettings
-from p300d.engine.effects import AlarmState, Memory
+from p300d.engine.effects import AlarmState, HandHabits, Memory
 from p300d.engine.events import Fault
 from p300d.simulation.brain import CHANNELS
 from p300d.storage import formats
@@ -37,6 +37,7 @@ KEPT = {
     formats.ALARM_STATE: AlarmState(worked=True, pause_left_s=60.0),
     formats.MESSAGES: [Message(1, "", "Tea", True), Message(2, "", "It hurts")],
     formats.WORDS: formats.OwnWords({"Zorba": 2}, {"Hello Zorba.": 1}),
+    formats.HABITS: HandHabits(step_s=0.6),
     formats.HISTORY: [Day("2026-01-01", commands=3)],
     formats.TODAY: formats.Today(1.0, days=[Day("2026-01-02", commands=1)]),
     formats.ANNOUNCEMENTS: {"zigbee2mqtt/bridge/devices": "[]"},

@@ -48,7 +48,7 @@ class DirectSelection:
         return is_a_tremor if tap and tap.item == item and abs(at_s - tap.at_s) < _SAME_TOUCH_S else None
 
     def open(self, question: Question, now_s: float) -> Highlight:
-        if question.screen.ids != self._shown[-1][1].ids:
+        if len(question.screen.cells) != len(self._shown[-1][1].cells):  # The mark would move.
             self._ignored = (-math.inf, ())
         self._question, self._offered_s = question, now_s
         self._shown.append((now_s, question.screen))

@@ -37,6 +37,7 @@ class Switch:
         self._restless_from_s = self._moved_s = -math.inf
         self._first = SwitchMoved("down", -math.inf)  # edge of this gesture
         self._down_s, self._up_s = -math.inf, math.inf  # its latest edges
+        self._lost_down_s = math.inf
         self._closed_s = 0.0  # for which it was down before those
         self._pressed_s = -math.inf  # the end of the last press, whether or not it counted
 
@@ -45,7 +46,12 @@ class Switch:
         return not (self.is_stuck or self.is_chattering)
 
     def lose(self) -> None:
-        """Any word of a release has been lost."""
+        """Word of a release may have been lost, so time alone must make no hold. The release itself still can."""
+        if self.position is Position.DOWN and self._up_s == math.inf:
+            self._lost_down_s = self._first.at_s
+        self._end()
+
+    def _end(self) -> None:
         self.position, self._up_s = Position.UP, math.inf
 
     def spend(self) -> None:
@@ -57,11 +63,14 @@ class Switch:
         """Call `settle` with the event's time first."""
         is_pressed_anew = isinstance(event, ButtonMoved) and event.motion != "up" and self._up_s == math.inf
         if is_pressed_anew and self.position is Position.SPENT:
-            self.lose()  # unlike a panel, a button never repeats itself, so it must have been let go meanwhile
+            self._end()  # unlike a panel, a button never repeats itself, so it must have been let go meanwhile
         is_closed = self.position is not Position.UP and self._up_s == math.inf
         if not (event.motion == "down" and is_closed):
             self._note_movement(event.at_s)
+        lost_s, self._lost_down_s = event.at_s - self._lost_down_s, math.inf
         match event.motion:
+            case "up" if isinstance(event, SwitchMoved) and event.is_timed and not is_closed:
+                return Hold.FULL if config.switch.help_after_s <= lost_s < _STUCK_S else None
             case "hold":
                 self.holds += self.position is Position.UP
                 self.spend()
@@ -100,7 +109,7 @@ class Switch:
         if known_s - up_s < (_LONG_SLIP_S if closed_s >= _LONG_S else _SLIP_S):
             return None
         is_spent = self.position is Position.SPENT
-        self.lose()
+        self._end()
         if is_spent:
             self._pressed_s = up_s
         if is_spent or closed_s < config.panel.least_press_s or self._only_steps(config) or self.is_chattering:
