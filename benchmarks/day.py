@@ -1,8 +1,8 @@
 """A day's tasks in config/home.toml, from wanting to done:  python -m benchmarks.day DATA
 
 The people are those of benchmarks/living.py, with its awkward habits. Each task begins at a moment of idle time, once
-asleep and once awake at home. The switch takes what the EEG has ringed; one press in ten is missed, and one a minute
-is not meant. The layout was chosen on the people on whom the decoder was tuned; `--untuned` leaves those out.
+asleep and once awake at home. The switch takes what the EEG has ringed; the thumb is the median one, and one press a
+minute is not meant. The layout was chosen on the people on whom the decoder was tuned; `--untuned` leaves those out.
 """
 
 import os

@@ -3,8 +3,6 @@
 import contextlib
 import time
 
-import pytest
-
 from tests.panel.tablet.test_by_hand import LAMP_ON, MENU, press, touch
 from tests.support import app
 from tests.support.browser import open_page
@@ -17,26 +15,16 @@ _KEEP_FAULTS = """() => {
 }"""
 
 
-@pytest.fixture(scope="module")
-def house(tmp_path_factory):
-    with House(tmp_path_factory.mktemp("access"), panel="tablet", menu=MENU, running=False, switch="") as house:
-        house.board = "none"
-        yield house
-
-
 @contextlib.contextmanager
-def room(house, browser, *, panel="", switch=""):
-    """Starts the daemon with these settings, and opens a page that has not been tapped."""
-    house.settings = {"panel": panel, "switch": switch}
-    for name in ("memory.json", "tablet.json", "contents.json", "alerts.json", "habits.json"):
-        (house.state_dir / name).unlink(missing_ok=True)
-    house.start()
-    try:
+def room(folder, browser, *, panel="", switch=""):
+    """Starts a daemon with these settings, and opens a page that has not been tapped."""
+    with House(folder, panel="tablet", menu=MENU, calibrated=False, running=False) as house:
+        house.board, house.settings = "none", {"panel": panel, "switch": switch}
+        house.start()
+        house.wait(lambda: "No tablet" in house.status["faults"].get("panel", ""))
         with open_page(browser, app.url(house, "panel"), has_touch=True) as page:
             page.wait_for_selector('[data-state="ready"] [data-id="lamp"]')
-            yield page, len(house.commands)
-    finally:
-        house.stop()
+            yield house, page
 
 
 def middle_of(page, item_id):
@@ -44,13 +32,13 @@ def middle_of(page, item_id):
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
-def test_the_first_press_on_a_new_page_counts_and_neither_it_nor_a_turn_shows_a_fault(house, browser):
-    with room(house, browser, switch="step_s = 4") as (page, sent):
+def test_the_first_press_on_a_new_page_counts_and_neither_it_nor_a_turn_shows_a_fault(tmp_path, browser):
+    with room(tmp_path, browser, switch="step_s = 4") as (house, page):
         page.evaluate(_KEEP_FAULTS)
         page.wait_for_selector('.ringed[data-id="lamp"]')
         time.sleep(0.5)  # Nobody reacts sooner.
         press(page)
-        house.wait(lambda: house.commands[sent:] == [LAMP_ON])
+        house.wait(lambda: house.commands == [LAMP_ON])
         page.set_viewport_size({"width": 700, "height": 1000})
         page.wait_for_function("getComputedStyle(grid).getPropertyValue('--columns').trim() === '2'")
         assert page.evaluate("faults") == 0
@@ -60,35 +48,33 @@ def test_the_first_press_on_a_new_page_counts_and_neither_it_nor_a_turn_shows_a_
         house.wait(lambda: house.status["help"])
         page.keyboard.up("Space")
         house.wait(lambda: not house.status["switch"]["down"])
-        assert house.commands[sent:] == [LAMP_ON] and house.status["state"] == "choosing"
-        house.control("acknowledge")
-        house.wait(lambda: not house.status["help"])
+        assert house.commands == [LAMP_ON] and house.status["state"] == "choosing"
 
 
-def test_space_steps_and_enter_takes(house, browser):
-    with room(house, browser, switch='scan = "step"') as (page, sent):
+def test_space_steps_and_enter_takes(tmp_path, browser):
+    with room(tmp_path, browser, switch='scan = "step"') as (house, page):
         for item_id in ("lamp", "write", "call-for-help", "lamp"):
             time.sleep(0.4)  # Any sooner would be a tremor.
             press(page, "Space")
             page.wait_for_selector(f'.ringed[data-id="{item_id}"]')
         press(page, "Enter")
-        house.wait(lambda: house.commands[sent:] == [LAMP_ON])
+        house.wait(lambda: house.commands == [LAMP_ON])
 
 
-def test_the_switch_takes_the_cell_under_the_mouse(house, browser):
-    with room(house, browser, switch='scan = "pointer"') as (page, sent):
+def test_the_switch_takes_the_cell_under_the_mouse(tmp_path, browser):
+    with room(tmp_path, browser, switch='scan = "pointer"') as (house, page):
         for item_id in ("write", "lamp"):
             page.mouse.move(*middle_of(page, item_id))
             page.wait_for_selector(f'.ringed[data-id="{item_id}"]')
         press(page)
-        house.wait(lambda: house.commands[sent:] == [LAMP_ON])
+        house.wait(lambda: house.commands == [LAMP_ON])
 
 
-def test_a_dwell_chooses_once_and_a_quick_typist_loses_no_letter(house, browser):
-    with room(house, browser, panel="dwell_s = 0.6") as (page, sent):
+def test_a_dwell_chooses_once_and_a_quick_typist_loses_no_letter(tmp_path, browser):
+    with room(tmp_path, browser, panel="dwell_s = 0.6") as (house, page):
         page.mouse.click(3, 3)  # for sound
         page.mouse.move(*middle_of(page, "lamp"))
-        house.wait(lambda: house.commands[sent:] == [LAMP_ON])
+        house.wait(lambda: house.commands == [LAMP_ON])
         page.wait_for_selector('[data-state="ready"]')
         page.mouse.move(*middle_of(page, "write"))
         page.wait_for_selector('.cell[data-id="H"]')
@@ -97,4 +83,4 @@ def test_a_dwell_chooses_once_and_a_quick_typist_loses_no_letter(house, browser)
         for letter in "WORD":
             touch(page, letter, 80)
         house.wait(lambda: house.listener.texts(PREFIX + "text")[-1:] == ["Word"])
-        assert house.commands[sent:] == [LAMP_ON]
+        assert house.commands == [LAMP_ON]

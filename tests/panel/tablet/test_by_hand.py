@@ -38,7 +38,7 @@ def press(page, key="Space", held_ms=100):
 
 
 def scan_to(page, item_id):
-    """Presses when the item gets the ring, and again if that was a group's."""
+    """Presses when the item gets the ring, and again if that was a row's."""
     ringed = f'.scanning .ringed[data-id="{item_id}"]'
     for _ in range(2):
         page.wait_for_selector(ringed, timeout=60_000)
@@ -100,9 +100,9 @@ def test_the_app_tests_the_switch_turns_touch_on_practises_and_tries_a_device(ho
     sent = len(house.commands), len(house.selections)
     with open_page(browser, app.url(house) + "#settings", size=PHONE) as phone:
         wait_for_words(phone, "Holding the switch still calls")
-        presses = house.status["switch"]["presses"]
+        wait_for_words(phone, "Press the switch once.")
         press(panel)
-        wait_for_words(phone, f"Presses counted: {presses + 1}")
+        wait_for_words(phone, "Presses counted: 1")
         phone.get_by_label("A touch, or an eye tracker's click, chooses").check()
         phone.get_by_label("Seconds that a press must last").fill("1")
         phone.get_by_role("button", name="Save").click()

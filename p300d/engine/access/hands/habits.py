@@ -14,7 +14,7 @@ _LEAST_DELAY_S, _LEAST_SPREAD, _MOST_SPREAD = 0.1, 0.2, 0.7
 _PRIOR_PRESSES, _REMEMBERED_PRESSES = 3, 40
 
 _DELAY_OF_A_STEP = 0.65  # Simpson and Koester's rule (PMID 17727073)
-_DEVIATIONS_IN_A_STEP = 4.0  # An erratic person needs more than the rule gives.
+_DEVIATIONS_IN_A_STEP = 4.0  # An uneven person needs more than the rule gives, but it takes many presses to tell.
 _LEAST_STEP_S, _MOST_STEP_S = 0.5, 8.0
 _QUICKENS_BY, _SLOWS_BY = 0.94, 1.25  # at most, at each choice
 _EASED_BY_A_SLIP, _EASED_BY_A_HIT, _MOST_EASE = 1.06, 0.992, 3.0
@@ -71,7 +71,8 @@ class Habits:
         """Moves the pace a little towards what the person's delays call for."""
         kept, variance = self.kept, self.kept.delay_spread**2
         mean_s = self.delay_s * math.exp(variance / 2)
-        due_s = kept.ease * mean_s * max(1 / _DELAY_OF_A_STEP, _DEVIATIONS_IN_A_STEP * math.sqrt(math.expm1(variance)))
+        unevenness = math.sqrt(math.expm1(variance)) if kept.presses >= _REMEMBERED_PRESSES else 0.0
+        due_s = kept.ease * mean_s * max(1 / _DELAY_OF_A_STEP, _DEVIATIONS_IN_A_STEP * unevenness)
         step_s = min(max(due_s, _QUICKENS_BY * kept.step_s), _SLOWS_BY * kept.step_s)
         self.kept = replace(kept, step_s=min(max(step_s, _LEAST_STEP_S), _MOST_STEP_S))
 
