@@ -109,7 +109,7 @@ def writing(data, timing, seed):
 
 def commands(data, timing, seed):
     steady_s, wrong = Life(MENU, timing, seed, 0).commands_s(seed)
-    with mock.patch.object(Aim, "is_sure_enough", lambda *_: True):
+    with mock.patch.object(Aim, "is_sure_enough", lambda *_, **__: True):
         trusted_s, _ = Life(MENU, timing, seed, 0).commands_s(seed)
     life = Life(MENU, timing, seed, 1)
     straying_s, unmeant = life.commands_s(seed)

@@ -52,6 +52,9 @@ class BySwitch(ABC):
         """A ring that comes at a time of its own is answered after the person's usual delay."""
         return self._rings.aim(press, self._habits.density, _GRACE_DELAYS * self._habits.delay_s, strays_hz)
 
+    def _is_off_beat(self, aim: Aim) -> bool:
+        return self._habits.is_an_outlier(aim.delay_s)
+
     def _learn(self, question: Question, press: Pressed, aim: Aim) -> None:
         self._hindsight.answered(aim.delay_s)
 
@@ -99,8 +102,9 @@ class BySwitch(ABC):
         aim = second.weigh(press, now_s) if second else self._aim(press, strays_hz)
         if aim:
             self._learn(question, press, aim)
-        if aim and len(aim.cells) == 1 and aim.is_sure_enough(question):
-            return Choice(aim.cells[0], aim.confidence, now_s, SWITCH)
+            asked, off_beat = second is not None, self._is_off_beat(aim)
+            if len(aim.cells) == 1 and aim.is_sure_enough(question, was_asked=asked, is_off_beat=off_beat):
+                return Choice(aim.cells[0], aim.confidence, now_s, SWITCH)
         if aim and len(aim.cells) == 1 and not second:
             self._second = SecondPress(aim, self._habits)
             self._second.begin(now_s)
@@ -150,6 +154,9 @@ class AtLeisure(BySwitch):
 
     def _aim(self, press: Pressed, strays_hz: float) -> Aim | None:
         return self._rings.aim(press, lambda s: _AT_LEISURE_HZ if s < _LEISURE_S else _LATER_HZ, 0.0, strays_hz)
+
+    def _is_off_beat(self, aim: Aim) -> bool:
+        return False
 
     def _learn(self, question: Question, press: Pressed, aim: Aim) -> None:
         if self._second:

@@ -104,7 +104,7 @@ class AutoScanning(BySwitch):
         if not (self._row or self._is_at_rest or is_told_something) and self._turn and not self._turn % len(stops):
             self._rounds_left -= 1 / question.screen.parts
             is_over = question.screen.parts > 1 or self._turn == _ROUNDS_OF_A_QUESTION * len(stops)
-            if self._is_at_rest:
+            if self._rounds_left <= 1:  # Two rounds have gone unanswered.
                 self._hindsight.came_to_nothing(now_s)
             if _must_end(question) and is_over:
                 return Ending.UNANSWERED

@@ -7,6 +7,7 @@ from tests.panel.tablet.test_by_hand import LAMP_ON, MENU, press, touch
 from tests.support import app
 from tests.support.browser import open_page
 from tests.support.house import PREFIX, House
+from tests.support.waiting import wait_until
 
 _KEEP_FAULTS = """() => {
   window.faults = 0;
@@ -40,7 +41,7 @@ def test_the_first_press_on_a_new_page_counts_and_neither_it_nor_a_turn_shows_a_
         press(page)
         house.wait(lambda: house.commands == [LAMP_ON])
         page.set_viewport_size({"width": 700, "height": 1000})
-        page.wait_for_function("getComputedStyle(grid).getPropertyValue('--columns').trim() === '2'")
+        wait_until(lambda: page.evaluate("grid.style.getPropertyValue('--columns')") == "2")
         assert page.evaluate("faults") == 0
         page.keyboard.press("Space", delay=1400)
         time.sleep(0.1)  # The thumb slips.

@@ -114,6 +114,7 @@ def test_the_app_tests_the_switch_turns_touch_on_practises_and_tries_a_device(ho
         phone.click("#start-practice")
         wait_for_words(panel, "Practice: choose Lamp")
         wait_for_words(phone, "Asked for: Lamp")
+        time.sleep(0.4)  # nobody reacts sooner
         touch(panel, "write", 0)  # a brush
         touch(panel, "lamp", 1100)
         house.wait(lambda: house.status["practice"]["made"])

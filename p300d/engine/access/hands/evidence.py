@@ -5,6 +5,7 @@ moment multiplies them. This is a sequential test, as dynamic stopping is for th
 """
 
 import math
+import re
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,10 +17,13 @@ from p300d.engine.access.protocol import Cells
 from p300d.engine.events import Pressed
 from p300d.engine.paradigms.layouts import YES
 from p300d.engine.questions import Question
+from p300d.language.keys import CLEAR, SPEAK
 
-# The greatest doubt at which a press takes an item. Any other kind is soon undone, and is never asked about.
-_RISKS = {Kind.COMMAND: 0.02, Kind.HELP: 0.02, Kind.ANSWER: 0.02}
-_RISK_OF_A_YES = 0.005
+# The greatest doubt at which a press takes an item. One press alone is held to less, as the rate of strays is reckoned
+# too low for as long as some of them choose, and so pass for meant.
+_RISK, _RISK_OF_A_YES, _RISK_ONCE_ASKED = 0.005, 0.002, 0.02
+_RISKY = (Kind.COMMAND, Kind.HELP, Kind.ANSWER)  # Any other kind is soon undone, and is never asked about,
+_RISKY_KEYS = re.compile(rf"{SPEAK}|{CLEAR}|quick-\d+")  # but for these.
 _MOST_RIVALRY = 0.5  # the likelihood of the next ring or the last, against that of the likeliest
 
 _ANSWERS_AT = (0.85, 0.15)  # the chance that someone who meant it answers each showing
@@ -43,11 +47,15 @@ class Aim(NamedTuple):
     def confidence(self) -> float:
         return 1 / (1 + 1 / self.odds + self.rivalry)
 
-    def is_sure_enough(self, question: Question) -> bool:
-        if (risk := _RISKS.get(question.kinds[self.cells[0]])) is None:
+    def is_sure_enough(self, question: Question, *, was_asked: bool, is_off_beat: bool) -> bool:
+        """A press that is off the person's beat is asked about however steady they seem. That finds strays out."""
+        item, kind = question.screen.cells[self.cells[0]], question.kinds[self.cells[0]]
+        if kind not in _RISKY and not (kind is Kind.LETTER and _RISKY_KEYS.fullmatch(item.id)):
             return True
-        is_a_yes = question.screen.cells[self.cells[0]] is YES and question.kinds[self.cells[0]] is Kind.COMMAND
-        return self.rivalry <= _MOST_RIVALRY and 1 / (1 + self.odds) <= (_RISK_OF_A_YES if is_a_yes else risk)
+        if was_asked:
+            return 1 / (1 + self.odds) <= _RISK_ONCE_ASKED
+        risk = _RISK_OF_A_YES if item is YES and kind is Kind.COMMAND else _RISK
+        return not is_off_beat and self.rivalry <= _MOST_RIVALRY and 1 / (1 + self.odds) <= risk
 
 
 class Rings:

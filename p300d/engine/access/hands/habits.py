@@ -44,6 +44,10 @@ class Habits:
         """Returns how likely, per second, someone who wants a ring is to press this long after it came."""
         return sum(self._densities(delay_s))
 
+    def is_an_outlier(self, delay_s: float) -> bool:
+        usual, outlying = self._densities(delay_s)
+        return usual < outlying
+
     def answered(self, delay_s: float) -> None:
         """Learns from a press that was meant. An outlier counts for little."""
         kept, (usual, outlying) = self.kept, self._densities(delay_s)
