@@ -156,8 +156,9 @@ class Button:
         with self._lock:
             now_s, reader = time.monotonic(), self._late_reader if is_patient else self._reader
             heard = _Heard(hash(payload), now_s, reader.moves(payload, now_s))
-            recent = self._unmatched[False][-_MOST_UNMATCHED:]
-            self._unmatched[False] = [each for each in recent if now_s - each.at_s < _MATCHED_WITHIN_S]
+            # What came while the patient link was not listening has no twin, and must not swallow a later call.
+            from_s = max(now_s - _MATCHED_WITHIN_S, min(self.patient_link.listens_since_s, now_s - _MISSED_AFTER_S))
+            self._unmatched[False] = [each for each in self._unmatched[False][-_MOST_UNMATCHED:] if each.at_s >= from_s]
             others = self._unmatched[not is_patient]
             if twin := next((each for each in reversed(others) if each.digest == heard.digest), None):
                 others.remove(twin)

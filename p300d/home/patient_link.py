@@ -34,6 +34,7 @@ class PatientLink:
         self._first, self._on_message, self._on_list = first, on_message, on_list
         self._connection: Connection | None = None
         self._subscribed: tuple[str, ...] = ()
+        self.listens_since_s = math.inf  # All that was published since then will come, however late.
         self._first_down_s = -math.inf
         self._stopping = threading.Event()
 
@@ -66,7 +67,10 @@ class PatientLink:
             self._close()
 
     def _listen(self, connection: Connection, topics: tuple[str, ...]) -> None:
-        for message in connection.exchange()[0]:
+        messages, answers = connection.exchange()
+        if answers:
+            self.listens_since_s = time.monotonic()
+        for message in messages:
             if message.topic in topics[1:]:
                 self._on_list(message.topic, bytes(message.payload))
             elif not message.retain:
@@ -78,4 +82,4 @@ class PatientLink:
     def _close(self) -> None:
         if self._connection:
             self._connection.abort()
-        self._connection, self._subscribed = None, ()
+        self._connection, self._subscribed, self.listens_since_s = None, (), math.inf

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 import time
 
 import pytest
@@ -44,7 +45,7 @@ def test_a_retained_message_is_no_press_and_nor_is_one_from_the_button_before(tm
 
 
 @contextlib.contextmanager
-def followed(folder, topic):
+def followed(folder, topic, before_the_patient_link=lambda other, heard: None):
     """It gives the button's own client, the proxy before the daemon, and a function for all heard so far."""
     heard, conditions = ["fine"], ["fine"]
 
@@ -60,10 +61,12 @@ def followed(folder, topic):
         button = Button(link, lambda move: heard.append(move.motion), note)
         button.follow(SwitchSettings(topic=topic))
         with contextlib.ExitStack() as running:
-            for part in (link, button.patient_link):
-                part.start()
-                running.callback(part.stop)
-            wait_until(lambda: button.patient_link._subscribed)
+            link.start()
+            running.callback(link.stop)
+            before_the_patient_link(other, heard)
+            button.patient_link.start()
+            running.callback(button.patient_link.stop)
+            wait_until(lambda: button.patient_link.listens_since_s < math.inf)
             yield other, proxy, link, lambda in_s=0.0: button.look_round(time.monotonic() + in_s) or heard
 
 
@@ -109,6 +112,22 @@ def test_a_hold_during_a_stall_comes_late_and_once_and_a_press_never(tmp_path):
         wait_until(lambda: link.up and len(heard(in_s=SILENCE_S + 1)) > 2)
         other.publish(Z2M, action("double")[0])
         wait_until(lambda: heard() == ["fine", "hold", "hold", "press"], what=heard)
+
+
+def test_a_hold_that_the_patient_link_never_heard_does_not_swallow_the_next(tmp_path):
+    def hold(other, heard):
+        wait_until(lambda: other.publish(Z2M, action("hold")[0]) or other.catch_up() or "hold" in heard)
+        time.sleep(SILENCE_S + 0.6)  # Any sooner, the next could be its twin.
+
+    with followed(tmp_path, Z2M, hold) as (other, proxy, link, heard):
+        before = len(heard())
+        proxy.stall()
+        with clock_ahead(SILENCE_S):
+            wait_until(lambda: not link.up)
+        other.publish(Z2M, action("hold")[0])
+        other.catch_up()
+        proxy.resume()
+        wait_until(lambda: heard(in_s=SILENCE_S + 1)[before:] == ["hold"], what=heard)
 
 
 def test_a_long_list_of_devices_shows_that_a_button_has_no_hold_and_no_release(tmp_path):
