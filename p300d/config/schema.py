@@ -149,7 +149,7 @@ class PanelSettings(Section):
     )
     ignore_repeats_s: Annotated[Number, Field(ge=0, le=5)] = setting(
         0.3,
-        "So is a press this soon after the last, and, if this is given, a touch on the same cell: up to {le}.",
+        "So is a press this soon after the last. If given, it holds for a step or a touch on one cell too: up to {le}.",
         InApp("Seconds in which a second press is ignored", "hands", rank=60),
         reopens=False,
     )

@@ -16,6 +16,7 @@ from tests.support.configs import ROOT
 from tests.support.world import bedroom, cell_of, delivered, effects_of, fulfil
 
 HOLD_TO_CALL = "Hold the switch to call for help."
+NOT_CALLED = "Not called. Hold it for longer to call."
 STEP = '[switch]\nscan = "step"'
 
 
@@ -66,7 +67,7 @@ def test_from_a_panel_without_stamps_a_hold_that_a_stall_has_shortened_chooses_n
     world.run(3.3)
     world.panel.send(f"up {world.panel._boot}")
     world.run(2)
-    assert not world.delivered and HOLD_TO_CALL in notes(world)
+    assert not world.delivered and NOT_CALLED in notes(world)
 
 
 @pytest.mark.parametrize("freeze_s", [1.4, 4, 10])
@@ -96,7 +97,7 @@ def test_a_hold_that_is_let_go_too_soon_chooses_nothing_and_says_how_to_call():
     at(world, "lamp")
     world.press(2.5)
     world.run(3.5)
-    assert not world.person.chosen and not world.status["help"] and HOLD_TO_CALL in notes(world)
+    assert not world.person.chosen and not world.status["help"] and NOT_CALLED in notes(world)
 
 
 def test_a_panel_that_gains_a_feature_or_turns_or_reconnects_shows_no_fault_and_loses_no_press():
@@ -244,6 +245,25 @@ def test_the_switch_takes_the_cell_under_the_pointer_and_pointing_alone_takes_no
     world.panel.point(cell_of(world, "door"), world.now_s)  # The eyes leave before the thumb does.
     world.run(1)
     assert world.person.chosen == ["lamp"]
+
+
+def test_a_brisk_pointer_and_switch_lose_no_letter():
+    world = without_eeg('[switch]\nscan = "pointer"', memory=Memory(writing=True))
+    world.run(1)
+    for letter in "HELLO":
+        world.panel.point(cell_of(world, letter), world.now_s)
+        world.press(0.1, after_s=0.4)
+        world.run(0.7)
+    world.run(1)
+    assert world.memory.text == "Hello"
+
+
+def test_quick_steps_all_count():
+    world = without_eeg(STEP)
+    for step in range(4):
+        world.press(0.1, after_s=1 + 0.25 * step, is_second=True)
+    world.run(3)
+    assert scanned(world) == ["write"]
 
 
 @pytest.mark.parametrize("has_eeg", [True, False])

@@ -63,6 +63,12 @@ def test_another_item_can_be_touched_while_the_last_ones_outcome_is_shown():
     assert delivered(world) == ["lamp", "yes"] and effects_of(world, Speak)[-1].text == "Yes"
 
 
+def test_words_that_were_said_do_not_stand_under_the_next_question():
+    world = by_touch(item("home", "Nope", 'say = "No"') + MENU)
+    touch(world, "nope", "door")
+    assert world.status["state"] == "confirming" and not world.panel.view["notes"]
+
+
 def test_a_tremor_that_has_shown_itself_doubles_no_letter_but_a_pause_does():
     world = by_touch(MENU)
     shake(world, "write", 3)

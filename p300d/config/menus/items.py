@@ -210,7 +210,7 @@ class Entry(Order):
         item_id = self.id or slug(self.label)[:LONGEST_NAME]
         say = (self.label if self.say else "") if isinstance(self.say, bool) else self.say
         icon = self.icon or guess_icon(item_id, self.label, opens, self.action or "", command)
-        icon = icon or ("speak" if say or self.sound else "")
+        icon = icon or ("help" if self.call else "speak" if say or self.sound else "")
         return Item(
             item_id,
             self.label,

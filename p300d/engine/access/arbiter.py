@@ -103,8 +103,9 @@ class Arbiter:
             signal = Ending.UNANSWERED if self.touch.has_gone_unanswered(now_s) else touched
         else:
             signal = self._lead(event, now_s)
-        if self._by_switch not in self._opened:
-            self._by_switch.handle(event, now_s)  # It may follow a pointer meanwhile.
+        if self._by_switch not in self._opened:  # It may follow a pointer meanwhile, or hurry the next question.
+            meanwhile = self._by_switch.handle(event, now_s)
+            signal = signal or (meanwhile if self.is_by_hand else None)
         return replace(signal, can_go_on=not self.is_by_hand) if isinstance(signal, Choice) else signal
 
     @property

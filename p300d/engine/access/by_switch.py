@@ -3,11 +3,12 @@
 import math
 from abc import ABC, abstractmethod
 
+from p300d.decoding.decision.policies import Kind
 from p300d.engine.access.hands.devices import BUTTON, SWITCH, AccessDevices
 from p300d.engine.access.hands.evidence import Aim, Rings, SecondPress
 from p300d.engine.access.hands.habits import Habits
 from p300d.engine.access.hands.hindsight import Hindsight
-from p300d.engine.access.protocol import Cells, Ending, Engagement, Highlight, Signal
+from p300d.engine.access.protocol import Cells, Ending, Engagement, Highlight, Hurry, Signal
 from p300d.engine.events import Event, Pressed
 from p300d.engine.paradigms.flashing import Flasher
 from p300d.engine.paradigms.registry import PARADIGMS
@@ -19,9 +20,10 @@ PRESS_TO_BEGIN = Phrase("Press the switch to begin.")
 _ONCE_MORE = Phrase("Press once more when it comes again.")
 
 _GRACE_DELAYS = 1.5  # after a ring has gone
-_LIT_AHEAD_S, _DARK_S = 0.15, 0.25
+_LIT_AHEAD_S, _DARK_S, _LEAST_LIT_S = 0.15, 0.25, 1.05
 _LEISURE_S, _AT_LEISURE_HZ, _LATER_HZ = 10.0, 0.3, 0.01
 _LEISURELY_YES_OR_NO_S = 30.0
+_KEY_SHOWN_S = 0.1
 
 
 class BySwitch(ABC):
@@ -120,7 +122,7 @@ class BySwitch(ABC):
             self._hindsight.came_to_nothing(now_s)
             self._unasked(self._question, now_s)
         elif second.is_ringed != bool(self._ring):
-            self._show(second.aim.cells if second.is_ringed else (), 0.0, now_s, second.lasts_s)
+            self._show(second.aim.cells if second.is_ringed else (), 0.0, now_s, max(second.lasts_s, _LEAST_LIT_S))
 
     def _unasked(self, question: Question, now_s: float) -> None:
         """Goes on after a second press that never came."""
@@ -151,6 +153,21 @@ class BySwitch(ABC):
 
 class AtLeisure(BySwitch):
     """The person moves this ring themselves, so they press when they please, and the delay says little."""
+
+    _typed_s = math.inf  # while the key that was last chosen is shown
+
+    def open(self, question: Question, now_s: float) -> Highlight:
+        self._typed_s = math.inf
+        return super().open(question, now_s)
+
+    def chose(self, question: Question, choice: Choice, outcome: Outcome, now_s: float) -> None:
+        is_typed = question.kinds.get(choice.cell) is Kind.LETTER and not outcome.speech
+        self._typed_s = now_s if self._question and is_typed else math.inf
+        super().chose(question, choice, outcome, now_s)
+
+    def handle(self, event: Event, now_s: float) -> Signal:
+        """They are already on their way to the next key, so its ring must not keep them waiting."""
+        return Hurry(is_call=False) if now_s - self._typed_s >= _KEY_SHOWN_S else super().handle(event, now_s)
 
     def _aim(self, press: Pressed, strays_hz: float) -> Aim | None:
         return self._rings.aim(press, lambda s: _AT_LEISURE_HZ if s < _LEISURE_S else _LATER_HZ, 0.0, strays_hz)

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from p300d.engine.access.by_switch import HOLD_TO_CALL
 from p300d.engine.access.hands.devices import BUTTON, SWITCH, TOUCH, Gesture
 from p300d.engine.access.hands.switch import Hold
 from p300d.engine.events import ButtonMoved, CalledOnPanel, Pointed, SwitchMoved, Touched
@@ -10,6 +9,7 @@ from p300d.engine.feedback.alarms import Alarms
 from p300d.engine.feedback.notices import Feedback
 from p300d.engine.feedback.status import StatusView
 from p300d.engine.stage import Stage
+from p300d.locale.phrase import Phrase
 from p300d.menus import HELP, Item, all_items
 
 _IN_TIME_S = 0.5  # a touch that arrives so soon has been judged as a touch, with all allowance for a tremor
@@ -84,7 +84,7 @@ class Gestures:
         if made is Hold.FULL:
             self.call(None)
         elif made is Hold.DOUBTFUL and not (was_a_test or self._alarms.calling):
-            self._stage.announcer.tell(Feedback.NO_HOLD, HOLD_TO_CALL, now_s)
+            self._stage.announcer.tell(Feedback.NO_HOLD, Phrase("Not called. Hold it for longer to call."), now_s)
         if isinstance(made, Hold):
             return
         touched = dict(enumerate(self._view.screen().cells)).get(made.cell) if isinstance(made, Touched) else None

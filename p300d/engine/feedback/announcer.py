@@ -210,7 +210,7 @@ class Announcer:
         if item := dialogue.take_cancelled():
             self.tell(Feedback.CANCELLED, Phrase("{label}: cancelled", label=item.label), now_s)
         if dialogue.awaits_second_choice:
-            self._notices.withdraw(Feedback.CANCELLED)
+            self._notices.withdraw(Feedback.CANCELLED, Feedback.SAID)  # An old "No" would pass for the answer.
         if not dialogue.speller.text:
             self._has_kept_text = False
             self._notices.withdraw(Feedback.KEPT)

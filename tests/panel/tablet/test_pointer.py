@@ -53,6 +53,7 @@ def test_resting_eyes_choose_nothing_and_waking_ones_call_in_a_pause_and_with_th
     hands.show(LABELS, "calls 0", dwell_ms=DWELL_MS, state="paused")
     hands.point("#rest")
     wait_for_words(hands.page, "Wake up")
+    assert hands.page.evaluate("import('./page/tablet.js').then((tablet) => tablet.storedGaze())") == "resting"
     hands.point(HELP)
     hands.stay(LONGER_S)
     assert not hands.said("touch", "call")

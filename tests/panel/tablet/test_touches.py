@@ -52,6 +52,18 @@ def test_a_skid_at_the_lift_and_overlapping_fingers_lose_nothing(hands):
     assert hands.touched() == [0, 1, 2, 3, 3]
 
 
+def test_a_tremor_across_a_border_is_all_for_the_cell_of_its_first_tap(hands):
+    hands.show(LABELS, "calls 0", touch_ms=50, calls=[1])
+    first, second, y = hands.box(0), hands.box(1), hands.middle(0)[1]
+    places = [(first["x"] + first["width"] - 5, y), (second["x"] + 5, y)] * 2 + [hands.middle(1)]
+    hands.begin()
+    for number, place in enumerate(places):
+        hands.finger("Start", 0.3 * number, place)
+        hands.finger("End", 0.3 * number + 0.08)
+    hands.settle()
+    assert hands.touched() == [0, 0, 0, 0, 1]
+
+
 def test_a_touch_that_is_ignored_is_marked(hands):
     hands.show(touch_ms=300)
     hands.page.evaluate(_KEEP_MARKS)

@@ -28,7 +28,7 @@ _MOST_RIVALRY = 0.5  # the likelihood of the next ring or the last, against that
 
 _ANSWERS_AT = (0.85, 0.15)  # the chance that someone who meant it answers each showing
 _MOST_PRESSES = 4
-_LEAST_GAP_S, _LEAST_SHOWN_S = 1.0, 1.2
+_LEAST_GAP_S, _LEAST_SHOWN_S = 1.0, 0.6
 
 
 class _Ring(NamedTuple):
@@ -108,7 +108,8 @@ class SecondPress:
 
     @property
     def lasts_s(self) -> float:
-        return max(_LEAST_SHOWN_S, 3 * self.habits.delay_s)
+        """The ring stays only for as long as a press would count for much."""
+        return max(_LEAST_SHOWN_S, self.habits.delay_s * math.exp(2 * self.habits.kept.delay_spread))
 
     def follow(self, now_s: float) -> bool:
         """Returns False once the time is up."""

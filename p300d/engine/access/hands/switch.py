@@ -13,6 +13,7 @@ from p300d.engine.events import ButtonMoved, Pressed, SwitchMoved
 _SLIP_S, _LONG_SLIP_S, _LONG_S = 0.3, 0.6, 1.0  # A thumb that has been down for long may slip off for longer.
 _HELD_SHARE, _MAYBE_HELD_SHARE = 0.6, 0.5  # of a gesture's time. A tremor is down for less.
 _NEARLY_A_HOLD = 2 / 3  # of `help_after_s`
+_BETWEEN_STEPS_S = 0.1  # One step too many costs little.
 _LONGEST_TREMOR_S = 10.0
 _STUCK_S = 30.0  # down, or chattering, for so long
 _STILL_S = 1.5  # someone who is choosing leaves the switch alone for this long, at least once in a selection
@@ -126,7 +127,9 @@ class Switch:
         self.is_chattering |= at_s - self._restless_from_s > _STUCK_S
 
     def _counted(self, began_s: float, ended_s: float, shown_s: float, config: Config) -> Pressed | None:
-        is_a_repeat, self._pressed_s = began_s - self._pressed_s < config.panel.ignore_repeats_s, ended_s
+        is_quick = self._only_steps(config) and "ignore_repeats_s" not in config.panel.model_fields_set
+        least_gap_s = _BETWEEN_STEPS_S if is_quick else config.panel.ignore_repeats_s
+        is_a_repeat, self._pressed_s = began_s - self._pressed_s < least_gap_s, ended_s
         self.presses += not is_a_repeat
         is_void = is_a_repeat or self.is_chattering
         return None if is_void else Pressed(began_s, ended_s, shown_s, only_steps=self._only_steps(config))

@@ -6,6 +6,7 @@ import { areaOfWords } from "./spot.js";
 const SMALLEST_PX = 7;
 const SMALLEST_PICTURE_PX = 18;
 const STEP = 0.92;
+const WHOLE_SHARE = 0.8; // A key's one word reads better a little small than broken.
 
 /** 20 px on a tablet on its side, and less on a narrower screen. */
 const easyPx = () => Math.min(20, Math.max(12, innerWidth / 50));
@@ -69,6 +70,8 @@ export function fitCells(grid, litArea) {
   const tooLong = shrink(labels, (label) => exceeds(label, roomPx - (label.previousSibling ? picturePx : 0)), easyPx());
   const keys = labels.filter((label) => dense && !label.previousSibling); // a flash has nowhere else to fall
   shrink(keys, (label) => areaOfWords(label) > litArea, easyPx());
+  const words = tooLong.filter((label) => dense && !/\s/.test(label.textContent || ""));
+  shrink(words, (label) => label.scrollWidth > label.clientWidth, WHOLE_SHARE * easyPx());
   for (const label of tooLong) label.classList.add("breaking");
   shrink(tooLong, (label) => exceeds(label, roomPx), SMALLEST_PX);
   const leftPx = labels.map((label) => Math.min(roomPx - label.offsetHeight, (dense ? 0.46 : 0.52) * sidePx));

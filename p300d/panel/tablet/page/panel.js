@@ -11,7 +11,7 @@ import * as screen from "./screen.js";
 import * as sound from "./sound.js";
 import { Speaker } from "./speaker.js";
 import { Edges, watchKeys } from "./switches.js";
-import { tabletName } from "./tablet.js";
+import { keepGaze, storedGaze, tabletName } from "./tablet.js";
 import { onTap } from "./tap.js";
 import { watchTouches } from "./touches.js";
 import { knowsLanguage, learnWords, t } from "./words.js";
@@ -29,7 +29,7 @@ const DARK = {
 
 const shown = {
   layout: [1, 1, 0], view: {}, state: "ready", cell: -1, waiting: null, asleep: false, alarm: false, dark: DARK.silent,
-  brightness: 100, ringed: null, ignored: null, gaze: "awake",
+  brightness: 100, ringed: null, ignored: null, gaze: storedGaze(),
 };
 let passedOver = false; // the daemon's pings name another panel
 let hushed = false; // an alarm that no daemon is there to end, until one is
@@ -119,6 +119,7 @@ const OBEY = new Map(Object.entries({
   },
   calls([holdMs]) {
     if (isWhole(holdMs)) calls.setHold(Number(holdMs));
+    return true;
   },
   called([number]) {
     calls.answered(Number(number));
@@ -134,7 +135,7 @@ const OBEY = new Map(Object.entries({
   },
   view(words) {
     shown.view = parseObject(words) || shown.view;
-    if (!(shown.view.dwell_ms > 0)) shown.gaze = "awake";
+    if (!(shown.view.dwell_ms > 0) && shown.gaze === "resting") keepGaze((shown.gaze = "awake"));
     if (isSpoken() && !passedOver) speaker.prepare(shown.view, Object.values(DARK).map(([heading]) => t(heading)));
     return true;
   },
@@ -173,6 +174,7 @@ function hello() {
 function take(target, cameMs, how = "") {
   if (target.isRest) {
     shown.gaze = shown.gaze === "awake" ? "resting" : "awake";
+    keepGaze(shown.gaze);
     return redraw();
   }
   if (!shown.dark) tell(`touch ${BOOT} ${target.cell} ${cameMs.toFixed(1)}${how}`);

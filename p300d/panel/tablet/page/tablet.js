@@ -1,6 +1,7 @@
-// The name by which the server knows the person's own tablet from any other that has the link.
+// What the tablet remembers: the name by which the server knows it from any other, and whether the eyes rest.
 
 const KEY = "p300d-tablet";
+const GAZE_KEY = "p300d-gaze";
 
 /** Empty until the panel has been open at this origin, and in a browser that keeps no storage. */
 export function storedName() {
@@ -25,4 +26,22 @@ export function tabletName() {
   const fresh = [...crypto.getRandomValues(new Uint32Array(4))].map((number) => number.toString(16)).join("");
   takeName(storedName() || fresh);
   return storedName();
+}
+
+/** Eyes that rest must choose nothing after a reload either. */
+export function storedGaze() {
+  try {
+    return localStorage.getItem(GAZE_KEY) === "resting" ? "resting" : "awake";
+  } catch {
+    return "awake";
+  }
+}
+
+/** @param {string} gaze */
+export function keepGaze(gaze) {
+  try {
+    localStorage.setItem(GAZE_KEY, gaze);
+  } catch {
+    // The rest then ends with the page.
+  }
 }

@@ -1,4 +1,4 @@
-// Finds the one cell that each touch or click was meant for. Repeats and tremor are left to the daemon.
+// Finds the one cell that each touch or click was meant for. The daemon judges repeats on one cell.
 
 import { apartPx, targetAt, targetOf } from "./targets.js";
 
@@ -9,8 +9,12 @@ const SKID_PX = 48;
 const MACHINE_CLICK_MS = 50; // No hand clicks so quickly, and an eye tracker has waited already.
 const ECHO_MS = 700; // A browser follows a pointer's release with a click.
 const MARKED_MS = 600;
+const SPOT_PX = 40; // A tremor's taps scatter so far, and may straddle a border.
+const RUN_GAP_MS = 1500;
+const INSISTS_MS = 4000; // Whoever taps a call for so long means it.
 
 /** @typedef {import("./targets.js").Target} Target */
+/** @typedef {import("./targets.js").Place} Place */
 /** @typedef {{ target: Target | null, cameMs: number, leftMs: number, restedMs: number }} Stay on one cell, or on none */
 
 /** Asleep, the cells are small, and the rest of the screen stands for the first, which wakes it. */
@@ -77,6 +81,29 @@ class Contact {
   }
 }
 
+/** Taps on one spot are all for the cell of the first, whichever side of its border they fall on. */
+class Spot {
+  constructor() {
+    /** @type {{ target: Target, place: Place, beganMs: number, lastMs: number } | null} */
+    this.run = null;
+  }
+
+  /**
+   * @param {Target} target
+   * @param {Place} place
+   * @param {number} atMs
+   */
+  meant(target, place, atMs) {
+    const { run } = this;
+    const reachPx = Math.min(SPOT_PX, 0.4 * Math.min(target.element.offsetWidth, target.element.offsetHeight));
+    const goesOn = run?.target.isStillShown && atMs - run.lastMs < RUN_GAP_MS && apartPx(place, run.place) < reachPx;
+    const insists = run && target.calls && atMs - run.beganMs >= INSISTS_MS;
+    this.run =
+      run && goesOn && !insists ? { ...run, place, lastMs: atMs } : { target, place, beganMs: atMs, lastMs: atMs };
+    return this.run.target;
+  }
+}
+
 /**
  * @param {Target | null} target
  * @param {number} atMs
@@ -113,6 +140,7 @@ export function watchTouches(area, leastMs, asksForTap, touched) {
   /** @type {{ element: Element | undefined, atMs: number }} */
   let lastPointed = { element: undefined, atMs: -Infinity };
   let landings = 0;
+  const spot = new Spot();
   /** @param {Target} target */
   const isInUse = (target) => target.isRest || leastMs() !== undefined;
 
@@ -131,8 +159,8 @@ export function watchTouches(area, leastMs, asksForTap, touched) {
       drop(event.pointerId);
       if (!target || !isInUse(target)) return;
       const isAllowed = !isForSound || target.calls || target.isRest;
-      if (isMeant && isAllowed && target.isStillShown) touched(target, cameMs);
-      else markIgnored(target);
+      if (!(isMeant && isAllowed && target.isStillShown)) markIgnored(target);
+      else touched(hasNoSize(event) ? target : spot.meant(target, contact.still, cameMs), cameMs);
     });
     contacts.set(event.pointerId, contact);
   });
