@@ -27,7 +27,7 @@ PEOPLE = {"quick": QUICK, "median": MEDIAN, "slow": SLOW}
 APPLIANCES = ("lamp", "tv", "radio", "window", "phone", "fan")
 MENU = "".join(f'[[menu.home]]\nlabel = "{name}"\n' for name in APPLIANCES)
 HOME = "[[menu.home]]" + (ROOT / "config/home.toml").read_text().partition("[[menu.home]]")[2]
-PRACTISED, TIMED, COMMANDS, IDLE_H = 100, 250, 40, 3
+PRACTISED, TIMED, COMMANDS, IDLE_H = 100, 200, 40, 4
 
 
 class Life:
@@ -74,10 +74,10 @@ class Life:
                 missed.append(not (len(taken) == 1 and taken[0] in aimed))
         return missed
 
-    def commands_s(self, seed):
+    def commands_s(self, seed, count=COMMANDS):
         """Return the seconds from wanting each command to having it, and how many went out that were not meant."""
         world, rng, times_s = self.world, np.random.default_rng(seed), []
-        for _ in range(COMMANDS):
+        for _ in range(count):
             world.run(rng.uniform(5, 60))
             world.person.wish(str(rng.choice(APPLIANCES)))
             began_s = world.now_s
@@ -112,7 +112,7 @@ def commands(data, timing, seed):
     with mock.patch.object(Aim, "is_sure_enough", lambda *_, **__: True):
         trusted_s, _ = Life(MENU, timing, seed, 0).commands_s(seed)
     life = Life(MENU, timing, seed, 1)
-    straying_s, unmeant = life.commands_s(seed)
+    straying_s, unmeant = life.commands_s(seed, 4 * COMMANDS)
     return {
         "steady: seconds a command": np.mean(steady_s),
         "steady: the same, if every press were trusted": np.mean(trusted_s),
@@ -151,7 +151,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", default=list(PARTS))
-    parser.add_argument("--seeds", nargs=2, type=int, default=(100, 4))
+    parser.add_argument("--seeds", nargs=2, type=int, default=(100, 2))
     parser.add_argument("--people", nargs="+", default=list(PEOPLE))
     arguments = parser.parse_args()
     seeds = range(arguments.seeds[0], sum(arguments.seeds))

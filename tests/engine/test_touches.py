@@ -125,6 +125,16 @@ def test_whoever_goes_on_tapping_the_help_that_came_under_their_finger_calls():
     assert world.status["help"]
 
 
+def test_whoever_touched_too_soon_and_goes_on_tapping_gets_it_once():
+    world = by_touch(MENU)
+    type_in(world, ["tv"], 0.1)
+    assert world.run(2, lambda: world.panel.view["title"] == "TV")
+    type_in(world, ["louder"], 0.4)
+    assert not world.delivered
+    shake(world, "louder", 5)
+    assert delivered(world) == ["louder"]
+
+
 def test_a_touch_that_a_stall_has_held_up_is_for_the_screen_that_they_saw():
     world = by_touch(MENU)
     world._line_due_s["to"] = world.now_s + 1.9

@@ -120,6 +120,11 @@ def _rest_with_a_switch(room):
     room.tell(Control("rest"))
 
 
+def _let_go_too_soon(room):
+    room.world.press()  # the test of the switch
+    room.world.press(2.4, after_s=7)
+
+
 def _write_to_a_contact_in_vain(room):
     room.edit(MENU + '[[contact]]\nname = "Tom"\nnotify = "json://127.0.0.1:1"\n')
     room.world.broker_on = False  # for which the simulator fails every act
@@ -176,4 +181,5 @@ TELLINGS = (
     Telling(Feedback.INSTRUCTION, "(?i).*count ", lambda room: room.tell(Control("calibrate"))),
     Telling(Feedback.CALIBRATED, "Calibration has changed nothing", lambda room: room.tell(Control("stop"))),
     Telling(Feedback.TEST, "Press the switch once", _rest_with_a_switch),
+    Telling(Feedback.NO_HOLD, "Not called", _let_go_too_soon),
 )

@@ -60,6 +60,8 @@ def choose(day, *item_ids):
                 box = cell.bounding_box()
                 day.panel.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
                 day.panel.wait_for_timeout(400)
+                if not day.panel.evaluate("chose"):
+                    day.panel.wait_for_timeout(1200)  # or the next would pass for a tremor
             return day.panel.evaluate("chose")
 
         day.house.wait(is_chosen)

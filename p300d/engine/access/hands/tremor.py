@@ -17,7 +17,7 @@ from p300d.language import keys
 from p300d.menus import Item
 
 _PAUSE_S = 1.5  # which ends a run, as it outlasts a slow hand's double tap
-_PAUSE_AFTER_NOTHING_S = 0.9  # where its first touch chose nothing, so that they have reason to try again
+_TRIES_AGAIN_S = 0.9  # after a touch that chose nothing
 _ANYWHERE_IN_A_CELL = 0.45  # of it, to each side of its centre
 _BOUNCE_S = 0.12
 _IN_RHYTHM = 0.6  # of the time that they take from one key to another
@@ -41,29 +41,31 @@ class Tremor:
         self._habits = habits
         self._run: list[Tap] = []  # its first tap, and its latest ones
         self._doubled = self._shook = False  # in that run: whether a repeat was taken, and whether one was not
-        self._pause_s = _PAUSE_S
+        self._has_chosen = True  # by its first tap
         self._travels_s: deque[float] = deque([math.inf], maxlen=3)
 
     def is_meant(self, tap: Tap, settings: PanelSettings) -> bool:
         last = self._run[-1] if self._run else None
         gap_s = abs(tap.at_s - last.at_s) if last else math.inf  # Two fingers may lift in either order.
         is_on_the_spot = last and tap.cell in cells_under(tap.screen, last.screen, last.cell, _ANYWHERE_IN_A_CELL)
-        if not is_on_the_spot or gap_s >= max(self._pause_s, settings.ignore_repeats_s):
+        if not is_on_the_spot or gap_s >= max(_PAUSE_S, settings.ignore_repeats_s):
             self._end_run(tap)
             if not is_on_the_spot:
                 self._travels_s.append(gap_s)
             return True
         first, self._run = self._run[0], [self._run[0], *self._run[1:][-1:], tap]
-        if tap.item.calls and tap.item != first.item and tap.at_s - first.at_s >= _INSISTS_S:
-            self._run = [tap]
+        insists = tap.item.calls and tap.item != first.item and tap.at_s - first.at_s >= _INSISTS_S
+        if insists or (not self._has_chosen and tap.at_s - first.at_s >= _TRIES_AGAIN_S):
+            self._run, self._has_chosen = [tap], True
             return True
-        is_meant = tap.item == first.item and not self._shook and self._is_a_double(tap, gap_s, settings)
+        is_meant = self._has_chosen and tap.item == first.item and not self._shook
+        is_meant = is_meant and self._is_a_double(tap, gap_s, settings)
         self._doubled, self._shook = self._doubled or is_meant, self._shook or not (is_meant or gap_s < _BOUNCE_S)
         return is_meant
 
     def chose_nothing(self) -> None:
         """Call this when a touch that was no tremor is ignored for another reason."""
-        self._pause_s = _PAUSE_AFTER_NOTHING_S
+        self._has_chosen = False
 
     def _is_a_double(self, tap: Tap, gap_s: float, settings: PanelSettings) -> bool:
         kept, item = self._habits.kept, tap.item
@@ -93,4 +95,4 @@ class Tremor:
                 shaky_runs=kept.shaky_runs * left + is_shaky,
                 tremor_gap_s=(gap_s + (kept.tremor_gap_s or gap_s)) / 2,
             )
-        self._run, self._doubled, self._shook, self._pause_s = [tap], False, False, _PAUSE_S
+        self._run, self._doubled, self._shook, self._has_chosen = [tap], False, False, True
