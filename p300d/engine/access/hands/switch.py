@@ -66,7 +66,7 @@ class Switch:
         if is_pressed_anew and self.position is Position.SPENT:
             self._end()  # unlike a panel, a button never repeats itself, so it must have been let go meanwhile
         is_closed = self.position is not Position.UP and self._up_s == math.inf
-        if not (event.motion == "down" and is_closed):
+        if isinstance(event, ButtonMoved) or not (event.motion == "down" and is_closed):
             self._note_movement(event.at_s)
         lost_s, self._lost_down_s = event.at_s - self._lost_down_s, math.inf
         match event.motion:
