@@ -8,12 +8,11 @@ cap on are in `benchmarks.living`.
 import argparse
 import re
 from concurrent.futures import ProcessPoolExecutor
+from itertools import pairwise
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 
-from p300d.engine.access.hands.evidence import Aim
 from p300d.engine.effects import Act, CallForHelp, Speak
 from p300d.engine.events import Control
 from p300d.engine.screen import Screen
@@ -27,7 +26,7 @@ PEOPLE = {"quick": QUICK, "median": MEDIAN, "slow": SLOW}
 APPLIANCES = ("lamp", "tv", "radio", "window", "phone", "fan")
 MENU = "".join(f'[[menu.home]]\nlabel = "{name}"\n' for name in APPLIANCES)
 HOME = "[[menu.home]]" + (ROOT / "config/home.toml").read_text().partition("[[menu.home]]")[2]
-PRACTISED, TIMED, COMMANDS, IDLE_H = 100, 200, 40, 4
+PRACTISED, TIMED, FIRST_COMMANDS, COMMANDS, IDLE_H = 100, 200, 20, 80, 4
 
 
 class Life:
@@ -74,8 +73,8 @@ class Life:
                 missed.append(not (len(taken) == 1 and taken[0] in aimed))
         return missed
 
-    def commands_s(self, seed, count=COMMANDS):
-        """Return the seconds from wanting each command to having it, and how many went out that were not meant."""
+    def commands_s(self, seed, count):
+        """Return the seconds from wanting each command to having it."""
         world, rng, times_s = self.world, np.random.default_rng(seed), []
         for _ in range(count):
             world.run(rng.uniform(5, 60))
@@ -84,7 +83,11 @@ class Life:
             world.run(120, lambda: world.person.content)
             world.person.give_up()
             times_s.append(world.now_s - began_s)
-        return times_s, len(world.person.unmeant)
+        return times_s
+
+    def asked_s(self):
+        screens = [(at_s, each) for at_s, each in self.log if isinstance(each, Screen)]
+        return sum(next_s - at_s for (at_s, each), (next_s, _) in pairwise(screens) if "once more" in each.note)
 
 
 def messages_of(data, seed):
@@ -108,17 +111,19 @@ def writing(data, timing, seed):
 
 
 def commands(data, timing, seed):
-    steady_s, wrong = Life(MENU, timing, seed, 0).commands_s(seed)
-    with mock.patch.object(Aim, "is_sure_enough", lambda *_, **__: True):
-        trusted_s, _ = Life(MENU, timing, seed, 0).commands_s(seed)
-    life = Life(MENU, timing, seed, 1)
-    straying_s, unmeant = life.commands_s(seed, 4 * COMMANDS)
+    steady, straying = Life(MENU, timing, seed, 0), Life(MENU, timing, seed, 1)
+    steady_s = steady.commands_s(seed, COMMANDS)
+    straying.commands_s(seed, FIRST_COMMANDS)
+    first, began_s = len(straying.world.person.unmeant), straying.world.now_s
+    straying_s = straying.commands_s(seed + 1, 2 * COMMANDS)
+    later_h = (straying.world.now_s - began_s) / 3600
     return {
         "steady: seconds a command": np.mean(steady_s),
-        "steady: the same, if every press were trusted": np.mean(trusted_s),
-        "steady: wrong commands, per cent": 100 * wrong / COMMANDS,
+        "steady: per cent of that in being asked again": 100 * steady.asked_s() / sum(steady_s),
+        "steady: wrong commands, per cent": 100 * len(steady.world.person.unmeant) / COMMANDS,
         "with strays: seconds a command": np.mean(straying_s),
-        "with strays: unmeant commands an hour, in use": 3600 * unmeant / life.world.now_s,
+        "with strays: unmeant among the first commands": first,
+        "with strays: unmeant an hour after those": (len(straying.world.person.unmeant) - first) / later_h,
     }
 
 
@@ -151,7 +156,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", default=list(PARTS))
-    parser.add_argument("--seeds", nargs=2, type=int, default=(100, 2))
+    parser.add_argument("--seeds", nargs=2, type=int, default=(200, 3))
     parser.add_argument("--people", nargs="+", default=list(PEOPLE))
     arguments = parser.parse_args()
     seeds = range(arguments.seeds[0], sum(arguments.seeds))

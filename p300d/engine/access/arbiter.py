@@ -149,7 +149,7 @@ class Arbiter:
 
     def chose(self, question: Question, choice: Choice, outcome: Outcome, now_s: float) -> None:
         if choice.way == SWITCH:
-            self._hindsight.chose(question.kinds.get(choice.cell), undoes=outcome.undoes)
+            self._hindsight.chose(question.kinds.get(choice.cell), undoes=outcome.undoes, now_s=now_s)
         for method in self._all:
             method.chose(question, choice, outcome, now_s)
         if question.step is None:

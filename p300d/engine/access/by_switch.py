@@ -19,6 +19,7 @@ HOLD_TO_CALL = Phrase("Hold the switch to call for help.")
 PRESS_TO_BEGIN = Phrase("Press the switch to begin.")
 _ONCE_MORE = Phrase("Press once more when it comes again.")
 
+_WISHES_HZ = 12 / 3600  # Where strays are much rarer than wishes, whoever presses at all wants something.
 _GRACE_DELAYS = 1.5  # after a ring has gone
 _LIT_AHEAD_S, _DARK_S, _LEAST_LIT_S = 0.15, 0.25, 1.05
 _LEISURE_S, _AT_LEISURE_HZ, _LATER_HZ = 10.0, 0.3, 0.01
@@ -100,8 +101,9 @@ class BySwitch(ABC):
         is_asleep = screen.state == "asleep" and not question.is_resting
         if (cell := screen.cell if is_asleep else question.step) is not None:
             return Choice(cell, 1.0, now_s, SWITCH)
-        strays_hz = self._habits.stray_rate_hz(now_s) / (1 - question.policy.idle_prior)
-        aim = second.weigh(press, now_s) if second else self._aim(press, strays_hz)
+        strays_hz = self._habits.stray_rate_hz(now_s)
+        wants_something = max(1 - question.policy.idle_prior, _WISHES_HZ / (_WISHES_HZ + strays_hz))
+        aim = second.weigh(press, now_s) if second else self._aim(press, strays_hz / wants_something)
         if aim:
             self._learn(question, press, aim)
             asked, off_beat = second is not None, self._is_off_beat(aim)
@@ -119,7 +121,7 @@ class BySwitch(ABC):
         if not (self._devices.is_pressing or is_told_something or second.follow(now_s)):
             assert self._question is not None
             self._second, self._ring, self._rings = None, (), Rings()
-            self._hindsight.came_to_nothing(now_s)
+            self._hindsight.was_not_borne_out(now_s)
             self._unasked(self._question, now_s)
         elif second.is_ringed != bool(self._ring):
             self._show(second.aim.cells if second.is_ringed else (), 0.0, now_s, max(second.lasts_s, _LEAST_LIT_S))

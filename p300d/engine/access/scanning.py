@@ -106,6 +106,8 @@ class AutoScanning(BySwitch):
             is_over = question.screen.parts > 1 or self._turn == _ROUNDS_OF_A_QUESTION * len(stops)
             if self._rounds_left <= 1:  # Two rounds have gone unanswered.
                 self._hindsight.came_to_nothing(now_s)
+            elif self._turn == len(stops) and question.screen.parts == 1:
+                self._hindsight.went_round(now_s)
             if _must_end(question) and is_over:
                 return Ending.UNANSWERED
         if self._is_at_rest or is_told_something:

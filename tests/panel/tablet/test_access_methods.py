@@ -44,8 +44,7 @@ def test_the_first_press_on_a_new_page_counts_and_neither_it_nor_a_turn_shows_a_
         wait_until(lambda: page.evaluate("grid.style.getPropertyValue('--columns')") == "2")
         assert page.evaluate("faults") == 0
         page.keyboard.press("Space", delay=1400)
-        time.sleep(0.1)  # The thumb slips.
-        page.keyboard.down("Space")
+        page.keyboard.down("Space")  # The thumb has slipped.
         house.wait(lambda: house.status["help"])
         page.keyboard.up("Space")
         house.wait(lambda: not house.status["switch"]["down"])

@@ -21,7 +21,7 @@ from p300d.language.keys import CLEAR, SPEAK
 
 # The greatest doubt at which a press takes an item. One press alone is held to less, as the rate of strays is reckoned
 # too low for as long as some of them choose, and so pass for meant.
-_RISK, _RISK_OF_A_YES, _RISK_ONCE_ASKED = 0.005, 0.002, 0.02
+_RISK, _RISK_OF_A_YES, _RISK_ONCE_ASKED = 0.005, 0.002, 0.01
 _RISKY = (Kind.COMMAND, Kind.HELP, Kind.ANSWER)  # Any other kind is soon undone, and is never asked about,
 _RISKY_KEYS = re.compile(rf"{SPEAK}|{CLEAR}|quick-\d+")  # but for these.
 _MOST_RIVALRY = 0.5  # the likelihood of the next ring or the last, against that of the likeliest
@@ -75,7 +75,7 @@ class Rings:
         return max((ring.since_s for ring in self._seen(press) if cell in ring.cells), default=-math.inf)
 
     def aim(self, press: Pressed, density: Callable[[float], float], grace_s: float, strays_hz: float) -> Aim | None:
-        """`grace_s` is for how long after it has gone a ring may still be answered. `strays_hz` is for one wish."""
+        """Finds the likeliest ring, which may have gone up to `grace_s` ago, and its odds against `strays_hz`."""
         seen = self._seen(press)
         ends_s = [*(ring.since_s for ring in seen[1:]), math.inf]
         weighed = [

@@ -19,7 +19,8 @@ _LEAST_STEP_S, _MOST_STEP_S = 0.5, 8.0
 _QUICKENS_BY, _SLOWS_BY = 0.94, 1.25  # at most, at each choice
 _EASED_BY_A_SLIP, _EASED_BY_A_HIT, _MOST_EASE = 1.06, 0.992, 3.0
 # A late press on a keyboard costs a Delete, but on a menu it would work the wrong device. So a menu outlasts outliers.
-_CAREFUL_SLOWNESS, _CAREFUL_ENOUGH_S = 2.5, 1.5
+_DELAYS_IN_A_CAREFUL_STEP, _LEAST_CAREFUL_S, _CAREFUL_ENOUGH_S = 3.5, 1.25, 3.5
+_PRESSES_TO_KNOW = 3  # Until then the delay is mostly a guess.
 
 _LATELY_S, _USUALLY_S = 900.0, 43200.0  # A spasm is noticed in minutes, and a habit is not forgotten overnight.
 _PRIOR_STRAYS, _PRIOR_S = 0.02, 600.0  # A new person is taken to be steady, until one or two presses say otherwise.
@@ -69,7 +70,10 @@ class Habits:
 
     def step_s(self, *, is_careful: bool) -> float:
         step_s = max(self.kept.step_s, _LEAST_STEP_S)
-        return max(step_s, min(_CAREFUL_SLOWNESS * step_s, _CAREFUL_ENOUGH_S)) if is_careful else step_s
+        if not is_careful:
+            return step_s
+        known_s = _DELAYS_IN_A_CAREFUL_STEP * self.delay_s * min(1.0, self.kept.presses / _PRESSES_TO_KNOW)
+        return max(step_s, _LEAST_CAREFUL_S, min(known_s, _CAREFUL_ENOUGH_S))
 
     def settle_pace(self) -> None:
         """Moves the pace a little towards what the person's delays call for."""
@@ -85,9 +89,10 @@ class Habits:
         tallies = (kept.strays_lately, min(kept.watched_s, _LATELY_S)), (kept.strays, kept.watched_s)
         return max((_PRIOR_STRAYS + strays) / (_PRIOR_S + watched_s) for strays, watched_s in tallies)
 
-    def strayed(self, count: int, now_s: float) -> None:
+    def strayed(self, count: float, now_s: float) -> None:
         kept = self._aged(now_s)
-        self.kept = replace(kept, strays=kept.strays + count, strays_lately=kept.strays_lately + count)
+        strays, lately = (max(0.0, tally + count) for tally in (kept.strays, kept.strays_lately))
+        self.kept = replace(kept, strays=strays, strays_lately=lately)
 
     def _aged(self, now_s: float) -> HandHabits:
         passed_s, self._aged_s = 0.0 if self._aged_s is None else now_s - self._aged_s, now_s
