@@ -9,7 +9,10 @@ from tests.support.house import LAMP, House
 
 def test_their_first_command_arrives_and_what_it_taught_outlasts_a_power_cut(tmp_path, data):
     person = Person(RecordedBrain(read_recording(sorted((data / "panel7").glob("*.vhdr"))[7]), 1))
-    with House(tmp_path, calibrated=False, person=person) as house:
+    # They choose by Go, as a new install does. By counting alone, their first command takes anything up to two minutes.
+    with House(tmp_path, calibrated=False, person=person, running=False) as house:
+        house.settings["panel"] = 'choose = "go"'
+        house.start()
         house.wait_state()
         assert not house.status["model"]["personal"]
         house.choose("lamp")
