@@ -156,7 +156,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", default=list(PARTS))
-    parser.add_argument("--seeds", nargs=2, type=int, default=(200, 3))
+    parser.add_argument("--seeds", nargs=2, type=int, default=(300, 2))
     parser.add_argument("--people", nargs="+", default=list(PEOPLE))
     arguments = parser.parse_args()
     seeds = range(arguments.seeds[0], sum(arguments.seeds))

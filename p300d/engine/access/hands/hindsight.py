@@ -9,7 +9,7 @@ _PURPOSEFUL = (Kind.COMMAND, Kind.HELP, Kind.ANSWER)
 _KEYS_OF_A_WRITER = 3  # Strays seldom type so many without a rest.
 _MOST_STRAYS = 3  # of one bout, so that someone who only looked through the menus is not distrusted for long
 _LIKELY_A_STRAY = 0.5
-_LAPSES = 0.12  # for each command. Even a steady person lets a ring go by now and then, which passes for a stray.
+_LAPSES = 0.05  # for each command. Even a steady person lets a ring go by now and then, which passes for a stray.
 _LEADS_NOWHERE_S = 60.0
 
 
@@ -60,7 +60,7 @@ class Hindsight:
     def was_not_borne_out(self, now_s: float) -> None:
         """No second press came. The first was a stray, or else took the wrong item, and teaches no delay."""
         self._delays_s = []
-        self._habits.strayed(_LIKELY_A_STRAY, now_s)
+        self._habits.strayed(1, now_s)
 
     def follow(self, now_s: float) -> None:
         if now_s - self._since_s > _LEADS_NOWHERE_S:
