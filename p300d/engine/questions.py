@@ -26,6 +26,11 @@ class Question:
     again: int | None = None  # an item that repeats, and was just chosen
     step: int | None = None  # Where this is given, only another step of that item is on offer.
 
+    @property
+    def awaits_an_answer(self) -> bool:
+        """Says whether it ends unanswered in time, even where nothing flashes. Waking never does."""
+        return self.rounds < math.inf and self.screen.state != "asleep"
+
 
 @dataclass(frozen=True)
 class Choice:

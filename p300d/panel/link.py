@@ -205,13 +205,8 @@ class PanelLink:
                 self._rival_s = now_s
             return
         if self._panel is None:
-            self._hidden, self._heard_s, self._is_clock_checked, self._pings, self._flashes = (
-                False,
-                now_s,
-                False,
-                {},
-                {},
-            )
+            self._hidden, self._heard_s, self._is_clock_checked = False, now_s, False
+            self._pings, self._flashes = {}, {}
         if hello.boot != self._clocks_boot:  # A panel that only reconnects, or has turned, has the same clock.
             self._clock, self._clocks_boot = PanelClock(), hello.boot
         self._panel = hello

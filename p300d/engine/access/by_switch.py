@@ -122,13 +122,9 @@ class BySwitch(ABC):
             assert self._question is not None
             self._second, self._ring, self._rings = None, (), Rings()
             self._hindsight.was_not_borne_out(now_s)
-            self._unasked(self._question, now_s)
+            self._begin(self._question, now_s)
         elif second.is_ringed != bool(self._ring):
             self._show(second.aim.cells if second.is_ringed else (), 0.0, now_s, max(second.lasts_s, _LEAST_LIT_S))
-
-    def _unasked(self, question: Question, now_s: float) -> None:
-        """Goes on after a second press that never came."""
-        self._begin(question, now_s)
 
     def _show(self, cells: Cells, share: float, now_s: float, lasts_s: float = 1.5) -> float:
         """Rings the cells, or lights or speaks them where no ring can be seen. Returns how long the speaking takes."""
@@ -182,6 +178,5 @@ class AtLeisure(BySwitch):
             super()._learn(question, press, aim)
 
     def _has_gone_unanswered(self, question: Question, moved_s: float, now_s: float) -> bool:
-        must_end = question.rounds < math.inf and question.screen.state != "asleep"
         is_waiting = self._devices.is_pressing or now_s < self._flasher.quiet_until_s
-        return must_end and not is_waiting and now_s - moved_s > _LEISURELY_YES_OR_NO_S
+        return question.awaits_an_answer and not is_waiting and now_s - moved_s > _LEISURELY_YES_OR_NO_S

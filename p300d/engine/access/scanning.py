@@ -4,6 +4,7 @@ import math
 
 from p300d.decoding.decision.policies import Kind
 from p300d.engine.access.by_switch import PRESS_TO_BEGIN, BySwitch
+from p300d.engine.access.hands.devices import SWITCH
 from p300d.engine.access.hands.evidence import Aim, Rings
 from p300d.engine.access.protocol import Cells, Ending, Engagement, Highlight
 from p300d.engine.events import Event, Pressed
@@ -60,14 +61,14 @@ class AutoScanning(BySwitch):
         return Engagement(self._devices.is_pressing, not has_lull, math.inf)
 
     def open(self, question: Question, now_s: float) -> Highlight:
-        if _must_end(question) and question.screen.parts == 1:
+        if question.awaits_an_answer and question.screen.parts == 1:
             self.stir()
         is_quick = Kind.LETTER in question.kinds.values() and self._devices.shows_ring
         self._round, self._step_s = tuple(stops_of(question)), self.pace_s(is_careful=not is_quick)
         return super().open(question, now_s)
 
     def chose(self, question: Question, choice: Choice, outcome: Outcome, now_s: float) -> None:
-        if self._question and choice.way == "switch":
+        if self._question and choice.way == SWITCH:
             self.stir()
         super().chose(question, choice, outcome, now_s)
 
@@ -108,7 +109,7 @@ class AutoScanning(BySwitch):
                 self._hindsight.came_to_nothing(now_s)
             elif self._turn == len(stops) and question.screen.parts == 1:
                 self._hindsight.went_round(now_s)
-            if _must_end(question) and is_over:
+            if question.awaits_an_answer and is_over:
                 return Ending.UNANSWERED
         if self._is_at_rest or is_told_something:
             if self._ring:
@@ -122,7 +123,3 @@ class AutoScanning(BySwitch):
         if self._is_at_rest:
             return PRESS_TO_BEGIN
         return _HOW if self._devices.shows_ring and question.screen.text is None else ""
-
-
-def _must_end(question: Question) -> bool:
-    return question.rounds < math.inf and question.screen.state != "asleep"

@@ -83,8 +83,7 @@ class DirectSelection:
         return self._highlight(question)
 
     def has_gone_unanswered(self, now_s: float) -> bool:
-        question = self._question
-        must_end = question is not None and question.rounds < math.inf and question.screen.state != "asleep"
+        must_end = self._question is not None and self._question.awaits_an_answer
         return must_end and now_s - self._offered_s > _ANSWERED_WITHIN_S + 4 * self._devices.config.panel.dwell_s
 
     def _hear(self, touch: Touched, now_s: float) -> None:

@@ -3,23 +3,32 @@
 const KEY = "p300d-tablet";
 const GAZE_KEY = "p300d-gaze";
 
-/** Empty until the panel has been open at this origin, and in a browser that keeps no storage. */
-export function storedName() {
+/** @param {string} key */
+function stored(key) {
   try {
-    return localStorage.getItem(KEY) ?? "";
+    return localStorage.getItem(key) ?? "";
   } catch {
     return "";
   }
 }
 
-/** @param {string} name */
-export function takeName(name) {
+/**
+ * @param {string} key
+ * @param {string} value
+ */
+function store(key, value) {
   try {
-    localStorage.setItem(KEY, name);
+    localStorage.setItem(key, value);
   } catch {
-    // The tablet then has no name, and is never remembered.
+    // A browser that keeps no storage remembers nothing, and the page works all the same.
   }
 }
+
+/** Empty until the panel has been open at this origin, and in a browser that keeps no storage. */
+export const storedName = () => stored(KEY);
+
+/** @param {string} name */
+export const takeName = (name) => store(KEY, name);
 
 /** It lasts for as long as this browser keeps the page's storage. Without any, there is none. */
 export function tabletName() {
@@ -29,19 +38,7 @@ export function tabletName() {
 }
 
 /** Eyes that rest must choose nothing after a reload either. */
-export function storedGaze() {
-  try {
-    return localStorage.getItem(GAZE_KEY) === "resting" ? "resting" : "awake";
-  } catch {
-    return "awake";
-  }
-}
+export const storedGaze = () => (stored(GAZE_KEY) === "resting" ? "resting" : "awake");
 
 /** @param {string} gaze */
-export function keepGaze(gaze) {
-  try {
-    localStorage.setItem(GAZE_KEY, gaze);
-  } catch {
-    // The rest then ends with the page.
-  }
-}
+export const keepGaze = (gaze) => store(GAZE_KEY, gaze);
