@@ -185,6 +185,7 @@ class Service:
             for device in self._parts():
                 device.start()
                 running.callback(device.stop)
+            self._home.resume_steps(config.state_dir, config.menus)
             running.callback(self._home.stop)
             self._diary = Diary(store, Pulse(config.state_dir), time.monotonic())
             running.callback(self._diary.close)

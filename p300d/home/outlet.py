@@ -7,14 +7,15 @@ import time
 import uuid
 from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 from p300d import controls
 from p300d.home.broker import BrokerLink
 from p300d.home.complaints import Complaint
 from p300d.home.delivery import LIFETIME_S
 from p300d.home.discovery import BIRTH_TOPIC, describe, pattern
-from p300d.home.steps import Steps
-from p300d.menus import Command, Fate, Menus
+from p300d.home.steps import Steps, Stop
+from p300d.menus import Command, Fate, Menus, all_items
 
 log = logging.getLogger(__name__)
 
@@ -61,11 +62,15 @@ class Home:
         texts = [self._addressed(command, _selection("", 1.0, asked_s)) for command in commands]
         self._deliver(texts, commands, asked_s, on_settled)
 
+    def resume_steps(self, folder: Path, menus: Menus) -> None:
+        """Stop any cover that a crash has left moving, and keep in that folder what the next start must know."""
+        commands = [command for item in all_items(menus) for command in item.commands]
+        self._steps.resume(folder, (stop for _, stop in _stops(commands)))
+
     def _deliver(
         self, texts: Sequence[tuple[str, str]], commands: Sequence[Command], at_s: float, settle: Callable[[Fate], None]
     ) -> None:
-        stops = [(each.stop_after_s, (each.stop.topic, each.stop.payload.encode())) for each in commands if each.stop]
-        if stops:
+        if stops := _stops(commands):
             self._steps.deliver(_encoded(texts), stops, at_s, settle)
         else:
             self._link.deliver(_encoded(texts), at_s, settle)
@@ -146,6 +151,10 @@ def _selection(item_id: str, confidence: float, chosen_s: float) -> dict[str, ob
         "time": _iso(chosen),
         "expires": _iso(chosen + timedelta(seconds=LIFETIME_S)),
     }
+
+
+def _stops(commands: Sequence[Command]) -> list[Stop]:
+    return [(each.stop_after_s, (each.stop.topic, each.stop.payload.encode())) for each in commands if each.stop]
 
 
 def _encoded(texts: Sequence[tuple[str, str]]) -> list[tuple[str, bytes]]:

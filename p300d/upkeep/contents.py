@@ -8,6 +8,7 @@ from pydantic import BaseModel
 
 from p300d.config.checks import CREDENTIAL
 from p300d.config.schema import Config
+from p300d.home.steps import MOVING_MARK
 from p300d.speech.voices import settings_file
 from p300d.storage.folder import TOKENS
 from p300d.storage.formats import ANNOUNCEMENTS, CONTENTS, TABLET
@@ -23,7 +24,16 @@ RECORDINGS, REPLACED = "recordings", "replaced"
 LINKS = (*TOKENS, TABLET.name, MOVE_FILE, *AUTHORITY_FILES)
 ROOM_ID = "room.json"
 # At the top of the state folder, these are true only of this card, or are earlier backups.
-_NOT_STATE = ("lock", UNSAVED_MARK, CONTENTS.name, ANNOUNCEMENTS.name, "port-*-is-taken", REPLACED, "*.zip")
+_NOT_STATE = (
+    "lock",
+    UNSAVED_MARK,
+    CONTENTS.name,
+    ANNOUNCEMENTS.name,
+    "port-*-is-taken",
+    f"{MOVING_MARK}*",
+    REPLACED,
+    "*.zip",
+)
 _UNIT_OVERRIDES = Path("/etc/systemd/system/p300d.service.d")
 _OWN_WHEELS = Path("/opt/p300d/brainflow")
 _BACKUP_TO = "backup-to"

@@ -45,8 +45,9 @@ _READS_PASSWORD_EVERY_S = 1.0
 _SHARED_MEMORY = "/dev/shm"
 _HASH_ROUNDS = 101  # as mosquitto_passwd's own
 # Left behind by a daemon that was killed, it would hold the port against the next. So it is run with
-# prctl(PR_SET_PDEATHSIG, SIGKILL). setpriv could do that, but makes calls that the systemd unit forbids.
-_DIE_WITH_PARENT = "import ctypes, os, sys; ctypes.CDLL(None).prctl(1, 9); os.execv(sys.argv[1], sys.argv[1:])"
+# prctl(PR_SET_PDEATHSIG, SIGTERM). setpriv could do that, but makes calls that the systemd unit forbids. At that signal
+# mosquitto still publishes its clients' last wills, and one of those may be the stop of a bed.
+_DIE_WITH_PARENT = "import ctypes, os, sys; ctypes.CDLL(None).prctl(1, 15); os.execv(sys.argv[1], sys.argv[1:])"
 _TETHER = (sys.executable, "-I", "-S", "-c", _DIE_WITH_PARENT)
 
 
