@@ -1,4 +1,4 @@
-"""Whether the caregiver's app holds the person up. Usage: python -m benchmarks.app [--items 2000]
+"""Whether the caregiver's app holds the person up. Usage: python -m benchmarks.app [--items N]
 
 The real daemon on the Cyton emulator, with mosquitto. A phone uploads a photo of 12 million pixels and saves it to an
 item in a submenu, over and over, first while the person is idle and then while they choose.
@@ -20,6 +20,7 @@ from PIL import Image
 from benchmarks.footprint import latencies_ms, note_arrivals
 from benchmarks.living import APPLIANCES, MENU
 from benchmarks.tables import heading, row
+from p300d.config.menus.tree import MOST_ITEMS
 from tests.support.app import request
 from tests.support.house import House
 
@@ -29,7 +30,11 @@ IDLE_S, COMMANDS, PER_MENU = 45, 12, 50
 def large_menu(items):
     text = MENU + '[[menu.home]]\nlabel = "More"\nopens = "more"\n[[menu.more]]\nlabel = "Back"\nopens = "back"\n'
     for room in range(max(1, (items - len(APPLIANCES) - 2) // (PER_MENU + 1))):
-        text += f'[[menu.more]]\nlabel = "Room {room}"\nopens = "room{room}"\n'
+        if room % PER_MENU == 0:
+            floor = f"floor{room // PER_MENU}"
+            text += f'[[menu.more]]\nlabel = "{floor}"\nopens = "{floor}"\n'
+            text += f'[[menu.{floor}]]\nlabel = "Back"\nopens = "back"\n'
+        text += f'[[menu.{floor}]]\nlabel = "Room {room}"\nopens = "room{room}"\n'
         text += f'[[menu.room{room}]]\nlabel = "Back"\nopens = "back"\n'
         for thing in range(PER_MENU - 1):
             text += f'[[menu.room{room}]]\nlabel = "Lamp {room} {thing}"\nzigbee2mqtt = "lamp_{room}_{thing}"\n'
@@ -80,7 +85,7 @@ def measure(house, name, onsets_s, bursts):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--items", type=int, default=2000)
+    parser.add_argument("--items", type=int, default=MOST_ITEMS)
     menu = large_menu(parser.parse_args().items)
     heading(
         f"The app, with {menu.count('[[')} items", "Longest time between flashes", "Deciding sample to a subscriber"

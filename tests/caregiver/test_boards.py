@@ -137,7 +137,7 @@ def test_links_without_words_are_kept_and_what_was_hidden_or_is_damaged_gets_non
     assert left_out[-1] == "boards that no button leads to: 2 (b, c)"
 
 
-@pytest.mark.parametrize(("words", "strays", "kept"), [(57, 70, 70), (114, 1, 1), (1, 230, 194)])
+@pytest.mark.parametrize(("words", "strays", "kept"), [(57, 70, 70), (114, 1, 1), (1, 230, 230), (1, 530, 488)])
 def test_stray_boards_fit_beside_a_full_home_and_as_far_as_a_config_has_room(tmp_path, words, strays, kept):
     home = {"id": "m", "buttons": [{"label": f"w{number}"} for number in range(words)]}
     config, left_out = import_boards(set_of("m", home, *(linked(f"s{n}") for n in range(strays))), tmp_path)
@@ -188,11 +188,19 @@ def test_a_large_board_gets_further_pages_with_room_for_go(tmp_path, count, page
     assert len(config.menus) == pages and not lack_of_room(config.menus, MOST_CELLS, labelled=True)
 
 
+def test_a_whole_vocabulary_of_229_boards_fits(tmp_path):
+    boards = [linked(f"b{n}", *(f"b{child}" for child in range(8 * n + 1, min(229, 8 * n + 9)))) for n in range(229)]
+    for board in boards:
+        board["buttons"] += [{"label": f"{board['id']} word {number}"} for number in range(19)]
+    config, left_out = import_boards(set_of("b0", *boards), tmp_path)
+    assert len(said(config)) == 229 * 20 and not left_out
+
+
 def test_a_set_too_large_for_a_config_has_no_empty_menus(tmp_path):
-    names = [f"b{number}" for number in range(22)]
+    names = [f"b{number}" for number in range(56)]
     entries = {f"boards/{name}.obf": {"buttons": [{"label": f"w{n}"} for n in range(112)]} for name in names}
     config, left_out = import_boards(archive_of(entries | {"boards/m.obf": linked("m", *names)}), tmp_path)
-    assert len(all_items(config.menus)) > 1950 and all(len(items) > 1 for items in config.menus.values())
+    assert len(all_items(config.menus)) > 5950 and all(len(items) > 1 for items in config.menus.values())
     assert any(line.startswith("boards beyond the room") for line in left_out)
 
 

@@ -185,10 +185,10 @@ def wide(count):
 def test_limits():
     assert len(parsed(chain(16)).menus) == 17
     assert "more than 16 menus deep" in refusal(chain(17))
-    assert "room for 200 menus" in refusal(chain(200))
+    assert "room for 500 menus" in refusal(chain(500))
     assert len(parsed(wide(64)).menus["home"]) == 64
     assert "a screen holds 64" in refusal(wide(65))
-    assert "2000 items" in refusal(wide(2001))
+    assert "6000 items" in refusal(wide(6001))
     assert "limit is 80" in refusal(item("home", "x" * 81))
     assert "limit is 16000" in refusal(item("home", "A", "topic = 'a'", f"payload = '{'x' * 16001}'"))
     assert "room for 48" in refusal(f"[speller]\nphrases = {[str(number) for number in range(49)]}\n{HOME}")

@@ -33,8 +33,8 @@ from p300d.menus import (
 )
 from p300d.names import fold
 
-MOST_MENUS = 200
-MOST_ITEMS = 2000
+MOST_MENUS = 500
+MOST_ITEMS = 6000
 DEEPEST = 16
 _NOWHERE = "?"  # what an item opens, when there is no such menu
 
