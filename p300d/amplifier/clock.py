@@ -8,6 +8,16 @@ Lasting lateness, of no whole turn   a break, and a new line
 A counter that lies in the future    the packet was doubled or garbled, and is dropped
 
 A batch is a handful of samples, for which plain Python is several times quicker than NumPy.
+
+A constant delay of the radio cannot be seen here, so the decoder allows for it. These errors go undetected too:
+
+    - No counter is read from the Muse Athena, from a Daisy or Ganglion over Wi-Fi, or from any board but the Cyton,
+      Ganglion, Muse, Unicorn, Crown and Knight. Nor is there one for an LSL stream whose stamps are uneven. A loss of
+      under 30 ms then makes the times wrong by that much, for up to six seconds.
+    - On a Ganglion with firmware 2, a long loss can make the times wrong by two samples, for up to six seconds.
+    - If a board that delivers bursts of 500 ms loses over a second within five seconds of connecting, one second of
+      signal can be shifted by about 20 ms.
+    - The Cyton's packets have no checksum, so noise that happens to look like a packet can spoil one sample.
 """
 
 import math

@@ -2,6 +2,9 @@
 
 The RSVP (centre) and auditory (spoken) ones look for two responses: that of children to digits shown in one place, and
 the late part of adults' to a grid. No recording of spoken words was at hand, so that one is the same, a little later.
+
+The grid's starter looks for four shapes of response at once. Calibration uses a starter too: a person's own average
+response is noisy, so the default method pulls that towards the starter's.
 """
 
 import argparse

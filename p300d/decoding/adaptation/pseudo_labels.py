@@ -4,6 +4,8 @@ This is what `hindsight=True` turns on. A stretch of flashes that hinted at a ch
 weighed again by a response made without it: the model's, plus what the other stretches hint at. It is pseudo-labelled
 only if that is stronger evidence than a command needs. So hints never reach the model, and idle hours teach it nothing.
 A stretch's hint is fixed when it is kept: were it relabelled by the others, they could all come to agree on noise.
+
+Only the grid's starter does this. In RSVP and the auditory paradigm it would find choices in mere noise.
 """
 
 from collections import deque

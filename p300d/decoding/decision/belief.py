@@ -1,6 +1,19 @@
 """Holds the belief about what the person is doing: a hidden Markov model, brought up to date at each flash.
 
 Every state is kept for each cell, each gaze mode (calm or darting), and each variant of the response.
+
+So the hidden variable x is a state, a cell, a mode and a variant. After flash k, the belief follows from that flash's
+likelihood L (`weigh`), and from the chance P of each move (`pass_time`, by `states.MOVES`):
+
+    belief_k(x) ∝ L_k(x) Σ_x' P_k(x | x') belief_k-1(x')
+
+scoring/variants.py gives two likelihood ratios: Λ of a response against none, and Λ' of counting against looking. L is
+Λ if in x the person counts a cell that was lit, Λ / Λ' if they only look at such a cell, and 1 otherwise.
+
+With Go, the model also allows for a drift: a spell in which all scores are too high although the person is idle. Every
+flash then has L = Λ. It expects two such spells an hour, of 20 s each.
+
+The doubt about a cell is 1 less `asked_for`. With Go, that is 1 - belief(going, cell) - belief(returned, cell).
 """
 
 import copy

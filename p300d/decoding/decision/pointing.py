@@ -2,6 +2,12 @@
 
 The ring is a cue: whoever wants the cell looks at Go while it is ringed, and at the cell while it is not. So where a
 move to Go may have been chance, the ring is taken off, and the move back is further evidence.
+
+The ring is taken off when the eyes are 97% likely to be on Go, but the chance of a mere look at Go is still over twice
+the item's risk. Once the ring has been on for 5 s, 30% is enough. That helps a person whose response is faint, because
+the belief follows a move that it has cued more easily than a second try that comes unasked.
+
+Two-step gaze gestures are known from eye tracking (Mohan et al., "DualGaze", 2018).
 """
 
 import math

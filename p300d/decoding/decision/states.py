@@ -1,4 +1,17 @@
-"""Lists what a person may be doing, and the moves between. Rates are chances a flash, at the grid's SOA of 0.175 s."""
+"""Lists what a person may be doing, and the moves between. Rates are chances a flash, at the grid's SOA of 0.175 s.
+
+With Go (`policies.WITH_GO`), the rates that are not constant come to these:
+
+    To begin choosing    h e, where h is 2 a minute, and a tenth of that while the eyes dart.
+    To look elsewhere    h (0.18 + 0.55 n), where n looks a minute have lately led to no choice.
+                         Darting eyes add one more look every 3 s.
+    To follow a cue      The hazard of S(t) = 1 / (1 + ((t - 0.3 s) / 0.65 s)²), which is `unanswered`.
+    To be drawn by one   -q S'(t), where q is the share of rings that drew the eyes to Go without a choice.
+
+Wishes come in bursts, so the eagerness e = max(1 / (1 + T / 60 s), 0.01) falls with the time T for which nothing has
+been chosen on this screen. In sleep it is 0.01. Waking by Go alone is slow, because only the late response can then
+show that the person is not merely looking.
+"""
 
 from enum import Enum, IntEnum, auto
 from typing import NamedTuple

@@ -1,6 +1,16 @@
 """Lists the ways in which a response may differ from the model's, and gives one flash's evidence for each.
 
 A variant is one of the model's responses, at one of SIZES, with one of DELAYS_S: (responses, sizes, delays).
+
+Let z be a flash's score, in standard deviations from the mean of ignored flashes, and let a full response add d to it.
+The variant has the size a. After the gap since that cell last flashed, the response has only the share r of its size,
+and the earlier response spills the share ρ of itself into this score (overlap.py). With t as the density of Student's t
+with 12 degrees of freedom, the likelihood ratio of a response against none is:
+
+    Λ = t(z - a d r ρ - a d r) / t(z - a d r ρ)
+
+The late score gives a similar ratio, of counting against looking, once the early responses to the neighbouring flashes
+have been subtracted from it.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""Selects channels in two stages (Perseh and Kiamini, 2013): by ERP component, then by backward-forward search."""
+"""Selects channels in two stages (Perseh and Kiamini, 2013): by ERP component, then by backward-forward search.
+
+The first stage ranks the channels by their F-score near 100, 200 and 300 ms. For each of those times it keeps the best
+20 of 64, or the same share of another number. The second drops two channels and takes one back, until one is left, and
+`Judge` measures each subset. To save time, the regularisation is found once, with all the features.
+"""
 
 import math
 from collections.abc import Iterable
