@@ -1,4 +1,9 @@
-"""Keeps the language model in a child process while it is wanted. Whatever befalls that, the tables go on serving."""
+"""Keeps the language model in a child process while it is wanted. Whatever befalls that, the tables go on serving.
+
+The child runs at low priority. It starts when the speller opens, and ends after five minutes without a new word. The
+speller never waits for it: a forecast that is not ready while the chosen key is shown counts from the next letter on.
+So the first words after a start come from the tables and the last notice alone.
+"""
 
 import contextlib
 import json

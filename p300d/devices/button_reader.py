@@ -1,4 +1,9 @@
-"""Turns a wireless button's messages into motions of the first and the second switch. It has no clock and no I/O."""
+"""Turns a wireless button's messages into motions of the first and the second switch. It has no clock and no I/O.
+
+Where Zigbee2MQTT has not listed a button's words, a `press` that no release or hold follows counts only after
+`_DOUBT_S`. Before it counts, home/button.py sends itself an echo through the broker, to make sure that a stall is not
+holding the release up. It listens on a connection of its own, which is never dropped for being slow.
+"""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,7 @@
-"""This module lists the letters of each language's usual keyboard, as xkeyboard-config has them."""
+"""This module lists the letters of each language's usual keyboard, as xkeyboard-config has them.
+
+Bulgarian has the BDS layout, and Turkish has the Q layout.
+"""
 
 from p300d.language.alphabets import ALPHABETS
 

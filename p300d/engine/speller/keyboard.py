@@ -1,4 +1,8 @@
-"""Lays out the speller's keys. A key never moves, so the person learns where to look."""
+"""Lays out the speller's keys. A key never moves, so the person learns where to look.
+
+In the order of the alphabet, there is room for ten words and three sentences, or two sentences with Go. The largest
+alphabets get only seven words when Go, Phrases and Reply all need room.
+"""
 
 import math
 from collections.abc import Collection, Sequence

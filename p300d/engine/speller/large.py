@@ -1,6 +1,7 @@
 """Lays out large keys, for an eye tracker or a shaky hand. One key chooses a group, and the next a letter of it.
 
 Every page has the same four rows of four, so that help, the way back and a guest each keep one place.
+With Go, the screen has eight more cells, which hold Go and keep it apart from the keys. Each group has the key Aa.
 """
 
 import math

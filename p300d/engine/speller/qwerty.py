@@ -1,4 +1,9 @@
-"""Lays the letters out as on the language's own keyboard, each of its rows a row of the grid."""
+"""Lays the letters out as on the language's own keyboard, each of its rows a row of the grid.
+
+The rows are not mirrored in Arabic or Hebrew. With Go, a twelfth letter in the middle row would stand directly above
+help, so it joins the letters outside the rows. That affects Hungarian, Italian, Macedonian, Romanian, Slovenian and
+Ukrainian. A tablet has enough cells for this layout in every language, even upright and with Go.
+"""
 
 from p300d.engine.paradigms.layouts import LANE
 from p300d.engine.speller.keyboard import COSTLY, DELETE, SENTENCE_PLACES, SPACE, WORD_PLACES, Keyboard
