@@ -174,6 +174,14 @@ def test_the_pace_follows_the_person_unless_it_is_fixed(timing, least_s, most_s)
         assert least_s <= step_s <= most_s if settings == "[switch]" else step_s == 1.2
 
 
+def test_stray_presses_do_not_slow_the_pace_more_and_more():
+    world = without_eeg(memory=Memory(writing=True))
+    world.lend(Thumb(2, SLOW, strays_per_minute=2))
+    world.person.write("Zebras jump over my quaint fox, and vexed wizards pluck jumbo quills")
+    world.run(1500, lambda: world.person.content)
+    assert len(world.person.unmeant) > 10 and world.status["switch"]["step_s"] < 3
+
+
 def test_practice_slows_the_ring_for_someone_who_always_took_the_next_item():
     world = without_eeg()
     world.tell(Control("practice"))

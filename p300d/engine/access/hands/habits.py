@@ -18,6 +18,9 @@ _DEVIATIONS_IN_A_STEP = 4.0  # An uneven person needs more than the rule gives, 
 _LEAST_STEP_S, _MOST_STEP_S = 0.5, 8.0
 _QUICKENS_BY, _SLOWS_BY = 0.94, 1.25  # at most, at each choice
 _EASED_BY_A_SLIP, _EASED_BY_A_HIT, _MOST_EASE = 1.06, 0.992, 3.0
+# A stray press looks like a slip, and a slower scan meets more strays for each key. So a hit also takes back a share of
+# any slowing beyond the usual, or the pace would run away. Only someone who mostly misses is then slowed by much.
+_USUAL_EASE, _SHARE_TAKEN_BACK = 1.2, 0.1  # The share is of its logarithm.
 # A late press on a keyboard costs a Delete, but on a menu it would work the wrong device. So a menu outlasts outliers.
 _DELAYS_IN_A_CAREFUL_STEP, _LEAST_CAREFUL_S, _CAREFUL_ENOUGH_S = 3.5, 1.25, 3.5
 _PRESSES_TO_KNOW = 3  # Until then the delay is mostly a guess.
@@ -62,7 +65,7 @@ class Habits:
             presses=presses,
             delay_s=self.delay_s * math.exp(share * error),
             delay_spread=min(max(spread, _LEAST_SPREAD), _MOST_SPREAD),
-            ease=max(1.0, kept.ease * _EASED_BY_A_HIT),
+            ease=max(1.0, kept.ease * _EASED_BY_A_HIT * min(1.0, _USUAL_EASE / kept.ease) ** _SHARE_TAKEN_BACK),
         )
 
     def slipped(self) -> None:
