@@ -25,7 +25,7 @@ COMMANDS = {
         "pair": "print the links and QR codes for the tablet and the caregiver",
         "panel": "serve the tablet page here and relay it over MQTT",
         "doctor": "try each device and the broker, and say what to fix",
-        "download": "fetch the language model that a config needs",
+        "download": "fetch the language model and the voices that a config needs",
         "backup": "write the config, models, words and links to one file",
         "restore": "put such a backup in place, here or on a new card",
         "https": "move the links from HTTP to HTTPS",
