@@ -67,7 +67,10 @@ class Reporter:
     def report(self, status: Mapping[str, Any]) -> None:
         status = {**status, "caregiver_views": self._pages.views, "notices": self._inbox}
         self._log_changes(self.status, status)
+        is_a_new_call = self.status["state"] and status["help"] and status["call"] != self.status["call"]
         self.status = status
+        if is_a_new_call:  # A hold of the switch calls without any item.
+            self._note(called=True)
         self._home.status(status)
         self._update_pages()
         also = status["fault"] if status["state"] != "fault" else None
@@ -81,7 +84,8 @@ class Reporter:
             return
         fields = {"P300D_ITEM": act.item.id, "P300D_DELIVERED": int(is_sent)}
         log.log(logging.INFO if is_sent else logging.WARNING, "%s: %s", act.item.id, fate.value, extra=fields)
-        if act.item.command or not (act.item.say or act.item.sound):  # Otherwise it is listed as what it said.
+        # Otherwise it is listed as what it said, or as a call.
+        if act.item.command or not (act.item.say or act.item.sound or act.item.calls):
             ok = None if fate is Fate.UNSURE else is_sent
             self._note(label=act.item.label, ok=ok, act=act.number, obeyed=self._early.pop(act.number, None))
 

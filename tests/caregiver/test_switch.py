@@ -1,6 +1,7 @@
 """The switch's settings and its test, in the app."""
 
 import json
+from types import SimpleNamespace
 
 import pytest
 
@@ -8,6 +9,7 @@ from p300d.config.loading import load_config
 from tests.caregiver.test_changes import refusal
 from tests.caregiver.test_editing import TEXT, App
 from tests.caregiver.test_now import STATUS
+from tests.panel.tablet.test_a_day import choose
 from tests.support.app import url
 from tests.support.browser import PHONE, open_page, tap, wait_for_words
 from tests.support.house import House
@@ -80,3 +82,24 @@ def test_settings_picks_a_button_writes_only_what_was_changed_and_tests_it(brows
             shown = page.evaluate(draw, [fresh, fresh | {"presses": 1, "holds": 1}])
             assert all(each in shown for each in ("A press has come.", "A hold has come.", "steps every 1.3 s"))
             assert "cannot call for help in a pause" in page.evaluate(draw, [fresh | {"can_hold": False}])
+
+
+def test_each_call_is_listed_once_whether_by_a_hold_or_by_the_item(browser, tmp_path):
+    house = House(tmp_path, panel="tablet", calibrated=False, running=False, switch='topic = "zigbee2mqtt/arm"')
+    house.board, house.settings["panel"] = "none", "touch = true"
+    with house:
+        house.start()
+        house.wait_fault("panel")
+        with (
+            open_page(browser, url(house, "panel")) as panel,
+            open_page(browser, url(house) + "#now", size=PHONE) as phone,
+        ):
+            panel.mouse.click(5, 5)
+            house.wait_well()
+            house.listener.publish("zigbee2mqtt/arm", '{"action": "hold"}')
+            wait_for_words(phone, "Called for help")
+            house.answer_call()
+            house.wait(lambda: not house.status["help"])
+            choose(SimpleNamespace(house=house, panel=panel), "help", "lamp")
+            house.wait(lambda: "Lamp" in phone.inner_text("#recent"))
+            assert phone.locator("#recent span:first-of-type").all_inner_texts() == ["Lamp", *["Called for help"] * 2]

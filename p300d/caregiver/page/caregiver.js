@@ -238,7 +238,8 @@ function drawCalibration(model, calibration) {
 
 function drawRecent(recent) {
   const newestFirst = [...recent].sort((a, b) => new Date(b.time) - new Date(a.time));
-  const rows = newestFirst.map(({ time, label, ok, said, obeyed }) => {
+  const rows = newestFirst.map(({ time, label, ok, said, obeyed, called }) => {
+    if (called) return h("li", {}, h("time", {}, when(time)), h("span", {}, t("Called for help")), h("span", {}));
     const outcome = said ? t("said") : obeyed ? t("done") : ok === null ? t("not sure") : !ok ? t("failed") : obeyed === false ? t("no answer") : t("sent");
     return h("li", { className: obeyed || (ok && obeyed !== false) ? "" : "trouble" }, h("time", {}, when(time)), h("span", {}, label), h("span", {}, outcome));
   });
