@@ -7,7 +7,7 @@ import argparse
 import random
 import tempfile
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import psutil
@@ -45,27 +45,31 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minutes", type=float, default=20)
     end_s = time.monotonic() + 60 * parser.parse_args().minutes
-    rng, times, wanted = random.Random(0), defaultdict(list), 0
+    rng, times, wanted, unsent = random.Random(0), defaultdict(list), 0, Counter()
     with tempfile.TemporaryDirectory() as folder, House(Path(folder), recording='keep = "all"') as house:
         daemon = psutil.Process(house.process.pid)
         while time.monotonic() < end_s:
             for mishap in rng.sample(KINDS, len(KINDS)):
                 house.wait(house.listener.subscribed.is_set)
                 house.person.wish("lamp")
-                wanted += 1
+                wanted, sent = wanted + 1, house.commands.count(LAMP)
                 house.wait_flashes(rng.randrange(1, 16))  # into the choice, and sometimes just past it
                 times[mishap.__name__].append(time_fault(house, mishap, rng))
                 house.wait(lambda: house.person.content, 180)
+                house.listener.catch_up()
+                unsent[mishap] += house.commands.count(LAMP) == sent
             held = f"{daemon.memory_info().rss / 1e6:.1f} MB, {daemon.num_threads()} threads, {daemon.num_fds()} files"
             print(f"{(end_s - time.monotonic()) / 60:.0f} min left: {held}", flush=True)
         print(
             f"{wanted} commands wanted, {house.commands.count(LAMP)} sent, {len(set(house.commands) - {LAMP})} others"
         )
         print(f"tracebacks in the log: {house.log.count('Traceback')}")
-    heading("Fault", "Shown after, s", "Flashing again after its end, s")
+    heading("Fault", "Shown after, s", "Flashing again after its end, s", "Commands not sent")
     for mishap in KINDS:
         shown_s, back_s = map(max, zip(*times[mishap.__name__], strict=True))
-        row(title(mishap), "" if mishap is mishaps.process_paused else f"{shown_s:.1f}", f"{back_s:.1f}")
+        row(
+            title(mishap), "" if mishap is mishaps.process_paused else f"{shown_s:.1f}", f"{back_s:.1f}", unsent[mishap]
+        )
 
 
 if __name__ == "__main__":
