@@ -64,7 +64,9 @@ async function seeThrough(press) {
   const withinMs = LONGEST_TRY_MS[typeof body === "string" ? kind : "upload"];
   say("waiting", words.waiting);
   const worry = () => say("unanswered", `${words.waiting} ${t("No answer yet, so it may not be done. Still trying.")}`);
-  const timer = setTimeout(worry, WORRY_MS[kind]);
+  // A whole set of boards takes minutes though all is well, and a reload would lose the file.
+  const reassure = () => say("waiting", `${words.waiting} ${t("A large file can take minutes. Keep this page open.")}`);
+  const timer = setTimeout(typeof body === "string" ? worry : reassure, WORRY_MS[kind]);
   const attempt = async () => (await ask(task, { query, body, withinMs })) ?? unreadable(body);
   // What is said to the person during an outage must reach them in its order.
   if (task === "notice") await [...pending].filter(([other]) => other.task === task).pop()?.[1];
