@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import p300d.engine
+from p300d.engine.access.hands.habits import Habits
 from p300d.engine.effects import HandHabits, Memory
 from p300d.engine.events import ButtonMoved, ButtonReported, Control, Stopping
 from p300d.engine.screen import Screen
@@ -180,6 +181,12 @@ def test_stray_presses_do_not_slow_the_pace_more_and_more():
     world.person.write("Zebras jump over my quaint fox, and vexed wizards pluck jumbo quills")
     world.run(1500, lambda: world.person.content)
     assert len(world.person.unmeant) > 10 and world.status["switch"]["step_s"] < 3
+
+
+def test_an_ease_that_was_stored_as_zero_is_got_over():
+    habits = Habits(HABITS.decode(HABITS.encode(HandHabits(ease=0.0))))
+    habits.answered(0.7)
+    assert habits.kept.ease == 1
 
 
 def test_practice_slows_the_ring_for_someone_who_always_took_the_next_item():

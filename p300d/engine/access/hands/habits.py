@@ -65,7 +65,7 @@ class Habits:
             presses=presses,
             delay_s=self.delay_s * math.exp(share * error),
             delay_spread=min(max(spread, _LEAST_SPREAD), _MOST_SPREAD),
-            ease=max(1.0, kept.ease * _EASED_BY_A_HIT * min(1.0, _USUAL_EASE / kept.ease) ** _SHARE_TAKEN_BACK),
+            ease=max(1.0, kept.ease * _EASED_BY_A_HIT / max(1.0, kept.ease / _USUAL_EASE) ** _SHARE_TAKEN_BACK),
         )
 
     def slipped(self) -> None:
