@@ -114,7 +114,7 @@ class Steps:
         """Repeat stops that the device may have missed. A late stop does no harm, but none cuts a new step short."""
         travelled_s, rejoined_s = time.monotonic() + _LONGEST_TRAVEL_S, math.inf
         while (now_s := time.monotonic()) < min(travelled_s, rejoined_s):
-            self._note(stops, Path.touch)  # A new step takes the mark away as it ends.
+            self._note(stops, partial(Path.touch, exist_ok=False))  # A new step takes the mark away as it ends.
             moving = {stop for step in list(self._under_way) for _, stop in step}
             due = [stop for stop in stops if stop not in moving]
             if is_out := bool(due) and self._sent(due, now_s) is Fate.SENT:
